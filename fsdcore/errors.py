@@ -1,0 +1,23 @@
+"""The errors that users can cause, and the words that point at their data."""
+
+from collections.abc import Iterable
+from datetime import date, datetime, time
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message is plain text that gives the cause and a remedy."""
+
+
+def period_label(label: object) -> str:
+    """An index label as people write it: 2022-12-28 for a date, "period 7" for a number."""
+    if isinstance(label, datetime) and label == label and label.time() == time():  # NaT != NaT
+        label = label.date()
+    return str(label) if isinstance(label, date | str) else f"period {label}"
+
+
+def list_names(names: Iterable[object], most: int = 6) -> str:
+    """Names as "A, B and C", cut short when there are many."""
+    words = [str(name) for name in names]
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

@@ -1,0 +1,74 @@
+"""What a solver hands back."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import pandas as pd
+
+from fsdcore.problem import Problem
+
+
+class Status(StrEnum):
+    OPTIMAL = "optimal"
+    """Dominates, and is proved within 1e-5 benchmark standard deviations of the best possible."""
+    FEASIBLE = "feasible"
+    """Dominates; a better one may exist, up to the bound."""
+    INFEASIBLE = "infeasible"
+    """Proved: none dominates under these limits."""
+    NOT_FOUND = "not_found"
+    """None was found, and none was ruled out."""
+    UNBOUNDED = "unbounded"
+    """Proved: short sales make the return unlimited."""
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """Weights within the limits, with their mean return and their smallest lead over the benchmark."""
+
+    weights: pd.Series
+    expected_return: float
+    margin: float
+
+
+@dataclass(frozen=True)
+class Progress:
+    """One moment of a run. Returns are means per period; None is "not known yet"."""
+
+    seconds: float
+    stage: str
+    iteration: int
+    """Steps taken within the stage."""
+    best_return: float | None
+    """Of the best dominating portfolio so far."""
+    bound: float | None
+    current_return: float
+    """Of the portfolio being tried, which may not dominate."""
+    violation: float
+    """The paper's g (order 1) or h (order 2) at the portfolio being tried."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Result:
+    """The answer to a problem. Every portfolio in it has been through the independent check."""
+
+    problem: Problem = field(repr=False)
+    status: Status
+    message: str
+    weights: pd.Series | None = field(repr=False)
+    """By asset, when the status is optimal or feasible."""
+    expected_return: float | None
+    margin: float | None
+    """The smallest lead of `weights` over the benchmark."""
+    bound: float | None
+    """A proved limit on the mean return of any dominating portfolio."""
+    closest: Portfolio | None = field(repr=False)
+    """When none dominates: the portfolio found with the largest margin."""
+    first_feasible: Portfolio | None = field(repr=False)
+    """The first dominating portfolio that the run met."""
+    path: pd.DataFrame | None = field(repr=False)
+    """For the paper's method: the weights that it tried, by iteration. Most do not dominate."""
+    history: pd.DataFrame = field(repr=False)
+    """One row for each `Progress` record."""
+    stopped: bool
+    """Whether the callback or the time limit ended the run early."""
+    seconds: float

@@ -1,0 +1,174 @@
+"""What the stages of one run share: the best portfolio so far, what is proved, and the clock."""
+
+import time
+from collections.abc import Callable
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from fsdcore import dominance
+from fsdcore.check import Check
+from fsdcore.dominance import Array
+from fsdcore.errors import list_names
+from fsdcore.problem import Problem
+from fsdcore.result import Portfolio, Progress, Result, Status
+from fsdcore.solvers.model import Model
+
+OPTIMALITY_GAP = 1e-5  # In benchmark standard deviations.
+
+
+class Stopped(Exception):
+    """Unwinds the running stage when the callback or the time limit ends the run."""
+
+
+class Search:
+    """Stages `offer` weights here and `report` their progress. Only the check can accept an offer."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        self.model = Model.of(problem)
+        self.best: Array | None = None
+        self.closest: Array | None = None
+        self.bound: float | None = None  # In the user's units.
+        self.proved_infeasible = False
+        self.path: dict[int, Array] = {}
+        self._problem = problem
+        self._check = Check(problem)
+        self._first: Array | None = None
+        self._ray: Array | None = None
+        self._history: list[Progress] = []
+        self._on_progress = on_progress
+        self._time_limit = time_limit
+        self._began = time.perf_counter()
+
+    @property
+    def has_ray(self) -> bool:
+        return self._ray is not None
+
+    @property
+    def settled(self) -> bool:
+        """Whether further search cannot improve on the best portfolio."""
+        if self.best is None:
+            return False
+        if self.bound is None:
+            return self.has_ray
+        return self.bound - self._check.mean(self.best) <= OPTIMALITY_GAP * self.model.scale
+
+    def offer(self, weights: Array) -> bool:
+        """Keep the weights if they are the best or the closest so far. Says whether they dominate."""
+        check = self._check
+        weights = np.where(np.abs(weights) < 1e-13, 0.0, weights).clip(self.model.lower, self.model.upper)
+        if check.passes(weights):
+            if self.best is None:
+                self._first = weights
+            if self.best is None or check.mean(weights) > check.mean(self.best):
+                self.best = weights
+            return True
+        if check.within_limits(weights) and (
+            self.closest is None or check.margin(weights) > check.margin(self.closest)
+        ):
+            self.closest = weights
+        return False
+
+    def offer_ray(self, trade: Array) -> None:
+        if self._check.is_ray(trade):
+            self._ray = trade
+
+    def tighten(self, bound: float) -> None:
+        """Take a proved limit on the mean return, in the model's units."""
+        if np.isfinite(bound):
+            self.bound = min(bound * self.model.scale, np.inf if self.bound is None else self.bound)
+
+    def report(self, stage: str, iteration: int, current: Array) -> None:
+        """Record progress. A run can stop only here, so stages call this every few milliseconds."""
+        model = self.model
+        returns = model.returns @ current
+        record = Progress(
+            seconds=time.perf_counter() - self._began,
+            stage=stage,
+            iteration=iteration,
+            best_return=None if self.best is None else self._check.mean(self.best),
+            bound=self.bound,
+            current_return=float(returns.mean()) * model.scale,
+            violation=float(dominance.violation(returns, model.target, model.order)) * model.scale,
+        )
+        self._history.append(record)
+        if self._on_progress is not None:
+            try:
+                self._on_progress(record)
+            except StopIteration:
+                raise Stopped from None
+        if self._time_limit is not None and record.seconds >= self._time_limit:
+            raise Stopped
+
+    def result(self, *, stopped: bool) -> Result:
+        status = self._status()
+        best = self._portfolio(self.best) if status in (Status.OPTIMAL, Status.FEASIBLE) else None
+        bound = None if status in (Status.INFEASIBLE, Status.UNBOUNDED) else self.bound
+        if best is not None and bound is not None:
+            bound = max(bound, best.expected_return)  # They can cross by a rounding error.
+        return Result(
+            problem=self._problem,
+            status=status,
+            message=self._message(status, stopped),
+            weights=None if best is None else best.weights,
+            expected_return=None if best is None else best.expected_return,
+            margin=None if best is None else best.margin,
+            bound=bound,
+            closest=self._portfolio(self.closest) if self.best is None else None,
+            first_feasible=self._portfolio(self._first),
+            path=self._path_table(),
+            history=history_table(self._history),
+            stopped=stopped,
+            seconds=time.perf_counter() - self._began,
+        )
+
+    def _status(self) -> Status:
+        if self.best is None:
+            return Status.INFEASIBLE if self.proved_infeasible else Status.NOT_FOUND
+        if self.has_ray:
+            return Status.UNBOUNDED
+        return Status.OPTIMAL if self.settled else Status.FEASIBLE
+
+    def _message(self, status: Status, stopped: bool) -> str:
+        if status is Status.UNBOUNDED and self._ray is not None:
+            shorted = self._problem.returns.columns[self._ray < 0]
+            return (
+                f"The return has no limit: in this window, selling {list_names(shorted)} short to buy the"
+                " others never lost. Set a minimum weight (min_weight), or use more periods."
+            )
+        message = {
+            Status.OPTIMAL: "This portfolio dominates, and no dominating portfolio earns more.",
+            Status.FEASIBLE: "This portfolio dominates. A better one may exist.",
+            Status.INFEASIBLE: "It is proved that no portfolio dominates under these limits.",
+            Status.NOT_FOUND: "No dominating portfolio was found, and none was ruled out.",
+        }[status]
+        return f"{message} The run was stopped early." if stopped else message
+
+    def _portfolio(self, weights: Array | None) -> Portfolio | None:
+        if weights is None:
+            return None
+        return Portfolio(
+            weights=pd.Series(weights, index=self._problem.returns.columns, name="weight"),
+            expected_return=self._check.mean(weights),
+            margin=self._check.margin(weights),
+        )
+
+    def _path_table(self) -> pd.DataFrame | None:
+        if not self.path:
+            return None
+        iterations = pd.Index(sorted(self.path), name="iteration")
+        rows = np.array([self.path[iteration] for iteration in iterations])
+        return pd.DataFrame(rows, index=iterations, columns=self._problem.returns.columns)
+
+
+def history_table(records: list[Progress]) -> pd.DataFrame:
+    columns = [column.name for column in fields(Progress)]
+    table = pd.DataFrame([tuple(vars(record).values()) for record in records], columns=columns)
+    return table.astype({"best_return": float, "bound": float})
