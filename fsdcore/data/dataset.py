@@ -1,0 +1,54 @@
+"""A table of returns, with where it came from and what was done to it."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+# The usual number of days between rows, by the name of the period.
+_SPACINGS = {"day": (1, 3), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    name: str
+    returns: pd.DataFrame
+    """Simple returns, oldest first, indexed by date or by period number. NaN where there is none."""
+    source: str
+    notes: tuple[str, ...] = ()
+    """Everything that was dropped, converted or guessed."""
+    benchmark: str | None = None
+    """The column that looks like the index."""
+    full_names: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self.returns.columns)
+
+    @property
+    def dated(self) -> bool:
+        return isinstance(self.returns.index, pd.DatetimeIndex)
+
+    @cached_property
+    def key(self) -> str:
+        """The same for the same content, so that choices and caches can follow the data."""
+        digest = hashlib.sha256(repr(self.columns).encode())
+        digest.update(pd.util.hash_pandas_object(self.returns).to_numpy().tobytes())
+        return digest.hexdigest()[:16]
+
+    def label(self, column: str) -> str:
+        """A code with its company's name, where that is known."""
+        return f"{column} ({self.full_names[column]})" if column in self.full_names else column
+
+
+def period_name(index: pd.Index) -> str:
+    """What one row spans: "day", "week" and so on, or "period" when the dates do not say."""
+    if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
+        days = np.median(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))
+        for name, (fewest, most) in _SPACINGS.items():
+            if fewest <= days <= most:
+                return name
+    return "period"

@@ -1,0 +1,83 @@
+"""Data that needs no file and no network."""
+
+import functools
+import importlib.util
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from fsdcore.data.dataset import Dataset
+from fsdcore.errors import InputError
+
+_US_NAMES = {
+    "AAPL": "Apple",
+    "AMD": "Advanced Micro Devices",
+    "BAC": "Bank of America",
+    "BBY": "Best Buy",
+    "CVX": "Chevron",
+    "GE": "General Electric",
+    "HD": "Home Depot",
+    "JNJ": "Johnson & Johnson",
+    "JPM": "JPMorgan Chase",
+    "KO": "Coca-Cola",
+    "LLY": "Eli Lilly",
+    "MRK": "Merck",
+    "MSFT": "Microsoft",
+    "PEP": "PepsiCo",
+    "PFE": "Pfizer",
+    "PG": "Procter & Gamble",
+    "RRC": "Range Resources",
+    "UNH": "UnitedHealth",
+    "WMT": "Walmart",
+    "XOM": "Exxon Mobil",
+    "SP500": "S&P 500",
+}
+
+
+@functools.cache
+def us_stocks() -> Dataset:
+    # Importing skfolio takes seconds, so its files are read without importing it.
+    package = importlib.util.find_spec("skfolio")
+    folder = Path(package.origin).parent / "datasets" / "data" if package and package.origin else Path()
+    try:
+        stocks, index = (
+            pd.read_csv(folder / name, index_col=0, parse_dates=True)
+            for name in ("sp500_dataset.csv.gz", "sp500_index.csv.gz")
+        )
+    except OSError:
+        raise InputError(
+            "The US sample is read from the skfolio package, and its files were not found."
+            " Run: pip install --force-reinstall skfolio"
+        ) from None
+    return Dataset(
+        name="20 US stocks and the S&P 500",
+        returns=stocks.join(index).pct_change().iloc[1:],
+        source="Daily adjusted prices from the skfolio package (skfolio.org), for examples only.",
+        notes=(
+            "Prices were turned into returns, so the first date has none.",
+            "These 20 companies all survived to 2022, which flatters them.",
+            "The stocks' prices include dividends and the index does not, which favours the stocks.",
+        ),
+        benchmark="SP500",
+        full_names=_US_NAMES,
+    )
+
+
+@functools.cache
+def paper_table() -> Dataset:
+    returns = {
+        "A": [0.0206, 0.1119, 0.0029, 0.0119, -0.0601],
+        "B": [0.1807, -0.0816, 0.0022, -0.0197, 0.0111],
+        "C": [-0.0049, 0.0100, -0.0009, 0.0396, 0.0000],
+        "KOSPI": [-0.0240, -0.0225, 0.0235, 0.0207, -0.0067],
+    }
+    return Dataset(
+        name="The paper's Table 1",
+        returns=pd.DataFrame(returns, index=pd.RangeIndex(1, 6, name="Period")),
+        source="Table 1 of Choonho Ryu (2009): three stocks and the KOSPI over five periods.",
+        benchmark="KOSPI",
+    )
+
+
+SAMPLES: dict[str, Callable[[], Dataset]] = {"us": us_stocks, "table1": paper_table}
