@@ -1,0 +1,5 @@
+import sys
+
+from fsdcore.cli import main
+
+sys.exit(main())

@@ -1,0 +1,1 @@
+"""Figures, sentences and tables, built once for the pages and the command."""

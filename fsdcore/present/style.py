@@ -1,0 +1,64 @@
+"""One colour for each thing, told apart with any colour vision, on light and dark backgrounds."""
+
+from typing import Any
+
+import plotly.graph_objects as go
+
+PORTFOLIO = "#2A7FD4"
+BENCHMARK = "#DB8B00"
+BOUND = "#12A08A"
+VIOLATION = "#D1408A"
+NEUTRAL = "#868C96"
+
+
+def faded(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def axis(title: str, **settings: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8},
+        "gridcolor": faded(NEUTRAL, 0.18),
+        "zerolinecolor": faded(NEUTRAL, 0.5),
+        "automargin": True,
+        "ticklabelstandoff": 4,
+        "exponentformat": "none",
+    } | settings
+
+
+def percent_axis(title: str, **settings: Any) -> dict[str, Any]:
+    """For values that are fractions."""
+    return axis(title, tickformat=".7~%", hoverformat=".3%") | settings
+
+
+def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> go.Figure:
+    """Backgrounds are clear and text has no colour, so the figure takes on the page's theme."""
+    base = {
+        "template": {},
+        "height": height,
+        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "paper_bgcolor": "rgba(0,0,0,0)",
+        "plot_bgcolor": "rgba(0,0,0,0)",
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "showlegend": True,
+        "font": {"size": 13},
+        "hoverlabel": {"namelength": -1},
+    }
+    return go.Figure(traces, base | layout)
+
+
+def line(x: Any, y: Any, name: str, colour: str, **settings: Any) -> dict[str, Any]:
+    """A line trace. Plotly's `line_dash`, `line_width` and the like go in `settings`."""
+    trace = {"type": "scatter", "mode": "lines", "x": x, "y": y, "name": name}
+    return trace | {"line_color": colour, "line_width": 2} | settings
+
+
+def dots(x: Any, y: Any, name: str, colour: str, **settings: Any) -> dict[str, Any]:
+    trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "name": name}
+    return trace | {"marker_color": colour, "marker_size": 9} | settings
+
+
+def area(x: Any, y: Any, name: str, fill: str, **settings: Any) -> dict[str, Any]:
+    """Closed shapes, separated by NaN."""
+    return line(x, y, name, fill, fill="toself", fillcolor=fill, line_width=0, hoverinfo="skip") | settings

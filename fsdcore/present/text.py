@@ -1,0 +1,63 @@
+"""Numbers as people read them, and users' text kept as text."""
+
+import html
+import math
+import re
+
+_JOINER = "\u2060"  # Invisible, and enough to break a pattern that backslashes do not.
+
+
+def percent(value: float, *, digits: int = 2, signed: bool = False) -> str:
+    """A fraction in percent, with more decimals for a small value so that two figures show."""
+    scaled = 100 * value
+    if abs(value) <= 1e-10:
+        return "0%"
+    decimals = max(digits, min(1 - math.floor(math.log10(abs(scaled))), 8)) if digits > 1 else digits
+    if round(scaled, decimals) == 0:
+        return "0%"
+    return f"{scaled:{'+' if signed else ''},.{decimals}f}%".replace("-", "−")
+
+
+def percents_apart(first: float, second: float) -> tuple[str, str]:
+    """Two percentages with enough decimals to tell them apart."""
+    for digits in range(2, 8):
+        pair = percent(first, digits=digits), percent(second, digits=digits)
+        if pair[0] != pair[1]:
+            return pair
+    return percent(first), percent(second)
+
+
+def percent_ceiling(limit: float, below: float) -> str:
+    """An upper limit, rounded up so that it stays true, and finely enough to stand apart from `below`."""
+    digits = max(2, min(-math.floor(math.log10(max(100 * (limit - below), 1e-8))), 8))
+    if limit:
+        digits = max(digits, min(1 - math.floor(math.log10(abs(100 * limit))), 8))
+    return percent(math.ceil(limit * 10 ** (digits + 2)) / 10 ** (digits + 2), digits=digits)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def ordinal(number: int) -> str:
+    suffix = "th" if 10 <= number % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number:,}{suffix}"
+
+
+def markdown(text: str) -> str:
+    """Text that Streamlit shows as it is: no links, images, maths, icons, emoji or typographic arrows."""
+    text = re.sub(r":(?=\S)|@|(?<=www)|[-<](?=[->])|[<>~](?==)", rf"\g<0>{_JOINER}", text, flags=re.I)
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+
+
+def chart_text(text: object, most: int = 32) -> str:
+    """Text that Plotly shows as it is, cut to fit."""
+    whole = str(text)
+    shown = whole if len(whole) <= most else f"{whole[: most - 1]}…"
+    return html.escape(shown, quote=False).replace("%{", "%&#123;")
+
+
+def spreadsheet_text(text: object) -> str:
+    """A leading apostrophe stops a spreadsheet from running a name as a formula."""
+    whole = str(text)
+    return f"'{whole}" if whole.lstrip().startswith(("=", "+", "-", "@")) else whole

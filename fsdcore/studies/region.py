@@ -1,0 +1,119 @@
+"""The dominating regions of three assets, as exact polygons in the plane of the first two weights.
+
+Each period's return is linear on that plane, so on a convex cell its range is known from the corners.
+A cell is inside the first-order region if even the lowest returns dominate, and outside if even the
+highest do not. Any other cell is split along a line on which one return equals one benchmark value.
+There are finitely many such lines and every edge of the region lies on one, so no piece is too small.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from fsdcore.check import TOLERANCE
+from fsdcore.dominance import Array
+
+REACH = 1_000.0  # The plane is examined up to weights of this size.
+TRIANGLE = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])  # No short sales.
+MAX_CELLS = 40_000
+_SLACK = TOLERANCE / 4  # Gives a region that is a single point some area, and still passes the check.
+_ROUNDING = TOLERANCE / 100
+
+
+@dataclass(frozen=True, eq=False)
+class Regions:
+    second_order: Array
+    """Corners, shape (M, 2). Empty if there is no such region."""
+    cells: list[Array]
+    """Convex polygons that tile the first-order region."""
+    pieces: list[shapely.Polygon]
+    """Its connected parts, largest first."""
+    complete: bool
+    """False if the limit on cells was reached, so that parts may be missing."""
+
+
+def weights_at(points: Array) -> Array:
+    """From (..., 2) points to (..., 3) weights."""
+    return np.concatenate([points, 1 - points.sum(axis=-1, keepdims=True)], axis=-1)
+
+
+def find_regions(returns: Array, benchmark: Array) -> Regions:
+    """`returns` has shape (T, 3)."""
+    target = np.sort(benchmark) - _SLACK
+    slopes, offsets = np.ascontiguousarray((returns[:, :2] - returns[:, 2:]).T), returns[:, 2].copy()
+    second_order = _second_order(slopes, offsets, target)
+    cells, complete = _first_order(second_order, slopes, offsets, target)
+    return Regions(second_order, cells, _join(cells), complete)
+
+
+def long_only(cell: Array) -> Array:
+    """The part of a convex polygon that lies in the triangle."""
+    for asset in range(3):
+        cell = _clip(cell, weights_at(cell)[:, asset])
+    return cell
+
+
+def _second_order(slopes: Array, offsets: Array, target: Array) -> Array:
+    """Cut a large square by the constraint that a corner violates most, until none does."""
+    corners = REACH * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+    counts = np.arange(1, len(target) + 1)
+    tail_means = target.cumsum() / counts
+    while len(corners):
+        values = corners @ slopes + offsets
+        leads = np.sort(values).cumsum(axis=1) / counts - tail_means
+        corner, rank = np.unravel_index(leads.argmin(), leads.shape)
+        if leads[corner, rank] >= -_ROUNDING * max(1.0, np.abs(values).max()):
+            break
+        worst = np.argsort(values[corner])[: rank + 1]
+        corners = _clip(corners, values[:, worst].mean(axis=1) - tail_means[rank])
+    return corners
+
+
+def _first_order(outer: Array, slopes: Array, offsets: Array, target: Array) -> tuple[list[Array], bool]:
+    inside, undecided = [], [outer] if len(outer) else []
+    floor, ceiling = target - _ROUNDING, target + _ROUNDING
+    for _ in range(MAX_CELLS):
+        if not undecided:
+            break
+        cell = undecided.pop()
+        values = cell @ slopes + offsets
+        lowest, highest = values.min(axis=0), values.max(axis=0)
+        if (np.sort(highest) < floor).any():
+            continue
+        open_ranks = np.flatnonzero(np.sort(lowest) < floor)
+        if not open_ranks.size:
+            inside.append(cell)
+            continue
+        # The tightest open rank, and the period whose line passes nearest to the middle of the cell.
+        middle = (lowest + highest) / 2
+        rank = open_ranks[(np.sort(middle) - target)[open_ranks].argmin()]
+        crossing = np.flatnonzero((lowest < floor[rank]) & (highest > ceiling[rank]))
+        if crossing.size:  # Otherwise only an edge of the cell touches the region.
+            period = crossing[(np.abs(middle[crossing] - target[rank]) / (highest - lowest)[crossing]).argmin()]
+            heights = values[:, period] - target[rank]
+            undecided += [_clip(cell, heights), _clip(cell, -heights)]
+    return inside, not undecided
+
+
+def _clip(corners: Array, heights: Array) -> Array:
+    """The part of a convex polygon where a linear function, given at the corners, is not negative."""
+    points, levels = corners.tolist(), heights.tolist()
+    kept = []
+    for i, ((x, y), level) in enumerate(zip(points, levels, strict=True)):
+        (last_x, last_y), last_level = points[i - 1], levels[i - 1]
+        if level * last_level < 0:
+            share = last_level / (last_level - level)
+            kept.append((last_x + share * (x - last_x), last_y + share * (y - last_y)))
+        if level >= 0:
+            kept.append((x, y))
+    return np.array(kept).reshape(-1, 2)
+
+
+def _join(cells: list[Array]) -> list[shapely.Polygon]:
+    # Neighbouring cells agree only to rounding error; swelling each a hair closes the seams.
+    hair = 1e-9
+    hulls = [shapely.MultiPoint(cell).convex_hull for cell in cells]
+    union = shapely.union_all(shapely.buffer(hulls, hair, quad_segs=1)) if hulls else None
+    pieces = shapely.get_parts(shapely.simplify(union, hair / 2))
+    return sorted(pieces, key=lambda piece: -piece.area)
