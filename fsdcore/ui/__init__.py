@@ -1,0 +1,1 @@
+"""Streamlit state, background jobs and shared widgets."""

@@ -1,0 +1,105 @@
+// The browser's half of chart.py.
+
+const NARROW = 520; // Pixels. Below this, a chart is on a phone.
+
+function loadPlotly(source) {
+  window.fsdPlotly ??= new Promise((resolve, reject) => {
+    const script = document.createElement("script");
+    script.src = source;
+    script.onload = () => resolve(window.Plotly);
+    script.onerror = () => {
+      window.fsdPlotly = undefined;
+      reject(new Error("Plotly could not be loaded from the server"));
+    };
+    document.head.append(script);
+  });
+  return window.fsdPlotly;
+}
+
+function themeOf(plot) {
+  const style = getComputedStyle(plot);
+  const read = (name) => style.getPropertyValue(name).trim();
+  return { ink: read("--st-text-color"), paper: read("--st-background-color"), font: read("--st-font") };
+}
+
+function dress(figure, plot, data) {
+  const { ink, paper, font } = themeOf(plot);
+  const layout = figure.layout;
+  const touch = matchMedia("(pointer: coarse)").matches;
+  layout.width = plot.clientWidth;
+  layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
+  layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
+  layout.modebar = { orientation: "v", bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };
+  layout.uirevision = data.view;
+  if (touch) layout.dragmode = false; // A finger on the chart scrolls the page.
+  if (layout.yaxis?.scaleanchor) layout.height = Math.min(layout.height, layout.width + 150);
+  for (const trace of figure.data.filter((trace) => trace.meta === "ink")) {
+    (trace.line ?? trace.marker).color = ink;
+  }
+  return figure;
+}
+
+async function draw(plot) {
+  const Plotly = await loadPlotly(plot.fsdData.library);
+  await new Promise((resolve) => setTimeout(resolve)); // Let the page paint between charts.
+  const data = plot.fsdData;
+  const drawing = JSON.stringify([data, plot.clientWidth, themeOf(plot)]);
+  if (!plot.isConnected || !plot.clientWidth || drawing === plot.fsdDrawing) return;
+  plot.fsdDrawing = drawing;
+  const figure = dress(JSON.parse(data.figure), plot, data);
+  plot.style.minHeight = `${figure.layout.height}px`;
+  // Updating in place can keep the old range of an axis that is tied to another, so a new view starts afresh.
+  const render = plot.layout?.uirevision === data.view ? Plotly.react : Plotly.newPlot;
+  await render(plot, figure.data, figure.layout, {
+    displaylogo: false,
+    showSendToCloud: false,
+    showTips: false,
+    doubleClick: "reset",
+    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+  });
+}
+
+// Plotly reports clicks on data only, so positions are read off the plotting area instead.
+function listenForClicks(plot) {
+  plot.addEventListener("pointerdown", (down) => {
+    if (!plot.fsdData.clickable || down.button !== 0 || !down.target.matches(".nsewdrag")) return;
+    const area = down.target.getBoundingClientRect();
+    const along = ([low, high], share) => low + share * (high - low);
+    const point = [
+      along(plot.layout.xaxis.range, (down.clientX - area.left) / area.width),
+      along(plot.layout.yaxis.range, (area.bottom - down.clientY) / area.height),
+    ];
+    const release = (up) => {
+      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 6) plot.fsdSend("click", point);
+    };
+    document.addEventListener("pointerup", release, { once: true, capture: true });
+  }, true);
+}
+
+function create(parent, height) {
+  const plot = document.createElement("div");
+  plot.className = "fsd-chart";
+  plot.setAttribute("role", "figure");
+  plot.style.cssText = `width: 100%; min-height: ${height}px; overflow: hidden`;
+  parent.append(plot);
+  listenForClicks(plot);
+  // Charts far below the fold are drawn a moment later, so that the first screen comes first.
+  const later = plot.getBoundingClientRect().top > innerHeight ? 400 : 0;
+  plot.fsdReady = new Promise((resolve) => setTimeout(resolve, later));
+  const resizing = new ResizeObserver(() => {
+    if (plot.isConnected) return plot.fsdReady.then(() => draw(plot));
+    resizing.disconnect();
+    window.Plotly?.purge(plot);
+  });
+  resizing.observe(plot);
+  return plot;
+}
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const plot =
+    parentElement.querySelector(".fsd-chart") ?? create(parentElement, JSON.parse(data.figure).layout.height);
+  plot.fsdData = data;
+  plot.fsdSend = setTriggerValue;
+  plot.setAttribute("aria-label", data.summary);
+  plot.fsdReady.then(() => draw(plot));
+}

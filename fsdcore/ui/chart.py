@@ -1,0 +1,46 @@
+"""Shows a Plotly figure that is updated in place.
+
+`st.plotly_chart` is rebuilt whenever its figure changes, so it blinks and loses the zoom, and it
+reports clicks only on data points.
+"""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import plotly
+import plotly.graph_objects as go
+import streamlit as st
+from streamlit.components import v1, v2
+
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
+
+
+def chart(
+    figure: go.Figure,
+    *,
+    key: str,
+    summary: str,
+    view: object = None,
+    on_click: Callable[[float, float], None] | None = None,
+) -> None:
+    """The visitor's zoom lasts until `view` changes. `summary` is for screen readers."""
+    # Declaring the folder makes the server serve the installed plotly.js, so nothing comes from outside.
+    library = v1.declare_component("plotly", path=_PLOTLY_FOLDER)
+
+    def clicked() -> None:
+        if on_click is not None and (point := st.session_state[key].get("click")):
+            on_click(float(point[0]), float(point[1]))
+
+    # Registering is per server, not per process, and repeating it is harmless.
+    v2.component("fsd_chart", js=_SCRIPT, isolate_styles=False)(
+        key=key,
+        data={
+            "figure": figure.to_json(validate=False),
+            "library": f"component/{library.name}/plotly.min.js?v={plotly.__version__}",
+            "view": str(view),
+            "summary": summary,
+            "clickable": on_click is not None,
+        },
+        on_click_change=clicked,
+    )

@@ -1,0 +1,149 @@
+"""Widgets whose values last for the whole visit, and the benchmark and window widgets built on them."""
+
+from typing import Any
+
+import streamlit as st
+
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.selection import Benchmark, Mix, Period, period_at, start_of_last
+from fsdcore.present.text import markdown
+
+DEFAULT_PERIODS = 260
+PRESETS = (130, 260)
+_BENCHMARK_KINDS = {"column": "Index or column", "equal": "Equal weights", "own": "My portfolio"}
+
+
+class Form:
+    """One page's widget values for one dataset. Any page can read them; they return with the dataset."""
+
+    def __init__(self, page: str, dataset: Dataset, **defaults: Any) -> None:
+        self.dataset = dataset
+        self._prefix = f"{page}-{dataset.key}"
+        self._defaults: dict[str, Any] = {
+            "benchmark_kind": "equal" if dataset.benchmark is None else "column",
+            "benchmark": dataset.benchmark or dataset.columns[0],
+            "holdings": [],
+            "first": start_of_last(dataset, DEFAULT_PERIODS),
+            "last": period_at(dataset, -1),
+        } | defaults
+
+    def __getitem__(self, name: str) -> Any:
+        return st.session_state.get(self.key(name), self._defaults.get(name))
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        st.session_state[self.key(name)] = value
+
+    def key(self, name: str) -> str:
+        return f"{name}-{self._prefix}"
+
+    def bind(self, name: str) -> dict[str, Any]:
+        """The arguments that tie a widget to a value."""
+        self[name] = self[name]
+        return {"key": self.key(name), "persist_state": "session"}
+
+    @property
+    def benchmark(self) -> Benchmark:
+        if self["benchmark_kind"] == "equal":
+            return Mix.EQUAL_WEIGHT
+        if self["benchmark_kind"] == "own":
+            return tuple((name, (self[f"share of {name}"] or 0) / 100) for name in self["holdings"])
+        return self["benchmark"]
+
+    @property
+    def window(self) -> tuple[Period, Period]:
+        return self["first"], self["last"]
+
+
+def benchmark_widgets(form: Form) -> None:
+    dataset = form.dataset
+    kind = st.segmented_control(
+        "Benchmark",
+        list(_BENCHMARK_KINDS),
+        format_func=_BENCHMARK_KINDS.__getitem__,
+        required=True,
+        wrap=True,
+        help="What to beat: a column of the data, equal amounts of the chosen assets, or what you hold now.",
+        **form.bind("benchmark_kind"),
+    )
+    if kind == "column":
+        st.selectbox(
+            "Benchmark column",
+            dataset.columns,
+            format_func=dataset.label,
+            label_visibility="collapsed",
+            **form.bind("benchmark"),
+        )
+        return
+    if kind == "own":
+        _holdings_widgets(form)
+    st.caption(f"This mix is taken to be rebalanced every {period_name(dataset.returns.index)}.")
+
+
+def window_widgets(form: Form) -> None:
+    dataset = form.dataset
+    total, period = len(dataset.returns), period_name(dataset.returns.index)
+    lengths = [*(length for length in PRESETS if length < total), total]
+    earliest, latest = period_at(dataset, 0), period_at(dataset, -1)
+
+    def window_of(length: int) -> tuple[Period, Period]:
+        return (earliest, latest) if length == total else (start_of_last(dataset, length, form["last"]), form["last"])
+
+    def apply_preset() -> None:
+        if form["preset"] is not None:
+            form["first"], form["last"] = window_of(form["preset"])
+
+    form["preset"] = next((n for n in reversed(lengths) if window_of(n) == form.window), None)
+    st.segmented_control(
+        "Window",
+        lengths,
+        format_func=lambda length: f"All {total:,}" if length == total else f"{length} {period}s",
+        key=form.key("preset"),
+        on_change=apply_preset,
+        help="The stretch of the past to compare. A length counts back from the end of the window.",
+    )
+    with st.container(horizontal=True, wrap=False):
+        for name, label in (("first", "From"), ("last", "To")):
+            limits: dict[str, Any] = {"min_value": earliest, "max_value": latest}
+            if dataset.dated:
+                st.date_input(label, format="YYYY-MM-DD", **limits, **form.bind(name))
+            else:
+                st.number_input(f"{label} period", **limits, **form.bind(name))
+
+
+def _holdings_widgets(form: Form) -> None:
+    dataset = form.dataset
+
+    def spread_evenly() -> None:
+        names = form["holdings"]
+        for position, name in enumerate(names):
+            hundredths, left_over = divmod(10_000, len(names))
+            form[f"share of {name}"] = (hundredths + (position < left_over)) / 100
+
+    def on_new_holdings() -> None:
+        if not form["shares_typed"]:
+            spread_evenly()
+
+    held = st.multiselect(
+        "What you hold",
+        dataset.columns,
+        format_func=dataset.label,
+        on_change=on_new_holdings,
+        placeholder="Choose your holdings",
+        wrap=True,
+        **form.bind("holdings"),
+    )
+    with st.container(horizontal=True):
+        for name in held:
+            form[f"share of {name}"] = form[f"share of {name}"] or 0.0
+            st.number_input(
+                markdown(f"{name}, %"),
+                min_value=-1000.0,
+                max_value=1000.0,
+                step=1.0,
+                width=100,
+                on_change=form.__setitem__,
+                args=("shares_typed", True),
+                **form.bind(f"share of {name}"),
+            )
+    if len(held) > 1:
+        st.button("Spread evenly", on_click=spread_evenly, type="tertiary", icon=":material/balance:")

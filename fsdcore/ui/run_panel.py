@@ -1,0 +1,94 @@
+"""The question, the buttons, the live plot and the answer on the Find a portfolio page."""
+
+import streamlit as st
+
+from fsdcore.data.dataset import period_name
+from fsdcore.errors import InputError, list_names
+from fsdcore.present import sentences
+from fsdcore.present.comparison import Comparison
+from fsdcore.present.convergence import convergence_figure
+from fsdcore.present.holdings import assets_figure
+from fsdcore.present.tables import holdings
+from fsdcore.present.text import markdown, percent
+from fsdcore.problem import Problem
+from fsdcore.ui import messages, shell
+from fsdcore.ui.chart import chart
+from fsdcore.ui.choices import current_choices
+from fsdcore.ui.jobs import Job
+from fsdcore.ui.state import Run, Visit
+
+REFRESH_SECONDS = 0.2
+
+
+def run_panel(visit: Visit) -> None:
+    running = visit.running
+    problem = _question(visit)
+    with st.container(horizontal=True):
+        st.button(
+            "Find the best portfolio",
+            type="primary",
+            icon=":material/play_arrow:",
+            disabled=running or problem is None,
+            on_click=visit.start,
+        )
+        st.button("Stop", icon=":material/stop:", disabled=not running, on_click=visit.stop)
+        if visit.run is not None and not running and st.button("See the full results", icon=":material/insights:"):
+            shell.switch_to("results")
+    if visit.run is not None:
+        # The same fragment before and after the end, so that the plot stays where it is.
+        st.fragment(_progress, run_every=REFRESH_SECONDS if running else None)(visit, visit.run, running)
+    elif problem is not None:
+        figure = assets_figure(problem.returns, problem.benchmark, visit.dataset.label)
+        chart(figure, key="preview", summary="Growth of each asset and the benchmark", view=repr(problem))
+        st.caption("What 1 invested at the start of the window became. Point at a line for its name.")
+
+
+def _question(visit: Visit) -> Problem | None:
+    try:
+        problem = current_choices(visit.dataset).problem(visit.dataset)
+    except InputError as error:
+        messages.show_error(error)
+        return None
+    st.subheader(markdown(sentences.question(problem)), anchor=False)
+    return problem
+
+
+def _progress(visit: Visit, run: Run, was_running: bool) -> None:
+    job = run.job
+    if was_running and not job.running:
+        st.rerun()
+    with st.container():
+        messages.mark_if_outdated(visit)
+        if was_running:
+            st.info(_status(job), icon="spinner")
+        else:
+            _answer(run)
+    figure = convergence_figure(job.history(), job.problem)
+    chart(figure, key="convergence", summary="The search's progress over time", view=id(job))
+    st.caption(
+        "Blue is the best dominating portfolio so far; none can pass the dashed limit. Below it, the"
+        " violation shows how far the portfolio being tried is from dominating."
+    )
+
+
+def _status(job: Job) -> str:
+    record = job.latest
+    if record is None:
+        return "Starting…"
+    best = "No dominating portfolio yet."
+    if record.best_return is not None:
+        period = period_name(job.problem.returns.index)
+        best = f"The best dominating portfolio so far earned {percent(record.best_return, digits=3)} a {period}."
+    return f"**{sentences.STAGES[record.stage]}.** {best}"
+
+
+def _answer(run: Run) -> None:
+    result = run.job.result
+    if result is None:
+        messages.show_failure()
+        return
+    messages.show_verdict(sentences.verdict(result))
+    if (comparison := Comparison.of(result)) is not None:
+        held = holdings(comparison)
+        names = (f"{run.dataset.label(str(asset))} {percent(weight, digits=0)}" for asset, weight in held.items())
+        st.markdown(f"**{comparison.name}:** {markdown(list_names(names, 4))}.")

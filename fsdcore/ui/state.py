@@ -1,0 +1,74 @@
+"""What one visitor has loaded and run."""
+
+from dataclasses import dataclass
+
+import streamlit as st
+
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.samples import paper_table, us_stocks
+from fsdcore.errors import InputError
+from fsdcore.present.text import markdown
+from fsdcore.ui.choices import Choices, current_choices
+from fsdcore.ui.jobs import Job
+
+
+@dataclass(frozen=True)
+class Run:
+    """A job, with the inputs that it started from."""
+
+    job: Job
+    dataset: Dataset
+    choices: Choices
+
+
+@dataclass
+class Visit:
+    dataset: Dataset
+    upload: Dataset | None = None
+    """Kept while a sample is in use, so that going back needs no second upload."""
+    run: Run | None = None
+
+    @property
+    def running(self) -> bool:
+        return self.run is not None and self.run.job.running
+
+    def start(self) -> None:
+        """Solve the current choices. If they cannot be solved, the page says why."""
+        if self.running:
+            return
+        choices = current_choices(self.dataset)
+        try:
+            problem = choices.problem(self.dataset)
+        except InputError:
+            return
+        job = Job(problem, method=choices.method, effort=choices.effort, seed=choices.seed)
+        self.run = Run(job, self.dataset, choices)
+
+    def stop(self) -> None:
+        if self.run is not None:
+            self.run.job.stop()
+
+    def changes_since_run(self) -> list[str]:
+        """The inputs that differ from those of the last run."""
+        if self.run is None:
+            return []
+        if self.run.dataset.key != self.dataset.key:
+            return ["the data"]
+        return current_choices(self.dataset).changes_from(self.run.choices)
+
+
+def current_visit() -> Visit:
+    if "visit" not in st.session_state:
+        try:
+            dataset = us_stocks()
+        except InputError as error:
+            st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
+            dataset = paper_table()
+        st.session_state["visit"] = Visit(dataset)
+    _stop_on_leaving(st.session_state["visit"])
+    return st.session_state["visit"]
+
+
+@st.cache_resource(scope="session", on_release=Visit.stop, show_spinner=False)
+def _stop_on_leaving(_visit: Visit) -> Visit:
+    return _visit
