@@ -35,11 +35,6 @@ def violation(portfolio: Array, benchmark: Array, order: int) -> Array:
     return np.maximum(shortfalls.cumsum(axis=-1).max(axis=-1), 0) / len(benchmark)
 
 
-def cdf(sample: Array, levels: Array) -> Array:
-    """The share of the sample at or below each level."""
-    return np.searchsorted(np.sort(sample), levels, side="right") / len(sample)
-
-
 def integrated_cdf(sample: Array, levels: Array) -> Array:
     """The area under the CDF up to each level, which is the mean shortfall below that level."""
     ordered = np.sort(sample)

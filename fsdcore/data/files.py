@@ -135,7 +135,7 @@ def _oddities(returns: pd.DataFrame) -> list[str]:
     notes = []
     if len(gappy := returns.columns[returns.isna().any()]):
         notes.append(f"Some returns are missing, and none was filled in: {list_names(gappy)}.")
-    if len(constant := returns.columns[returns.max() - returns.min() < 1e-14]):
+    if len(constant := returns.columns[(returns.max() - returns.min() < 1e-14) & (returns.count() > 1)]):
         notes.append(f"The same return in every period, like cash: {list_names(constant)}.")
     first_with: dict[bytes, str] = {}
     for column in returns.columns:

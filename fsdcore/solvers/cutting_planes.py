@@ -20,6 +20,7 @@ IDLE_ROUNDS = 12  # A cut that stays slack for this long is dropped.
 INNER_STEP = 0.2  # Where to separate, on the way from the inner point to the programme's optimum.
 PRECISION = 2e-10
 MAX_ROUNDS = 20_000
+MAX_REPEATS = 10  # With very large weights, a cut can be too fine to move the optimum.
 # Unlimited weights start in a box that grows whenever it binds. Proofs never rely on it.
 BOXES = (1e1, 1e3, 1e5)
 
@@ -83,11 +84,13 @@ class _Cuts:
         for box in BOXES:
             reach = np.append(np.full(model.assets, box * (1 + np.abs(inner[:-1]).max())), np.inf)
             programme.set_limits(np.maximum(lower, -reach), np.minimum(upper, reach))
-            while self._round < MAX_ROUNDS:
+            previous, repeats = inner, 0
+            while self._round < MAX_ROUNDS and repeats < MAX_REPEATS:
                 self._round += 1
                 outer = programme.solve(lambda point=inner: self._report(point))  # type: ignore[misc]
                 if outer is None:
                     return inner, limit
+                previous, repeats = outer, repeats + 1 if np.array_equal(outer, previous) else 0
                 limit = min(limit, programme.proved_bound(lower, upper))
                 if not for_margin:
                     search.tighten(limit)
@@ -95,13 +98,15 @@ class _Cuts:
                 inner, converged = self._separate(inner, outer, cost)
                 if for_margin:
                     inner = self._with_margin(inner[:-1])
-                if converged or self._round % 4 == 1:
+                if self._round % 4 == 1:
                     self._offer(inner)
                 self._report(inner)
                 if for_margin and inner[-1] >= 0.5 * outer[-1] > PRECISION:
+                    self._offer(inner)
                     return inner, limit
                 if converged:
                     break
+            self._offer(inner)
             if limit - cost @ inner <= 1e-7:
                 break
         return inner, limit

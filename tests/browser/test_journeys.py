@@ -1,0 +1,100 @@
+import re
+
+import pandas as pd
+import pytest
+
+from fsdcore.data.samples import paper_table
+from tests import truth
+from tests.browser import driver
+from tests.browser.driver import button, go_to, plot
+
+# On every frame: which element holds the plot, how many points it has, and whether it is drawn.
+WATCH = """() => {
+  window.seen = {plots: new Set(), lengths: new Set(), blanks: 0};
+  (function look() {
+    if (document.body.textContent.includes("matched or beat")) return;
+    const plot = document.querySelector(".st-key-convergence .js-plotly-plot");
+    if (plot?.querySelector("path.js-line")) {
+      seen.plots.add(plot);
+      seen.lengths.add(plot.layout.xaxis.range[1]);
+    } else if (seen.plots.size) seen.blanks++;
+    requestAnimationFrame(look);
+  })();
+}"""
+
+
+def click_on_map(page, w1, w2):
+    chart = plot(page, "trio_map")
+    box = chart.locator(".nsewdrag").bounding_box()
+    (left, right), (bottom, top) = chart.evaluate("plot => [plot.layout.xaxis.range, plot.layout.yaxis.range]")
+    page.mouse.click(
+        box["x"] + box["width"] * (w1 - left) / (right - left), box["y"] + box["height"] * (top - w2) / (top - bottom)
+    )
+
+
+def test_the_plot_advances_without_blinking_and_the_weights_dominate(page, address, us_year):
+    page.goto(address)
+    plot(page, "preview").wait_for()
+    page.evaluate(WATCH)
+    button(page, "Find the best portfolio").click()
+    page.get_by_text("matched or beat the S&P 500").wait_for()
+    plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
+    assert (plots, blanks) == (1, 0)
+    assert updates >= 3
+
+    button(page, "See the full results").click()
+    plot(page, "cdf").wait_for()
+    with page.expect_download() as download:
+        button(page, "Download weights").click()
+    weights = pd.read_csv(download.value.path(), index_col="asset")["weight"]
+    assert truth.dominates(us_year[0] @ weights, us_year[1])
+
+
+def test_a_run_outlives_a_page_switch_and_stop_keeps_its_best(page, address):
+    page.goto(address)
+    page.get_by_text("Advanced").click()
+    page.get_by_text("Thorough").click()
+    button(page, "Find the best portfolio").click()
+    page.get_by_text("so far earned").wait_for()
+    go_to(page, "Results")
+    page.get_by_text("The search is running").wait_for()
+    go_to(page, "Find a portfolio")
+    button(page, "Stop").click()
+    page.get_by_text("stopped early, and this is the best").wait_for()
+    assert page.get_by_text("earlier inputs").count() == 0
+
+
+def test_a_deep_link_to_a_new_server_then_clicks_on_the_map(page):
+    with driver.server() as address:
+        page.goto(f"{address}/three_assets")
+        plot(page, "trio_map").locator(".nsewdrag").wait_for()
+        click_on_map(page, 0.25, 0.05)
+        page.get_by_text("The point you clicked").wait_for()
+        text = page.get_by_text(re.compile(r"^A .* It dominates\.")).inner_text()
+        assert float(re.match(r"A ([\d.]+)%", text)[1]) == pytest.approx(25, abs=1)
+        click_on_map(page, 0.1, 0.9)
+        page.get_by_text("It does not dominate").wait_for()
+
+        page.get_by_text("Moves the path's start").click()
+        click_on_map(page, 0.9, 0.9)
+        page.wait_for_function("Math.abs(document.querySelector('[aria-label^=\"Start w₂\"]').value - 90) < 1")
+        button(page, "Play the path").click()
+        page.get_by_text("The path at w²").wait_for()
+        go_to(page, "Find a portfolio")
+        button(page, "Find the best portfolio").wait_for()
+
+
+def test_names_stay_text(page, address):
+    names = ["<b>x</b> $a$ **b**", "[c](www.c.io) :red[d]", "삼성 :smile: -> a@b.io"]
+    table = paper_table().returns.set_axis([*names, "Index"], axis=1).to_csv().encode()
+    page.goto(f"{address}/data")
+    page.locator("input[type=file]").set_input_files({"name": "_my_.csv", "mimeType": "text/csv", "buffer": table})
+    page.get_by_text("In use: _my_.csv").wait_for()
+    go_to(page, "Find a portfolio")
+    button(page, "Find the best portfolio").click()
+    holdings = page.locator("p", has_text="Portfolio:")
+    assert all(name in holdings.inner_text().replace("\u2060", "") for name in names)
+    assert holdings.locator("a, b, img, .katex, span").count() == 0
+    go_to(page, "Results")
+    plot(page, "weights").locator(".ytick").first.wait_for()
+    assert sorted(plot(page, "weights").locator(".ytick").all_text_contents()) == sorted(names)

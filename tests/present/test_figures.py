@@ -1,0 +1,74 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore import Problem, dominance
+from fsdcore.present import distributions, holdings
+from fsdcore.present.comparison import Comparison
+from fsdcore.present.trio_figure import trio_figure
+from fsdcore.studies.trio_map import map_trio, walk
+
+
+def traces(figure):
+    return {trace.name: trace for trace in figure.data}
+
+
+def shoelace(trace):
+    shapes = np.split(np.column_stack([trace.x, trace.y]), np.flatnonzero(np.isnan(trace.x)))
+    closed = (shape[~np.isnan(shape[:, 0])].T for shape in shapes)
+    return sum(abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2 for x, y in closed)
+
+
+@pytest.fixture
+def crossing(us_year):
+    return Comparison(Problem(*us_year), np.full(20, 0.05))
+
+
+def test_the_cdfs_are_exact_steps(crossing):
+    step = traces(distributions.cdf_figure(crossing))["Portfolio"]
+    assert step.line.shape == "hv"
+    assert step.y == pytest.approx([(crossing.portfolio <= level).mean() for level in step.x])
+
+
+def test_the_shaded_areas_are_the_violations_each_way(crossing):
+    shown = traces(distributions.cdf_figure(crossing))
+    assert shoelace(shown["Behind"]) == pytest.approx(dominance.violation(crossing.portfolio, crossing.benchmark, 1))
+    assert shoelace(shown["Ahead"]) == pytest.approx(dominance.violation(crossing.benchmark, crossing.portfolio, 1))
+
+
+def test_crossings_are_marked_and_ties_are_not():
+    def marks(portfolio):
+        problem = Problem(np.column_stack([portfolio] * 2), [0.01, 0.02, 0.03, 0.04])
+        return traces(distributions.cdf_figure(Comparison(problem, np.array([0.5, 0.5])))).get("Crossing")
+
+    assert marks([0.015, 0.02 - 1e-13, 0.035, 0.04]) is None
+    assert marks([0.015, 0.025, 0.028, 0.045]).y.tolist() == [0.5, 0.75]
+
+
+def test_the_tail_zoom_shows_the_worst_tenth(crossing):
+    low, high = distributions.cdf_figure(crossing, "worst").layout.xaxis.range
+    assert low < crossing.benchmark.min()
+    assert np.sort(crossing.benchmark)[25] < high < np.median(crossing.benchmark)
+
+
+def test_many_weights_are_grouped_and_still_sum_to_one():
+    comparison = Comparison(Problem(np.zeros((2, 200)), [0, 0]), np.full(200, 0.005))
+    bars = holdings.weights_figure(comparison, str).data[0]
+    assert (len(bars.x), sum(bars.x)) == (holdings.MOST_BARS + 1, pytest.approx(1))
+
+
+def test_names_stay_text_in_charts(table1):
+    returns = table1[0].set_axis(pd.Index(["<b>A</b>", "<a href='x'>B", "%{x}"]), axis=1)
+    trio = map_trio(returns, table1[1].rename("<i>K</i>"), allow_shorts=True)
+    comparison = Comparison(trio.problem, np.full(3, 1 / 3))
+    for figure in (
+        trio_figure(trio, trio.frame(close_up=False), walk(trio, (0, 0)), 1, trio.best),
+        distributions.cdf_figure(comparison),
+        distributions.integrated_cdf_figure(comparison),
+        holdings.weights_figure(comparison, str),
+        holdings.growth_figure(comparison),
+        holdings.assets_figure(returns, trio.problem.benchmark, str),
+    ):
+        text = str(figure.to_dict())
+        assert "&lt;" in text
+        assert not any(tag in text for tag in ("<b>", "<a ", "<i>"))

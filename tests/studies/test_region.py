@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+import shapely
+
+from fsdcore import Problem, dominance, solve
+from fsdcore.studies.region import find_regions, weights_at
+from fsdcore.studies.trio_map import map_trio, walk
+from fsdcore.studies.trios import promising_trios
+from tests import truth
+
+
+def test_table_1_has_a_body_and_an_island(table1):
+    returns, benchmark = table1
+    body, island = find_regions(returns.to_numpy(), benchmark.to_numpy()).pieces
+    assert island.contains(shapely.Point(-0.36, -0.04))
+    assert body.area > 100 * island.area
+
+
+@pytest.mark.parametrize("trio", [("LLY", "PEP", "RRC"), ("AMD", "CVX", "UNH"), ("JPM", "MRK", "XOM")], ids="-".join)
+def test_random_points_are_inside_exactly_when_they_dominate(trio, us_year):
+    returns, benchmark = us_year[0][list(trio)].to_numpy(), us_year[1].to_numpy()
+    regions = find_regions(returns, benchmark)
+    rng = np.random.default_rng(0)
+    for order, shape in ((1, shapely.MultiPolygon(regions.pieces)), (2, shapely.Polygon(regions.second_order))):
+        low, high = np.reshape(shape.bounds, (2, 2))
+        points = rng.uniform(low - 0.05, high + 0.05, (20_000, 2))
+        dominating = dominance.violation(weights_at(points) @ returns.T, benchmark, order) == 0
+        assert dominating.any()
+        assert (shapely.contains_xy(shape, *points.T) == dominating).all()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_best_corner_agrees_with_enumeration(seed, table1):
+    returns, benchmark = truth.random_returns(seed, periods=4, assets=3)
+    shorts = seed % 3 == 0
+    trio = map_trio(table1[0][:4] * 0 + returns, table1[1][:4] * 0 + benchmark, allow_shorts=shorts)
+    best = truth.best_by_enumeration(returns, benchmark, low=None if shorts else 0)
+    assert (trio.best is None) == (best is None)
+    if best is not None:
+        assert trio.open_ended if best == np.inf else trio.returns_at(trio.best).mean() == pytest.approx(best, abs=1e-8)
+
+
+def test_the_second_order_optimum_agrees_with_the_solver(us_year):
+    returns, benchmark = us_year[0][["LLY", "PEP", "RRC"]], us_year[1]
+    expected = solve(Problem(returns, benchmark, order=2, min_weight=None)).weights
+    assert map_trio(returns, benchmark, allow_shorts=True).second_order_best == pytest.approx(expected[:2], abs=1e-6)
+
+
+def test_a_region_that_is_one_point_is_kept(us_year):
+    returns = us_year[0][["AAPL", "AMD", "BAC"]]
+    assert map_trio(returns, returns.mean(axis=1), allow_shorts=True).best == pytest.approx([1 / 3] * 2, abs=1e-6)
+
+
+def test_without_a_region_no_sampled_point_violates_less(us_year):
+    returns, benchmark = us_year[0][["AAPL", "AMD", "BAC"]], us_year[1]
+    trio = map_trio(returns, benchmark, allow_shorts=True)
+    points = np.vstack([trio.least_violation, np.random.default_rng(0).uniform(-1, 2, (2_000, 2))])
+    violations = dominance.violation(weights_at(points) @ returns.to_numpy().T, benchmark.to_numpy(), 1)
+    assert (trio.best, violations.argmin()) == (None, 0)
+
+
+def test_the_path_runs_from_the_start_to_the_optimum(table1):
+    path = walk(map_trio(*table1, allow_shorts=True), (0.8, -0.3))
+    assert path.points[0] == pytest.approx([0.8, -0.3])
+    assert path.points[-1] == pytest.approx([0.475445, 0.412094], abs=5e-4)
+    assert path.dominating == [truth.dominates(table1[0] @ weights_at(point), table1[1]) for point in path.points]
+
+
+def test_every_offered_trio_has_a_region(us_year):
+    returns, benchmark = us_year
+    trios = promising_trios(returns, benchmark)
+    assert ("LLY", "PEP", "RRC") in trios
+    assert all(find_regions(returns[list(trio)].to_numpy(), benchmark.to_numpy()).pieces for trio in trios)

@@ -1,0 +1,37 @@
+import ast
+import subprocess
+import sys
+
+import fsdcore
+from tests.truth import ROOT
+
+FORBIDDEN = {
+    "solvers": {"data", "studies", "present", "ui"},
+    "data": {"solvers", "studies", "present", "ui"},
+    "studies": {"present", "ui"},
+    "present": {"ui"},
+}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_one_way():
+    for layer, above in FORBIDDEN.items():
+        banned = ("streamlit", *(f"fsdcore.{name}" for name in above))
+        for path in (ROOT / "fsdcore" / layer).rglob("*.py"):
+            assert not [name for name in imports(path) if name.startswith(banned)], path
+
+
+def test_importing_the_library_loads_no_heavy_package():
+    code = "import fsdcore, sys; print(*{'streamlit', 'plotly', 'yfinance', 'skfolio'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
+
+
+def test_the_public_names():
+    assert fsdcore.__all__ == ["InputError", "Portfolio", "Problem", "Progress", "Result", "Status", "solve"]

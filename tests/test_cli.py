@@ -1,0 +1,79 @@
+import io
+import json
+import socket
+
+import pandas as pd
+import pytest
+
+from fsdcore.cli import main
+from fsdcore.data.samples import paper_table
+
+
+@pytest.fixture
+def fsd(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    paper_table().returns.to_csv("table.csv")
+    (tmp_path / "unclear.csv").write_text("A,B\n0.5,-0.3\n-0.4,0.6\n")
+
+    def run(line):
+        return main(line.split()), *capsys.readouterr()
+
+    return run
+
+
+def test_json_goes_to_standard_output_and_notes_to_standard_error(fsd):
+    code, out, err = fsd("solve table.csv --benchmark KOSPI --order 2 --unlimited-shorts --json")
+    answer = json.loads(out)
+    assert (code, answer["status"]) == (0, "optimal")
+    assert answer["weights"] == pytest.approx({"A": 0.521658, "B": 0.662309, "C": -0.183967}, abs=1e-6)
+    assert [answer["expected_return"], answer["bound"]] == pytest.approx([0.01976537] * 2, abs=5e-9)
+    assert "returns as fractions" in err
+
+
+def test_no_answer_is_still_an_answer(fsd):
+    code, out, _ = fsd("solve --sample us --last 260 --assets AAPL,AMD,BAC --effort quick --json")
+    answer = json.loads(out)
+    assert (code, answer["status"], answer["weights"]) == (0, "infeasible", None)
+    assert answer["closest"]["margin"] < 0
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [("--equal-weight", "the equal-weight mix"), ("--portfolio A=0.5,B=0.5", "your portfolio")],
+)
+def test_other_benchmarks(fsd, options, words):
+    code, out, err = fsd(f"solve table.csv {options} --effort quick")
+    assert (code, words in out, "KOSPI looks like an index and was left out" in err) == (0, True, True)
+
+
+def test_returns_are_printed_as_csv(fsd):
+    _, out, _ = fsd("returns table.csv")
+    assert pd.read_csv(io.StringIO(out), index_col=0).equals(paper_table().returns)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("solve absent.csv --benchmark K", "absent.csv cannot be read"),
+        ("solve table.csv", "--benchmark"),
+        ("solve table.csv --benchmark Nikkei", "no column called Nikkei"),
+        ("solve table.csv --benchmark KOSPI --assets A,KOSPI", "both the benchmark and an asset"),
+        ("solve table.csv --benchmark KOSPI --max-weight 0.2", "add up to 60%"),
+        ("solve table.csv --benchmark KOSPI --start 5", "At least 2 periods"),
+        ("solve table.csv --benchmark KOSPI --start 2020-01-01", "period number"),
+        ("solve table.csv --benchmark KOSPI --seed -1", "seed"),
+        ("solve table.csv --portfolio A", "A=0.6,B=0.4"),
+        ("solve", "--sample"),
+        ("returns unclear.csv", "--values"),
+    ],
+)
+def test_bad_input_exits_2_with_one_message(fsd, line, cause):
+    code, out, err = fsd(line)
+    assert (code, out, len(err.splitlines())) == (2, "", 1)
+    assert cause in err
+
+
+def test_a_busy_port_is_explained(fsd):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        code, _, err = fsd(f"app --port {taken.getsockname()[1]}")
+    assert (code, "in use" in err) == (2, True)

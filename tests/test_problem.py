@@ -1,0 +1,79 @@
+import dataclasses
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore import InputError, Problem
+from fsdcore.problem import weight_limits
+
+
+def with_value(table, value):
+    changed = table.astype(object) if isinstance(value, str) else table.copy()
+    changed.loc["2022-03-01"] = value
+    return changed
+
+
+BAD_DATA = {
+    "missing": (lambda r, b: (r.assign(KO=with_value(r.KO, np.nan)), b), "KO has no return for 2022-03-01"),
+    "infinite": (lambda r, b: (r.assign(GE=with_value(r.GE, np.inf)), b), "GE has 'inf' for 2022-03-01"),
+    "text": (lambda r, b: (r.assign(GE=with_value(r.GE, "1,2")), b), "GE has '1,2' for 2022-03-01"),
+    "missing in benchmark": (lambda r, b: (r, with_value(b, np.nan)), "SP500, has no return for 2022-03-01"),
+    "one period": (lambda r, b: (r[:1], b[:1]), "At least 2 periods"),
+    "one asset": (lambda r, b: (r[["KO"]], b), "at least 2 assets"),
+    "short benchmark": (lambda r, b: (r, b[:-1]), "assets have a return for 2022-12-28"),
+    "short assets": (lambda r, b: (r[1:], b), "benchmark has a return for 2021-12-16"),
+    "reversed": (lambda r, b: (r, b[::-1]), "2021-12-16 where the benchmark has 2022-12-28"),
+    "undated benchmark": (lambda r, b: (r, b.reset_index(drop=True)), "2021-12-16"),
+    "short array": (lambda r, b: (r, b.to_numpy()[1:]), "260 periods and the benchmark has 259"),
+    "same name": (lambda r, b: (r.rename(columns={"KO": "PEP"}), b), "More than one asset is called PEP"),
+    "dates as an asset": (lambda r, b: (r.assign(Date=r.index), b), "Date holds datetime"),
+    "ragged": (lambda r, b: ([[0.1, 0.2], [0.1]], [0, 0]), "differ in length"),
+    "not a table": (lambda r, b: (b, b), "table of periods by assets"),
+    "too wide": (lambda r, b: (np.zeros((3, 1001)), np.zeros(3)), "1,000 assets"),
+    "too long": (lambda r, b: (np.zeros((10_001, 2)), np.zeros(10_001)), "10,000 periods"),
+}
+
+
+@pytest.mark.parametrize("case", BAD_DATA)
+def test_bad_data_is_named(case, us_year):
+    spoil, message = BAD_DATA[case]
+    with pytest.raises(InputError, match=message):
+        Problem(*spoil(*us_year))
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"max_weight": 0.3}, "add up to 90%"),
+        ({"min_weight": 0.4}, "add up to 120%"),
+        ({"min_weight": {"B": 0.6}, "max_weight": 0.5}, "minimum weight of B, 60%, is above its maximum, 50%"),
+        ({"max_weight": {"Z": 0.5}}, "names Z"),
+        ({"max_weight": np.nan}, "max_weight for A is nan"),
+        ({"min_weight": np.inf}, "min_weight for A is inf"),
+        ({"min_weight": "none"}, "Give a fraction"),
+        ({"order": 3}, "1 or 2"),
+        ({"objective": "fame"}, "'fame'"),
+        ({"risk_aversion": 1}, "risk_aversion"),
+        ({"margin": np.nan}, "margin"),
+    ],
+)
+def test_bad_options_are_named(options, message, table1):
+    with pytest.raises(InputError, match=message):
+        Problem(*table1, **options)
+
+
+def test_assets_missing_from_a_mapping_get_the_default_limit(table1):
+    lower, upper = weight_limits(Problem(*table1, min_weight={"A": None, "B": 0.1}, max_weight=pd.Series({"C": 0.5})))
+    assert lower.tolist() == [-np.inf, 0.1, 0]
+    assert upper.tolist() == [np.inf, np.inf, 0.5]
+
+
+def test_a_problem_keeps_its_own_copy_and_cannot_be_changed():
+    returns, limits = np.full((3, 2), 0.01), {0: 0.7}
+    problem = Problem(returns, [0, 0, 0], max_weight=limits)
+    returns[:] = limits[0] = 0
+    assert (problem.returns == 0.01).all(axis=None)
+    assert dataclasses.replace(problem, order=2).max_weight == {0: 0.7}
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        problem.order = 2
