@@ -13,17 +13,18 @@ from playwright.sync_api import Locator, Page
 from tests.browser import driver
 from tests.browser.driver import button
 
-# Seconds from the next click until a condition holds, checked on every frame.
-_STOPWATCH = """condition => {
-  const holds = new Function("drawn", "says", `return ${condition}`);
+# Seconds from the next click until each condition holds, checked on every frame.
+_STOPWATCH = """conditions => {
+  const mounted = key => document.querySelector(`.st-key-${key} .fsd-chart`);
   const drawn = key => document.querySelector(`.st-key-${key} path.js-line`)?.closest(".js-plotly-plot");
   const says = text => document.body.textContent.includes(text);
-  window.waited = new Promise(resolve => addEventListener("click", click => {
+  window.waits = conditions.map(condition => new Promise(resolve => addEventListener("click", click => {
+    const holds = new Function("mounted", "drawn", "says", `return ${condition}`);
     (function look() {
-      if (holds(drawn, says)) resolve((performance.now() - click.timeStamp) / 1000);
+      if (holds(mounted, drawn, says)) resolve((performance.now() - click.timeStamp) / 1000);
       else requestAnimationFrame(look);
     })();
-  }, {once: true, capture: true}));
+  }, {once: true, capture: true})));
 }"""
 _UPDATES_A_SECOND = """() => new Promise(resolve => {
   let updates = 0;
@@ -33,10 +34,14 @@ _UPDATES_A_SECOND = """() => new Promise(resolve => {
 _CHARTS = {"Results": "cdf", "Three assets": "trio_map", "Data": "data_growth", "Find a portfolio": "convergence"}
 
 
+def waits_after(page: Page, target: Locator, *conditions: str) -> list[float]:
+    page.evaluate(_STOPWATCH, conditions)
+    target.dispatch_event("click")  # A simulated mouse would put its own work on the page's clock.
+    return page.evaluate("Promise.all(window.waits)")
+
+
 def wait_after(page: Page, target: Locator, condition: str) -> float:
-    page.evaluate(_STOPWATCH, condition)
-    target.click()
-    return page.evaluate("window.waited")
+    return waits_after(page, target, condition)[0]
 
 
 def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
@@ -54,7 +59,9 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     page.get_by_text("matched or beat").wait_for()
     for title, key in _CHARTS.items():
         settle()
-        yield f"Switch to {title}, first chart drawn, s", wait_after(page, link(title), f"drawn('{key}')")
+        shown, drawn = waits_after(page, link(title), f"mounted('{key}')", f"drawn('{key}')")
+        yield f"Switch to {title}: page shown, s", shown
+        yield f"Switch to {title}: first chart drawn, s", drawn
 
     page.get_by_text("Advanced").click()
     page.get_by_text("Thorough").click()

@@ -16,5 +16,9 @@ with right, st.container(border=True, height="stretch"):
     panels.notes(visit.dataset)
     shell.link("find", "Find a portfolio in this data")
 
-panels.growth_chart(visit.dataset)
-panels.preview(visit.dataset)
+chart, table = st.tabs(["Chart", "Table"], key="data_view", on_change="rerun")
+with chart:
+    panels.growth_chart(visit.dataset)
+if table.open:
+    with table:
+        panels.preview(visit.dataset)

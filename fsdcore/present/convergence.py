@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from fsdcore.data.dataset import period_name
 from fsdcore.present import style
@@ -13,7 +12,7 @@ from fsdcore.problem import Problem
 _MOST_POINTS = 400
 
 
-def convergence_figure(history: pd.DataFrame, problem: Problem) -> go.Figure:
+def convergence_figure(history: pd.DataFrame, problem: Problem) -> style.Figure:
     shown = _thinned(history)
     seconds = shown["seconds"].to_numpy(float)
     end = max(float(seconds.max(initial=0)), 0.01)

@@ -3,7 +3,6 @@
 from typing import Any, Literal
 
 import numpy as np
-import plotly.graph_objects as go
 
 from fsdcore import dominance
 from fsdcore.dominance import Array
@@ -15,7 +14,7 @@ Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}
 
 
-def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) -> go.Figure:
+def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) -> style.Figure:
     portfolio, benchmark = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
     periods, gaps = len(benchmark), comparison.leads(1)
     low, high = min(portfolio[0], benchmark[0]), max(portfolio[-1], benchmark[-1])
@@ -37,7 +36,7 @@ def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) ->
             "Crossing",
             style.VIOLATION,
             marker_symbol="circle-open",
-            marker_line_width=2,
+            marker_line={"width": 2},
             hovertemplate="The curves cross at %{x:.2%}<extra></extra>",
         ),
     ]
@@ -54,7 +53,7 @@ def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) ->
     )
 
 
-def rank_gap_figure(comparison: Comparison) -> go.Figure:
+def rank_gap_figure(comparison: Comparison) -> style.Figure:
     gaps = comparison.leads(1)
     ranks = np.arange(1, len(gaps) + 1)
     hover = "Rank %{x}: %{y:+.3%}<extra></extra>"
@@ -73,7 +72,7 @@ def rank_gap_figure(comparison: Comparison) -> go.Figure:
     )
 
 
-def integrated_cdf_figure(comparison: Comparison) -> go.Figure:
+def integrated_cdf_figure(comparison: Comparison) -> style.Figure:
     # Both curves are straight between these levels, so the picture is exact.
     levels = np.union1d(comparison.portfolio, comparison.benchmark)
     ours = dominance.integrated_cdf(comparison.portfolio, levels)

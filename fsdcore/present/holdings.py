@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import plotly.graph_objects as go
 
 from fsdcore.present import style
 from fsdcore.present.comparison import Comparison, benchmark_title
@@ -15,10 +14,10 @@ from fsdcore.studies.statistics import growth
 
 MOST_BARS = 30
 MOST_LINES = 30
-_MOST_POINTS = 600
+_MOST_POINTS = 260
 
 
-def weights_figure(comparison: Comparison, label: Callable[[str], str]) -> go.Figure:
+def weights_figure(comparison: Comparison, label: Callable[[str], str]) -> style.Figure:
     held = holdings(comparison)
     shown = held[held.abs().rank(ascending=False, method="first") <= MOST_BARS]
     names = [chart_text(label(str(asset)), most=26) for asset in shown.index]
@@ -44,12 +43,13 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str]) -> go.Fi
         [bars],
         height=70 + 26 * max(len(names), 4),
         showlegend=False,
+        margin=style.MARGIN | {"t": 8},
         xaxis=style.percent_axis("Share of the money", range=[low - room * (low < 0), high + room]),
         yaxis=style.axis("", tickvals=rows, ticktext=names, autorange="reversed", showgrid=False, zeroline=False),
     )
 
 
-def growth_figure(comparison: Comparison) -> go.Figure:
+def growth_figure(comparison: Comparison) -> style.Figure:
     index = comparison.problem.returns.index
     traces = [
         _growth_line(pd.Series(comparison.portfolio, index), comparison.name, style.PORTFOLIO),
@@ -58,7 +58,7 @@ def growth_figure(comparison: Comparison) -> go.Figure:
     return _over_time(traces, index, height=340, hovermode="x unified")
 
 
-def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> go.Figure:
+def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> style.Figure:
     """The growth of each asset, with the benchmark on top."""
     shown = returns.columns[:MOST_LINES]
     faint = style.faded(style.NEUTRAL, 0.6)
@@ -78,12 +78,13 @@ def _growth_line(returns: pd.Series, name: str, colour: str, most: int | None = 
     # After a gap the level is unknown, so the line resumes where it left off and the gap stays visible.
     wealth = np.where(returns.isna(), np.nan, growth(returns.fillna(0).to_numpy()))
     picked = np.linspace(0, len(returns) - 1, min(len(returns), most or len(returns))).astype(int)
-    index = returns.index[picked]
-    when = index.strftime("%Y-%m-%d") if isinstance(index, pd.DatetimeIndex) else index
-    return style.line(when.to_numpy(), wealth[picked], chart_text(name), colour)
+    when = returns.index.to_numpy()[picked]
+    if isinstance(returns.index, pd.DatetimeIndex):
+        when = np.datetime_as_string(when, unit="D")
+    return style.line(when, wealth[picked], chart_text(name), colour)
 
 
-def _over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> go.Figure:
+def _over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> style.Figure:
     values = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces])
     values = np.append(values[np.isfinite(values)], 1.0)
     wide = values.min() > 0 and values.max() > 20 * values.min()

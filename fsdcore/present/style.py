@@ -2,13 +2,17 @@
 
 from typing import Any
 
-import plotly.graph_objects as go
+# Plotly's own plain form, {"data": [...], "layout": {...}}. Its classes validate every property, which
+# took a third of a page's time; the tests do that instead.
+Figure = dict[str, Any]
 
 PORTFOLIO = "#2A7FD4"
 BENCHMARK = "#DB8B00"
 BOUND = "#12A08A"
 VIOLATION = "#D1408A"
 NEUTRAL = "#868C96"
+# Room for the usual labels and legend. Plotly makes more when needed, but draws twice to do it.
+MARGIN = {"l": 72, "r": 14, "t": 44, "b": 54}
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -32,20 +36,28 @@ def percent_axis(title: str, **settings: Any) -> dict[str, Any]:
     return axis(title, tickformat=".7~%", hoverformat=".3%") | settings
 
 
-def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> go.Figure:
+def figure(traces: list[dict[str, Any]], *, height: int, **layout: Any) -> Figure:
     """Backgrounds are clear and text has no colour, so the figure takes on the page's theme."""
     base = {
-        "template": {},
         "height": height,
-        "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
+        "margin": MARGIN,
         "paper_bgcolor": "rgba(0,0,0,0)",
         "plot_bgcolor": "rgba(0,0,0,0)",
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 12}},
         "showlegend": True,
         "font": {"size": 13},
         "hoverlabel": {"namelength": -1},
     }
-    return go.Figure(traces, base | layout)
+    return {"data": [_nested(trace) for trace in traces], "layout": base | layout}
+
+
+def _nested(trace: dict[str, Any]) -> dict[str, Any]:
+    """Spell out Plotly's shorthand: `line_width=1` is `line={"width": 1}`."""
+    nested: dict[str, Any] = {}
+    for key, value in trace.items():
+        group, _, name = key.partition("_")
+        nested[group] = nested.get(group, {}) | {name: value} if name else value
+    return nested
 
 
 def line(x: Any, y: Any, name: str, colour: str, **settings: Any) -> dict[str, Any]:

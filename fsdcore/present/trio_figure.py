@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-import plotly.graph_objects as go
 
 from fsdcore.dominance import Array
 from fsdcore.present import style
@@ -22,7 +21,7 @@ def step_name(walk: Walk, step: int) -> str:
     return f"w{str(walk.iterations[step]).translate(_SUPERSCRIPTS)}"
 
 
-def trio_figure(trio: TrioMap, frame: Frame, walk: Walk, step: int, chosen: Array) -> go.Figure:
+def trio_figure(trio: TrioMap, frame: Frame, walk: Walk, step: int, chosen: Array) -> style.Figure:
     """The map with the path drawn up to `step`, and a ring around the `chosen` point."""
     first, second, _ = (chart_text(asset) for asset in trio.problem.returns.columns)
     equal_returns, annotations = _equal_returns(trio, frame)
@@ -35,12 +34,13 @@ def trio_figure(trio: TrioMap, frame: Frame, walk: Walk, step: int, chosen: Arra
         *_landmarks(trio),
         _mark(chosen, "Shown in the CDFs", style.NEUTRAL, "circle-open", 24) | {"showlegend": False},
     ]
-    plain = {"showgrid": False, "zeroline": False, "constrain": "domain", "hoverformat": ".1%"}
+    plain = {"showgrid": False, "zeroline": False, "ticks": "", "constrain": "domain", "hoverformat": ".1%"}
     xs, ys = (ends.tolist() for ends in frame.grid(2))
     return style.figure(
         traces,
         height=600,
         annotations=annotations,
+        margin=style.MARGIN | {"t": 72},
         xaxis=style.percent_axis(f"Weight of {first} (w₁)", range=xs, **plain),
         yaxis=style.percent_axis(f"Weight of {second} (w₂)", range=ys, scaleanchor="x", **plain),
     )
@@ -59,11 +59,11 @@ def _contours(trio: TrioMap, frame: Frame) -> list[Trace]:
         "customdata": violations,
         "contours": {"start": roots.min() + size, "end": roots.min() + 9.5 * size, "size": size},
         "colorscale": [[0, style.faded(style.VIOLATION, 0.0)], [1, style.faded(style.VIOLATION, 0.05)]],
-        "line": {"color": style.faded(style.VIOLATION, 0.45), "width": 1},
+        "line": {"color": style.faded(style.VIOLATION, 0.45), "width": 1, "smoothing": 0},
         "showscale": False,
         "hovertemplate": "w₁ %{x}, w₂ %{y}<br>Violation g %{customdata:.4%}<extra></extra>",
     }
-    return [contour, style.line([None], [None], "Contours of violation g", style.VIOLATION, line_width=1)]
+    return [contour, style.line([None], [None], "Violation g", style.VIOLATION, line_width=1)]
 
 
 def _equal_returns(trio: TrioMap, frame: Frame) -> tuple[Trace, list[dict[str, Any]]]:
@@ -80,14 +80,14 @@ def _equal_returns(trio: TrioMap, frame: Frame) -> tuple[Trace, list[dict[str, A
             if abs(offset) < 1:
                 x, y = middle + along * frame.radius * np.sqrt(0.88**2 - offset**2)
                 level = percent(float(trio.returns_at(middle).mean()), digits=3)
-                notes.append({"x": x, "y": y, "text": level, "showarrow": False, "font_size": 11, "opacity": 0.75})
+                notes.append({"x": x, "y": y, "text": level, "showarrow": False, "font": {"size": 11}, "opacity": 0.75})
         tail, head = centre + frame.radius * (np.outer([0.2, 0.55], uphill) - 0.7 * along)
         notes.append(
             {"x": head[0], "y": head[1], "ax": tail[0], "ay": tail[1], "axref": "x", "ayref": "y"}
-            | {"text": "∇f", "arrowcolor": style.NEUTRAL, "arrowhead": 2, "arrowwidth": 2, "font_size": 15}
+            | {"text": "∇f", "arrowcolor": style.NEUTRAL, "arrowhead": 2, "arrowwidth": 2, "font": {"size": 15}}
         )
     colour = style.faded(style.NEUTRAL, 0.7)
-    trace = style.line(*_outlines(lines), "Equal mean return", colour, line_width=1, line_dash="dot")
+    trace = style.line(*_outlines(lines), "Equal return", colour, line_width=1, line_dash="dot")
     return trace | {"hoverinfo": "skip"}, notes
 
 
@@ -96,17 +96,17 @@ def _regions(trio: TrioMap, frame: Frame) -> list[Trace]:
     if len(regions.second_order):
         outline = _outlines([regions.second_order])
         edge = {"line_color": style.BOUND, "line_width": 1.5}
-        traces.append(style.area(*outline, "Second-order region", style.faded(style.BOUND, 0.14), **edge))
+        traces.append(style.area(*outline, "Second order", style.faded(style.BOUND, 0.14), **edge))
     if regions.pieces:
         rings = [np.array(ring.coords) for piece in regions.pieces for ring in (piece.exterior, *piece.interiors)]
         edge = {"line_color": style.PORTFOLIO, "line_width": 1, "line_simplify": False}
         fill = style.faded(style.PORTFOLIO, 0.6)
-        traces.append(style.area(*_outlines(rings), "Dominating region (g = 0)", fill, legendrank=1, **edge))
+        traces.append(style.area(*_outlines(rings), "Dominating", fill, legendrank=1, **edge))
     specks = [piece for piece in regions.pieces if piece.area < (0.012 * frame.radius) ** 2]
     if specks:
         centres = np.array([piece.point_on_surface().coords[0] for piece in specks])
         traces.append(
-            style.dots(centres[:, 0], centres[:, 1], "Piece too small to see", style.PORTFOLIO, marker_size=5)
+            style.dots(centres[:, 0], centres[:, 1], "Tiny piece", style.PORTFOLIO, marker_size=5)
         )
     return traces
 
@@ -114,7 +114,7 @@ def _regions(trio: TrioMap, frame: Frame) -> list[Trace]:
 def _path(walk: Walk, step: int) -> list[Trace]:
     xs, ys = walk.points[: step + 1].T
     names = [step_name(walk, i) for i in range(len(xs))]
-    ink: dict[str, Any] = {"meta": "ink", "legendgroup": "path"}  # The page draws ink in the colour of its text.
+    ink: dict[str, Any] = {"meta": "ink"}  # The page draws ink in the colour of its text.
     # Only the latest steps are strong, or a long path would hide the region.
     trail = style.line(xs, ys, "The paper's path", style.NEUTRAL, line_width=1, opacity=0.45, hoverinfo="skip", **ink)
     latest = style.line(xs[-2:], ys[-2:], "Latest step", style.NEUTRAL, showlegend=False, hoverinfo="skip", **ink)
@@ -140,8 +140,8 @@ def _path(walk: Walk, step: int) -> list[Trace]:
 def _landmarks(trio: TrioMap) -> list[Trace]:
     second_order_best, best = (None, None) if trio.open_ended else (trio.second_order_best, trio.best)
     marks = (
-        (second_order_best, "Second-order optimum", style.BOUND, "diamond", 12),
-        (best, "Best dominating", style.PORTFOLIO, "star", 16),
+        (second_order_best, "Second-order best", style.BOUND, "diamond", 12),
+        (best, "Best", style.PORTFOLIO, "star", 16),
         (trio.least_violation, "Least violation", style.VIOLATION, "x", 13),
     )
     return [_mark(point, *looks) for point, *looks in marks if point is not None]  # type: ignore[arg-type]

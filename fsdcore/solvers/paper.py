@@ -18,8 +18,8 @@ RESTORE_PATIENCE = 100  # Steps without a lower violation before the restoring s
 CLIMB_PATIENCE = 5  # Landings without a higher return before the climbing step shrinks.
 SMALLEST_RESTORE_STEP = 1.0
 SMALLEST_CLIMB_STEP = 1e-7
-FULL_PATH = 500  # After this many iterations, the path and the history keep one in `THINNING`.
-THINNING = 100
+FULL_PATH = 100  # After this many iterations, the path and the history keep one in `THINNING`.
+THINNING = 50
 
 
 def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_step: float = CLIMB_STEP) -> None:
@@ -28,7 +28,7 @@ def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_s
     uphill = model.means - model.means.mean()
     restore_step = RESTORE_STEP
     least_violation, best_return = np.inf, -np.inf
-    idle_restores = idle_climbs = best_iteration = 0
+    idle_restores, idle_climbs, superseded = 0, 0, -1
     weights, limited = model.project(start), model.has_limits
 
     for iteration in range(max_iterations + 1):
@@ -37,9 +37,10 @@ def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_s
         if gradient is None:
             idle_climbs += 1
             if mean > best_return and search.offer(weights):
-                if best_iteration > FULL_PATH and best_iteration % THINNING:
-                    search.path.pop(best_iteration)
-                best_return, best_iteration, idle_climbs = mean, iteration, 0
+                search.path.pop(superseded, None)
+                thinned_out = best_return > -np.inf and iteration > FULL_PATH and iteration % THINNING
+                superseded = iteration if thinned_out else -1  # The first and the best always stay.
+                best_return, idle_climbs = mean, 0
                 search.path[iteration] = weights
             if idle_climbs >= CLIMB_PATIENCE:
                 climb_step, idle_climbs = climb_step * SHRINK, 0

@@ -15,7 +15,7 @@ from fsdcore.solvers.paper import restore_and_climb
 from fsdcore.solvers.search import Search
 from fsdcore.studies.region import REACH, TRIANGLE, Regions, find_regions, long_only, weights_at
 
-PATH_ITERATIONS = 2_500
+PATH_ITERATIONS = 1_500
 _CLIMB_STEP = 0.3  # Gentler than in a full run, so that the path can be followed by eye.
 _OPENING_STEPS = 12  # Shown one by one; after them, only some of the improvements.
 _LATER_STEPS = 7
@@ -111,7 +111,7 @@ def map_trio(returns: pd.DataFrame, benchmark: pd.Series, *, allow_shorts: bool)
 
 def violation_grid(problem: Problem, frame: Frame) -> tuple[Array, Array, Array]:
     """w1, w2 and g, with g indexed by [w2, w1]. Coarser for long windows, to stay quick."""
-    xs, ys = frame.grid(int(np.clip(np.sqrt(6e6 / len(problem.benchmark)), 31, 101)))
+    xs, ys = frame.grid(int(np.clip(np.sqrt(6e6 / len(problem.benchmark)), 31, 81)))
     return xs, ys, _violations(problem, weights_at(np.stack(np.meshgrid(xs, ys), axis=-1)))
 
 

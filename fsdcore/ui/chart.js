@@ -41,7 +41,7 @@ function dress(figure, plot, data) {
 
 async function draw(plot) {
   const Plotly = await loadPlotly(plot.fsdData.library);
-  await new Promise((resolve) => setTimeout(resolve)); // Let the page paint between charts.
+  await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve))); // The page paints first.
   const data = plot.fsdData;
   const drawing = JSON.stringify([data, plot.clientWidth, themeOf(plot)]);
   if (!plot.isConnected || !plot.clientWidth || drawing === plot.fsdDrawing) return;
@@ -89,7 +89,7 @@ function create(parent, height) {
   const resizing = new ResizeObserver(() => {
     if (plot.isConnected) return plot.fsdReady.then(() => draw(plot));
     resizing.disconnect();
-    window.Plotly?.purge(plot);
+    setTimeout(() => window.Plotly?.purge(plot), 1000); // Not while the next page is being drawn.
   });
   resizing.observe(plot);
   return plot;

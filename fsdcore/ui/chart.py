@@ -8,16 +8,18 @@ from collections.abc import Callable
 from pathlib import Path
 
 import plotly
-import plotly.graph_objects as go
 import streamlit as st
+from plotly.io.json import to_json_plotly
 from streamlit.components import v1, v2
+
+from fsdcore.present.style import Figure
 
 _SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
 
 
 def chart(
-    figure: go.Figure,
+    figure: Figure,
     *,
     key: str,
     summary: str,
@@ -36,7 +38,7 @@ def chart(
     v2.component("fsd_chart", js=_SCRIPT, isolate_styles=False)(
         key=key,
         data={
-            "figure": figure.to_json(validate=False),
+            "figure": to_json_plotly(figure),
             "library": f"component/{library.name}/plotly.min.js?v={plotly.__version__}",
             "view": str(view),
             "summary": summary,

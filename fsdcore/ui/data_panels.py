@@ -18,7 +18,7 @@ from fsdcore.ui.state import Visit
 
 _SOURCES = {"us": "20 US stocks and the S&P 500", "table1": "The paper's Table 1"}
 _VALUES = {None: "Work it out", Values.PRICES: "Prices", Values.RETURNS: "Returns", Values.PERCENT: "Returns in %"}
-_PREVIEW_CELLS = 30_000
+_PREVIEW_ROWS = 260
 # The uploader forgets its files on a page switch, so they are kept here with any complaint about them.
 _FILES, _PROBLEM = "uploaded_files", "upload_problem"
 
@@ -101,7 +101,7 @@ def growth_chart(dataset: Dataset) -> None:
 
 
 def preview(dataset: Dataset) -> None:
-    latest = 100 * dataset.returns.tail(_PREVIEW_CELLS // len(dataset.columns)).iloc[::-1]
+    latest = 100 * dataset.returns.tail(_PREVIEW_ROWS).iloc[::-1]
     if isinstance(latest.index, pd.DatetimeIndex):
         latest.index = latest.index.strftime("%Y-%m-%d")
     columns = {

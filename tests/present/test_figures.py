@@ -1,16 +1,18 @@
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import pytest
 
-from fsdcore import Problem, dominance
+from fsdcore import Problem, dominance, solve
 from fsdcore.present import distributions, holdings
 from fsdcore.present.comparison import Comparison
+from fsdcore.present.convergence import convergence_figure
 from fsdcore.present.trio_figure import trio_figure
 from fsdcore.studies.trio_map import map_trio, walk
 
 
 def traces(figure):
-    return {trace.name: trace for trace in figure.data}
+    return {trace.name: trace for trace in go.Figure(figure).data}
 
 
 def shoelace(trace):
@@ -45,30 +47,41 @@ def test_crossings_are_marked_and_ties_are_not():
     assert marks([0.015, 0.025, 0.028, 0.045]).y.tolist() == [0.5, 0.75]
 
 
+def test_the_rank_gaps_cover_every_rank(crossing):
+    shown = traces(distributions.rank_gap_figure(crossing))
+    gaps = dict(
+        zip(np.append(shown["Ahead"].x, shown["Behind"].x), np.append(shown["Ahead"].y, shown["Behind"].y), strict=True)
+    )
+    assert [gaps[rank] for rank in range(1, 261)] == pytest.approx(
+        np.sort(crossing.portfolio) - np.sort(crossing.benchmark)
+    )
+
+
 def test_the_tail_zoom_shows_the_worst_tenth(crossing):
-    low, high = distributions.cdf_figure(crossing, "worst").layout.xaxis.range
+    low, high = distributions.cdf_figure(crossing, "worst")["layout"]["xaxis"]["range"]
     assert low < crossing.benchmark.min()
     assert np.sort(crossing.benchmark)[25] < high < np.median(crossing.benchmark)
 
 
 def test_many_weights_are_grouped_and_still_sum_to_one():
     comparison = Comparison(Problem(np.zeros((2, 200)), [0, 0]), np.full(200, 0.005))
-    bars = holdings.weights_figure(comparison, str).data[0]
+    bars = go.Figure(holdings.weights_figure(comparison, str)).data[0]
     assert (len(bars.x), sum(bars.x)) == (holdings.MOST_BARS + 1, pytest.approx(1))
 
 
-def test_names_stay_text_in_charts(table1):
+def test_every_figure_is_valid_plotly_and_names_stay_text(table1):
     returns = table1[0].set_axis(pd.Index(["<b>A</b>", "<a href='x'>B", "%{x}"]), axis=1)
     trio = map_trio(returns, table1[1].rename("<i>K</i>"), allow_shorts=True)
     comparison = Comparison(trio.problem, np.full(3, 1 / 3))
     for figure in (
         trio_figure(trio, trio.frame(close_up=False), walk(trio, (0, 0)), 1, trio.best),
         distributions.cdf_figure(comparison),
+        convergence_figure(solve(trio.problem, effort="quick").history, trio.problem),
         distributions.integrated_cdf_figure(comparison),
         holdings.weights_figure(comparison, str),
         holdings.growth_figure(comparison),
         holdings.assets_figure(returns, trio.problem.benchmark, str),
     ):
-        text = str(figure.to_dict())
+        text = str(go.Figure(figure).to_dict())
         assert "&lt;" in text
         assert not any(tag in text for tag in ("<b>", "<a ", "<i>"))

@@ -62,7 +62,7 @@ def test_without_a_region_no_sampled_point_violates_less(us_year):
 def test_the_path_runs_from_the_start_to_the_optimum(table1):
     path = walk(map_trio(*table1, allow_shorts=True), (0.8, -0.3))
     assert path.points[0] == pytest.approx([0.8, -0.3])
-    assert path.points[-1] == pytest.approx([0.475445, 0.412094], abs=5e-4)
+    assert path.points[-1] == pytest.approx([0.475445, 0.412094], abs=2e-3)  # Under a pixel on the map.
     assert path.dominating == [truth.dominates(table1[0] @ weights_at(point), table1[1]) for point in path.points]
 
 

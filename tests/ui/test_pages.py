@@ -169,6 +169,14 @@ def test_a_gap_in_an_upload_is_named_and_can_be_avoided(app):
     assert not app.test.error
 
 
+def test_the_preview_shows_percent_newest_first(app):
+    app.open("data")
+    app.test.session_state["data_view"] = "Table"
+    app.run()
+    preview = app.test.dataframe[0].value
+    assert (preview.index[0], preview["SP500"].iloc[0]) == ("2022-12-28", pytest.approx(-1.2, abs=0.01))
+
+
 def test_a_bad_upload_leaves_the_data_in_place(app):
     app.upload("mine.csv", GAPPY.replace("101", "1o1"))
     assert "A has '1o1' for 2021-03-10" in app.text("error")
