@@ -1,9 +1,18 @@
+import importlib.util
 import ipaddress
+import os
 import socket
 
 import pytest
 
 from fsdcore.data.samples import paper_table, us_stocks
+
+
+def pytest_ignore_collect(collection_path, config):
+    if collection_path.name == "browser" and not os.environ.get("CI") and not importlib.util.find_spec("playwright"):
+        config.issue_config_time_warning(UserWarning("Browser tests are skipped: Playwright is not installed."), 2)
+        return True
+    return None
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+import tomllib
 
 import fsdcore
 from tests.truth import ROOT
@@ -35,3 +36,8 @@ def test_importing_the_library_loads_no_heavy_package():
 
 def test_the_public_names():
     assert fsdcore.__all__ == ["InputError", "Portfolio", "Problem", "Progress", "Result", "Status", "solve"]
+
+
+def test_the_app_is_set_to_stay_on_this_machine():
+    settings = tomllib.loads((ROOT / ".streamlit" / "config.toml").read_text())
+    assert (settings["server"]["address"], settings["browser"]["gatherUsageStats"]) == ("127.0.0.1", False)

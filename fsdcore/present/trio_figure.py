@@ -105,9 +105,7 @@ def _regions(trio: TrioMap, frame: Frame) -> list[Trace]:
     specks = [piece for piece in regions.pieces if piece.area < (0.012 * frame.radius) ** 2]
     if specks:
         centres = np.array([piece.point_on_surface().coords[0] for piece in specks])
-        traces.append(
-            style.dots(centres[:, 0], centres[:, 1], "Tiny piece", style.PORTFOLIO, marker_size=5)
-        )
+        traces.append(style.dots(centres[:, 0], centres[:, 1], "Tiny piece", style.PORTFOLIO, marker_size=5))
     return traces
 
 
