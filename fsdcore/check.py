@@ -7,7 +7,7 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.dominance import Array
-from fsdcore.problem import Problem, weight_limits
+from fsdcore.problem import Problem, limits_of
 
 TOLERANCE = 1e-10  # On returns and weights, so that equality counts despite rounding.
 
@@ -19,7 +19,7 @@ class Check:
         self._problem = problem
         self._returns = problem.returns.to_numpy()
         self._benchmark = problem.benchmark.to_numpy()
-        self._lower, self._upper = weight_limits(problem)
+        self._limits = limits_of(problem)
 
     def mean(self, weights: Array) -> float:
         return float((self._returns @ weights).mean())
@@ -27,12 +27,17 @@ class Check:
     def margin(self, weights: Array) -> float:
         return dominance.margin(self._returns @ weights, self._benchmark, self._problem.order)
 
+    def score(self, weights: Array) -> float:
+        """The objective, negated if it is to be minimised, so that more is always better."""
+        if self._problem.objective == "max_margin":
+            return self.margin(weights)
+        return self._reward(self._returns @ weights)
+
     def within_limits(self, weights: Array) -> bool:
         return bool(
             np.isfinite(weights).all()
             and abs(weights.sum() - 1) <= TOLERANCE
-            and (weights >= self._lower - TOLERANCE).all()
-            and (weights <= self._upper + TOLERANCE).all()
+            and self._limits.excess(weights) <= TOLERANCE
         )
 
     def passes(self, weights: Array) -> bool:
@@ -40,14 +45,24 @@ class Check:
         return self.within_limits(weights) and self.margin(weights) >= self._problem.margin - TOLERANCE
 
     def is_ray(self, trade: Array) -> bool:
-        """Whether a trade costs nothing, never loses, gains on average, and may be repeated without end."""
-        size = np.abs(trade).sum()
-        gains = self._returns @ trade
+        """Whether a trade costs nothing, never loses, raises the objective, and may be repeated without end."""
+        limits, size = self._limits, np.abs(trade).sum()
+        gains, totals = self._returns @ trade, limits.members @ trade
         rounding = 1e-13 * size * np.abs(self._returns).max()
+        slope = gains.min() if self._problem.objective == "max_margin" else self._reward(gains)
         return bool(
             abs(trade.sum()) <= 1e-12 * size
-            and not ((trade > 0) & np.isfinite(self._upper)).any()
-            and not ((trade < 0) & np.isfinite(self._lower)).any()
+            and limits.max_short == np.inf
+            and not ((trade > 0) & np.isfinite(limits.upper)).any()
+            and not ((trade < 0) & np.isfinite(limits.lower)).any()
+            and not ((totals > 1e-12 * size) & np.isfinite(limits.group_upper)).any()
+            and not ((totals < -1e-12 * size) & np.isfinite(limits.group_lower)).any()
             and gains.min() >= -rounding
-            and gains.mean() > 1e4 * rounding
+            and slope > 1e4 * rounding
         )
+
+    def _reward(self, returns: Array) -> float:
+        if self._problem.objective == "min_volatility":
+            return -float(returns.std(ddof=1))
+        aversion = self._problem.risk_aversion
+        return float(returns.mean() - (aversion * returns.std(ddof=1) if aversion else 0))

@@ -1,9 +1,7 @@
 """The question put to a solver, validated once."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -12,27 +10,31 @@ from numpy.typing import ArrayLike
 
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, period_label
+from fsdcore.limits import Groups, Limits, WeightLimit, is_number
 
 MAX_ASSETS = 1_000
 MAX_PERIODS = 10_000
 MAX_RETURN = 1e6  # Beyond this, rounding errors would exceed the tolerance of the check.
-
-WeightLimit = float | Mapping[Any, float | None] | pd.Series | None
+OBJECTIVES = ("max_return", "min_volatility", "mean_volatility", "max_margin")
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Problem:
-    """Find the weights with the highest mean return among those that dominate `benchmark + margin`.
+    """Find the best weights among those that dominate `benchmark + margin`.
 
     Args:
         returns: Simple returns as fractions, periods by assets. A DataFrame or an array.
         benchmark: The benchmark's returns, on the same index.
         order: 1 for first-order dominance, 2 for second-order.
-        objective: "max_return".
-        risk_aversion: None; "max_return" does not use it.
-        min_weight: A number, a mapping by asset (0 for the others), or None for unlimited shorts.
+        objective: "max_return", "min_volatility", "mean_volatility" or "max_margin".
+        risk_aversion: For "mean_volatility", which maximises mean - risk_aversion * volatility.
+        min_weight: A number, a mapping by asset (0 for the others), or None for no minimum.
         max_weight: A number, a mapping by asset (no limit for the others), or None.
         margin: The lead required at every rank. Below zero it is a tolerance.
+        max_short: The most that all short sales may add up to, where min_weight allows any.
+        groups: The assets of each group, by its name. Groups may overlap.
+        min_group_weight: For a group's total: a number, a mapping by group, or None.
+        max_group_weight: Likewise.
 
     Raises:
         InputError: With the cause and a remedy.
@@ -46,6 +48,10 @@ class Problem:
     min_weight: WeightLimit
     max_weight: WeightLimit
     margin: float
+    max_short: float | None
+    groups: Groups | None
+    min_group_weight: WeightLimit
+    max_group_weight: WeightLimit
 
     def __init__(
         self,
@@ -57,44 +63,61 @@ class Problem:
         min_weight: WeightLimit = 0.0,
         max_weight: WeightLimit = None,
         margin: float = 0.0,
+        *,
+        max_short: float | None = None,
+        groups: Groups | None = None,
+        min_group_weight: WeightLimit = None,
+        max_group_weight: WeightLimit = None,
     ) -> None:
         if order not in (1, 2):
             raise InputError(f"order must be 1 or 2, not {order!r}.")
-        if objective != "max_return":
-            raise InputError(f"The objective {objective!r} is not available. Use 'max_return'.")
-        if risk_aversion is not None:
-            raise InputError("risk_aversion has no effect on the objective 'max_return'. Leave it out.")
-        if not _is_number(margin) or abs(margin) > MAX_RETURN:
+        _require_objective(objective, risk_aversion)
+        if not is_number(margin) or abs(margin) > MAX_RETURN:
             raise InputError(f"margin must be a return such as 0.001, not {margin!r}.")
         table, series = _aligned(returns, benchmark)
+        limits = {
+            "min_weight": _copied(min_weight),
+            "max_weight": _copied(max_weight),
+            "max_short": max_short,
+            "groups": _copied(groups),
+            "min_group_weight": _copied(min_group_weight),
+            "max_group_weight": _copied(max_group_weight),
+        }
         vars(self).update(
+            limits,
             returns=table,
             benchmark=series,
             order=int(order),
             objective=objective,
             risk_aversion=risk_aversion,
-            min_weight=dict(min_weight) if isinstance(min_weight, Mapping | pd.Series) else min_weight,
-            max_weight=dict(max_weight) if isinstance(max_weight, Mapping | pd.Series) else max_weight,
             margin=float(margin),
+            _limits=Limits.parse(table.columns, **limits),
         )
-        _require_room(table.columns, *weight_limits(self))
 
     def __repr__(self) -> str:
         periods, assets = self.returns.shape
-        return f"Problem({assets} assets, {periods} periods, order={self.order})"
+        return f"Problem({assets} assets, {periods} periods, order={self.order}, objective={self.objective!r})"
 
 
-def weight_limits(problem: Problem) -> tuple[Array, Array]:
-    """The least and the most that each asset may weigh, infinite where there is no limit."""
-    assets = problem.returns.columns
-    return (
-        _limit_by_asset("min_weight", problem.min_weight, assets, unnamed=0.0, unlimited=-math.inf),
-        _limit_by_asset("max_weight", problem.max_weight, assets, unnamed=None, unlimited=math.inf),
-    )
+def limits_of(problem: Problem) -> Limits:
+    """The limits as arrays. Not an attribute, as it is not public."""
+    return vars(problem)["_limits"]
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not math.isnan(value)
+def _copied(value: Any) -> Any:
+    if isinstance(value, Mapping | pd.Series):
+        return {key: _copied(item) for key, item in value.items()}
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else value
+
+
+def _require_objective(objective: str, risk_aversion: Any) -> None:
+    if objective not in OBJECTIVES:
+        raise InputError(f"There is no objective {objective!r}. Choose from {list_names(OBJECTIVES)}.")
+    if objective != "mean_volatility":
+        if risk_aversion is not None:
+            raise InputError(f"risk_aversion has no effect on {objective}. Leave it out, or use mean_volatility.")
+    elif not (is_number(risk_aversion) and 0 <= risk_aversion <= MAX_RETURN):
+        raise InputError(f"mean_volatility needs a risk_aversion, 0 or more, such as 1. It is {risk_aversion!r}.")
 
 
 def _aligned(returns: Any, benchmark: Any) -> tuple[pd.DataFrame, pd.Series]:
@@ -168,37 +191,3 @@ def _numbers(column: pd.Series, index: pd.Index, who: str) -> Array:
         more = f" and {unusable.size - 1} more" if unusable.size > 1 else ""
         raise InputError(f"{who} has no return for {when}{more}. Leave it out, or choose a window without the gap.")
     raise InputError(f"{who} has '{value}' for {when}, which is not a usable return. Correct that value.")
-
-
-def _limit_by_asset(
-    name: str, limit: WeightLimit, assets: pd.Index, *, unnamed: float | None, unlimited: float
-) -> Array:
-    values: list[Any] = [limit] * len(assets)
-    if isinstance(limit, Mapping):
-        if unknown := [asset for asset in limit if asset not in assets]:
-            raise InputError(f"{name} names {list_names(unknown)}, not among the assets. Check the spelling.")
-        values = [limit.get(asset, unnamed) for asset in assets]
-    for asset, value in zip(assets, values, strict=True):
-        if value is not None and (not _is_number(value) or value == -unlimited):
-            raise InputError(f"{name} for {asset} is {value!r}. Give a fraction such as 0.1, or None.")
-    return np.array([unlimited if value is None else value for value in values], dtype=float)
-
-
-def _require_room(assets: pd.Index, lower: Array, upper: Array) -> None:
-    for asset, low, high in zip(assets, lower, upper, strict=True):
-        if low > high:
-            raise InputError(
-                f"The minimum weight of {asset}, {100 * low:g}%, is above its maximum, {100 * high:g}%."
-                " Lower the one or raise the other."
-            )
-    rounding = 1e-12
-    if lower.sum() > 1 + rounding:
-        raise InputError(
-            f"The minimum weights of the {len(assets)} assets add up to {100 * lower.sum():.10g}%,"
-            " which is more than 100%. Lower the minimum, or choose fewer assets."
-        )
-    if upper.sum() < 1 - rounding:
-        raise InputError(
-            f"The maximum weights of the {len(assets)} assets add up to {100 * upper.sum():.10g}%,"
-            " which is less than 100%. Raise the maximum, or add assets."
-        )

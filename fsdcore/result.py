@@ -18,7 +18,7 @@ class Status(StrEnum):
     NOT_FOUND = "not_found"
     """None was found, and none was ruled out."""
     UNBOUNDED = "unbounded"
-    """Proved: short sales make the return unlimited."""
+    """Proved: short sales make the objective unlimited."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,8 @@ class Progress:
     """Steps taken within the stage."""
     best_return: float | None
     """Of the best dominating portfolio so far."""
+    best_value: float | None
+    """Its objective."""
     bound: float | None
     current_return: float
     """Of the portfolio being tried, which may not dominate."""
@@ -57,10 +59,12 @@ class Result:
     weights: pd.Series | None = field(repr=False)
     """By asset, when the status is optimal or feasible."""
     expected_return: float | None
+    value: float | None
+    """The objective at `weights`."""
     margin: float | None
     """The smallest lead of `weights` over the benchmark."""
     bound: float | None
-    """A proved limit on the mean return of any dominating portfolio."""
+    """A proved limit on the objective of any dominating portfolio: a floor for volatility, else a ceiling."""
     closest: Portfolio | None = field(repr=False)
     """When none dominates: the portfolio found with the largest margin."""
     first_feasible: Portfolio | None = field(repr=False)

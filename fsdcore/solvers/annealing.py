@@ -1,112 +1,222 @@
-"""Population annealing on return less a penalty for violating first-order dominance.
+"""Annealing by damped, noisy dynamics: a swarm of portfolios that the objective pulls and springs hold back.
 
-Members move along differences of other members, so the steps take the shape of the region. The
-population is resampled as it cools. A sweep is one single-precision product and one sort; that is
-exact enough for finding, and the ordering LP and the check work in double precision.
+Each period whose return is below the benchmark's at its rank pushes back in proportion, as does each
+broken limit. The forces move all weights at once, so this scales to many assets where random moves do
+not. In whitened coordinates no mix of springs is stiffer than 1, so one time step suits every problem.
+A spring that stays compressed slowly gains a preload (an augmented Lagrangian), which levers the swarm
+out of hollows that do not dominate.
+
+Single precision is exact enough for finding; the ordering LP and the check work in double.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.search import Search
+from fsdcore.solvers.model import Model, trades
 
-POPULATION = 192
-SWEEPS_PER_LEVEL = 10
-TEMPERATURES = (1e-2, 5e-5)  # First and last, in benchmark standard deviations.
-PENALTIES = (20.0, 600.0)
-TARGET_ACCEPTANCE = 0.2
-FINALISTS = 4
+STEPS_PER_LEVEL = 64
+TIME_STEP = 1.6
+DAMPING = 0.05
+WALL_STIFFNESS = 0.4  # Of a limit, against that of the asset's own returns.
+RANK_PRELOAD_RATE = 0.04  # Each fourth step.
+WALL_PRELOAD_RATE = 0.02
+QUENCH_LEVELS = 2  # At the end, without noise and with a fading pull.
+_LARGEST_RETURN = 60.0  # Sort keys hold returns up to this many benchmark standard deviations, or their largest.
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Noise and pull fall from their first to their last value. Noise is in benchmark standard deviations."""
+
+    noise: tuple[float, float]
+    pull: tuple[float, float]
+    scatter: float = 0.0
+    """How far apart the members start."""
+    members: int = 24
+    culled: float = 0.15
+    """The share of the swarm replaced by copies of the best, at each level."""
 
 
 def anneal(
-    search: Search, starts: list[Array], sweeps: int, rng: np.random.Generator, *, for_margin: bool = False
-) -> list[Array]:
-    """Cool a population spread around `starts` and return its best members.
+    model: Model,
+    start: Array,
+    movable: NDArray[np.intp],
+    schedule: Schedule,
+    steps: int,
+    rng: np.random.Generator,
+    pause: Callable[[Array], None],
+) -> Array:
+    """The swarm's weights at the end, best first. They keep dominance and the limits only roughly."""
+    swarm = _Swarm(model, start, movable, schedule, rng)
+    levels = max(steps // STEPS_PER_LEVEL - QUENCH_LEVELS, 2)
+    noises = np.append(np.geomspace(*schedule.noise, levels), np.zeros(QUENCH_LEVELS))
+    pulls = np.append(np.geomspace(*schedule.pull, levels), schedule.pull[1] * 0.4 ** np.arange(1, QUENCH_LEVELS + 1))
+    # Order statistics crowd together as the periods grow, and the forces add up.
+    crowding = model.periods / 260
+    for level, (noise, pull) in enumerate(zip(noises, pulls, strict=True)):
+        swarm.run(float(noise), float(pull) * max(crowding, 1) ** 0.5, pause)
+        swarm.rank(schedule.culled if level < levels - 1 else 0.0)
+    return swarm.weights()
 
-    With `for_margin` the goal is the smallest shortfall at the worst rank, whatever the return.
-    """
-    population = _Population(search, starts, rng, for_margin)
-    levels = max(sweeps // SWEEPS_PER_LEVEL, 2)
-    temperatures, penalties = np.geomspace(*TEMPERATURES, levels), np.geomspace(*PENALTIES, levels)
-    sweeps_per_report = max(1, 25 * 260 // search.model.periods)
-    for sweep in range(levels * SWEEPS_PER_LEVEL):
-        level = sweep // SWEEPS_PER_LEVEL
-        population.sweep(temperatures[level], penalties[level])
-        if (sweep + 1) % SWEEPS_PER_LEVEL == 0 and level + 1 < levels:
-            population.resample(temperatures[level : level + 2], penalties[level : level + 2])
-        if sweep % sweeps_per_report == 0:
-            search.report("annealing", sweep, population.offer_best())
-            if search.settled:
-                break
-    return population.finalists(penalties[-1])
+
+class _Swarm:
+    """Positions are whitened, with a last coordinate fixed at 1 so that one product gives the returns."""
+
+    def __init__(
+        self, model: Model, start: Array, movable: NDArray[np.intp], schedule: Schedule, rng: np.random.Generator
+    ) -> None:
+        self._model, self._rng = model, rng
+        members, periods = schedule.members, model.periods
+        walls, floors, ceilings, self._stiffness = _walls(model, movable)
+        springs = np.vstack([np.column_stack([model.returns, -np.ones(periods)]), walls])
+        origin = np.append(start, model.margin(start) if model.objective.margin else 0.0)
+        self._points = np.column_stack([_whitened_moves(model, movable, springs), origin]).T
+        size = len(self._points)
+
+        # A sort key is a return in fixed point, with the number of its period in the low bits.
+        self._unit = 2.0**31 / max(_LARGEST_RETURN, 4 * np.abs(springs[:periods] @ origin).max(), 4 * np.abs(model.target).max())
+        self._period_mask = np.int32(2 ** (periods - 1).bit_length() - 1)
+        self._period_numbers = np.tile(np.arange(periods, dtype=np.int32), (members, 1))
+        self._row_starts = np.repeat(np.arange(members) * periods, periods)
+        self._target = np.tile((model.target * self._unit).astype(np.int32), (members, 1))
+
+        along = self._points @ springs.T
+        self._to_returns = _single(along[:, :periods] * self._unit)
+        self._to_walls = _single(along[:, periods:])
+        along[-1] = 0
+        self._from_returns = _single(along[:, :periods].T * (TIME_STEP**2 / self._unit))
+        self._from_walls = _single(along[:, periods:].T * TIME_STEP**2)
+        self._floors, self._ceilings = (_single(np.tile(side, (members, 1))) for side in (floors, ceilings))
+        self._short_room = model.limits.max_short + np.minimum(np.delete(start, movable), 0).sum()
+        self._caps_shorts = model.limits.caps_shorts
+
+        strength = max(model.objective.mean + model.objective.risk, 1)
+        self._moving = _single(np.arange(size) < size - 1)
+        self._gains = _single(self._points @ model.costs() / strength) * self._moving
+        self._risk = model.objective.risk / strength
+        self._to_spread = _single(self._points[:, :-1] @ model.risk_factor.T) if self._risk else None
+
+        reach = schedule.scatter * np.sqrt(periods / size) * rng.random((members, 1))
+        self._positions = _single(np.where(self._moving, reach * rng.standard_normal((members, size)), 1))
+        self._velocities = np.zeros_like(self._positions)
+        self._rank_preloads = np.zeros((members, periods), np.float32)
+        self._wall_preloads = np.zeros((members, len(walls)), np.float32)
+        self._energies = np.zeros(members)
+
+    def weights(self) -> Array:
+        return (self._positions @ self._points)[:, :-1]
+
+    def run(self, noise: float, pull: float, pause: Callable[[Array], None]) -> None:
+        positions, velocities = self._positions, self._velocities
+        kicks = self._rng.random((STEPS_PER_LEVEL, *positions.shape), dtype=np.float32) - 0.5
+        kicks *= self._moving * np.float32(TIME_STEP * noise * np.sqrt(12 * (1 - (1 - DAMPING) ** 2)))
+        kicks += self._gains * (pull * TIME_STEP**2)
+        steps_between_pauses = max(4, 2 ** int(np.log2(1e9 / self._to_returns.size / len(positions) + 1)) // 4)
+        self._energies[:] = 0
+        with np.errstate(invalid="ignore"):  # A member that flies off overflows its keys, and is culled.
+            for step in range(STEPS_PER_LEVEL):
+                takes_stock = step % 4 == 0
+                if takes_stock:
+                    floors = self._target + self._rank_preloads.astype(np.int32)
+                velocities *= 1 - DAMPING
+                velocities += kicks[step]
+                velocities += self._rank_forces(floors, takes_stock) @ self._from_returns
+                if self._floors.size:
+                    velocities += self._wall_forces(takes_stock) @ self._from_walls
+                if self._to_spread is not None:
+                    velocities -= self._risk_slopes(self._to_spread, pull, takes_stock)
+                if takes_stock:
+                    self._energies -= pull * (positions @ self._gains)
+                positions += velocities
+                if step % steps_between_pauses == 0:
+                    pause((positions[len(positions) // 2] @ self._points)[:-1])
+
+    def rank(self, share_culled: float) -> None:
+        """Order the members by mean energy, and replace the worst by the best, moving the other way."""
+        ranking = np.argsort(self._energies, kind="stable")
+        culled = int(share_culled * len(ranking))
+        ranking[len(ranking) - culled :] = ranking[:culled]
+        self._positions, self._velocities = self._positions[ranking], self._velocities[ranking].clip(-0.3, 0.3)
+        self._rank_preloads, self._wall_preloads = self._rank_preloads[ranking], self._wall_preloads[ranking]
+        self._velocities[len(ranking) - culled :] *= -1
+
+    def _rank_forces(self, floors: NDArray[np.int32], takes_stock: bool) -> Array:
+        keys = (self._positions @ self._to_returns).astype(np.int32)
+        keys &= ~self._period_mask
+        keys |= self._period_numbers
+        keys.sort(axis=1)
+        behind = (keys < floors).ravel().nonzero()[0]
+        low = keys.take(behind)
+        pushes = (floors.take(behind) - low).astype(np.float32)
+        forces = np.zeros(keys.shape, np.float32)
+        forces.ravel()[self._row_starts.take(behind) + (low & self._period_mask)] = pushes
+        if takes_stock:
+            preloads = self._rank_preloads
+            self._energies += (_squares(forces) - _squares(preloads)) / (2 * self._unit**2)
+            preloads *= 1 - RANK_PRELOAD_RATE
+            preloads.ravel()[behind] += RANK_PRELOAD_RATE * pushes
+        return forces
+
+    def _wall_forces(self, takes_stock: bool) -> Array:
+        levels = self._positions @ self._to_walls
+        levels -= self._wall_preloads
+        allowed = np.minimum(np.maximum(levels, self._floors), self._ceilings)
+        if self._caps_shorts:
+            by_asset = allowed[:, : len(self._stiffness)]
+            shorts = np.maximum(-by_asset, 0)
+            by_asset += np.minimum(shorts, _trim(shorts, self._short_room * self._stiffness[0]))
+        forces = allowed - levels
+        if takes_stock:
+            self._energies += (_squares(forces) - _squares(self._wall_preloads)) / 2
+            self._wall_preloads += 4 * WALL_PRELOAD_RATE * (forces - self._wall_preloads)
+        return forces
+
+    def _risk_slopes(self, to_spread: Array, pull: float, takes_stock: bool) -> Array:
+        spreads = self._positions @ to_spread
+        volatilities = np.sqrt(_squares(spreads) + 1e-4)  # Rounded off, as it has a point at zero.
+        if takes_stock:
+            self._energies += pull * self._risk * volatilities
+        return (spreads / volatilities[:, None]) @ to_spread.T * (self._moving * (pull * self._risk * TIME_STEP**2))
 
 
-class _Population:
-    def __init__(self, search: Search, starts: list[Array], rng: np.random.Generator, for_margin: bool) -> None:
-        self._search, self._rng, self._for_margin = search, rng, for_margin
-        model = self._model = search.model
-        self._returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
-        self._target = model.target.astype(np.float32)
-        self._step = 1 / np.sqrt(model.assets)
-        centres = rng.dirichlet(np.full(len(starts), 0.5), POPULATION) @ np.array(starts)
-        self._members = model.project(centres + 0.3 * self._random_trades())
-        self._gains, self._violations = self._evaluate(self._members)
+def _walls(model: Model, movable: NDArray[np.intp]) -> tuple[Array, Array, Array, Array]:
+    """The limits as rows on a point, their floors and ceilings, and the stiffness of those for single assets."""
+    limits, returns = model.limits, model.returns[:, movable]
+    stiffness = WALL_STIFFNESS * np.linalg.norm(returns - returns.mean(axis=1, keepdims=True), axis=0)
+    typical = max(float(np.median(stiffness)), 1e-3)
+    stiffness = np.full_like(stiffness, typical) if limits.caps_shorts else np.maximum(stiffness, typical / 2)
+    limited = np.isfinite(limits.lower[movable]) | np.isfinite(limits.upper[movable]) | limits.caps_shorts
+    assets, stiffness = movable[limited], stiffness[limited]
+    sizes = np.append(stiffness, typical / np.sqrt(np.maximum(limits.members[:, movable].sum(axis=1), 1)))
+    rows = np.vstack([np.eye(model.assets + 1)[assets], np.pad(limits.members, ((0, 0), (0, 1)))])
+    floors = np.append(limits.lower[assets], limits.group_lower)
+    ceilings = np.append(limits.upper[assets], limits.group_upper)
+    return sizes[:, None] * rows, sizes * floors, sizes * ceilings, stiffness
 
-    def sweep(self, temperature: float, penalty: float) -> None:
-        trials = self._propose()
-        gains, violations = self._evaluate(trials)
-        improvement = gains - self._gains - penalty * (violations - self._violations)
-        accepted = improvement > -temperature * self._rng.standard_exponential(POPULATION)
-        self._members[accepted] = trials[accepted]
-        self._gains[accepted], self._violations[accepted] = gains[accepted], violations[accepted]
-        self._step = min(self._step * np.exp(0.2 * (accepted.mean() - TARGET_ACCEPTANCE)), 1.0)
 
-    def resample(self, temperatures: Array, penalties: Array) -> None:
-        """Weigh members by how much likelier the next level makes them, and draw systematically."""
-        now, later = (self._gains - penalties[:, None] * self._violations) / temperatures[:, None]
-        # The cap keeps one lucky member from wiping out the differences that drive the moves.
-        change = later - now
-        shares = np.exp(np.clip(change - np.median(change), -30, 1)).cumsum()
-        chosen = np.searchsorted(shares, (np.arange(POPULATION) + self._rng.random()) / POPULATION * shares[-1])
-        self._members = self._members[chosen]
-        self._gains, self._violations = self._gains[chosen], self._violations[chosen]
+def _whitened_moves(model: Model, movable: NDArray[np.intp], springs: Array) -> Array:
+    """Changes of a point, one a column, whose effects on the springs are orthonormal."""
+    moves = np.zeros((model.assets + 1, len(movable)))
+    moves[movable, :-1] = trades(len(movable))
+    moves[-1, -1] = model.objective.margin
+    _, sizes, directions = np.linalg.svd(springs @ moves, full_matrices=False)
+    felt = sizes > 1e-7 * max(sizes[0], 1)
+    return moves @ directions[felt].T / sizes[felt]
 
-    def offer_best(self) -> Array:
-        """Offer the best member that seems to dominate. Returns a typical member, to show progress."""
-        ranking = np.lexsort((-self._gains, self._violations))
-        self._search.offer(self._model.project(self._members[ranking[0]]))
-        return self._members[ranking[POPULATION // 2]]
 
-    def finalists(self, penalty: float) -> list[Array]:
-        ranking = np.argsort(penalty * self._violations - self._gains, kind="stable")
-        return list(self._members[ranking[: 4 * FINALISTS : 4]])
+def _trim(shorts: Array, room: float) -> Array:
+    """For each row, the amount to take off every entry, down to zero, so that they sum to at most `room`."""
+    totals = np.sort(shorts, axis=1)[:, ::-1].cumsum(axis=1) - np.float32(room)
+    return np.maximum((totals / np.arange(1, shorts.shape[1] + 1, dtype=np.float32)).max(axis=1, keepdims=True), 0)
 
-    def _evaluate(self, members: Array) -> tuple[Array, Array]:
-        shortfalls = members.astype(np.float32) @ self._returns
-        shortfalls.sort(axis=1)
-        np.subtract(self._target, shortfalls, out=shortfalls)
-        if self._for_margin:
-            # Divided so that the same schedule suits a maximum as suits a mean.
-            return np.zeros(len(members)), shortfalls.max(axis=1).astype(float) / 200
-        np.maximum(shortfalls, 0, out=shortfalls)
-        return members @ self._model.means, shortfalls.mean(axis=1).astype(float)
 
-    def _propose(self) -> Array:
-        rng, members = self._rng, self._members
-        sizes = self._step * np.exp(rng.uniform(-1.5, 1.0, (POPULATION, 1)))
-        moves = sizes * (members[rng.permutation(POPULATION)] - members[rng.permutation(POPULATION)])
-        # Moves between two assets reach directions that the population has lost.
-        rows = np.arange(POPULATION // 4)
-        sellers = np.argmax((members[rows] > self._model.lower) * rng.random((len(rows), members.shape[1])), 1)
-        amounts = np.linalg.norm(moves[rows], axis=1) + 1e-5
-        moves[rows] = 0
-        moves[rows, sellers] = -amounts
-        moves[rows, rng.integers(members.shape[1], size=len(rows))] += amounts
-        return self._model.project(members + moves) if self._model.has_limits else members + moves
+def _squares(rows: Array) -> Array:
+    return np.vecdot(rows, rows)
 
-    def _random_trades(self) -> Array:
-        """Trades that cost nothing and move the returns by about one benchmark standard deviation."""
-        trades = self._rng.standard_normal((POPULATION, self._model.assets))
-        trades -= trades.mean(axis=1, keepdims=True)
-        sizes = np.sqrt(((trades @ self._returns) ** 2).mean(axis=1, keepdims=True))
-        return trades / np.maximum(sizes, 0.1)
+
+def _single(values: NDArray[np.generic]) -> Array:
+    return np.ascontiguousarray(values, dtype=np.float32)

@@ -1,19 +1,19 @@
-"""The second-order optimum by cutting planes on the means of the k worst periods.
+"""The second-order problem by cutting planes on the means of the k worst periods.
 
-The variables are the weights and a margin. Maximising the margin gives a point inside the region, or
-proves that there is none. Holding the margin and maximising the return then gives the optimum, which
-also bounds the first-order problem.
+Maximising the margin gives a point inside the region, or proves that there is none. Maximising the
+objective from there gives the optimum, which also bounds the first-order problem.
 """
 
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
 from fsdcore import dominance
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
+from fsdcore.solvers.conic import snap, solve_conic
 from fsdcore.solvers.linear import LinearProgramme
-from fsdcore.solvers.search import Search
+from fsdcore.solvers.search import OPTIMALITY_GAP, Search
 
 CUTS_PER_ROUND = 8
 IDLE_ROUNDS = 12  # A cut that stays slack for this long is dropped.
@@ -22,103 +22,149 @@ PRECISION = 2e-10
 MAX_ROUNDS = 20_000
 MAX_REPEATS = 10  # With very large weights, a cut can be too fine to move the optimum.
 # Unlimited weights start in a box that grows whenever it binds. Proofs never rely on it.
-BOXES = (1e1, 1e3, 1e5)
+REACHES = (1e1, 1e3, 1e5)
+
+Enough = Callable[[Array, float], bool]  # Given the best point so far and the proved limit.
 
 
-@dataclass(frozen=True, eq=False)
-class Relaxation:
-    """What the second-order problem tells the later stages."""
+class SecondOrder:
+    """After `solve`, it also tells the later stages where to start and where to look."""
 
-    inner: Array
-    """Weights inside the second-order region or, if it is empty, closest to it."""
-    optimum: Array | None
-
-
-def solve_second_order(search: Search, *, offer: bool) -> Relaxation:
-    """Prove a bound or infeasibility. With `offer`, the points met on the way may become the answer."""
-    model = search.model
-    cuts = _Cuts(search, offer)
-    inner, limit = cuts.widest_margin()
-    if limit < -(TOLERANCE / model.scale + 10 * PRECISION):
-        search.proved_infeasible = True
-    if inner[-1] < -10 * PRECISION or search.has_ray:
-        return Relaxation(inner[:-1], None)
-    return Relaxation(inner[:-1], cuts.most_return(inner)[:-1])
-
-
-class _Cuts:
-    """Points here have N + 1 entries: the weights, then the margin."""
-
-    def __init__(self, search: Search, offer: bool) -> None:
-        self._search, self._model, self._offers = search, search.model, offer
-        model = self._model
+    def __init__(self, search: Search, *, offers: bool, work: float = np.inf) -> None:
+        """With `offers`, the points met may become the answer. `work` caps the size of the LPs, summed."""
+        self._search, self._offers, self._work_left = search, offers, work
+        model = self._model = search.model
         self._counts = np.arange(1, model.periods + 1)
         self._tail_means = model.target.cumsum() / self._counts
-        zeros = np.zeros(model.assets + 1)
-        self._programme = LinearProgramme(zeros, zeros, zeros)
-        self._programme.add_equality(np.append(np.ones(model.assets), 0.0), 1.0)
-        self._idle = np.zeros(1)
-        self._round = 0
-
-    def widest_margin(self) -> tuple[Array, float]:
-        """A point well inside the region, or the nearest to it, and a proved limit on the margin."""
-        model = self._model
+        self._programme = LinearProgramme(model.limits)
+        self._idle = np.zeros(0)
+        self._round, self._stage = 0, "bound"
         starts = (self._with_margin(model.equal_weights()), self._with_margin(model.tracking_weights()))
-        inner = max(starts, key=lambda point: point[-1])
-        self._offer(inner)
-        cost = np.append(np.zeros(model.assets), 1.0)
-        return self._maximise(cost, inner, margins=(-np.inf, max(1.0, inner[-1])))
+        self.inner = self._current = max(starts, key=lambda point: point[-1])
+        """A point well inside the region or, if it is empty, closest to it."""
+        self.optimum = self.inner
+        self.reduced_costs: Array = np.zeros(model.assets)
 
-    def most_return(self, inner: Array) -> Array:
-        # A region with no interior can be missed by a rounding error; relaxing keeps the bound valid.
-        margin = min(float(inner[-1]), 0.0)
-        cost = np.append(self._model.means, 0.0)
-        return self._maximise(cost, np.append(inner[:-1], margin), margins=(margin, margin))[0]
+    def solve(self) -> None:
+        """Prove a bound, or that nothing dominates."""
+        model, search = self._model, self._search
+        self._offer(self.inner)
+        exactly = model.objective.margin and not search.has_ray
+        self.inner, widest = self._maximise(
+            model.for_margin().costs(),
+            self.inner,
+            margins=(-np.inf, np.inf if exactly else max(1.0, self.inner[-1])),
+            enough=lambda point, limit: not exactly and point[-1] >= 0.5 * min(limit, 1.0) > PRECISION,
+            bounds_objective=exactly,
+        )
+        self.optimum = self.inner
+        if widest < -(TOLERANCE / model.scale + 10 * PRECISION):
+            search.proved_infeasible = True
+        if self.inner[-1] >= -10 * PRECISION and not (search.has_ray or exactly):
+            if model.objective.risk:
+                self._solve_with_risk()
+            else:
+                self.optimum, _ = self._maximise(model.costs(), *self._at_zero_margin(), bounds_objective=True)
+        self.reduced_costs = self._programme.reduced_costs()
+        self._offers, self._stage, self._work_left = False, "proof", np.inf
 
-    def _maximise(self, cost: Array, inner: Array, margins: tuple[float, float]) -> tuple[Array, float]:
-        model, search, programme = self._model, self._search, self._programme
-        for_margin = bool(cost[-1])
-        lower, upper = np.append(model.lower, margins[0]), np.append(model.upper, margins[1])
-        programme.set_cost(cost)
-        limit = np.inf
-        for box in BOXES:
-            reach = np.append(np.full(model.assets, box * (1 + np.abs(inner[:-1]).max())), np.inf)
-            programme.set_limits(np.maximum(lower, -reach), np.minimum(upper, reach))
-            previous, repeats = inner, 0
-            while self._round < MAX_ROUNDS and repeats < MAX_REPEATS:
-                self._round += 1
-                outer = programme.solve(lambda point=inner: self._report(point))  # type: ignore[misc]
-                if outer is None:
+    def extent(self, direction: Array) -> float:
+        """A proved, not quite tight, limit on `direction @ weights` over the region; or infinity."""
+        costs, slack = np.append(direction, 0.0), 1e-2 * np.sqrt(self._model.periods) / 16
+        return self._maximise(costs, *self._at_zero_margin(), lambda point, limit: limit - costs @ point < slack)[1]
+
+    def cuts(self) -> tuple[Array, Array]:
+        """Rows on a point, and their floors, that every dominating portfolio keeps."""
+        return self._programme.added_rows()
+
+    def _at_zero_margin(self) -> tuple[Array, tuple[float, float]]:
+        # A region with no interior can be missed by a rounding error; relaxing keeps every bound valid.
+        margin = min(float(self.inner[-1]), 0.0)
+        return np.append(self.inner[:-1], margin), (margin, margin)
+
+    def _maximise(
+        self,
+        costs: Array,
+        inner: Array,
+        margins: tuple[float, float],
+        enough: Enough = lambda point, limit: False,
+        *,
+        bounds_objective: bool = False,
+    ) -> tuple[Array, float]:
+        """The best point found for linear costs, and a proved limit on them."""
+        programme, limit = self._programme, np.inf
+        programme.set_costs(costs)
+        for reach in REACHES:
+            programme.confine(margins, inner[:-1], reach)
+            if not self._idle.size:
+                self._add_cuts(np.append(inner[:-1], inner[-1] + 1))
+            previous, repeats, finished = inner, 0, False
+            while not finished and repeats < MAX_REPEATS and self._may_go_on():
+                if (outer := programme.solve(self._report)) is None:
                     return inner, limit
                 previous, repeats = outer, repeats + 1 if np.array_equal(outer, previous) else 0
-                limit = min(limit, programme.proved_bound(lower, upper))
-                if not for_margin:
-                    search.tighten(limit)
-                self._drop_idle_cuts(outer)
-                inner, converged = self._separate(inner, outer, cost)
-                if for_margin:
+                limit = min(limit, programme.proved_bound())
+                if bounds_objective:
+                    self._search.tighten(limit)
+                inner, finished = self._separate(inner, outer, float(costs @ (outer - inner)))
+                if costs[-1]:
                     inner = self._with_margin(inner[:-1])
-                if self._round % 4 == 1:
-                    self._offer(inner)
-                self._report(inner)
-                if for_margin and inner[-1] >= 0.5 * outer[-1] > PRECISION:
-                    self._offer(inner)
-                    return inner, limit
-                if converged:
-                    break
+                finished = finished or enough(inner, limit)
+                self._end_round(inner, offer=finished or self._round % 4 == 1)
             self._offer(inner)
-            if limit - cost @ inner <= 1e-7:
+            if limit - costs @ inner <= 1e-7 or enough(inner, limit):
                 break
         return inner, limit
 
-    def _separate(self, inner: Array, outer: Array, cost: Array) -> tuple[Array, bool]:
+    def _solve_with_risk(self) -> None:
+        """The same rounds with a conic solver. Its last answer gives linear costs for proving the bound."""
+        model, programme = self._model, self._programme
+        inner, margins = self._at_zero_margin()
+        costs = model.tangent(inner[:-1])
+        for reach in REACHES:
+            centre, finished = inner[:-1], False
+            programme.confine(margins, centre, reach)
+            while not finished and self._may_go_on() and (answer := solve_conic(model, programme, self._report)):
+                outer, costs = answer
+                gap = model.value(outer[:-1]) - model.value(inner[:-1])
+                inner, finished = self._separate(inner, outer, gap, precision=10 * PRECISION)
+                finished = finished or gap < 1e-10
+                self._end_round(inner, offer=not finished and gap > 1e-6)
+            if np.abs(inner[:-1] - centre).max() < 0.99 * reach:
+                break
+        self.optimum = inner
+        vertex = snap(model, programme, inner, self._report)
+        if not self._offer(vertex):
+            self._offer(inner)
+        value, offers, self._offers = model.value(inner[:-1]), self._offers, False
+        self._maximise(
+            costs,
+            *self._at_zero_margin(),
+            lambda _, limit: limit - value < OPTIMALITY_GAP / 10,
+            bounds_objective=True,
+        )
+        self._offers = offers
+
+    def _may_go_on(self) -> bool:
+        self._round += 1
+        self._work_left -= self._programme.rows.size
+        return self._round <= MAX_ROUNDS and self._work_left > 0
+
+    def _end_round(self, inner: Array, *, offer: bool) -> None:
+        self._current = inner
+        if offer:
+            self._offer(inner)
+        self._report()
+
+    def _separate(self, inner: Array, outer: Array, gap: float, precision: float = PRECISION) -> tuple[Array, bool]:
         """Cut off `outer`, and move `inner` towards it. If it cannot be cut off, it is the optimum."""
-        if self._leads(outer).min() >= -PRECISION:
+        if self._leads(outer).min() >= -precision:
             return outer, True
+        self._drop_idle_cuts(outer)
         trial = outer
-        for _ in range(10 if cost @ (outer - inner) > 1e-7 else 0):
+        for _ in range(10 if gap > 1e-7 else 0):
             between = inner + INNER_STEP * (outer - inner)
-            if self._leads(between).min() < -PRECISION:
+            if self._leads(between).min() < -precision:
                 trial = between
                 break
             inner = between
@@ -137,8 +183,9 @@ class _Cuts:
         self._idle = np.append(self._idle, np.zeros(len(ranks)))
 
     def _drop_idle_cuts(self, outer: Array) -> None:
-        self._idle = np.where(self._programme.row_slacks(outer) > 1e-7, self._idle + 1, 0)
-        if self._round % IDLE_ROUNDS == 0:
+        rows, floors = self.cuts()
+        self._idle = np.where(rows @ outer - floors > 1e-6, self._idle + 1, 0)
+        if self._round % IDLE_ROUNDS == 0 and self._stage == "bound":
             kept = self._idle < IDLE_ROUNDS
             self._programme.keep_rows(kept)
             self._idle = self._idle[kept]
@@ -149,9 +196,8 @@ class _Cuts:
     def _with_margin(self, weights: Array) -> Array:
         return np.append(weights, dominance.margin(self._model.returns @ weights, self._model.target, 2))
 
-    def _offer(self, point: Array) -> None:
-        if self._offers:
-            self._search.offer(point[:-1])
+    def _offer(self, point: Array) -> bool:
+        return self._offers and self._search.offer(point[:-1])
 
-    def _report(self, point: Array) -> None:
-        self._search.report("bound", self._round, point[:-1])
+    def _report(self) -> None:
+        self._search.report(self._stage, self._round, self._current[:-1])

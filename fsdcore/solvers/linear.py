@@ -1,4 +1,4 @@
-"""A dense linear programme on HiGHS that keeps its basis between solves."""
+"""A linear programme over points within the limits, on HiGHS, that keeps its basis between solves."""
 
 from collections.abc import Callable
 
@@ -7,99 +7,143 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
+from fsdcore.limits import Limits
 
+Pause = Callable[[], None]  # Called now and then during long work; it raises to stop that work.
 DUAL_ROUNDING = 1e-9  # A reduced cost this small counts as zero on a variable with no limit.
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+    "small_matrix_value": 1e-12,
+}
 
 
 class LinearProgramme:
-    """Maximises `cost @ x` for `lower <= x <= upper` and rows between their own limits."""
+    """Maximises costs on a point: N weights that sum to `budget`, and a margin.
 
-    def __init__(self, cost: Array, lower: Array, upper: Array) -> None:
+    The limits come with rows and, for a cap on short sales, columns of their own. Callers never see
+    those: they number their rows from zero.
+    """
+
+    def __init__(self, limits: Limits, margins: tuple[float, float] = (0.0, 0.0), budget: float = 1.0) -> None:
         self._highs = highspy.Highs()
-        options: dict[str, bool | float | str] = {
-            "output_flag": False,
-            "presolve": "off",
-            "solver": "simplex",
-            "primal_feasibility_tolerance": 1e-10,
-            "dual_feasibility_tolerance": 1e-10,
-            "small_matrix_value": 1e-12,
-        }
-        for name, value in options.items():
+        for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self._highs.addVars(len(cost), lower, upper)
-        self._rows: Array = np.empty((0, len(cost)))
-        self._row_lower: Array = np.empty(0)
-        self._row_upper: Array = np.empty(0)
-        self.set_cost(cost)
+        self._limits = limits
+        assets = len(limits.lower)
+        shorted = np.flatnonzero(limits.lower < 0) if limits.caps_shorts else np.empty(0, int)
+        self._size, self._width = assets + 1, assets + 1 + len(shorted)
+        self._highs.addVars(self._width, np.zeros(self._width), np.full(self._width, np.inf))
+        self.rows: Array = np.empty((0, self._width))
+        self.floors: Array = np.empty(0)
+        self.ceilings: Array = np.empty(0)
+        self._costs: Array = np.zeros(self._width)
+        self.confine(margins)
 
-    def set_cost(self, cost: Array) -> None:
-        self._cost = cost
-        self._highs.changeColsCost(len(cost), _first(len(cost)), cost)
+        self.add_rows(np.ones((1, assets)), np.array([budget]), np.array([budget]))
+        self.add_rows(limits.members, limits.group_lower, limits.group_upper)
+        if shorted.size:
+            self.add_rows(np.hstack([np.eye(self._size)[shorted], np.eye(len(shorted))]), np.zeros(len(shorted)))
+            self.add_rows(-1.0 * (np.arange(self._width) >= self._size)[None], np.array([-limits.max_short]))
+        self._first_row = len(self.rows)
 
-    def set_limits(self, lower: Array, upper: Array) -> None:
-        self._highs.changeColsBounds(len(lower), _first(len(lower)), lower, upper)
+    def confine(self, margins: tuple[float, float], centre: Array | float = 0.0, reach: float = np.inf) -> None:
+        """Set the margin's range, and keep the weights within `reach` of `centre`. Proofs ignore the reach."""
+        limits = self._limits
+        shorts = np.full(self._width - self._size, limits.max_short)
+        self._true_lower = np.concatenate([limits.lower, margins[:1], np.zeros_like(shorts)])
+        self._true_upper = np.concatenate([limits.upper, margins[1:], shorts])
+        self.lower, self.upper = self._true_lower.copy(), self._true_upper.copy()
+        self.lower[: self._size - 1] = np.clip(centre - reach, limits.lower, limits.upper)
+        self.upper[: self._size - 1] = np.clip(centre + reach, limits.lower, limits.upper)
+        self._highs.changeColsBounds(self._width, _count(self._width), self.lower, self.upper)
 
-    def add_rows(self, rows: Array, lower: Array, upper: Array | None = None) -> None:
-        upper = np.full(len(rows), np.inf) if upper is None else upper
-        count, width = rows.shape
-        starts, columns = _first(count) * width, np.tile(_first(width), count)
-        self._highs.addRows(count, lower, upper, rows.size, starts, columns, rows.ravel())
-        self._rows = np.vstack([self._rows, rows])
-        self._row_lower = np.append(self._row_lower, lower)
-        self._row_upper = np.append(self._row_upper, upper)
+    def set_costs(self, costs: Array) -> None:
+        self._costs[: self._size] = costs
+        self._highs.changeColsCost(self._size, _count(self._size), costs)
 
-    def add_equality(self, row: Array, value: float) -> None:
-        self.add_rows(row[None], np.array([value]), np.array([value]))
+    def add_rows(self, rows: Array, floors: Array, ceilings: Array | None = None, price: float | None = None) -> None:
+        """With a `price`, each row may fall short of its floor at that cost, and nothing can be proved."""
+        count, first = len(rows), len(self.rows)
+        ceilings = np.full(count, np.inf) if ceilings is None else ceilings
+        which, columns = np.nonzero(rows)
+        starts = np.searchsorted(which, np.arange(count)).astype(np.int32)
+        self._highs.addRows(count, floors, ceilings, len(which), starts, columns.astype(np.int32), rows[which, columns])
+        padded = np.zeros((count, self._width))
+        padded[:, : rows.shape[1]] = rows
+        self.rows = np.vstack([self.rows, padded])
+        self.floors, self.ceilings = np.append(self.floors, floors), np.append(self.ceilings, ceilings)
+        if price is not None:
+            ones = np.ones(count)
+            self._highs.addCols(
+                count, -price * ones, 0 * ones, np.inf * ones, count, _count(count), first + _count(count), ones
+            )
 
-    def add_slacks(self, count: int, price: float) -> None:
-        """Let each of the first rows fall short of its lower limit, at a price."""
-        prices, zeros, unlimited = np.full(count, -price), np.zeros(count), np.full(count, np.inf)
-        self._highs.addCols(count, prices, zeros, unlimited, count, _first(count), _first(count), zeros + 1)
-
-    def set_row_floors(self, lower: Array) -> None:
-        """Change the lower limits of the first rows."""
-        self._row_lower[: len(lower)] = lower
-        self._highs.changeRowsBounds(len(lower), _first(len(lower)), lower, self._row_upper[: len(lower)])
+    def set_row_limits(self, floors: Array, ceilings: Array | float = np.inf) -> None:
+        """For the first of the caller's rows."""
+        changed = self._first_row + _count(len(floors))
+        self.floors[changed], self.ceilings[changed] = floors, ceilings
+        self._highs.changeRowsBounds(len(changed), changed, self.floors[changed], self.ceilings[changed])
 
     def keep_rows(self, kept: NDArray[np.bool_]) -> None:
+        kept = np.append(np.ones(self._first_row, bool), kept)
         dropped = np.flatnonzero(~kept).astype(np.int32)
         self._highs.deleteRows(len(dropped), dropped)
-        self._rows = self._rows[kept]
-        self._row_lower, self._row_upper = self._row_lower[kept], self._row_upper[kept]
+        self.rows, self.floors, self.ceilings = self.rows[kept], self.floors[kept], self.ceilings[kept]
 
-    def row_slacks(self, point: Array) -> Array:
-        return self._rows @ point - self._row_lower
+    def added_rows(self) -> tuple[Array, Array]:
+        """The caller's rows and their floors."""
+        return self.rows[self._first_row :, : self._size], self.floors[self._first_row :]
 
-    def solve(self, pause: Callable[[], None]) -> Array | None:
-        """The optimum, or None without one. A long solve calls `pause` now and then, so it can be stopped."""
+    def solve(self, pause: Pause) -> Array | None:
+        """The best point, or None without one."""
         # Counting pivots instead of seconds keeps the answer independent of the machine's load.
-        pivots = max(10, int(4e7 / max(self._rows.size, 1)))
-        self._highs.setOptionValue("simplex_iteration_limit", min(pivots, 5_000))
-        for _ in range(2 + 50 * sum(self._rows.shape) // pivots):
+        pivots = int(np.clip(4e7 / self.rows.size, 10, 2_000))
+        self._highs.setOptionValue("simplex_iteration_limit", pivots)
+        for _ in range(2 + 50 * sum(self.rows.shape) // pivots):
             self._highs.run()
             status = self._highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
-                return np.array(self._highs.getSolution().col_value[: len(self._cost)])
+                return np.array(self._highs.getSolution().col_value[: self._size])
+            if status == highspy.HighsModelStatus.kInfeasible:
+                return None
             if status != highspy.HighsModelStatus.kIterationLimit:
                 break
             pause()
         self._highs.clearSolver()
         return None
 
-    def proved_bound(self, lower: Array, upper: Array) -> float:
-        """A limit on the objective for `lower <= x <= upper`, or infinity. Not valid with slacks.
+    def reduced_costs(self) -> Array:
+        """By asset: what the objective would lose for each unit of weight moved off its limit."""
+        return np.abs(self._highs.getSolution().col_dual[: self._size - 1])
 
-        Weak duality holds for any multipliers, so this trusts nothing that HiGHS says about them.
-        """
-        multipliers = np.array(self._highs.getSolution().row_dual)
-        sides = np.where(multipliers > 0, self._row_upper, self._row_lower)
-        multipliers[np.isinf(sides)] = sides[np.isinf(sides)] = 0.0
-        reduced = self._cost - multipliers @ self._rows
-        ends = np.where(reduced > 0, upper, lower)
+    def proved_bound(self) -> float:
+        """After a solve with an optimum: a limit on the objective, or infinity."""
+        return self._weak_duality(self._costs, np.array(self._highs.getSolution().row_dual))
+
+    def proved_empty(self) -> bool:
+        """After a solve without one: whether HiGHS's certificate shows that no point is allowed."""
+        if self._highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
+            return False
+        _, exists, ray = self._highs.getDualRay()
+        if not (exists and ray.any()):
+            return False
+        ray = ray / np.abs(ray).max()
+        return any(self._weak_duality(0 * self._costs, sign * ray) < -1e-12 for sign in (-1, 1))
+
+    def _weak_duality(self, costs: Array, multipliers: Array) -> float:
+        """Any multipliers give a valid limit, so this trusts nothing that HiGHS says about them."""
+        sides = np.where(multipliers > 0, self.ceilings, self.floors)
+        usable = np.isfinite(sides)
+        reduced = costs - (multipliers * usable) @ self.rows
+        ends = np.where(reduced > 0, self._true_upper, self._true_lower)
         ends[np.isinf(ends) & (np.abs(reduced) <= DUAL_ROUNDING)] = 0.0
-        return float(multipliers @ sides + reduced @ ends)
+        return float(multipliers[usable] @ sides[usable] + reduced @ ends)
 
 
-def _first(count: int) -> NDArray[np.int32]:
+def _count(count: int) -> NDArray[np.int32]:
     return np.arange(count, dtype=np.int32)

@@ -1,12 +1,37 @@
-"""A problem as the solvers see it: plain arrays, in benchmark standard deviations."""
+"""A problem as the solvers see it: plain arrays, in benchmark standard deviations.
 
-from dataclasses import dataclass
+A point has N + 1 entries: the weights, then a margin by which they must dominate the target.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from fsdcore import dominance
 from fsdcore.dominance import Array
-from fsdcore.problem import Problem, weight_limits
+from fsdcore.limits import Limits
+from fsdcore.problem import Problem, limits_of
+from fsdcore.solvers.projection import nearest_within
+
+
+@dataclass(frozen=True)
+class Objective:
+    """What is maximised: a multiple of the mean less a multiple of the volatility, or the margin."""
+
+    mean: float = 0.0
+    risk: float = 0.0
+    margin: bool = False
+
+    @classmethod
+    def of(cls, problem: Problem) -> Self:
+        return {
+            "max_return": cls(mean=1.0),
+            "min_volatility": cls(risk=1.0),
+            "mean_volatility": cls(mean=1.0, risk=float(problem.risk_aversion or 0)),
+            "max_margin": cls(margin=True),
+        }[problem.objective]
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,8 +40,8 @@ class Model:
     target: Array  # (T,): benchmark + margin, sorted
     benchmark: Array  # (T,): in the order of the periods
     means: Array  # (N,)
-    lower: Array  # (N,)
-    upper: Array  # (N,)
+    limits: Limits
+    objective: Objective
     order: int
     scale: float  # What every return was divided by.
 
@@ -25,14 +50,13 @@ class Model:
         returns, benchmark = problem.returns.to_numpy(), problem.benchmark.to_numpy()
         # A benchmark such as cash has next to no spread of its own.
         scale = float(max(benchmark.std(ddof=1), 1e-2 * np.median(returns.std(axis=0)), 1e-6))
-        lower, upper = weight_limits(problem)
         return cls(
             returns=np.ascontiguousarray(returns / scale),
             target=np.sort(benchmark + problem.margin) / scale,
             benchmark=benchmark / scale,
             means=returns.mean(axis=0) / scale,
-            lower=lower,
-            upper=upper,
+            limits=limits_of(problem),
+            objective=Objective.of(problem),
             order=problem.order,
             scale=scale,
         )
@@ -45,13 +69,37 @@ class Model:
     def assets(self) -> int:
         return self.returns.shape[1]
 
-    @property
-    def has_limits(self) -> bool:
-        return bool(np.isfinite(self.lower).any() or np.isfinite(self.upper).any())
+    @cached_property
+    def risk_factor(self) -> Array:
+        """A matrix R such that the volatility of weights w is the length of R @ w."""
+        return np.linalg.qr(self.returns - self.means, mode="r") / np.sqrt(self.periods - 1)
+
+    def for_margin(self) -> "Model":
+        return replace(self, objective=Objective(margin=True))
+
+    def margin(self, weights: Array) -> float:
+        return dominance.margin(self.returns @ weights, self.target, self.order)
+
+    def value(self, weights: Array) -> float:
+        return self.margin(weights) if self.objective.margin else float(self.tangent(weights)[:-1] @ weights)
+
+    def tangent(self, weights: Array) -> Array:
+        """Costs on a point that equal the objective at these weights, and are nowhere below it."""
+        if not self.objective.risk:
+            return self.costs()
+        spread = self.risk_factor @ weights
+        return self.costs(spread / max(float(np.linalg.norm(spread)), 1e-300))
+
+    def costs(self, direction: Array | None = None) -> Array:
+        """Costs on a point, taking volatility as its component along a direction no longer than 1."""
+        costs = self.objective.mean * self.means
+        if direction is not None:
+            costs = costs - self.objective.risk * (direction @ self.risk_factor)
+        return np.append(costs, float(self.objective.margin))
 
     def project(self, weights: Array) -> Array:
-        """The nearest weights, shape (..., N), that keep the limits and sum to 1."""
-        return project(weights, self.lower, self.upper)
+        """The nearest weights that keep the limits and sum to 1."""
+        return nearest_within(self.limits, weights)
 
     def equal_weights(self) -> Array:
         return self.project(np.full(self.assets, 1 / self.assets))
@@ -63,16 +111,6 @@ class Model:
         return self.project(np.append(weights, 1 - weights.sum()))
 
 
-def project(points: Array, lower: Array, upper: Array) -> Array:
-    """Variable fixing: shift the free weights to sum to 1, pin the side that overshoots more, repeat."""
-    free = np.ones(points.shape, dtype=bool)
-    while True:
-        count = np.maximum(free.sum(axis=-1, keepdims=True), 1)
-        points = points + free * ((1 - points.sum(axis=-1, keepdims=True)) / count)
-        clipped = np.minimum(np.maximum(points, lower), upper)
-        push = clipped - points
-        pinned = free & (push != 0) & (push * push.sum(axis=-1, keepdims=True) >= 0)
-        if not pinned.any():
-            return clipped
-        points = np.where(pinned, clipped, points)
-        free &= ~pinned
+def trades(assets: int) -> Array:
+    """An orthonormal basis, shape (N, N - 1), of the changes of weights that cost nothing."""
+    return np.linalg.qr(np.ones((assets, 1)), mode="complete")[0][:, 1:]

@@ -1,63 +1,87 @@
 """The ordering LP: fix which period holds which rank, solve, sort again, repeat.
 
-It lands exactly on a vertex of the first-order region, but only on a nearby one. Between solves only
-the rows' limits change, so each starts from the last basis.
+It lands exactly on the best point of one polyhedron of the first-order region, but only a nearby one.
+A period gets a row once it comes near its floor; after that only the row's floor changes.
 """
 
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.linear import LinearProgramme
-from fsdcore.solvers.search import Search
+from fsdcore.solvers.conic import snap, solve_conic
+from fsdcore.solvers.linear import LinearProgramme, Pause
+from fsdcore.solvers.model import Model
 
-SLACK_PRICE = 100.0  # High enough that reaching the region comes before earning more.
+SLACK_PRICE = 100.0  # High enough that reaching the region comes before the objective.
 MAX_ROUNDS = 40
+REACH = 100.0  # Keeps a programme with few rows bounded.
+_ROUNDING = 1e-9
 
 
-class OrderingLP:
-    """Maximises the return or, `for_margin`, the smallest lead."""
+def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS) -> Array:
+    """The last of the ever better vertices on the way from `weights`, which need not dominate."""
+    polyhedron = _Polyhedron(model, weights, pause)
+    merit = -np.inf
+    for _ in range(rounds):
+        if (vertex := polyhedron.best_point(weights)) is None:
+            break
+        previous, merit = merit, merit_of(model, vertex)
+        if merit > previous:
+            weights = vertex
+        if merit <= previous + _ROUNDING:
+            break
+    return weights
 
-    def __init__(self, search: Search, *, for_margin: bool = False) -> None:
-        self._search, self._for_margin = search, for_margin
-        model = search.model
-        self._programme = LinearProgramme(
-            cost=np.append(np.zeros(model.assets), 1.0) if for_margin else np.append(model.means, 0.0),
-            lower=np.append(model.lower, -np.inf if for_margin else 0.0),
-            upper=np.append(model.upper, 1.0 if for_margin else 0.0),
-        )
-        self._programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), model.target)
-        self._programme.add_equality(np.append(np.ones(model.assets), 0.0), 1.0)
-        if not for_margin:
-            self._programme.add_slacks(model.periods, SLACK_PRICE)
-        self._round = 0
 
-    def improve(self, weights: Array) -> Array:
-        """Offer each vertex on the way from `weights`, which need not dominate, and return the last."""
-        model = self._search.model
-        floors = np.empty(model.periods)
-        merit = -np.inf
-        for _ in range(MAX_ROUNDS):
-            self._round += 1
-            self._current = weights
-            floors[np.argsort(model.returns @ weights, kind="stable")] = model.target
-            self._programme.set_row_floors(floors)
-            solution = self._programme.solve(self._report)
-            if solution is None:
-                break
-            self._current = weights = solution[:-1]
-            self._search.offer(weights)
-            self._report()
-            previous, merit = merit, self._merit(weights)
-            if merit <= previous + 1e-9:
-                break
-        return weights
+def merit_of(model: Model, weights: Array) -> float:
+    """The objective, less a high price for every shortfall."""
+    if model.objective.margin:
+        return model.margin(weights)
+    shortfalls = np.maximum(model.target - np.sort(model.returns @ weights) - _ROUNDING, 0)
+    return model.value(weights) - _price(model) * float(shortfalls.sum())
 
-    def _merit(self, weights: Array) -> float:
-        model = self._search.model
-        gaps = np.sort(model.returns @ weights) - model.target
-        if self._for_margin:
-            return float(gaps.min())
-        return float(model.means @ weights + SLACK_PRICE * np.minimum(gaps, 0).sum())
 
-    def _report(self) -> None:
-        self._search.report("ordering", self._round, self._current)
+def _price(model: Model) -> float:
+    return SLACK_PRICE * (1 + model.objective.risk)
+
+
+class _Polyhedron:
+    def __init__(self, model: Model, start: Array, pause: Pause) -> None:
+        self._model, self._pause = model, pause
+        self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
+        self._programme = LinearProgramme(model.limits)
+        self._periods = np.empty(0, int)
+        inside = (start > model.limits.lower + 1e-4) & (start < model.limits.upper - 1e-4)
+        self._batch = 30 + 2 * int(inside.sum())
+
+    def best_point(self, weights: Array) -> Array | None:
+        """The best weights that keep each period at or above the benchmark's return of its present rank."""
+        model, programme = self._model, self._programme
+        returns, floors = model.returns @ weights, np.empty(model.periods)
+        floors[np.argsort(returns, kind="stable")] = model.target
+        programme.set_row_limits(floors[self._periods])
+        programme.set_costs(model.tangent(weights))
+        programme.confine(self._margins, weights, REACH)
+        if not self._periods.size:
+            self._watch(returns - floors, floors, below=np.inf)
+        while (point := self._solve()) is not None:
+            if not self._watch(model.returns @ point[:-1] - point[-1] - floors, floors, below=-1e-11):
+                return (snap(model, programme, point, self._pause) if model.objective.risk else point)[:-1]
+        return None
+
+    def _solve(self) -> Array | None:
+        self._pause()
+        if self._model.objective.risk and (answer := solve_conic(self._model, self._programme, self._pause)):
+            return answer[0]
+        return self._programme.solve(self._pause)
+
+    def _watch(self, gaps: Array, floors: Array, below: float) -> bool:
+        """Give rows to the periods with the smallest gaps, if any gap is below the mark."""
+        gaps[self._periods] = np.inf
+        if gaps.min() >= below:
+            return False
+        added = np.argsort(gaps, kind="stable")[: min(self._batch, len(gaps) - len(self._periods))]
+        rows = np.column_stack([self._model.returns[added], -np.ones(len(added))])
+        price = None if self._model.objective.margin else _price(self._model)
+        self._programme.add_rows(rows, floors[added], price=price)
+        self._periods = np.append(self._periods, added)
+        return True

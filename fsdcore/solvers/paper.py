@@ -15,7 +15,7 @@ RESTORE_STEP = 2.0  # At 1 or below, restoring only creeps up to the boundary.
 CLIMB_STEP = 1.0
 SHRINK = 0.9
 RESTORE_PATIENCE = 100  # Steps without a lower violation before the restoring step shrinks.
-CLIMB_PATIENCE = 5  # Landings without a higher return before the climbing step shrinks.
+CLIMB_PATIENCE = 5  # Landings without a better objective before the climbing step shrinks.
 SMALLEST_RESTORE_STEP = 1.0
 SMALLEST_CLIMB_STEP = 1e-7
 FULL_PATH = 100  # After this many iterations, the path and the history keep one in `THINNING`.
@@ -24,28 +24,28 @@ THINNING = 50
 
 def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_step: float = CLIMB_STEP) -> None:
     model = search.model
-    bound = None if search.bound is None else search.bound / model.scale
-    uphill = model.means - model.means.mean()
     restore_step = RESTORE_STEP
-    least_violation, best_return = np.inf, -np.inf
+    least_violation, best_value = np.inf, -np.inf
     idle_restores, idle_climbs, superseded = 0, 0, -1
-    weights, limited = model.project(start), model.has_limits
+    limits, weights = model.limits, model.project(start)
+    limited = not limits.only_by_asset or np.isfinite([limits.lower, limits.upper]).any()
 
     for iteration in range(max_iterations + 1):
         violation, gradient = _violation_and_subgradient(model, weights)
-        mean = float(model.means @ weights)
         if gradient is None:
+            uphill = model.tangent(weights)[:-1]
+            value = float(uphill @ weights)
             idle_climbs += 1
-            if mean > best_return and search.offer(weights):
+            if value > best_value and search.offer(weights):
                 search.path.pop(superseded, None)
-                thinned_out = best_return > -np.inf and iteration > FULL_PATH and iteration % THINNING
+                thinned_out = best_value > -np.inf and iteration > FULL_PATH and iteration % THINNING
                 superseded = iteration if thinned_out else -1  # The first and the best always stay.
-                best_return, idle_climbs = mean, 0
+                best_value, idle_climbs = value, 0
                 search.path[iteration] = weights
             if idle_climbs >= CLIMB_PATIENCE:
                 climb_step, idle_climbs = climb_step * SHRINK, 0
             restore_step, least_violation = RESTORE_STEP, np.inf
-            step = None if bound is None else _aim(uphill, climb_step * (bound - mean))
+            step = _aim(uphill - uphill.mean(), climb_step * (search.bound - value))
         else:
             idle_restores += 1
             if violation < least_violation:
@@ -93,6 +93,6 @@ def _violation_and_subgradient(model: Model, weights: Array) -> tuple[float, Arr
 
 
 def _aim(slope: Array, change: float) -> Array | None:
-    """The shortest step that changes a linear function by `change`; None if the function is flat."""
+    """The shortest step that changes a linear function by `change`; None if there is none."""
     steepness = slope @ slope
-    return slope * (change / steepness) if steepness > 1e-24 else None
+    return slope * (change / steepness) if steepness > 1e-24 and change < np.inf else None

@@ -1,57 +1,46 @@
-"""`solve`: the stages of each method, in order."""
+"""`solve`: the stages of each method, in order, and how much work each gets."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from numbers import Integral, Real
 
-import numpy as np
-
-from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers import rays
-from fsdcore.solvers.annealing import anneal
+from fsdcore.solvers import rays, second_core
 from fsdcore.solvers.blas import one_thread
-from fsdcore.solvers.cutting_planes import Relaxation, solve_second_order
-from fsdcore.solvers.ordering import OrderingLP
+from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.exploration import Exploration
 from fsdcore.solvers.paper import restore_and_climb
+from fsdcore.solvers.proofs import Prover
 from fsdcore.solvers.search import Search, Stopped
 
 METHODS = ("auto", "paper")
 PAPER_ITERATIONS = 100_000
+SMALL = 6  # Up to this many assets, proving is quicker than searching.
 
 
 @dataclass(frozen=True)
 class Effort:
-    """An amount of work: so many annealing runs, each so long at 260 periods."""
+    """Amounts of work, for 260 periods. They never depend on the clock."""
 
-    runs: int
-    sweeps: int
+    rounds: tuple[int, ...]
+    """The annealing steps of each round."""
+    small_boxes: float
+    boxes: float
+    """For more than `SMALL` assets."""
+    provable_assets: int
+    nodes: int
+    cutting: float
 
 
-EFFORTS = {"quick": Effort(1, 600), "normal": Effort(2, 2_000), "thorough": Effort(5, 5_000)}
-
-
-@dataclass(frozen=True, eq=False)
-class _Plan:
-    """What every stage after the bound may use."""
-
-    search: Search
-    relaxation: Relaxation
-    effort: Effort
-    rng: np.random.Generator
-    max_iterations: int
-
-    def starts(self) -> list[Array]:
-        known = (self.relaxation.optimum, self.relaxation.inner)
-        return [weights for weights in known if weights is not None]
-
-    def sweeps(self) -> int:
-        """Fewer for a large problem, whose sweeps cost more."""
-        model = self.search.model
-        cost = (model.periods + 4 * model.assets) / (260 + 4 * 30)
-        return int(self.effort.sweeps / max(cost, 1) ** 0.75 * min(model.assets / 10, 1))
+EFFORTS = {
+    "quick": Effort((2_200,), small_boxes=4e5, boxes=0, provable_assets=SMALL, nodes=300, cutting=1e7),
+    "normal": Effort((2_200, *[4_000] * 4), small_boxes=2e7, boxes=1.5e6, provable_assets=10, nodes=5_000, cutting=6e7),
+    "thorough": Effort(
+        (2_200, *[4_000] * 4, *[12_000] * 9), small_boxes=2e8, boxes=2e8, provable_assets=12, nodes=50_000, cutting=1e9
+    ),
+}
 
 
 def solve(
@@ -64,7 +53,7 @@ def solve(
     *,
     max_iterations: int | None = None,
 ) -> Result:
-    """Find the dominating portfolio with the highest mean return, or say why there is none.
+    """Find the best dominating portfolio, or say why there is none.
 
     Args:
         problem: The question.
@@ -82,74 +71,63 @@ def solve(
     with one_thread():
         search = Search(problem, time_limit=time_limit, on_progress=on_progress)
         try:
-            if method == "auto":
-                search.offer(search.model.equal_weights())
-            rays.find_ray(search)
-            # The paper takes only a number from the second-order problem, never a portfolio.
-            relaxation = solve_second_order(search, offer=method == "auto" or search.has_ray)
-            plan = _Plan(
-                search=search,
-                relaxation=relaxation,
-                effort=EFFORTS[effort],
-                rng=np.random.default_rng(seed),
-                max_iterations=PAPER_ITERATIONS if max_iterations is None else max_iterations,
-            )
-            for stage in _stages(search, method):
-                if not search.settled:
-                    stage(plan)
+            if method == "paper":
+                _paper(search, max_iterations or PAPER_ITERATIONS)
+            else:
+                _auto(search, EFFORTS[effort], seed)
         except Stopped:
             return search.result(stopped=True)
         return search.result(stopped=False)
 
 
-def _stages(search: Search, method: str) -> list[Callable[[_Plan], None]]:
-    if method == "paper" and not search.has_ray:
-        return [_paper]
-    if search.model.order == 2:
-        return []
-    if search.proved_infeasible or search.has_ray:
-        return [_approach]
-    return [_polish_starts, _anneal_and_polish, _approach]
-
-
-def _paper(plan: _Plan) -> None:
-    search = plan.search
-    # After a proof of infeasibility, a short run is enough to show where restoring leads.
-    iterations = min(plan.max_iterations, 1_000) if search.proved_infeasible else plan.max_iterations
-    restore_and_climb(search, search.model.equal_weights(), iterations)
-
-
-def _polish_starts(plan: _Plan) -> None:
-    """Often gives a first answer at once. It also finds a benchmark that is itself the only solution."""
-    plan.search.offer(plan.search.model.tracking_weights())
-    ordering = OrderingLP(plan.search)
-    for weights in plan.starts():
-        ordering.improve(weights)
-    if plan.search.best is not None:
-        ordering.improve(plan.search.best)
-
-
-def _anneal_and_polish(plan: _Plan) -> None:
-    ordering = OrderingLP(plan.search)
-    for _ in range(plan.effort.runs):
-        for weights in anneal(plan.search, plan.starts(), plan.sweeps(), plan.rng):
-            if plan.search.settled:
-                return
-            ordering.improve(weights)
-
-
-def _approach(plan: _Plan) -> None:
-    """While nothing dominates, get as close as possible, which sometimes ends inside the region."""
-    search = plan.search
-    if search.best is not None:
+def _paper(search: Search, iterations: int) -> None:
+    rays.find_ray(search)
+    if search.has_ray:  # The algorithm has no bound to aim at.
+        _auto(search, EFFORTS["quick"], seed=0)
         return
-    ordering = OrderingLP(search, for_margin=True)
-    nearest = ordering.improve(plan.relaxation.inner if search.closest is None else search.closest)
+    SecondOrder(search, offers=False).solve()  # The paper takes a number from it, never a portfolio.
+    # After a proof of infeasibility, a short run is enough to show where restoring leads.
+    restore_and_climb(search, search.model.equal_weights(), min(iterations, 1_000) if search.proved_infeasible else iterations)
+
+
+def _auto(search: Search, effort: Effort, seed: int) -> None:
+    model = search.model
+    if model.order == 1 and model.assets > SMALL and len(effort.rounds) > 1:
+        second_core.wake()
+    search.offer(model.equal_weights())
+    rays.find_ray(search)
+    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (1 if model.order == 1 else 20))
+    relaxation.solve()
+    if model.order == 1 and not search.settled:
+        _first_order(search, relaxation, effort, seed)
+
+
+def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: int) -> None:
+    model = search.model
+    exploration, prover = Exploration(search, relaxation, seed), Prover(search, relaxation)
+    per_box = max(model.periods / 260, 1)
+
+    def undecided() -> bool:
+        return not (search.settled or search.proved_infeasible)
+
+    search.offer(model.tracking_weights())  # It finds a benchmark that is itself the only solution.
+    if undecided():
+        exploration.begin()
+    if undecided() and model.assets <= SMALL:
+        exploration.run_round(400)
+        prover.advance(effort.small_boxes / per_box, effort.nodes)
+    elif undecided():
+        prover.advance(boxes=0, nodes=effort.nodes // 5)
+    provable = SMALL < model.assets <= effort.provable_assets
+    for number, steps in enumerate(effort.rounds, 1):
+        if undecided() and provable and number == 3:
+            prover.advance(EFFORTS["normal"].boxes / per_box, nodes=0)
+        if undecided():
+            exploration.run_round(steps // 2 if provable else steps)
+    if undecided() and provable and effort.boxes > EFFORTS["normal"].boxes:
+        prover.advance(effort.boxes / per_box, effort.nodes)
     if search.best is None:
-        for weights in anneal(search, [nearest, *plan.starts()], plan.sweeps() // 2, plan.rng, for_margin=True):
-            ordering.improve(weights)
-    if search.best is not None and not search.settled:
-        OrderingLP(search).improve(search.best)
+        exploration.approach(effort.rounds[0] // 2 if search.proved_infeasible else 0)
 
 
 def _require_options(
@@ -169,3 +147,5 @@ def _require_options(
         raise InputError("A number of iterations applies to the method 'paper' only. Set the effort instead.")
     if max_iterations is not None and (not isinstance(max_iterations, Integral) or max_iterations < 1):
         raise InputError(f"The iterations must be a whole number, 1 or more, not {max_iterations!r}.")
+    if method == "paper" and problem.objective == "max_margin":
+        raise InputError("The paper's method does not cover the largest margin. Use the automatic method.")

@@ -1,29 +1,56 @@
-"""Looks for a trade that makes the return unlimited.
+"""Looks for a trade that makes the objective unlimited.
 
 Under either order the worst period has a floor, so weights can run off only along a trade that never loses.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from fsdcore.dominance import Array
+from fsdcore.solvers.conic import solve_conic
 from fsdcore.solvers.linear import LinearProgramme
+from fsdcore.solvers.model import Model, trades
 from fsdcore.solvers.search import Search
 
 
 def find_ray(search: Search) -> None:
-    model = search.model
-    may_sell, may_buy = np.isinf(model.lower), np.isinf(model.upper)
-    if not (may_sell.any() and may_buy.any()):
+    model, limits = search.model, search.model.limits
+    is_open = np.isinf(limits.lower).any() and np.isinf(limits.upper).any() and not limits.caps_shorts
+    if not is_open or not (model.objective.mean or model.objective.margin) or _every_trade_can_lose(model):
         return
+
+    def pause() -> None:
+        search.report("bound", 0, model.equal_weights())
+
+    sides = ("lower", "upper", "group_lower", "group_upper")
+    cone = replace(limits, **{side: np.where(np.isinf(ends := getattr(limits, side)), ends, 0.0) for side in sides})
     # Among trades that gain 1 on average, maximise the gain of the worst period.
-    programme = LinearProgramme(
-        cost=np.append(np.zeros(model.assets), 1.0),
-        lower=np.append(np.where(may_sell, -np.inf, 0.0), -np.inf),
-        upper=np.append(np.where(may_buy, np.inf, 0.0), 1.0),
-    )
+    programme = LinearProgramme(cone, margins=(-np.inf, 1.0), budget=0.0)
     programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), np.zeros(model.periods))
-    programme.add_equality(np.append(model.means, 0.0), 1.0)
-    programme.add_equality(np.append(np.ones(model.assets), 0.0), 0.0)
-    solution = programme.solve(lambda: search.report("bound", 0, model.equal_weights()))
-    if solution is not None:
-        trade = solution[:-1]
-        search.offer_ray(np.where(np.abs(trade) < 1e-14 * np.abs(trade).max(), 0.0, trade))
+    programme.add_rows(model.means[None], np.ones(1), np.ones(1))
+    programme.set_costs(model.for_margin().costs())
+    if (safest := programme.solve(pause)) is None:
+        return
+    search.offer_ray(_without_dust(safest[:-1]))
+    if model.objective.risk and safest[-1] > 0 and not search.has_ray:
+        programme.confine((0.0, 0.0))
+        if (steadiest := solve_conic(model, programme, pause)) is not None:
+            # A little of the safest trade covers the conic solver's rounding.
+            search.offer_ray(_without_dust(steadiest[0][:-1] + 1e-5 * safest[:-1]))
+
+
+def _every_trade_can_lose(model: Model) -> bool:
+    """A shortcut: if positive odds for the periods make every trade fair, none gains without losing."""
+    basis = np.linalg.qr(model.returns @ trades(model.assets))[0]
+    odds = np.ones(model.periods)
+    for _ in range(100):
+        odds -= basis @ (odds @ basis)
+        if odds.min() > 1e-3:
+            return True
+        odds = np.maximum(odds, 0.2)
+    return False
+
+
+def _without_dust(trade: Array) -> Array:
+    return np.where(np.abs(trade) < 1e-14 * np.abs(trade).max(), 0.0, trade)

@@ -16,6 +16,7 @@ from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.model import Model
 
 OPTIMALITY_GAP = 1e-5  # In benchmark standard deviations.
+PROOF_GAP = 0.9 * OPTIMALITY_GAP  # What a proof aims for, to leave room for rounding.
 
 
 class Stopped(Exception):
@@ -35,11 +36,15 @@ class Search:
         self.model = Model.of(problem)
         self.best: Array | None = None
         self.closest: Array | None = None
-        self.bound: float | None = None  # In the user's units.
+        self.best_value = -np.inf  # Values here are in the model's units, and more is better.
+        self.bound = np.inf
         self.proved_infeasible = False
         self.path: dict[int, Array] = {}
         self._problem = problem
         self._check = Check(problem)
+        self._offset = problem.margin if self.model.objective.margin else 0.0
+        if problem.objective == "min_volatility":
+            self.bound = 0.0
         self._first: Array | None = None
         self._ray: Array | None = None
         self._history: list[Progress] = []
@@ -54,21 +59,18 @@ class Search:
     @property
     def settled(self) -> bool:
         """Whether further search cannot improve on the best portfolio."""
-        if self.best is None:
-            return False
-        if self.bound is None:
-            return self.has_ray
-        return self.bound - self._check.mean(self.best) <= OPTIMALITY_GAP * self.model.scale
+        return self.best is not None and (self.has_ray or self.bound - self.best_value <= OPTIMALITY_GAP)
 
     def offer(self, weights: Array) -> bool:
         """Keep the weights if they are the best or the closest so far. Says whether they dominate."""
         check = self._check
-        weights = np.where(np.abs(weights) < 1e-13, 0.0, weights).clip(self.model.lower, self.model.upper)
+        limits = self.model.limits
+        weights = np.where(np.abs(weights) < 1e-13, 0.0, weights).clip(limits.lower, limits.upper)
         if check.passes(weights):
             if self.best is None:
                 self._first = weights
-            if self.best is None or check.mean(weights) > check.mean(self.best):
-                self.best = weights
+            if (value := (check.score(weights) - self._offset) / self.model.scale) > self.best_value:
+                self.best, self.best_value = weights, value
             return True
         if check.within_limits(weights) and (
             self.closest is None or check.margin(weights) > check.margin(self.closest)
@@ -81,9 +83,8 @@ class Search:
             self._ray = trade
 
     def tighten(self, bound: float) -> None:
-        """Take a proved limit on the mean return, in the model's units."""
-        if np.isfinite(bound):
-            self.bound = min(bound * self.model.scale, np.inf if self.bound is None else self.bound)
+        """Take a proved limit on the objective."""
+        self.bound = min(self.bound, bound)
 
     def report(self, stage: str, iteration: int, current: Array) -> None:
         """Record progress. A run can stop only here, so stages call this every few milliseconds."""
@@ -94,7 +95,8 @@ class Search:
             stage=stage,
             iteration=iteration,
             best_return=None if self.best is None else self._check.mean(self.best),
-            bound=self.bound,
+            best_value=self._as_stated(self.best_value),
+            bound=self._stated_bound(),
             current_return=float(returns.mean()) * model.scale,
             violation=float(dominance.violation(returns, model.target, model.order)) * model.scale,
         )
@@ -110,9 +112,6 @@ class Search:
     def result(self, *, stopped: bool) -> Result:
         status = self._status()
         best = self._portfolio(self.best) if status in (Status.OPTIMAL, Status.FEASIBLE) else None
-        bound = None if status in (Status.INFEASIBLE, Status.UNBOUNDED) else self.bound
-        if best is not None and bound is not None:
-            bound = max(bound, best.expected_return)  # They can cross by a rounding error.
         return Result(
             problem=self._problem,
             status=status,
@@ -120,7 +119,8 @@ class Search:
             weights=None if best is None else best.weights,
             expected_return=None if best is None else best.expected_return,
             margin=None if best is None else best.margin,
-            bound=bound,
+            value=None if best is None else self._as_stated(self.best_value),
+            bound=None if status is Status.INFEASIBLE else self._stated_bound(),
             closest=self._portfolio(self.closest) if self.best is None else None,
             first_feasible=self._portfolio(self._first),
             path=self._path_table(),
@@ -128,6 +128,16 @@ class Search:
             stopped=stopped,
             seconds=time.perf_counter() - self._began,
         )
+
+    def _as_stated(self, value: float) -> float | None:
+        """A value in the units and with the sign of the problem's objective."""
+        if not np.isfinite(value):
+            return None
+        score = float(value * self.model.scale + self._offset)
+        return abs(score) if self._problem.objective == "min_volatility" else score
+
+    def _stated_bound(self) -> float | None:
+        return self._as_stated(max(self.bound, self.best_value) if self.bound < np.inf else np.inf)
 
     def _status(self) -> Status:
         if self.best is None:
@@ -141,13 +151,13 @@ class Search:
             shorted = self._problem.returns.columns[self._ray < 0]
             return (
                 f"The return has no limit: in this window, selling {list_names(shorted)} short to buy the"
-                " others never lost. Set a minimum weight (min_weight), or use more periods."
+                " others never lost. Set a minimum weight (min_weight), cap the short sales (max_short), or use more periods."
             )
         message = {
-            Status.OPTIMAL: "This portfolio dominates, and no dominating portfolio earns more.",
+            Status.OPTIMAL: "This portfolio dominates, and no dominating portfolio does better.",
             Status.FEASIBLE: "This portfolio dominates. A better one may exist.",
             Status.INFEASIBLE: "It is proved that no portfolio dominates under these limits.",
-            Status.NOT_FOUND: "No dominating portfolio was found, and none was ruled out.",
+            Status.NOT_FOUND: "No dominating portfolio was found, but one may exist.",
         }[status]
         return f"{message} The run was stopped early." if stopped else message
 
@@ -171,4 +181,4 @@ class Search:
 def history_table(records: list[Progress]) -> pd.DataFrame:
     columns = [column.name for column in fields(Progress)]
     table = pd.DataFrame([tuple(vars(record).values()) for record in records], columns=columns)
-    return table.astype({"best_return": float, "bound": float})
+    return table.astype({"best_return": float, "best_value": float, "bound": float})

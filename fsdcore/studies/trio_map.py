@@ -9,8 +9,8 @@ from fsdcore import dominance
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
-from fsdcore.problem import Problem
-from fsdcore.solvers.model import Model
+from fsdcore.problem import Problem, limits_of
+from fsdcore.solvers.projection import nearest_in_box
 from fsdcore.solvers.paper import restore_and_climb
 from fsdcore.solvers.search import Search
 from fsdcore.studies.region import REACH, TRIANGLE, Regions, find_regions, long_only, weights_at
@@ -151,11 +151,11 @@ def _best_corner(problem: Problem, cells: list[Array]) -> Array | None:
 
 
 def _least_violation(problem: Problem) -> Array:
-    model = Model.of(problem)
+    limits = limits_of(problem)
     frame = Frame(1 / 3, 1 / 3, 2.0)
     for size in (61, 21, 21, 21):
         points = np.stack(np.meshgrid(*frame.grid(size)), axis=-1).reshape(-1, 2)
-        weights = model.project(weights_at(points))
+        weights = nearest_in_box(weights_at(points), limits.lower, limits.upper)
         least = weights[_violations(problem, weights).argmin(), :2]
         frame = Frame(least[0], least[1], 4 * frame.radius / size)
     return least

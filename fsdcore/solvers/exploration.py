@@ -1,0 +1,117 @@
+"""Rounds of annealing and polishing, two attempts at a time, each chosen by what is known so far."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsdcore.dominance import Array
+from fsdcore.solvers import second_core
+from fsdcore.solvers.annealing import Schedule, anneal
+from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.model import Model
+from fsdcore.solvers.ordering import MAX_ROUNDS, merit_of, polish
+from fsdcore.solvers.search import Search
+
+FINALISTS = 3
+MOVABLE_SPARES = 14  # Assets at a limit that an attempt may move, beyond half as many as are between limits.
+
+# A hard pull gets the last percent in a roomy region; a gentle one finds a tiny region at all.
+CLIMB = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08))
+BALANCE = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), scatter=0.3)
+SEEK = Schedule(noise=(0.03, 0.003), pull=(0.03, 0.003), scatter=0.6)
+REFINE = Schedule(noise=(0.008, 0.0015), pull=(0.3, 0.05))
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """Pure: the same attempt gives the same weights, in any process."""
+
+    model: Model
+    start: Array
+    movable: NDArray[np.intp]
+    schedule: Schedule
+    steps: int
+    seed: int
+
+    def run(self, report: Callable[[str, Array], None] = lambda stage, weights: None) -> Array:
+        rng = np.random.default_rng(self.seed)
+        pause = functools.partial(report, "annealing")
+        swarm = anneal(self.model, self.start, self.movable, self.schedule, self.steps, rng, pause)
+        finalists = swarm[: FINALISTS if self.model.periods * len(self.movable) < 30_000 else 1]
+        polished = [polish(self.model, member, functools.partial(report, "ordering", member)) for member in finalists]
+        return max(polished, key=functools.partial(merit_of, self.model))
+
+
+class Exploration:
+    def __init__(self, search: Search, relaxation: SecondOrder, seed: int) -> None:
+        self._search, self._relaxation = search, relaxation
+        self._rng = np.random.default_rng(seed)
+        self._round = self._reports = 0
+        self._latest = relaxation.optimum[:-1]
+
+    def begin(self) -> None:
+        """The ordering LP alone, which often gives a first answer at once."""
+        search, model = self._search, self._search.model
+        if model.periods * model.assets < 200_000:
+            self._polish(model.for_margin() if search.has_ray else model, self._relaxation.optimum[:-1], rounds=6)
+        if search.best is not None and not search.settled:
+            self._polish(model, search.best, rounds=6)
+
+    def approach(self, steps: int) -> None:
+        """When nothing dominates, get as close as possible, which may yet end inside the region."""
+        search, model = self._search, self._search.model
+        if steps:
+            self.run_round(steps)
+        if search.closest is not None:
+            self._polish(model.for_margin(), search.closest)
+        if search.best is not None and not search.settled:
+            self._polish(model, search.best)
+
+    def run_round(self, steps: int) -> None:
+        first, second = (self._attempt(*choice, steps) for choice in self._choose())
+        self._round += 1
+
+        def here(attempt: Attempt) -> Array:
+            self._search.offer(weights := attempt.run(self._report))
+            return weights
+
+        _, other = second_core.run_pair(
+            lambda: here(first), second.run, lambda: here(second), lambda: self._report("annealing", self._latest)
+        )
+        self._search.offer(other)
+
+    def _polish(self, model: Model, weights: Array, rounds: int = MAX_ROUNDS) -> None:
+        self._search.offer(polish(model, weights, lambda: self._report("ordering", weights), rounds))
+
+    def _choose(self) -> list[tuple[Model, Array, Schedule]]:
+        search, model = self._search, self._search.model
+        optimum, inner = self._relaxation.optimum[:-1], self._relaxation.inner[:-1]
+        if search.best is not None:
+            fresh = (CLIMB, BALANCE, SEEK)[self._round % 3]
+            return [(model, search.best, REFINE if self._round else BALANCE), (model, optimum, fresh)]
+        nearest = inner if search.closest is None else search.closest
+        if search.proved_infeasible or search.has_ray:
+            return [(model.for_margin(), nearest, BALANCE), (model.for_margin(), inner, SEEK)]
+        if self._round == 0:
+            return [(model, optimum, BALANCE), (model, optimum, CLIMB)]
+        return [(model, inner, SEEK), (model.for_margin(), nearest, (BALANCE, SEEK)[self._round % 2])]
+
+    def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> Attempt:
+        movable = self._movable(start)
+        cost = (100 + model.periods * (1 + len(movable) / 100)) / (100 + 260 * 1.3)
+        return Attempt(model, start, movable, schedule, int(steps / cost**0.75), int(self._rng.integers(2**63)))
+
+    def _movable(self, start: Array) -> NDArray[np.intp]:
+        """Most assets at a limit stay there. Those that the second-order prices favour may move."""
+        limits, prices = self._search.model.limits, self._relaxation.reduced_costs
+        between = (start > limits.lower + 1e-9) & (start < limits.upper - 1e-9) & (start != 0)
+        ranks = np.argsort(np.argsort(prices, kind="stable")) + 1.0
+        order = np.argsort(np.where(between, 0, ranks * self._rng.lognormal(0, 0.7, len(ranks))), kind="stable")
+        return np.sort(order[: int(1.5 * between.sum()) + MOVABLE_SPARES])
+
+    def _report(self, stage: str, weights: Array) -> None:
+        self._reports, self._latest = self._reports + 1, weights
+        self._search.report(stage, self._reports, weights)

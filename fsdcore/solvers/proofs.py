@@ -1,0 +1,51 @@
+"""Combines the two kinds of proof, and records what they establish."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fsdcore.solvers.boxes import BoxProof
+from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.search import PROOF_GAP, Search
+from fsdcore.solvers.thresholds import ThresholdProof
+
+FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.
+MAX_LEFTOVER_CELLS = 2e7  # Boxes times periods that may be handed from the one proof to the other.
+
+
+class Prover:
+    def __init__(self, search: Search, relaxation: SecondOrder) -> None:
+        self._search, self._relaxation = search, relaxation
+
+    @cached_property
+    def _boxes(self) -> BoxProof:
+        return BoxProof(self._search, self._relaxation)
+
+    def advance(self, boxes: float, nodes: int) -> None:
+        """Spend up to this much more work. Boxes go on from where they stopped."""
+        search = self._search
+        if not self._finish(boxes, nodes):
+            return
+        if search.best is None:
+            search.proved_infeasible = True
+        elif not search.has_ray:
+            search.tighten(search.best_value + PROOF_GAP)
+
+    def _finish(self, boxes: float, nodes: int) -> bool:
+        periods = self._search.model.periods
+        everywhere = np.full(periods, -np.inf), np.full(periods, np.inf)
+        if periods <= FEW_PERIODS and self._thresholds(nodes).settle(*everywhere):
+            return True
+        if not boxes:
+            return False
+        if not self._boxes.applies:
+            return periods > FEW_PERIODS and self._thresholds(nodes).settle(*everywhere)
+        if self._boxes.advance(boxes):
+            return True
+        if not nodes or self._search.settled or self._boxes.waiting * periods > MAX_LEFTOVER_CELLS:
+            return False
+        thresholds = self._thresholds(nodes)
+        return all(thresholds.settle_boxes(*leftover) for leftover in self._boxes.leftovers())
+
+    def _thresholds(self, nodes: int) -> ThresholdProof:
+        return ThresholdProof(self._search, self._relaxation, nodes)
