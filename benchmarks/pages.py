@@ -55,7 +55,7 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     driver.plot(page, "preview").wait_for()
     settle()
     find = button(page, "Find the best portfolio")
-    yield "First dominating portfolio on screen, s", wait_after(page, find, "says('so far earned')")
+    yield "First dominating portfolio on screen, s", wait_after(page, find, "says('so far has')")
     page.get_by_text("matched or beat").wait_for()
     for title, key in _CHARTS.items():
         settle()
@@ -67,13 +67,13 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     page.get_by_text("Thorough").click()
     settle()
     find.click()
-    page.get_by_text("so far earned").wait_for()
+    page.get_by_text("so far has").wait_for()
     yield "Live plot, updates a second", page.evaluate(_UPDATES_A_SECOND)
     yield "Stop, until the answer, s", wait_after(page, button(page, "Stop"), "says('stopped early')")
 
     link("Three assets").click()
     for name, target, asset in (
-        ("without", page.get_by_text("Three assets of the data"), "AAPL"),
+        ("without", page.get_by_text("The data in use"), "AAPL"),
         ("with", button(page, "Try AMD"), "AMD"),
     ):
         settle()

@@ -93,7 +93,9 @@ def _by_name(option: str, limit: WeightLimit, names: list[Any], *, unnamed: floa
     values: list[Any] = [limit] * len(names)
     if isinstance(limit, Mapping):
         if unknown := [name for name in limit if name not in names]:
-            raise InputError(f"{option} names {list_names(unknown)}, not among {list_names(names)}. Check the spelling.")
+            raise InputError(
+                f"{option} names {list_names(unknown)}, not among {list_names(names)}. Check the spelling."
+            )
         values = [limit.get(name, unnamed) for name in names]
     for name, value in zip(names, values, strict=True):
         if value is not None and (not is_number(value) or value == -unlimited):
@@ -153,7 +155,9 @@ def _require_agreement(limits: Limits, assets: pd.Index, groups: list[Any]) -> N
     )
     if answer.status != 0 or answer.fun <= _ROUNDING:
         return
-    labels = [(form, name, value) for form, names, values, _ in kinds for name, value in zip(names, values, strict=True)]
+    labels = [
+        (form, name, value) for form, names, values, _ in kinds for name, value in zip(names, values, strict=True)
+    ]
     conflict: dict[tuple[str, float], list[Any]] = {}
     for row in used[answer.ineqlin.marginals[: len(used)] < -1e-9]:
         form, name, value = labels[row]

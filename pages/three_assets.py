@@ -13,6 +13,6 @@ with messages.bad_input_shown():
     messages.show_verdict(trio_verdict(trio))
     offers = st.container()
     explorer(form, trio)
-    if not trio.regions.pieces:
+    if trio.best is None:
         with offers:  # Filled last, so that the map need not wait for it.
             trio_panels.offer_other_trios(form)

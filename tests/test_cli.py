@@ -46,6 +46,13 @@ def test_other_benchmarks(fsd, options, words):
     assert (code, words in out, "KOSPI looks like an index and was left out" in err) == (0, True, True)
 
 
+def test_objectives_and_limits(fsd):
+    limits = "--max-short 0.1 --max-weight 0.9 --max-weight C=0.6 --group x=A --max-group-weight x=0.1"
+    answer = json.loads(fsd(f"solve --sample table1 --order 2 --objective min_volatility {limits} --json")[1])
+    assert (answer["weights"]["A"], answer["weights"]["C"]) == pytest.approx((0.1, 0.6))
+    assert answer["value"] == pytest.approx((paper_table().returns.iloc[:, :3] @ [0.1, 0.3, 0.6]).std())
+
+
 def test_returns_are_printed_as_csv(fsd):
     _, out, _ = fsd("returns table.csv")
     assert pd.read_csv(io.StringIO(out), index_col=0).equals(paper_table().returns)
@@ -63,6 +70,9 @@ def test_returns_are_printed_as_csv(fsd):
         ("solve table.csv --benchmark KOSPI --start 2020-01-01", "period number"),
         ("solve table.csv --benchmark KOSPI --seed -1", "seed"),
         ("solve table.csv --portfolio A", "A=0.6,B=0.4"),
+        ("solve --sample table1 --max-weight A=lots", "NAME=0.2"),
+        ("solve --sample table1 --group x=A,B --min-group-weight 0.9 --min-weight C=0.2", "at least 20% in C"),
+        ("solve --sample table1 --method paper --objective max_margin", "does not cover"),
         ("solve", "--sample"),
         ("returns unclear.csv", "--values"),
     ],

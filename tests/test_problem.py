@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem
-from fsdcore.problem import weight_limits
+from fsdcore.problem import limits_of
 
 
 def with_value(table, value):
@@ -52,6 +52,12 @@ def test_bad_data_is_named(case, us_year):
         ({"max_weight": np.nan}, "max_weight for A is nan"),
         ({"min_weight": np.inf}, "min_weight for A is inf"),
         ({"min_weight": "none"}, "Give a fraction"),
+        ({"max_short": -1}, "max_short"),
+        ({"groups": {"x": ["A", "Z"]}}, "group x holds Z"),
+        ({"groups": {"A": "x"}}, "list of assets"),
+        ({"max_group_weight": 0.5}, "no groups"),
+        ({"groups": {"x": ["A"]}, "max_group_weight": {"y": 0.5}}, "names y"),
+        ({"objective": "mean_volatility"}, "needs a risk_aversion"),
         ({"order": 3}, "1 or 2"),
         ({"objective": "fame"}, "'fame'"),
         ({"risk_aversion": 1}, "risk_aversion"),
@@ -63,10 +69,36 @@ def test_bad_options_are_named(options, message, table1):
         Problem(*table1, **options)
 
 
+@pytest.mark.parametrize(
+    ("options", "conflict"),
+    [
+        (
+            {
+                "groups": {"x": ["A", "B"], "y": ["C"]},
+                "min_group_weight": {"x": 0.7},
+                "max_weight": {"A": 0.3, "B": 0.3},
+            },
+            "at most 30% in each of A and B; at least 70% in the group x",
+        ),
+        (
+            {"groups": {"x": ["A", "B"], "y": ["C"]}, "max_group_weight": {"x": 0.5, "y": 0.4}, "max_weight": 0.9},
+            "at most 50% in the group x; at most 40% in the group y",
+        ),
+        (
+            {"min_weight": {"A": 1.5, "B": None, "C": None}, "max_short": 0.3},
+            "at least 150% in A; at most 30% in short sales",
+        ),
+    ],
+)
+def test_conflicting_limits_are_named_and_no_others(options, conflict, table1):
+    with pytest.raises(InputError, match=f"these limits: {conflict}. Loosen"):
+        Problem(*table1, **options)
+
+
 def test_assets_missing_from_a_mapping_get_the_default_limit(table1):
-    lower, upper = weight_limits(Problem(*table1, min_weight={"A": None, "B": 0.1}, max_weight=pd.Series({"C": 0.5})))
-    assert lower.tolist() == [-np.inf, 0.1, 0]
-    assert upper.tolist() == [np.inf, np.inf, 0.5]
+    limits = limits_of(Problem(*table1, min_weight={"A": None, "B": 0.1}, max_weight=pd.Series({"C": 0.5})))
+    assert limits.lower.tolist() == [-np.inf, 0.1, 0]
+    assert limits.upper.tolist() == [np.inf, np.inf, 0.5]
 
 
 def test_a_problem_keeps_its_own_copy_and_cannot_be_changed():

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import LinearConstraint, linprog, milp
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -53,6 +53,61 @@ def best_by_shortfalls(returns, benchmark, low=0.0, high=None):
         assets,
         [(low, high)] * assets + [(0, None)] * periods**2,
     )
+
+
+def best_by_assignment(returns, benchmark, low=0.0, high=None):
+    """The first-order optimum, from the MILP that assigns each period one of the benchmark's returns."""
+    periods, assets = returns.shape
+    each, ones, none = np.eye(periods), np.ones(periods), np.zeros((periods, assets))
+    answer = milp(
+        np.append(-1e4 * returns.mean(axis=0), np.zeros(periods**2)),
+        integrality=np.arange(assets + periods**2) >= assets,
+        bounds=(
+            [-np.inf if low is None else low] * assets + [0] * periods**2,
+            [np.inf if high is None else high] * assets + [1] * periods**2,
+        ),
+        constraints=[
+            LinearConstraint(1e3 * np.hstack([returns, -np.kron(each, benchmark)]), 0, np.inf),
+            LinearConstraint(np.block([[none, np.kron(each, ones)], [none, np.kron(ones, each)]]), 1, 1),
+            LinearConstraint(np.arange(assets + periods**2) < assets, 1, 1),
+        ],
+        options={"mip_rel_gap": 1e-9},
+    )
+    assert answer.status in (0, 2)
+    return -answer.fun / 1e4 if answer.status == 0 else None
+
+
+def best_by_modelling(problem):
+    """The optimum of any small problem, written out in CVXPY: over every ordering, or by mean shortfalls."""
+    import cvxpy as cp
+
+    returns, target = problem.returns.to_numpy(), problem.benchmark.to_numpy() + problem.margin
+    weights, lead, floors = cp.Variable(returns.shape[1]), cp.Variable(), cp.Parameter(len(target))
+    earned = returns @ weights
+    rules = [cp.sum(weights) == 1, lead >= 0 if problem.objective == "max_margin" else lead == 0]
+    rules += [] if problem.min_weight is None else [weights >= problem.min_weight]
+    rules += [] if problem.max_weight is None else [weights <= problem.max_weight]
+    rules += [] if problem.max_short is None else [cp.sum(cp.neg(weights)) <= problem.max_short]
+    for name, held in (problem.groups or {}).items():
+        total = cp.sum(weights[list(held)])
+        rules += [total >= problem.min_group_weight.get(name, -99), total <= problem.max_group_weight.get(name, 99)]
+    if problem.order == 1:
+        rules.append(earned - lead >= floors)
+    else:
+        rules += [cp.sum(cp.pos(level + lead - earned)) <= np.maximum(level - target, 0).sum() for level in target]
+    mean, volatility = cp.mean(earned), cp.std(earned, ddof=1)
+    score = {
+        "max_return": mean,
+        "min_volatility": -volatility,
+        "mean_volatility": mean - (problem.risk_aversion or 0) * volatility,
+        "max_margin": lead + problem.margin,
+    }[problem.objective]
+    model, scores = cp.Problem(cp.Maximize(score), rules), []
+    for ordering in set(itertools.permutations(target)) if problem.order == 1 else [target]:
+        floors.value = np.array(ordering)
+        scores.append(model.solve(solver="CLARABEL"))
+    best = max(scores)
+    return None if best == -np.inf else -best if problem.objective == "min_volatility" else best
 
 
 def dominates(portfolio, benchmark, order=1):

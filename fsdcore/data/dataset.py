@@ -23,6 +23,7 @@ class Dataset:
     benchmark: str | None = None
     """The column that looks like the index."""
     full_names: Mapping[str, str] = field(default_factory=dict)
+    sectors: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def columns(self) -> list[str]:

@@ -15,9 +15,12 @@ from fsdcore.data.values import Values, infer_values, to_returns
 from fsdcore.errors import InputError, list_names, period_label
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "."}
-_INDEX_NAMES = re.compile(
-    r"^\^|index|benchmark|^(s&?p ?500|spx|spy|kospi ?\d*|kosdaq|ftse ?\d*|dax|nikkei ?\d*|market)$", re.I
+# The likeliest first.
+_INDEX_NAMES = (
+    r"\^.*|s&?p ?500|spx|kospi ?\d*|kosdaq|ftse ?\d*|dax|nikkei ?\d*|market|index|benchmark",
+    r"spy|.*\b(index|benchmark)\b.*",
 )
+_PRICE_BAR = {"open", "high", "low", "close", "volume"}
 
 
 @dataclass(frozen=True)
@@ -55,12 +58,15 @@ def read_files(files: Sequence[File], values: Values | None = None) -> Dataset:
         raise InputError(f"{name} gives returns for fewer than 2 periods. Add more rows.")
     if kind is Values.PRICES:
         notes.append("Prices were turned into returns, so the first row has none.")
+    matches = (column for names in _INDEX_NAMES for column in returns.columns if re.fullmatch(names, column, re.I))
+    if benchmark := next(matches, None):
+        notes.append(f"By its name, {benchmark} was taken to be an index.")
     return Dataset(
         name=name,
         returns=returns,
         source="Your file." if len(files) == 1 else "Your files, matched by date.",
         notes=(*notes, *_oddities(returns)),
-        benchmark=next((column for column in returns.columns if _INDEX_NAMES.search(column)), None),
+        benchmark=benchmark,
     )
 
 
@@ -68,6 +74,10 @@ def _read_table(cells: Cells) -> tuple[pd.DataFrame, list[str]]:
     columns = [list(column) for column in zip(*cells.rows, strict=True)]
     if all(re.fullmatch(r"-?\d*\.\d+(e-?\d+)?", name) for name in cells.header[1:] or cells.header):
         raise InputError("The first row holds numbers. Add a row above it that names each column.")
+    if len(bar := [name for name in cells.header if name.casefold() in _PRICE_BAR]) > 2:
+        raise InputError(
+            f"{list_names(bar)} describe one stock, not several. Give each asset one column, of adjusted closes."
+        )
     index, notes = read_periods(cells.header[0], columns[0], cells.lines)
     first = 0 if index is None else 1
     if index is None:
@@ -133,6 +143,10 @@ def _merged(tables: list[pd.DataFrame], name: str) -> pd.DataFrame:
 def _oddities(returns: pd.DataFrame) -> list[str]:
     """What is kept as it is, but should not come as a surprise."""
     notes = []
+    if isinstance(returns.index, pd.DatetimeIndex):
+        days = np.diff(returns.index.to_numpy()) / np.timedelta64(1, "D")
+        if len(late := returns.index[1:][days > max(1.9 * np.median(days), 11)]):
+            notes.append(f"Rows seem to be missing before {_list_periods(late)}. Each row still counts as one period.")
     if len(gappy := returns.columns[returns.isna().any()]):
         notes.append(f"Some returns are missing, and none was filled in: {list_names(gappy)}.")
     if len(constant := returns.columns[(returns.max() - returns.min() < 1e-14) & (returns.count() > 1)]):

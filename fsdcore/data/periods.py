@@ -8,7 +8,12 @@ from fsdcore.errors import InputError
 
 _TIME_HEADERS = {"", "date", "day", "week", "month", "quarter", "year", "period", "time", "t", "unnamed: 0"}
 _TIME_OF_DAY = r"[T ]\d\d?:\d\d.*$"
-_YEAR_FIRST = {r"\d{4}-\d\d?-\d\d?": "%Y-%m-%d", r"\d{4}-\d\d": "%Y-%m", r"(19|20)\d{6}": "%Y%m%d"}
+_YEAR_FIRST = {
+    r"\d{4}-\d\d?-\d\d?": "%Y-%m-%d",
+    r"\d{4}-\d\d": "%Y-%m",
+    r"(19|20)\d\d(0\d|1[012])[0-3]\d": "%Y%m%d",
+    r"(19|20)\d\d(0\d|1[012])": "%Y%m",
+}
 
 
 def read_periods(name: str, texts: list[str], lines: list[int]) -> tuple[pd.Index | None, list[str]]:
@@ -22,11 +27,15 @@ def read_periods(name: str, texts: list[str], lines: list[int]) -> tuple[pd.Inde
 
     days = days.str.replace(r"[/.]", "-", regex=True)
     for pattern, layout in _YEAR_FIRST.items():
-        if days.str.fullmatch(pattern).mean() > 0.5 and (about_time or not all_numeric):
+        matches = days.str.fullmatch(pattern)
+        # Under any other name, numbers such as 20210104 are dates if they all could be and none repeats.
+        if (matches.mean() > 0.5 and (about_time or not all_numeric)) or (matches.all() and days.is_unique):
             return _dates(days, layout, column), notes
     if days.str.fullmatch(r"\d\d?-\d\d?-\d{4}").mean() > 0.5:
         dates, note = _year_last(days, column)
         return dates, [*notes, note]
+    if name.casefold() == "date" and numbers.between(20_000, 60_000).all():
+        raise _not_a_date(lines[0], texts[0])  # A spreadsheet's serial numbers.
     if column.str.fullmatch(r"\d{1,9}").all() and (about_time or (numbers.diff().iloc[1:] == 1).all()):
         return pd.Index(numbers.astype(int), name="Period"), [f"The first column, '{name}', numbers the periods."]
     if about_time or not (all_numeric or (column == "").any()):

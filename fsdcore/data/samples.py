@@ -33,6 +33,15 @@ _US_NAMES = {
     "XOM": "Exxon Mobil",
     "SP500": "S&P 500",
 }
+_US_SECTORS = {
+    "Consumer discretionary": "BBY HD",
+    "Consumer staples": "KO PEP PG WMT",
+    "Energy": "CVX RRC XOM",
+    "Financials": "BAC JPM",
+    "Health care": "JNJ LLY MRK PFE UNH",
+    "Industrials": "GE",
+    "Technology": "AAPL AMD MSFT",
+}
 
 
 @functools.cache
@@ -61,6 +70,7 @@ def us_stocks() -> Dataset:
         ),
         benchmark="SP500",
         full_names=_US_NAMES,
+        sectors={code: sector for sector, codes in _US_SECTORS.items() for code in codes.split()},
     )
 
 

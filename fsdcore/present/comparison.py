@@ -25,7 +25,7 @@ class Comparison:
     def of(cls, result: Result) -> Self | None:
         """The answer or, failing that, the closest portfolio."""
         if result.weights is not None:
-            return cls(result.problem, result.weights.to_numpy())
+            return cls(result.problem, result.weights.to_numpy(), "Portfolio found")
         if result.closest is not None:
             return cls(result.problem, result.closest.weights.to_numpy(), "Closest portfolio")
         return None
@@ -48,7 +48,8 @@ class Comparison:
 
     @property
     def dominates(self) -> bool:
-        return Check(self.problem).passes(self.weights)
+        """Whether it keeps the limits and dominates the benchmark itself, with no tolerance."""
+        return Check(self.problem).within_limits(self.weights) and bool(self.leads(self.problem.order).min() >= 0)
 
     def leads(self, order: int) -> Array:
         """By rank, with rounding errors set to zero so that a tie is never drawn as a loss."""

@@ -8,7 +8,7 @@ from fsdcore import dominance
 from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.comparison import Comparison
-from fsdcore.present.text import chart_text
+from fsdcore.present.text import chart_text, percent
 
 Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}
@@ -27,7 +27,7 @@ def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) ->
         return style.line(levels, shares, chart_text(name), colour, line_shape="hv", hovertemplate=hover)
 
     traces = [
-        style.area(*_between(portfolio, benchmark, gaps > 0), "Ahead", style.faded(style.PORTFOLIO, 0.2)),
+        style.area(*_between(portfolio, benchmark, gaps > 0), "Ahead", style.faded(style.PORTFOLIO, 0.3)),
         style.area(*_between(portfolio, benchmark, gaps < 0), "Behind", style.faded(style.VIOLATION, 0.5)),
         steps(benchmark, comparison.benchmark_name, style.BENCHMARK) | {"legendrank": 2},
         steps(portfolio, comparison.name, style.PORTFOLIO) | {"legendrank": 1},
@@ -39,6 +39,7 @@ def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) ->
             marker_line={"width": 2},
             hovertemplate="The curves cross at %{x:.2%}<extra></extra>",
         ),
+        *_largest_miss(portfolio, benchmark, gaps, comparison.problem.order),
     ]
     x_range, y_range = [low - edge, high + edge], [-0.02, 1.02]
     if zoom != "all":
@@ -111,6 +112,17 @@ def _crossings(portfolio: Array, benchmark: Array, gaps: Array) -> tuple[Array, 
     decided = np.flatnonzero(gaps)
     ranks = decided[1:][np.diff(np.sign(gaps[decided])) != 0]
     return np.minimum(portfolio[ranks], benchmark[ranks]), ranks / len(benchmark)
+
+
+def _largest_miss(portfolio: Array, benchmark: Array, gaps: Array, order: int) -> list[dict[str, Any]]:
+    rank = int(gaps.argmin())
+    if order == 2 or gaps[rank] >= 0:
+        return []
+    x, y = [(portfolio[rank] + benchmark[rank]) / 2], [(rank + 0.5) / len(gaps)]
+    label = f"Largest miss, {percent(-gaps[rank])}"
+    hover = f"{label}, at rank {rank + 1:,} from the worst"
+    looks = {"marker_symbol": "x", "marker_size": 12, "marker_line": {"width": 1, "color": "white"}}
+    return [style.dots(x, y, label, style.VIOLATION, hovertext=hover, hoverinfo="text", **looks)]
 
 
 def _padded(low: float, high: float) -> list[float]:

@@ -1,23 +1,27 @@
 """Questions and verdicts in plain text. Whoever shows them escapes them."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from fsdcore.check import TOLERANCE
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import period_label
 from fsdcore.present.comparison import Comparison, benchmark_phrase
-from fsdcore.present.text import count, ordinal, percent, percent_ceiling, percents_apart
-from fsdcore.problem import Problem, weight_limits
+from fsdcore.present.goals import GOALS, benchmark_value
+from fsdcore.present.text import count, ordinal, percent, percent_limit, percents_apart
+from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Result, Status
 
 PAST_ONLY = "This describes the past window. It is not a forecast."
 STAGES = {
-    "bound": "Working out the upper limit",
+    "bound": "Working out what is possible",
     "annealing": "Searching",
     "ordering": "Fine-tuning",
+    "proof": "Proving",
     "paper": "Restoring and climbing",
 }
 
@@ -38,27 +42,29 @@ def span(index: pd.Index) -> str:
 
 
 def question(problem: Problem) -> str:
+    goal = "" if problem.objective == "max_return" else f" Goal: {GOALS[problem.objective].title.lower()}."
     investor = "every investor" if problem.order == 1 else "every risk-averse investor"
     return (
         f"Is there a mix of these {problem.returns.shape[1]:,} assets that {investor} would have preferred to"
-        f" {benchmark_phrase(problem.benchmark)} over the {span(problem.returns.index)}?"
+        f" {_rival(problem)} over the {span(problem.returns.index)}?{goal}"
     )
 
 
 def verdict(result: Result) -> Verdict:
     comparison = Comparison.of(result)
     if result.status is Status.UNBOUNDED:
-        remedy = result.message.removeprefix("The return has no limit: i").replace(" (min_weight)", "")
+        remedy = result.message.removeprefix("The return has no limit: i")
+        remedy = re.sub(r" \(\w+\)", "", remedy)  # The names of keywords.
         return Verdict("With unlimited short sales, the return has no limit.", f"I{remedy}", "unlimited")
     if comparison is not None and result.weights is not None:
         return _found(result, comparison)
     return _none(result, comparison)
 
 
-def shortfall(comparison: Comparison) -> str:
+def shortfall(comparison: Comparison, margin: float = 0.0) -> str:
     """Where and by how much a portfolio misses, as the end of a sentence about it."""
     problem, period = comparison.problem, comparison.period
-    leads = comparison.leads(problem.order) - problem.margin
+    leads = comparison.leads(problem.order) - margin
     rank, amount = int(leads.argmin()) + 1, percent(-leads.min())
     if problem.order == 2:
         worst = f"its worst {period}" if rank == 1 else f"the average of its worst {count(rank, period)}"
@@ -81,9 +87,7 @@ def _rival(problem: Problem) -> str:
 def _found(result: Result, comparison: Comparison) -> Verdict:
     problem, period, rival = result.problem, comparison.period, _rival(result.problem)
     if not comparison.leads(1).any():
-        headline = f"The best found only ties with {rival}: the two have the same returns, rank by rank."
-        if result.status is Status.OPTIMAL:
-            headline = f"No mix of these assets improves on {rival}: the best one only ties with it."
+        headline = f"The best found only ties with {benchmark_phrase(problem.benchmark)}, rank by rank."
     elif problem.order == 1:
         headline = f"This portfolio matched or beat {rival} at every rank, from the worst {period} to the best."
     else:
@@ -92,39 +96,70 @@ def _found(result: Result, comparison: Comparison) -> Verdict:
             f" on average its worst {period}s were no worse, however many of them you count."
         )
     earned, against = percents_apart(comparison.portfolio.mean(), comparison.benchmark.mean())
-    limit = ""
-    if result.status is Status.OPTIMAL:
-        limit = "It is proved that no dominating portfolio within these limits earns more."
-    elif result.bound is not None:
-        most = percent_ceiling(result.bound, below=comparison.portfolio.mean())
-        limit = f"A better one may exist, but no dominating portfolio within these limits earns over {most}."
+    tolerated = problem.margin < 0 and comparison.leads(problem.order).min() < 0
     parts = (
-        f"Over these {count(len(comparison.benchmark), period)} it earned {earned} a {period} on average,"
-        f" against {against}.",
+        f"That is within your tolerance, but it is not dominance: it {shortfall(comparison)}." if tolerated else "",
+        f"Over the {span(problem.returns.index)} it earned {earned} a {period} on average,"
+        f" against {against} for {benchmark_phrase(problem.benchmark)}.",
+        _achievement(result),
+        exposure(comparison),
         "The search was stopped early, and this is the best that it had found." if result.stopped else "",
-        limit,
+        _certainty(result),
         PAST_ONLY,
     )
     return Verdict(headline, " ".join(filter(None, parts)), "found")
 
 
+def exposure(comparison: Comparison) -> str:
+    if (short := -np.minimum(comparison.weights, 0).sum()) < 1e-9:
+        return ""
+    return f"It sells {percent(short, digits=1)} short, for a gross exposure of {percent(1 + 2 * short, digits=1)}."
+
+
+def _achievement(result: Result) -> str:
+    problem = result.problem
+    if problem.objective == "max_return" or result.value is None:
+        return ""
+    ours, theirs = percents_apart(result.value, benchmark_value(problem))
+    if problem.objective == "max_margin":
+        return f"Its smallest lead was {ours}."
+    if problem.objective == "min_volatility":
+        return f"Its volatility was {ours}, against {theirs}."
+    return f"Its score, the mean less {problem.risk_aversion:g} times the volatility, was {ours}, against {theirs}."
+
+
+def _certainty(result: Result) -> str:
+    goal = GOALS[result.problem.objective]
+    rivals = f"no {'such' if result.problem.margin else 'dominating'} {_kind_of_mix(result.problem)}"
+    if result.status is Status.OPTIMAL:
+        return f"It is proved that {rivals} {goal.better}."
+    if result.bound is None or result.value is None:
+        return "A better one may exist."
+    return f"A better one may exist, but {rivals} {goal.beyond} {percent_limit(result.bound, result.value)}."
+
+
+def _kind_of_mix(problem: Problem) -> str:
+    """Claims hold only within the limits, so they name them."""
+    limits = limits_of(problem)
+    if limits.only_by_asset and np.isinf(limits.upper).all():
+        if np.isinf(limits.lower).all():
+            return "mix of these assets"
+        if not limits.lower.any():
+            return "long-only mix of these assets"
+    return "mix of these assets within your limits"
+
+
 def _none(result: Result, closest: Comparison | None) -> Verdict:
-    problem, rival = result.problem, _rival(result.problem)
+    problem, rival, mix = result.problem, _rival(result.problem), _kind_of_mix(result.problem)
     if result.status is Status.INFEASIBLE:
-        headline = f"It is proved that no mix of these assets dominates {rival} in this window."
-        certainty = "That holds for these weight limits, and it is a common answer."
+        headline = f"Proved impossible: no {mix} dominates {rival} over the {span(problem.returns.index)}."
+        certainty = "That is a common answer."
     else:
-        headline = f"No mix that dominates {rival} was found."
-        certainty = "One may still exist: none was ruled out."
-    remedies = ["more assets", "another window"]
-    if (weight_limits(problem)[0] >= 0).all():
-        remedies.append("short sales")
-    if problem.order == 1 and result.status is Status.NOT_FOUND:
-        remedies += ["a longer search", "second-order dominance"]
-    parts = (
-        "The search was stopped early." if result.stopped else "",
-        certainty,
-        "" if closest is None else f"The closest portfolio found {shortfall(closest)}.",
-        f"Try {', '.join(remedies[:-1])} or {remedies[-1]}.",
-    )
+        headline = f"Not found: the search met no {mix} that dominates {rival} over the {span(problem.returns.index)}."
+        certainty = "One may still exist."
+    parts = ["The search was stopped early." if result.stopped else "", certainty]
+    if closest is not None:
+        parts.append(
+            f"The closest portfolio found (with the smallest worst miss) {shortfall(closest, problem.margin)}."
+        )
     return Verdict(headline, " ".join(filter(None, parts)), "none")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from fsdcore.present.comparison import Comparison
+from fsdcore.present.goals import GOALS, benchmark_value
 from fsdcore.present.text import percent, spreadsheet_text
 from fsdcore.result import Result
 from fsdcore.studies.statistics import Statistics
@@ -30,19 +31,20 @@ def statistics_table(comparison: Comparison) -> pd.DataFrame:
 
 def run_details(result: Result) -> dict[str, str]:
     """The figures behind the verdict."""
-    benchmark_mean = float(result.problem.benchmark.mean())
-    returns = {
-        "Mean return, f": result.expected_return,
-        "Upper limit, V": result.bound,
-        "Benchmark's mean": benchmark_mean,
-        "First dominating portfolio met": result.first_feasible.expected_return if result.first_feasible else None,
+    goal, baseline = GOALS[result.problem.objective], benchmark_value(result.problem)
+    first = result.first_feasible
+    values = {
+        f"The portfolio's {goal.quantity}": result.value,
+        "Proved limit": result.bound,
+        f"The benchmark's {goal.quantity}": baseline,
+        "Mean return of the first dominating portfolio met": first.expected_return if first else None,
         "Smallest lead (margin)": result.closest.margin if result.closest else result.margin,
     }
     details = {"Status": result.status.value.replace("_", " ")}
-    details |= {name: percent(value, digits=5) for name, value in returns.items() if value is not None}
-    if result.expected_return is not None and result.bound is not None and result.bound > benchmark_mean + 1e-9:
-        share = (result.expected_return - benchmark_mean) / (result.bound - benchmark_mean)
-        details["Share of the gain up to V"] = percent(share, digits=1)
+    details |= {name: percent(value, digits=5) for name, value in values.items() if value is not None}
+    if goal.maximised and result.value is not None and result.bound is not None and result.bound > baseline + 1e-9:
+        share = (result.value - baseline) / (result.bound - baseline)
+        details["Share of the gain up to the limit"] = percent(share, digits=1)
     return details | {"Time": f"{result.seconds:.1f} s"}
 
 

@@ -27,12 +27,19 @@ def percents_apart(first: float, second: float) -> tuple[str, str]:
     return percent(first), percent(second)
 
 
-def percent_ceiling(limit: float, below: float) -> str:
-    """An upper limit, rounded up so that it stays true, and finely enough to stand apart from `below`."""
-    digits = max(2, min(-math.floor(math.log10(max(100 * (limit - below), 1e-8))), 8))
+def percent_limit(limit: float, achieved: float) -> str:
+    """A limit, rounded away from what was achieved so that it stays true, and finely enough to tell them apart."""
+    digits = max(2, min(-math.floor(math.log10(max(100 * abs(limit - achieved), 1e-8))), 8))
     if limit:
         digits = max(digits, min(1 - math.floor(math.log10(abs(100 * limit))), 8))
-    return percent(math.ceil(limit * 10 ** (digits + 2)) / 10 ** (digits + 2), digits=digits)
+    outwards = math.ceil if limit >= achieved else math.floor
+    return percent(outwards(limit * 10 ** (digits + 2)) / 10 ** (digits + 2), digits=digits)
+
+
+def round_down(value: float, figures: int) -> float:
+    """The nearest number of so many significant figures that is not above the value."""
+    unit = 10.0 ** (math.floor(math.log10(abs(value) or 1)) + 1 - figures)
+    return math.floor(value / unit) * unit
 
 
 def count(number: int, noun: str) -> str:
@@ -47,7 +54,7 @@ def ordinal(number: int) -> str:
 def markdown(text: str) -> str:
     """Text that Streamlit shows as it is: no links, images, maths, icons, emoji or typographic arrows."""
     text = re.sub(r":(?=\S)|@|(?<=www)|[-<](?=[->])|[<>~](?==)", rf"\g<0>{_JOINER}", text, flags=re.I)
-    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", " ".join(text.split()))
+    return re.sub(r"[!#$&()*+\-.:<=>@\[\\\]_`{|}~]", r"\\\g<0>", " ".join(text.split()))
 
 
 def chart_text(text: object, most: int = 32) -> str:

@@ -51,11 +51,11 @@ def describe_point(trio: TrioMap, point: Array) -> str:
 def describe_step(walk: Walk, step: int) -> str:
     iteration, last = walk.iterations[step], step == len(walk.iterations) - 1
     if last and walk.arrived:
-        return f"Iteration {iteration:,}: the best dominating point that the algorithm found."
+        return f"Step {iteration:,}: the best dominating point that the algorithm found."
     if last:
-        return f"Iteration {iteration:,}: still outside. From this start the algorithm found no way in."
+        return f"Step {iteration:,}: still outside. From this start the algorithm found no way in."
     if walk.iterations[step + 1] > iteration + 1:
-        return f"Iteration {iteration:,}. The path skips from here to a later improvement."
+        return f"Step {iteration:,}. The path skips from here to a later improvement."
     if walk.dominating[step]:
-        return f"Iteration {iteration:,}: inside the region, so the next step climbs to a higher return."
-    return f"Iteration {iteration:,}: outside the region, so the next step moves to lower the violation."
+        return f"Step {iteration:,}: inside the region, so the next step climbs to a higher return."
+    return f"Step {iteration:,}: outside the region, so the next step moves to lower the violation."

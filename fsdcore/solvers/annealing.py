@@ -16,16 +16,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.model import Model, trades
+from fsdcore.solvers.model import Model
+from fsdcore.solvers.springs import Springs
 
 STEPS_PER_LEVEL = 64
 TIME_STEP = 1.6
 DAMPING = 0.05
-WALL_STIFFNESS = 0.4  # Of a limit, against that of the asset's own returns.
 RANK_PRELOAD_RATE = 0.04  # Each fourth step.
 WALL_PRELOAD_RATE = 0.02
 QUENCH_LEVELS = 2  # At the end, without noise and with a fading pull.
-_LARGEST_RETURN = 60.0  # Sort keys hold returns up to this many benchmark standard deviations, or their largest.
+_LARGEST_RETURN = 30.0  # In benchmark standard deviations: the least range that sort keys must hold.
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,12 @@ class Schedule:
 
     noise: tuple[float, float]
     pull: tuple[float, float]
+    give: tuple[float, float]
+    """The most that one rank can push. A low start lets a period pass through the sparse tails."""
     scatter: float = 0.0
     """How far apart the members start."""
     members: int = 24
-    culled: float = 0.15
+    culled: float = 0.06
     """The share of the swarm replaced by copies of the best, at each level."""
 
 
@@ -57,45 +59,39 @@ def anneal(
     pulls = np.append(np.geomspace(*schedule.pull, levels), schedule.pull[1] * 0.4 ** np.arange(1, QUENCH_LEVELS + 1))
     # Order statistics crowd together as the periods grow, and the forces add up.
     crowding = model.periods / 260
-    for level, (noise, pull) in enumerate(zip(noises, pulls, strict=True)):
-        swarm.run(float(noise), float(pull) * max(crowding, 1) ** 0.5, pause)
+    gives = np.append(np.geomspace(*schedule.give, levels), np.full(QUENCH_LEVELS, schedule.give[1]))
+    for level, (noise, pull, give) in enumerate(zip(noises, pulls, gives, strict=True)):
+        swarm.run(float(noise), float(pull) * max(crowding, 1) ** 0.5, float(give), pause)
         swarm.rank(schedule.culled if level < levels - 1 else 0.0)
     return swarm.weights()
 
 
 class _Swarm:
-    """Positions are whitened, with a last coordinate fixed at 1 so that one product gives the returns."""
-
     def __init__(
         self, model: Model, start: Array, movable: NDArray[np.intp], schedule: Schedule, rng: np.random.Generator
     ) -> None:
-        self._model, self._rng = model, rng
+        self._rng = rng
         members, periods = schedule.members, model.periods
-        walls, floors, ceilings, self._stiffness = _walls(model, movable)
-        springs = np.vstack([np.column_stack([model.returns, -np.ones(periods)]), walls])
-        origin = np.append(start, model.margin(start) if model.objective.margin else 0.0)
-        self._points = np.column_stack([_whitened_moves(model, movable, springs), origin]).T
-        size = len(self._points)
+        springs = self._springs = Springs(model, start, movable)
+        self._points, size = springs.to_point, len(springs.to_point)
 
         # A sort key is a return in fixed point, with the number of its period in the low bits.
-        self._unit = 2.0**31 / max(_LARGEST_RETURN, 4 * np.abs(springs[:periods] @ origin).max(), 4 * np.abs(model.target).max())
+        largest = max(np.abs(springs.to_returns[-1]).max(), np.abs(model.target).max())
+        self._unit = 2.0**30 / max(_LARGEST_RETURN, 2 * float(largest))
         self._period_mask = np.int32(2 ** (periods - 1).bit_length() - 1)
         self._period_numbers = np.tile(np.arange(periods, dtype=np.int32), (members, 1))
         self._row_starts = np.repeat(np.arange(members) * periods, periods)
         self._target = np.tile((model.target * self._unit).astype(np.int32), (members, 1))
 
-        along = self._points @ springs.T
-        self._to_returns = _single(along[:, :periods] * self._unit)
-        self._to_walls = _single(along[:, periods:])
-        along[-1] = 0
-        self._from_returns = _single(along[:, :periods].T * (TIME_STEP**2 / self._unit))
-        self._from_walls = _single(along[:, periods:].T * TIME_STEP**2)
-        self._floors, self._ceilings = (_single(np.tile(side, (members, 1))) for side in (floors, ceilings))
-        self._short_room = model.limits.max_short + np.minimum(np.delete(start, movable), 0).sum()
-        self._caps_shorts = model.limits.caps_shorts
+        self._moving = _single(np.arange(size) < size - 1)
+        self._to_returns = _single(springs.to_returns * self._unit)
+        self._to_walls = _single(springs.to_walls)
+        self._from_returns = _single(springs.to_returns.T * self._moving * (TIME_STEP**2 / self._unit))
+        self._from_walls = _single(springs.to_walls.T * self._moving * TIME_STEP**2)
+        self._floors = _single(np.tile(springs.floors, (members, 1)))
+        self._ceilings = _single(np.tile(springs.ceilings, (members, 1)))
 
         strength = max(model.objective.mean + model.objective.risk, 1)
-        self._moving = _single(np.arange(size) < size - 1)
         self._gains = _single(self._points @ model.costs() / strength) * self._moving
         self._risk = model.objective.risk / strength
         self._to_spread = _single(self._points[:, :-1] @ model.risk_factor.T) if self._risk else None
@@ -104,13 +100,13 @@ class _Swarm:
         self._positions = _single(np.where(self._moving, reach * rng.standard_normal((members, size)), 1))
         self._velocities = np.zeros_like(self._positions)
         self._rank_preloads = np.zeros((members, periods), np.float32)
-        self._wall_preloads = np.zeros((members, len(walls)), np.float32)
+        self._wall_preloads = np.zeros_like(self._floors)
         self._energies = np.zeros(members)
 
     def weights(self) -> Array:
         return (self._positions @ self._points)[:, :-1]
 
-    def run(self, noise: float, pull: float, pause: Callable[[Array], None]) -> None:
+    def run(self, noise: float, pull: float, give: float, pause: Callable[[Array], None]) -> None:
         positions, velocities = self._positions, self._velocities
         kicks = self._rng.random((STEPS_PER_LEVEL, *positions.shape), dtype=np.float32) - 0.5
         kicks *= self._moving * np.float32(TIME_STEP * noise * np.sqrt(12 * (1 - (1 - DAMPING) ** 2)))
@@ -124,7 +120,7 @@ class _Swarm:
                     floors = self._target + self._rank_preloads.astype(np.int32)
                 velocities *= 1 - DAMPING
                 velocities += kicks[step]
-                velocities += self._rank_forces(floors, takes_stock) @ self._from_returns
+                velocities += self._rank_forces(floors, give * self._unit, takes_stock) @ self._from_returns
                 if self._floors.size:
                     velocities += self._wall_forces(takes_stock) @ self._from_walls
                 if self._to_spread is not None:
@@ -144,19 +140,21 @@ class _Swarm:
         self._rank_preloads, self._wall_preloads = self._rank_preloads[ranking], self._wall_preloads[ranking]
         self._velocities[len(ranking) - culled :] *= -1
 
-    def _rank_forces(self, floors: NDArray[np.int32], takes_stock: bool) -> Array:
+    def _rank_forces(self, floors: NDArray[np.int32], most: float, takes_stock: bool) -> Array:
         keys = (self._positions @ self._to_returns).astype(np.int32)
         keys &= ~self._period_mask
         keys |= self._period_numbers
         keys.sort(axis=1)
         behind = (keys < floors).ravel().nonzero()[0]
         low = keys.take(behind)
-        pushes = (floors.take(behind) - low).astype(np.float32)
+        depths = (floors.take(behind) - low).astype(np.float32)
+        pushes = np.minimum(depths, np.float32(most))
         forces = np.zeros(keys.shape, np.float32)
         forces.ravel()[self._row_starts.take(behind) + (low & self._period_mask)] = pushes
         if takes_stock:
             preloads = self._rank_preloads
-            self._energies += (_squares(forces) - _squares(preloads)) / (2 * self._unit**2)
+            stored = np.bincount(behind // keys.shape[1], pushes * (2 * depths - pushes), len(keys))
+            self._energies += (stored - _squares(preloads)) / (2 * self._unit**2)
             preloads *= 1 - RANK_PRELOAD_RATE
             preloads.ravel()[behind] += RANK_PRELOAD_RATE * pushes
         return forces
@@ -164,12 +162,7 @@ class _Swarm:
     def _wall_forces(self, takes_stock: bool) -> Array:
         levels = self._positions @ self._to_walls
         levels -= self._wall_preloads
-        allowed = np.minimum(np.maximum(levels, self._floors), self._ceilings)
-        if self._caps_shorts:
-            by_asset = allowed[:, : len(self._stiffness)]
-            shorts = np.maximum(-by_asset, 0)
-            by_asset += np.minimum(shorts, _trim(shorts, self._short_room * self._stiffness[0]))
-        forces = allowed - levels
+        forces = self._springs.within_walls(levels, self._floors, self._ceilings) - levels
         if takes_stock:
             self._energies += (_squares(forces) - _squares(self._wall_preloads)) / 2
             self._wall_preloads += 4 * WALL_PRELOAD_RATE * (forces - self._wall_preloads)
@@ -181,37 +174,6 @@ class _Swarm:
         if takes_stock:
             self._energies += pull * self._risk * volatilities
         return (spreads / volatilities[:, None]) @ to_spread.T * (self._moving * (pull * self._risk * TIME_STEP**2))
-
-
-def _walls(model: Model, movable: NDArray[np.intp]) -> tuple[Array, Array, Array, Array]:
-    """The limits as rows on a point, their floors and ceilings, and the stiffness of those for single assets."""
-    limits, returns = model.limits, model.returns[:, movable]
-    stiffness = WALL_STIFFNESS * np.linalg.norm(returns - returns.mean(axis=1, keepdims=True), axis=0)
-    typical = max(float(np.median(stiffness)), 1e-3)
-    stiffness = np.full_like(stiffness, typical) if limits.caps_shorts else np.maximum(stiffness, typical / 2)
-    limited = np.isfinite(limits.lower[movable]) | np.isfinite(limits.upper[movable]) | limits.caps_shorts
-    assets, stiffness = movable[limited], stiffness[limited]
-    sizes = np.append(stiffness, typical / np.sqrt(np.maximum(limits.members[:, movable].sum(axis=1), 1)))
-    rows = np.vstack([np.eye(model.assets + 1)[assets], np.pad(limits.members, ((0, 0), (0, 1)))])
-    floors = np.append(limits.lower[assets], limits.group_lower)
-    ceilings = np.append(limits.upper[assets], limits.group_upper)
-    return sizes[:, None] * rows, sizes * floors, sizes * ceilings, stiffness
-
-
-def _whitened_moves(model: Model, movable: NDArray[np.intp], springs: Array) -> Array:
-    """Changes of a point, one a column, whose effects on the springs are orthonormal."""
-    moves = np.zeros((model.assets + 1, len(movable)))
-    moves[movable, :-1] = trades(len(movable))
-    moves[-1, -1] = model.objective.margin
-    _, sizes, directions = np.linalg.svd(springs @ moves, full_matrices=False)
-    felt = sizes > 1e-7 * max(sizes[0], 1)
-    return moves @ directions[felt].T / sizes[felt]
-
-
-def _trim(shorts: Array, room: float) -> Array:
-    """For each row, the amount to take off every entry, down to zero, so that they sum to at most `room`."""
-    totals = np.sort(shorts, axis=1)[:, ::-1].cumsum(axis=1) - np.float32(room)
-    return np.maximum((totals / np.arange(1, shorts.shape[1] + 1, dtype=np.float32)).max(axis=1, keepdims=True), 0)
 
 
 def _squares(rows: Array) -> Array:

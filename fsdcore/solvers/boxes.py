@@ -171,10 +171,8 @@ class BoxProof:
         return *key, boxes[:size]
 
     def _put(self, band: int, depth: int, boxes: Array) -> None:
-        model, bands = self._model, np.full(len(boxes), band)
-        # No dominating portfolio has a lower mean than the target's, or a margin below zero.
-        bottom = 0.0 if model.objective.margin else model.objective.mean * model.target.mean() - model.objective.risk
-        span = self._top - (self._search.best_value if self._search.best is not None else bottom)
+        bands = np.full(len(boxes), band)
+        span = self._top - (self._model.baseline if self._search.best is None else self._search.best_value)
         if 0 < span < np.inf and self.waiting < MAX_WAITING:
             bands = np.clip((self._top - boxes[:, -1]) / span * BANDS, band, BANDS - 1).astype(int)
         for number in np.unique(bands).tolist():

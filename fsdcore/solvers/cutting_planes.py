@@ -14,12 +14,16 @@ from fsdcore.dominance import Array
 from fsdcore.solvers.conic import snap, solve_conic
 from fsdcore.solvers.linear import LinearProgramme
 from fsdcore.solvers.search import OPTIMALITY_GAP, Search
+from fsdcore.solvers.splitting import approach_optimum
 
 CUTS_PER_ROUND = 8
 IDLE_ROUNDS = 12  # A cut that stays slack for this long is dropped.
 INNER_STEP = 0.2  # Where to separate, on the way from the inner point to the programme's optimum.
 PRECISION = 2e-10
 MAX_ROUNDS = 20_000
+CONIC_PIVOTS = 300  # One conic solve takes about as long as this many pivots.
+ROOMY = 0.05  # A margin that is wide enough for the inner point.
+MANY_FREE_WEIGHTS = 45
 MAX_REPEATS = 10  # With very large weights, a cut can be too fine to move the optimum.
 # Unlimited weights start in a box that grows whenever it binds. Proofs never rely on it.
 REACHES = (1e1, 1e3, 1e5)
@@ -31,8 +35,8 @@ class SecondOrder:
     """After `solve`, it also tells the later stages where to start and where to look."""
 
     def __init__(self, search: Search, *, offers: bool, work: float = np.inf) -> None:
-        """With `offers`, the points met may become the answer. `work` caps the size of the LPs, summed."""
-        self._search, self._offers, self._work_left = search, offers, work
+        """With `offers`, the points met may become the answer. `work` caps that of the programme."""
+        self._search, self._offers, self._work = search, offers, work
         model = self._model = search.model
         self._counts = np.arange(1, model.periods + 1)
         self._tail_means = model.target.cumsum() / self._counts
@@ -50,13 +54,18 @@ class SecondOrder:
         model, search = self._model, self._search
         self._offer(self.inner)
         exactly = model.objective.margin and not search.has_ray
-        self.inner, widest = self._maximise(
-            model.for_margin().costs(),
-            self.inner,
-            margins=(-np.inf, np.inf if exactly else max(1.0, self.inner[-1])),
-            enough=lambda point, limit: not exactly and point[-1] >= 0.5 * min(limit, 1.0) > PRECISION,
-            bounds_objective=exactly,
-        )
+        inside, widest = False, np.inf
+        if (model.limits.lower < 0).sum() >= MANY_FREE_WEIGHTS and not (model.objective.margin or search.has_ray):
+            self._head_start()
+            inside = self.inner[-1] > PRECISION
+        if not inside:
+            self.inner, widest = self._maximise(
+                model.for_margin().costs(),
+                self.inner,
+                margins=(-np.inf, np.inf if exactly else max(1.0, self.inner[-1])),
+                enough=lambda point, limit: not exactly and point[-1] > max(min(0.5 * limit, ROOMY), PRECISION),
+                bounds_objective=exactly,
+            )
         self.optimum = self.inner
         if widest < -(TOLERANCE / model.scale + 10 * PRECISION):
             search.proved_infeasible = True
@@ -66,7 +75,7 @@ class SecondOrder:
             else:
                 self.optimum, _ = self._maximise(model.costs(), *self._at_zero_margin(), bounds_objective=True)
         self.reduced_costs = self._programme.reduced_costs()
-        self._offers, self._stage, self._work_left = False, "proof", np.inf
+        self._offers, self._stage, self._work = False, "proof", np.inf
 
     def extent(self, direction: Array) -> float:
         """A proved, not quite tight, limit on `direction @ weights` over the region; or infinity."""
@@ -76,6 +85,23 @@ class SecondOrder:
     def cuts(self) -> tuple[Array, Array]:
         """Rows on a point, and their floors, that every dominating portfolio keeps."""
         return self._programme.added_rows()
+
+    def _head_start(self) -> None:
+        model = self._model
+        iterations = int(min(self._work / model.returns.size * 5, 5_000))
+        points, multipliers = approach_optimum(
+            model, max(iterations, 200), lambda weights: self._end_round(np.append(weights, 0), offer=False)
+        )
+        if inside := [point for point in map(self._with_margin, points) if point[-1] > PRECISION]:
+            self.inner = max(inside, key=lambda point: model.value(point[:-1]))
+            self._offer(self.inner)
+        if multipliers.sum() > 0:
+            # Dominating returns do no worse, under any such weighting, than the target's in the worst order.
+            shares = multipliers / multipliers.sum()
+            self._programme.add_rows(
+                np.append(shares @ model.returns, -1)[None], np.array([np.sort(shares)[::-1] @ model.target])
+            )
+            self._idle = np.append(self._idle, -np.inf)
 
     def _at_zero_margin(self) -> tuple[Array, tuple[float, float]]:
         # A region with no interior can be missed by a rounding error; relaxing keeps every bound valid.
@@ -126,6 +152,7 @@ class SecondOrder:
             programme.confine(margins, centre, reach)
             while not finished and self._may_go_on() and (answer := solve_conic(model, programme, self._report)):
                 outer, costs = answer
+                programme.work += CONIC_PIVOTS * (programme.rows.size + model.risk_factor.size)
                 gap = model.value(outer[:-1]) - model.value(inner[:-1])
                 inner, finished = self._separate(inner, outer, gap, precision=10 * PRECISION)
                 finished = finished or gap < 1e-10
@@ -137,6 +164,7 @@ class SecondOrder:
         if not self._offer(vertex):
             self._offer(inner)
         value, offers, self._offers = model.value(inner[:-1]), self._offers, False
+        self._work += self._work / 2  # Even if the rounds above used it all, a bound is worth having.
         self._maximise(
             costs,
             *self._at_zero_margin(),
@@ -147,8 +175,7 @@ class SecondOrder:
 
     def _may_go_on(self) -> bool:
         self._round += 1
-        self._work_left -= self._programme.rows.size
-        return self._round <= MAX_ROUNDS and self._work_left > 0
+        return self._round <= MAX_ROUNDS and self._programme.work < self._work
 
     def _end_round(self, inner: Array, *, offer: bool) -> None:
         self._current = inner
@@ -184,7 +211,7 @@ class SecondOrder:
 
     def _drop_idle_cuts(self, outer: Array) -> None:
         rows, floors = self.cuts()
-        self._idle = np.where(rows @ outer - floors > 1e-6, self._idle + 1, 0)
+        self._idle = np.where(rows @ outer - floors > 1e-6, self._idle + 1, np.minimum(self._idle, 0))
         if self._round % IDLE_ROUNDS == 0 and self._stage == "bound":
             kept = self._idle < IDLE_ROUNDS
             self._programme.keep_rows(kept)

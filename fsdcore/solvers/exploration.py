@@ -16,13 +16,18 @@ from fsdcore.solvers.ordering import MAX_ROUNDS, merit_of, polish
 from fsdcore.solvers.search import Search
 
 FINALISTS = 3
-MOVABLE_SPARES = 14  # Assets at a limit that an attempt may move, beyond half as many as are between limits.
+MOVABLE_SPARES = 22  # Assets at a limit that an attempt may move, beyond half as many as are between limits.
 
-# A hard pull gets the last percent in a roomy region; a gentle one finds a tiny region at all.
-CLIMB = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08))
-BALANCE = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), scatter=0.3)
-SEEK = Schedule(noise=(0.03, 0.003), pull=(0.03, 0.003), scatter=0.6)
-REFINE = Schedule(noise=(0.008, 0.0015), pull=(0.3, 0.05))
+TIGHT = 0.8  # Below this share of the gain up to the bound, a better piece of the region is likely.
+
+# A hard pull gets the last percent in a roomy region. Springs that give way find a tiny region at all.
+CLIMB = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08), give=(0.3, 3.0), culled=0.15)
+ROAM = Schedule(noise=(0.03, 0.003), pull=(0.1, 0.07), give=(0.006, 0.15), scatter=0.6, members=32)
+SEEK = Schedule(noise=(0.022, 0.002), pull=(0.05, 0.04), give=(0.003, 0.08), scatter=0.6, members=40)
+REFINE = Schedule(noise=(0.01, 0.0015), pull=(0.3, 0.05), give=(0.1, 1.0), culled=0.15)
+SETTLE = Schedule(noise=(0.006, 0.0015), pull=(0.02, 0.005), give=(0.05, 0.1), culled=0.2)
+APPROACH = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), give=(0.05, 1.0), scatter=0.3, culled=0.12)
+NEAR_MISS = 0.02  # In benchmark standard deviations.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,12 +42,18 @@ class Attempt:
     seed: int
 
     def run(self, report: Callable[[str, Array], None] = lambda stage, weights: None) -> Array:
-        rng = np.random.default_rng(self.seed)
-        pause = functools.partial(report, "annealing")
-        swarm = anneal(self.model, self.start, self.movable, self.schedule, self.steps, rng, pause)
-        finalists = swarm[: FINALISTS if self.model.periods * len(self.movable) < 30_000 else 1]
-        polished = [polish(self.model, member, functools.partial(report, "ordering", member)) for member in finalists]
-        return max(polished, key=functools.partial(merit_of, self.model))
+        model, rng = self.model, np.random.default_rng(self.seed)
+
+        def run_from(start: Array, schedule: Schedule, steps: int) -> Array:
+            swarm = anneal(model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing"))
+            finalists = swarm[: FINALISTS if model.periods * len(self.movable) < 30_000 else 1]
+            polished = (polish(model, member, functools.partial(report, "ordering", member)) for member in finalists)
+            return max(polished, key=functools.partial(merit_of, model))
+
+        weights = run_from(self.start, self.schedule, self.steps)
+        if not model.objective.margin and -NEAR_MISS < model.margin(weights) < -1e-9:
+            return run_from(weights, SETTLE, self.steps // 5)
+        return weights
 
 
 class Exploration:
@@ -70,8 +81,8 @@ class Exploration:
         if search.best is not None and not search.settled:
             self._polish(model, search.best)
 
-    def run_round(self, steps: int) -> None:
-        first, second = (self._attempt(*choice, steps) for choice in self._choose())
+    def run_round(self, steps: int, *, last: bool = False) -> None:
+        first, second = (self._attempt(*choice, steps) for choice in self._choose(last))
         self._round += 1
 
         def here(attempt: Attempt) -> Array:
@@ -86,23 +97,29 @@ class Exploration:
     def _polish(self, model: Model, weights: Array, rounds: int = MAX_ROUNDS) -> None:
         self._search.offer(polish(model, weights, lambda: self._report("ordering", weights), rounds))
 
-    def _choose(self) -> list[tuple[Model, Array, Schedule]]:
-        search, model = self._search, self._search.model
+    def _choose(self, last: bool) -> list[tuple[Model, Array, Schedule]]:
+        search, model, odd = self._search, self._search.model, self._round % 2
         optimum, inner = self._relaxation.optimum[:-1], self._relaxation.inner[:-1]
-        if search.best is not None:
-            fresh = (CLIMB, BALANCE, SEEK)[self._round % 3]
-            return [(model, search.best, REFINE if self._round else BALANCE), (model, optimum, fresh)]
         nearest = inner if search.closest is None else search.closest
-        if search.proved_infeasible or search.has_ray:
-            return [(model.for_margin(), nearest, BALANCE), (model.for_margin(), inner, SEEK)]
+        if search.best is None and (search.proved_infeasible or search.has_ray):
+            return [(model.for_margin(), nearest, APPROACH), (model.for_margin(), inner, APPROACH)]
         if self._round == 0:
-            return [(model, optimum, BALANCE), (model, optimum, CLIMB)]
-        return [(model, inner, SEEK), (model.for_margin(), nearest, (BALANCE, SEEK)[self._round % 2])]
+            return [(model, optimum, ROAM), (model, optimum, CLIMB)]
+        if search.best is None:
+            other = (model.for_margin(), nearest, APPROACH) if last or self._round % 4 == 2 else (model, inner, ROAM)
+            return [(model, optimum, SEEK), other]
+        gain, possible = (value - model.baseline for value in (search.best_value, search.bound))
+        if gain < TIGHT * possible and not last:
+            return [(model, optimum, SEEK), (model, optimum, ROAM) if self._round % 4 else (model, search.best, REFINE)]
+        return [(model, search.best, CLIMB if odd else REFINE), (model, optimum, ROAM if odd else CLIMB)]
 
     def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> Attempt:
+        """Fewer steps where each costs more, though not so few as to keep the time the same."""
         movable = self._movable(start)
-        cost = (100 + model.periods * (1 + len(movable) / 100)) / (100 + 260 * 1.3)
-        return Attempt(model, start, movable, schedule, int(steps / cost**0.75), int(self._rng.integers(2**63)))
+        size = model.periods * (1 + len(movable) / 100) / (260 * 1.3)
+        cost = 0.3 + 0.7 * schedule.members / 24 * size
+        steps = int(steps / cost * max(size, 1) ** 0.5)
+        return Attempt(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
 
     def _movable(self, start: Array) -> NDArray[np.intp]:
         """Most assets at a limit stay there. Those that the second-order prices favour may move."""

@@ -34,6 +34,8 @@ class LinearProgramme:
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._limits = limits
+        self.work = 0
+        """Pivots times the size of the matrix, so far: a measure of time that does not depend on the clock."""
         assets = len(limits.lower)
         shorted = np.flatnonzero(limits.lower < 0) if limits.caps_shorts else np.empty(0, int)
         self._size, self._width = assets + 1, assets + 1 + len(shorted)
@@ -106,6 +108,7 @@ class LinearProgramme:
         self._highs.setOptionValue("simplex_iteration_limit", pivots)
         for _ in range(2 + 50 * sum(self.rows.shape) // pivots):
             self._highs.run()
+            self.work += self.rows.size * max(self._highs.getInfo().simplex_iteration_count, 1)
             status = self._highs.getModelStatus()
             if status == highspy.HighsModelStatus.kOptimal:
                 return np.array(self._highs.getSolution().col_value[: self._size])

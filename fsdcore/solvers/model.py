@@ -74,6 +74,11 @@ class Model:
         """A matrix R such that the volatility of weights w is the length of R @ w."""
         return np.linalg.qr(self.returns - self.means, mode="r") / np.sqrt(self.periods - 1)
 
+    @property
+    def baseline(self) -> float:
+        """The objective of a portfolio with exactly the target's returns."""
+        return float(self.objective.mean * self.target.mean() - self.objective.risk * self.target.std(ddof=1))
+
     def for_margin(self) -> "Model":
         return replace(self, objective=Objective(margin=True))
 

@@ -13,6 +13,7 @@ from fsdcore.solvers.model import Model
 
 SLACK_PRICE = 100.0  # High enough that reaching the region comes before the objective.
 MAX_ROUNDS = 40
+MAX_WORK = 2e8  # A large problem gets only a round or two.
 REACH = 100.0  # Keeps a programme with few rows bounded.
 _ROUNDING = 1e-9
 
@@ -27,7 +28,7 @@ def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS)
         previous, merit = merit, merit_of(model, vertex)
         if merit > previous:
             weights = vertex
-        if merit <= previous + _ROUNDING:
+        if merit <= previous + _ROUNDING or polyhedron.programme.work > MAX_WORK:
             break
     return weights
 
@@ -48,14 +49,14 @@ class _Polyhedron:
     def __init__(self, model: Model, start: Array, pause: Pause) -> None:
         self._model, self._pause = model, pause
         self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
-        self._programme = LinearProgramme(model.limits)
+        self.programme = LinearProgramme(model.limits)
         self._periods = np.empty(0, int)
         inside = (start > model.limits.lower + 1e-4) & (start < model.limits.upper - 1e-4)
         self._batch = 30 + 2 * int(inside.sum())
 
     def best_point(self, weights: Array) -> Array | None:
         """The best weights that keep each period at or above the benchmark's return of its present rank."""
-        model, programme = self._model, self._programme
+        model, programme = self._model, self.programme
         returns, floors = model.returns @ weights, np.empty(model.periods)
         floors[np.argsort(returns, kind="stable")] = model.target
         programme.set_row_limits(floors[self._periods])
@@ -70,9 +71,9 @@ class _Polyhedron:
 
     def _solve(self) -> Array | None:
         self._pause()
-        if self._model.objective.risk and (answer := solve_conic(self._model, self._programme, self._pause)):
+        if self._model.objective.risk and (answer := solve_conic(self._model, self.programme, self._pause)):
             return answer[0]
-        return self._programme.solve(self._pause)
+        return self.programme.solve(self._pause)
 
     def _watch(self, gaps: Array, floors: Array, below: float) -> bool:
         """Give rows to the periods with the smallest gaps, if any gap is below the mark."""
@@ -82,6 +83,6 @@ class _Polyhedron:
         added = np.argsort(gaps, kind="stable")[: min(self._batch, len(gaps) - len(self._periods))]
         rows = np.column_stack([self._model.returns[added], -np.ones(len(added))])
         price = None if self._model.objective.margin else _price(self._model)
-        self._programme.add_rows(rows, floors[added], price=price)
+        self.programme.add_rows(rows, floors[added], price=price)
         self._periods = np.append(self._periods, added)
         return True

@@ -1,9 +1,14 @@
 """`solve`: the stages of each method, in order, and how much work each gets."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Any
 
+import numpy as np
+import pandas as pd
+
+from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
@@ -12,12 +17,11 @@ from fsdcore.solvers.blas import one_thread
 from fsdcore.solvers.cutting_planes import SecondOrder
 from fsdcore.solvers.exploration import Exploration
 from fsdcore.solvers.paper import restore_and_climb
-from fsdcore.solvers.proofs import Prover
+from fsdcore.solvers.proofs import SMALL, Prover
 from fsdcore.solvers.search import Search, Stopped
 
 METHODS = ("auto", "paper")
 PAPER_ITERATIONS = 100_000
-SMALL = 6  # Up to this many assets, proving is quicker than searching.
 
 
 @dataclass(frozen=True)
@@ -35,10 +39,10 @@ class Effort:
 
 
 EFFORTS = {
-    "quick": Effort((2_200,), small_boxes=4e5, boxes=0, provable_assets=SMALL, nodes=300, cutting=1e7),
-    "normal": Effort((2_200, *[4_000] * 4), small_boxes=2e7, boxes=1.5e6, provable_assets=10, nodes=5_000, cutting=6e7),
+    "quick": Effort((2_200,), small_boxes=4e5, boxes=0, provable_assets=SMALL, nodes=300, cutting=3e7),
+    "normal": Effort((2_200, *[4_000] * 4), small_boxes=2e7, boxes=1.5e6, provable_assets=10, nodes=5_000, cutting=4e8),
     "thorough": Effort(
-        (2_200, *[4_000] * 4, *[12_000] * 9), small_boxes=2e8, boxes=2e8, provable_assets=12, nodes=50_000, cutting=1e9
+        (2_200, *[4_000] * 4, *[12_000] * 9), small_boxes=2e8, boxes=6e7, provable_assets=12, nodes=50_000, cutting=4e9
     ),
 }
 
@@ -52,6 +56,7 @@ def solve(
     on_progress: Callable[[Progress], object] | None = None,
     *,
     max_iterations: int | None = None,
+    start: pd.Series | Mapping[Any, float] | None = None,
 ) -> Result:
     """Find the best dominating portfolio, or say why there is none.
 
@@ -63,40 +68,42 @@ def solve(
         time_limit: An extra cap, in seconds.
         on_progress: Called with each `Progress` record. Raising StopIteration stops the run.
         max_iterations: For "paper"; 100,000 by default.
+        start: Weights by asset to start from, moved to the nearest within the limits. Equal weights by default.
 
     Raises:
         InputError: For an unusable option. Every outcome of the search itself is a `Result`.
     """
-    _require_options(problem, method, effort, seed, time_limit, max_iterations)
+    require_options(problem, method, effort, seed, time_limit, max_iterations)
     with one_thread():
         search = Search(problem, time_limit=time_limit, on_progress=on_progress)
+        first = search.model.equal_weights() if start is None else search.model.project(_by_asset(start, problem))
         try:
             if method == "paper":
-                _paper(search, max_iterations or PAPER_ITERATIONS)
+                _paper(search, first, max_iterations or PAPER_ITERATIONS)
             else:
-                _auto(search, EFFORTS[effort], seed)
+                _auto(search, first, EFFORTS[effort], seed)
         except Stopped:
             return search.result(stopped=True)
         return search.result(stopped=False)
 
 
-def _paper(search: Search, iterations: int) -> None:
+def _paper(search: Search, first: Array, iterations: int) -> None:
     rays.find_ray(search)
     if search.has_ray:  # The algorithm has no bound to aim at.
-        _auto(search, EFFORTS["quick"], seed=0)
+        _auto(search, first, EFFORTS["quick"], seed=0)
         return
     SecondOrder(search, offers=False).solve()  # The paper takes a number from it, never a portfolio.
     # After a proof of infeasibility, a short run is enough to show where restoring leads.
-    restore_and_climb(search, search.model.equal_weights(), min(iterations, 1_000) if search.proved_infeasible else iterations)
+    restore_and_climb(search, first, min(iterations, 1_000) if search.proved_infeasible else iterations)
 
 
-def _auto(search: Search, effort: Effort, seed: int) -> None:
+def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
     if model.order == 1 and model.assets > SMALL and len(effort.rounds) > 1:
         second_core.wake()
-    search.offer(model.equal_weights())
+    search.offer(first)
     rays.find_ray(search)
-    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (1 if model.order == 1 else 20))
+    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (1 if model.order == 1 else 8))
     relaxation.solve()
     if model.order == 1 and not search.settled:
         _first_order(search, relaxation, effort, seed)
@@ -123,15 +130,30 @@ def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: 
         if undecided() and provable and number == 3:
             prover.advance(EFFORTS["normal"].boxes / per_box, nodes=0)
         if undecided():
-            exploration.run_round(steps // 2 if provable else steps)
+            exploration.run_round(steps // 2 if provable else steps, last=number == len(effort.rounds))
     if undecided() and provable and effort.boxes > EFFORTS["normal"].boxes:
         prover.advance(effort.boxes / per_box, effort.nodes)
     if search.best is None:
         exploration.approach(effort.rounds[0] // 2 if search.proved_infeasible else 0)
 
 
-def _require_options(
-    problem: object, method: str, effort: str, seed: object, time_limit: object, max_iterations: object
+def _by_asset(start: Any, problem: Problem) -> Array:
+    try:
+        weights = np.array([start[asset] for asset in problem.returns.columns], dtype=float)
+    except (LookupError, TypeError, ValueError):
+        weights = np.array([np.nan])
+    if not (np.abs(weights) <= 1e9).all():
+        raise InputError("start needs a weight for every asset, by name.")
+    return weights
+
+
+def require_options(
+    problem: object,
+    method: str = "auto",
+    effort: str = "normal",
+    seed: object = 0,
+    time_limit: object = None,
+    max_iterations: object = None,
 ) -> None:
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem. Build one with Problem(returns, benchmark).")

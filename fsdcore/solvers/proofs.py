@@ -10,6 +10,9 @@ from fsdcore.solvers.search import PROOF_GAP, Search
 from fsdcore.solvers.thresholds import ThresholdProof
 
 FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.
+SMALL = 6  # Up to this many assets, proving is quicker than searching.
+FIRST_BOXES = 1e6
+BOXES_PER_NODE = 5e3  # This keeps thresholds to about a tenth of the time.
 MAX_LEFTOVER_CELLS = 2e7  # Boxes times periods that may be handed from the one proof to the other.
 
 
@@ -40,9 +43,18 @@ class Prover:
             return False
         if not self._boxes.applies:
             return periods > FEW_PERIODS and self._thresholds(nodes).settle(*everywhere)
-        if self._boxes.advance(boxes):
-            return True
-        if not nodes or self._search.settled or self._boxes.waiting * periods > MAX_LEFTOVER_CELLS:
+        # Boxes can crowd along a flat optimum without end, so now and then thresholds try to finish.
+        spent, portion = 0.0, FIRST_BOXES
+        while spent < boxes and not self._search.settled:
+            if self._boxes.advance(min(portion, boxes - spent)):
+                return True
+            spent, portion = spent + portion, 2 * portion
+            if self._finish_leftovers(min(nodes, int(spent / BOXES_PER_NODE))):
+                return True
+        return self._finish_leftovers(nodes if self._search.model.assets <= SMALL else 0)
+
+    def _finish_leftovers(self, nodes: int) -> bool:
+        if not nodes or self._search.settled or self._boxes.waiting * self._search.model.periods > MAX_LEFTOVER_CELLS:
             return False
         thresholds = self._thresholds(nodes)
         return all(thresholds.settle_boxes(*leftover) for leftover in self._boxes.leftovers())

@@ -151,7 +151,8 @@ class Search:
             shorted = self._problem.returns.columns[self._ray < 0]
             return (
                 f"The return has no limit: in this window, selling {list_names(shorted)} short to buy the"
-                " others never lost. Set a minimum weight (min_weight), cap the short sales (max_short), or use more periods."
+                " others never lost. Set a minimum weight (min_weight), cap the"
+                " short sales (max_short), or use more periods."
             )
         message = {
             Status.OPTIMAL: "This portfolio dominates, and no dominating portfolio does better.",

@@ -21,7 +21,7 @@ Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benc
 
 
 class ThresholdProof:
-    """"Return" here is a period's return less the margin, which is zero unless it is the objective."""
+    """ "Return" here is a period's return less the margin, which is zero unless it is the objective."""
 
     def __init__(self, search: Search, relaxation: SecondOrder, nodes: int) -> None:
         self._search, self.nodes_left = search, nodes

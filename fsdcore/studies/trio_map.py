@@ -10,8 +10,8 @@ from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem, limits_of
-from fsdcore.solvers.projection import nearest_in_box
 from fsdcore.solvers.paper import restore_and_climb
+from fsdcore.solvers.projection import nearest_in_box
 from fsdcore.solvers.search import Search
 from fsdcore.studies.region import REACH, TRIANGLE, Regions, find_regions, long_only, weights_at
 

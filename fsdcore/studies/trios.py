@@ -16,7 +16,9 @@ _ROUNDS = 7
 _PATTERN = np.array([(a, b, -a - b) for a in range(-2, 3) for b in range(-2, 3) if abs(a + b) <= 2]) / 2
 
 
-def promising_trios(returns: pd.DataFrame, benchmark: pd.Series, most: int = 30) -> list[tuple[str, ...]]:
+def promising_trios(
+    returns: pd.DataFrame, benchmark: pd.Series, *, allow_shorts: bool, most: int = 30
+) -> list[tuple[str, ...]]:
     """Trios with a checked dominating portfolio, the widest margin first. Others may have one too."""
     returns = returns.dropna(axis="columns")
     values = np.ascontiguousarray(returns.to_numpy().T, dtype=np.float32)
@@ -25,6 +27,8 @@ def promising_trios(returns: pd.DataFrame, benchmark: pd.Series, most: int = 30)
     for step in 0.3 * 0.55 ** np.arange(_ROUNDS):
         # A pattern search on every trio at once; the less promising half drops out each round.
         trials = weights[:, None] + step * _PATTERN
+        if not allow_shorts:
+            trials = trials.clip(0) / trials.clip(0).sum(axis=-1, keepdims=True)
         gaps = dominance.rank_gaps(trials.astype(np.float32) @ values[trios], benchmark.to_numpy(np.float32))
         margins = gaps.min(axis=-1)
         scores = np.where(margins >= 0, margins, np.minimum(gaps, 0).mean(axis=-1))
@@ -33,7 +37,7 @@ def promising_trios(returns: pd.DataFrame, benchmark: pd.Series, most: int = 30)
     found = (
         tuple(returns.columns[trio])
         for trio, point in zip(trios, weights, strict=True)
-        if Check(Problem(returns.iloc[:, trio], benchmark, min_weight=None)).passes(point)
+        if Check(Problem(returns.iloc[:, trio], benchmark, min_weight=None if allow_shorts else 0)).passes(point)
     )
     return list(itertools.islice(found, most))
 

@@ -1,6 +1,7 @@
 // The browser's half of chart.py.
 
-const NARROW = 520; // Pixels. Below this, a chart is on a phone.
+const NARROW = 400; // Pixels. Below this, a chart is on a phone.
+const TOUCH = matchMedia("(pointer: coarse)").matches;
 
 function loadPlotly(source) {
   window.fsdPlotly ??= new Promise((resolve, reject) => {
@@ -25,14 +26,17 @@ function themeOf(plot) {
 function dress(figure, plot, data) {
   const { ink, paper, font } = themeOf(plot);
   const layout = figure.layout;
-  const touch = matchMedia("(pointer: coarse)").matches;
   layout.width = plot.clientWidth;
   layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
   layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
   layout.modebar = { orientation: "v", bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };
   layout.uirevision = data.view;
-  if (touch) layout.dragmode = false; // A finger on the chart scrolls the page.
-  if (layout.yaxis?.scaleanchor) layout.height = Math.min(layout.height, layout.width + 150);
+  if (TOUCH) layout.dragmode = false; // A finger on the chart scrolls the page.
+  if (layout.width < NARROW) {
+    layout.legend = { ...layout.legend, font: { size: 10 } };
+    layout.margin = { ...layout.margin, l: 8, r: 8 };
+  }
+  if (layout.yaxis?.scaleanchor) layout.height = Math.min(layout.height, layout.width + (layout.width < NARROW ? 130 : 60));
   for (const trace of figure.data.filter((trace) => trace.meta === "ink")) {
     (trace.line ?? trace.marker).color = ink;
   }
@@ -51,6 +55,7 @@ async function draw(plot) {
   // Updating in place can keep the old range of an axis that is tied to another, so a new view starts afresh.
   const render = plot.layout?.uirevision === data.view ? Plotly.react : Plotly.newPlot;
   await render(plot, figure.data, figure.layout, {
+    displayModeBar: TOUCH ? false : "hover",
     displaylogo: false,
     showSendToCloud: false,
     showTips: false,

@@ -1,18 +1,20 @@
 """The choices on the Find a portfolio page: their widgets, and the problem that they describe."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import streamlit as st
 
-from fsdcore.data.dataset import Dataset
+from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
+from fsdcore.present.goals import GOALS
 from fsdcore.present.text import markdown
 from fsdcore.problem import Problem
-from fsdcore.solvers.pipeline import EFFORTS
+from fsdcore.solvers.pipeline import EFFORTS, require_options
 from fsdcore.ui.form import Form, benchmark_widgets, window_widgets
+from fsdcore.ui.limit_widgets import PROPOSED_CAP, limit_options, limit_widgets, require_no_hidden_shorts
 
 _INVESTORS = {1: "Every investor", 2: "Risk-averse investors"}
-_SHORTS = {"none": "None", "limited": "Limited", "unlimited": "Unlimited"}
 _METHODS = {"auto": "Automatic", "paper": "The paper's"}
 
 
@@ -20,15 +22,19 @@ _METHODS = {"auto": "Automatic", "paper": "The paper's"}
 class Choices:
     selection: Selection
     order: int
-    min_weight: float | None
-    max_weight: float | None
-    method: str
-    effort: str
-    seed: int
+    margin: float
+    shorts: str
+    goal: dict[str, Any]
+    limits: dict[str, Any]
+    search: dict[str, Any]
+    """Keywords of `solve`."""
 
     def problem(self, dataset: Dataset) -> Problem:
         returns, benchmark = self.selection.take(dataset)
-        return Problem(returns, benchmark, self.order, min_weight=self.min_weight, max_weight=self.max_weight)
+        problem = Problem(returns, benchmark, self.order, margin=self.margin, **self.goal, **self.limits)
+        require_no_hidden_shorts(self.limits, self.shorts)
+        require_options(problem, **self.search)
+        return problem
 
     def changes_from(self, earlier: "Choices") -> list[str]:
         before = earlier._parts()
@@ -40,34 +46,57 @@ class Choices:
             "the benchmark": self.selection.benchmark,
             "the window": (self.selection.first, self.selection.last),
             "the kind of investor": self.order,
-            "the weight limits": (self.min_weight, self.max_weight),
-            "the search settings": (self.method, self.effort, self.seed),
+            "the goal": self.goal,
+            "the required lead": self.margin,
+            "the weight limits": self.limits,
+            "the search settings": self.search,
         }
 
 
+def find_form(dataset: Dataset) -> Form:
+    return Form(
+        "find",
+        dataset,
+        assets=[column for column in dataset.columns if column != dataset.benchmark],
+        order=1,
+        objective="max_return",
+        risk_aversion=0.1,
+        margin=0.0,
+        shorts="none",
+        cap=PROPOSED_CAP,
+        by_asset=False,
+        method="auto",
+        effort="normal",
+        seed=0,
+    )
+
+
 def current_choices(dataset: Dataset) -> Choices:
-    form = _form(dataset)
-    chosen = set(form["assets"]) - {form.benchmark}
-    minimum = {"none": form["min"] or 0, "limited": -form["short"], "unlimited": None}[form["shorts"]]
-    by_search = form["method"] == "auto"
+    form = find_form(dataset)
+    assets, objective = _universe(form), form["objective"]
     return Choices(
-        selection=Selection(tuple(name for name in dataset.columns if name in chosen), form.benchmark, *form.window),
+        selection=Selection(assets, form.benchmark, *form.window),
         order=form["order"],
-        min_weight=None if minimum is None else minimum / 100,
-        max_weight=None if form["max"] is None else form["max"] / 100,
-        method=form["method"],
-        effort=form["effort"] if by_search else "normal",
-        seed=form["seed"] if by_search else 0,
+        margin=form["margin"] / 100,
+        shorts=form["shorts"],
+        goal={
+            "objective": objective,
+            "risk_aversion": form["risk_aversion"] if objective == "mean_volatility" else None,
+        },
+        limits=limit_options(form, assets),
+        search={
+            name: form[name] for name in (("method", "effort", "seed") if form["method"] == "auto" else ("method",))
+        },
     )
 
 
 def choice_widgets(dataset: Dataset) -> None:
-    form = _form(dataset)
+    form = find_form(dataset)
     assets = st.multiselect(
         "Assets",
         dataset.columns,
-        format_func=dataset.label if len(dataset.columns) < 8 else str,
         placeholder="Choose at least two",
+        filter_mode="contains",
         wrap=True,
         help="What the portfolio may hold. The Data page has the full names.",
         **form.bind("assets"),
@@ -76,69 +105,57 @@ def choice_widgets(dataset: Dataset) -> None:
         st.caption(markdown(f"{form.benchmark} is the benchmark, so it is left out of the assets."))
     benchmark_widgets(form)
     window_widgets(form)
-    st.segmented_control(
+    form.choose(
         "Preferred by",
-        list(_INVESTORS),
-        format_func=_INVESTORS.__getitem__,
-        required=True,
-        wrap=True,
+        "order",
+        _INVESTORS,
         help="Every investor who prefers more to less is first-order dominance. Asking only of those who"
         " also dislike risk is second-order dominance, which is easier to meet.",
-        **form.bind("order"),
     )
+    with st.expander("Goal"):
+        _goal_widgets(form)
     with st.expander("Weight limits"):
-        _limit_widgets(form)
+        limit_widgets(form, _universe(form))
     with st.expander("Advanced"):
         _search_widgets(form)
 
 
-def _form(dataset: Dataset) -> Form:
-    return Form(
-        "find",
-        dataset,
-        assets=[column for column in dataset.columns if column != dataset.benchmark],
-        order=1,
-        shorts="none",
-        short=10.0,
-        method="auto",
-        effort="normal",
-        seed=0,
-    )
+def _universe(form: Form) -> tuple[str, ...]:
+    chosen = set(form["assets"]) - {form.benchmark}
+    return tuple(name for name in form.dataset.columns if name in chosen)
 
 
-def _limit_widgets(form: Form) -> None:
-    shorts = st.segmented_control(
-        "Short sales",
-        list(_SHORTS),
-        format_func=_SHORTS.__getitem__,
-        required=True,
-        help="Selling borrowed shares, which shows as a negative weight. The paper allows any amount.",
-        **form.bind("shorts"),
+def _goal_widgets(form: Form) -> None:
+    objective = st.radio(
+        "Among the dominating portfolios, find",
+        list(GOALS),
+        format_func=lambda name: GOALS[name].title,
+        help="Volatility is the standard deviation of the returns. The largest lead leaves most room for error.",
+        **form.bind("objective"),
     )
-    if shorts == "none":
-        st.number_input("Least in each asset, %", 0.0, 100.0, None, 1.0, placeholder="0", **form.bind("min"))
-    elif shorts == "limited":
-        st.number_input("Largest short in one asset, %", 0.0, 1e4, step=5.0, **form.bind("short"))
-    st.number_input("Most in one asset, %", 0.0, 1e4, None, 5.0, placeholder="No limit", **form.bind("max"))
+    if objective == "mean_volatility":
+        form.number(
+            "Multiple of volatility",
+            "risk_aversion",
+            step=0.05,
+            help="The score is the mean return less this many times the volatility, both for one period.",
+        )
+    form.number(
+        f"Required lead, % a {period_name(form.dataset.returns.index)}",
+        "margin",
+        step=0.01,
+        format="%g",
+        help="How far ahead of the benchmark every rank must be. Below zero, it is a tolerance.",
+    )
 
 
 def _search_widgets(form: Form) -> None:
-    method = st.segmented_control(
-        "Method",
-        list(_METHODS),
-        format_func=_METHODS.__getitem__,
-        required=True,
-        help="The paper's method is the restore-and-climb algorithm of Ryu (2009). The automatic one"
-        " usually finds more.",
-        **form.bind("method"),
-    )
-    if method == "auto":
-        st.segmented_control(
+    about = "The paper's method is the restore-and-climb algorithm of Ryu (2009). The automatic one finds more."
+    if form.choose("Method", "method", _METHODS, help=about) == "auto":
+        form.choose(
             "Effort",
-            list(EFFORTS),
-            format_func=str.capitalize,
-            required=True,
-            help="A longer search may find a better portfolio, or one where a short search finds none.",
-            **form.bind("effort"),
+            "effort",
+            {name: name.capitalize() for name in EFFORTS},
+            help="Usually a second, a few seconds, or a minute or two. More effort finds and proves more.",
         )
-        st.number_input("Seed", 0, 2**31, help="Another seed searches in another way.", **form.bind("seed"))
+        form.number("Seed", "seed", step=1, help="Another seed searches in another way.")

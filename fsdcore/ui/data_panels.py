@@ -17,7 +17,7 @@ from fsdcore.ui.chart import chart
 from fsdcore.ui.state import Visit
 
 _SOURCES = {"us": "20 US stocks and the S&P 500", "table1": "The paper's Table 1"}
-_VALUES = {None: "Work it out", Values.PRICES: "Prices", Values.RETURNS: "Returns", Values.PERCENT: "Returns in %"}
+_VALUES = {"infer": "Work it out", Values.PRICES: "Prices", Values.RETURNS: "Returns", Values.PERCENT: "Returns in %"}
 _PREVIEW_ROWS = 260
 # The uploader forgets its files on a page switch, so they are kept here with any complaint about them.
 _FILES, _PROBLEM = "uploaded_files", "upload_problem"
@@ -48,8 +48,9 @@ def uploader(visit: Visit) -> None:
     def read() -> None:
         st.session_state[_PROBLEM] = None
         if files := st.session_state.get(_FILES):
+            values = st.session_state["values"]
             try:
-                visit.dataset = visit.upload = read_files(files, st.session_state.get("values"))
+                visit.dataset = visit.upload = read_files(files, None if values == "infer" else values)
             except InputError as error:
                 st.session_state[_PROBLEM] = error
 
@@ -57,7 +58,7 @@ def uploader(visit: Visit) -> None:
         st.session_state[_PROBLEM] = None
         if file := st.session_state["upload"]:
             st.session_state[_FILES] = [File(file.name, file.getvalue())]
-            st.session_state["values"] = None
+            st.session_state["values"] = "infer"
             read()
 
     st.file_uploader(

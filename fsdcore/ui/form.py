@@ -1,5 +1,6 @@
 """Widgets whose values last for the whole visit, and the benchmark and window widgets built on them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import streamlit as st
@@ -10,7 +11,7 @@ from fsdcore.present.text import markdown
 
 DEFAULT_PERIODS = 260
 PRESETS = (130, 260)
-_BENCHMARK_KINDS = {"column": "Index or column", "equal": "Equal weights", "own": "My portfolio"}
+_BENCHMARK_KINDS = {"column": "A column", "equal": "Equal weights", "own": "My portfolio"}
 
 
 class Form:
@@ -28,7 +29,8 @@ class Form:
         } | defaults
 
     def __getitem__(self, name: str) -> Any:
-        return st.session_state.get(self.key(name), self._defaults.get(name))
+        value = st.session_state.get(self.key(name))
+        return self._defaults.get(name) if value is None else value
 
     def __setitem__(self, name: str, value: Any) -> None:
         st.session_state[self.key(name)] = value
@@ -40,6 +42,22 @@ class Form:
         """The arguments that tie a widget to a value."""
         self[name] = self[name]
         return {"key": self.key(name), "persist_state": "session"}
+
+    def choose(self, label: str, name: str, options: Mapping[Any, str], help: str | None = None) -> Any:
+        """A row of buttons, of which one is always chosen."""
+        return st.segmented_control(
+            label,
+            list(options),
+            format_func=options.__getitem__,
+            required=True,
+            wrap=True,
+            help=help,
+            **self.bind(name),
+        )
+
+    def number(self, label: str, name: str, **settings: Any) -> None:
+        """Any number goes in, so that a bad one gets a message. Cleared, it shows its default again."""
+        st.number_input(label, value=None, **settings, **self.bind(name))
 
     @property
     def benchmark(self) -> Benchmark:
@@ -56,15 +74,8 @@ class Form:
 
 def benchmark_widgets(form: Form) -> None:
     dataset = form.dataset
-    kind = st.segmented_control(
-        "Benchmark",
-        list(_BENCHMARK_KINDS),
-        format_func=_BENCHMARK_KINDS.__getitem__,
-        required=True,
-        wrap=True,
-        help="What to beat: a column of the data, equal amounts of the chosen assets, or what you hold now.",
-        **form.bind("benchmark_kind"),
-    )
+    about = "What to beat: a column of the data such as an index, equal amounts of the assets, or what you hold now."
+    kind = form.choose("Benchmark", "benchmark_kind", _BENCHMARK_KINDS, help=about)
     if kind == "column":
         st.selectbox(
             "Benchmark column",
@@ -107,7 +118,7 @@ def window_widgets(form: Form) -> None:
             if dataset.dated:
                 st.date_input(label, format="YYYY-MM-DD", **limits, **form.bind(name))
             else:
-                st.number_input(f"{label} period", **limits, **form.bind(name))
+                form.number(f"{label} period", name, step=1)
 
 
 def _holdings_widgets(form: Form) -> None:
@@ -129,21 +140,15 @@ def _holdings_widgets(form: Form) -> None:
         format_func=dataset.label,
         on_change=on_new_holdings,
         placeholder="Choose your holdings",
+        filter_mode="contains",
+        select_all=False,
         wrap=True,
         **form.bind("holdings"),
     )
     with st.container(horizontal=True):
         for name in held:
             form[f"share of {name}"] = form[f"share of {name}"] or 0.0
-            st.number_input(
-                markdown(f"{name}, %"),
-                min_value=-1000.0,
-                max_value=1000.0,
-                step=1.0,
-                width=100,
-                on_change=form.__setitem__,
-                args=("shares_typed", True),
-                **form.bind(f"share of {name}"),
-            )
+            typed: dict[str, Any] = {"on_change": form.__setitem__, "args": ("shares_typed", True)}
+            form.number(markdown(f"{name}, %"), f"share of {name}", step=1.0, width=100, **typed)
     if len(held) > 1:
         st.button("Spread evenly", on_click=spread_evenly, type="tertiary", icon=":material/balance:")

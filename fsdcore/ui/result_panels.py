@@ -8,7 +8,7 @@ import streamlit as st
 
 from fsdcore.present import distributions, holdings, sentences, tables
 from fsdcore.present.comparison import Comparison
-from fsdcore.present.text import markdown, percent
+from fsdcore.present.text import markdown
 from fsdcore.result import Result
 from fsdcore.ui import messages, shell
 from fsdcore.ui.chart import chart
@@ -52,7 +52,7 @@ def cdf_card(comparison: Comparison) -> None:
     period = comparison.period
     how_to_read = (
         f"Each curve (a CDF) shows the share of {period}s that earned a given return or less, so further right"
-        " is better. First-order dominance means that blue is never to the left of orange. Drag to zoom."
+        " is better. First-order dominance means that blue is never to the left of orange. Pink marks where it is."
     )
     if comparison.problem.order == 2:
         how_to_read += " Second-order dominance lets the curves cross."
@@ -104,8 +104,7 @@ def growth_card(comparison: Comparison) -> None:
 def weights_card(comparison: Comparison, run: Run) -> None:
     held = tables.holdings(comparison)
     how_to_read = f"It holds {len(held):,} of the {len(comparison.weights):,} assets."
-    if (held < 0).any():
-        how_to_read += f" Negative weights are short sales, {percent(-held[held < 0].sum(), digits=0)} in all."
+    how_to_read += f" {sentences.exposure(comparison)}"
     if comparison.dominates:
         how_to_read += " Rounded weights may no longer dominate, so the file has every digit."
     with _card("Weights", how_to_read):
@@ -113,7 +112,7 @@ def weights_card(comparison: Comparison, run: Run) -> None:
         st.download_button(
             "Download weights (CSV)",
             tables.weights_csv(comparison),
-            file_name="weights.csv" if comparison.dominates else "closest-weights-not-dominating.csv",
+            file_name="weights.csv" if comparison.dominates else "weights-not-dominating.csv",
             mime="text/csv",
             icon=":material/download:",
             on_click="ignore",

@@ -7,6 +7,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.present import sentences
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.convergence import convergence_figure
+from fsdcore.present.goals import GOALS
 from fsdcore.present.holdings import assets_figure
 from fsdcore.present.tables import holdings
 from fsdcore.present.text import markdown, percent
@@ -15,6 +16,7 @@ from fsdcore.ui import messages, shell
 from fsdcore.ui.chart import chart
 from fsdcore.ui.choices import current_choices
 from fsdcore.ui.jobs import Job
+from fsdcore.ui.next_steps import next_steps
 from fsdcore.ui.state import Run, Visit
 
 REFRESH_SECONDS = 0.2
@@ -39,7 +41,7 @@ def run_panel(visit: Visit) -> None:
         st.fragment(_progress, run_every=REFRESH_SECONDS if running else None)(visit, visit.run, running)
     elif problem is not None:
         figure = assets_figure(problem.returns, problem.benchmark, visit.dataset.label)
-        chart(figure, key="preview", summary="Growth of each asset and the benchmark", view=repr(problem))
+        chart(figure, key="preview", summary="Growth of each asset and the benchmark", view=sentences.question(problem))
         st.caption("What 1 invested at the start of the window became. Point at a line for its name.")
 
 
@@ -62,12 +64,12 @@ def _progress(visit: Visit, run: Run, was_running: bool) -> None:
         if was_running:
             st.info(_status(job), icon="spinner")
         else:
-            _answer(run)
+            _answer(visit, run)
     figure = convergence_figure(job.history(), job.problem)
     chart(figure, key="convergence", summary="The search's progress over time", view=id(job))
     st.caption(
-        "Blue is the best dominating portfolio so far; none can pass the dashed limit. Below it, the"
-        " violation shows how far the portfolio being tried is from dominating."
+        "Once a portfolio dominates, blue tracks the best so far. None can pass the proved limit, where there is one."
+        " The violation is how far the portfolio being tried is from dominating; zero means that it does."
     )
 
 
@@ -76,13 +78,14 @@ def _status(job: Job) -> str:
     if record is None:
         return "Starting…"
     best = "No dominating portfolio yet."
-    if record.best_return is not None:
-        period = period_name(job.problem.returns.index)
-        best = f"The best dominating portfolio so far earned {percent(record.best_return, digits=3)} a {period}."
+    if record.best_value is not None:
+        goal, period = GOALS[job.problem.objective], period_name(job.problem.returns.index)
+        value = percent(record.best_value, digits=3)
+        best = f"The best dominating portfolio so far has a {goal.quantity} of {value} a {period}."
     return f"**{sentences.STAGES[record.stage]}.** {best}"
 
 
-def _answer(run: Run) -> None:
+def _answer(visit: Visit, run: Run) -> None:
     result = run.job.result
     if result is None:
         messages.show_failure()
@@ -92,3 +95,4 @@ def _answer(run: Run) -> None:
         held = holdings(comparison)
         names = (f"{run.dataset.label(str(asset))} {percent(weight, digits=0)}" for asset, weight in held.items())
         st.markdown(f"**{comparison.name}:** {markdown(list_names(names, 4))}.")
+    next_steps(visit, run, result)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import pandas as pd
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset
@@ -32,8 +33,8 @@ class Visit:
     def running(self) -> bool:
         return self.run is not None and self.run.job.running
 
-    def start(self) -> None:
-        """Solve the current choices. If they cannot be solved, the page says why."""
+    def start(self, weights: pd.Series | None = None) -> None:
+        """Solve the current choices, from these weights if any. If they cannot be solved, the page says why."""
         if self.running:
             return
         choices = current_choices(self.dataset)
@@ -41,7 +42,7 @@ class Visit:
             problem = choices.problem(self.dataset)
         except InputError:
             return
-        job = Job(problem, method=choices.method, effort=choices.effort, seed=choices.seed)
+        job = Job(problem, start=weights, **choices.search)
         self.run = Run(job, self.dataset, choices)
 
     def stop(self) -> None:

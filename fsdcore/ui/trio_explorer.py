@@ -12,15 +12,14 @@ from fsdcore.present.distributions import cdf_figure
 from fsdcore.present.text import markdown
 from fsdcore.present.trio_figure import step_name, trio_figure
 from fsdcore.present.trio_sentences import describe_point, describe_step
-from fsdcore.studies.region import weights_at
+from fsdcore.studies.region import REACH, weights_at
 from fsdcore.studies.trio_map import TrioMap, Walk, walk
 from fsdcore.ui.chart import chart
 from fsdcore.ui.form import Form
 from fsdcore.ui.memo import remember
 
 STEP_SECONDS = 0.7
-START_LIMIT = 10_000.0  # Percent.
-_CLICKS = {"inspect": "Shows that portfolio", "start": "Moves the path's start"}
+_CLICKS = {"inspect": "Shows it", "start": "Moves the start"}
 
 
 @dataclass
@@ -64,7 +63,7 @@ class Player:
 
 
 def explorer(form: Form, trio: TrioMap) -> None:
-    start = form["start_1"] / 100, form["start_2"] / 100
+    start = _start(form)
 
     def new_player() -> Player:
         path = walk(trio, start)
@@ -78,13 +77,13 @@ def explorer(form: Form, trio: TrioMap) -> None:
 
 def _map_and_cdfs(form: Form, trio: TrioMap, player: Player, was_playing: bool, drawn_for: object) -> None:
     player.tick()
-    inputs = (form["start_1"] / 100, form["start_2"] / 100), form["shorts"]
+    inputs = _start(form), form["shorts"]
     if player.playing != was_playing or inputs != drawn_for:
         st.rerun()
 
     def on_click(x: float, y: float) -> None:
         if form["click"] == "start":
-            form["start_1"], form["start_2"] = np.clip([100 * x, 100 * y], -START_LIMIT, START_LIMIT).round(1).tolist()
+            form["start_1"], form["start_2"] = round(100 * x, 1), round(100 * y, 1)
         else:
             player.clicked, player.next_step_at = np.array([x, y]), None
 
@@ -92,13 +91,15 @@ def _map_and_cdfs(form: Form, trio: TrioMap, player: Player, was_playing: bool, 
     frame = trio.frame(close_up=form["close_up"])
     left, right = st.columns([3, 2])
     with left, st.container(border=True):
-        _player_buttons(player)
+        _player_buttons(form, player)
         figure = trio_figure(trio, frame, player.path, player.step, point)
         chart(figure, key="trio_map", summary="Map of every mix of three assets", view=frame, on_click=on_click)
         third = markdown(str(trio.problem.returns.columns[2]))
         st.caption(
-            f"Each point is a portfolio, with the rest of the money in {third}. The pink contours show how far"
-            " it is from dominating; the mean return rises along the arrow. Click a point, or drag to zoom."
+            f"Each point is a portfolio, with the rest of the money in {third}; click one to see it. Blue dominates"
+            " for every investor, and green (second order) for the risk-averse. Pink contours show the violation g,"
+            " how far a point is from dominating. The mean return f rises along the arrow ∇f. The paper's"
+            " algorithm walks from w⁰ to its best point, w\\*."
         )
     with right:
         with st.container(border=True):
@@ -124,34 +125,29 @@ def _chosen(trio: TrioMap, player: Player) -> tuple[str, Array]:
     return "The least violation found", trio.least_violation
 
 
-def _player_buttons(player: Player) -> None:
-    if not player.path.iterations:
-        st.caption("The region has no end in sight, so the paper's algorithm has no upper limit to aim at.")
-        return
+def _player_buttons(form: Form, player: Player) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        label, icon = ("Pause", "pause") if player.playing else ("Play the path", "play_arrow")
-        st.button(label, icon=f":material/{icon}:", key="play", on_click=player.toggle)
-        st.button("Back", disabled=player.step == 0, on_click=lambda: player.go_to(player.step - 1))
-        st.button("Step", on_click=lambda: player.go_to((player.step + 1) % (player.last + 1)))
-    st.caption(markdown(f"{step_name(player.path, player.step)}. {describe_step(player.path, player.step)}"))
+        if player.path.iterations:
+            label, icon = ("Pause", "pause") if player.playing else ("Play the path", "play_arrow")
+            st.button(label, icon=f":material/{icon}:", key="play", on_click=player.toggle)
+            st.button("Back", disabled=player.step == 0, on_click=lambda: player.go_to(player.step - 1))
+            st.button("Step", on_click=lambda: player.go_to((player.step + 1) % (player.last + 1)))
+        st.toggle("Close-up", **form.bind("close_up"))
+    if player.path.iterations:
+        st.caption(markdown(describe_step(player.path, player.step)))
+    else:
+        st.caption("The region has no end in sight, so the paper's algorithm has no upper limit to aim at.")
 
 
 def _map_widgets(form: Form) -> None:
-    st.segmented_control(
-        "A click on the map",
-        list(_CLICKS),
-        format_func=_CLICKS.__getitem__,
-        required=True,
-        wrap=True,
-        **form.bind("click"),
-    )
+    form.choose("A click on the map", "click", _CLICKS)
     with st.container(horizontal=True, wrap=False):
         for name, label in (("start_1", "Start w₁, %"), ("start_2", "Start w₂, %")):
-            st.number_input(label, -START_LIMIT, START_LIMIT, step=10.0, format="%.1f", **form.bind(name))
-    with st.container(horizontal=True):
-        st.toggle("Close-up of the region", **form.bind("close_up"))
-        st.toggle(
-            "Allow short sales",
-            help="As in the paper. Off, the path and the best points stay in the triangle.",
-            **form.bind("shorts"),
-        )
+            form.number(label, name, step=10.0, format="%.1f")
+    about = "As in the paper. Off, the path and the best points stay in the triangle."
+    st.toggle("Allow short sales", help=about, **form.bind("shorts"))
+
+
+def _start(form: Form) -> tuple[float, float]:
+    first, second = np.clip([form["start_1"] / 100, form["start_2"] / 100], -REACH, REACH).tolist()
+    return first, second

@@ -15,7 +15,7 @@ from fsdcore.ui.memo import remember
 
 def trio_form(loaded: Dataset) -> Form:
     """Ask which data to draw, and show the choices for it."""
-    names = {"paper": "The paper's example", "loaded": "Three assets of the data in use"}
+    names = {"paper": "The paper's example", "loaded": "The data in use"}
     source = st.segmented_control(
         "Draw",
         list(names),
@@ -34,6 +34,8 @@ def trio_form(loaded: Dataset) -> Form:
     with st.container():
         if source == "loaded":
             _trio_widgets(form)
+        else:
+            st.caption("Three stocks and the KOSPI over five periods, from the paper behind this app, Ryu (2009).")
     return form
 
 
@@ -54,19 +56,23 @@ def current_map(form: Form) -> TrioMap:
 
 def offer_other_trios(form: Form) -> None:
     """When this trio has no region, offer some that have one."""
-    dataset, selection = form.dataset, selection_of(form)
+    dataset, selection, shorts = form.dataset, selection_of(form), form["shorts"]
     others = tuple(column for column in dataset.columns if column not in (form.benchmark, dataset.benchmark))
     if len(others) <= 3 or isinstance(form.benchmark, Mix):
         return
     everything = Selection(others, selection.benchmark, selection.first, selection.last)
-    trios = remember("trios", (dataset.key, everything), lambda: promising_trios(*everything.take(dataset)))
+    trios = remember(
+        "trios",
+        (dataset.key, everything, shorts),
+        lambda: promising_trios(*everything.take(dataset), allow_shorts=shorts),
+    )
     if not trios:
         st.caption("A quick search met no trio with a region in this window. Try a shorter window.")
         return
 
     def choose(trio: tuple[str, ...] | None = None) -> None:
         form["assets"] = list(trio or form["offer"] or form["assets"])
-        form["offer"] = None
+        form["offer"], form["close_up"] = None, True
 
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.button(markdown(f"Try {list_names(trios[0])}"), type="primary", on_click=choose, args=trios[:1])
@@ -91,6 +97,8 @@ def _trio_widgets(form: Form) -> None:
         dataset.columns,
         format_func=dataset.label,
         max_selections=3,
+        filter_mode="contains",
+        select_all=False,
         wrap=True,
         help="The first two are the axes of the map, and the third takes the rest of the money.",
         **form.bind("assets"),

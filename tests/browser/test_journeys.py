@@ -55,7 +55,7 @@ def test_a_run_outlives_a_page_switch_and_stop_keeps_its_best(page, address):
     page.get_by_text("Advanced").click()
     page.get_by_text("Thorough").click()
     button(page, "Find the best portfolio").click()
-    page.get_by_text("so far earned").wait_for()
+    page.get_by_text("so far has").wait_for()
     go_to(page, "Results")
     page.get_by_text("The search is running").wait_for()
     go_to(page, "Find a portfolio")
@@ -75,7 +75,7 @@ def test_a_deep_link_to_a_new_server_then_clicks_on_the_map(page):
         click_on_map(page, 0.1, 0.9)
         page.get_by_text("It does not dominate").wait_for()
 
-        page.get_by_text("Moves the path's start").click()
+        page.get_by_text("Moves the start").click()
         click_on_map(page, 0.9, 0.9)
         page.wait_for_function("Math.abs(document.querySelector('[aria-label^=\"Start w₂\"]').value - 90) < 1")
         button(page, "Play the path").click()
@@ -92,7 +92,7 @@ def test_names_stay_text(page, address):
     page.get_by_text("In use: _my_.csv").wait_for()
     go_to(page, "Find a portfolio")
     button(page, "Find the best portfolio").click()
-    holdings = page.locator("p", has_text="Portfolio:")
+    holdings = page.locator("p", has_text="Portfolio found:")
     assert all(name in holdings.inner_text().replace("\u2060", "") for name in names)
     assert holdings.locator("a, b, img, .katex, span").count() == 0
     go_to(page, "Results")

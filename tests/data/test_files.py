@@ -31,6 +31,7 @@ def newest_first(text):
         PRICES.replace(",", "\t") + "\n\n",
         PRICES.replace("2021-03-", "202103"),
         PRICES.replace("2021-03-", "3/").replace(",1", "/2021,1", 2).replace(",99", "/2021,99"),
+        PRICES.replace("2021-03-", "202103").replace("Date", "일자"),
         newest_first(PRICES),
         PRICES + "2021-03-19,,\n",
     ],
@@ -67,6 +68,8 @@ def test_a_random_table_is_read_back(seed):
         ("A,B\n100,0.01\n101,-0.02\n103,0.01\n", r"prices \(A\) and others like returns \(B\)"),
         ("0.01,0.02\n-0.01,0.01\n0.02,-0.01\n", "first row holds numbers"),
         (PRICES[:53], "fewer than 2 periods"),
+        ("Date,Open,High,Close\n2021-03-15,1,2,3\n", "describe one stock"),
+        ("Date,A\n44270,10\n44271,11\n44272,12\n", "not a date"),
         ("", "no table"),
         (b"PK\x03\x04\0\0", "not a CSV"),
         (PRICES.replace("Index", "지수").encode("cp949"), "Line 1 is not UTF-8"),
@@ -87,7 +90,13 @@ def test_numbers_that_could_be_either_are_asked_about():
 def test_a_missing_price_is_never_filled_in():
     dataset = read(PRICES.replace("110", "NA"))
     assert dataset.returns["005930"].isna().tolist() == [True, True, False]
-    assert "none was filled in: 005930" in dataset.notes[-1]
+    assert "none was filled in: 005930" in " ".join(dataset.notes)
+
+
+def test_the_likeliest_index_and_missing_rows_are_told():
+    dataset = read(PRICES.replace("005930", "Bond Index Fund").replace("Index\n", "S&P 500\n") + "2021-05-03,90,99\n")
+    assert dataset.benchmark == "S&P 500"
+    assert all(told in " ".join(dataset.notes) for told in ("S&P 500 was taken to be an index", "before 2021-05-03"))
 
 
 def test_twins_constants_and_dropped_columns_are_told():

@@ -17,16 +17,17 @@ def test_percent(value, shown):
     assert text.percent(value) == shown
 
 
-def test_an_upper_limit_is_rounded_up():
-    assert text.percent_ceiling(0.002141, below=0.0016) == "0.22%"
-    assert text.percent_ceiling(0.00214101, below=0.002139) == "0.2142%"
+def test_a_limit_is_rounded_outwards():
+    assert text.percent_limit(0.002141, achieved=0.0016) == "0.22%"
+    assert text.percent_limit(0.00214101, achieved=0.002139) == "0.2142%"
+    assert text.percent_limit(0.00999, achieved=0.02) == "0.99%"
 
 
 def test_only_a_proof_is_called_proved(us_year):
     stopped = sentences.verdict(solve(Problem(*us_year), time_limit=0))
-    assert "proved" not in stopped.headline + stopped.detail
+    assert "proved" not in (stopped.headline + stopped.detail).lower()
     assert "stopped early" in stopped.detail
-    assert "proved" in sentences.verdict(solve(Problem(*us_year, margin=0.05), effort="quick")).headline
+    assert "Proved impossible" in sentences.verdict(solve(Problem(*us_year, margin=0.05), effort="quick")).headline
 
 
 def test_a_found_portfolio_is_not_a_forecast(table1):

@@ -1,8 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem, Status, solve
+from fsdcore.solvers import pipeline, second_core
 from tests import truth
 
 LIMITS = [(0.0, None), (None, None), (-0.3, 0.8)]
@@ -33,22 +36,53 @@ def test_reference_values_of_dentcheva_and_ruszczynski():
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_first_order_agrees_with_enumeration(seed):
-    returns, benchmark = truth.random_returns(seed, periods=4 + (seed % 4 == 0), assets=3 + seed % 5 // 3)
-    low, high = LIMITS[seed % 3]
-    best = truth.best_by_enumeration(returns, benchmark, low, high)
-    result = solve(Problem(returns, benchmark, min_weight=low, max_weight=high), effort="quick")
-    if best is None:
-        assert result.status in (Status.INFEASIBLE, Status.NOT_FOUND)
-        assert result.weights is None
-        assert result.closest.margin < 0
-    elif best == np.inf:
-        assert result.status is Status.UNBOUNDED
-    else:
-        assert truth.dominates(returns @ result.weights, benchmark)
-        assert result.expected_return == pytest.approx(best, abs=3e-7)
-        assert result.bound >= best - 1e-10
+@pytest.mark.parametrize("method", ["auto", "paper"])
+@pytest.mark.parametrize(
+    ("goal", "value", "weights"),
+    [
+        ({"objective": "min_volatility"}, 0.01416005, [0.081198, 0.126775, 0.792027]),
+        ({"objective": "mean_volatility", "risk_aversion": 1}, -0.00336560, [0.105755, 0.123401, 0.770844]),
+    ],
+)
+def test_reference_values_with_volatility(goal, value, weights, method, table1):
+    result = solve(
+        Problem(*table1, min_weight=None, **goal), method=method, max_iterations=8_000 if method == "paper" else None
+    )
+    assert result.status is (Status.OPTIMAL if method == "auto" else Status.FEASIBLE)
+    assert result.value == pytest.approx(value, abs=5e-9 if method == "auto" else 3e-7)
+    assert result.weights.tolist() == pytest.approx(weights, abs=3e-6 if method == "auto" else 5e-3)
+
+
+def test_reference_value_of_the_largest_margin(table1):
+    result = solve(Problem(*table1, min_weight=None, objective="max_margin"))
+    assert (result.status, result.value) == (Status.OPTIMAL, pytest.approx(0.00980645, abs=5e-9))
+    assert result.weights.tolist() == pytest.approx([0.238091, 0.010426, 0.751482], abs=1e-6)
+
+
+def test_with_many_free_weights_the_head_start_changes_no_answer(monkeypatch):
+    problem = Problem(*truth.random_returns(0, periods=150, assets=46), order=2, min_weight=None)
+    result = solve(problem)
+    monkeypatch.setattr("fsdcore.solvers.cutting_planes.MANY_FREE_WEIGHTS", 99)
+    assert (result.status, result.value) == (Status.OPTIMAL, pytest.approx(solve(problem).value, abs=1e-9))
+
+
+@pytest.mark.parametrize("objective", ["max_return", "min_volatility", "max_margin"])
+def test_real_stocks_with_every_kind_of_limit(objective, us_year):
+    returns, benchmark = us_year
+    groups = {"Energy": ["CVX", "RRC", "XOM"], "Health": ["JNJ", "LLY", "MRK", "PFE", "UNH"]}
+    limits = {"min_weight": None, "max_weight": {"LLY": 0.3}, "max_short": 0.2, "groups": groups}
+    limits |= {"min_group_weight": {"Health": 0.5}, "max_group_weight": {"Energy": 0.2}}
+    weights = solve(Problem(returns, benchmark, objective=objective, **limits), effort="quick").weights
+    assert truth.dominates(returns @ weights, benchmark)
+    room = [0.3 - weights["LLY"], 0.2 + weights[weights < 0].sum(), 0.2 - weights[groups["Energy"]].sum()]
+    assert min(*room, weights[groups["Health"]].sum() - 0.5) >= -1e-10
+
+
+def test_the_closest_portfolio_is_a_start_that_meets_its_own_tolerance(us_year):
+    returns, benchmark = us_year[0].iloc[:, :8], us_year[1]
+    closest = solve(Problem(returns, benchmark, margin=0.002), effort="quick").closest
+    again = solve(Problem(returns, benchmark, margin=closest.margin), start=closest.weights, time_limit=0)
+    assert again.expected_return >= closest.expected_return - 1e-12
 
 
 @pytest.mark.parametrize("seed", range(45))
@@ -75,9 +109,17 @@ def test_real_stocks_dominate_the_sp500(us_year):
     assert result.history["bound"].dropna().is_monotonic_decreasing
 
 
-def test_one_seed_gives_one_answer(us_year):
-    first, again = (solve(Problem(*us_year), effort="quick", seed=3) for _ in range(2))
-    assert first.weights.equals(again.weights)
+def test_one_seed_gives_one_answer_on_one_core_or_two(us_year, monkeypatch):
+    monkeypatch.setitem(pipeline.EFFORTS, "normal", replace(pipeline.EFFORTS["normal"], rounds=(300, 300, 300)))
+    monkeypatch.setattr(second_core.loky, "cpu_count", lambda: 2)
+    second_core.wake()
+    second_core._latest.result()
+    ready = second_core._latest
+    with_helper = solve(Problem(*us_year), seed=3)
+    assert second_core._latest is not ready
+    assert second_core._latest.result().shape == (20,)
+    monkeypatch.setattr(second_core, "_submit", lambda task: None)
+    assert with_helper.weights.equals(solve(Problem(*us_year), seed=3).weights)
 
 
 @pytest.mark.parametrize("order", [1, 2])
@@ -147,7 +189,7 @@ def test_an_unbounded_second_order_problem_is_not_enough_for_first_order():
     returns, benchmark = np.array([[0.0, 0.0], [0.0, 0.0], [0.01, 0.02]]), [-0.05, 0.01, 0.01]
     assert solve(Problem(returns, benchmark, order=2, min_weight=None)).status is Status.UNBOUNDED
     result = solve(Problem(returns, benchmark, min_weight=None), effort="quick")
-    assert result.status in (Status.NOT_FOUND, Status.INFEASIBLE)
+    assert result.status is Status.INFEASIBLE
 
 
 @pytest.mark.parametrize("method", ["auto", "paper"])
@@ -172,7 +214,14 @@ def test_a_time_limit_of_zero_claims_nothing(us_year):
 
 @pytest.mark.parametrize(
     "options",
-    [{"method": "magic"}, {"effort": "huge"}, {"seed": -1}, {"time_limit": -1}, {"max_iterations": 5}],
+    [
+        {"method": "magic"},
+        {"effort": "huge"},
+        {"seed": -1},
+        {"time_limit": -1},
+        {"max_iterations": 5},
+        {"start": {"A": 1}},
+    ],
     ids=str,
 )
 def test_bad_options_are_refused(options, table1):

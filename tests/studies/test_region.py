@@ -68,6 +68,9 @@ def test_the_path_runs_from_the_start_to_the_optimum(table1):
 
 def test_every_offered_trio_has_a_region(us_year):
     returns, benchmark = us_year
-    trios = promising_trios(returns, benchmark)
+    trios = promising_trios(returns, benchmark, allow_shorts=True)
     assert ("LLY", "PEP", "RRC") in trios
     assert all(find_regions(returns[list(trio)].to_numpy(), benchmark.to_numpy()).pieces for trio in trios)
+    long_only = promising_trios(returns, benchmark, allow_shorts=False)
+    assert long_only
+    assert all(map_trio(returns[list(trio)], benchmark, allow_shorts=False).best is not None for trio in long_only)

@@ -38,8 +38,9 @@ class App:
         self.widget(label).click()
         self.run()
 
-    def solve(self):
-        self.click("Find the best portfolio")
+    def solve(self, label="Find the best portfolio"):
+        self.click(label)
+        self.test.switch_page("pages/find.py")
         self.visit.run.job.wait(60)
         self.run()
 

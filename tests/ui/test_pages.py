@@ -45,8 +45,59 @@ def test_no_answer_shows_the_closest_portfolio(app):
     app.set("Assets", ["AAPL", "AMD", "BAC"])
     app.solve()
     app.open("results")
-    assert "proved that no mix" in app.text("info")
+    assert "Proved impossible: no long-only mix" in app.text("info")
     assert app.test.table[0].value.columns[0] == "Closest portfolio"
+
+
+@pytest.mark.parametrize("page", ["find", "results"])
+def test_accepting_the_tolerance_finds_a_portfolio_and_says_that_it_is_not_dominance(app, page):
+    app.set("Assets", ["AAPL", "AMD", "BAC"])
+    app.solve()
+    app.open(page)
+    assert app.widget("Use second order").disabled
+    app.solve("Accept a tolerance of 0.67%")
+    assert "it is not dominance" in app.text("success")
+    assert app.widget("Required lead, % a day").value == -0.67
+
+
+@pytest.mark.parametrize(
+    ("assets", "step"),
+    [
+        (["KO", "PEP", "XOM"], "Use second order"),
+        (["AMD", "CVX", "LLY"], "Allow 30% short sales"),
+        (["AAPL", "AMD", "BAC"], "Add the other 17 assets"),
+    ],
+)
+def test_next_steps_change_the_choices_and_find_a_portfolio(app, assets, step):
+    app.set("Assets", assets)
+    app.set("Effort", "quick")
+    app.solve()
+    assert "Proved impossible" in app.text("info")
+    app.solve(step)
+    assert "matched or beat" in app.text("success") or "risk-averse" in app.text("success")
+    assert not app.test.warning
+
+
+def test_searching_longer_raises_the_effort(app, monkeypatch):
+    monkeypatch.setattr("fsdcore.ui.jobs.solve", lambda problem, **options: solve(problem, time_limit=0, **options))
+    app.solve()
+    assert "Not found" in app.text("info")
+    app.solve("Search longer")
+    assert app.visit.run.choices.search["effort"] == "thorough"
+
+
+@pytest.mark.parametrize(
+    ("objective", "words"),
+    [("min_volatility", "Its volatility was"), ("mean_volatility", "Its score"), ("max_margin", "Its smallest lead")],
+)
+def test_each_goal(app, objective, words):
+    app.set("Preferred by", 2)
+    app.set("Among the dominating portfolios, find", objective)
+    app.set("Short sales", "capped")
+    assert "gross exposure of at most 160%" in app.text("caption")
+    app.solve()
+    app.open("results")
+    assert all(told in app.text("success") for told in (words, "gross exposure", "proved"))
 
 
 def test_unlimited_returns_are_explained(app):
@@ -55,6 +106,8 @@ def test_unlimited_returns_are_explained(app):
     app.solve()
     app.open("results")
     assert "no limit" in app.text("info")
+    app.solve("Cap short sales at 30%")
+    assert "gross exposure of 160.0%" in app.text("success")
 
 
 def test_choices_survive_every_page_and_a_change_of_data(app):
@@ -132,6 +185,9 @@ def test_a_solver_failure_is_a_message(app, monkeypatch):
         ("From", date(2022, 12, 28), "At least 2 periods"),
         ("To", date(2000, 1, 1), "after its end"),
         ("Most in one asset, %", 4.0, "add up to 80%"),
+        ("Least in each asset, %", 150.0, "add up to 3000%"),
+        ("Least in each asset, %", -5.0, "is a short sale"),
+        ("Seed", -1, "seed must be"),
         ("Benchmark", "own", "no holdings"),
     ],
 )
