@@ -11,6 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
@@ -159,8 +160,9 @@ class BoxProof:
         band = min(self._waiting)[0]
         keys = [key for key in self._waiting if key[0] == band]
         key = max((key for key in keys if self._counts[key] >= size), default=min(keys))
-        batches, taken = self._waiting[key], []
-        while batches and sum(map(len, taken)) < size:
+        batches = self._waiting[key]
+        taken = [batches.pop()]
+        while batches and sum(len(batch) for batch in taken) < size:
             taken.append(batches.pop())
         boxes = np.vstack(taken)
         if len(boxes) > size:
@@ -182,7 +184,7 @@ class BoxProof:
             self._ceilings[key] = max(self._ceilings[key], float(part[:, -1].max()))
 
 
-def _coordinates(model: Model, optimum: Array) -> tuple[Array, Array, Array]:
+def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_], Array]:
     """Moves (N, D) that span every change of returns; the assets whose weight those fix; gauges (D, N).
 
     A gauge reads one coordinate off the weights. Trades that change no return, as between two copies
@@ -199,7 +201,7 @@ def _coordinates(model: Model, optimum: Array) -> tuple[Array, Array, Array]:
     return moves @ turn, tracked, (effects[:, felt] @ turn).T @ model.returns
 
 
-def _linear_limits(model: Model, relaxation: SecondOrder, tracked: Array) -> tuple[Array, Array]:
+def _linear_limits(model: Model, relaxation: SecondOrder, tracked: NDArray[np.bool_]) -> tuple[Array, Array]:
     """Rows on the weights and their floors: the second-order cuts, and the limits that the returns fix."""
     limits = model.limits
     whole = (limits.members[:, ~tracked] == limits.members[:, ~tracked][:, :1]).all(axis=1)

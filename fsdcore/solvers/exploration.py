@@ -46,7 +46,9 @@ class Attempt:
 
         def run_from(start: Array, schedule: Schedule, steps: int) -> Array:
             swarm = anneal(model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing"))
-            finalists = swarm[: FINALISTS if model.periods * len(self.movable) < 30_000 else 1]
+            finalists = swarm[
+                : FINALISTS if model.periods * len(self.movable) < 30_000 and not model.objective.risk else 1
+            ]
             polished = (polish(model, member, functools.partial(report, "ordering", member)) for member in finalists)
             return max(polished, key=functools.partial(merit_of, model))
 

@@ -23,8 +23,13 @@ def find_ray(search: Search) -> None:
     def pause() -> None:
         search.report("bound", 0, model.equal_weights())
 
-    sides = ("lower", "upper", "group_lower", "group_upper")
-    cone = replace(limits, **{side: np.where(np.isinf(ends := getattr(limits, side)), ends, 0.0) for side in sides})
+    cone = replace(
+        limits,
+        lower=_direction_limit(limits.lower),
+        upper=_direction_limit(limits.upper),
+        group_lower=_direction_limit(limits.group_lower),
+        group_upper=_direction_limit(limits.group_upper),
+    )
     # Among trades that gain 1 on average, maximise the gain of the worst period.
     programme = LinearProgramme(cone, margins=(-np.inf, 1.0), budget=0.0)
     programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), np.zeros(model.periods))
@@ -50,6 +55,11 @@ def _every_trade_can_lose(model: Model) -> bool:
             return True
         odds = np.maximum(odds, 0.2)
     return False
+
+
+def _direction_limit(ends: Array) -> Array:
+    """A trade repeated without end cannot move towards any finite limit."""
+    return np.where(np.isinf(ends), ends, 0.0)
 
 
 def _without_dust(trade: Array) -> Array:

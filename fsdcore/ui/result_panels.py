@@ -20,7 +20,7 @@ _ZOOMS: dict[distributions.Zoom, str] = {"all": "All", "worst": "Worst 10%", "mi
 def finished_run(visit: Visit) -> tuple[Run, Result]:
     """The last run and its result. Without one, says why and ends the page."""
     if visit.running:
-        st.info("The search is running. Its result will appear here.", icon="spinner")
+        st.info("The search is running. Its result will appear here.", icon=":material/hourglass_top:")
         shell.link("find", "Watch the search")
         _rerun_when_done(visit)
     elif visit.run is None:
@@ -52,7 +52,7 @@ def cdf_card(comparison: Comparison) -> None:
     period = comparison.period
     how_to_read = (
         f"Each curve (a CDF) shows the share of {period}s that earned a given return or less, so further right"
-        " is better. First-order dominance means that blue is never to the left of orange. Pink marks where it is."
+        " is better. First-order dominance means that blue is never to the left of orange. Any shortfall is pink."
     )
     if comparison.problem.order == 2:
         how_to_read += " Second-order dominance lets the curves cross."

@@ -7,6 +7,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.present import sentences
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.convergence import convergence_figure
+from fsdcore.present.distributions import cdf_figure
 from fsdcore.present.goals import GOALS
 from fsdcore.present.holdings import assets_figure
 from fsdcore.present.tables import holdings
@@ -62,7 +63,7 @@ def _progress(visit: Visit, run: Run, was_running: bool) -> None:
     with st.container():
         messages.mark_if_outdated(visit)
         if was_running:
-            st.info(_status(job), icon="spinner")
+            st.info(_status(job), icon=":material/hourglass_top:")
         else:
             _answer(visit, run)
     figure = convergence_figure(job.history(), job.problem)
@@ -96,3 +97,6 @@ def _answer(visit: Visit, run: Run) -> None:
         names = (f"{run.dataset.label(str(asset))} {percent(weight, digits=0)}" for asset, weight in held.items())
         st.markdown(f"**{comparison.name}:** {markdown(list_names(names, 4))}.")
     next_steps(visit, run, result)
+    if comparison is not None and result.weights is None:
+        chart(cdf_figure(comparison, height=340), key="closest", summary="Where the closest portfolio falls short")
+        st.caption("Pink marks the ranks at which the closest portfolio (blue) is behind the benchmark (orange).")

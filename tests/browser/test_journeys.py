@@ -98,3 +98,34 @@ def test_names_stay_text(page, address):
     go_to(page, "Results")
     plot(page, "weights").locator(".ytick").first.wait_for()
     assert sorted(plot(page, "weights").locator(".ytick").all_text_contents()) == sorted(names)
+
+
+def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
+    page.set_viewport_size({"width": 1366, "height": 2000})
+    page.goto(address)
+    page.get_by_text("Risk-averse investors").click()
+    page.get_by_text("Weight limits").click()
+    page.get_by_text("Limits by asset and by group").click()
+    groups = page.get_by_test_id("stDataFrame").nth(1)
+    groups.locator("canvas").first.wait_for()
+    energy_at_most = {"x": groups.bounding_box()["width"] - 30, "y": 35 * 3.5}
+    editor = page.locator("#portal input")
+    for _ in range(30):  # The grid ignores clicks until it has been laid out.
+        groups.click(position=energy_at_most)
+        page.wait_for_timeout(400)
+        if editor.count():
+            break
+    editor.fill("10")
+    page.wait_for_timeout(400)
+    editor.press("Enter")
+    page.wait_for_timeout(1_000)  # It sends its edits after a pause.
+    go_to(page, "Data")
+    plot(page, "data_growth").wait_for()
+    go_to(page, "Find a portfolio")
+    button(page, "Find the best portfolio").click()
+    page.get_by_text("within your limits").wait_for()
+    go_to(page, "Results")
+    with page.expect_download() as download:
+        button(page, "Download weights").click()
+    weights = pd.read_csv(download.value.path(), index_col="asset")["weight"]
+    assert weights[["CVX", "RRC", "XOM"]].sum() == pytest.approx(0.1)
