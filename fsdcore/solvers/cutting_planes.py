@@ -78,8 +78,8 @@ class SecondOrder:
         self._offers, self._stage, self._work = False, "proof", np.inf
 
     def extent(self, direction: Array) -> float:
-        """A proved, not quite tight, limit on `direction @ weights` over the region; or infinity."""
-        costs, slack = np.append(direction, 0.0), 1e-2 * np.sqrt(self._model.periods) / 16
+        """A proved, not quite tight, limit over the region on a whitened coordinate of the weights; or infinity."""
+        costs, slack = np.append(direction, 0.0), 2e-3 * np.sqrt(self._model.periods)
         return self._maximise(costs, *self._at_zero_margin(), lambda point, limit: limit - costs @ point < slack)[1]
 
     def cuts(self) -> tuple[Array, Array]:
@@ -212,7 +212,7 @@ class SecondOrder:
     def _drop_idle_cuts(self, outer: Array) -> None:
         rows, floors = self.cuts()
         self._idle = np.where(rows @ outer - floors > 1e-6, self._idle + 1, np.minimum(self._idle, 0))
-        if self._round % IDLE_ROUNDS == 0 and self._stage == "bound":
+        if self._round % IDLE_ROUNDS == 0:
             kept = self._idle < IDLE_ROUNDS
             self._programme.keep_rows(kept)
             self._idle = self._idle[kept]

@@ -16,11 +16,11 @@ from fsdcore.solvers.ordering import MAX_ROUNDS, merit_of, polish
 from fsdcore.solvers.search import Search
 
 FINALISTS = 3
-MOVABLE_SPARES = 22  # Assets at a limit that an attempt may move, beyond half as many as are between limits.
-
+MOVABLE_SPARES = (13, 24)  # How many assets at a limit may move, beyond half as many as are between limits.
 TIGHT = 0.8  # Below this share of the gain up to the bound, a better piece of the region is likely.
 
 # A hard pull gets the last percent in a roomy region. Springs that give way find a tiny region at all.
+DRIVE = Schedule(noise=(0.02, 0.003), pull=(2.0, 0.2), give=(1.0, 10.0), scatter=0.2, culled=0.15)
 CLIMB = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08), give=(0.3, 3.0), culled=0.15)
 ROAM = Schedule(noise=(0.03, 0.003), pull=(0.1, 0.07), give=(0.006, 0.15), scatter=0.6, members=32)
 SEEK = Schedule(noise=(0.022, 0.002), pull=(0.05, 0.04), give=(0.003, 0.08), scatter=0.6, members=40)
@@ -111,15 +111,19 @@ class Exploration:
             other = (model.for_margin(), nearest, APPROACH) if last or self._round % 4 == 2 else (model, inner, ROAM)
             return [(model, optimum, SEEK), other]
         gain, possible = (value - model.baseline for value in (search.best_value, search.bound))
-        if gain < TIGHT * possible and not last:
-            return [(model, optimum, SEEK), (model, optimum, ROAM) if self._round % 4 else (model, search.best, REFINE)]
-        return [(model, search.best, CLIMB if odd else REFINE), (model, optimum, ROAM if odd else CLIMB)]
+        if gain < TIGHT * possible:
+            other = (model, optimum, ROAM) if odd and not last else (model, search.best, REFINE if last else CLIMB)
+            return [(model, optimum, SEEK), other]
+        if last:
+            return [(model, search.best, REFINE), (model, search.best, CLIMB)]
+        other = (model, optimum, ROAM) if self._round % 4 == 1 else (model, search.best, DRIVE if odd else CLIMB)
+        return [(model, optimum, CLIMB if self._round % 4 == 3 else DRIVE), other]
 
     def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> Attempt:
         """Fewer steps where each costs more, though not so few as to keep the time the same."""
         movable = self._movable(start)
         size = model.periods * (1 + len(movable) / 100) / (260 * 1.3)
-        cost = 0.3 + 0.7 * schedule.members / 24 * size
+        cost = 0.45 + 0.55 * schedule.members / 24 * size
         steps = int(steps / cost * max(size, 1) ** 0.5)
         return Attempt(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
 
@@ -129,7 +133,7 @@ class Exploration:
         between = (start > limits.lower + 1e-9) & (start < limits.upper - 1e-9) & (start != 0)
         ranks = np.argsort(np.argsort(prices, kind="stable")) + 1.0
         order = np.argsort(np.where(between, 0, ranks * self._rng.lognormal(0, 0.7, len(ranks))), kind="stable")
-        return np.sort(order[: int(1.5 * between.sum()) + MOVABLE_SPARES])
+        return np.sort(order[: int(1.5 * between.sum()) + self._rng.integers(*MOVABLE_SPARES)])
 
     def _report(self, stage: str, weights: Array) -> None:
         self._reports, self._latest = self._reports + 1, weights

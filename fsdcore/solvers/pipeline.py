@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral, Real
 from typing import Any
 
@@ -17,7 +18,7 @@ from fsdcore.solvers.blas import one_thread
 from fsdcore.solvers.cutting_planes import SecondOrder
 from fsdcore.solvers.exploration import Exploration
 from fsdcore.solvers.paper import restore_and_climb
-from fsdcore.solvers.proofs import SMALL, Prover
+from fsdcore.solvers.proofs import FEW_PERIODS, SMALL, Prover
 from fsdcore.solvers.search import Search, Stopped
 
 METHODS = ("auto", "paper")
@@ -28,21 +29,24 @@ PAPER_ITERATIONS = 100_000
 class Effort:
     """Amounts of work, for 260 periods. They never depend on the clock."""
 
+    cutting: float
+    """For the bound, in `LinearProgramme.work`. A second-order answer gets eight times as much."""
     rounds: tuple[int, ...]
     """The annealing steps of each round."""
-    small_boxes: float
-    boxes: float
-    """For more than `SMALL` assets."""
-    provable_assets: int
+    boxes: Mapping[int, float]
+    """By the number of assets; `SMALL` stands for that many or fewer."""
     nodes: int
-    cutting: float
 
 
+_NORMAL_ROUNDS = (1_800, 3_400, 3_400, 3_400, 3_000)
 EFFORTS = {
-    "quick": Effort((2_200,), small_boxes=4e5, boxes=0, provable_assets=SMALL, nodes=300, cutting=3e7),
-    "normal": Effort((2_200, *[4_000] * 4), small_boxes=2e7, boxes=1.5e6, provable_assets=10, nodes=5_000, cutting=4e8),
+    "quick": Effort(cutting=3e7, rounds=(1_800,), boxes={SMALL: 4e5}, nodes=300),
+    "normal": Effort(4e8, _NORMAL_ROUNDS, boxes={SMALL: 3e7, 7: 1.2e6, 8: 7e5, 9: 3e5, 10: 3e5}, nodes=5_000),
     "thorough": Effort(
-        (2_200, *[4_000] * 4, *[12_000] * 9), small_boxes=2e8, boxes=6e7, provable_assets=12, nodes=50_000, cutting=4e9
+        4e9,
+        (*_NORMAL_ROUNDS, *[10_000] * 8),
+        boxes=dict.fromkeys(range(SMALL, 11), 8e7) | {11: 1e7, 12: 1e7},
+        nodes=50_000,
     ),
 }
 
@@ -112,27 +116,26 @@ def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
 def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: int) -> None:
     model = search.model
     exploration, prover = Exploration(search, relaxation, seed), Prover(search, relaxation)
-    per_box = max(model.periods / 260, 1)
+    boxes = effort.boxes.get(max(model.assets, SMALL), 0) / max(model.periods / 260, 1)
 
-    def undecided() -> bool:
-        return not (search.settled or search.proved_infeasible)
+    def search_round(number: int) -> None:
+        steps = effort.rounds[number] * (0.6 if boxes else 1)  # Few assets need fewer.
+        exploration.run_round(int(steps), last=number + 1 == len(effort.rounds))
 
-    search.offer(model.tracking_weights())  # It finds a benchmark that is itself the only solution.
-    if undecided():
-        exploration.begin()
-    if undecided() and model.assets <= SMALL:
-        exploration.run_round(400)
-        prover.advance(effort.small_boxes / per_box, effort.nodes)
-    elif undecided():
-        prover.advance(boxes=0, nodes=effort.nodes // 5)
-    provable = SMALL < model.assets <= effort.provable_assets
-    for number, steps in enumerate(effort.rounds, 1):
-        if undecided() and provable and number == 3:
-            prover.advance(EFFORTS["normal"].boxes / per_box, nodes=0)
-        if undecided():
-            exploration.run_round(steps // 2 if provable else steps, last=number == len(effort.rounds))
-    if undecided() and provable and effort.boxes > EFFORTS["normal"].boxes:
-        prover.advance(effort.boxes / per_box, effort.nodes)
+    stages: list[Callable[[], object]] = [
+        lambda: search.offer(model.tracking_weights()),  # It finds a benchmark that is itself the only solution.
+        exploration.begin,
+        *(partial(search_round, number) for number in range(len(effort.rounds))),
+    ]
+    prove = partial(prover.advance, boxes, effort.nodes if boxes else effort.nodes // 5)
+    if model.assets <= SMALL:
+        stages[2:2] = [partial(exploration.run_round, 400), prove]
+    else:
+        # After the first rounds, whose best portfolio lets the proof drop more.
+        stages.insert(2 + len(_NORMAL_ROUNDS) if model.periods > FEW_PERIODS else 2, prove)
+    for stage in stages:
+        if not (search.settled or search.proved_infeasible):
+            stage()
     if search.best is None:
         exploration.approach(effort.rounds[0] // 2 if search.proved_infeasible else 0)
 

@@ -46,7 +46,8 @@ class Prover:
         # Boxes can crowd along a flat optimum without end, so now and then thresholds try to finish.
         spent, portion = 0.0, FIRST_BOXES
         while spent < boxes and not self._search.settled:
-            if self._boxes.advance(min(portion, boxes - spent)):
+            portion = min(portion, boxes - spent)
+            if self._boxes.advance(portion):
                 return True
             spent, portion = spent + portion, 2 * portion
             if self._finish_leftovers(min(nodes, int(spent / BOXES_PER_NODE))):

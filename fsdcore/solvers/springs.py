@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from fsdcore.dominance import Array
 from fsdcore.solvers.model import Model, trades
 
-WALL_STIFFNESS = 0.4  # Of a limit, against that of the asset's own returns.
+WALL_STIFFNESS = 0.33  # Of a limit, against that of the asset's own returns.
 
 
 class Springs:
