@@ -66,6 +66,10 @@ class Limits:
     def only_by_asset(self) -> bool:
         return not (self.caps_shorts or len(self.members))
 
+    @property
+    def leave_no_choice(self) -> bool:
+        return min(self.upper.sum() - 1, 1 - self.lower.sum()) <= _ROUNDING
+
     def excess(self, weights: Array) -> float:
         """By how much the weights break the limit that they break most; zero or less if none."""
         totals = self.members @ weights

@@ -83,7 +83,8 @@ class Exploration:
         if search.best is not None and not search.settled:
             self._polish(model, search.best)
 
-    def run_round(self, steps: int, *, last: bool = False) -> None:
+    def run_round(self, steps: int, *, last: bool = False, paired: bool = True) -> None:
+        """Unless `paired`, only the second attempt runs."""
         first, second = (self._attempt(*choice, steps) for choice in self._choose(last))
         self._round += 1
 
@@ -91,6 +92,9 @@ class Exploration:
             self._search.offer(weights := attempt.run(self._report))
             return weights
 
+        if not paired:
+            here(second)
+            return
         _, other = second_core.run_pair(
             lambda: here(first), second.run, lambda: here(second), lambda: self._report("annealing", self._latest)
         )
@@ -117,7 +121,7 @@ class Exploration:
         if last:
             return [(model, search.best, REFINE), (model, search.best, CLIMB)]
         other = (model, optimum, ROAM) if self._round % 4 == 1 else (model, search.best, DRIVE if odd else CLIMB)
-        return [(model, optimum, CLIMB if self._round % 4 == 3 else DRIVE), other]
+        return [other, (model, optimum, CLIMB if self._round % 4 == 3 else DRIVE)]
 
     def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> Attempt:
         """Fewer steps where each costs more, though not so few as to keep the time the same."""

@@ -36,11 +36,13 @@ class Effort:
     boxes: Mapping[int, float]
     """By the number of assets; `SMALL` stands for that many or fewer."""
     nodes: int
+    paired: bool = True
+    """Whether a round has a second attempt, for the second core."""
 
 
 _NORMAL_ROUNDS = (1_800, 3_400, 3_400, 3_400, 3_000)
 EFFORTS = {
-    "quick": Effort(cutting=3e7, rounds=(1_800,), boxes={SMALL: 4e5}, nodes=300),
+    "quick": Effort(cutting=1.5e7, rounds=(2_000, 1_400, 1_200), boxes={SMALL: 4e5}, nodes=300, paired=False),
     "normal": Effort(4e8, _NORMAL_ROUNDS, boxes={SMALL: 3e7, 7: 1.2e6, 8: 7e5, 9: 3e5, 10: 3e5}, nodes=5_000),
     "thorough": Effort(
         4e9,
@@ -103,9 +105,11 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
 
 def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
-    if model.order == 1 and model.assets > SMALL and len(effort.rounds) > 1:
+    if model.order == 1 and model.assets > SMALL and effort.paired:
         second_core.wake()
-    search.offer(first)
+    if not search.offer(first) and model.limits.leave_no_choice:
+        search.proved_infeasible = True
+        return
     rays.find_ray(search)
     relaxation = SecondOrder(search, offers=True, work=effort.cutting * (1 if model.order == 1 else 8))
     relaxation.solve()
@@ -120,7 +124,7 @@ def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: 
 
     def search_round(number: int) -> None:
         steps = effort.rounds[number] * (0.6 if boxes else 1)  # Few assets need fewer.
-        exploration.run_round(int(steps), last=number + 1 == len(effort.rounds))
+        exploration.run_round(int(steps), last=number + 1 == len(effort.rounds), paired=effort.paired)
 
     stages: list[Callable[[], object]] = [
         lambda: search.offer(model.tracking_weights()),  # It finds a benchmark that is itself the only solution.

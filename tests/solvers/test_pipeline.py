@@ -164,9 +164,9 @@ def test_constant_columns_and_the_benchmark_as_an_asset(method, table1):
         assert method == "paper" or result.expected_return == pytest.approx(best, abs=3e-7)
 
 
-def test_limits_that_leave_one_portfolio(table1):
+def test_limits_that_leave_one_portfolio(table1, us_year):
     assert solve(Problem(*table1, order=2, max_weight=1 / 3)).status is Status.OPTIMAL
-    assert solve(Problem(*table1, max_weight=1 / 3), effort="quick").weights is None
+    assert solve(Problem(*us_year, max_weight=0.05)).status is Status.INFEASIBLE
 
 
 def test_an_optimum_far_from_the_origin_is_not_cut_off():

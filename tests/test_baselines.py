@@ -1,0 +1,13 @@
+"""The benchmark's rivals must be right, or its comparisons mean nothing."""
+
+import pytest
+
+from benchmarks.trial import run_apart
+from fsdcore import Problem
+
+
+@pytest.mark.parametrize(("method", "value"), [("assignment MILP", 0.01691715), ("T² programme", 0.01976537)])
+def test_a_textbook_method_reaches_the_reference_value(method, value, table1):
+    outcome = run_apart(method, Problem(*table1, min_weight=None), cap=60)
+    assert outcome.proved
+    assert outcome.gain + table1[1].mean() == pytest.approx(value, abs=1e-8)
