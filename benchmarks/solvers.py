@@ -74,12 +74,12 @@ def side_by_side(draws: Draws, options: argparse.Namespace) -> Table:
 
 
 def bound(draws: Draws, options: argparse.Namespace) -> Table:
-    """The second-order optimum. The T² programme is stopped at the target ratio, so ">" is a cap."""
+    """The second-order optimum, the median of three. The T² programme is stopped at the target ratio, so ">" is a cap."""
     yield ["N", "T", "Weights", "Cutting planes", "T² programme", "Ratio"]
     for (periods, target), weights in itertools.product(((130, 60), (260, 300)), WEIGHTS):
         problem = draws.problem(30, periods, weights)
-        ours = run_apart("cutting planes", problem, np.inf)
-        theirs = run_apart("T² programme", problem, max(1.05 * target * ours.seconds, options.cap))
+        ours = sorted((run_apart("cutting planes", problem, np.inf) for _ in range(3)), key=lambda run: run.seconds)[1]
+        theirs = run_apart("T² programme", problem, max(1.05 * target * ours.seconds, 2 * options.cap))
         more = "" if theirs.proved else "> "
         times = f"{ours.seconds:.3f} s", f"{more}{theirs.seconds:.1f} s", f"{more}{theirs.seconds / ours.seconds:.0f}"
         yield ["30", str(periods), weights, *times]

@@ -37,7 +37,7 @@ class Progress:
     seconds: float
     stage: str
     iteration: int
-    """Steps taken within the stage."""
+    """A count that grows within a stage; for the paper's method, its iteration."""
     best_return: float | None
     """Of the best dominating portfolio so far."""
     best_value: float | None

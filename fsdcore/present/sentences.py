@@ -22,6 +22,7 @@ STAGES = {
     "annealing": "Searching",
     "ordering": "Fine-tuning",
     "proof": "Proving",
+    "done": "Done",
     "paper": "Restoring and climbing",
 }
 

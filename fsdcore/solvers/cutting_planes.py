@@ -5,6 +5,7 @@ objective from there gives the optimum, which also bounds the first-order proble
 """
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from fsdcore.solvers.search import OPTIMALITY_GAP, Search
 from fsdcore.solvers.splitting import approach_optimum
 
 CUTS_PER_ROUND = 8
-IDLE_ROUNDS = 12  # A cut that stays slack for this long is dropped.
+IDLE_ROUNDS = 8  # A cut that stays slack for this long is dropped.
 INNER_STEP = 0.2  # Where to separate, on the way from the inner point to the programme's optimum.
 PRECISION = 2e-10
 MAX_ROUNDS = 20_000
@@ -26,7 +27,7 @@ ROOMY = 0.05  # A margin that is wide enough for the inner point.
 MANY_FREE_WEIGHTS = 45
 MAX_REPEATS = 10  # With very large weights, a cut can be too fine to move the optimum.
 # Unlimited weights start in a box that grows whenever it binds. Proofs never rely on it.
-REACHES = (1e1, 1e3, 1e5)
+REACHES = (1.0, 30.0, 1e3, 1e5)
 
 Enough = Callable[[Array, float], bool]  # Given the best point so far and the proved limit.
 
@@ -39,6 +40,7 @@ class SecondOrder:
         self._search, self._offers, self._work = search, offers, work
         model = self._model = search.model
         self._counts = np.arange(1, model.periods + 1)
+        self._depth_scale = np.sqrt(self._counts)  # A mean of more periods moves less.
         self._tail_means = model.target.cumsum() / self._counts
         self._programme = LinearProgramme(model.limits)
         self._idle = np.zeros(0)
@@ -101,7 +103,7 @@ class SecondOrder:
             self._programme.add_rows(
                 np.append(shares @ model.returns, -1)[None], np.array([np.sort(shares)[::-1] @ model.target])
             )
-            self._idle = np.append(self._idle, -np.inf)
+            self._idle = np.append(self._idle, -np.inf)  # Never dropped.
 
     def _at_zero_margin(self) -> tuple[Array, tuple[float, float]]:
         # A region with no interior can be missed by a rounding error; relaxing keeps every bound valid.
@@ -122,7 +124,7 @@ class SecondOrder:
         programme.set_costs(costs)
         for reach in REACHES:
             programme.confine(margins, inner[:-1], reach)
-            if not self._idle.size:
+            if not self._idle.size:  # With no cut at all, the margin would be unbounded.
                 self._add_cuts(np.append(inner[:-1], inner[-1] + 1))
             previous, repeats, finished = inner, 0, False
             while not finished and repeats < MAX_REPEATS and self._may_go_on():
@@ -181,7 +183,8 @@ class SecondOrder:
         self._current = inner
         if offer:
             self._offer(inner)
-        self._report()
+        if offer or self._round <= 1 or self._programme.rows.size > 20_000:  # Small rounds take a millisecond.
+            self._report()
 
     def _separate(self, inner: Array, outer: Array, gap: float, precision: float = PRECISION) -> tuple[Array, bool]:
         """Cut off `outer`, and move `inner` towards it. If it cannot be cut off, it is the optimum."""
@@ -199,9 +202,12 @@ class SecondOrder:
         return inner, False
 
     def _add_cuts(self, point: Array) -> None:
+        """The deepest cut from each of several stretches of the violated ranks."""
         model, leads = self._model, self._leads(point)
-        groups = np.array_split(np.flatnonzero(leads < -PRECISION), CUTS_PER_ROUND)
-        ranks = np.array([group[leads[group].argmin()] for group in groups if group.size])
+        violated = np.flatnonzero(leads < -PRECISION)
+        depths = (leads * self._depth_scale)[violated]
+        ends = (np.arange(CUTS_PER_ROUND + 1) * len(violated) // CUTS_PER_ROUND).tolist()
+        ranks = violated[[first + depths[first:last].argmin() for first, last in pairwise(ends) if last > first]]
         worst_first = np.argsort(model.returns @ point[:-1], kind="stable")
         shares = np.zeros((len(ranks), model.periods))
         shares[:, worst_first] = (self._counts <= ranks[:, None] + 1) / (ranks[:, None] + 1)

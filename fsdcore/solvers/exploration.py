@@ -46,9 +46,8 @@ class Attempt:
 
         def run_from(start: Array, schedule: Schedule, steps: int) -> Array:
             swarm = anneal(model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing"))
-            finalists = swarm[
-                : FINALISTS if model.periods * len(self.movable) < 30_000 and not model.objective.risk else 1
-            ]
+            cheap_to_polish = model.periods * len(self.movable) < 30_000 and not model.objective.risk
+            finalists = swarm[: FINALISTS if cheap_to_polish else 1]
             polished = (polish(model, member, functools.partial(report, "ordering", member)) for member in finalists)
             return max(polished, key=functools.partial(merit_of, model))
 
@@ -73,12 +72,12 @@ class Exploration:
         if search.best is not None and not search.settled:
             self._polish(model, search.best, rounds=6)
 
-    def approach(self, steps: int) -> None:
-        """When nothing dominates, get as close as possible, which may yet end inside the region."""
+    def finish(self, steps: int) -> None:
+        """Polish the best. If nothing dominates, first get as close as possible, which may yet end inside."""
         search, model = self._search, self._search.model
         if steps:
             self.run_round(steps)
-        if search.closest is not None:
+        if search.best is None and search.closest is not None:
             self._polish(model.for_margin(), search.closest)
         if search.best is not None and not search.settled:
             self._polish(model, search.best)
@@ -104,6 +103,7 @@ class Exploration:
         self._search.offer(polish(model, weights, lambda: self._report("ordering", weights), rounds))
 
     def _choose(self, last: bool) -> list[tuple[Model, Array, Schedule]]:
+        """Two attempts: what each maximises, where it starts, and how it cools."""
         search, model, odd = self._search, self._search.model, self._round % 2
         optimum, inner = self._relaxation.optimum[:-1], self._relaxation.inner[:-1]
         nearest = inner if search.closest is None else search.closest

@@ -15,6 +15,7 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, which is cheaper to restart after each change.
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
     "small_matrix_value": 1e-12,
@@ -121,8 +122,9 @@ class LinearProgramme:
         return None
 
     def reduced_costs(self) -> Array:
-        """By asset: what the objective would lose for each unit of weight moved off its limit."""
-        return np.abs(self._highs.getSolution().col_dual[: self._size - 1])
+        """By asset: what the objective would lose for each unit of weight moved off its limit. Zero if unsolved."""
+        duals = self._highs.getSolution().col_dual
+        return np.abs(duals[: self._size - 1]) if len(duals) else np.zeros(self._size - 1)
 
     def proved_bound(self) -> float:
         """After a solve with an optimum: a limit on the objective, or infinity."""

@@ -90,6 +90,7 @@ def solve(
                 _auto(search, first, EFFORTS[effort], seed)
         except Stopped:
             return search.result(stopped=True)
+        search.report_end()
         return search.result(stopped=False)
 
 
@@ -98,7 +99,8 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
     if search.has_ray:  # The algorithm has no bound to aim at.
         _auto(search, first, EFFORTS["quick"], seed=0)
         return
-    SecondOrder(search, offers=False).solve()  # The paper takes a number from it, never a portfolio.
+    # The paper takes a number from the second-order problem, never a portfolio.
+    SecondOrder(search, offers=False, work=EFFORTS["thorough"].cutting).solve()
     # After a proof of infeasibility, a short run is enough to show where restoring leads.
     restore_and_climb(search, first, min(iterations, 1_000) if search.proved_infeasible else iterations)
 
@@ -140,8 +142,7 @@ def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: 
     for stage in stages:
         if not (search.settled or search.proved_infeasible):
             stage()
-    if search.best is None:
-        exploration.approach(effort.rounds[0] // 2 if search.proved_infeasible else 0)
+    exploration.finish(effort.rounds[0] // 2 if search.proved_infeasible else 0)
 
 
 def _by_asset(start: Any, problem: Problem) -> Array:

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import fields
 
 import numpy as np
@@ -108,6 +109,16 @@ class Search:
                 raise Stopped from None
         if self._time_limit is not None and record.seconds >= self._time_limit:
             raise Stopped
+
+    def report_end(self) -> None:
+        """A last record, so that the history ends on the answer. There is nothing left to stop."""
+        answer = self.closest if self.best is None else self.best
+        with suppress(Stopped):
+            self.report(
+                "done",
+                self._history[-1].iteration if self._history else 0,
+                self.model.equal_weights() if answer is None else answer,
+            )
 
     def result(self, *, stopped: bool) -> Result:
         status = self._status()

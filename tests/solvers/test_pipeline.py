@@ -107,6 +107,7 @@ def test_real_stocks_dominate_the_sp500(us_year):
     assert 0.0015 < result.expected_return <= result.bound < 0.0022
     assert result.history["best_return"].dropna().is_monotonic_increasing
     assert result.history["bound"].dropna().is_monotonic_decreasing
+    assert result.history[["best_value", "bound"]].iloc[-1].tolist() == [result.value, result.bound]
 
 
 def test_one_seed_gives_one_answer_on_one_core_or_two(us_year, monkeypatch):

@@ -7,6 +7,7 @@ import pytest
 
 from fsdcore import Problem, Status, solve
 from fsdcore.solvers.exploration import Exploration
+from fsdcore.studies.trio_map import map_trio
 from tests import truth
 
 MORE = int(os.environ.get("FSD_MORE_SEEDS", "1"))  # Multiplies the number of random problems.
@@ -18,7 +19,7 @@ GOALS.append({"objective": "mean_volatility", "risk_aversion": 0.3})
 @pytest.fixture(params=["thresholds", "boxes"])
 def unaided(request, monkeypatch):
     """No search goes first, so the proof must find the optimum, and a wrongly dropped part shows."""
-    for stage in ("begin", "run_round", "approach"):
+    for stage in ("begin", "run_round", "finish"):
         monkeypatch.setattr(Exploration, stage, lambda *_, **__: None)
     if request.param == "boxes":
         monkeypatch.setattr("fsdcore.solvers.proofs.FEW_PERIODS", 0)
@@ -85,8 +86,6 @@ def test_every_objective_and_limit_for_second_order(seed):
 
 @pytest.mark.parametrize("trio", [("LLY", "PEP", "RRC"), ("AMD", "CVX", "UNH"), ("KO", "PEP", "XOM")], ids="-".join)
 def test_boxes_agree_with_the_exact_polygons_on_a_year_of_real_returns(trio, us_year, unaided):
-    from fsdcore.studies.trio_map import map_trio
-
     drawn = map_trio(us_year[0][list(trio)], us_year[1], allow_shorts=True)
     assert_settled(drawn.problem, None if drawn.best is None else drawn.returns_at(drawn.best).mean())
 
