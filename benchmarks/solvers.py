@@ -74,7 +74,7 @@ def side_by_side(draws: Draws, options: argparse.Namespace) -> Table:
 
 
 def bound(draws: Draws, options: argparse.Namespace) -> Table:
-    """The second-order optimum, the median of three. The T² programme is stopped at the target ratio, so ">" is a cap."""
+    """The second-order optimum (median of three). ">" means that the T² programme was stopped past the target."""
     yield ["N", "T", "Weights", "Cutting planes", "T² programme", "Ratio"]
     for (periods, target), weights in itertools.product(((130, 60), (260, 300)), WEIGHTS):
         problem = draws.problem(30, periods, weights)

@@ -38,7 +38,7 @@ def server(command: Sequence[str] = (sys.executable, "-m", "fsdcore"), folder: P
         _wait_for(address, process)
         yield address
     finally:
-        process.kill()
+        process.terminate()
         process.wait()
 
 

@@ -1,0 +1,23 @@
+"""Retakes the README's pictures.
+
+python -m benchmarks.screenshots
+"""
+
+from tests.browser import driver
+
+
+def main() -> None:
+    with driver.server() as address, driver.chromium() as browser:
+        page = browser.new_page(viewport={"width": 1366, "height": 1080})
+        page.goto(address)
+        driver.button(page, "Find the best portfolio").click()
+        page.get_by_text("matched or beat").wait_for()
+        for title, name in (("Find a portfolio", "find"), ("Results", "results"), ("Three assets", "three_assets")):
+            driver.go_to(page, title)
+            page.mouse.move(0, 500)
+            page.wait_for_timeout(2_500)
+            page.screenshot(path=driver.ROOT / "docs" / "images" / f"{name}.png")
+
+
+if __name__ == "__main__":
+    main()
