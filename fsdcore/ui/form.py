@@ -10,6 +10,7 @@ from fsdcore.data.selection import Benchmark, Mix, Period, period_at, start_of_l
 from fsdcore.present.text import markdown
 
 DEFAULT_PERIODS = 260
+_UNSENT = "unsent_values"
 PRESETS = (130, 260)
 _BENCHMARK_KINDS = {"column": "A column", "equal": "Equal weights", "own": "My portfolio"}
 
@@ -34,14 +35,19 @@ class Form:
 
     def __setitem__(self, name: str, value: Any) -> None:
         st.session_state[self.key(name)] = value
+        st.session_state.setdefault(_UNSENT, set()).add(self.key(name))
 
     def key(self, name: str) -> str:
         return f"{name}-{self._prefix}"
 
     def bind(self, name: str) -> dict[str, Any]:
         """The arguments that tie a widget to a value."""
-        self[name] = self[name]
-        return {"key": self.key(name), "persist_state": "session"}
+        key, unsent = self.key(name), st.session_state.setdefault(_UNSENT, set())
+        # Assigning sends the value to the browser. Doing so on every run would undo what is being typed.
+        if key in unsent or key not in st.session_state or st.session_state[key] != self[name]:
+            st.session_state[key] = self[name]
+            unsent.discard(key)
+        return {"key": key, "persist_state": "session"}
 
     def choose(self, label: str, name: str, options: Mapping[Any, str], help: str | None = None) -> Any:
         """A row of buttons, of which one is always chosen."""
@@ -147,7 +153,8 @@ def _holdings_widgets(form: Form) -> None:
     )
     with st.container(horizontal=True):
         for name in held:
-            form[f"share of {name}"] = form[f"share of {name}"] or 0.0
+            if form[f"share of {name}"] is None:
+                form[f"share of {name}"] = 0.0
             typed: dict[str, Any] = {"on_change": form.__setitem__, "args": ("shares_typed", True)}
             form.number(markdown(f"{name}, %"), f"share of {name}", step=1.0, width=100, **typed)
     if len(held) > 1:

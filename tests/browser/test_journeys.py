@@ -23,6 +23,11 @@ WATCH = """() => {
 }"""
 
 
+def unfold(page, title):
+    page.get_by_text(title, exact=True).click()
+    page.wait_for_timeout(1_000)  # A click during the animation can miss.
+
+
 def click_on_map(page, w1, w2):
     chart = plot(page, "trio_map")
     box = chart.locator(".nsewdrag").bounding_box()
@@ -52,7 +57,8 @@ def test_the_plot_advances_without_blinking_and_the_weights_dominate(page, addre
 
 def test_a_run_outlives_a_page_switch_and_stop_keeps_its_best(page, address):
     page.goto(address)
-    page.get_by_text("Advanced").click()
+    plot(page, "preview").wait_for()
+    unfold(page, "Advanced")
     page.get_by_text("Thorough").click()
     button(page, "Find the best portfolio").click()
     page.get_by_text("so far has").wait_for()
@@ -103,8 +109,10 @@ def test_names_stay_text(page, address):
 def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.set_viewport_size({"width": 1366, "height": 2000})
     page.goto(address)
+    plot(page, "preview").wait_for()
     page.get_by_text("Risk-averse investors").click()
-    page.get_by_text("Weight limits").click()
+    page.get_by_text("every risk-averse investor").wait_for()
+    unfold(page, "Weight limits")
     page.get_by_text("Limits by asset and by group").click()
     groups = page.get_by_test_id("stDataFrame").nth(1)
     groups.locator("canvas").first.wait_for()
