@@ -85,7 +85,7 @@ def test_a_deep_link_to_a_new_server_then_clicks_on_the_map(page):
         click_on_map(page, 0.9, 0.9)
         page.wait_for_function("Math.abs(document.querySelector('[aria-label^=\"Start w₂\"]').value - 90) < 1")
         button(page, "Play the path").click()
-        page.get_by_text("The path at w²").wait_for()
+        page.get_by_text(re.compile("The path at w[^⁰]")).wait_for()  # Any later step; each lasts only a moment.
         go_to(page, "Find a portfolio")
         button(page, "Find the best portfolio").wait_for()
 
