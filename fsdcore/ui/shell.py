@@ -29,6 +29,7 @@ def open_page(name: str) -> None:
     """Streamlit may run a page without app.py, on the first request to a server. Each page starts here."""
     if not st.session_state.get(_MENU_BUILT):
         navigation()
+        st.rerun()  # Now through app.py, so that the widgets keep their identity from the first run on.
     st.title(_PAGES[name][0], anchor=False)
 
 
