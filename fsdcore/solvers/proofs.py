@@ -12,7 +12,7 @@ from fsdcore.solvers.thresholds import ThresholdProof
 FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.
 SMALL = 6  # Up to this many assets, proving is quicker than searching.
 FIRST_BOXES = 1e6
-BOXES_PER_NODE = 5e3  # This keeps thresholds to about a tenth of the time.
+BOXES_PER_NODE = 5e3  # A node costs far more than a box, so thresholds get only a small allowance.
 MAX_LEFTOVER_CELLS = 2e7  # Boxes times periods that may be handed from the one proof to the other.
 
 
@@ -25,7 +25,7 @@ class Prover:
         return BoxProof(self._search, self._relaxation)
 
     def advance(self, boxes: float, nodes: int) -> None:
-        """Spend up to this much more work. Boxes go on from where they stopped."""
+        """Try for a proof within about this many boxes, and this many nodes for each try by thresholds."""
         search = self._search
         if not self._finish(boxes, nodes):
             return
