@@ -58,10 +58,10 @@ def _run(method: str, problem: Problem, cap: float) -> tuple[float | None, bool,
         earned, benchmark = problem.returns.to_numpy() @ weights, problem.benchmark.to_numpy()
         if dominance.margin(earned, benchmark, problem.order) > -1e-7:  # HiGHS's own default tolerance.
             gain = float(earned.mean() - benchmark.mean())
-    return gain, proved, seconds, _peak_megabytes()
+    return gain, proved, seconds, peak_megabytes()
 
 
-def _peak_megabytes() -> float:
+def peak_megabytes() -> float:
     """Of this process and, where /proc shows them, of its helpers, added up."""
     if not Path("/proc/self/status").exists():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20  # macOS counts bytes.

@@ -1,11 +1,21 @@
 """The errors that users can cause, and the words that point at their data."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message is plain text that gives the cause and a remedy."""
+
+
+class Question(InputError):
+    """The data can be read in more than one way. `topic` names the setting that decides it."""
+
+    def __init__(self, message: str, topic: str, answers: Mapping[str, str]) -> None:
+        super().__init__(message)
+        self.topic = topic
+        self.answers = answers
+        self.file: str | None = None
 
 
 def period_label(label: object) -> str:
@@ -21,3 +31,7 @@ def list_names(names: Iterable[object], most: int = 6) -> str:
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def list_periods(labels: Iterable[object]) -> str:
+    return list_names(map(period_label, labels), 4)

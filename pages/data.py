@@ -1,8 +1,11 @@
 import streamlit as st
 
+from fsdcore.data.alerts import warnings
 from fsdcore.ui import data_panels as panels
-from fsdcore.ui import shell
+from fsdcore.ui import shell, uploads
+from fsdcore.ui.data_checks import show_warnings
 from fsdcore.ui.state import current_visit
+from fsdcore.ui.yahoo_panel import yahoo_panel
 
 shell.open_page("data")
 visit = current_visit()
@@ -10,15 +13,17 @@ panels.summary(visit.dataset)
 
 left, right = st.columns(2)
 with left, st.container(border=True, height="stretch"):
-    panels.source_picker(visit)
-    panels.uploader(visit)
+    loaders = {"Files": uploads.file_panel, "Paste": uploads.paste_panel, "Yahoo Finance": yahoo_panel}
+    loaders[panels.choose_loader(list(loaders))](visit)
 with right, st.container(border=True, height="stretch"):
+    panels.source_picker(visit)
+    panels.frequency_picker(visit)
+    show_warnings(warnings(visit.dataset))
     panels.notes(visit.dataset)
     shell.link("find", "Find a portfolio in this data")
 
-chart, table = st.tabs(["Chart", "Table"], key="data_view", on_change="rerun")
-with chart:
-    panels.growth_chart(visit.dataset)
-if table.open:
-    with table:
-        panels.preview(visit.dataset)
+views = {"Chart": panels.growth_chart, "Coverage": panels.coverage_chart, "Table": panels.preview}
+for tab, show in zip(st.tabs(list(views), key="data_view", on_change="rerun"), views.values(), strict=True):
+    if tab.open:
+        with tab:
+            show(visit.dataset)

@@ -2,6 +2,7 @@ import importlib.util
 import ipaddress
 import os
 import socket
+from types import SimpleNamespace
 
 import pytest
 
@@ -25,6 +26,21 @@ def no_network(monkeypatch):
         return connect(self, address)
 
     monkeypatch.setattr(socket.socket, "connect", loopback_only)
+    # yfinance's own transport is native code, which uses no Python socket.
+    monkeypatch.setattr("curl_cffi.Curl.perform", lambda *_, **__: pytest.fail("A test reached for the network."))
+
+
+@pytest.fixture
+def yahoo(monkeypatch, tmp_path):
+    """The real yfinance, with a stand-in for Yahoo, an empty cache and no waiting."""
+    from tests.yahoo_stand_in import StandIn
+
+    stand_in = StandIn()
+    stand_in.waits = []
+    monkeypatch.setenv("FSD_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr("fsdcore.data.yahoo.client.transport", lambda: stand_in)
+    monkeypatch.setattr("tenacity.nap.time", SimpleNamespace(sleep=stand_in.waits.append))
+    return stand_in
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import pytest
 
 from fsdcore.cli import main
 from fsdcore.data.samples import paper_table
+from tests.data.test_assembly import changed
 
 
 @pytest.fixture
@@ -87,3 +88,21 @@ def test_a_busy_port_is_explained(fsd):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         code, _, err = fsd(f"app --port {taken.getsockname()[1]}")
     assert (code, "in use" in err) == (2, True)
+
+
+def test_the_reader_can_be_told(fsd, tmp_path):
+    (tmp_path / "days.csv").write_text("Date;A\n01/02/2021;0,5\n02/02/2021;-0,1\n")
+    assert "--date-order dmy for day, month, year (01 February 2021), or --date-order mdy" in fsd("returns days.csv")[2]
+    assert (
+        fsd("returns days.csv --date-order dmy --values percent")[1] == "Date,A\n2021-02-01,0.005\n2021-02-02,-0.001\n"
+    )
+    assert fsd("returns --sample us --frequency month")[1].splitlines()[1].startswith("1990-02-28,")
+
+
+@pytest.mark.parametrize(("remedy", "assets", "days"), [("drop", 2, 115), ("shorten", 3, 69), ("skip", 3, 114)])
+def test_gaps_need_a_choice(fsd, remedy, assets, days):
+    changed("C", "2021-03-10", float("nan")).to_csv("gappy.csv")
+    code, _, err = fsd("solve gappy.csv --benchmark Index")
+    assert (code, "C has no return for 2021-03-10" in err, f"--gaps {remedy}" in err) == (2, True, True)
+    err = fsd(f"solve gappy.csv --benchmark Index --order 2 --gaps {remedy}")[2]
+    assert (f"these {assets} assets" in err, f"the {days} days" in err) == (True, True)

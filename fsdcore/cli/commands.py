@@ -6,16 +6,18 @@ import json
 import os
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fsdcore import InputError, Problem, Progress, Result, solve
-from fsdcore.cli.options import add_data_options, add_question_options, load, problem_of
+from fsdcore.cli import sources
+from fsdcore.cli.options import add_question_options, problem_of
+from fsdcore.cli.terminal import remarks, status_line, tell
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.values import AmbiguousValues
+from fsdcore.errors import Question
 from fsdcore.present import sentences, tables
 from fsdcore.present.comparison import Comparison
-from fsdcore.present.text import percent, round_down, spreadsheet_text
+from fsdcore.present.text import percent, round_down
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -25,11 +27,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = _parser().parse_args(arguments)
     try:
         options.run(options)
-    except AmbiguousValues as error:
-        _tell(f"fsd: {error} Say which with --values prices, returns or percent.")
+    except Question as question:
+        tell(f"fsd: {sources.with_flags(question)}")
         return 2
     except InputError as error:
-        _tell(f"fsd: {error}")
+        tell(f"fsd: {error}")
         return 2
     except KeyboardInterrupt:
         return 130
@@ -53,9 +55,10 @@ def _parser() -> argparse.ArgumentParser:
     app = command("app", "Open the dashboard.", _app)
     app.add_argument("--port", type=int, help="on localhost (default: 8501, or the next free one)")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    add_data_options(command("returns", "Print the returns that were read, as CSV.", _returns))
+    sources.add_data_options(command("returns", "Print the returns that were read, as CSV.", sources.print_returns))
+    sources.add_fetch_options(command("fetch", "Save daily adjusted prices from Yahoo Finance as CSV.", sources.fetch))
     solving = command("solve", "Find the best dominating portfolio.", _solve)
-    add_data_options(solving)
+    sources.add_data_options(solving)
     add_question_options(solving)
     return parser
 
@@ -66,33 +69,26 @@ def _app(options: argparse.Namespace) -> None:
     serve(port=options.port, open_browser=not options.no_browser)
 
 
-def _returns(options: argparse.Namespace) -> None:
-    dataset = load(options)
-    dataset.returns.rename(columns=spreadsheet_text).to_csv(sys.stdout, lineterminator="\n")
-    _tell(*(f"Note: {note}" for note in dataset.notes))
-
-
 def _solve(options: argparse.Namespace) -> None:
-    dataset = load(options)
-    problem, notes = problem_of(options, dataset)
+    dataset = sources.load(options)
+    problem, notes, warnings = problem_of(options, dataset)
     notes = [*dataset.notes, *notes]
-    result = _watch(problem, options, [*(f"Note: {note}" for note in notes), sentences.question(problem)])
-    print(_as_json(result, notes) if options.json else _as_text(result, dataset))
+    with status_line() as show:
+        result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
+    print(_as_json(result, notes, warnings) if options.json else _as_text(result, dataset))
 
 
-def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str]) -> Result:
+def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:
     """Solve, showing progress on a terminal. Ctrl-C stops the search and keeps the best so far."""
     interrupts: list[int] = []
 
     def on_progress(record: Progress) -> None:
-        _tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
+        tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
         preamble.clear()
         if interrupts:
             raise StopIteration
-        if sys.stderr.isatty():
-            best = "none yet" if record.best_value is None else percent(record.best_value, digits=4)
-            line = f"{record.seconds:5.1f} s  {sentences.STAGES[record.stage]}; best: {best}"
-            print(f"{line:70}", end="\r", file=sys.stderr)
+        best = "none yet" if record.best_value is None else percent(record.best_value, digits=4)
+        show(f"{record.seconds:5.1f} s  {sentences.STAGES[record.stage]}; best: {best}")
 
     previous = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
     try:
@@ -107,11 +103,9 @@ def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str]) -
         )
     finally:
         signal.signal(signal.SIGINT, previous)
-        if sys.stderr.isatty():
-            print(" " * 70, end="\r", file=sys.stderr)
 
 
-def _as_json(result: Result, notes: list[str]) -> str:
+def _as_json(result: Result, notes: list[str], warnings: list[str]) -> str:
     closest = result.closest
     answer = {
         "status": result.status,
@@ -125,6 +119,7 @@ def _as_json(result: Result, notes: list[str]) -> str:
         "stopped": result.stopped,
         "message": result.message,
         "notes": notes,
+        "warnings": warnings,
     }
     return json.dumps(answer, indent=2, ensure_ascii=False)
 
@@ -140,8 +135,3 @@ def _as_text(result: Result, dataset: Dataset) -> str:
         margin = round_down(result.closest.margin, figures=2)
         lines.append(f"\nTry --margin={margin:.2g}, --order 2, --max-short 0.3, more assets or --effort thorough.")
     return "\n".join(lines)
-
-
-def _tell(*lines: str) -> None:
-    for line in lines:
-        print(line, file=sys.stderr)

@@ -1,28 +1,20 @@
-"""The flags that describe data and a problem, and what they stand for."""
+"""The flags that describe a problem, and what they stand for."""
 
 import argparse
 from collections.abc import Iterable
-from dataclasses import replace
 from datetime import date
-from pathlib import Path
 from typing import Any
 
 from fsdcore import InputError, Problem
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.files import open_file, read_files
-from fsdcore.data.samples import SAMPLES
+from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
-from fsdcore.data.values import Values
 from fsdcore.errors import list_names
 from fsdcore.limits import WeightLimit
 from fsdcore.problem import OBJECTIVES
 from fsdcore.solvers.pipeline import EFFORTS, METHODS
 
-
-def add_data_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="*", type=Path, metavar="FILE", help="CSV of prices or returns")
-    parser.add_argument("--sample", choices=SAMPLES, help="use sample data instead of files")
-    parser.add_argument("--values", choices=list(map(str, Values)), help="what the numbers are (default: infer)")
+_REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "skip": "skip the dates that some lack"}
 
 
 def add_question_options(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +38,7 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
     add("--start", metavar="DATE", help="first date or period number of the window")
     add("--end", metavar="DATE", help="last date or period number of the window")
     add("--last", type=int, metavar="N", help="keep the last N periods of the window")
+    add("--gaps", choices=_REMEDIES, help="if returns are missing: drop the assets, shorten the window or skip dates")
     add("--order", type=int, choices=(1, 2), default=1, help="of dominance (default: 1)")
     add("--margin", type=float, default=0.0, metavar="M", help="required lead; below 0, a tolerance")
     add("--method", choices=METHODS, default="auto", help="default: auto")
@@ -56,18 +49,10 @@ def add_question_options(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print the result as JSON")
 
 
-def load(options: argparse.Namespace) -> Dataset:
-    if bool(options.files) == bool(options.sample):
-        raise InputError("Give either files or --sample, as in: fsd solve --sample us --last 260")
-    if options.sample:
-        sample = SAMPLES[options.sample]()
-        return replace(sample, notes=(sample.source, *sample.notes))
-    return read_files([open_file(path) for path in options.files], options.values and Values(options.values))
-
-
-def problem_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Problem, list[str]]:
-    """The problem, and notes on what was assumed."""
+def problem_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Problem, list[str], list[str]]:
+    """The problem, notes on what was assumed, and warnings about its data."""
     selection, notes = _selection(options, dataset)
+    selection = _without_gaps(dataset, selection, options.gaps, notes)
     groups = dict(map(_group, options.group))
     floor = None if options.unlimited_shorts or options.max_short is not None else 0.0
     problem = Problem(
@@ -83,7 +68,21 @@ def problem_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Problem, 
         min_group_weight=_limit(options.min_group_weight, groups, None),
         max_group_weight=_limit(options.max_group_weight, groups, None),
     )
-    return problem, notes
+    return problem, notes, selection.warnings(dataset)
+
+
+def _without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, notes: list[str]) -> Selection:
+    try:
+        require_complete(dataset, selection)
+    except Gaps as gaps:
+        remedies = {"drop": gaps.remedies.leave_out, "shorten": gaps.remedies.shorten, "skip": gaps.remedies.skip}
+        if (repaired := remedies.get(remedy or "")) is None:
+            ways = [f"--gaps {name} to {_REMEDIES[name]}" for name, way in remedies.items() if way is not None]
+            raise InputError(f"{gaps} Use {', or '.join(ways) or 'other assets or another window'}.") from None
+        left_out = f" Left out: {list_names(gaps.remedies.gappy, 50)}." if remedy == "drop" else ""
+        notes += [f"{gaps} You chose to {_REMEDIES[str(remedy)]}.{left_out}", *repaired.notes(dataset)]
+        return repaired
+    return selection
 
 
 def _limit(texts: list[str], names: Iterable[str], default: float | None) -> WeightLimit:

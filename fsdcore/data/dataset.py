@@ -4,12 +4,24 @@ import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 # The usual number of days between rows, by the name of the period.
-_SPACINGS = {"day": (1, 3), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
+SPACINGS = {"day": (1, 4), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
+
+
+@dataclass(frozen=True)
+class Alert:
+    """Something in an asset's values that would fool the optimiser, and the periods that it touches."""
+
+    asset: str
+    first: Any
+    last: Any
+    text: str
+    """The rest of a sentence that starts with the asset's name."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +36,10 @@ class Dataset:
     """The column that looks like the index."""
     full_names: Mapping[str, str] = field(default_factory=dict)
     sectors: Mapping[str, str] = field(default_factory=dict)
+    currencies: Mapping[str, str] = field(default_factory=dict)
+    prices: pd.DataFrame | None = None
+    """Where the returns came from prices. It has one more row, at the start."""
+    alerts: tuple[Alert, ...] = ()
 
     @property
     def columns(self) -> list[str]:
@@ -49,7 +65,9 @@ def period_name(index: pd.Index) -> str:
     """What one row spans: "day", "week" and so on, or "period" when the dates do not say."""
     if isinstance(index, pd.DatetimeIndex) and len(index) > 1:
         days = np.median(np.diff(index.to_numpy()) / np.timedelta64(1, "D"))
-        for name, (fewest, most) in _SPACINGS.items():
+        for name, (fewest, most) in SPACINGS.items():
             if fewest <= days <= most:
                 return name
+    elif str(index.name).lower() in SPACINGS:  # Numbered periods, under a name such as Week.
+        return str(index.name).lower()
     return "period"

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from fsdcore.data.alerts import suspicious
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 
@@ -59,9 +60,11 @@ def us_stocks() -> Dataset:
             "The US sample is read from the skfolio package, and its files were not found."
             " Run: pip install --force-reinstall skfolio"
         ) from None
+    prices = stocks.join(index)
+    returns = prices.pct_change().iloc[1:]
     return Dataset(
         name="20 US stocks and the S&P 500",
-        returns=stocks.join(index).pct_change().iloc[1:],
+        returns=returns,
         source="Daily adjusted prices from the skfolio package (skfolio.org), for examples only.",
         notes=(
             "Prices were turned into returns, so the first date has none.",
@@ -71,6 +74,8 @@ def us_stocks() -> Dataset:
         benchmark="SP500",
         full_names=_US_NAMES,
         sectors={code: sector for sector, codes in _US_SECTORS.items() for code in codes.split()},
+        prices=prices,
+        alerts=tuple(suspicious(returns)),
     )
 
 

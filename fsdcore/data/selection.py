@@ -1,14 +1,16 @@
 """The part of a dataset that a question is about: assets, benchmark and window."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from enum import Enum
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from fsdcore.data import alerts
 from fsdcore.data.dataset import Dataset
-from fsdcore.errors import InputError, list_names, period_label
+from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 Period = date | int
 Holdings = tuple[tuple[str, float], ...]  # Column and weight.
@@ -29,17 +31,45 @@ class Selection:
     benchmark: Benchmark
     first: Period | None = None
     last: Period | None = None
+    shared_dates: bool = False
+    """Skip the dates on which any of them has no price, so that some returns span several periods."""
+
+    @property
+    def benchmark_columns(self) -> tuple[str, ...]:
+        if isinstance(self.benchmark, tuple):
+            return tuple(name for name, weight in self.benchmark if weight)
+        return (self.benchmark,) if isinstance(self.benchmark, str) else ()
+
+    def rows(self, dataset: Dataset) -> pd.DataFrame:
+        """The window's returns, of the assets and of whatever the benchmark is made of."""
+        columns = list(dict.fromkeys((*self.assets, *self.benchmark_columns)))
+        require_columns(dataset, columns)
+        if self.shared_dates and dataset.prices is not None:
+            return shared_rows(dataset, columns, self.first, self.last)
+        return window(dataset, self.first, self.last)[columns]
+
+    def notes(self, dataset: Dataset) -> list[str]:
+        if not self.shared_dates:
+            return []
+        skipped = window(dataset, self.first, self.last).index.difference(self.rows(dataset).index)
+        note = (
+            f"Dates on which some had no price were skipped, and the next return spans them: {list_periods(skipped)}."
+        )
+        return [note] if len(skipped) else []
+
+    def warnings(self, dataset: Dataset) -> list[str]:
+        """What in these assets and this window would fool the optimiser."""
+        periods = window(dataset, self.first, self.last).index
+        return alerts.warnings(dataset, (*self.assets, *self.benchmark_columns), periods)
 
     def take(self, dataset: Dataset) -> tuple[pd.DataFrame, pd.Series]:
         """The assets' returns, and the benchmark's under a name that fits in a sentence."""
-        require_columns(dataset, self.assets)
-        rows = window(dataset, self.first, self.last)
+        rows = self.rows(dataset)
         returns = rows[list(self.assets)]
         if isinstance(self.benchmark, Mix):
-            return returns, returns.mean(axis="columns").rename(self.benchmark.value)
+            return returns, returns.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
-            return returns, _held(dataset, rows, self.benchmark)
-        require_columns(dataset, (self.benchmark,))
+            return returns, _held(rows, self.benchmark)
         if self.benchmark in self.assets:
             raise InputError(
                 f"{self.benchmark} is both the benchmark and an asset. Remove it from the assets, or choose"
@@ -58,9 +88,20 @@ def window(dataset: Dataset, first: Period | None, last: Period | None) -> pd.Da
     return dataset.returns.loc[start:end]
 
 
+def shared_rows(dataset: Dataset, columns: list[str], first: Period | None, last: Period | None) -> pd.DataFrame:
+    """Returns between the dates on which all the columns have a price."""
+    assert dataset.prices is not None
+    prices = dataset.prices[columns].dropna()
+    returns = (prices / prices.shift() - 1).iloc[1:]
+    return returns[returns.index.isin(window(dataset, first, last).index)]
+
+
+def as_period(label: Any) -> Period:
+    return label.date() if isinstance(label, pd.Timestamp) else int(label)
+
+
 def period_at(dataset: Dataset, position: int) -> Period:
-    label = dataset.returns.index[position]
-    return label.date() if dataset.dated else int(label)
+    return as_period(dataset.returns.index[position])
 
 
 def start_of_last(dataset: Dataset, periods: int, last: Period | None = None) -> Period:
@@ -68,25 +109,19 @@ def start_of_last(dataset: Dataset, periods: int, last: Period | None = None) ->
     return period_at(dataset, max(len(window(dataset, None, last)) - periods, 0))
 
 
-def require_columns(dataset: Dataset, names: tuple[str, ...]) -> None:
+def require_columns(dataset: Dataset, names: Iterable[str]) -> None:
     if unknown := [name for name in names if name not in dataset.returns.columns]:
         raise InputError(
             f"There is no column called {list_names(unknown)}. Choose from {list_names(dataset.columns, 25)}."
         )
 
 
-def _held(dataset: Dataset, rows: pd.DataFrame, holdings: Holdings) -> pd.Series:
+def _held(rows: pd.DataFrame, holdings: Holdings) -> pd.Series:
     if not holdings:
         raise InputError("Your portfolio has no holdings yet. Add at least one.")
-    require_columns(dataset, tuple(name for name, _ in holdings))
     total = sum(weight for _, weight in holdings)
     if not abs(total - 1) <= 1e-9:
         raise InputError(f"The weights of your portfolio add up to {100 * total:.9g}%. Make them 100%.")
     held = rows[[name for name, weight in holdings if weight]]
-    for row, column in np.argwhere(held.isna().to_numpy())[:1]:
-        raise InputError(
-            f"Your portfolio holds {held.columns[column]}, which has no return for"
-            f" {period_label(held.index[row])}. Remove it, or choose a window without the gap."
-        )
     returns = held.to_numpy() @ [weight for _, weight in holdings if weight]
     return pd.Series(returns, index=rows.index, name="your portfolio")

@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.gaps import require_complete
 from fsdcore.data.selection import Selection
 from fsdcore.present.goals import GOALS
 from fsdcore.present.text import markdown
@@ -30,6 +31,7 @@ class Choices:
     """Keywords of `solve`."""
 
     def problem(self, dataset: Dataset) -> Problem:
+        require_complete(dataset, self.selection)
         returns, benchmark = self.selection.take(dataset)
         problem = Problem(returns, benchmark, self.order, margin=self.margin, **self.goal, **self.limits)
         require_no_hidden_shorts(self.limits, self.shorts)
@@ -44,7 +46,7 @@ class Choices:
         return {
             "the assets": self.selection.assets,
             "the benchmark": self.selection.benchmark,
-            "the window": (self.selection.first, self.selection.last),
+            "the window": (self.selection.first, self.selection.last, self.selection.shared_dates),
             "the kind of investor": self.order,
             "the goal": self.goal,
             "the required lead": self.margin,
@@ -75,7 +77,7 @@ def current_choices(dataset: Dataset) -> Choices:
     form = find_form(dataset)
     assets, objective = _universe(form), form["objective"]
     return Choices(
-        selection=Selection(assets, form.benchmark, *form.window),
+        selection=form.selection(assets),
         order=form["order"],
         margin=form["margin"] / 100,
         shorts=form["shorts"],

@@ -1,26 +1,26 @@
-"""Choosing, uploading and looking at data."""
+"""Choosing among the loaded data, and looking at it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 import streamlit as st
 
-from fsdcore.data.cells import MAX_MEGABYTES
-from fsdcore.data.dataset import Dataset
-from fsdcore.data.files import File, read_files
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.frequency import FREQUENCIES
 from fsdcore.data.samples import SAMPLES
-from fsdcore.data.values import AmbiguousValues, Values
 from fsdcore.errors import InputError
 from fsdcore.present import sentences
+from fsdcore.present.coverage import coverage_caption, coverage_figure
 from fsdcore.present.holdings import assets_figure
 from fsdcore.present.text import count, markdown
 from fsdcore.ui import messages
 from fsdcore.ui.chart import chart
 from fsdcore.ui.state import Visit
 
-_SOURCES = {"us": "20 US stocks and the S&P 500", "table1": "The paper's Table 1"}
-_VALUES = {"infer": "Work it out", Values.PRICES: "Prices", Values.RETURNS: "Returns", Values.PERCENT: "Returns in %"}
+_SAMPLES = {"us": "Sample: 20 US stocks and the S&P 500", "table1": "Sample: the paper's Table 1"}
 _PREVIEW_ROWS = 260
-# The uploader forgets its files on a page switch, so they are kept here with any complaint about them.
-_FILES, _PROBLEM = "uploaded_files", "upload_problem"
+_PROBLEM = "data_problem"
 
 
 def summary(dataset: Dataset) -> None:
@@ -28,62 +28,53 @@ def summary(dataset: Dataset) -> None:
     st.subheader(markdown(f"In use: {dataset.name}, with {size}."), anchor=False)
 
 
+def choose_loader(names: list[str]) -> str:
+    return st.segmented_control(
+        "Load your own", names, default=names[0], required=True, wrap=True, key="loader", persist_state="session"
+    )
+
+
 def source_picker(visit: Visit) -> None:
-    names = _SOURCES | ({} if visit.upload is None else {"upload": f"Your upload: {visit.upload.name}"})
+    names = _SAMPLES | {source: dataset.name for source, dataset in visit.loaded.items() if source not in _SAMPLES}
 
     def switch() -> None:
         source = st.session_state["source"]
-        st.session_state[_PROBLEM] = None
-        try:
-            visit.dataset = visit.upload if visit.upload and source == "upload" else SAMPLES[source]()
-        except InputError as error:
-            st.session_state[_PROBLEM] = error
+        with _problem_kept():
+            visit.use(source, visit.loaded.get(source) or SAMPLES[source]())
 
-    in_use = (source for source, name in _SOURCES.items() if visit.dataset.name == name)
-    st.session_state["source"] = "upload" if visit.dataset is visit.upload else next(in_use)
-    st.radio("Data to use", names, format_func=lambda key: markdown(names[key]), key="source", on_change=switch)
+    st.session_state["source"] = visit.source
+    st.radio("Data in use", names, format_func=lambda key: markdown(names[key]), key="source", on_change=switch)
 
 
-def uploader(visit: Visit) -> None:
-    def read() -> None:
-        st.session_state[_PROBLEM] = None
-        if files := st.session_state.get(_FILES):
-            values = st.session_state["values"]
-            try:
-                visit.dataset = visit.upload = read_files(files, None if values == "infer" else values)
-            except InputError as error:
-                st.session_state[_PROBLEM] = error
+def frequency_picker(visit: Visit) -> None:
+    def change() -> None:
+        with _problem_kept():
+            visit.resample(None if st.session_state["frequency"] == "day" else st.session_state["frequency"])
 
-    def receive() -> None:
-        st.session_state[_PROBLEM] = None
-        if file := st.session_state["upload"]:
-            st.session_state[_FILES] = [File(file.name, file.getvalue())]
-            st.session_state["values"] = "infer"
-            read()
-
-    st.file_uploader(
-        "Upload a CSV of prices or returns", key="upload", on_change=receive, max_upload_size=MAX_MEGABYTES
-    )
-    st.caption(
-        "Names in the first row, dates such as 2021-03-31 in the first column, and one column for each asset"
-        " and for the index."
-    )
-    problem = st.session_state.get(_PROBLEM)
-    if isinstance(problem, AmbiguousValues):
-        st.warning(markdown(f"{problem} Choose which below."), icon=":material/help:")
-    elif problem is not None:
-        messages.show_error(f"{problem} The data in use has not changed.")
-    if st.session_state.get(_FILES):
-        st.radio(
-            "The numbers in the file are",
-            _VALUES,
-            format_func=_VALUES.__getitem__,
-            horizontal=True,
-            key="values",
-            persist_state="session",
-            on_change=read,
-            help="A gain of 1% is 0.01 as a return, and 1 as a return in %.",
+    original = visit.loaded[visit.source]
+    if original.dated and period_name(original.returns.index) == "day":
+        names = {"day": "daily", **FREQUENCIES}
+        st.session_state["frequency"] = visit.frequency or "day"
+        st.segmented_control(
+            "Returns",
+            names,
+            format_func=lambda period: names[period].capitalize(),
+            required=True,
+            key="frequency",
+            on_change=change,
+            help="Weekly and monthly returns are compounded from the daily ones.",
         )
+    if problem := st.session_state.pop(_PROBLEM, None):
+        messages.show_error(f"{problem} The data in use has not changed.")
+
+
+@contextmanager
+def _problem_kept() -> Iterator[None]:
+    """For callbacks, which run before the page is drawn."""
+    try:
+        yield
+    except InputError as error:
+        st.session_state[_PROBLEM] = str(error)
 
 
 def notes(dataset: Dataset) -> None:
@@ -99,6 +90,11 @@ def growth_chart(dataset: Dataset) -> None:
     figure = assets_figure(returns, benchmark, dataset.label)
     chart(figure, key="data_growth", summary="The growth of each asset", view=dataset.key)
     st.caption("What 1 invested at the start became. Point at a line for its name. A break is missing data.")
+
+
+def coverage_chart(dataset: Dataset) -> None:
+    chart(coverage_figure(dataset), key="coverage", summary="When each asset has returns", view=dataset.key)
+    st.caption(coverage_caption(dataset))
 
 
 def preview(dataset: Dataset) -> None:

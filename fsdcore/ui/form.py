@@ -1,12 +1,12 @@
 """Widgets whose values last for the whole visit, and the benchmark and window widgets built on them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset, period_name
-from fsdcore.data.selection import Benchmark, Mix, Period, period_at, start_of_last
+from fsdcore.data.selection import Benchmark, Mix, Period, Selection, period_at, start_of_last
 from fsdcore.present.text import markdown
 
 DEFAULT_PERIODS = 260
@@ -25,6 +25,7 @@ class Form:
             "benchmark_kind": "equal" if dataset.benchmark is None else "column",
             "benchmark": dataset.benchmark or dataset.columns[0],
             "holdings": [],
+            "shared_dates": False,
             "first": start_of_last(dataset, DEFAULT_PERIODS),
             "last": period_at(dataset, -1),
         } | defaults
@@ -36,6 +37,10 @@ class Form:
     def __setitem__(self, name: str, value: Any) -> None:
         st.session_state[self.key(name)] = value
         st.session_state.setdefault(_UNSENT, set()).add(self.key(name))
+
+    def update(self, changes: Mapping[str, Any]) -> None:
+        for name, value in changes.items():
+            self[name] = value
 
     def key(self, name: str) -> str:
         return f"{name}-{self._prefix}"
@@ -76,6 +81,9 @@ class Form:
     @property
     def window(self) -> tuple[Period, Period]:
         return self["first"], self["last"]
+
+    def selection(self, assets: Iterable[str]) -> Selection:
+        return Selection(tuple(assets), self.benchmark, *self.window, self["shared_dates"])
 
 
 def benchmark_widgets(form: Form) -> None:

@@ -30,9 +30,7 @@ def next_steps(visit: Visit, run: Run, result: Result, *, then_open: str | None 
         return
 
     def take(step: Step) -> None:
-        form = find_form(visit.dataset)
-        for name, value in step.changes.items():
-            form[name] = value
+        find_form(visit.dataset).update(step.changes)
         # Starting from the closest portfolio makes sure that its own tolerance is met.
         visit.start(None if result.closest is None or "assets" in step.changes else result.closest.weights)
         if then_open is None:

@@ -132,4 +132,6 @@ def details(run: Run, result: Result) -> None:
     with st.expander("Details"):
         st.markdown(markdown(sentences.question(result.problem)))
         st.table(pd.Series(tables.run_details(result), name="Value"), border="horizontal", width="content")
-        st.caption(markdown(" ".join([f"Data: {run.dataset.name}.", run.dataset.source, *run.dataset.notes])))
+        dataset, selection = run.dataset, run.choices.selection
+        told = (dataset.source, *dataset.notes, *selection.notes(dataset), *selection.warnings(dataset))
+        st.caption(markdown(" ".join([f"Data: {dataset.name}.", *told])))

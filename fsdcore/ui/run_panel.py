@@ -3,6 +3,7 @@
 import streamlit as st
 
 from fsdcore.data.dataset import period_name
+from fsdcore.data.gaps import Gaps
 from fsdcore.errors import InputError, list_names
 from fsdcore.present import sentences
 from fsdcore.present.comparison import Comparison
@@ -15,7 +16,8 @@ from fsdcore.present.text import markdown, percent
 from fsdcore.problem import Problem
 from fsdcore.ui import messages, shell
 from fsdcore.ui.chart import chart
-from fsdcore.ui.choices import current_choices
+from fsdcore.ui.choices import current_choices, find_form
+from fsdcore.ui.data_checks import offer_remedies, show_warnings, skipped_dates
 from fsdcore.ui.jobs import Job
 from fsdcore.ui.next_steps import next_steps
 from fsdcore.ui.state import Run, Visit
@@ -25,7 +27,8 @@ REFRESH_SECONDS = 0.2
 
 def run_panel(visit: Visit) -> None:
     running = visit.running
-    problem = _question(visit)
+    with st.container():
+        problem = _question(visit)
     with st.container(horizontal=True):
         st.button(
             "Find the best portfolio",
@@ -47,12 +50,18 @@ def run_panel(visit: Visit) -> None:
 
 
 def _question(visit: Visit) -> Problem | None:
+    form, choices = find_form(visit.dataset), current_choices(visit.dataset)
     try:
-        problem = current_choices(visit.dataset).problem(visit.dataset)
+        problem = choices.problem(visit.dataset)
+    except Gaps as gaps:
+        offer_remedies(form, gaps)
+        return None
     except InputError as error:
         messages.show_error(error)
         return None
     st.subheader(markdown(sentences.question(problem)), anchor=False)
+    skipped_dates(form, choices.selection)
+    show_warnings(choices.selection.warnings(visit.dataset))
     return problem
 
 

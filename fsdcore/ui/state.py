@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import pandas as pd
 import streamlit as st
 
+from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.errors import InputError
@@ -25,9 +26,20 @@ class Run:
 @dataclass
 class Visit:
     dataset: Dataset
-    upload: Dataset | None = None
-    """Kept while a sample is in use, so that going back needs no second upload."""
+    source: str
+    loaded: dict[str, Dataset]
+    """By source, as it was loaded. Going back to a source needs no second upload."""
+    frequency: str | None = None
     run: Run | None = None
+
+    def use(self, source: str, dataset: Dataset) -> None:
+        self.dataset = self.loaded[source] = dataset
+        self.source, self.frequency = source, None
+
+    def resample(self, frequency: str | None) -> None:
+        original = self.loaded[self.source]
+        self.dataset = original if frequency is None else resampled(original, frequency)
+        self.frequency = frequency
 
     @property
     def running(self) -> bool:
@@ -61,11 +73,11 @@ class Visit:
 def current_visit() -> Visit:
     if "visit" not in st.session_state:
         try:
-            dataset = us_stocks()
+            source, dataset = "us", us_stocks()
         except InputError as error:
             st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
-            dataset = paper_table()
-        st.session_state["visit"] = Visit(dataset)
+            source, dataset = "table1", paper_table()
+        st.session_state["visit"] = Visit(dataset, source, {source: dataset})
     _stop_on_leaving(st.session_state["visit"])
     return st.session_state["visit"]
 

@@ -3,12 +3,14 @@
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.samples import paper_table
 from fsdcore.data.selection import Mix, Selection
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.text import markdown
 from fsdcore.studies.trio_map import TrioMap, map_trio
 from fsdcore.studies.trios import promising_trios
+from fsdcore.ui.data_checks import offer_remedies, show_warnings, skipped_dates
 from fsdcore.ui.form import Form, benchmark_widgets, window_widgets
 from fsdcore.ui.memo import remember
 
@@ -39,14 +41,17 @@ def trio_form(loaded: Dataset) -> Form:
     return form
 
 
-def selection_of(form: Form) -> Selection:
-    return Selection(tuple(form["assets"]), form.benchmark, *form.window)
-
-
 def current_map(form: Form) -> TrioMap:
-    selection, shorts = selection_of(form), form["shorts"]
+    selection, shorts = form.selection(form["assets"]), form["shorts"]
     if len(selection.assets) != 3:
         raise InputError(f"The map needs three assets, and has {len(selection.assets)}. Choose three.")
+    try:
+        require_complete(form.dataset, selection)
+    except Gaps as gaps:
+        offer_remedies(form, gaps)
+        st.stop()
+    skipped_dates(form, selection)
+    show_warnings(selection.warnings(form.dataset))
     return remember(
         "trio_map",
         (form.dataset.key, selection, shorts),
@@ -56,7 +61,7 @@ def current_map(form: Form) -> TrioMap:
 
 def offer_other_trios(form: Form) -> None:
     """When this trio has no region, offer some that have one."""
-    dataset, selection, shorts = form.dataset, selection_of(form), form["shorts"]
+    dataset, selection, shorts = form.dataset, form.selection(form["assets"]), form["shorts"]
     others = tuple(column for column in dataset.columns if column not in (form.benchmark, dataset.benchmark))
     if len(others) <= 3 or isinstance(form.benchmark, Mix):
         return

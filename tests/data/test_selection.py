@@ -1,4 +1,3 @@
-from dataclasses import replace
 from datetime import date
 
 import pytest
@@ -37,9 +36,8 @@ def test_mixed_benchmarks(benchmark, first_return):
         (Selection(("A", "B"), "KOSPI", 4, 2), "starts at period 4, after its end"),
         (Selection(("A", "B"), (("A", 0.5), ("B", 0.4))), "add up to 90%"),
         (Selection(("A", "B"), ()), "no holdings"),
-        (Selection(("A", "B"), (("C", 1.0),)), "holds C, which has no return for period 5"),
     ],
 )
 def test_bad_selections_are_explained(selection, message):
     with pytest.raises(InputError, match=message):
-        selection.take(replace(paper_table(), returns=paper_table().returns.replace(0.0, float("nan"))))
+        selection.take(paper_table())

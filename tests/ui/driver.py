@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 from tests.truth import ROOT
 
 WIDGETS = ("button", "button_group", "multiselect", "selectbox", "number_input", "date_input", "radio", "toggle")
+WIDGETS += ("text_area", "text_input")
 
 
 class App:
@@ -44,9 +45,12 @@ class App:
         self.visit.run.job.wait(60)
         self.run()
 
-    def upload(self, name, text):
+    def upload(self, name, content, *others):
         self.open("data")
-        self.test.file_uploader[0].set_value((name, text.encode(), "text/csv"))
+        files = [(name, content), *others]
+        self.test.file_uploader[0].set_value(
+            [(name, data if isinstance(data, bytes) else data.encode(), "text/csv") for name, data in files]
+        )
         self.run()
 
     def text(self, kind):

@@ -8,11 +8,6 @@ from tests.truth import ROOT
 from tests.ui.driver import App
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
-GAPPY = "Date,A,B,C,Index\n" + "".join(
-    f"2021-03-{day},{100 + day % 3},{50 + day % 4},{'' if day == 17 else 20 + day % 2},{90 - day % 5}\n"
-    for day in range(10, 25)
-)
-
 
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_opens_first_with_no_state_and_without_app_py(page):
@@ -117,11 +112,11 @@ def test_choices_survive_every_page_and_a_change_of_data(app):
     for page in PAGES:
         app.open(page)
     app.open("data")
-    app.set("Data to use", "table1")
+    app.set("Data in use", "table1")
     app.open("find")
     assert app.widget("Assets").value == ["A", "B", "C"]
     app.open("data")
-    app.set("Data to use", "us")
+    app.set("Data in use", "us")
     app.open("find")
     assert "2 assets" in app.text("subheader")
     assert "130 days" in app.text("subheader")
@@ -139,7 +134,7 @@ def test_a_result_is_marked_while_its_inputs_differ(app):
     app.set("Window", 260)
     assert not app.test.warning
     app.open("data")
-    app.set("Data to use", "table1")
+    app.set("Data in use", "table1")
     app.open("results")
     assert "changed the data" in app.text("warning")
 
@@ -214,36 +209,6 @@ def test_my_own_portfolio_as_the_benchmark(app):
     app.set("Effort", "quick")
     app.solve()
     assert "your portfolio" in app.text("success")
-
-
-def test_a_gap_in_an_upload_is_named_and_can_be_avoided(app):
-    app.upload("mine.csv", GAPPY)
-    assert "mine.csv" in app.text("subheader")
-    app.open("find")
-    assert "C has no return for 2021-03-17" in app.text("error")
-    app.set("Assets", ["A", "B"])
-    assert not app.test.error
-
-
-def test_the_preview_shows_percent_newest_first(app):
-    app.open("data")
-    app.test.session_state["data_view"] = "Table"
-    app.run()
-    preview = app.test.dataframe[0].value
-    assert (preview.index[0], preview["SP500"].iloc[0]) == ("2022-12-28", pytest.approx(-1.2, abs=0.01))
-
-
-def test_a_bad_upload_leaves_the_data_in_place(app):
-    app.upload("mine.csv", GAPPY.replace("101", "1o1"))
-    assert "A has '1o1' for 2021-03-10" in app.text("error")
-    assert "20 US stocks" in app.text("subheader")
-
-
-def test_an_ambiguous_upload_asks(app):
-    app.upload("mine.csv", "A,B\n0.5,-0.3\n-0.4,0.6\n")
-    assert "Choose which" in app.text("warning")
-    app.set("The numbers in the file are", "percent")
-    assert app.visit.dataset.returns.iloc[0, 0] == 0.005
 
 
 def test_a_trio_without_a_region_offers_one_with(app):

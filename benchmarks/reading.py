@@ -1,0 +1,88 @@
+"""Time and memory to load 500 assets over 5,000 days, beside pandas: python -m benchmarks.reading"""
+
+import io
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.trial import peak_megabytes
+from fsdcore import InputError
+from fsdcore.data.reading.files import open_file, read_files
+
+ASSETS, DAYS, REPEATS = 500, 5_000, 3
+EUROPEAN: dict[str, Any] = {"sep": ";", "decimal": ","}
+
+
+def _bomb(_: pd.DataFrame, path: Path) -> None:
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/workbook.xml", "w") as part:
+        for _megabyte in range(1_000):
+            part.write(bytes(2**20))
+
+
+def _long(prices: pd.DataFrame, path: Path) -> None:
+    prices.round(2).melt(ignore_index=False, var_name="ticker", value_name="close").to_csv(path)
+
+
+# By file name: how to write it, and how pandas reads it when told everything, checking nothing.
+FORMS: dict[str, tuple[Callable[[pd.DataFrame, Path], object], Callable[[Path], object] | None]] = {
+    "wide.csv": (lambda prices, path: prices.round(2).to_csv(path), pd.read_csv),
+    "every digit.csv": (lambda prices, path: prices.to_csv(path), pd.read_csv),
+    "European.csv": (
+        lambda prices, path: prices.round(2).to_csv(path, date_format="%d.%m.%Y", **EUROPEAN),
+        lambda path: pd.read_csv(path, **EUROPEAN),
+    ),
+    "quoted, with signs.csv": (lambda prices, path: (20 * prices).map("${:,.2f}".format).to_csv(path), None),
+    "dates across.csv": (lambda prices, path: prices.round(2).T.to_csv(path), pd.read_csv),
+    "long.csv": (_long, pd.read_csv),
+    "wide.parquet": (lambda prices, path: prices.to_parquet(path), pd.read_parquet),
+    "wide.xlsx": (
+        lambda prices, path: prices.round(2).to_excel(path),
+        lambda path: pd.read_excel(io.BytesIO(path.read_bytes()), engine="calamine"),
+    ),
+    "refused, 101 MB.csv": (lambda _, path: path.write_bytes(b"1," * (101 * 2**19)), None),
+    "refused, 50 million cells.csv": (lambda _, path: path.write_bytes((b"1," * 499 + b"1\n") * 100_000), None),
+    "refused, unpacks to 1 GB.xlsx": (_bomb, None),
+}
+
+
+def _measure(path: Path) -> list[float]:
+    began = time.perf_counter()
+    try:
+        read = read_files([open_file(path)]).returns.shape == (DAYS - 1, ASSETS)
+    except InputError:
+        read = False
+    seconds, megabytes = time.perf_counter() - began, peak_megabytes()
+    if read == path.name.startswith("refused"):
+        sys.exit(f"{path.name} was not handled as it should be.")
+    began = time.perf_counter()
+    if (plain := FORMS[path.name][1]) is not None:
+        plain(path)
+    return [seconds, megabytes, seconds / (time.perf_counter() - began) if plain else np.nan]
+
+
+def main() -> None:
+    steps = np.random.default_rng(0).normal(0, 0.015, (DAYS, ASSETS))
+    days = pd.bdate_range("2001-01-01", periods=DAYS, name="Date")
+    prices = pd.DataFrame(100 * np.exp(steps.cumsum(axis=0)), days, [f"S{number}" for number in range(ASSETS)])
+    print("| File | MB on disk | Seconds | Peak MB | Times pandas |\n| --- | --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for name, (write, _) in FORMS.items():
+            write(prices, path := Path(folder, name))
+            command = [sys.executable, "-m", "benchmarks.reading", str(path)]
+            runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+            seconds, megabytes, ratio = np.median(runs, axis=0)
+            beside = "" if np.isnan(ratio) else f"{ratio:.1f}"
+            print(f"| {name} | {path.stat().st_size / 2**20:.0f} | {seconds:.1f} | {megabytes:.0f} | {beside} |", flush=True)
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure(Path(sys.argv[1])))) if sys.argv[1:] else main()

@@ -1,0 +1,170 @@
+"""From tables to a Dataset: match by date first, and take returns second."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data import alerts
+from fsdcore.data.dataset import Alert, Dataset
+from fsdcore.data.frequency import at_one_frequency
+from fsdcore.data.table import Table, Values
+from fsdcore.errors import InputError, list_names, list_periods, period_label
+
+# The likeliest first.
+_INDEX_NAMES = (
+    r"\^.*|s&?p ?500|spx|gspc|kospi ?\d*|kosdaq|코스피 ?\d*|코스닥|ftse ?\d*"
+    r"|dax|nikkei ?\d*|djia?|market|index|benchmark|지수",
+    r"spy|.*\b(index|benchmark)\b.*|.*지수",
+)
+
+
+def assemble(
+    tables: Sequence[Table],
+    *,
+    name: str,
+    source: str,
+    notes: Sequence[str] = (),
+    frequency: str | None = None,
+    benchmark: str | None = None,
+) -> Dataset:
+    told, found = list(notes), list[Alert]()
+    if len(tables) > 1 and len({table.origin for table in tables}) > 1:
+        for table in (table for table in tables if not isinstance(table.numbers.index, pd.DatetimeIndex)):
+            raise InputError(f"{table.origin} has no dates, so it cannot be matched with other files. Add dates.")
+    usable = [_usable(table, told, found) for table in tables]
+    for table in usable:
+        found += alerts.suspicious(_returns_of(table))
+    returns, prices = _aligned(usable, frequency, name, told)
+    order = list(dict.fromkeys(column for table in tables for column in table.numbers.columns))
+    if benchmark is None:
+        matches = (column for names in _INDEX_NAMES for column in order if re.fullmatch(names, column, re.I))
+        if benchmark := next(matches, None):
+            told.append(f"By its name, {benchmark} was taken to be an index.")
+    return Dataset(
+        name=name,
+        returns=returns[order],
+        source=source,
+        notes=tuple(dict.fromkeys((*told, *_oddities(returns)))),
+        benchmark=benchmark,
+        full_names={code: full for table in tables for code, full in table.full_names.items() if full != code},
+        currencies={code: unit for table in tables for code, unit in table.currencies.items()},
+        prices=None if prices is None else prices[order],
+        alerts=tuple(found),
+    )
+
+
+def resampled(dataset: Dataset, frequency: str) -> Dataset:
+    """The same data with weekly or monthly returns."""
+    numbers, values = (dataset.returns, Values.RETURNS) if dataset.prices is None else (dataset.prices, Values.PRICES)
+    notes = list(dataset.notes)
+    returns, prices = _aligned([Table(dataset.name, numbers, values)], frequency, dataset.name, notes)
+    return replace(dataset, returns=returns, prices=prices, notes=tuple(dict.fromkeys(notes)))
+
+
+def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
+    """Prices above zero, or returns as fractions."""
+    numbers = table.numbers
+    if table.values is Values.PRICES:
+        if not (wrong := numbers <= 0).any(axis=None):
+            return table
+        found += alerts.unusable_prices(numbers)
+        notes.append(f"Prices of zero or below were taken to be missing: {list_names(numbers.columns[wrong.any()])}.")
+        return replace(table, numbers=numbers.mask(wrong).dropna(how="all"))
+    returns = numbers / 100 if table.values is Values.PERCENT else numbers
+    for row, column in np.argwhere((returns < -1).to_numpy())[:1]:
+        raise InputError(
+            f"{table.origin}: {numbers.columns[column]} is {numbers.to_numpy()[row, column]:g} for"
+            f" {period_label(numbers.index[row])}, a loss of more than 100%. Correct it, or check the units."
+        )
+    return replace(table, numbers=returns, values=Values.RETURNS)
+
+
+def _returns_of(table: Table) -> pd.DataFrame:
+    """Each from the asset's own previous price, so that a jump across a gap shows too."""
+    numbers = table.numbers
+    return numbers / numbers.ffill().shift() - 1 if table.values is Values.PRICES else numbers
+
+
+def _aligned(
+    tables: list[Table], frequency: str | None, name: str, notes: list[str]
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """The returns and, if every table holds them, the prices. A missing price spoils the returns on both sides."""
+    tables = at_one_frequency(_prices_together(tables, notes), frequency, notes)
+    tables = _prices_together(tables, notes)
+    calendar = tables[0].numbers.index
+    for table in tables[1:]:
+        calendar = calendar.union(table.numbers.index)
+    parts, prices = [], None
+    for table in tables:
+        numbers = table.numbers.reindex(calendar)
+        if table.values is Values.PRICES:
+            prices = numbers
+            parts.append(replace(table, numbers=numbers / numbers.shift() - 1))
+            continue
+        # A return that follows a date which its own file lacks may span that date too.
+        positions = calendar.get_indexer(table.numbers.index)
+        if len(late := positions[1:][np.diff(positions) > 1]):
+            numbers.iloc[late] = np.nan
+            notes.append(
+                f"{table.origin} lacks dates that other files have, so its next returns may span more than theirs"
+                f" and were left out: {list_periods(calendar[late])}."
+            )
+        parts.append(replace(table, numbers=numbers))
+    returns = _joined(parts, notes)
+    if prices is not None:
+        notes.append("Prices were turned into returns, so the first date has none.")
+        returns = returns.iloc[1:] if len(tables) == 1 or returns.iloc[:1].isna().all(axis=None) else returns
+    if returns.notna().any(axis="columns").sum() < 2:
+        raise InputError(f"{name} gives returns for fewer than 2 periods. Add more rows, on dates that match.")
+    return returns, prices if len(tables) == 1 else None
+
+
+def _prices_together(tables: list[Table], notes: list[str]) -> list[Table]:
+    priced = [table for table in tables if table.values is Values.PRICES]
+    if len(priced) < 2:
+        return tables
+    origin = list_names(dict.fromkeys(table.origin for table in priced), 3)
+    together = Table(origin, _joined(priced, notes), Values.PRICES)
+    return [together, *(table for table in tables if table.values is not Values.PRICES)]
+
+
+def _joined(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
+    """Side by side. Columns of one name become one, if they agree wherever both have a value."""
+    if len(tables) == 1:
+        return tables[0].numbers
+    joined = pd.concat([table.numbers for table in tables], axis="columns", sort=True)
+    origins = np.array([table.origin for table in tables for _ in table.numbers.columns])
+    merged = joined.loc[:, ~joined.columns.duplicated()]
+    for name in joined.columns[joined.columns.duplicated()].unique():
+        copies, files = joined.loc[:, joined.columns == name], list_names(origins[joined.columns == name], 3)
+        low, high = copies.min(axis="columns"), copies.max(axis="columns")
+        for when in copies.index[(high - low) > 1e-9 * high.abs()][:1]:
+            raise InputError(
+                f"{files} each have a column called {name}, with {low[when]:g} and {high[when]:g} for"
+                f" {period_label(when)}. Rename or remove one."
+            )
+        merged[name] = high
+        notes.append(f"{name} is in {files}, and was joined into one series. Check that they are adjusted alike.")
+    return merged
+
+
+def _oddities(returns: pd.DataFrame) -> list[str]:
+    """What is kept as it is, but should not come as a surprise."""
+    notes = []
+    if isinstance(returns.index, pd.DatetimeIndex):
+        days = np.diff(returns.index.to_numpy()) / np.timedelta64(1, "D")
+        if len(late := returns.index[1:][days > max(1.9 * np.median(days), 11)]):
+            notes.append(f"Rows seem to be missing before {list_periods(late)}. Each row still counts as one period.")
+    if len(gappy := returns.columns[returns.isna().any()]):
+        notes.append(f"Some returns are missing, and none was filled in: {list_names(gappy)}.")
+    if len(constant := returns.columns[(returns.max() - returns.min() < 1e-14) & (returns.count() > 1)]):
+        notes.append(f"The same return in every period, like cash: {list_names(constant)}.")
+    first_with: dict[int, str] = {}
+    twins = []
+    for column in returns.columns[returns.notna().any()]:
+        if (twin := first_with.setdefault(hash(returns[column].to_numpy().tobytes()), column)) != column:
+            twins.append(f"{column} has the same returns as {twin}")
+    return [*notes, f"{list_names(twins, 4)}, so weight can go to either."] if twins else notes

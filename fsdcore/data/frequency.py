@@ -1,0 +1,128 @@
+"""Weekly and monthly figures from daily ones, and the rules for series of different frequency."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.dataset import SPACINGS
+from fsdcore.data.table import Table, Values
+from fsdcore.errors import InputError, Question, list_names, period_label
+
+FREQUENCIES = {"week": "weekly", "month": "monthly"}
+_CODES = {"week": "W-SUN", "month": "M"}
+_ADJECTIVES = {"day": "daily", **FREQUENCIES, "quarter": "quarterly", "year": "yearly"}
+
+
+def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[str]) -> list[Table]:
+    """Series of different frequency are paired only on request. The tables hold prices or fractions."""
+    if not all(isinstance(table.numbers.index, pd.DatetimeIndex) for table in tables):
+        if wanted is not None:
+            raise InputError(f"{tables[0].origin} has no dates, so it cannot be made {FREQUENCIES[wanted]}.")
+        return list(tables)
+    parts = [part for table in tables for part in _by_frequency(table)]
+    examples = {period: part for period, part in reversed(parts) if period is not None}
+    coarsest = max(examples, key=list(SPACINGS).index, default="day")
+    if wanted is None and len(examples) > 1:
+        kinds = (f"{_ADJECTIVES[period]} for {_name(part)}" for period, part in reversed(examples.items()))
+        message = f"The series differ in frequency: {list_names(kinds)}."
+        if set(examples) - {"day"} == {coarsest} and coarsest in FREQUENCIES:
+            raise Question(message, "frequency", {coarsest: f"{FREQUENCIES[coarsest]} returns for all"})
+        raise InputError(f"{message} Use series of one frequency.")
+    target = wanted or coarsest
+    if target not in FREQUENCIES:
+        return list(tables)
+    for period, part in examples.items():
+        if period not in ("day", target):
+            raise InputError(
+                f"The data of {_name(part)} is {_ADJECTIVES[period]}, so it cannot be made {FREQUENCIES[target]}. Use daily data,"
+                " or keep its own frequency."
+            )
+    if "day" not in examples and examples:
+        dates = pd.DatetimeIndex(np.unique(np.concatenate([table.numbers.index for table in tables])))
+        # One source gives the last trading day and another the calendar's: that is the same period.
+        if not (dates.to_period(_CODES[target]).has_duplicates and _at_period_ends(dates, target)):
+            return list(tables)
+    return _by_period(parts, target, notes)
+
+
+def _name(table: Table) -> str:
+    return list_names(table.numbers.columns, 3)
+
+
+def _by_frequency(table: Table) -> list[tuple[str | None, Table]]:
+    """The table's columns, grouped by how far apart their values are. None where that does not show."""
+    days = table.numbers.index.to_numpy().astype("datetime64[D]").astype(int)
+    periods = [_spacing(days[present]) for present in table.numbers.notna().to_numpy().T]
+    usual = _spacing(days)
+    periods = [period or usual for period in periods]
+    if len(set(periods)) == 1:
+        return [(periods[0], table)]
+    return [
+        (period, replace(table, numbers=table.numbers.loc[:, [own == period for own in periods]].dropna(how="all")))
+        for period in dict.fromkeys(periods)
+    ]
+
+
+def _spacing(days: np.ndarray) -> str | None:
+    gaps = np.diff(days)
+    for period, (fewest, most) in SPACINGS.items():
+        if len(gaps) > 1 and ((gaps >= fewest) & (gaps <= most)).mean() >= 0.75:
+            return period
+    return None
+
+
+def _at_period_ends(dates: pd.DatetimeIndex, period: str) -> bool:
+    left = (dates.to_period(_CODES[period]).end_time - dates).days
+    return bool(np.mean(left <= (2 if period == "week" else 3)) > 0.7)
+
+
+def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[str]) -> list[Table]:
+    code, adjective = _CODES[period], FREQUENCIES[period]
+    results, closing_dates = [], []
+    for own, table in sorted(parts, key=lambda part: part[0] == period):
+        numbers, dates = table.numbers, pd.DatetimeIndex(table.numbers.index)
+        if own == period and not _at_period_ends(dates, period):
+            raise InputError(
+                f"The data of {_name(table)} is {adjective}, but dates such as {period_label(dates[0])} are not at the end of a"
+                f" {period}, so they cannot be matched with the others. Use daily data for it too."
+            )
+        periods = dates.to_period(code)
+        if own == period:
+            numbers = numbers.groupby(periods).last()
+        elif table.values is Values.PRICES:
+            # The last day on which most have a price, so that every return in a row spans the same days.
+            counts = pd.Series(numbers.notna().sum(axis="columns").to_numpy()[::-1], np.arange(len(dates))[::-1])
+            rows = counts.groupby(periods[::-1]).idxmax().to_numpy()
+            numbers, dates = numbers.iloc[rows].set_axis(periods[rows]), dates[rows]
+        else:
+            numbers = (1 + numbers).groupby(periods).prod(skipna=False) - 1
+        if own != period:
+            numbers = _whole_periods(numbers, table, period, notes)
+        closing_dates.append(dates.to_series().groupby(dates.to_period(code)).max())
+        results.append(replace(table, numbers=numbers))
+    labels = pd.concat(closing_dates).groupby(level=0).first()
+    if any(own != period for own, _ in parts):
+        notes.append(f"Daily returns were compounded into {adjective} ones, each dated by its last day.")
+    else:
+        notes.append(f"The dates differ a little, so they were matched by {period}.")
+    return [
+        replace(table, numbers=table.numbers.set_axis(pd.DatetimeIndex(labels[table.numbers.index], name="Date")))
+        for table in results
+    ]
+
+
+def _whole_periods(numbers: pd.DataFrame, daily: Table, period: str, notes: list[str]) -> pd.DataFrame:
+    """Without a first or last period that the days cover only in part. One day may be a holiday."""
+    first, last = (np.datetime64(day.date()) for day in daily.numbers.index[[0, -1]])
+    opens, closes = (np.datetime64(day.date()) for day in (numbers.index[0].start_time, numbers.index[-1].end_time))
+    spare = 1 if period == "month" else 0
+    late = np.busday_count(opens, first) > spare
+    early = np.busday_count(last + 1, closes + 1) > spare
+    # Prices start from the end of the first period, whole or not.
+    if late or daily.values is Values.PRICES:
+        notes.append(f"The first {period}, from {first}, is incomplete and has no return.")
+    if early:
+        notes.append(f"The last {period}, up to {last}, is incomplete and was left out.")
+    return numbers.iloc[int(late and daily.values is not Values.PRICES) : len(numbers) - int(early)]

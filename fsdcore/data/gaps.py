@@ -1,0 +1,82 @@
+"""Assets that lack returns in a window, and the ways around that. None is taken unasked."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.selection import Period, Selection, as_period, shared_rows, window
+from fsdcore.errors import InputError, list_names, period_label
+
+
+class Gaps(InputError):
+    """The message names the assets. Each remedy is a selection without gaps, or None if there is no such."""
+
+    def __init__(self, message: str, remedies: "Remedies") -> None:
+        super().__init__(message)
+        self.remedies = remedies
+
+
+@dataclass(frozen=True)
+class Remedies:
+    gappy: tuple[str, ...]
+    leave_out: Selection | None
+    shorten: Selection | None
+    skip: Selection | None
+    """Use only the dates on which every asset has a price."""
+    skipped: int
+
+
+def require_complete(dataset: Dataset, selection: Selection) -> None:
+    rows = selection.rows(dataset)
+    absent = rows.isna()
+    if not absent.any(axis=None):
+        return
+    gappy = tuple(rows.columns[absent.any()])
+    causes = [f"{dataset.label(name)} {_cause(rows[name])}" for name in gappy[:3]]
+    causes += [f"{len(gappy) - 3:,} more lack returns too"] if len(gappy) > 3 else []
+    kept = tuple(name for name in selection.assets if name not in gappy)
+    can_leave = len(kept) > 1 and not set(gappy) & set(selection.benchmark_columns)
+    stretch = _longest_stretch(rows)
+    skipped = _skippable(dataset, selection, rows)
+    remedies = Remedies(
+        gappy,
+        leave_out=replace(selection, assets=kept) if can_leave else None,
+        shorten=None if stretch is None else replace(selection, first=stretch[0], last=stretch[1]),
+        skip=replace(selection, shared_dates=True) if skipped else None,
+        skipped=skipped,
+    )
+    raise Gaps(f"In this window, {list_names(causes)}.", remedies)
+
+
+def _cause(returns: pd.Series) -> str:
+    present, period = returns.dropna().index, period_name(returns.index)
+    if present.empty:
+        return "has no returns"
+    holes = returns[present[0] : present[-1]].isna()
+    if holes.any():
+        more = f" and {returns.isna().sum() - 1:,} more {period}s" if returns.isna().sum() > 2 else ""
+        more = more or (f" and one more {period}" if returns.isna().sum() == 2 else "")
+        return f"has no return for {period_label(holes.idxmax())}{more}"
+    edges = [f"starts only on {period_label(present[0])}"] if present[0] != returns.index[0] else []
+    return " and ".join(edges + ([f"ends on {period_label(present[-1])}"] if present[-1] != returns.index[-1] else []))
+
+
+def _longest_stretch(rows: pd.DataFrame) -> tuple[Period, Period] | None:
+    """Of equal ones, the latest."""
+    runs = np.flatnonzero(np.diff(rows.notna().all(axis="columns"), prepend=False, append=False)).reshape(-1, 2)
+    start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
+    return (as_period(rows.index[start]), as_period(rows.index[stop - 1])) if stop - start > 1 else None
+
+
+def _skippable(dataset: Dataset, selection: Selection, rows: pd.DataFrame) -> int:
+    """How many dates would go. Holidays that differ are a few; a young asset is not a matter of skipping."""
+    if dataset.prices is None or selection.shared_dates:
+        return 0
+    shared = shared_rows(dataset, list(rows.columns), selection.first, selection.last)
+    lost = len(window(dataset, selection.first, selection.last)) - len(shared)
+    if len(shared) < 2 or lost > 0.25 * len(rows):
+        return 0
+    kept = np.concatenate([[-1], rows.index.get_indexer(shared.index), [len(rows)]])
+    return lost if np.diff(kept).max() <= 11 else 0

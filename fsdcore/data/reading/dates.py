@@ -1,0 +1,195 @@
+"""Reads a column as dates or period numbers. The whole column decides how."""
+
+import re
+from collections.abc import Callable
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.reading import vocabulary
+from fsdcore.data.reading.grid import quoted
+from fsdcore.data.reading.hints import DATE_ORDERS
+from fsdcore.errors import InputError, Question, period_label
+
+# The starts of each month's name in English, German, French, Spanish and Italian.
+_MONTHS = {
+    "jan": "jan|jän|ene|gen",
+    "feb": "feb|fév|fev",
+    "mar": "mar|mär|mrz",
+    "apr": "apr|avr|abr",
+    "may": "may|mai|mag",
+    "jun": "jun|juin|giu",
+    "jul": "jul|juil|lug",
+    "aug": "aug|aoû|ago",
+    "sep": "sep|set",
+    "oct": "oct|okt|ott",
+    "nov": "nov",
+    "dec": "dec|dez|déc|dic",
+}
+_MONTH = f"(?:{'|'.join(_MONTHS.values())})[a-zé]{{0,7}}"
+_WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?|\(?[월화수목금토일]요일\)?|\([월화수목금토일]\)"
+_TIME = r"(?:T|[\s,]+)(?:오[전후] ?)?\d\d?:\d\d.*|T\d{6}.*|Z"
+_DAY = r"\d{1,4}(?:st|nd|rd|th)?"
+_SHAPES = (
+    r"\d{1,4}\s*[-/.년年]\s*\d\d?\s*[-/.월月]\s*\d{1,4}\s*[.일日]?",
+    r"\d{4} \d\d? \d\d?|\d\d? \d\d? \d{4}",
+    r"\d{4}\s*[-/년年M]\s*\d\d?\s*[월月]?|\d{4}\. ?\d\d?\.|\d\d?[-/]\d{4}|\d\d년\s*\d\d?월",
+    rf"(?:{_DAY}[-/. ]*)?{_MONTH}[-/., ']*{_DAY}(?:[-/., ']+\d{{2,4}})?|\d{{2,4}}[-/. ]*{_MONTH}",
+    r"\d{4}[- ]?Q[1-4]|Q[1-4][- ]?\d{4}|\d{4}-?W\d\d",
+)
+SPELLED = rf"(?:(?:{_WEEKDAY})\s*)?(?:{'|'.join(_SHAPES)})(?:\s*(?:{_WEEKDAY}))?(?:{_TIME})?|\d{{8}}(?:{_TIME})"
+"""What can only be a date."""
+COMPACT = r"(?:1[89]|20)\d\d(?:0[1-9]|1[012])(?:[0-3]\d)?(?:\.0)?"
+"""20210331 and 202103, which could also be numbers."""
+BARE = r"\d{1,13}(?:\.\d+)?|[a-z]{1,7}[ _]?\d{1,6}"
+"""What is a date or a period's number only under a name that says so."""
+
+# For each shape of a tidied date, the layouts that it may have, by order.
+_LAYOUTS = {
+    r"\d{4}-\d\d?-\d\d?": {"": "%Y-%m-%d"},
+    r"\d\d?-\d\d?-\d{4}": {"dmy": "%d-%m-%Y", "mdy": "%m-%d-%Y"},
+    r"\d\d?-\d\d?-\d\d?": {"dmy": "%d-%m-%y", "mdy": "%m-%d-%y", "ymd": "%y-%m-%d"},
+    r"[a-z]{3}-\d\d?-\d{4}": {"": "%b-%d-%Y"},
+    r"[a-z]{3}-\d\d?-\d\d": {"": "%b-%d-%y"},
+    r"\d\d?-[a-z]{3}-\d{4}": {"": "%d-%b-%Y"},
+    r"\d\d?-[a-z]{3}-\d\d": {"dmy": "%d-%b-%y", "ymd": "%y-%b-%d"},
+    r"\d{4}-[a-z]{3}-\d\d?": {"": "%Y-%b-%d"},
+    r"\d{4}-\d\d?": {"": "%Y-%m"},
+    r"\d\d?-\d{4}": {"": "%m-%Y"},
+    r"\d\d-\d\d?": {"": "%y-%m"},
+    r"[a-z]{3}-\d{4}": {"": "%b-%Y"},
+    r"\d{4}-[a-z]{3}": {"": "%Y-%b"},
+    r"[a-z]{3}-\d\d": {"": "%b-%y"},
+    r"\d\d-[a-z]{3}": {"": "%y-%b"},
+    r"\d{4}-w-\d\d-5": {"": "%G-w-%V-%u"},
+    r"\d{8}": {"ymd": "%Y%m%d", "dmy": "%d%m%Y", "mdy": "%m%d%Y"},
+    r"\d{6}": {"": "%Y%m", "ymd": "%y%m%d", "dmy": "%d%m%y", "mdy": "%m%d%y"},
+}
+Describe = Callable[[int], str]
+"""Says where the n-th text stands in the file, and what it is."""
+
+
+def read_periods(texts: list[str], name: str, order: str | None, describe: Describe, notes: list[str]) -> pd.Index:
+    """One label for each text. The texts differ from one another, and are in the file's order."""
+    written = pd.Series(texts, dtype="str")
+    if written.str.fullmatch(BARE, case=False).all() and not written.str.fullmatch(_MONTH + r" ?\d+", case=False).all():
+        if (counted := _counted(written, name, notes)) is not None:
+            return counted
+        written = written.str.replace(r"\.0$", "", regex=True).str.replace(r"^(\d{4}\.1)$", r"\g<0>0", regex=True)
+    days = written.str.replace(f"(?:{_TIME})$", "", regex=True)
+    if not days.equals(written):
+        notes.append("Times of day and time zones were dropped; each row keeps the date that is written in it.")
+    tidied = _tidied(days)
+    dates, shapes = pd.Series(pd.NaT, tidied.index, "datetime64[us]"), 0
+    unread = np.ones(len(tidied), dtype=bool)
+    for shape, layouts in _LAYOUTS.items():
+        if unread.any() and (alike := unread & tidied.str.fullmatch(shape).to_numpy()).any():
+            dates[alike] = _read_alike(tidied[alike], written[alike], layouts, order, notes)
+            unread, shapes = unread & ~alike, shapes + 1
+    for position in np.flatnonzero(dates.isna())[:1]:
+        raise not_a_date(describe(int(position)))
+    if shapes > 1 and not _in_order(dates):
+        turn = int(np.flatnonzero(np.diff(np.sign(np.diff(dates.to_numpy()).astype(float))))[0]) + 1
+        raise InputError(
+            f"{describe(turn)}. The dates are written in more than one way and are out of order there, so a"
+            " spreadsheet may have swapped days and months. Write them all as 2021-03-31."
+        )
+    weekdays = set(dates.dt.day_of_week)
+    if len(dates) > 15 and weekdays == {6, 0, 1, 2, 3}:
+        notes.append("The dates run from Sunday to Thursday. If the exchange's do not, a time zone has moved them.")
+    return pd.DatetimeIndex(dates, name="Date")
+
+
+def not_a_date(cell: str) -> InputError:
+    return InputError(f"{cell}, where a date should be. Write it as 2021-03-31, or remove it.")
+
+
+def _counted(written: "pd.Series[str]", name: str, notes: list[str]) -> pd.Index | None:
+    """Period numbers, and dates that are counted in days or seconds. None for digits that spell a date."""
+    numbers = pd.to_numeric(written.str.replace(r"^\D+", "", regex=True))
+    if numbers.between(10_000, 73_050).all():
+        dates = pd.to_datetime(numbers // 1, unit="D", origin="1899-12-30")
+        notes.append(f"Dates were read as a spreadsheet's day numbers: {written[0]} is {period_label(dates[0])}.")
+    elif numbers.between(1e8, 4e9).all() or numbers.between(1e11, 4e12).all():
+        dates = pd.to_datetime(numbers, unit="s" if numbers[0] < 1e10 else "ms").dt.normalize()
+        notes.append(f"Dates were read as Unix times, in UTC: {written[0]} is {period_label(dates[0])}.")
+    elif (numbers % 1 == 0).all() and numbers.min() < 10_000:
+        period = vocabulary.period_named(name) or ("year" if numbers.between(1800, 2100).all() else "period")
+        notes.append(f"There are no dates, and the column that starts with {quoted(written[0])} numbers the {period}s.")
+        return pd.Index(numbers.astype(int), name=period.capitalize())
+    else:
+        return None
+    return pd.DatetimeIndex(dates, name="Date").as_unit("us")
+
+
+def _tidied(days: "pd.Series[str]") -> "pd.Series[str]":
+    """Numbers and English three-letter months, joined by hyphens."""
+    if days.str.fullmatch(r"\d+[-/.]\d+[-/.]\d+").all():
+        return days.str.replace(r"[/.]", "-", regex=True)
+    days = days.str.lower().str.replace(rf"{_WEEKDAY}|(\d)(?:st|nd|rd|th)\b", r"\1", regex=True)
+    days = days.str.replace(r"^(\d\d)\s*년(.*일)", lambda found: f"{_full_year(found[1])}-{found[2]}", regex=True)
+    days = days.str.replace(r"^q(\d)\W?(\d{4})$", r"\2q\1", regex=True)
+    days = days.str.replace(r"q([1-4])$", lambda found: f"-{3 * int(found[1])}", regex=True)
+    days = days.str.replace(r"w(\d\d)$", r"-w-\1-5", regex=True).str.replace(r"(\d)m(\d)", r"\1-\2", regex=True)
+    names = {word: _english(word) for word in set(re.findall(_MONTH, " ".join(days)))}
+    days = days.str.replace(_MONTH, lambda found: f"-{names[found[0]]}-", regex=True)
+    return days.str.replace(r"[-/.,'\s년월일年月日]+", "-", regex=True).str.strip("-")
+
+
+def _english(month: str) -> str:
+    return next(name for name, starts in _MONTHS.items() if re.match(starts, month))
+
+
+def _full_year(two_digits: str) -> int:
+    year = 2000 + int(two_digits)
+    return year - 100 * (year > date.today().year + 1)
+
+
+def _read_alike(
+    tidied: "pd.Series[str]", written: "pd.Series[str]", layouts: dict[str, str], order: str | None, notes: list[str]
+) -> pd.Series:
+    readings = {name: _parse(tidied, layout) for name, layout in layouts.items()}
+    most = max(dates.count() for dates in readings.values())
+    likely = [name for name, dates in readings.items() if dates.count() == most]
+    if order in readings and "" not in likely:
+        likely = [str(order)]
+    elif most == len(tidied):
+        for plausible in (_in_order, _evenly_spaced):
+            likely = [name for name in likely if plausible(readings[name])] or likely
+        if "" not in likely and any(not readings[name].equals(readings[likely[0]]) for name in likely):
+            at = (readings[likely[0]] != readings[likely[-1]]).argmax()
+            answers = {name: f"{DATE_ORDERS[name]} ({readings[name].iloc[at]:%d %B %Y})" for name in likely}
+            raise Question(
+                f"Dates such as {quoted(written.iloc[at])} are ambiguous: no row shows which part is the day and"
+                " which the month.",
+                "date_order",
+                answers,
+            )
+    dates, layout = readings[likely[0]], layouts[likely[0]]
+    if "%y" in layout and "%b" in layout and "%d" not in layout and dates.dt.month.diff().eq(0).mean() > 0.5:
+        raise InputError(f"Dates such as {quoted(written.iloc[0])} seem to have no year. Write them as 2021-03-31.")
+    example = f"{quoted(written.iloc[0])} is {period_label(dates.iloc[0])}"
+    if "%d" not in layout:
+        notes.append(f"The dates name no day, so each stands for the end of its period: {example}.")
+    elif "%y" in layout or (likely[0] and layout != "%Y%m%d"):
+        notes.append(f"Dates were read as {DATE_ORDERS[likely[0] or 'mdy']}: {example}.")
+    return dates
+
+
+def _parse(tidied: "pd.Series[str]", layout: str) -> pd.Series:
+    dates = pd.to_datetime(tidied, format=layout, errors="coerce")
+    dates = dates.where(dates.dt.year.between(1700, 2200))
+    if "%y" in layout:  # Prices are of the past.
+        dates = dates.mask(dates.dt.year > date.today().year + 1, dates - pd.DateOffset(years=100))
+    return dates if "%d" in layout or "%u" in layout else dates + pd.offsets.MonthEnd(0)
+
+
+def _in_order(dates: pd.Series) -> bool:
+    return dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+
+
+def _evenly_spaced(dates: pd.Series) -> bool:
+    """The first of each month, read the wrong way round, is twelve days of January and a gap of a year."""
+    gaps = np.diff(np.unique(dates.to_numpy())).astype(float)
+    return not len(gaps) or bool(gaps.max() <= 20 * np.median(gaps))

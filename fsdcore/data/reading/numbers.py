@@ -1,0 +1,148 @@
+"""Reads cells as numbers, with their thousands marks, signs and units."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fsdcore.data.reading.grid import Flags, Grid, Places, matching, spread
+from fsdcore.data.reading.hints import DECIMALS
+from fsdcore.dominance import Array
+from fsdcore.errors import InputError, Question, list_names
+
+MISSING = (
+    r"|#?n[./]?[ad]\.?|#n/a .*|<na>|nan|nat|null|none|nil|missing|[-–—−.]+|\p{Sc}\s*-|\?|#nv|k\.a\.|없음|휴장"
+    r"|#(value|div/0|ref|num|null)!|#name\?"
+)
+CURRENCY_CODES = "USD|EUR|GBP|GBX|JPY|KRW|CHF|CAD|AUD|CNY|HKD|INR|SEK|NOK|DKK|PLN|BRL|ZAR|TWD|SGD"
+_SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "₩": "KRW", "￦": "KRW", "원": "KRW", "円": "JPY"}
+# Korean Windows shows the backslash as the won sign, and saves it so.
+_CURRENCY = rf"(?:(?:US|HK|NT|[ACRS])?[$€£¥₩￦₹\\]|원|円|{CURRENCY_CODES})"
+_SPACE = "[ \u00a0\u202f\u2009]"
+_GROUPERS = " \u00a0\u202f\u2009'’"
+_AROUND = "()+-−–%$€£¥₩￦₹\\원円ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz" + _GROUPERS
+_PLACEHOLDERS = (-99.99, -999.0, -9999.0, -999.99)  # As in Kenneth French's data library.
+_BLOCK = 250_000
+
+
+def _dressed(digits: str) -> str:
+    """The digits with at most one sign, or accounting parentheses, and any unit."""
+    unit = rf"(?:{_SPACE}*(?:%|{_CURRENCY}))?"
+    before = rf"(?:{_CURRENCY}{_SPACE}*)?"
+    digits = rf"(?:{digits})(?:e[-+]?\d{{1,3}})?"
+    return (
+        rf"(?:[-+−–]{_SPACE}?{before}|{before}[-+−–]?){digits}{unit}|{before}\({before}{digits}{unit}\){unit}|{digits}-"
+    )
+
+
+def _digits(decimal: str, thousands: str) -> str:
+    mark = f"[{thousands}{_GROUPERS}]"
+    grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # The second is Indian.
+    return rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+
+
+_STYLES = {"point": _dressed(_digits(".", ",")), "comma": _dressed(_digits(",", "."))}
+NUMBER = "|".join(_STYLES.values())
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Array
+    """Rows by columns, as written: 1.5% is 1.5."""
+    percent: Flags
+    """For each column, whether it has percent signs."""
+
+
+def currency_in(text: str) -> str | None:
+    """Of a cell such as "$5", or a heading such as "Price (USD)"."""
+    found = re.search(rf"(?<![A-Za-z가-힣]){_CURRENCY}(?![A-Za-z가-힣])", text)
+    return None if found is None else _SIGNS.get(found[0].replace("\\", "₩"), found[0])
+
+
+def read_numbers(
+    grid: Grid, rows: Places, columns: Sequence[int], names: Sequence[str], decimal: str | None, notes: list[str]
+) -> Numbers:
+    style = "point" if grid.typed else decimal or _decimal_style(grid, rows, columns, notes)
+    if style == "comma":
+        notes.append(f"Numbers were read with {DECIMALS[style]}.")
+    values = np.empty((len(rows), len(columns)))
+    percent = np.zeros(values.shape, dtype=bool)
+    step = _BLOCK // len(columns) + 1
+    for first in range(0, len(rows), step):
+        block = slice(first, first + step)
+        numbers, signs = _parse(grid.texts(rows[block], columns), style)
+        values[block], percent[block] = numbers.reshape(-1, len(columns)), signs.reshape(-1, len(columns))
+        for row, column in np.argwhere(np.isinf(values[block]))[:1]:
+            raise InputError(
+                f"{grid.cell(rows[first + row], columns[column], names[column])}, which is not a number with"
+                f" {DECIMALS[style]}. Correct it, or leave the cell empty."
+            )
+    if (absent := np.isin(values, _PLACEHOLDERS)).any():
+        notes.append(f"{list_names(f'{mark:g}' for mark in np.unique(values[absent]))} was taken to mean missing.")
+        values[absent] = np.nan
+    signed = percent.any(axis=0)
+    for row, column in np.argwhere(signed & ~percent & (values != 0) & ~np.isnan(values))[:1]:
+        raise InputError(
+            f"{grid.cell(rows[row], columns[column], names[column])}, while other cells of it have a percent sign."
+            " Give them all the same unit."
+        )
+    return Numbers(values, signed)
+
+
+def _parse(texts: pa.Array, style: str) -> tuple[Array, Flags]:
+    """The numbers, with NaN for missing and infinity for unreadable, and which have a percent sign."""
+    if style == "point":
+        try:
+            plain = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
+            return plain.to_numpy(zero_copy_only=False), np.zeros(len(texts), dtype=bool)
+        except pa.ArrowInvalid:
+            pass
+    valid = matching(texts, _STYLES[style])
+    digits = pc.utf8_trim(texts.filter(valid), _AROUND)
+    for mark in _GROUPERS if matching(digits, f".*[{_GROUPERS}].*").any() else "":
+        digits = pc.replace_substring(digits, mark, "")
+    digits = pc.replace_substring(digits, "," if style == "point" else ".", "")
+    if style == "comma":  # What is left of an Indian grouping has several commas, and is no number.
+        valid[valid] = single = pc.count_substring(digits, ",").to_numpy() < 2
+        digits = pc.replace_substring(digits.filter(single), ",", ".")
+    values = np.full(len(texts), np.nan)
+    values[valid] = digits.cast(pa.float64()).to_numpy()
+    values[valid & matching(texts, r"\D*[-−–(].*|.*-")] *= -1
+    values[~valid] = np.where(matching(texts.filter(~valid), MISSING), np.nan, np.inf)
+    return values, pc.match_substring(texts, "%").to_numpy(zero_copy_only=False)
+
+
+def _decimal_style(grid: Grid, rows: Places, columns: Sequence[int], notes: list[str]) -> str:
+    """By the cells that can be read only one way. Where none can, as with 1,234, by what the rest suggests."""
+    for sample in (spread(rows, 20_000 // len(columns) + 2), rows):
+        texts = grid.texts(sample, columns)
+        point, comma = (matching(texts, pattern) for pattern in _STYLES.values())
+        if (point != comma).any():
+            return "point" if point.sum() >= comma.sum() else "comma"
+    marked = point & matching(texts, ".*[.,].*")
+    if not marked.any():
+        return "point"
+    example = texts[int(marked.argmax())].as_py()
+    as_decimal, as_thousands = ("comma", "point") if "," in example else ("point", "comma")
+    small = np.abs(_parse(texts, as_decimal)[0]).reshape(len(rows), -1)
+    marked = marked.reshape(small.shape)
+    # 987 beside 1.012 is a level near a thousand; 2 beside 1.987 is not.
+    steps = [
+        np.median(column[bare]) / np.median(column[has])
+        for column, has in zip(small.T, marked.T, strict=True)
+        if has.any() and (bare := ~has & (column > 0) & np.isfinite(column)).any()
+    ]
+    if steps:
+        style = as_thousands if np.median(steps) > 30 else as_decimal
+    elif as_decimal == "comma" and matching(texts, r".*[-−(%].*\d.*|.*%").any():
+        raise Question(
+            f"In numbers such as '{example}', the comma could mark decimals or thousands.", "decimal", DECIMALS
+        )
+    else:
+        style = "point"
+    if style == as_thousands:
+        notes.append(f"In numbers such as '{example}', the mark was taken to divide thousands.")
+    return style

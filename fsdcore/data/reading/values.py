@@ -1,0 +1,43 @@
+"""Tells prices from returns as fractions, and those from returns in percent."""
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.dataset import period_name
+from fsdcore.data.reading.grid import spread
+from fsdcore.data.table import Values
+from fsdcore.errors import InputError, Question, list_names
+
+# A typical move below the first is a fraction, and one above the second is in percent.
+_MOVES = {"day": (0.04, 0.25), "week": (0.08, 0.4)}
+_OTHER_MOVES = (0.1, np.inf)
+
+
+def infer_values(table: pd.DataFrame, *, are_returns: bool = False) -> Values:
+    """`are_returns` is for a table whose own heading says so."""
+    table = table.iloc[:, spread(np.arange(table.shape[1]), 2_000)]
+    sizes = table.abs().where(table != 0)
+    typical, step = sizes.median(), sizes.diff().abs().median()
+    signed = (table < 0).sum() > np.maximum(0.1 * table.count(), typical > 50 * step)
+    steady = ~(step >= 0.3 * typical) & ~signed & typical.notna()
+    if signed.any() or are_returns:
+        size = typical[signed].median() if signed.any() else typical.median()
+        if not are_returns and len(levels := typical.index[steady & (typical > max(20 * size, 1.5))]):
+            raise InputError(
+                f"Some columns look like prices ({list_names(levels, 3)}) and others like returns"
+                f" ({list_names(typical.index[signed], 3)}). Make them all one or the other, or use two files."
+            )
+        fraction, percent = _MOVES.get(period_name(table.index), _OTHER_MOVES)
+        lowest = table.min().min()
+        if size <= fraction and lowest >= -1:
+            return Values.RETURNS
+        if size > percent or (size > fraction and lowest < -1):
+            return Values.PERCENT
+    elif steady.mean() > 0.5:
+        # Small positive numbers could as well be gains, or growth factors such as 1.01, unless they wander.
+        wanders = len(table) >= 20 and (sizes.diff().var() / sizes.var()).median() < 0.8
+        if typical.max() > 1.5 or (wanders and typical.max() > 0.1):
+            return Values.PRICES
+    answers = [kind for kind in Values if kind is not Values.PRICES or not (are_returns or signed.any())]
+    doubt = "prices, returns as fractions or returns in percent" if len(answers) > 2 else "fractions or in percent"
+    raise Question(f"The numbers could be {doubt}.", "values", {kind: kind.description for kind in answers})

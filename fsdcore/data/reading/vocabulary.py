@@ -1,0 +1,104 @@
+"""What the names at the top of a column mean, in the usual downloads."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+
+class Field(IntEnum):
+    """One of a stock's several columns. The best to use comes first."""
+
+    ADJUSTED = 0
+    CLOSE = 1
+    PRICE = 2
+    RETURN = 3
+    VALUE = 4
+    OTHER = 5
+
+
+VOLUME = {"volume", "volumen", "wolumen", "거래량"}
+_FIELD_WORDS = {
+    Field.ADJUSTED: "adjclose adjustedclose adjusted closeadj adjprice adjustedprice adjclosingprice 수정종가 수정주가"
+    " totreturnindexgrossdvds totreturnindexnetdvds totalreturnindex",
+    Field.CLOSE: "close closelast closeprice closingprice closing pxlast lastprice last 종가 현재가 체결가 현재지수"
+    " zamkniecie zamknięcie schluss schlusskurs zuletzt dernier clôture último ultimo cierre 終値 收盘 收盘价",
+    Field.PRICE: "price prices prc nav indexvalue kurs 가격 주가 기준가",
+    Field.RETURN: "return returns ret totalreturn dailyreturn monthlyreturn 수익률",
+    Field.VALUE: "value obsvalue",
+    Field.OTHER: "open high low vol change chg pctchange changepercent dividends dividend stocksplits splits"
+    " capitalgains openint openinterest turnover marketcap vwap bid ask per time adjopen adjhigh adjlow adjvolume"
+    " openprice highprice lowprice pxopen pxhigh pxlow pxvolume pxbid pxask chgpct1d 시가 고가 저가 대비 전일비"
+    " 전일대비 등락률 등락율 변동 거래대금 시가총액 상장시가총액 상장주식수 오픈 외국인소진율 otwarcie najwyzszy"
+    f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(VOLUME)}",
+}
+_FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in words.split()}
+_DATE = r"(trade|trading|observation|asof|price|cal|data)?dates?|date(time|utc)|timestamp|datum|data|fecha|caldt|dt"
+_DATE += "|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth"
+_PERIODS = {
+    "day": "day|일",
+    "week": "week|주|주차",
+    "month": "month|월",
+    "quarter": "quarter|분기",
+    "year": "year|년|연도|년도",
+}
+_OTHER_TIME = "period|time|t|기간|시점"
+_CODE = (
+    r"(stock|security|asset)?(tickers?|symbols?|code)|tic|ric|isin|cusip|sedol|permno|gvkey|종목코드|단축코드|코드|티커"
+)
+_NAME = r"(symbol|company|stock|security|asset|fund)?name|security|asset|stock|company|fund|instrument|series|variable"
+_NAME += "|id|종목명?|회사명|지수명"
+
+
+def clean(name: str) -> str:
+    """A name as it is shown: on one line, composed, and without a spreadsheet's ="005930" wrapper."""
+    return re.sub(r'^="(.*)"$|^\'(?=[-=+@\d])', r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
+
+
+def word(name: str) -> str:
+    """A name without its case, punctuation, numbering and unit: "4. Close (USD)" is "close"."""
+    return re.sub(r"^\d\. |\(.*\)|\[.*\]|[\W_]", "", clean(name).casefold())
+
+
+def field_of(name: str) -> Field | None:
+    return _FIELDS.get(word(name))
+
+
+def split_field(name: str) -> tuple[str, str] | None:
+    """The stock and the field in a name such as "AAPL.Close", "Adj Close_AAPL" or "('Close', 'AAPL')"."""
+    text = re.sub(r"[()']", "", name)
+    cuts = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer(r"[\s_.,:|/-]+", text)]
+    pairs = [pair for cut in cuts for pair in (cut, cut[::-1]) if pair[0] and field_of(pair[1]) is not None]
+    return max(pairs, key=lambda pair: len(pair[1]), default=None)
+
+
+def names_date(name: str) -> bool:
+    return bool(re.fullmatch(_DATE, word(name)))
+
+
+def period_named(name: str) -> str | None:
+    return next((period for period, pattern in _PERIODS.items() if re.fullmatch(pattern, word(name))), None)
+
+
+def names_time(name: str) -> bool:
+    return names_date(name) or period_named(name) is not None or bool(re.fullmatch(_OTHER_TIME, word(name)))
+
+
+def names_code(name: str) -> bool:
+    return bool(re.fullmatch(_CODE, word(name)))
+
+
+def names_company(name: str) -> bool:
+    return bool(re.fullmatch(_NAME, word(name)))
+
+
+def names_currency(name: str) -> bool:
+    return word(name) in ("currency", "ccy", "crncy", "통화")
+
+
+def names_row_number(name: str) -> bool:
+    return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번", word(name)))
+
+
+def name_from_file(file_name: str) -> str:
+    stem = re.sub(r"\.(csv|tsv|txt|xls[xm]?|parquet|pq|dat|prn)$", "", clean(file_name), flags=re.I)
+    return re.sub(r"[ _]((stock price )?history|historical[ _]data|과거 데이터|내역)$", "", stem, flags=re.I) or "Asset"

@@ -1,0 +1,94 @@
+"""From an Excel workbook to a grid for each sheet."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+
+import numpy as np
+import pyarrow as pa
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from fsdcore.data.reading.grid import MAX_CELLS, Grid, require_cells
+from fsdcore.errors import InputError
+
+MAX_UNPACKED_MEGABYTES = 400
+_XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_XLSX, _XLS))
+
+
+def require_unpacked_size(size: int) -> None:
+    if size > MAX_UNPACKED_MEGABYTES * 2**20:
+        raise InputError(
+            f"It unpacks to {size / 2**20:,.0f} MB, and the limit is {MAX_UNPACKED_MEGABYTES} MB. Remove sheets,"
+            " columns or rows."
+        )
+
+
+class Workbook:
+    def __init__(self, content: bytes) -> None:
+        with _damage_explained():
+            if content.startswith(_XLSX):
+                _inspect(zipfile.ZipFile(io.BytesIO(content)))
+            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        self.sheets = [sheet.name for sheet in sorted(sheets, key=lambda of: of.visible != SheetVisibleEnum.Visible)]
+
+    def grid(self, name: str) -> Grid:
+        with _damage_explained():
+            sheet = self._book.get_sheet_by_name(name)
+            if sheet.start is None:
+                return Grid.of([], np.empty(0, int))
+            require_cells(sheet.total_height + 1, sheet.total_width + 1)
+            rows, batches, widths, typed = sheet.iter_rows(), [], list[int](), False
+            margin = [""] * sheet.start[1]  # So that messages count columns as the spreadsheet does.
+            while batch := [margin + row for row in islice(rows, 100_000 // sheet.width + 1)]:
+                typed = typed or any(type(cell) is float and cell % 1 for row in batch for cell in row)
+                batches.append(pa.array([_text(cell) for row in batch for cell in row], pa.string()))
+                widths += map(len, batch)
+        return Grid.of(batches, np.array(widths), typed=typed)
+
+
+def _text(cell: object) -> str:
+    return repr(cell).removesuffix(".0") if type(cell) is float else str(cell).strip()
+
+
+@contextmanager
+def _damage_explained() -> Iterator[None]:
+    try:
+        yield
+    except (InputError, KeyboardInterrupt):
+        raise
+    except BaseException:  # A panic in the Rust reader is not an Exception.
+        raise InputError(
+            "The workbook cannot be opened: it is damaged or has a password. Save it again as xlsx or CSV."
+        ) from None
+
+
+def _inspect(archive: zipfile.ZipFile) -> None:
+    """Refuse what would exhaust memory, before the reader sees it."""
+    require_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
+    if "xl/workbook.xml" not in archive.namelist():
+        raise InputError("This is an archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
+    for entry in archive.infolist():
+        with archive.open(entry) as part:
+            xml = part.read(entry.file_size + 1)  # Fails if the entry lied about its size.
+        if "worksheets/" in entry.filename:
+            _require_compact(xml)
+
+
+def _require_compact(xml: bytes) -> None:
+    """One stray cell far away would make the reader allocate the whole rectangle up to it."""
+    last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
+    if not (last_row := re.match(rb'<row [^>]*?r="(\d+)', xml[max(xml.rfind(b"<row ", 0, last_value), 0) :][:500])):
+        return
+    rows = int(last_row[1])
+    fewest_letters = 1 + sum(rows * columns <= MAX_CELLS for columns in (26, 702, 16_384))
+    columns = set(re.findall(rb'<c r="([A-Z]{%d,})\d+"[^>/]*>' % fewest_letters, xml))
+    widths = (sum((letter - 64) * 26**power for power, letter in enumerate(column[::-1])) for column in columns)
+    require_cells(rows, max(widths, default=1))

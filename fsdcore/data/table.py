@@ -1,0 +1,34 @@
+"""Numbers as a source gave them, before they are matched by date."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+import pandas as pd
+
+
+class Values(StrEnum):
+    PRICES = "prices"
+    RETURNS = "returns"
+    PERCENT = "percent"
+
+    @property
+    def description(self) -> str:
+        return {
+            Values.PRICES: "prices",
+            Values.RETURNS: "returns as fractions (0.01 is 1%)",
+            Values.PERCENT: "returns in percent (1 is 1%)",
+        }[self]
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    origin: str
+    """The file or service, for messages."""
+    numbers: pd.DataFrame
+    """Oldest first, one row a date or period."""
+    values: Values
+    full_names: Mapping[str, str] = field(default_factory=dict)
+    currencies: Mapping[str, str] = field(default_factory=dict)
+    fields: tuple[str, ...] = ()
+    """For a download with several columns to a stock: those that could have been read."""

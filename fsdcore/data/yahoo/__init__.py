@@ -1,0 +1,1 @@
+"""Daily adjusted prices from Yahoo Finance, through yfinance."""
