@@ -81,7 +81,10 @@ def main() -> None:
             runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
             seconds, megabytes, ratio = np.median(runs, axis=0)
             beside = "" if np.isnan(ratio) else f"{ratio:.1f}"
-            print(f"| {name} | {path.stat().st_size / 2**20:.0f} | {seconds:.1f} | {megabytes:.0f} | {beside} |", flush=True)
+            print(
+                f"| {name} | {path.stat().st_size / 2**20:.0f} | {seconds:.1f} | {megabytes:.0f} | {beside} |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":

@@ -12,10 +12,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from fsdcore.data.reading.files import open_file, read_files
 
 from benchmarks.trial import FIRST_ORDER, SECOND_ORDER, Outcome, run_apart
 from fsdcore import Problem, Status, solve
+from fsdcore.data.reading.files import open_file, read_files
 from fsdcore.data.samples import us_stocks
 
 Table = Iterator[list[str]]  # The header, then the rows.

@@ -12,12 +12,13 @@ visit = current_visit()
 panels.summary(visit.dataset)
 
 left, right = st.columns(2)
-with left, st.container(border=True, height="stretch"):
+with left, st.container(border=True):
     loaders = {"Files": uploads.file_panel, "Paste": uploads.paste_panel, "Yahoo Finance": yahoo_panel}
     loaders[panels.choose_loader(list(loaders))](visit)
-with right, st.container(border=True, height="stretch"):
+with left, st.container(border=True):
     panels.source_picker(visit)
     panels.frequency_picker(visit)
+with right, st.container(border=True, height="stretch"):
     show_warnings(warnings(visit.dataset))
     panels.notes(visit.dataset)
     shell.link("find", "Find a portfolio in this data")

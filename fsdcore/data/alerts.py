@@ -17,14 +17,14 @@ _STALE_OTHERWISE = 5
 
 
 def suspicious(returns: pd.DataFrame) -> list[Alert]:
-    return [*_jumps(returns), *_stale_runs(returns)]
+    return [*_jumps(returns), *stale_runs(returns)]
 
 
 def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
     for asset in prices.columns[(prices <= 0).any()]:
         wrong = prices[asset][prices[asset] <= 0]
         first, last = wrong.index[0], wrong.index[-1]
-        more = f" and on {len(wrong) - 1:,} more, up to {period_label(last)}" if len(wrong) > 1 else ""
+        more = f" and on {len(wrong) - 1:,} more dates, up to {period_label(last)}" if len(wrong) > 1 else ""
         text = f"has a price of {wrong.iloc[0]:g} on {period_label(first)}{more}, which was taken to be missing."
         yield Alert(asset, first, last, text)
 
@@ -60,11 +60,13 @@ def _jumps(returns: pd.DataFrame) -> Iterator[Alert]:
         others = sizes[~large[:, column] & (sizes > 0)]
         typical = np.median(others) if len(others) else np.inf
         rows = np.flatnonzero(large[:, column] & (sizes > min(_UNUSUAL * typical, np.log(20))))
-        for row in np.sort(rows[np.argsort(-sizes[rows])][:5]).tolist():
-            change, when = values[row, column], returns.index[row]
+        for row in np.sort(rows[np.argsort(-sizes[rows])][:5]):
+            change, when = values[row, column], returns.index[int(row)]
             if cause := _cause(sizes[row], change):
                 move = f"{'rose' if change > 0 else 'fell'} {abs(change):,.0%} on {period_label(when)}"
-                yield Alert(returns.columns[column], when, when, f"{move}, {cause}. Check it, or leave the asset out.")
+                yield Alert(
+                    returns.columns[int(column)], when, when, f"{move}, {cause}. Check it, or leave the asset out."
+                )
 
 
 def _cause(size: float, change: float) -> str | None:
@@ -78,16 +80,16 @@ def _cause(size: float, change: float) -> str | None:
     return "which may be a split, a change of unit or a typing error" if size > _LARGE else None
 
 
-def _stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:
+def stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:
     period = period_name(returns.index)
     shortest = _STALE.get(period, _STALE_OTHERWISE)
     still = returns.to_numpy() == 0
     for column in np.flatnonzero(still.sum(axis=0) >= shortest):
         runs = np.flatnonzero(np.diff(still[:, column], prepend=False, append=False)).reshape(-1, 2)
-        for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest].tolist():
-            first, last = returns.index[start], returns.index[stop - 1]
+        for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
+            first, last = returns.index[int(start)], returns.index[int(stop) - 1]
             text = (
                 f"was unchanged for {stop - start:,} {period}s, from {period_label(first)} to {period_label(last)},"
                 " which makes it look safe. It may have been suspended or filled in."
             )
-            yield Alert(returns.columns[column], first, last, text)
+            yield Alert(returns.columns[int(column)], first, last, text)

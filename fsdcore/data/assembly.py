@@ -158,13 +158,15 @@ def _oddities(returns: pd.DataFrame) -> list[str]:
         days = np.diff(returns.index.to_numpy()) / np.timedelta64(1, "D")
         if len(late := returns.index[1:][days > max(1.9 * np.median(days), 11)]):
             notes.append(f"Rows seem to be missing before {list_periods(late)}. Each row still counts as one period.")
-    if len(gappy := returns.columns[returns.isna().any()]):
+    values = np.asfortranarray(returns.to_numpy())
+    counts = (~np.isnan(values)).sum(axis=0)
+    if len(gappy := returns.columns[counts < len(values)]):
         notes.append(f"Some returns are missing, and none was filled in: {list_names(gappy)}.")
-    if len(constant := returns.columns[(returns.max() - returns.min() < 1e-14) & (returns.count() > 1)]):
+    if len(constant := returns.columns[(np.fmax.reduce(values) - np.fmin.reduce(values) < 1e-14) & (counts > 1)]):
         notes.append(f"The same return in every period, like cash: {list_names(constant)}.")
     first_with: dict[int, str] = {}
     twins = []
-    for column in returns.columns[returns.notna().any()]:
-        if (twin := first_with.setdefault(hash(returns[column].to_numpy().tobytes()), column)) != column:
+    for column, own in zip(returns.columns[counts > 0], values.T[counts > 0], strict=True):
+        if (twin := first_with.setdefault(hash(own.tobytes()), column)) != column:
             twins.append(f"{column} has the same returns as {twin}")
     return [*notes, f"{list_names(twins, 4)}, so weight can go to either."] if twins else notes

@@ -36,8 +36,8 @@ def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[st
     for period, part in examples.items():
         if period not in ("day", target):
             raise InputError(
-                f"The data of {_name(part)} is {_ADJECTIVES[period]}, so it cannot be made {FREQUENCIES[target]}. Use daily data,"
-                " or keep its own frequency."
+                f"The data of {_name(part)} is {_ADJECTIVES[period]}, so it cannot be made {FREQUENCIES[target]}."
+                " Use daily data, or keep its own frequency."
             )
     if "day" not in examples and examples:
         dates = pd.DatetimeIndex(np.unique(np.concatenate([table.numbers.index for table in tables])))
@@ -85,8 +85,8 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
         numbers, dates = table.numbers, pd.DatetimeIndex(table.numbers.index)
         if own == period and not _at_period_ends(dates, period):
             raise InputError(
-                f"The data of {_name(table)} is {adjective}, but dates such as {period_label(dates[0])} are not at the end of a"
-                f" {period}, so they cannot be matched with the others. Use daily data for it too."
+                f"The data of {_name(table)} is {adjective}, but dates such as {period_label(dates[0])} are not at"
+                f" the end of a {period}, so they cannot be matched with the others. Use daily data for it too."
             )
         periods = dates.to_period(code)
         if own == period:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Period, Selection, as_period, shared_rows, window
-from fsdcore.errors import InputError, list_names, period_label
+from fsdcore.errors import InputError, period_label
 
 
 class Gaps(InputError):
@@ -47,7 +47,7 @@ def require_complete(dataset: Dataset, selection: Selection) -> None:
         skip=replace(selection, shared_dates=True) if skipped else None,
         skipped=skipped,
     )
-    raise Gaps(f"In this window, {list_names(causes)}.", remedies)
+    raise Gaps(f"In this window, {'; '.join(causes)}.", remedies)
 
 
 def _cause(returns: pd.Series) -> str:

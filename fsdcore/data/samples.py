@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from fsdcore.data.alerts import suspicious
+from fsdcore.data.alerts import stale_runs
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 
@@ -75,7 +75,7 @@ def us_stocks() -> Dataset:
         full_names=_US_NAMES,
         sectors={code: sector for sector, codes in _US_SECTORS.items() for code in codes.split()},
         prices=prices,
-        alerts=tuple(suspicious(returns)),
+        alerts=tuple(stale_runs(returns)),  # Its prices are adjusted, so a jump is no split.
     )
 
 

@@ -79,7 +79,8 @@ def _problem_kept() -> Iterator[None]:
 
 def notes(dataset: Dataset) -> None:
     st.markdown("**About this data**")
-    st.markdown("\n".join(f"- {markdown(note)}" for note in (dataset.source, *dataset.notes)))
+    with st.container(height=300 if len(dataset.notes) > 7 else "content", border=False):
+        st.markdown("\n".join(f"- {markdown(note)}" for note in (dataset.source, *dataset.notes)))
 
 
 def growth_chart(dataset: Dataset) -> None:

@@ -123,7 +123,7 @@ def gaps_of(prices, selection=Selection(("A", "B", "C"), "Index")):  # noqa: B00
 def test_a_young_and_a_delisted_asset_are_named():
     prices = changed("A", DAYS[:40], np.nan).assign(B=PRICES["B"][:-5])
     message, remedies, _ = gaps_of(prices, Selection(("A", "B", "C", "Index"), (("C", 1.0),)))
-    assert message == "In this window, A starts only on 2021-03-04 and B ends on 2021-06-09."
+    assert message == "In this window, A starts only on 2021-03-04; B ends on 2021-06-09."
     assert (remedies.leave_out.assets, remedies.skip) == (("C", "Index"), None)
     assert (remedies.shorten.first, remedies.shorten.last) == (date(2021, 3, 4), date(2021, 6, 9))
 

@@ -4,9 +4,11 @@ import plotly.graph_objects as go
 import pytest
 
 from fsdcore import Problem, dominance, solve
+from fsdcore.data.dataset import Dataset
 from fsdcore.present import distributions, holdings
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.convergence import convergence_figure
+from fsdcore.present.coverage import coverage_figure
 from fsdcore.present.trio_figure import trio_figure
 from fsdcore.studies.trio_map import map_trio, walk
 
@@ -85,3 +87,12 @@ def test_every_figure_is_valid_plotly_and_names_stay_text(table1):
         text = str(go.Figure(figure).to_dict())
         assert "&lt;" in text
         assert not any(tag in text for tag in ("<b>", "<a ", "<i>"))
+
+
+def test_coverage_draws_each_gap_where_it_is():
+    returns = pd.DataFrame(0.01, pd.date_range("2021-03-01", periods=9), ["whole", "gappy"])
+    returns.iloc[[0, 1, 5], 1] = np.nan
+    figure = coverage_figure(Dataset("mine", returns, "made up"))
+    missing = traces(figure)["Missing"]
+    assert missing.x == ("2021-02-28", "2021-03-02", None, "2021-03-05", "2021-03-06", None)
+    assert figure["layout"]["yaxis"]["ticktext"][missing.y[0]] == "gappy"

@@ -9,6 +9,7 @@ from tests.ui.driver import App
 
 PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
 
+
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_opens_first_with_no_state_and_without_app_py(page):
     opened = App(f"pages/{page}.py")

@@ -28,15 +28,16 @@ def split_text(content: bytes) -> Grid:
         )
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    content = content.rstrip(b"\x1a\0")  # Old programs end a file with these.
+    content = content.rstrip(b"\x1a")  # Old programs end a file with it.
     separator = _separator(content)
     rows, marks = content.count(b"\n") + 1, content.count(b" " if separator in _SPACES else separator.encode())
     if separator in _MARKS or rows > MAX_CELLS / 2:
         require_cells(rows, max(marks // rows + 1, 2))
     quotes = separator in _MARKS and b'"' in content
+    padded = b" " in content or (separator != "\t" and b"\t" in content) or not content.isascii()
     batches, widths = [], [np.empty(0, np.int32)]
     for batch in _quoted_rows(content, separator) if quotes else _plain_rows(content, separator):
-        batches.append(pc.utf8_trim_whitespace(batch.flatten()))
+        batches.append(pc.utf8_trim_whitespace(batch.flatten()) if padded else batch.flatten())
         widths.append(batch.value_lengths().to_numpy())
     return Grid.of(batches, np.concatenate(widths), spaced=separator in _SPACES)
 

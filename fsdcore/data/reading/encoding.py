@@ -21,15 +21,15 @@ _KINDS = "Use CSV, TSV, text, xlsx, xls or Parquet."
 
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     encoding = _marked(content) or encoding
-    if encoding is None and b"\0" in content[:4096]:
+    if encoding is None and re.search(rb"\0.*[\1-\x08\x0e-\x1a]|[\1-\x08\x0e-\x1a].*\0", content[:1024], re.S):
         raise InputError(f"This is not a kind of file that can be read. {_KINDS}")
     if encoding is None and content.isascii():
-        return content
+        return content.replace(b"\0", b"")
     guessed, encoding = encoding is None, encoding or _guess(content)
     if guessed and encoding in CODE_PAGES:
         notes.append(f"The text was taken to be {CODE_PAGES[encoding]}. If names look wrong, set the encoding.")
     try:
-        return content.decode(encoding).replace("\ufeff", "").replace("\u200b", "").encode()
+        return content.decode(encoding).replace("\ufeff", "").replace("\u200b", "").replace("\0", "").encode()
     except LookupError:
         raise InputError(f"There is no encoding called '{encoding}'. Try utf-8, cp949 or cp1252.") from None
     except UnicodeError as error:

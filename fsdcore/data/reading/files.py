@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import pyarrow as pa
+
 from fsdcore.data.assembly import assemble
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.reading.delimited import split_text
@@ -67,13 +69,14 @@ def read_file(file: File) -> Reading:
         elif is_parquet(file.content):
             tables = read_tables(parquet_grid(file.content), file.name, file.hints, notes)
         else:
-            grid = split_text(as_utf8(file.content, file.hints.encoding, notes))
-            tables = read_tables(grid, file.name, file.hints, notes)
+            text = as_utf8(file.content, file.hints.encoding, notes)
+            tables = read_tables(split_text(text), file.name, file.hints, notes)
     except InputError as error:
         error.args = (f"{file.name}: {error}",)
         if isinstance(error, Question):
             error.file = file.name
         raise
+    pa.default_memory_pool().release_unused()
     return Reading(file.name, tables, list(dict.fromkeys(notes)))
 
 

@@ -54,12 +54,17 @@ class Grid:
 
     @classmethod
     def of(cls, batches: list[pa.Array], widths: Places, **traits: bool) -> Self:
-        """From the cells in reading order, and how many each row has."""
+        """From the cells in reading order, and how many each row has. `batches` is emptied, to free it."""
         width = int(widths.max(initial=0))
         require_cells(len(widths), width)
         cells = pa.concat_arrays([*batches, pa.array([""])])
+        batches.clear()
+        pa.default_memory_pool().release_unused()
+        written = np.arange(len(cells) - 1, dtype=np.int32)
+        if len(written) == len(widths) * width:
+            return cls(cells, written.reshape(len(widths), width), **traits)
         positions = np.full((len(widths), width), len(cells) - 1, dtype=np.int32)
-        positions[np.arange(width) < widths[:, None]] = np.arange(len(cells) - 1, dtype=np.int32)
+        positions[np.arange(width) < widths[:, None]] = written
         return cls(cells, positions, **traits)
 
     @cached_property
@@ -79,7 +84,8 @@ class Grid:
 
     def texts(self, rows: Any, columns: Any) -> pa.Array:
         """Row after row."""
-        return self.cells.take(self.positions[np.ix_(rows, columns)].ravel())
+        wanted = self.positions[:, columns[0]][rows] if len(columns) == 1 else self.positions[np.ix_(rows, columns)]
+        return self.cells.take(wanted.ravel())
 
     def text(self, row: int, column: int) -> str:
         return self.cells[int(self.positions[row, column])].as_py()
@@ -92,7 +98,8 @@ class Grid:
 
     def distinct(self, rows: Places, column: int) -> tuple[list[str], Places]:
         """A column's different texts in order of appearance, and which one each row has."""
-        encoded = self.texts(rows, [column]).dictionary_encode()
+        parts = [self.texts(part, [column]) for part in np.array_split(rows, len(rows) // 250_000 + 1)]
+        encoded = pa.chunked_array(parts).dictionary_encode().combine_chunks()
         return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
 
     @property

@@ -28,14 +28,18 @@ class Header:
 
 def read_header(outline: Outline, notes: list[str]) -> Header:
     grid = outline.grid
-    has_values = grid.filled[outline.body].any(axis=0)
-    live = [column for column in outline.columns if has_values[column]]
+    early = grid.filled[outline.body[:10]].any(axis=0)
+    live = [column for column in outline.columns if early[column] or grid.filled[outline.body, column].any()]
     rows = {row: _cells(outline, row) for row in outline.above[-_MOST_ROWS:]}
-    corners = {row: "" if outline.time is None else grid.text(row, outline.time) for row in rows}
+    corners = {row: "" if outline.time is None else vocabulary.clean(grid.text(row, outline.time)) for row in rows}
     if not live:
         raise no_table()
     if shifted := _lacks_first_name(outline):
-        rows = {outline.above[-1]: dict(zip(outline.columns, grid.line(outline.above[-1]), strict=False))}
+        rows = {
+            outline.above[-1]: dict(
+                zip(outline.columns, map(vocabulary.clean, grid.line(outline.above[-1])), strict=False)
+            )
+        }
         corners = dict.fromkeys(rows, "")
     full = [row for row, cells in rows.items() if 2 * sum(bool(cells[column]) for column in live) >= len(live)]
     used = {row for row in rows if vocabulary.names_time(corners[row])}
@@ -83,8 +87,9 @@ def _lacks_first_name(outline: Outline) -> bool:
     if outline.time != 0 or not outline.above or grid.flipped or not grid.filled[outline.body, -1].any():
         return False
     row = outline.above[-1]
-    one_short = (grid.widths(outline.body) == grid.widths(row) + 1).all()
-    return bool(one_short and grid.widths(row) > 1) and not vocabulary.names_time(grid.text(row, 0))
+    if grid.widths(row) < 2 or vocabulary.names_time(grid.text(row, 0)):
+        return False
+    return bool((grid.widths(outline.body) == grid.widths(row) + 1).all())
 
 
 def _require_even_rows(outline: Outline, main: int) -> None:
@@ -149,7 +154,7 @@ def _find_owners(outline: Outline, header: Header, rows: dict[int, Row], corners
     # Beside other tables, or far above its own, a lone title is the only name that a stock has.
     for row in reversed(rows):
         if corners[row] and not any(rows[row].values()) and len(outline.columns) + 1 < len(outline.grid.columns):
-            header.owners = dict.fromkeys(outline.columns, vocabulary.clean(corners[row]))
+            header.owners = dict.fromkeys(outline.columns, corners[row])
             return {row}
     return set()
 

@@ -1,7 +1,9 @@
 """Reads cells as numbers, with their thousands marks, signs and units."""
 
 import re
+import string
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,7 +25,9 @@ _SIGNS = {"$": "USD", "US$": "USD", "€": "EUR", "£": "GBP", "₩": "KRW", "�
 _CURRENCY = rf"(?:(?:US|HK|NT|[ACRS])?[$€£¥₩￦₹\\]|원|円|{CURRENCY_CODES})"
 _SPACE = "[ \u00a0\u202f\u2009]"
 _GROUPERS = " \u00a0\u202f\u2009'’"
-_AROUND = "()+-−–%$€£¥₩￦₹\\원円ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz" + _GROUPERS
+_WIDE_MARKS = "−–€£¥₩￦₹원円"
+_AROUND = "()+-%$\\" + string.ascii_letters
+_USUAL_GAPS = pa.array(["", "NA", "N/A", "#N/A", "null", ".", "-"])
 _PLACEHOLDERS = (-99.99, -999.0, -9999.0, -999.99)  # As in Kenneth French's data library.
 _BLOCK = 250_000
 
@@ -40,7 +44,9 @@ def _dressed(digits: str) -> str:
 
 def _digits(decimal: str, thousands: str) -> str:
     mark = f"[{thousands}{_GROUPERS}]"
-    grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:,\d\d)+,\d{{3}}"  # The second is Indian.
+    grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+" + (
+        r"|[1-9]\d?(?:,\d\d)+,\d{3}" if thousands == "," else ""
+    )  # As in India.
     return rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
 
 
@@ -94,25 +100,30 @@ def read_numbers(
 
 def _parse(texts: pa.Array, style: str) -> tuple[Array, Flags]:
     """The numbers, with NaN for missing and infinity for unreadable, and which have a percent sign."""
-    if style == "point":
-        try:
-            plain = pc.if_else(pc.equal(texts, ""), None, texts).cast(pa.float64())
-            return plain.to_numpy(zero_copy_only=False), np.zeros(len(texts), dtype=bool)
-        except pa.ArrowInvalid:
-            pass
+    # Each pass over millions of cells is slow, so the bytes that occur decide which are needed.
+    occurring = texts.buffers()[2].to_pybytes()
+    unsigned = np.zeros(len(texts), dtype=bool)
+    if style == "point" or b"." not in occurring:
+        plain = texts if style == "point" else pc.replace_substring(texts, ",", ".")
+        with suppress(pa.ArrowInvalid):
+            _cast(plain[:100])  # Failing on all of them takes as long as succeeding.
+            return _cast(plain), unsigned
     valid = matching(texts, _STYLES[style])
-    digits = pc.utf8_trim(texts.filter(valid), _AROUND)
-    for mark in _GROUPERS if matching(digits, f".*[{_GROUPERS}].*").any() else "":
-        digits = pc.replace_substring(digits, mark, "")
-    digits = pc.replace_substring(digits, "," if style == "point" else ".", "")
-    if style == "comma":  # What is left of an Indian grouping has several commas, and is no number.
-        valid[valid] = single = pc.count_substring(digits, ",").to_numpy() < 2
-        digits = pc.replace_substring(digits.filter(single), ",", ".")
+    digits = texts.filter(valid)
+    for mark in (*_GROUPERS, *_WIDE_MARKS, "," if style == "point" else "."):
+        if mark.encode() in occurring:
+            digits = pc.replace_substring(digits, mark, "")
+    digits = pc.ascii_trim(digits, _AROUND)
     values = np.full(len(texts), np.nan)
-    values[valid] = digits.cast(pa.float64()).to_numpy()
-    values[valid & matching(texts, r"\D*[-−–(].*|.*-")] *= -1
+    values[valid] = (digits if style == "point" else pc.replace_substring(digits, ",", ".")).cast(pa.float64())
+    if any(sign.encode() in occurring for sign in "-−–("):
+        values[matching(texts, r"\D*[-−–(].*|.*-")] *= -1
     values[~valid] = np.where(matching(texts.filter(~valid), MISSING), np.nan, np.inf)
-    return values, pc.match_substring(texts, "%").to_numpy(zero_copy_only=False)
+    return values, pc.match_substring(texts, "%").to_numpy(zero_copy_only=False) if b"%" in occurring else unsigned
+
+
+def _cast(plain: pa.Array) -> Array:
+    return pc.if_else(pc.is_in(plain, _USUAL_GAPS), None, plain).cast(pa.float64()).to_numpy(zero_copy_only=False)
 
 
 def _decimal_style(grid: Grid, rows: Places, columns: Sequence[int], notes: list[str]) -> str:
@@ -136,7 +147,8 @@ def _decimal_style(grid: Grid, rows: Places, columns: Sequence[int], notes: list
         if has.any() and (bare := ~has & (column > 0) & np.isfinite(column)).any()
     ]
     if steps:
-        style = as_thousands if np.median(steps) > 30 else as_decimal
+        keeps_zeros = matching(texts, r".*[.,]\d\d0\D*").any()  # Then 2 would have been written as 2.000.
+        style = as_thousands if keeps_zeros or np.median(steps) > 30 else as_decimal
     elif as_decimal == "comma" and matching(texts, r".*[-−(%].*\d.*|.*%").any():
         raise Question(
             f"In numbers such as '{example}', the comma could mark decimals or thousands.", "decimal", DECIMALS

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pyarrow as pa
 
 from fsdcore.data.reading import dates, numbers, vocabulary
 from fsdcore.data.reading.grid import Flags, Grid, Places, matching, quoted
@@ -27,7 +28,7 @@ class Outline:
 
 def find_outlines(grid: Grid, notes: list[str]) -> list[Outline]:
     """The first table from the top, and any that stand beside it with dates of their own."""
-    if grid.filled.any(axis=1).sum() < 2:
+    if not grid.filled[1:].any():
         raise no_table()
     anchor = _anchor(grid)
     if (anchor is None or _has_dates_across(grid)) and (across := _anchor(flipped := grid.flip())) is not None:
@@ -86,7 +87,8 @@ def _anchor(grid: Grid) -> tuple[int, str] | None:
         grid.matches(numbers.MISSING, rows, columns) & grid.filled[np.ix_(rows, columns)]
     )
     beside_number = numeric.sum(axis=1, keepdims=True) > numeric
-    heads = [[grid.text(row, column) for row in rows[:30]] for column in columns]
+    head_rows = np.flatnonzero(grid.filled[: rows[:30][-1]].any(axis=1))[-40:]
+    heads = np.array(grid.texts(head_rows, columns).to_pylist(), dtype=object).reshape(-1, len(columns)).T
 
     def mostly(pattern: str, among: list[int], share: float = 0.5) -> list[int]:
         found = grid.matches(pattern, rows, columns[among]) & beside_number[:, among]
@@ -96,14 +98,18 @@ def _anchor(grid: Grid) -> tuple[int, str] | None:
 
     everywhere = list(range(len(columns)))
     named = [at for at in everywhere if any(map(vocabulary.names_date, heads[at]))]
-    leading = everywhere[: 1 + _counts_rows(grid, rows, columns[0])]
+    # A title's column is nearly empty, and a row number's comes before the dates.
+    leading = np.flatnonzero(grid.filled[np.ix_(rows, columns)].mean(axis=0) >= 0.5)[:2].tolist() or [0]
+    leading = leading[: 1 + _counts_rows(grid, rows, columns[leading[0]])]
+    timed = [at for at in everywhere if any(map(vocabulary.names_time, heads[at]))]
     for pattern, among, share in (
         (dates.SPELLED, named, 0.5),
         (f"{dates.COMPACT}|{dates.SPELLED}", named, 0.5),
         (dates.SPELLED, everywhere, 0.3),
         (dates.BARE, named, 0.5),
         (dates.COMPACT, leading, 0.7),
-        (dates.BARE, [at for at in leading[::-1] if any(map(vocabulary.names_time, heads[at]))], 0.5),
+        (dates.BARE, [at for at in leading if _counts_days(grid, rows, columns[at])], 0.5),
+        (dates.BARE, [at for at in timed[::-1] if at in leading or _counts_rows(grid, rows, columns[at])], 0.5),
         (dates.BARE, leading[:1] if len(leading) > 1 else [], 0.5),
     ):
         for column in mostly(pattern, among, share):
@@ -116,6 +122,13 @@ def _is_whole(grid: Grid, rows: Places, column: int) -> bool:
     """T is also a ticker, so under such a name the cells must look like a count, or like 2021.03."""
     cells = grid.matches(dates.BARE, rows, [column])
     return bool((grid.matches(r"\D*\d+(\.0)?|(19|20)\d\d\.[01]\d?", rows, [column]) == cells).all())
+
+
+def _counts_days(grid: Grid, rows: Places, column: int) -> bool:
+    """Whether a column runs like a spreadsheet's day numbers, which no price does for long."""
+    cells = grid.texts(rows, [column]).filter(grid.matches(r"[2-5]\d{4}", rows, [column])[:, 0])
+    steps = np.diff(cells.cast(pa.int32()).to_numpy())
+    return len(steps) > 6 and any(((way * steps > 0) & (way * steps <= 33)).all() for way in (1, -1))
 
 
 def _counts_rows(grid: Grid, rows: Places, column: int) -> bool:
@@ -131,7 +144,7 @@ def _counts_rows(grid: Grid, rows: Places, column: int) -> bool:
 
 def _outline(grid: Grid, time: int | None, pattern: str, span: list[int], notes: list[str]) -> Outline:
     columns = [column for column in span if column != time]
-    used = np.flatnonzero(grid.filled[:, span[0] : span[-1] + 1].any(axis=1))
+    used = np.flatnonzero(grid.filled[:, span[0] : span[-1] + 1].any(axis=1)).astype(np.int32)
     if time is None:
         figures = number_cells(grid, used, columns).sum(axis=1)
         gaps = grid.matches(numbers.MISSING, used, columns).sum(axis=1)
@@ -141,7 +154,7 @@ def _outline(grid: Grid, time: int | None, pattern: str, span: list[int], notes:
             first = 1  # Names, of which some are codes.
     else:
         texts, codes = grid.distinct(used, time)
-        is_data = grid.matches(pattern, used[np.unique(codes, return_index=True)[1]], [time])[codes, 0]
+        is_data = matching(pa.array(texts, pa.string()), pattern)[codes]
         first = _first_row(grid, used, is_data, columns) if len(texts) > 1 else None
     if first is None or first >= len(used):
         raise no_table()

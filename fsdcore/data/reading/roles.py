@@ -64,7 +64,7 @@ def assign_roles(
     if kinds & {Field.CLOSE, Field.PRICE} and len(offered) > len(chosen):
         notes.append(f"{list_names(taken)} may not be adjusted for dividends and splits.")
     if key is None and not header.owners:
-        notes.append(f"The table names no asset, so it is called {stock}, after the file.")
+        notes.append("The table names no asset, so the asset is named after the file.")
     fields = tuple(dict.fromkeys(labels[column] for column in offered))
     return Roles(chosen, key, full_name, currency, max(kinds), fields)
 

@@ -54,9 +54,9 @@ def _read(outline: Outline, file_name: str, hints: Hints, notes: list[str]) -> l
     else:
         names, owners = _owners(outline, roles.key, header)
         require_cells(len(index), len(names))
-        slots = moments.astype(np.int64) * len(names) + owners
+        slots = moments * len(names) + owners
         values = _placed(outline, roles, numbers.values, slots, index, names, notes).reshape(len(index), -1)
-        firsts = body[np.unique(owners, return_index=True)[1]]
+        firsts = body[np.searchsorted(np.maximum.accumulate(owners), np.arange(len(names)))]
         columns, percent = columns * len(names), numbers.percent.repeat(len(names))
         notes.append(f"Each row is one asset on one date, and {header.labels[roles.key] or 'a column'} says which.")
     frame = _without_blanks(pd.DataFrame(values, index=index, columns=names, copy=False), notes)
@@ -72,7 +72,7 @@ def _read(outline: Outline, file_name: str, hints: Hints, notes: list[str]) -> l
     percent = percent | np.array([bool(re.search(r"[(\[]%[)\]]|\D%$", header.labels[column])) for column in columns])
     tables = []
     for has_signs in dict.fromkeys(percent):
-        part = frame.loc[:, frame.columns.isin(np.array(names)[percent == has_signs])]
+        part = frame.loc[:, frame.columns.isin(pd.Index(names)[percent == has_signs])]
         if part.shape[1]:
             kind = _kind(part, roles.field, has_signs, in_money, hints)
             who = "The numbers" if part.shape == frame.shape else f"The numbers of {list_names(part.columns, 3)}"
@@ -163,9 +163,11 @@ def _placed(
     per_date = 1 if roles.key is None else len(names)
     placed = np.full((len(index) * per_date, values.shape[1]), np.nan)
     placed[slots] = values
-    shared = np.flatnonzero((np.bincount(slots) > 1)[slots])
-    if not len(shared):
+    taken = np.zeros(len(placed), dtype=bool)
+    taken[slots] = True
+    if taken.sum() == len(slots):
         return placed
+    shared = np.flatnonzero((np.bincount(slots) > 1)[slots])
     agreed = pd.DataFrame(values[shared]).groupby(slots[shared]).transform("first").to_numpy()
     for at, position in np.argwhere((agreed != values[shared]) & ~np.isnan(values[shared]))[:1]:
         grid, slot, column = outline.grid, slots[shared[at]], list(roles.assets)[position]

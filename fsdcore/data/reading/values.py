@@ -15,7 +15,11 @@ _OTHER_MOVES = (0.1, np.inf)
 
 def infer_values(table: pd.DataFrame, *, are_returns: bool = False) -> Values:
     """`are_returns` is for a table whose own heading says so."""
-    table = table.iloc[:, spread(np.arange(table.shape[1]), 2_000)]
+    period, lowest = period_name(table.index), np.nanmin(table.to_numpy())
+    if table.size > 200_000:  # Stretches from all over it tell as much.
+        table = table.iloc[
+            np.unique(spread(np.arange(max(len(table) - 19, 1)), 15)[:, None] + np.arange(20)[: len(table)])
+        ]
     sizes = table.abs().where(table != 0)
     typical, step = sizes.median(), sizes.diff().abs().median()
     signed = (table < 0).sum() > np.maximum(0.1 * table.count(), typical > 50 * step)
@@ -27,8 +31,7 @@ def infer_values(table: pd.DataFrame, *, are_returns: bool = False) -> Values:
                 f"Some columns look like prices ({list_names(levels, 3)}) and others like returns"
                 f" ({list_names(typical.index[signed], 3)}). Make them all one or the other, or use two files."
             )
-        fraction, percent = _MOVES.get(period_name(table.index), _OTHER_MOVES)
-        lowest = table.min().min()
+        fraction, percent = _MOVES.get(period, _OTHER_MOVES)
         if size <= fraction and lowest >= -1:
             return Values.RETURNS
         if size > percent or (size > fraction and lowest < -1):

@@ -9,6 +9,7 @@ from itertools import islice
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from fsdcore.data.reading.grid import MAX_CELLS, Grid, require_cells
@@ -48,14 +49,13 @@ class Workbook:
             rows, batches, widths, typed = sheet.iter_rows(), [], list[int](), False
             margin = [""] * sheet.start[1]  # So that messages count columns as the spreadsheet does.
             while batch := [margin + row for row in islice(rows, 100_000 // sheet.width + 1)]:
-                typed = typed or any(type(cell) is float and cell % 1 for row in batch for cell in row)
-                batches.append(pa.array([_text(cell) for row in batch for cell in row], pa.string()))
-                widths += map(len, batch)
+                cells = np.array(batch, dtype=object).ravel()
+                is_number = np.fromiter((type(cell) is float for cell in cells), bool, len(cells))
+                figures = np.where(is_number, cells, 0.0).astype(float)
+                others = pa.array([str(cell).strip() for cell in cells[~is_number]], pa.string())
+                batches.append(pc.replace_with_mask(pa.array(figures).cast(pa.string()), ~is_number, others))
+                typed, widths = typed or bool((figures % 1).any()), widths + list(map(len, batch))
         return Grid.of(batches, np.array(widths), typed=typed)
-
-
-def _text(cell: object) -> str:
-    return repr(cell).removesuffix(".0") if type(cell) is float else str(cell).strip()
 
 
 @contextmanager

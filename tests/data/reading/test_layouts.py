@@ -101,6 +101,8 @@ TABLES = {
     "spreadsheet text": PLAIN.replace("005930", '="005930"'),
     "dots for thousands": "Date;005930;LOW\n"
     + rows("{d:%F};{a:,};{b}").replace(",", "_").replace(".", ",").replace("_", "."),
+    "padded with NUL": TABLE.T.to_csv().replace("LOW", "LOW\0").encode("utf-8-sig"),
+    "day numbers, unnamed": TABLE.set_axis(DAYS.to_julian_date().astype(int) - 2_415_018).rename_axis("Jour").to_csv(),
     "old Mac": PLAIN.replace("\n", "\r"),
     "UTF-16 without its mark": PLAIN.encode("utf-16-le"),
 }
@@ -161,7 +163,13 @@ def test_the_first_of_each_month_is_not_twelve_days_of_january():
     [
         *(("$1,234.50", "9.5", 1234.5), ("1.234,5 €", "9,5", 1234.5), ("1\u00a0234,5", "9,5", 1234.5)),
         *(("1'234.5", "9.5", 1234.5), ("₩1,234", "990", 1234), ("1,234원", "990", 1234), ("1.012", "987", 1012)),
-        *(("1.012", "2", 1.012), ("1,23,456.5", "9.5", 123456.5), ("USD 12.5", "9.5", 12.5), ("1,5E+03", "9,5", 1500)),
+        *(
+            ("1.012", "2", 1.012),
+            ("66,090", "207", 66090),
+            ("1,23,456.5", "9.5", 123456.5),
+            ("USD 12.5", "9.5", 12.5),
+            ("1,5E+03", "9,5", 1500),
+        ),
     ],
 )
 def test_spellings_of_prices(cell, other, value):
@@ -287,6 +295,10 @@ def test_no_dates(first, period):
         2,
         pytest.approx(0.01),
     )
+
+
+def test_period_numbers_need_not_come_first():
+    assert read("A,Week\n0.01,1\n-0.02,2\n0.01,3\n").columns == ["A"]
 
 
 def test_a_ticker_named_like_time_is_an_asset():
