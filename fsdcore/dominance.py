@@ -1,6 +1,7 @@
 """The mathematics of two samples of equally likely returns.
 
-`portfolio` has shape (..., T), so that many portfolios go in one call; `benchmark` has shape (T,).
+`portfolio` has shape (..., T), so that many portfolios go in one call; `benchmark` has shape (T,),
+or for the leads the same as `portfolio`.
 """
 
 from typing import Any
@@ -19,7 +20,7 @@ def rank_gaps(portfolio: Array, benchmark: Array) -> Array:
 def leads(portfolio: Array, benchmark: Array, order: int) -> Array:
     """The lead at each rank (order 1) or over the k worst periods (order 2). Dominance is all >= 0."""
     gaps = rank_gaps(portfolio, benchmark)
-    return gaps if order == 1 else gaps.cumsum(axis=-1) / np.arange(1, len(benchmark) + 1)
+    return gaps if order == 1 else gaps.cumsum(axis=-1) / np.arange(1, gaps.shape[-1] + 1)
 
 
 def margin(portfolio: Array, benchmark: Array, order: int) -> float:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from datetime import date
 from typing import Any
 
-from fsdcore import InputError, Problem
+from fsdcore import InputError
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
@@ -14,73 +14,79 @@ from fsdcore.limits import WeightLimit
 from fsdcore.problem import OBJECTIVES
 from fsdcore.solvers.pipeline import EFFORTS, METHODS
 
-_REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "skip": "skip the dates that some lack"}
+REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "skip": "skip the dates that some lack"}
 
 
-def add_question_options(parser: argparse.ArgumentParser) -> None:
-    rival = parser.add_mutually_exclusive_group().add_argument
+def add_selection_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("assets, benchmark and dates")
+    rival, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
     rival("--benchmark", metavar="NAME", help="the column to dominate")
     rival("--equal-weight", action="store_true", help="dominate the equal-weight mix of the assets")
     rival("--portfolio", metavar="A=0.6,B=0.4", help="dominate your own portfolio")
-    shorts = parser.add_mutually_exclusive_group().add_argument
+    add("--assets", metavar="A,B,C", help="default: every column but the benchmark")
+    add("--start", metavar="DATE", help="first date or period number to use")
+    add("--end", metavar="DATE", help="last date or period number to use")
+    add("--last", type=int, metavar="N", help="use the last N periods up to the end")
+
+
+def add_terms_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("goal and limits")
+    shorts, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    add("--order", type=int, choices=(1, 2), default=1, help="of dominance (default: 1)")
+    add("--margin", type=float, default=0.0, metavar="M", help="required lead; below 0, a tolerance")
+    add("--objective", choices=OBJECTIVES, default="max_return", help="default: max_return")
+    add("--risk-aversion", type=float, metavar="X", help="for mean_volatility: mean - X * volatility")
     shorts("--max-short", type=float, metavar="W", help="allow short sales, up to this total")
     shorts("--unlimited-shorts", action="store_true", help="allow any short sales, as in the paper")
-    add = parser.add_argument
     limit: dict[str, Any] = {"action": "append", "default": [], "metavar": "[NAME=]W"}
     add("--min-weight", help="a fraction, for every asset or a named one; repeatable (default: 0)", **limit)
     add("--max-weight", help="likewise", **limit)
     add("--group", action="append", default=[], metavar="NAME=A,B", help="name a group of assets; repeatable")
     add("--min-group-weight", help="for every group or a named one; repeatable", **limit)
     add("--max-group-weight", help="likewise", **limit)
-    add("--objective", choices=OBJECTIVES, default="max_return", help="default: max_return")
-    add("--risk-aversion", type=float, metavar="X", help="for mean_volatility: mean - X * volatility")
-    add("--assets", metavar="A,B,C", help="default: every column but the benchmark")
-    add("--start", metavar="DATE", help="first date or period number of the window")
-    add("--end", metavar="DATE", help="last date or period number of the window")
-    add("--last", type=int, metavar="N", help="keep the last N periods of the window")
-    add("--gaps", choices=_REMEDIES, help="if returns are missing: drop the assets, shorten the window or skip dates")
-    add("--order", type=int, choices=(1, 2), default=1, help="of dominance (default: 1)")
-    add("--margin", type=float, default=0.0, metavar="M", help="required lead; below 0, a tolerance")
+
+
+def add_search_options(parser: argparse.ArgumentParser, effort: str) -> None:
+    add = parser.add_argument_group("search").add_argument
     add("--method", choices=METHODS, default="auto", help="default: auto")
-    add("--effort", choices=EFFORTS, default="normal", help="for auto (default: normal)")
+    add("--effort", choices=EFFORTS, default=effort, help=f"for auto (default: {effort})")
     add("--max-iterations", type=int, metavar="N", help="for paper (default: 100000)")
     add("--seed", type=int, default=0, help="default: 0")
-    add("--time-limit", type=float, metavar="SECONDS")
-    add("--json", action="store_true", help="print the result as JSON")
 
 
-def problem_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Problem, list[str], list[str]]:
-    """The problem, notes on what was assumed, and warnings about its data."""
-    selection, notes = _selection(options, dataset)
-    selection = _without_gaps(dataset, selection, options.gaps, notes)
+def search_of(options: argparse.Namespace) -> dict[str, Any]:
+    """The keywords of `solve`."""
+    return {name: getattr(options, name) for name in ("method", "effort", "seed", "max_iterations")}
+
+
+def terms_of(options: argparse.Namespace, assets: Iterable[str]) -> dict[str, Any]:
+    """The keywords of `Problem`."""
     groups = dict(map(_group, options.group))
     floor = None if options.unlimited_shorts or options.max_short is not None else 0.0
-    problem = Problem(
-        *selection.take(dataset),
-        order=options.order,
-        objective=options.objective,
-        risk_aversion=options.risk_aversion,
-        min_weight=_limit(options.min_weight, selection.assets, floor),
-        max_weight=_limit(options.max_weight, selection.assets, None),
-        margin=options.margin,
-        max_short=options.max_short,
-        groups=groups,
-        min_group_weight=_limit(options.min_group_weight, groups, None),
-        max_group_weight=_limit(options.max_group_weight, groups, None),
-    )
-    return problem, notes, selection.warnings(dataset)
+    return {
+        "order": options.order,
+        "objective": options.objective,
+        "risk_aversion": options.risk_aversion,
+        "min_weight": _limit(options.min_weight, assets, floor),
+        "max_weight": _limit(options.max_weight, assets, None),
+        "margin": options.margin,
+        "max_short": options.max_short,
+        "groups": groups,
+        "min_group_weight": _limit(options.min_group_weight, groups, None),
+        "max_group_weight": _limit(options.max_group_weight, groups, None),
+    }
 
 
-def _without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, notes: list[str]) -> Selection:
+def without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, notes: list[str]) -> Selection:
     try:
         require_complete(dataset, selection)
     except Gaps as gaps:
         remedies = {"drop": gaps.remedies.leave_out, "shorten": gaps.remedies.shorten, "skip": gaps.remedies.skip}
         if (repaired := remedies.get(remedy or "")) is None:
-            ways = [f"--gaps {name} to {_REMEDIES[name]}" for name, way in remedies.items() if way is not None]
+            ways = [f"--gaps {name} to {REMEDIES[name]}" for name, way in remedies.items() if way is not None]
             raise InputError(f"{gaps} Use {', or '.join(ways) or 'other assets or another window'}.") from None
         left_out = f" Left out: {list_names(gaps.remedies.gappy, 50)}." if remedy == "drop" else ""
-        notes += [f"{gaps} You chose to {_REMEDIES[str(remedy)]}.{left_out}", *repaired.notes(dataset)]
+        notes += [f"{gaps} You chose to {REMEDIES[str(remedy)]}.{left_out}", *repaired.notes(dataset)]
         return repaired
     return selection
 
@@ -104,7 +110,7 @@ def _group(text: str) -> tuple[str, list[str]]:
     return name.strip(), [asset.strip() for asset in assets.split(",")]
 
 
-def _selection(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, list[str]]:
+def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, list[str]]:
     benchmark: Benchmark | None = options.benchmark or (dataset.benchmark if options.sample else None)
     if options.equal_weight:
         benchmark = Mix.EQUAL_WEIGHT

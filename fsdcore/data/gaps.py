@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
-from fsdcore.data.selection import Period, Selection, as_period, shared_rows, window
+from fsdcore.data.selection import Period, Selection, as_period
 from fsdcore.errors import InputError, period_label
 
 
@@ -74,8 +74,8 @@ def _skippable(dataset: Dataset, selection: Selection, rows: pd.DataFrame) -> in
     """How many dates would go. Holidays that differ are a few; a young asset is not a matter of skipping."""
     if dataset.prices is None or selection.shared_dates:
         return 0
-    shared = shared_rows(dataset, list(rows.columns), selection.first, selection.last)
-    lost = len(window(dataset, selection.first, selection.last)) - len(shared)
+    shared = replace(selection, shared_dates=True).rows(dataset)
+    lost = len(rows) - len(shared)
     if len(shared) < 2 or lost > 0.25 * len(rows):
         return 0
     kept = np.concatenate([[-1], rows.index.get_indexer(shared.index), [len(rows)]])

@@ -45,7 +45,7 @@ class Selection:
         columns = list(dict.fromkeys((*self.assets, *self.benchmark_columns)))
         require_columns(dataset, columns)
         if self.shared_dates and dataset.prices is not None:
-            return shared_rows(dataset, columns, self.first, self.last)
+            return shared_rows(dataset.prices[columns].dropna(), window(dataset, self.first, self.last).index)
         return window(dataset, self.first, self.last)[columns]
 
     def notes(self, dataset: Dataset) -> list[str]:
@@ -64,7 +64,9 @@ class Selection:
 
     def take(self, dataset: Dataset) -> tuple[pd.DataFrame, pd.Series]:
         """The assets' returns, and the benchmark's under a name that fits in a sentence."""
-        rows = self.rows(dataset)
+        return self.take_from(dataset, self.rows(dataset))
+
+    def take_from(self, dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
         returns = rows[list(self.assets)]
         if isinstance(self.benchmark, Mix):
             return returns, returns.mean(axis="columns", skipna=False).rename(self.benchmark.value)
@@ -88,12 +90,10 @@ def window(dataset: Dataset, first: Period | None, last: Period | None) -> pd.Da
     return dataset.returns.loc[start:end]
 
 
-def shared_rows(dataset: Dataset, columns: list[str], first: Period | None, last: Period | None) -> pd.DataFrame:
-    """Returns between the dates on which all the columns have a price."""
-    assert dataset.prices is not None
-    prices = dataset.prices[columns].dropna()
+def shared_rows(prices: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
+    """Within these periods, the returns from each row of the prices to the next, whatever was skipped between."""
     returns = (prices / prices.shift() - 1).iloc[1:]
-    return returns[returns.index.isin(window(dataset, first, last).index)]
+    return returns[returns.index.isin(periods)]
 
 
 def as_period(label: Any) -> Period:

@@ -30,6 +30,12 @@ class Comparison:
             return cls(result.problem, result.closest.weights.to_numpy(), "Closest portfolio")
         return None
 
+    @classmethod
+    def of_returns(cls, portfolio: pd.Series, benchmark: pd.Series, name: str) -> Self:
+        """For returns that no fixed weights produce."""
+        both = pd.DataFrame({"portfolio": portfolio, "benchmark": benchmark})
+        return cls(Problem(both, benchmark), np.array([1.0, 0.0]), name)
+
     @cached_property
     def portfolio(self) -> Array:
         return self.problem.returns.to_numpy() @ self.weights

@@ -1,10 +1,10 @@
 """A picture of which asset has returns when."""
 
 import numpy as np
-import pandas as pd
 
 from fsdcore.data.dataset import Dataset
 from fsdcore.present import style
+from fsdcore.present.holdings import time_axis, times, with_start
 from fsdcore.present.text import chart_text, count
 
 MOST_ROWS = 40
@@ -15,8 +15,7 @@ def coverage_figure(dataset: Dataset) -> style.Figure:
     present, index = dataset.returns.notna(), dataset.returns.index
     names = _rows(dataset)
     # A return spans the time since the row before, so even a single one has a length.
-    edges = index.insert(0, index[0] - (index[1] - index[0]))
-    when = edges.strftime("%Y-%m-%d") if isinstance(edges, pd.DatetimeIndex) else edges
+    when = times(with_start(index)).tolist()
 
     def stretches(wanted: bool) -> tuple[list[object], list[int | None]]:
         xs: list[object] = []
@@ -44,7 +43,7 @@ def coverage_figure(dataset: Dataset) -> style.Figure:
     return style.figure(
         [trace | {"hovertemplate": hover} for trace in traces if len(trace["x"])],
         height=110 + 20 * max(len(names), 3),
-        xaxis=style.axis("Date" if dataset.dated else "Period"),
+        xaxis=time_axis(index),
         yaxis=style.axis("", showgrid=False, zeroline=False, **rows),
     )
 

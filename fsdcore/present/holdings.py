@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsdcore.data.dataset import period_name
 from fsdcore.present import style
 from fsdcore.present.comparison import Comparison, benchmark_title
 from fsdcore.present.tables import holdings
@@ -55,7 +56,7 @@ def growth_figure(comparison: Comparison) -> style.Figure:
         _growth_line(pd.Series(comparison.portfolio, index), comparison.name, style.PORTFOLIO),
         _growth_line(comparison.problem.benchmark, comparison.benchmark_name, style.BENCHMARK),
     ]
-    return _over_time(traces, index, height=340, hovermode="x unified")
+    return over_time(traces, index, height=340, hovermode="x unified")
 
 
 def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> style.Figure:
@@ -71,27 +72,41 @@ def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Cal
     if benchmark is not None:
         title = benchmark_title(benchmark)
         traces.append(_growth_line(benchmark, title, style.BENCHMARK, _MOST_POINTS) | {"line_width": 3})
-    return _over_time(traces, returns.index, height=400)
+    return over_time(traces, returns.index, height=400)
 
 
 def _growth_line(returns: pd.Series, name: str, colour: str, most: int | None = None) -> dict[str, Any]:
     # After a gap the level is unknown, so the line resumes where it left off and the gap stays visible.
     wealth = np.where(returns.isna(), np.nan, growth(returns.fillna(0).to_numpy()))
-    picked = np.linspace(0, len(returns) - 1, min(len(returns), most or len(returns))).astype(int)
-    when = returns.index.to_numpy()[picked]
-    if isinstance(returns.index, pd.DatetimeIndex):
-        when = np.datetime_as_string(when, unit="D")
-    return style.line(when, wealth[picked], chart_text(name), colour)
+    wealth = np.append(1.0 if np.isfinite(wealth[0]) else np.nan, wealth)
+    picked = np.linspace(0, len(wealth) - 1, min(len(wealth), most or len(wealth))).astype(int)
+    return style.line(times(with_start(returns.index))[picked], wealth[picked], chart_text(name), colour)
 
 
-def _over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> style.Figure:
+def with_start(index: pd.Index) -> pd.Index:
+    """With one more label in front, about where the first return began."""
+    return index.insert(0, index[0] - (index[1:6] - index[:-1][:5]).min())
+
+
+def times(index: pd.Index) -> np.ndarray:
+    return (
+        np.datetime_as_string(index.to_numpy(), unit="D") if isinstance(index, pd.DatetimeIndex) else index.to_numpy()
+    )
+
+
+def time_axis(index: pd.Index, title: str = "Date") -> dict[str, Any]:
+    if isinstance(index, pd.DatetimeIndex):
+        return style.axis(title, hoverformat="%Y-%m-%d")
+    return style.axis(period_name(index).capitalize(), dtick=1 if index[-1] - index[0] < 12 else None)
+
+
+def over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> style.Figure:
     values = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces])
     values = np.append(values[np.isfinite(values)], 1.0)
     wide = values.min() > 0 and values.max() > 20 * values.min()
-    dated = isinstance(index, pd.DatetimeIndex)
     return style.figure(
         traces,
-        xaxis=style.axis("Date" if dated else "Period", dtick=1 if not dated and len(index) < 12 else None),
+        xaxis=time_axis(index),
         yaxis=style.axis("Growth of 1, log scale", type="log", dtick=1, tickformat=",~g", hoverformat=",.2f")
         if wide
         else style.axis("Growth of 1", hoverformat=",.3f"),

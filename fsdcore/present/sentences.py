@@ -31,7 +31,7 @@ STAGES = {
 class Verdict:
     headline: str
     detail: str
-    tone: Literal["found", "none", "unlimited"]
+    tone: Literal["found", "none", "unlimited", "neutral"]
 
 
 def span(index: pd.Index) -> str:

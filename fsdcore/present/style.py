@@ -1,5 +1,6 @@
 """One colour for each thing, told apart with any colour vision, on light and dark backgrounds."""
 
+from dataclasses import dataclass
 from typing import Any
 
 # Plotly's own plain form, {"data": [...], "layout": {...}}. Its classes validate every property, which
@@ -13,6 +14,15 @@ VIOLATION = "#D1408A"
 NEUTRAL = "#868C96"
 # Room for the usual labels and legend. Plotly makes more when needed, but draws twice to do it.
 MARGIN = {"l": 72, "r": 14, "t": 44, "b": 54}
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    """A figure as the page and the report show it. The texts are plain."""
+
+    title: str
+    figure: Figure
+    how_to_read: str
 
 
 def faded(colour: str, opacity: float) -> str:

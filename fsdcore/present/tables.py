@@ -6,7 +6,7 @@ import pandas as pd
 
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.goals import GOALS, benchmark_value
-from fsdcore.present.text import percent, spreadsheet_text
+from fsdcore.present.text import number, percent, spreadsheet_text
 from fsdcore.result import Result
 from fsdcore.studies.statistics import Statistics
 
@@ -16,7 +16,7 @@ def statistics_table(comparison: Comparison) -> pd.DataFrame:
     rows: dict[str, Callable[[Statistics], str]] = {
         f"Mean return a {period}": lambda of: percent(of.mean, digits=3),
         f"Volatility a {period}": lambda of: percent(of.volatility),
-        "Skewness": lambda of: "none" if of.skewness is None else f"{of.skewness:z.2f}".replace("-", "−"),
+        "Skewness": lambda of: "none" if of.skewness is None else number(of.skewness),
         f"Worst {period}": lambda of: percent(of.worst),
         "Mean of the worst 5% (CVaR)": lambda of: percent(of.cvar),
         "Deepest fall from a peak (drawdown)": lambda of: percent(of.drawdown),

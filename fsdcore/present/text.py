@@ -10,6 +10,8 @@ _JOINER = "\u2060"  # Invisible, and enough to break a pattern that backslashes 
 def percent(value: float, *, digits: int = 2, signed: bool = False) -> str:
     """A fraction in percent, with more decimals for a small value so that two figures show."""
     scaled = 100 * value
+    if not math.isfinite(scaled):
+        return "–"
     if abs(value) <= 1e-10:
         return "0%"
     decimals = max(digits, min(1 - math.floor(math.log10(abs(scaled))), 8)) if digits > 1 else digits
@@ -34,6 +36,10 @@ def percent_limit(limit: float, achieved: float) -> str:
         digits = max(digits, min(1 - math.floor(math.log10(abs(100 * limit))), 8))
     outwards = math.ceil if limit >= achieved else math.floor
     return percent(outwards(limit * 10 ** (digits + 2)) / 10 ** (digits + 2), digits=digits)
+
+
+def number(value: float) -> str:
+    return f"{value:z,.2f}".replace("-", "−")
 
 
 def round_down(value: float, figures: int) -> float:

@@ -9,6 +9,7 @@ import pandas as pd
 from fsdcore.dominance import Array
 
 TAIL = 0.05
+PERIODS_A_YEAR = {"day": 252, "week": 52, "month": 12, "quarter": 4, "year": 1}
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,38 @@ class Statistics:
         skewed = len(returns) > 2 and np.ptp(returns) > 1e-12
         return cls(
             mean=float(returns.mean()),
-            volatility=float(returns.std(ddof=1)),
+            volatility=float(returns.std(ddof=1)) if len(returns) > 1 else 0.0,
             skewness=float(np.asarray(pd.Series(returns).skew())) if skewed else None,
             worst=float(returns.min()),
             cvar=float(np.average(np.sort(returns), weights=tail_shares)),
             drawdown=float((wealth / np.maximum.accumulate(wealth)).min() - 1),
+        )
+
+
+@dataclass(frozen=True)
+class Performance:
+    """Growth, volatility and the Sharpe ratio are for a year. None where they have no meaning."""
+
+    total: float
+    growth: float
+    volatility: float | None
+    sharpe: float | None
+    drawdown: float
+    cvar: float
+
+    @classmethod
+    def of(cls, returns: Array, periods_a_year: int) -> Self:
+        plain, wealth = Statistics.of(returns), growth(returns)[-1]
+        volatility = plain.volatility * periods_a_year**0.5
+        with np.errstate(over="ignore"):
+            yearly = float(wealth ** (periods_a_year / len(returns)) - 1)
+        return cls(
+            total=float(wealth - 1),
+            growth=yearly,
+            volatility=volatility if len(returns) > 1 else None,
+            sharpe=plain.mean * periods_a_year / volatility if volatility > 1e-12 else None,
+            drawdown=plain.drawdown,
+            cvar=plain.cvar,
         )
 
 

@@ -13,6 +13,7 @@ from fsdcore.ui.state import Visit
 _LOOKS = {
     "found": (st.success, ":material/check_circle:"),
     "none": (st.info, ":material/search_off:"),
+    "neutral": (st.info, ":material/info:"),
     "unlimited": (st.info, ":material/all_inclusive:"),
 }
 

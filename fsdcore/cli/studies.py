@@ -1,0 +1,191 @@
+"""The commands that run many solves."""
+
+import argparse
+import json
+import math
+from contextlib import closing
+from dataclasses import asdict, replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from fsdcore import InputError
+from fsdcore.cli import options as flags
+from fsdcore.cli import sources
+from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.data.selection import as_period
+from fsdcore.present import backtest_text, experiments
+from fsdcore.solvers.pipeline import EFFORTS
+from fsdcore.studies.backtest.outcome import Backtest
+from fsdcore.studies.backtest.run import run_backtest
+from fsdcore.studies.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, Timeline, usual_lengths
+from fsdcore.studies.experiments import GRIDS, plan_draws, run_experiment
+from fsdcore.studies.parallel import Runner, Steps, cores
+
+Outcome = TypeVar("Outcome")
+
+
+def add_backtest_options(parser: argparse.ArgumentParser) -> None:
+    sources.add_data_options(parser)
+    flags.add_selection_options(parser)
+    add = parser.add_argument_group("walking forward").add_argument
+    add("--window", type=int, metavar="N", help="periods to fit on (default: 260 days, 104 weeks or 60 months)")
+    add("--every", type=int, metavar="N", help="periods to hold for (default: a quarter of a year)")
+    add("--expanding", action="store_true", help="fit on all periods so far; --window is then the first fit's")
+    add("--cost", type=float, default=DEFAULT_COST, metavar="BPS", help="basis points of each trade (default: 10)")
+    add("--fallback", choices=FALLBACKS, default="closest", help="what to hold when none dominates (default: closest)")
+    add("--gaps", choices=["skip"], help="use only the dates on which every asset has a price")
+    flags.add_terms_options(parser)
+    flags.add_search_options(parser, effort="quick")
+    _add_running_options(parser)
+
+
+def add_experiment_options(parser: argparse.ArgumentParser) -> None:
+    sources.add_data_options(parser)
+    flags.add_selection_options(parser)
+    add = parser.add_argument_group("grid").add_argument
+    add(
+        "--full", action="store_true", help="the paper's grid: 5 draws, 100000 iterations, a cap of 60 s, normal effort"
+    )
+    add("--sizes", metavar="N,N", help="numbers of assets (default: 5,10,20,30)")
+    add("--lengths", metavar="T,T", help="numbers of periods (default: 130,260)")
+    add("--draws", type=int, metavar="N", help="for each size and length (default: 2)")
+    add("--max-iterations", dest="iterations", type=int, metavar="N", help="of the paper's algorithm (default: 10000)")
+    add("--cap", type=float, metavar="SECONDS", help="for the T² programme (default: 3)")
+    add("--effort", choices=EFFORTS, help="for auto (default: quick)")
+    add("--seed", type=int, help="default: 0")
+    _add_running_options(parser)
+
+
+def _add_running_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("running").add_argument
+    add("--workers", type=int, default=cores(), metavar="N", help="processes (default: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
+    add("--json", action="store_true", help="print the result as JSON")
+
+
+def backtest(options: argparse.Namespace) -> None:
+    dataset = sources.load(options)
+    selection, notes = flags.selection_of(options, dataset)
+    selection = replace(selection, shared_dates=options.gaps == "skip")
+    asked = zip((options.window, options.every), usual_lengths(dataset.returns.index), strict=True)
+    window, every = (usual if given is None else given for given, usual in asked)
+    plan = Plan(window, every, options.expanding, options.cost, options.fallback)
+    timeline = Timeline.of(dataset, selection, flags.terms_of(options, selection.assets), plan)
+    steps = run_backtest(timeline, flags.search_of(options), Runner(options.workers, options.scheduler))
+    notes, warnings = [*dataset.notes, *notes], selection.warnings(dataset)
+    result = _follow(steps, "windows", [*remarks(notes, warnings), backtest_text.plan_sentence(timeline)])
+    tell(*remarks(events := backtest_text.notes(result), []))
+    if options.json:
+        _print_json(_backtest_as_data(result) | {"notes": [*notes, *events], "warnings": warnings})
+        return
+    verdict, tests = backtest_text.verdict(result), backtest_text.tests_table(result)
+    parts = (
+        f"{verdict.headline}\n{verdict.detail}",
+        _as_text(backtest_text.statistics_table(result).reset_index()),
+        backtest_text.evidence_sentence(result),
+        tests if isinstance(tests, str) else f"{_as_text(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
+        _as_text(backtest_text.windows_table(result)),
+    )
+    print(*parts, sep="\n\n")
+
+
+def experiment(options: argparse.Namespace) -> None:
+    dataset = sources.load(options)
+    selection, notes = flags.selection_of(options, dataset)
+    given = {name: getattr(options, name) for name in ("draws", "iterations", "cap", "effort", "seed")}
+    given |= {name: _numbers(getattr(options, name)) for name in ("sizes", "lengths")}
+    grid = replace(GRIDS["full" if options.full else "small"], **{k: v for k, v in given.items() if v is not None})
+    returns, benchmark = selection.take(dataset)
+    notes = [*dataset.notes, *notes, *plan_draws(returns, benchmark, grid)[1]]
+    steps = run_experiment(returns, benchmark, grid, Runner(options.workers, options.scheduler))
+    result = _follow(steps, "draws", remarks(notes, selection.warnings(dataset)))
+    if options.json:
+        _print_json(asdict(result) | {"notes": notes})
+        return
+    print(experiments.summary(result), experiments.settings(result), sep="\n\n")
+    for exhibit in experiments.exhibits(result):
+        print(f"\n## {exhibit.title}", exhibit.caption, _as_text(exhibit.table), sep="\n\n")
+
+
+def _follow(steps: Steps[Outcome], unit: str, preamble: list[str]) -> Outcome:
+    """Ctrl-C keeps what is ready."""
+    latest = None
+    with status_line() as show, closing(steps):
+        try:
+            for step in steps:
+                tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
+                preamble.clear()
+                latest = step.partial
+                show(f"{step.done} of {step.total} {unit}")
+        except KeyboardInterrupt:
+            if latest is None:
+                raise
+            tell("Stopped early. This is what was ready.")
+    assert latest is not None
+    return latest
+
+
+def _numbers(text: str | None) -> tuple[int, ...] | None:
+    try:
+        return None if text is None else tuple(map(int, text.split(",")))
+    except ValueError:
+        raise InputError(f"'{text}' is not a list of whole numbers. Write it as 5,10,20.") from None
+
+
+def _as_text(table: pd.DataFrame) -> str:
+    """A Markdown table that is also readable as it is."""
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
+
+
+def _backtest_as_data(result: Backtest) -> dict[str, Any]:
+    def when(label: Any) -> str | int:
+        return period if isinstance(period := as_period(label), int) else period.isoformat()
+
+    evidence, key = result.evidence, result.timeline.benchmark_key
+    return {
+        "complete": result.complete,
+        "plan": asdict(result.timeline.plan),
+        "rebalances": [
+            {
+                "date": when(one.date),
+                "status": one.fit.status,
+                "weights": {name: weight for name, weight in one.weights.items() if weight or name != key},
+                "held": one.rule,
+                "message": one.fit.message,
+                "left_out": one.left_out,
+                "turnover": one.turnover,
+                "fitted_lead": one.fitted_lead,
+                "later_lead": one.later_lead,
+                "dominated_later": one.dominated_later,
+            }
+            for one in result.rebalances
+        ],
+        "dates": list(map(when, result.returns.index)),
+        "returns": {name: returns.tolist() for name, returns in result.returns.items()},
+        "statistics": {name: asdict(backtest_text.performance(result, name)) for name in result.returns.columns},
+        "wrong_share": evidence.wrong_share,
+        "tests": [
+            {
+                "claim": f"{'portfolio' if test.forward else 'benchmark'} dominates",
+                "order": test.order,
+                "statistic": test.statistic,
+                "p_value": test.p_value,
+                "rejected": test.rejected,
+            }
+            for test in evidence.tests
+        ],
+    }
+
+
+def _print_json(answer: dict[str, Any]) -> None:
+    def finite(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: finite(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return list(map(finite, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    print(json.dumps(finite(answer), indent=2, ensure_ascii=False))

@@ -1,0 +1,64 @@
+"""The T² programme that the paper compares with. It is timed, and its answer is never shown as a result."""
+
+import time
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from fsdcore.dominance import Array
+from fsdcore.problem import Problem
+from fsdcore.solvers.model import Model
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    weights: Array | None
+    finished: bool
+    """False if the cap on time stopped it."""
+    seconds: float
+    rows: int
+    columns: int
+    nonzeros: int
+
+
+def shortfall_programme(problem: Problem, cap: float) -> Attempt:
+    """Second order, by the programme of Dentcheva and Ruszczyński. It keeps limits by asset only."""
+    model = Model.of(problem)
+    periods, target = model.periods, model.target
+    rows = [
+        [sparse.kron(np.ones((periods, 1)), model.returns), sparse.eye_array(periods**2)],
+        [None, -sparse.kron(sparse.eye_array(periods), np.ones((1, periods)))],
+    ]
+    floors = np.append(np.repeat(target, periods), -np.maximum(target[:, None] - target, 0).sum(axis=1))
+    return solve_squared(model, rows, floors, np.full(len(floors), np.inf), cap, binary=False)
+
+
+def solve_squared(
+    model: Model, rows: list[list[object]], floors: Array, ceilings: Array, cap: float, *, binary: bool
+) -> Attempt:
+    """The most return, over the weights and T² more variables."""
+    matrix = sparse.block_array([*rows, [np.ones((1, model.assets)), None]], format="csr")
+    matrix.eliminate_zeros()
+    extra = model.periods**2
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("time_limit", float(cap))
+    highs.addVars(
+        model.assets + extra,
+        np.append(model.limits.lower, np.zeros(extra)),
+        np.append(model.limits.upper, np.full(extra, 1 if binary else np.inf)),
+    )
+    highs.changeColsCost(model.assets, np.arange(model.assets), -model.means)
+    if binary:
+        highs.changeColsIntegrality(extra, model.assets + np.arange(extra), np.ones(extra, np.uint8))
+    floors, ceilings = np.append(floors, 1.0), np.append(ceilings, 1.0)
+    highs.addRows(len(floors), floors, ceilings, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data)
+    began = time.perf_counter()
+    highs.run()
+    seconds = time.perf_counter() - began
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    weights = np.array(highs.getSolution().col_value[: model.assets]) if found else None
+    finished = highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
+    return Attempt(weights, finished, seconds, matrix.shape[0], matrix.shape[1], matrix.nnz)

@@ -1,0 +1,1 @@
+"""Walk forward: `Timeline` → fits → `Backtest`. `run.run_backtest` does it all."""

@@ -1,0 +1,85 @@
+"""What each strategy chooses in one window. These are the tasks that workers run."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fsdcore.check import Check
+from fsdcore.problem import Problem, limits_of
+from fsdcore.result import Result, Status
+from fsdcore.solvers.model import Model
+from fsdcore.solvers.pipeline import solve
+
+PORTFOLIO, SECOND_ORDER, EQUAL_WEIGHT = "portfolio", "second_order", "equal_weight"
+CLASSICS = ("min_variance", "max_sharpe", "min_cvar")
+SKIPPED = "skipped"
+
+
+@dataclass(frozen=True)
+class Fit:
+    status: str
+    """A solver's status, or "skipped" if the window poses no problem or a classic strategy has no answer."""
+    weights: Mapping[str, float] | None
+    """The answer or, failing that, the closest portfolio."""
+    message: str = ""
+
+    @property
+    def found(self) -> bool:
+        return self.status in (Status.OPTIMAL, Status.FEASIBLE)
+
+
+Fits = dict[str, Fit]  # By strategy.
+
+
+def fit_dominating(problems: Mapping[int, Problem], search: Mapping[str, Any]) -> dict[int, Fits]:
+    fits = {}
+    for window, problem in problems.items():
+        fits[window] = {PORTFOLIO: _fit(solve(problem, **search))}
+        if problem.order == 1:
+            fits[window][SECOND_ORDER] = _fit(solve(replace(problem, order=2), effort=search.get("effort", "quick")))
+    return fits
+
+
+def fit_classics(problems: Mapping[int, Problem]) -> dict[int, Fits]:
+    """For many windows at once, so that few workers need to import skfolio, which takes seconds."""
+    return {window: {name: _classic(name, problem) for name in CLASSICS} for window, problem in problems.items()}
+
+
+def _fit(result: Result) -> Fit:
+    weights = result.closest.weights if result.closest is not None else result.weights
+    chosen = None if weights is None else dict(zip(weights.index, weights.tolist(), strict=True))
+    return Fit(result.status.value, chosen, result.message)
+
+
+def _classic(name: str, problem: Problem) -> Fit:
+    from skfolio import RiskMeasure
+    from skfolio.optimization import MeanRisk, ObjectiveFunction
+
+    limits = limits_of(problem)
+    each = np.eye(len(limits.lower))
+    rows = np.vstack([each, -each, limits.members, -limits.members])
+    ceilings = np.concatenate([limits.upper, -limits.lower, limits.group_upper, -limits.group_lower])
+    binding = np.isfinite(ceilings)
+    model = MeanRisk(
+        objective_function=ObjectiveFunction.MAXIMIZE_RATIO
+        if name == "max_sharpe"
+        else ObjectiveFunction.MINIMIZE_RISK,
+        risk_measure=RiskMeasure.CVAR if name == "min_cvar" else RiskMeasure.VARIANCE,
+        min_weights=None,
+        max_weights=None,
+        max_short=limits.max_short if limits.caps_shorts else None,
+        left_inequality=rows[binding] if binding.any() else None,
+        right_inequality=ceilings[binding] if binding.any() else None,
+    )
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            found = model.fit(problem.returns.to_numpy()).weights_
+    except Exception:  # It has many kinds, as when no mix has a mean above zero.
+        return Fit(SKIPPED, None)
+    weights = Model.of(problem).project(found)  # Its solver keeps the limits only to about 1e-8.
+    if not Check(problem).within_limits(weights) or np.abs(weights - found).max() > 1e-4:
+        return Fit(SKIPPED, None)
+    return Fit(Status.FEASIBLE.value, dict(zip(problem.returns.columns, weights.tolist(), strict=True)))

@@ -1,0 +1,165 @@
+"""From the fits to what was held, and what came of it. Nothing here solves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsdcore import dominance
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.dominance import Array
+from fsdcore.errors import InputError
+from fsdcore.studies.backtest.fits import CLASSICS, EQUAL_WEIGHT, PORTFOLIO, SECOND_ORDER, SKIPPED, Fit, Fits
+from fsdcore.studies.backtest.ledger import Ledger, keep_books
+from fsdcore.studies.backtest.timeline import Timeline
+from fsdcore.studies.significance import Evidence, weigh_evidence
+
+BENCHMARK = "benchmark"
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    rule: str
+    """"answer", or the fallback that was used."""
+    weights: Array
+    """Over the assets, then the benchmark."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rebalance:
+    date: Any
+    """The last that the fit saw."""
+    fit: Fit
+    rule: str
+    weights: pd.Series
+    left_out: tuple[str, ...]
+    """Assets that lack returns in the fitted window."""
+    turnover: float
+    fitted_lead: float
+    """The mean return of the weights less the benchmark's, in the fitted window."""
+    later_lead: float
+    """The same while they were held, after costs. NaN once the money is lost."""
+    dominated_later: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    timeline: Timeline
+    fits: Sequence[Fits]
+    """For the first windows; fewer than all while it runs, or if it was stopped."""
+
+    @property
+    def complete(self) -> bool:
+        return len(self.fits) == len(self.timeline.starts)
+
+    @property
+    def order(self) -> int:
+        return self.timeline.terms.get("order", 1)
+
+    @property
+    def starts(self) -> range:
+        return self.timeline.starts[: len(self.fits)]
+
+    @cached_property
+    def benchmark(self) -> pd.Series:
+        return self.timeline.benchmark_after.iloc[: len(self.fits) * self.timeline.plan.every]
+
+    @cached_property
+    def choices(self) -> dict[str, list[Choice]]:
+        strategies = (PORTFOLIO, *[SECOND_ORDER] * (self.order == 1), EQUAL_WEIGHT, *CLASSICS)
+        return {strategy: self._choices(strategy) for strategy in strategies}
+
+    @cached_property
+    def ledgers(self) -> dict[str, Ledger]:
+        plan = self.timeline.plan
+        earned = np.column_stack([self.timeline.earned.loc[self.benchmark.index], self.benchmark])
+        periods = np.split(earned, range(plan.every, len(earned), plan.every))
+        return {
+            strategy: keep_books([choice.weights for choice in choices], periods, plan.cost / 10_000)
+            for strategy, choices in self.choices.items()
+        }
+
+    @cached_property
+    def returns(self) -> pd.DataFrame:
+        """Out of sample, by strategy. NaN after a wipe-out."""
+        index = self.benchmark.index
+        own = {name: pd.Series(books.returns, index[: len(books.returns)]) for name, books in self.ledgers.items()}
+        return pd.DataFrame({PORTFOLIO: own.pop(PORTFOLIO), BENCHMARK: self.benchmark, **own}, index=index)
+
+    @cached_property
+    def rebalances(self) -> list[Rebalance]:
+        timeline, every = self.timeline, self.timeline.plan.every
+        names = [*timeline.returns.columns, timeline.benchmark_key]
+        rebalances = []
+        for number, (start, choice) in enumerate(zip(self.starts, self.choices[PORTFOLIO], strict=True)):
+            seen = timeline.seen(start)
+            rival = timeline.benchmark_over(seen)
+            means = np.append(timeline.earned.loc[seen.index].mean(), rival.mean())
+            later = self.returns[[PORTFOLIO, BENCHMARK]].iloc[number * every : (number + 1) * every].dropna()
+            ours, theirs = later.to_numpy().T
+            own = choice.rule != "benchmark" and not choice.weights[-1]
+            rebalances.append(
+                Rebalance(
+                    date=seen.index[-1],
+                    fit=self.fits[number][PORTFOLIO],
+                    rule=choice.rule,
+                    weights=pd.Series(choice.weights, names),
+                    left_out=tuple(timeline.returns.columns.difference(seen.columns, sort=False)),
+                    turnover=float(self.ledgers[PORTFOLIO].turnover[number]),
+                    fitted_lead=float(choice.weights @ means - means[-1]),
+                    later_lead=float((ours - theirs).mean()) if len(later) else np.nan,
+                    # Holding the benchmark itself is no evidence either way.
+                    dominated_later=bool(
+                        own and len(later) and dominance.margin(ours, theirs, self.order) >= -TOLERANCE
+                    ),
+                )
+            )
+        return rebalances
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        ours, theirs = self.returns[[PORTFOLIO, BENCHMARK]].dropna().to_numpy().T
+        return weigh_evidence(ours, theirs)
+
+    @cached_property
+    def unpriced_holdings(self) -> Mapping[str, Any]:
+        """Assets that lacked a price while the portfolio held them, and when that first happened."""
+        found: dict[str, Any] = {}
+        for start, choice in zip(self.starts, self.choices[PORTFOLIO], strict=True):
+            priced = self.timeline.priced.iloc[start : start + self.timeline.plan.every]
+            for asset in priced.columns[(choice.weights[:-1] != 0) & ~priced.all()]:
+                found.setdefault(asset, priced[asset].idxmin())
+        return found
+
+    def require_checked(self) -> None:
+        """For fits that come from a file: each must pass the check that a solver's answer passes."""
+        for start, fits in zip(self.starts, self.fits, strict=True):
+            for strategy, fit in fits.items():
+                if fit.weights is None and not fit.found:
+                    continue
+                problem = self.timeline.problem(start, order=2 if strategy == SECOND_ORDER else self.order)
+                weights, check = pd.Series(fit.weights).reindex(problem.returns.columns).to_numpy(float), Check(problem)
+                passes = check.passes if fit.found and strategy not in CLASSICS else check.within_limits
+                if len(fit.weights or ()) != len(weights) or not passes(weights):
+                    raise InputError("A portfolio of its backtest does not pass the check of dominance and limits.")
+
+    def _choices(self, strategy: str) -> list[Choice]:
+        timeline, assets = self.timeline, self.timeline.returns.columns
+        fallback = timeline.plan.fallback if strategy in (PORTFOLIO, SECOND_ORDER) else "previous"
+        choices: list[Choice] = []
+        for start, fits in zip(self.starts, self.fits, strict=True):
+            fit = fits.get(strategy, Fit(SKIPPED, None))
+            if strategy == EQUAL_WEIGHT and len(usable := timeline.seen(start).columns):
+                fit = Fit("feasible", dict.fromkeys(usable, 1 / len(usable)))
+            can_repeat = choices and timeline.priced.iloc[start - 1][choices[-1].weights[:-1] != 0].all()
+            if fit.weights is not None and (fit.found or fallback == "closest"):
+                weights = np.array([*(fit.weights.get(asset, 0.0) for asset in assets), 0.0])
+                choices.append(Choice("answer" if fit.found else "closest", weights))
+            elif fallback != "benchmark" and can_repeat and not choices[-1].weights[-1]:
+                choices.append(Choice("previous", choices[-1].weights))
+            else:
+                choices.append(Choice("benchmark", np.append(np.zeros(len(assets)), 1.0)))
+        return choices

@@ -1,0 +1,163 @@
+"""Runs many pure tasks: in this process, in workers of its own through joblib, or on a Dask cluster."""
+
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import joblib
+import loky
+
+from fsdcore.errors import InputError
+from fsdcore.solvers.blas import one_thread
+
+Answer = TypeVar("Answer")
+CONNECT_SECONDS = 5
+NO_WORKER_SECONDS = 30
+
+
+@dataclass(frozen=True)
+class Step(Generic[Answer]):
+    """How far a study has come, and what can be shown so far."""
+
+    done: int
+    total: int
+    partial: Answer | None
+
+
+Steps = Generator[Step[Answer], None, None]
+
+
+@dataclass(frozen=True)
+class Runner:
+    """Where a task runs changes the time and never the answer."""
+
+    workers: int = 1
+    scheduler: str | None = None
+    stop: threading.Event | None = field(default=None, compare=False)
+    """Ends the run at once when set. A run that has one always uses workers, as only they can be cut short."""
+
+    def __post_init__(self) -> None:
+        if not 1 <= self.workers <= 256:
+            raise InputError(f"The number of workers must be from 1 to 256, not {self.workers}.")
+
+    def run(self, tasks: Iterable[Callable[[], Answer]]) -> Iterator[tuple[int, Answer]]:
+        """Each task's position and answer, as they finish. No worker outlives the iteration."""
+        if self.workers == 1 and self.scheduler is None and self.stop is None:
+            yield from (_numbered(number, task) for number, task in enumerate(tasks))
+            return
+        stop = self.stop or threading.Event()
+        with _local(self.workers) if self.scheduler is None else _cluster(self.scheduler) as pool:
+            calls = (joblib.delayed(_numbered)(number, task) for number, task in enumerate(tasks))
+            parallel = joblib.Parallel(pool.size, backend=pool, batch_size=1, return_as="generator_unordered")
+            with pool.watched(stop):
+                try:
+                    yield from parallel(calls)
+                except Exception as error:
+                    if not stop.is_set():
+                        raise pool.explain(error) from error
+
+
+def cores() -> int:
+    return int(loky.cpu_count())
+
+
+def _numbered(number: int, task: Callable[[], Answer]) -> tuple[int, Answer]:
+    with one_thread():
+        return number, task()
+
+
+class _Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
+    """joblib's own pool is shared by the whole process, so one visitor's Stop would end another's study."""
+
+    supports_retrieve_callback = True
+
+    def __init__(self, executor: Any, size: int, kill: Callable[[], object], alive: Callable[[], bool]) -> None:
+        super().__init__()
+        self.size = max(size, 2)  # With 1, joblib would bypass the pool.
+        self._executor, self._kill, self._alive = executor, kill, alive
+        self._deserted = False
+
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        return self.size
+
+    def submit(self, func: Callable[[], object], callback: Callable[[Any], object]) -> Any:
+        future = self._executor.submit(func)
+        future.add_done_callback(callback)
+        return future
+
+    def retrieve_result_callback(self, future: Any) -> object:
+        return future.result()
+
+    def get_nested_backend(self) -> tuple[Any, None]:
+        return joblib.parallel.SequentialBackend(nesting_level=1), None
+
+    @contextmanager
+    def watched(self, stop: threading.Event) -> Iterator[None]:
+        over = threading.Event()
+
+        def watch() -> None:
+            while not (over.wait(0.05) or stop.is_set() or self._deserted):
+                self._deserted = not self._alive()
+            self._kill()
+
+        watcher = threading.Thread(target=watch, name="fsd-watch", daemon=True)
+        watcher.start()
+        try:
+            yield
+        finally:
+            over.set()
+            watcher.join()
+
+    def explain(self, error: Exception) -> Exception:
+        if self._deserted:
+            return InputError("The Dask cluster has had no worker, or no scheduler, for 30 s. Start one and try again.")
+        if type(error).__name__ in ("TerminatedWorkerError", "KilledWorker"):
+            return InputError("A worker was killed, perhaps for lack of memory. Try fewer workers or fewer assets.")
+        return error
+
+
+@contextmanager
+def _local(workers: int) -> Iterator[_Pool]:
+    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    executor = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),), env=threads)
+    yield _Pool(executor, workers, kill=lambda: executor.shutdown(kill_workers=True), alive=lambda: True)
+
+
+def _serve(parent: int) -> None:
+    """A worker leaves Ctrl-C to its parent, gives way to the pages, and exits if its parent is killed."""
+
+    def follow() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":
+        os.nice(5)
+        threading.Thread(target=follow, daemon=True).start()
+
+
+@contextmanager
+def _cluster(address: str) -> Iterator[_Pool]:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError('A scheduler needs Dask. In the checkout, run: pip install ".[dask]"') from None
+    with ExitStack() as stack:
+        try:
+            client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
+        except (OSError, ValueError):
+            raise InputError(f"No Dask scheduler answers at {address}. Start one, or check the address.") from None
+        executor, seen = client.get_executor(pure=False), [time.monotonic()]
+
+        def alive() -> bool:
+            if time.monotonic() - seen[0] > 1 and client.status == "running" and client.nthreads():
+                seen[0] = time.monotonic()
+            return time.monotonic() - seen[0] < NO_WORKER_SECONDS
+
+        yield _Pool(executor, sum(client.nthreads().values()), kill=lambda: executor.shutdown(wait=False), alive=alive)

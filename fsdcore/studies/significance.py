@@ -1,0 +1,99 @@
+"""How much two paired series of returns say about dominance, once chance is allowed for."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsdcore import dominance
+from fsdcore.check import TOLERANCE
+from fsdcore.dominance import Array
+
+RESAMPLES = 999
+LEVEL = 0.05
+FEWEST_PERIODS = 60  # Below this the test rejects too often.
+_CELLS = 1_000_000  # Of one batch of resamples.
+
+
+@dataclass(frozen=True)
+class DominanceTest:
+    order: int
+    forward: bool
+    """Whether the claim is that the portfolio dominates, or that the benchmark does."""
+    statistic: float
+    p_value: float
+
+    @property
+    def rejected(self) -> bool:
+        return self.p_value <= LEVEL
+
+
+@dataclass(frozen=True)
+class Evidence:
+    periods: int
+    dominates: bool
+    """In this sample, in the first order."""
+    wrong_share: float | None
+    """The epsilon of Leshno and Levy's almost dominance. None if the two distributions are the same."""
+    tests: tuple[DominanceTest, ...]
+    """Empty if there are too few periods."""
+
+
+def weigh_evidence(portfolio: Array, benchmark: Array) -> Evidence:
+    behind, ahead = (float(dominance.violation(*pair, 1)) for pair in ((portfolio, benchmark), (benchmark, portfolio)))
+    return Evidence(
+        periods=len(benchmark),
+        dominates=dominance.margin(portfolio, benchmark, 1) >= -TOLERANCE,
+        wrong_share=behind / (behind + ahead) if behind + ahead > TOLERANCE else None,
+        tests=dominance_tests(portfolio, benchmark) if len(benchmark) >= FEWEST_PERIODS else (),
+    )
+
+
+def block_length(periods: int) -> int:
+    return min(round(1.5 * periods ** (1 / 3)), max(periods // 4, 1))
+
+
+def block_resamples(periods: int, resamples: int, seed: int) -> Iterator[np.ndarray]:
+    """Batches of positions, resamples by periods, from the circular block bootstrap."""
+    rng, length = np.random.default_rng(seed), block_length(periods)
+    starts = rng.integers(periods, size=(resamples, -(-periods // length), 1))
+    for batch in np.array_split(starts, resamples * periods // _CELLS + 1):
+        yield (batch + np.arange(length)).reshape(len(batch), -1)[:, :periods] % periods
+
+
+def dominance_tests(
+    portfolio: Array, benchmark: Array, *, resamples: int = RESAMPLES, seed: int = 0
+) -> tuple[DominanceTest, ...]:
+    """Linton, Maasoumi and Whang (2005), with recentred blocks of pairs. Each null hypothesis is dominance.
+
+    The statistic is √T times the largest amount by which the (integrated) CDF is on the wrong side.
+    """
+    periods = len(benchmark)
+    pooled = np.concatenate([portfolio, benchmark]).round(12)  # Rounding errors are no difference.
+    ascending = pooled.argsort()
+    signs, owners = np.where(ascending < periods, 1.0, -1.0) / periods, ascending % periods
+    # Both differences change course only at the data, so their extremes are there. Ties count together.
+    last = np.append(np.diff(pooled[ascending]) > 0, True)
+    widths = np.diff(pooled[ascending][last])
+
+    def extremes(weights: Array) -> Array:
+        first = (weights[:, owners] * signs).cumsum(axis=1)[:, last]
+        second = (first[:, :-1] * widths).cumsum(axis=1)
+        sides = [side.max(axis=1, initial=0) for curve in (first, second) for side in (curve, -curve)]
+        return np.sqrt(periods) * np.column_stack(sides)
+
+    observed, as_large = extremes(np.ones((1, periods)))[0], np.zeros(4)
+    for batch in block_resamples(periods, resamples, seed):
+        offsets = periods * np.arange(len(batch))[:, None]
+        counts = np.bincount((batch + offsets).ravel(), minlength=batch.size).reshape(batch.shape)
+        as_large += (extremes(counts - 1.0) >= observed - 1e-12).sum(axis=0)
+    claims = ((1, True), (1, False), (2, True), (2, False))
+    p_values = (1 + as_large) / (1 + resamples)
+    return tuple(DominanceTest(*claim, float(observed[at]), float(p_values[at])) for at, claim in enumerate(claims))
+
+
+def surviving_share(portfolio: Array, benchmark: Array, order: int, *, resamples: int = 1_000, seed: int = 0) -> float:
+    """The share of block resamples of the periods in which the portfolio still dominates."""
+    batches = block_resamples(len(benchmark), resamples, seed)
+    leads = (dominance.leads(portfolio[batch], benchmark[batch], order).min(axis=1) for batch in batches)
+    return sum(int((lead >= -TOLERANCE).sum()) for lead in leads) / resamples
