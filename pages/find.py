@@ -4,10 +4,8 @@ from fsdcore.present.text import markdown
 from fsdcore.ui import shell
 from fsdcore.ui.choices import choice_widgets
 from fsdcore.ui.run_panel import run_panel
-from fsdcore.ui.state import current_visit
 
-shell.open_page("find")
-visit = current_visit()
+visit = shell.open_page("find")
 answer, choices = st.columns([3, 2], gap="medium")
 
 with choices, st.container(border=True):

@@ -1,34 +1,45 @@
 import streamlit as st
 
+from fsdcore.present import cards as figures
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.sentences import verdict
 from fsdcore.ui import messages, shell
 from fsdcore.ui import result_panels as panels
+from fsdcore.ui.cards import show_card
 from fsdcore.ui.next_steps import next_steps
-from fsdcore.ui.state import current_visit
+from fsdcore.ui.trial_panel import trial_panel
 
-shell.open_page("results")
-visit = current_visit()
-run, result = panels.finished_run(visit)
+visit = shell.open_page("results")
+run, answer = panels.finished_run(visit)
 
 with st.container():
     messages.mark_if_outdated(visit)
-    messages.show_verdict(verdict(result))
-    next_steps(visit, run, result, then_open="find")
+    messages.show_verdict(verdict(answer.result))
+    next_steps(visit, answer, then_open="find")
+    panels.share_row(visit, answer)
 
-if comparison := Comparison.of(result):
+if comparison := Comparison.of(answer.result):
     left, right = st.columns([3, 2])
     with left:
         panels.cdf_card(comparison)
     with right:
-        panels.weights_card(comparison, run)
-    if result.problem.order == 2:
-        panels.integrated_cdf_card(comparison)
+        panels.weights_card(comparison, answer)
+    if answer.result.problem.order == 2:
+        show_card(figures.integrated_cdf_card(comparison), "integrated", run.number)
     left, right = st.columns([3, 2])
     with left:
-        panels.rank_gap_card(comparison)
+        show_card(figures.rank_gap_card(comparison), "rank_gap", run.number)
     with right:
         panels.statistics_card(comparison)
-    panels.growth_card(comparison)
+    show_card(figures.growth_card(comparison), "growth", run.number)
 
-panels.details(run, result)
+    with st.container(border=True):
+        further = shell.tabs("further", ["How fragile is it?", "Try it yourself", "Compare runs"])
+        if further == "How fragile is it?":
+            panels.fragility_panel(run, answer, comparison)
+        elif further == "Try it yourself":
+            trial_panel(visit, answer, comparison)
+        else:
+            panels.runs_panel(visit)
+
+panels.details(answer)

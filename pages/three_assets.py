@@ -2,11 +2,10 @@ import streamlit as st
 
 from fsdcore.present.trio_sentences import trio_verdict
 from fsdcore.ui import messages, shell, trio_panels
-from fsdcore.ui.state import current_visit
 from fsdcore.ui.trio_explorer import explorer
 
-shell.open_page("three_assets")
-form = trio_panels.trio_form(current_visit().dataset)
+visit = shell.open_page("three_assets")
+form = trio_panels.trio_form(visit.dataset)
 
 with messages.bad_input_shown():
     trio = trio_panels.current_map(form)

@@ -5,6 +5,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from fsdcore.cli import solving, sources, studies
@@ -45,6 +46,7 @@ def _parser() -> argparse.ArgumentParser:
         return added
 
     app = command("app", "Open the dashboard.", _app)
+    app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a saved analysis to open")
     app.add_argument("--port", type=int, help="on localhost (default: 8501, or the next free one)")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     sources.add_data_options(command("returns", "Print the returns that were read, as CSV.", sources.print_returns))
@@ -56,6 +58,9 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _app(options: argparse.Namespace) -> None:
+    from fsdcore.saved.opening import open_path
+
+    analysis = None if options.file is None else open_path(options.file)
     from fsdcore.ui.server import serve  # Only this command needs Streamlit.
 
-    serve(port=options.port, open_browser=not options.no_browser)
+    serve(port=options.port, open_browser=not options.no_browser, analysis=analysis)

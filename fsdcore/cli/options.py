@@ -86,7 +86,7 @@ def without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, not
             ways = [f"--gaps {name} to {REMEDIES[name]}" for name, way in remedies.items() if way is not None]
             raise InputError(f"{gaps} Use {', or '.join(ways) or 'other assets or another window'}.") from None
         left_out = f" Left out: {list_names(gaps.remedies.gappy, 50)}." if remedy == "drop" else ""
-        notes += [f"{gaps} You chose to {REMEDIES[str(remedy)]}.{left_out}", *repaired.notes(dataset)]
+        notes.append(f"{gaps} You chose to {REMEDIES[str(remedy)]}.{left_out}")
         return repaired
     return selection
 

@@ -4,15 +4,18 @@ import argparse
 import json
 import signal
 from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
 
 from fsdcore import Problem, Progress, Result, solve
 from fsdcore.cli import options as flags
-from fsdcore.cli import sources
+from fsdcore.cli import outputs, sources
 from fsdcore.cli.terminal import remarks, status_line, tell
 from fsdcore.data.dataset import Dataset
 from fsdcore.present import sentences, tables
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.text import percent, round_down
+from fsdcore.studies.analysis import Answer, Request
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
@@ -28,17 +31,29 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     )
     add("--time-limit", type=float, metavar="SECONDS")
     add("--json", action="store_true", help="print the result as JSON")
+    add("--report", type=Path, metavar="FILE.html", help="also write a report that opens in any browser")
+    add("--workbook", type=Path, metavar="FILE.xlsx", help="also write a spreadsheet that checks the result")
 
 
 def solve_command(options: argparse.Namespace) -> None:
+    outputs.require_writable([options.report, options.workbook], options.files)
     dataset = sources.load(options)
     selection, notes = flags.selection_of(options, dataset)
     selection = flags.without_gaps(dataset, selection, options.gaps, notes)
-    problem = Problem(*selection.take(dataset), **flags.terms_of(options, selection.assets))
-    notes, warnings = [*dataset.notes, *notes], selection.warnings(dataset)
+    dataset = replace(dataset, notes=(*dataset.notes, *notes))
+    request = Request(dataset, selection, flags.terms_of(options, selection.assets), flags.search_of(options))
+    problem, notes, warnings = request.problem(), request.notes, request.warnings
     with status_line() as show:
         result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
     print(_as_json(result, notes, warnings) if options.json else _as_text(result, dataset))
+    if options.report is not None:
+        from fsdcore.present.report import report  # Only these need Plotly and XlsxWriter.
+
+        outputs.write(options.report, report(Answer(request, result)))
+    if options.workbook is not None:
+        from fsdcore.present.workbook import workbook
+
+        outputs.write(options.workbook, workbook(Answer(request, result)))
 
 
 def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:

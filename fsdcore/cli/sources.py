@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from fsdcore import InputError
+from fsdcore.cli import outputs
 from fsdcore.cli.terminal import remarks, status_line, tell
 from fsdcore.data import alerts
 from fsdcore.data.assembly import resampled
@@ -77,8 +78,7 @@ def fetch(options: argparse.Namespace) -> None:
             print(match.symbol, match.name, match.exchange, sep="\t")
         tell(f"{count(len(matches), 'ticker')} found.")
         return
-    if options.output is not None and (options.output.is_dir() or not options.output.parent.is_dir()):
-        raise InputError(f"{options.output} cannot be written. Name a file in a folder that exists.")
+    outputs.require_writable([options.output])
     end = _date(options.end) or date.today()
     start = _date(options.start) or end - min(timedelta(1826), end - date.min)
     preset = PRESETS.get(options.preset)
@@ -95,10 +95,7 @@ def fetch(options: argparse.Namespace) -> None:
     if options.output is None:
         sys.stdout.write(text)
     else:
-        try:
-            options.output.write_bytes(text.encode())
-        except OSError as error:
-            raise InputError(f"{options.output} cannot be written: {error.strerror}. Choose another file.") from None
+        outputs.write(options.output, text.encode())
     dataset = fetched.dataset
     tell(*(f"{dataset.label(name)}: {dataset.currencies.get(name, 'currency unknown')}" for name in dataset.columns))
     notes = [note for note in (dataset.source, *dataset.notes) if note not in fetched.failures and "turned" not in note]

@@ -5,20 +5,22 @@ import json
 import math
 from contextlib import closing
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 
 from fsdcore import InputError
 from fsdcore.cli import options as flags
-from fsdcore.cli import sources
+from fsdcore.cli import outputs, sources
 from fsdcore.cli.terminal import remarks, status_line, tell
 from fsdcore.data.selection import as_period
 from fsdcore.present import backtest_text, experiments
 from fsdcore.solvers.pipeline import EFFORTS
+from fsdcore.studies.analysis import Request
 from fsdcore.studies.backtest.outcome import Backtest
 from fsdcore.studies.backtest.run import run_backtest
-from fsdcore.studies.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, Timeline, usual_lengths
+from fsdcore.studies.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
 from fsdcore.studies.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.parallel import Runner, Steps, cores
 
@@ -37,6 +39,9 @@ def add_backtest_options(parser: argparse.ArgumentParser) -> None:
     add("--gaps", choices=["skip"], help="use only the dates on which every asset has a price")
     flags.add_terms_options(parser)
     flags.add_search_options(parser, effort="quick")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE.html", help="also write a report that opens in any browser"
+    )
     _add_running_options(parser)
 
 
@@ -65,17 +70,24 @@ def _add_running_options(parser: argparse.ArgumentParser) -> None:
 
 
 def backtest(options: argparse.Namespace) -> None:
+    outputs.require_writable([options.report], options.files)
     dataset = sources.load(options)
     selection, notes = flags.selection_of(options, dataset)
     selection = replace(selection, shared_dates=options.gaps == "skip")
     asked = zip((options.window, options.every), usual_lengths(dataset.returns.index), strict=True)
     window, every = (usual if given is None else given for given, usual in asked)
     plan = Plan(window, every, options.expanding, options.cost, options.fallback)
-    timeline = Timeline.of(dataset, selection, flags.terms_of(options, selection.assets), plan)
-    steps = run_backtest(timeline, flags.search_of(options), Runner(options.workers, options.scheduler))
-    notes, warnings = [*dataset.notes, *notes], selection.warnings(dataset)
+    dataset = replace(dataset, notes=(*dataset.notes, *notes))
+    request = Request(dataset, selection, flags.terms_of(options, selection.assets), flags.search_of(options), plan)
+    timeline = request.timeline()
+    steps = run_backtest(timeline, request.search, Runner(options.workers, options.scheduler))
+    notes, warnings = list(dataset.notes), request.warnings
     result = _follow(steps, "windows", [*remarks(notes, warnings), backtest_text.plan_sentence(timeline)])
     tell(*remarks(events := backtest_text.notes(result), []))
+    if options.report is not None:
+        from fsdcore.present.report import report  # Only this needs Plotly.
+
+        outputs.write(options.report, report(None, (request, result)))
     if options.json:
         _print_json(_backtest_as_data(result) | {"notes": [*notes, *events], "warnings": warnings})
         return

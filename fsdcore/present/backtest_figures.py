@@ -16,6 +16,7 @@ from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text
 from fsdcore.studies.backtest.fits import PORTFOLIO
 from fsdcore.studies.backtest.outcome import BENCHMARK, Backtest
+from fsdcore.studies.backtest.timeline import Timeline
 from fsdcore.studies.statistics import growth
 
 _MOST_HOLDINGS = 16
@@ -31,14 +32,9 @@ _LOOKS = {
 
 
 def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str, Card]:
-    period, cost = period_name(backtest.timeline.returns.index), backtest.timeline.plan.cost
+    period = period_name(backtest.timeline.returns.index)
     cards = {
-        "growth": Card(
-            "Growth of 1",
-            _growth(backtest),
-            "Each choice used only what was known at the time. Weights drift between rebalances, and every trade"
-            f" pays {cost / 100:g}% of its size. The benchmark pays nothing.",
-        ),
+        "growth": growth_card(backtest),
         "drawdown": Card("Falls from the peak", _drawdown(backtest), "How far each stood below its own highest value."),
         "leads": Card(
             "The lead before and after",
@@ -62,6 +58,39 @@ def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str,
         how = f"Dominance means that blue is never to the left of orange. {evidence_sentence(backtest)}"
         cards["cdf"] = Card("The two distributions, afterwards", cdf_figure(comparison, height=380), how)
     return cards
+
+
+def growth_card(backtest: Backtest) -> Card:
+    how_to_read = (
+        "Each choice used only what was known at the time. Weights drift between rebalances, and every trade"
+        f" pays {backtest.timeline.plan.cost / 100:g}% of its size. The benchmark pays nothing."
+    )
+    return Card("Growth of 1", _growth(backtest), how_to_read)
+
+
+def plan_card(timeline: Timeline) -> Card:
+    plan, when, starts = timeline.plan, times(timeline.returns.index).tolist(), timeline.starts
+
+    def bars(edges: list[tuple[int, int]], name: str, colour: str) -> dict[str, Any]:
+        xs = [x for first, last in edges for x in (when[first], when[min(last, len(when) - 1)], None)]
+        ys = [y for row in range(1, len(edges) + 1) for y in (row, row, None)]
+        return style.line(xs, ys, name, colour, line_width=min(max(160 / len(edges), 1), 14), hoverinfo="x+name")
+
+    traces = [
+        bars(
+            [(0 if plan.expanding else start - plan.window, start - 1) for start in starts],
+            "Chosen from",
+            style.NEUTRAL,
+        ),
+        bars([(start - 1, start + plan.every - 1) for start in starts], "Then held", style.PORTFOLIO),
+    ]
+    rows = style.axis(
+        "Choice", autorange="reversed", showgrid=False, zeroline=False, dtick=1 if len(starts) < 9 else None
+    )
+    figure = style.figure(traces, height=340, xaxis=time_axis(timeline.returns.index), yaxis=rows)
+    return Card(
+        "The plan", figure, "Each row is one choice. It sees only the grey stretch, and is judged on the blue one."
+    )
 
 
 def _wealth(backtest: Backtest, strategy: str) -> np.ndarray:
@@ -104,12 +133,13 @@ def _chosen_on(backtest: Backtest) -> pd.Index:
 def _leads(backtest: Backtest) -> style.Figure:
     when, rebalances = times(_chosen_on(backtest)), backtest.rebalances
     before, later = np.array([[one.fitted_lead, one.later_lead] for one in rebalances]).T
-    stems = [[date, date, None] for date in when], np.column_stack([before, later, np.full(len(when), np.nan)])
+    stems = (
+        [x for date in when.tolist() for x in (date, date, None)],
+        np.column_stack([before, later, np.full(len(when), np.nan)]),
+    )
     found = np.array([one.fit.found for one in rebalances])
     traces = [
-        style.line(
-            sum(stems[0], []), stems[1].ravel(), "", style.faded(style.NEUTRAL, 0.5), showlegend=False, hoverinfo="skip"
-        ),
+        style.line(stems[0], stems[1].ravel(), "", style.faded(style.NEUTRAL, 0.5), showlegend=False, hoverinfo="skip"),
         style.dots(when[found], before[found], "Before, with hindsight", style.NEUTRAL),
         style.dots(when[~found], before[~found], "Before, none dominated", style.NEUTRAL, marker_symbol="circle-open"),
         style.dots(when[later >= 0], later[later >= 0], "After, ahead", style.PORTFOLIO, marker_symbol="diamond"),

@@ -8,7 +8,7 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names, list_periods, period_label
 from fsdcore.present.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.sentences import Verdict, span
+from fsdcore.present.sentences import OUTCOMES, Verdict, span
 from fsdcore.present.text import count, number, percent, percents_apart
 from fsdcore.studies.backtest.fits import CLASSICS, PORTFOLIO
 from fsdcore.studies.backtest.outcome import BENCHMARK, Backtest
@@ -24,17 +24,10 @@ _NAMES = {
     "max_sharpe": "Best Sharpe ratio",
     "min_cvar": "Least CVaR",
 }
-_OUTCOMES = {
-    "optimal": "Dominated, proved best",
-    "feasible": "Dominated",
-    "infeasible": "Proved: none dominates",
-    "not_found": "None found",
-    "unbounded": "No limit to the return",
-    "skipped": "Not solved",
-}
 TEST_CAPTION = (
     "The test of Linton, Maasoumi and Whang asks whether chance could explain how far the curves are on the wrong side."
-    f" A p-value of {LEVEL:g} or less rejects the claim. Not rejected does not mean true: the data may be too few to tell."
+    f" A p-value of {LEVEL:g} or less rejects the claim. Not rejected does not mean true: there may be too little"
+    " data to tell."
 )
 STATISTICS_CAPTION = (
     "After costs, except for the benchmark. The Sharpe ratio is the mean return over the volatility, with no interest"
@@ -129,7 +122,7 @@ def evidence_sentence(backtest: Backtest) -> str:
 def tests_table(backtest: Backtest) -> pd.DataFrame | str:
     """The table, or why there is none."""
     if not backtest.evidence.tests:
-        return f"The test needs {FEWEST_PERIODS} periods after the first window, and there are {backtest.evidence.periods}."
+        return f"The test needs {FEWEST_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
     rows = {}
     for test in backtest.evidence.tests:
         claim = f"The {'portfolio' if test.forward else 'benchmark'} dominates"
@@ -170,7 +163,7 @@ def windows_table(backtest: Backtest) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Chosen on": period_label(one.date),
-            "In its window": _OUTCOMES[one.fit.status],
+            "In its window": OUTCOMES[one.fit.status],
             "Held": FALLBACKS.get(one.rule, "the answer").capitalize(),
             "Lead before": lead(one.fitted_lead),
             "Lead after": lead(one.later_lead),

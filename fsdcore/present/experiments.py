@@ -62,12 +62,22 @@ def exhibits(experiment: Experiment) -> list[Exhibit]:
         "Each method's means are over the draws in which it found a portfolio. % of V needs V above zero.",
         pd.DataFrame([_first_order_row(cell, draws) for cell, draws in cells.items()]),
     )
-    draw = _showcase(experiment)
-    return [second, first] if draw is None else [_climb_table(draw), second, first]
+    shown = _showcase(experiment)
+    return [second, first] if shown is None else [_climb_table(shown), second, first]
 
 
-def climb_figure(experiment: Experiment) -> style.Figure | None:
-    """Figure 2."""
+def figures(experiment: Experiment) -> dict[str, style.Card]:
+    cards = {}
+    if (climb := _climb_figure(experiment)) is not None:
+        how = (
+            "The best return so far on the draw of Table 2, as a share of the most that is possible. Higher is better."
+        )
+        cards["climb"] = style.Card("Figure 2. How fast it climbs", climb, how)
+    how = "Mean times over the draws that have a second-order solution. Lower is faster. A triangle is only a floor."
+    return cards | {"times": style.Card("Figure 3. Time against size", _time_figure(experiment), how)}
+
+
+def _climb_figure(experiment: Experiment) -> style.Figure | None:
     if (draw := _showcase(experiment)) is None or draw.bound is None:
         return None
     iterations, values, _ = np.array(draw.climb).T
@@ -87,8 +97,8 @@ def climb_figure(experiment: Experiment) -> style.Figure | None:
     )
 
 
-def time_figure(experiment: Experiment) -> style.Figure:
-    """Figure 3, at the longest T."""
+def _time_figure(experiment: Experiment) -> style.Figure:
+    """At the longest T."""
     length = max(draw.length for draw in experiment.draws)
     sizes = sorted({draw.size for draw in experiment.draws if draw.length == length})
     cells = [[draw for draw in experiment.draws if (draw.size, draw.length) == (size, length)] for size in sizes]
@@ -117,14 +127,12 @@ def time_figure(experiment: Experiment) -> style.Figure:
             sizes, seconds(lambda draw: draw.second_auto.seconds), "Auto, second order", style.NEUTRAL, **marked
         ),
     ]
-    for position, (table, column, colour) in enumerate(
-        (
-            (published.SECOND_ORDER, 0, style.VIOLATION),
-            (published.FIRST_ORDER, 6, style.PORTFOLIO),
-            (published.SECOND_ORDER, 3, style.BOUND),
-        )
-    ):
-        times = [table[size, length][column] for size in printed]
+    second, first = (
+        [table[size, length] for size in printed] for table in (published.SECOND_ORDER, published.FIRST_ORDER)
+    )
+    columns = ((second, 0, style.VIOLATION), (first, 6, style.PORTFOLIO), (second, 3, style.BOUND))
+    for position, (rows, column, colour) in enumerate(columns):
+        times = [row[column] for row in rows]
         looks = {"line_dash": "dot", "line_width": 1.5, "legendgroup": "published", "showlegend": not position}
         traces.append(style.line(printed, times, "Published (dotted)", colour, **looks))
     return style.figure(

@@ -11,6 +11,9 @@ from fsdcore.present.sentences import Verdict
 from fsdcore.present.text import count
 from fsdcore.studies.trio_map import map_trio
 
+SECOND_ORDER = (
+    "First order asks for a lead at every rank. Second order lets a lead on bad days pay for being behind on good ones."
+)
 INDEX = pd.Series([0.01, -0.03, 0.02, 0.0, -0.015, 0.035, -0.005], name="Index")
 _SHAPE = pd.Series([-0.012, 0.004, 0.03, -0.031, 0.021, 0.008, -0.005])  # The same mean, on other days.
 
@@ -33,13 +36,13 @@ def example_verdict(comparison: Comparison) -> Verdict:
     if comparison.leads(2).min() >= 0:
         return Verdict(
             "Only second-order dominance: every investor who dislikes risk would prefer it.",
-            f"{ranks}, but its milder bad days more than make up for that. Someone who hopes for a big day may disagree.",
+            f"{ranks}, but its milder bad days make up for that. Someone who hopes for a big day may disagree.",
             "neutral",
         )
     return Verdict("No dominance: some careful investor would prefer the index.", f"{ranks}.", "none")
 
 
-def rows_figure(comparison: Comparison) -> style.Figure:
+def rows_card(comparison: Comparison) -> style.Card:
     """The two sorted rows, above the CDFs that they turn into."""
     ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.leads(1)
     above = {"yaxis": "y2", "showlegend": False}
@@ -69,10 +72,14 @@ def rows_figure(comparison: Comparison) -> style.Figure:
             "", domain=[0.74, 1], range=[-0.35, 1.35], tickvals=[0, 1], ticktext=["Index", "Portfolio"], zeroline=False
         ),
     )
-    return figure | {"data": kept + figure["data"]}
+    how_to_read = (
+        "Above, the two sorted rows, joined rank by rank. Below, each dot becomes one step up a staircase, which shows"
+        " the share of days that earned that much or less. Dominance means that blue is never to the left of orange."
+    )
+    return style.Card("Two sorted rows become two curves", figure | {"data": kept + figure["data"]}, how_to_read)
 
 
-def pieces_figure() -> style.Figure:
+def pieces_card() -> style.Card:
     """The paper's example, with one polygon for each way of ranking the periods."""
     table = paper_table().returns
     regions = map_trio(table[["A", "B", "C"]], table["KOSPI"], allow_shorts=True).regions
@@ -85,9 +92,15 @@ def pieces_figure() -> style.Figure:
         )
         | {"line_width": 1, "line_color": style.PORTFOLIO},
     ]
-    return style.figure(
+    figure = style.figure(
         traces,
-        height=420,
+        height=440,
         xaxis=style.percent_axis("Share of the money in stock A"),
         yaxis=style.percent_axis("Share in stock B"),
     )
+    how_to_read = (
+        "Each point is a mix of the paper's three stocks. As the mix changes, its periods swap ranks, and each way of"
+        " ranking them gives one blue piece. The pieces meet at angles or not at all, so a search cannot just walk"
+        " uphill. The green region is one whole without dents, which makes the second order easy."
+    )
+    return style.Card("Why the region is jagged", figure, how_to_read)

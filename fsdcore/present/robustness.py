@@ -14,11 +14,10 @@ RESAMPLES = 1_000
 def fragility(comparison: Comparison) -> tuple[str, str]:
     """The finding, and how it was reached."""
     share = surviving_share(comparison.portfolio, comparison.benchmark, comparison.problem.order, resamples=RESAMPLES)
-    period = comparison.period
+    period, survivors = comparison.period, f"{round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
     runs = count(block_length(len(comparison.benchmark)), period)
     return (
-        f"It still dominates in {round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
-        f" ({percent(share, digits=1)}).",
+        f"It {'still ' * comparison.dominates}dominates in {survivors} ({percent(share, digits=1)}).",
         f"Each history is drawn from this window in runs of {runs}, so some {period}s come twice and some not at all (a"
         " block bootstrap). The best portfolio sits on the very edge of dominance, so a small share is usual. Even this"
         " flatters it, as it was chosen on these same returns.",

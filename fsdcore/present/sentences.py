@@ -17,6 +17,16 @@ from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Result, Status
 
 PAST_ONLY = "This describes the past window. It is not a forecast."
+REOPENED = "This comes from a saved file. Dominance and limits were checked again; any proof is as it was saved."
+INVESTORS = {1: "Every investor", 2: "Risk-averse investors"}
+OUTCOMES = {
+    "optimal": "Found, proved best",
+    "feasible": "Found",
+    "infeasible": "Proved impossible",
+    "not_found": "Not found",
+    "unbounded": "No limit to the return",
+    "skipped": "Not solved",
+}
 STAGES = {
     "bound": "Working out what is possible",
     "annealing": "Searching",

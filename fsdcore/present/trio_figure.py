@@ -12,7 +12,16 @@ from fsdcore.studies.trio_map import Frame, TrioMap, Walk, violation_grid
 
 Trace = dict[str, Any]
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+PATH_CAPTION = "The paper's algorithm walks from its start, w⁰, to its best point, w*."
 _GAP = np.full((1, 2), np.nan)
+
+
+def map_caption(trio: TrioMap) -> str:
+    return (
+        f"Each point is a portfolio, with the rest of the money in {trio.problem.returns.columns[2]}. Blue dominates"
+        " for every investor, and green for the risk-averse. Pink contours show how far a point is from dominating"
+        " (the paper's g). The mean return (its f) rises along the arrow."
+    )
 
 
 def step_name(walk: Walk, step: int) -> str:
@@ -21,7 +30,7 @@ def step_name(walk: Walk, step: int) -> str:
     return f"w{str(walk.iterations[step]).translate(_SUPERSCRIPTS)}"
 
 
-def trio_figure(trio: TrioMap, frame: Frame, walk: Walk, step: int, chosen: Array) -> style.Figure:
+def trio_figure(trio: TrioMap, frame: Frame, walk: Walk | None, step: int, chosen: Array) -> style.Figure:
     """The map with the path drawn up to `step`, and a ring around the `chosen` point."""
     first, second, _ = (chart_text(asset) for asset in trio.problem.returns.columns)
     equal_returns, annotations = _equal_returns(trio, frame)
@@ -30,7 +39,7 @@ def trio_figure(trio: TrioMap, frame: Frame, walk: Walk, step: int, chosen: Arra
         equal_returns,
         style.line(*_outlines([TRIANGLE]), "No short sales", style.NEUTRAL, line_width=1.5, hoverinfo="skip"),
         *_regions(trio, frame),
-        *_path(walk, step),
+        *([] if walk is None else _path(walk, step)),
         *_landmarks(trio),
         _mark(chosen, "Shown in the CDFs", style.NEUTRAL, "circle-open", 24) | {"showlegend": False},
     ]

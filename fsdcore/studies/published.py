@@ -1,5 +1,7 @@
 """The figures printed in Ryu (2009). Its data is not published, and its times are from machines of its day."""
 
+_ByCell = dict[tuple[int, int], tuple[float, ...]]
+
 # Table 2, at N = 30 and T = 260. By iteration: percent of V, and seconds.
 CLIMB = {
     3: (20.176, 0.01),
@@ -28,7 +30,7 @@ CLIMB = {
     60_000: (99.993, 98.40),
 }
 # Table 3. By N and T: the programme's seconds; the algorithm's iterations, percent of V and seconds.
-SECOND_ORDER = {
+SECOND_ORDER: _ByCell = {
     (5, 130): (2.3, 68_191, 99.99, 27.4),
     (10, 130): (4.7, 78_831, 99.98, 33.6),
     (20, 130): (12.0, 93_139, 99.97, 42.7),
@@ -39,7 +41,7 @@ SECOND_ORDER = {
     (30, 260): (564.9, 63_952, 99.97, 112.7),
 }
 # Table 4. By N and T: V, iterations, f, percent of V, the first dominating f, their ratio, and seconds.
-FIRST_ORDER = {
+FIRST_ORDER: _ByCell = {
     (5, 130): (0.015877, 72_716, 0.012856, 80.07, 0.009826, 1.34, 57.3),
     (10, 130): (0.020525, 100_000, 0.017205, 80.17, 0.007489, 2.25, 77.8),
     (20, 130): (0.042320, 100_000, 0.036945, 87.18, 0.007160, 5.22, 78.0),

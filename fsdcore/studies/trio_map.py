@@ -36,6 +36,9 @@ class Frame:
         x, y = ((low + high) / 2).tolist()
         return cls(x, y, max(0.58 * float((high - low).max()), least_radius))
 
+    def holds(self, point: Array) -> bool:
+        return bool(np.abs(point - [self.x, self.y]).max() < self.radius)
+
     def grid(self, size: int) -> tuple[Array, Array]:
         offsets = np.linspace(-self.radius, self.radius, size)
         return self.x + offsets, self.y + offsets

@@ -1,58 +1,18 @@
 """The choices on the Find a portfolio page: their widgets, and the problem that they describe."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset, period_name
-from fsdcore.data.gaps import require_complete
-from fsdcore.data.selection import Selection
 from fsdcore.present.goals import GOALS
+from fsdcore.present.sentences import INVESTORS
 from fsdcore.present.text import markdown
 from fsdcore.problem import Problem
-from fsdcore.solvers.pipeline import EFFORTS, require_options
+from fsdcore.solvers.pipeline import EFFORTS
+from fsdcore.studies.analysis import Request
 from fsdcore.ui.form import Form, benchmark_widgets, window_widgets
 from fsdcore.ui.limit_widgets import PROPOSED_CAP, limit_options, limit_widgets, require_no_hidden_shorts
 
-_INVESTORS = {1: "Every investor", 2: "Risk-averse investors"}
 _METHODS = {"auto": "Automatic", "paper": "The paper's"}
-
-
-@dataclass(frozen=True)
-class Choices:
-    selection: Selection
-    order: int
-    margin: float
-    shorts: str
-    goal: dict[str, Any]
-    limits: dict[str, Any]
-    search: dict[str, Any]
-    """Keywords of `solve`."""
-
-    def problem(self, dataset: Dataset) -> Problem:
-        require_complete(dataset, self.selection)
-        returns, benchmark = self.selection.take(dataset)
-        problem = Problem(returns, benchmark, self.order, margin=self.margin, **self.goal, **self.limits)
-        require_no_hidden_shorts(self.limits, self.shorts)
-        require_options(problem, **self.search)
-        return problem
-
-    def changes_from(self, earlier: "Choices") -> list[str]:
-        before = earlier._parts()
-        return [name for name, value in self._parts().items() if value != before[name]]
-
-    def _parts(self) -> dict[str, object]:
-        return {
-            "the assets": self.selection.assets,
-            "the benchmark": self.selection.benchmark,
-            "the window": (self.selection.first, self.selection.last, self.selection.shared_dates),
-            "the kind of investor": self.order,
-            "the goal": self.goal,
-            "the required lead": self.margin,
-            "the weight limits": self.limits,
-            "the search settings": self.search,
-        }
 
 
 def find_form(dataset: Dataset) -> Form:
@@ -73,23 +33,24 @@ def find_form(dataset: Dataset) -> Form:
     )
 
 
-def current_choices(dataset: Dataset) -> Choices:
+def current_request(dataset: Dataset) -> Request:
     form = find_form(dataset)
     assets, objective = _universe(form), form["objective"]
-    return Choices(
-        selection=form.selection(assets),
-        order=form["order"],
-        margin=form["margin"] / 100,
-        shorts=form["shorts"],
-        goal={
-            "objective": objective,
-            "risk_aversion": form["risk_aversion"] if objective == "mean_volatility" else None,
-        },
-        limits=limit_options(form, assets),
-        search={
-            name: form[name] for name in (("method", "effort", "seed") if form["method"] == "auto" else ("method",))
-        },
-    )
+    terms = {
+        "order": form["order"],
+        "objective": objective,
+        "risk_aversion": form["risk_aversion"] if objective == "mean_volatility" else None,
+        "margin": form["margin"] / 100,
+    }
+    search = {name: form[name] for name in (("method", "effort", "seed") if form["method"] == "auto" else ("method",))}
+    return Request(dataset, form.selection(assets), terms | limit_options(form, assets), search)
+
+
+def current_problem(dataset: Dataset) -> Problem:
+    request = current_request(dataset)
+    problem = request.problem()
+    require_no_hidden_shorts(request.terms, find_form(dataset)["shorts"])
+    return problem
 
 
 def choice_widgets(dataset: Dataset) -> None:
@@ -110,7 +71,7 @@ def choice_widgets(dataset: Dataset) -> None:
     form.choose(
         "Preferred by",
         "order",
-        _INVESTORS,
+        INVESTORS,
         help="Every investor who prefers more to less is first-order dominance. Asking only of those who"
         " also dislike risk is second-order dominance, which is easier to meet.",
     )

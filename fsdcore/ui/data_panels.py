@@ -16,7 +16,8 @@ from fsdcore.present.holdings import assets_figure
 from fsdcore.present.text import count, markdown
 from fsdcore.ui import messages
 from fsdcore.ui.chart import chart
-from fsdcore.ui.state import Visit
+from fsdcore.ui.state import start_afresh
+from fsdcore.ui.visit import Visit
 
 _SAMPLES = {"us": "Sample: 20 US stocks and the S&P 500", "table1": "Sample: the paper's Table 1"}
 _PREVIEW_ROWS = 260
@@ -35,7 +36,11 @@ def choose_loader(names: list[str]) -> str:
 
 
 def source_picker(visit: Visit) -> None:
-    names = _SAMPLES | {source: dataset.name for source, dataset in visit.loaded.items() if source not in _SAMPLES}
+    names = _SAMPLES | {
+        source: dataset.name + " (reopened)" * (source == "saved")
+        for source, dataset in visit.loaded.items()
+        if source not in _SAMPLES
+    }
 
     def switch() -> None:
         source = st.session_state["source"]
@@ -77,10 +82,16 @@ def _problem_kept() -> Iterator[None]:
         st.session_state[_PROBLEM] = str(error)
 
 
+def afresh_button() -> None:
+    with st.popover("Start afresh", icon=":material/restart_alt:", type="tertiary"):
+        st.markdown("This forgets your data, settings and results.")
+        st.button("Forget them", on_click=start_afresh)
+
+
 def notes(dataset: Dataset) -> None:
     st.markdown("**About this data**")
     with st.container(height=300 if len(dataset.notes) > 7 else "content", border=False):
-        st.markdown("\n".join(f"- {markdown(note)}" for note in (dataset.source, *dataset.notes)))
+        messages.show_list([dataset.source, *dataset.notes])
 
 
 def growth_chart(dataset: Dataset) -> None:

@@ -1,11 +1,13 @@
 """Widgets whose values last for the whole visit, and the benchmark and window widgets built on them."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import streamlit as st
 
 from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.samples import paper_table
 from fsdcore.data.selection import Benchmark, Mix, Period, Selection, period_at, start_of_last
 from fsdcore.present.text import markdown
 
@@ -15,12 +17,29 @@ PRESETS = (130, 260)
 _BENCHMARK_KINDS = {"column": "A column", "equal": "Equal weights", "own": "My portfolio"}
 
 
+@dataclass
+class Settings:
+    """Every form's values, outside Streamlit's own state so that they can be saved and outlast a reload."""
+
+    values: dict[tuple[str, str], dict[str, Any]] = field(default_factory=dict)
+    """By page and dataset."""
+    generation: int = 0
+
+    def replace(self, values: dict[tuple[str, str], dict[str, Any]]) -> None:
+        self.values, self.generation = values, self.generation + 1  # New keys, so that no widget holds an old value.
+
+    def copy(self) -> "Settings":
+        return Settings({key: dict(values) for key, values in self.values.items()})
+
+
 class Form:
     """One page's widget values for one dataset. Any page can read them; they return with the dataset."""
 
     def __init__(self, page: str, dataset: Dataset, **defaults: Any) -> None:
         self.dataset = dataset
-        self._prefix = f"{page}-{dataset.key}"
+        settings: Settings = st.session_state["settings"]
+        self._prefix = f"{page}-{dataset.key}-{settings.generation}"
+        self._kept = settings.values.setdefault((page, dataset.key), {})
         self._defaults: dict[str, Any] = {
             "benchmark_kind": "equal" if dataset.benchmark is None else "column",
             "benchmark": dataset.benchmark or dataset.columns[0],
@@ -31,11 +50,11 @@ class Form:
         } | defaults
 
     def __getitem__(self, name: str) -> Any:
-        value = st.session_state.get(self.key(name))
+        value = self._kept[name] = st.session_state.get(self.key(name), self._kept.get(name))
         return self._defaults.get(name) if value is None else value
 
     def __setitem__(self, name: str, value: Any) -> None:
-        st.session_state[self.key(name)] = value
+        st.session_state[self.key(name)] = self._kept[name] = value
         st.session_state.setdefault(_UNSENT, set()).add(self.key(name))
 
     def update(self, changes: Mapping[str, Any]) -> None:
@@ -54,7 +73,7 @@ class Form:
             unsent.discard(key)
         return {"key": key, "persist_state": "session"}
 
-    def choose(self, label: str, name: str, options: Mapping[Any, str], help: str | None = None) -> Any:
+    def choose(self, label: str, name: str, options: Mapping[Any, str], **settings: Any) -> Any:
         """A row of buttons, of which one is always chosen."""
         return st.segmented_control(
             label,
@@ -62,7 +81,7 @@ class Form:
             format_func=options.__getitem__,
             required=True,
             wrap=True,
-            help=help,
+            **settings,
             **self.bind(name),
         )
 
@@ -84,6 +103,11 @@ class Form:
 
     def selection(self, assets: Iterable[str]) -> Selection:
         return Selection(tuple(assets), self.benchmark, *self.window, self["shared_dates"])
+
+
+def view_form() -> Form:
+    """For choices that hold for any data."""
+    return Form("view", paper_table(), trio_source="paper", zoom="all", grid="small")
 
 
 def benchmark_widgets(form: Form) -> None:
@@ -126,9 +150,14 @@ def window_widgets(form: Form) -> None:
         on_change=apply_preset,
         help="The stretch of the past to compare. A length counts back from the end of the window.",
     )
+    edge_widgets(form)
+
+
+def edge_widgets(form: Form) -> None:
+    dataset = form.dataset
     with st.container(horizontal=True, wrap=False):
         for name, label in (("first", "From"), ("last", "To")):
-            limits: dict[str, Any] = {"min_value": earliest, "max_value": latest}
+            limits: dict[str, Any] = {"min_value": period_at(dataset, 0), "max_value": period_at(dataset, -1)}
             if dataset.dated:
                 st.date_input(label, format="YYYY-MM-DD", **limits, **form.bind(name))
             else:

@@ -1,17 +1,17 @@
 """The limits on weights: their widgets, and the keywords of `Problem` that they stand for."""
 
+from collections.abc import Mapping
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from fsdcore.errors import InputError
+from fsdcore.ui.editor import Cells, edit_cells
 from fsdcore.ui.form import Form
 
 PROPOSED_CAP = 30.0  # Percent of short sales: the common "130/30" portfolio.
 _SHORTS = {"none": "None", "capped": "Capped", "unlimited": "Unlimited"}
 _LEAST, _MOST, _GROUP = "Least, %", "Most, %", "Group"
-Cells = dict[str, dict[str, Any]]  # By row, then by column.
 
 
 def limit_options(form: Form, assets: tuple[str, ...]) -> dict[str, Any]:
@@ -35,10 +35,14 @@ def limit_options(form: Form, assets: tuple[str, ...]) -> dict[str, Any]:
     return options
 
 
-def require_no_hidden_shorts(options: dict[str, Any], shorts: str) -> None:
+def require_no_hidden_shorts(options: Mapping[str, Any], shorts: str) -> None:
     minimums = options["min_weight"]
     if shorts == "none" and min(minimums.values() if isinstance(minimums, dict) else [minimums]) < 0:
         raise InputError("A minimum weight below 0% is a short sale. Allow short sales, or raise the minimum.")
+
+
+def describe_cap(cap: float) -> str:
+    return f"Up to {100 + cap:g}% long and {cap:g}% short: a gross exposure of at most {100 + 2 * cap:g}%."
 
 
 def limit_widgets(form: Form, assets: tuple[str, ...]) -> None:
@@ -50,17 +54,17 @@ def limit_widgets(form: Form, assets: tuple[str, ...]) -> None:
     )
     if shorts == "capped":
         form.number("Short sales in total, at most, %", "cap", step=10.0)
-        cap = form["cap"]
-        st.caption(f"Up to {100 + cap:g}% long and {cap:g}% short: a gross exposure of at most {100 + 2 * cap:g}%.")
+        st.caption(describe_cap(form["cap"]))
     elif shorts == "unlimited":
         st.caption(f"The gross exposure can be many times your money. A cap of {PROPOSED_CAP:g}% is more realistic.")
     with st.container(horizontal=True, wrap=False):
         form.number("Least in each asset, %", "min", step=1.0, placeholder="0" if shorts == "none" else "No limit")
         form.number("Most in one asset, %", "max", step=5.0, placeholder="No limit")
     if st.toggle("Limits by asset and by group", **form.bind("by_asset")):
-        _editor(form, "asset_limits", "Asset", _asset_cells(form, assets))
+        numbers = {column: st.column_config.NumberColumn(width=72) for column in (_LEAST, _MOST)}
+        edit_cells(form, "asset_limits", "Asset", _asset_cells(form, assets), numbers)
         st.caption("An empty cell follows the limits above. Give assets the same group to limit their total.")
-        _editor(form, "group_limits", _GROUP, _group_cells(form, assets))
+        edit_cells(form, "group_limits", _GROUP, _group_cells(form, assets), numbers)
 
 
 def _asset_cells(form: Form, assets: tuple[str, ...]) -> Cells:
@@ -74,33 +78,6 @@ def _asset_cells(form: Form, assets: tuple[str, ...]) -> Cells:
 def _group_cells(form: Form, assets: tuple[str, ...]) -> Cells:
     names = sorted({cells[_GROUP] for cells in _asset_cells(form, assets).values() if cells[_GROUP]})
     return {name: {_LEAST: None, _MOST: None} | (form["group_limits"] or {}).get(name, {}) for name in names}
-
-
-def _editor(form: Form, name: str, title: str, cells: Cells) -> None:
-    """The editor forgets its edits on a page switch and knows rows by position, so they are kept by name."""
-    if not cells:
-        return
-    rows = list(cells)
-    key = form.key(f"{name} editor {hash(tuple(rows))}")
-
-    def keep() -> None:
-        edits = dict(form[name] or {})
-        for position, changes in st.session_state[key]["edited_rows"].items():
-            tidied = {column: value.strip() if isinstance(value, str) else value for column, value in changes.items()}
-            edits[rows[int(position)]] = edits.get(rows[int(position)], {}) | tidied
-        form[name] = edits
-
-    table = pd.DataFrame.from_dict(cells, orient="index").astype({_LEAST: float, _MOST: float}).rename_axis(title)
-    columns = {column: st.column_config.NumberColumn(width=72) for column in (_LEAST, _MOST)}
-    st.data_editor(
-        table.astype({_GROUP: "string"}) if _GROUP in table else table,
-        column_config=columns,
-        disabled=["_index"],
-        height=min(283, 38 + 35 * len(rows)),
-        placeholder="",
-        key=key,
-        on_change=keep,
-    )
 
 
 def _fractions(cells: Cells, column: str) -> dict[str, float]:

@@ -1,14 +1,16 @@
 """Verdicts, notes and errors, with users' text kept as text."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
 import streamlit as st
 
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.sentences import Verdict
 from fsdcore.present.text import markdown
-from fsdcore.ui.state import Visit
+from fsdcore.ui.jobs import Job
+from fsdcore.ui.visit import Visit
 
 _LOOKS = {
     "found": (st.success, ":material/check_circle:"),
@@ -36,13 +38,28 @@ def bad_input_shown() -> Iterator[None]:
         show_error(error)
 
 
+def show_list(lines: Iterable[str]) -> None:
+    st.markdown("\n".join(f"- {markdown(line)}" for line in lines))
+
+
+def show_pairs(pairs: Mapping[str, str]) -> None:
+    st.table({markdown(name): markdown(value) for name, value in pairs.items()}, border="horizontal")
+
+
 def mark_if_outdated(visit: Visit) -> None:
-    if changes := visit.changes_since_run():
-        what = "This search" if visit.running else "This result"
-        st.warning(
-            f"{what} is for earlier inputs: you have since changed {list_names(changes)}.", icon=":material/history:"
-        )
+    mark_changes("This search" if visit.running else "This result", visit.changes_since_run())
 
 
-def show_failure() -> None:
-    show_error("The solver failed on this problem. Try another seed or window; the server's log has details.")
+def mark_changes(what: str, changes: list[str]) -> None:
+    if changes:
+        text = f"{what} is for earlier inputs: you have since changed {list_names(changes)}."
+        st.warning(text, icon=":material/history:")
+
+
+def waiting(job: Job[Any]) -> str | None:
+    place = job.place
+    return None if place is None else f"Waiting for a free core on the server: number {place} in the queue."
+
+
+def show_failure(job: Job[Any]) -> None:
+    show_error(job.failure or "The search was stopped before it began. Run it again.")

@@ -10,11 +10,12 @@ from fsdcore.data.selection import window
 from fsdcore.present.text import count, percent, round_down
 from fsdcore.result import Result, Status
 from fsdcore.solvers.pipeline import solve
+from fsdcore.studies.analysis import Answer, Request
 from fsdcore.ui import shell
 from fsdcore.ui.choices import find_form
-from fsdcore.ui.limit_widgets import PROPOSED_CAP
+from fsdcore.ui.limit_widgets import PROPOSED_CAP, describe_cap
 from fsdcore.ui.memo import remember
-from fsdcore.ui.state import Run, Visit
+from fsdcore.ui.visit import Visit
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,8 @@ class Step:
     """To the form. Without any, the step is shown but cannot be taken."""
 
 
-def next_steps(visit: Visit, run: Run, result: Result, *, then_open: str | None = None) -> None:
+def next_steps(visit: Visit, answer: Answer, *, then_open: str | None = None) -> None:
+    result = answer.result
     if result.weights is not None or visit.changes_since_run():
         return
 
@@ -39,15 +41,15 @@ def next_steps(visit: Visit, run: Run, result: Result, *, then_open: str | None 
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown("**Try next:**", width="content")
-        for step in remember("next_steps", result, lambda: list(_steps(run, result))):
+        for step in remember("next_steps", result, lambda: list(_steps(answer.request, result))):
             if st.button(step.label, help=step.help, disabled=not step.changes):
                 take(step)
 
 
-def _steps(run: Run, result: Result) -> Iterator[Step]:
-    choices, problem = run.choices, result.problem
+def _steps(request: Request, result: Result) -> Iterator[Step]:
+    shorts, problem = find_form(request.dataset)["shorts"], result.problem
     capped = {"shorts": "capped", "cap": PROPOSED_CAP}
-    exposure = f"The gross exposure is then at most {100 + 2 * PROPOSED_CAP:g}%."
+    exposure = describe_cap(PROPOSED_CAP)
     if result.status is Status.UNBOUNDED:
         yield Step(f"Cap short sales at {PROPOSED_CAP:g}%", exposure, capped)
         return
@@ -64,18 +66,18 @@ def _steps(run: Run, result: Result) -> Iterator[Step]:
             yield Step(label, "It is proved that nothing dominates even for risk-averse investors.", {})
         else:
             yield Step(label, "Ask only that every risk-averse investor prefers it.", {"order": 2})
-    if choices.shorts == "none":
+    if shorts == "none":
         yield Step(f"Allow {PROPOSED_CAP:g}% short sales", exposure, capped | {"min": None})
-    elif choices.shorts == "capped":
+    elif shorts == "capped":
         yield Step("Allow any short sales", "As in the paper. The exposure can be very large.", {"shorts": "unlimited"})
-    yield _more_assets(run)
+    yield _more_assets(request)
     if result.status is Status.NOT_FOUND:
-        harder = {"seed": choices.search["seed"] + 1} if choices.search.get("effort") == "thorough" else {}
+        harder = {"seed": request.search["seed"] + 1} if request.search.get("effort") == "thorough" else {}
         yield Step("Search longer", "This can take a minute or two.", {"method": "auto", "effort": "thorough"} | harder)
 
 
-def _more_assets(run: Run) -> Step:
-    dataset, selection = run.dataset, run.choices.selection
+def _more_assets(request: Request) -> Step:
+    dataset, selection = request.dataset, request.selection
     complete = window(dataset, selection.first, selection.last).dropna(axis="columns").columns
     others = [name for name in complete if name not in (*selection.assets, selection.benchmark, dataset.benchmark)]
     if not others:

@@ -14,13 +14,13 @@ from fsdcore.present.holdings import assets_figure
 from fsdcore.present.tables import holdings
 from fsdcore.present.text import markdown, percent
 from fsdcore.problem import Problem
-from fsdcore.ui import messages, shell
+from fsdcore.ui import messages, sharing, shell
 from fsdcore.ui.chart import chart
-from fsdcore.ui.choices import current_choices, find_form
+from fsdcore.ui.choices import current_problem, current_request, find_form
 from fsdcore.ui.data_checks import offer_remedies, show_warnings, skipped_dates
-from fsdcore.ui.jobs import Job
+from fsdcore.ui.jobs import SolveJob
 from fsdcore.ui.next_steps import next_steps
-from fsdcore.ui.state import Run, Visit
+from fsdcore.ui.visit import Run, Visit
 
 REFRESH_SECONDS = 0.2
 
@@ -38,8 +38,6 @@ def run_panel(visit: Visit) -> None:
             on_click=visit.start,
         )
         st.button("Stop", icon=":material/stop:", disabled=not running, on_click=visit.stop)
-        if visit.run is not None and not running and st.button("See the full results", icon=":material/insights:"):
-            shell.switch_to("results")
     if visit.run is not None:
         # The same fragment before and after the end, so that the plot stays where it is.
         st.fragment(_progress, run_every=REFRESH_SECONDS if running else None)(visit, visit.run, running)
@@ -50,9 +48,9 @@ def run_panel(visit: Visit) -> None:
 
 
 def _question(visit: Visit) -> Problem | None:
-    form, choices = find_form(visit.dataset), current_choices(visit.dataset)
+    form, request = find_form(visit.dataset), current_request(visit.dataset)
     try:
-        problem = choices.problem(visit.dataset)
+        problem = current_problem(visit.dataset)
     except Gaps as gaps:
         offer_remedies(form, gaps)
         return None
@@ -60,8 +58,8 @@ def _question(visit: Visit) -> Problem | None:
         messages.show_error(error)
         return None
     st.subheader(markdown(sentences.question(problem)), anchor=False)
-    skipped_dates(form, choices.selection)
-    show_warnings(choices.selection.warnings(visit.dataset))
+    skipped_dates(form, request.selection)
+    show_warnings(request.warnings)
     return problem
 
 
@@ -83,10 +81,10 @@ def _progress(visit: Visit, run: Run, was_running: bool) -> None:
     )
 
 
-def _status(job: Job) -> str:
+def _status(job: SolveJob) -> str:
     record = job.latest
     if record is None:
-        return "Starting…"
+        return messages.waiting(job) or "Starting…"
     best = "No dominating portfolio yet."
     if record.best_value is not None:
         goal, period = GOALS[job.problem.objective], period_name(job.problem.returns.index)
@@ -96,16 +94,22 @@ def _status(job: Job) -> str:
 
 
 def _answer(visit: Visit, run: Run) -> None:
-    result = run.job.result
-    if result is None:
-        messages.show_failure()
+    if (answer := run.answer) is None:
+        messages.show_failure(run.job)
         return
+    result = answer.result
     messages.show_verdict(sentences.verdict(result))
     if (comparison := Comparison.of(result)) is not None:
         held = holdings(comparison)
-        names = (f"{run.dataset.label(str(asset))} {percent(weight, digits=0)}" for asset, weight in held.items())
+        names = (
+            f"{answer.request.dataset.label(str(asset))} {percent(weight, digits=0)}" for asset, weight in held.items()
+        )
         st.markdown(f"**{comparison.name}:** {markdown(list_names(names, 4))}.")
-    next_steps(visit, run, result)
+    next_steps(visit, answer)
+    with st.container(horizontal=True):
+        if st.button("See the full results", icon=":material/insights:"):
+            shell.switch_to("results")
+        sharing.report_button(visit)
     if comparison is not None and result.weights is None:
         chart(cdf_figure(comparison, height=340), key="closest", summary="Where the closest portfolio falls short")
         st.caption("Pink marks the ranks at which the closest portfolio (blue) is behind the benchmark (orange).")

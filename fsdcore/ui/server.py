@@ -5,10 +5,12 @@ import socket
 from streamlit.web import cli
 
 from fsdcore.errors import InputError
+from fsdcore.studies.analysis import Analysis
+from fsdcore.ui import state
 from fsdcore.ui.shell import APP_FOLDER
 
 
-def serve(*, port: int | None, open_browser: bool) -> None:
+def serve(*, port: int | None, open_browser: bool, analysis: Analysis | None) -> None:
     """Runs until interrupted. Streamlit reads its settings from the folder beside app.py."""
     arguments = ["run", str(APP_FOLDER / "app.py")]
     if port is not None:
@@ -16,6 +18,7 @@ def serve(*, port: int | None, open_browser: bool) -> None:
         arguments.append(f"--server.port={port}")
     if not open_browser:
         arguments.append("--server.headless=true")
+    state.opening = analysis
     cli.main(arguments, standalone_mode=False)
 
 

@@ -5,6 +5,10 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import Page
 
+from fsdcore.present.glossary import GLOSSARY
+from fsdcore.ui import state
+from fsdcore.ui.visit import Visit
+
 _PACKAGE = Path(__file__).resolve().parents[1]
 # An installed wheel carries the scripts inside the package; a checkout has them beside it.
 APP_FOLDER = _PACKAGE / "dashboard" if (_PACKAGE / "dashboard" / "app.py").exists() else _PACKAGE.parent
@@ -13,9 +17,12 @@ _PAGES = {
     "find": ("Find a portfolio", ":material/search:"),
     "results": ("Results", ":material/insights:"),
     "three_assets": ("Three assets", ":material/change_history:"),
+    "backtest": ("Backtest", ":material/history:"),
+    "method": ("The method", ":material/school:"),
     "data": ("Data", ":material/table:"),
 }
 _MENU_BUILT = "menu_built"
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
 def navigation() -> Page:
@@ -25,12 +32,29 @@ def navigation() -> Page:
     return st.navigation([_page(name) for name in _PAGES], position="top")
 
 
-def open_page(name: str) -> None:
+def open_page(name: str) -> Visit:
     """Streamlit may run a page without app.py, on the first request to a server. Each page starts here."""
     if not st.session_state.get(_MENU_BUILT):
         navigation()
         st.rerun()  # Now through app.py, so that the widgets keep their identity from the first run on.
-    st.title(_PAGES[name][0], anchor=False)
+    visit = state.current_visit()
+    with st.container(horizontal=True, key="phone_menu"):
+        for other, (title, _) in _PAGES.items():
+            st.page_link(_page(other), label=title, icon="")
+        cookie = f"{state.COOKIE}={state.token()}; path=/; SameSite=Strict"
+        st.html(f"<style>{_STYLE}</style><script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.title(_PAGES[name][0], anchor=False)
+        with st.popover("Words", icon=":material/help:", type="tertiary"):
+            st.markdown("\n\n".join(f"**{word}.** {meaning}" for word, meaning in GLOSSARY.items()))
+    return visit
+
+
+def tabs(key: str, labels: list[str]) -> str:
+    """Tabs of which only the chosen one is drawn, by the caller. The choice outlasts a page switch."""
+    shown = st.tabs(labels, default=st.session_state.get(f"{key}_kept"), key=key, on_change="rerun")
+    st.session_state[f"{key}_kept"] = chosen = next(label for label, tab in zip(labels, shown, strict=True) if tab.open)
+    return chosen
 
 
 def link(name: str, label: str) -> None:

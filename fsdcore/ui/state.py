@@ -1,87 +1,84 @@
-"""What one visitor has loaded and run."""
+"""Finds the visitor's own Visit, and keeps it across a reload."""
 
-from dataclasses import dataclass
+import re
+import secrets
+import threading
+import time
 
-import pandas as pd
 import streamlit as st
 
-from fsdcore.data.assembly import resampled
-from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
-from fsdcore.ui.choices import Choices, current_choices
-from fsdcore.ui.jobs import Job
+from fsdcore.studies.analysis import Analysis
+from fsdcore.ui.visit import Visit
 
+COOKIE = "fsd_visit"
+KEPT_SECONDS = 30 * 60
+KEPT_VISITS = 20
 
-@dataclass(frozen=True)
-class Run:
-    """A job, with the inputs that it started from."""
-
-    job: Job
-    dataset: Dataset
-    choices: Choices
-
-
-@dataclass
-class Visit:
-    dataset: Dataset
-    source: str
-    loaded: dict[str, Dataset]
-    """By source, as it was loaded. Going back to a source needs no second upload."""
-    frequency: str | None = None
-    run: Run | None = None
-
-    def use(self, source: str, dataset: Dataset) -> None:
-        self.dataset = self.loaded[source] = dataset
-        self.source, self.frequency = source, None
-
-    def resample(self, frequency: str | None) -> None:
-        original = self.loaded[self.source]
-        self.dataset = original if frequency is None else resampled(original, frequency)
-        self.frequency = frequency
-
-    @property
-    def running(self) -> bool:
-        return self.run is not None and self.run.job.running
-
-    def start(self, weights: pd.Series | None = None) -> None:
-        """Solve the current choices, from these weights if any. If they cannot be solved, the page says why."""
-        if self.running:
-            return
-        choices = current_choices(self.dataset)
-        try:
-            problem = choices.problem(self.dataset)
-        except InputError:
-            return
-        job = Job(problem, start=weights, **choices.search)
-        self.run = Run(job, self.dataset, choices)
-
-    def stop(self) -> None:
-        if self.run is not None:
-            self.run.job.stop()
-
-    def changes_since_run(self) -> list[str]:
-        """The inputs that differ from those of the last run."""
-        if self.run is None:
-            return []
-        if self.run.dataset.key != self.dataset.key:
-            return ["the data"]
-        return current_choices(self.dataset).changes_from(self.run.choices)
+opening: Analysis | None = None
+"""What `fsd app FILE` gives every new visitor."""
+_recent: dict[str, tuple[float, Visit]] = {}  # By cookie, with when it was last seen; oldest first.
+_lock = threading.Lock()
 
 
 def current_visit() -> Visit:
-    if "visit" not in st.session_state:
-        try:
-            source, dataset = "us", us_stocks()
-        except InputError as error:
-            st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
-            source, dataset = "table1", paper_table()
-        st.session_state["visit"] = Visit(dataset, source, {source: dataset})
-    _stop_on_leaving(st.session_state["visit"])
-    return st.session_state["visit"]
+    state = st.session_state
+    if "visit" not in state:
+        state["visit"] = _remembered(token()) or _new_visit()
+    visit: Visit = state["visit"]
+    state["settings"] = visit.settings
+    _remember(token(), visit)
+    for job in visit.jobs:
+        job.watch(id(visit))
+    _leave_on_disconnect(id(visit), visit)
+    return visit
 
 
-@st.cache_resource(scope="session", on_release=Visit.stop, show_spinner=False)
-def _stop_on_leaving(_visit: Visit) -> Visit:
+def token() -> str:
+    """A secret that only this browser has. It is never in an address, so a shared link carries no data."""
+    if "token" not in st.session_state:
+        given = str(st.context.cookies.get(COOKIE, ""))
+        st.session_state["token"] = given if re.fullmatch("[0-9a-f]{32}", given) else secrets.token_hex(16)
+    return st.session_state["token"]
+
+
+def start_afresh() -> None:
+    current_visit().stop_all()
+    own = token()
+    st.session_state.clear()
+    st.session_state.update(token=own, visit=_new_visit())
+
+
+def _new_visit() -> Visit:
+    try:
+        source, dataset = "us", us_stocks()
+    except InputError as error:
+        st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
+        source, dataset = "table1", paper_table()
+    visit = Visit(dataset, source, {source: dataset})
+    if opening is not None:
+        visit.reopen(opening)
+    return visit
+
+
+def _remembered(key: str) -> Visit | None:
+    with _lock:
+        seen, visit = _recent.get(key, (0, None))
+    return visit.copy() if visit is not None and time.monotonic() - seen < KEPT_SECONDS else None
+
+
+def _remember(key: str, visit: Visit) -> None:
+    now = time.monotonic()
+    with _lock:
+        _recent.pop(key, None)
+        _recent[key] = now, visit
+        for old, (seen, _) in list(_recent.items()):
+            if len(_recent) > KEPT_VISITS or now - seen > KEPT_SECONDS:
+                del _recent[old]
+
+
+@st.cache_resource(scope="session", on_release=Visit.leave, show_spinner=False)
+def _leave_on_disconnect(identity: int, _visit: Visit) -> Visit:
     return _visit

@@ -10,7 +10,7 @@ from fsdcore.dominance import Array
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.distributions import cdf_figure
 from fsdcore.present.text import markdown
-from fsdcore.present.trio_figure import step_name, trio_figure
+from fsdcore.present.trio_figure import PATH_CAPTION, map_caption, step_name, trio_figure
 from fsdcore.present.trio_sentences import describe_point, describe_step
 from fsdcore.studies.region import REACH, weights_at
 from fsdcore.studies.trio_map import TrioMap, Walk, walk
@@ -94,13 +94,7 @@ def _map_and_cdfs(form: Form, trio: TrioMap, player: Player, was_playing: bool, 
         _player_buttons(form, player)
         figure = trio_figure(trio, frame, player.path, player.step, point)
         chart(figure, key="trio_map", summary="Map of every mix of three assets", view=frame, on_click=on_click)
-        third = markdown(str(trio.problem.returns.columns[2]))
-        st.caption(
-            f"Each point is a portfolio, with the rest of the money in {third}; click one to see it. Blue dominates"
-            " for every investor, and green (second order) for the risk-averse. Pink contours show the violation g,"
-            " how far a point is from dominating. The mean return f rises along the arrow ∇f. The paper's"
-            " algorithm walks from w⁰ to its best point, w\\*."
-        )
+        st.caption(markdown(f"{map_caption(trio)} Click a point to see it. {PATH_CAPTION}"))
     with right:
         with st.container(border=True):
             st.subheader(markdown(title), anchor=False)

@@ -11,24 +11,14 @@ from fsdcore.present.text import markdown
 from fsdcore.studies.trio_map import TrioMap, map_trio
 from fsdcore.studies.trios import promising_trios
 from fsdcore.ui.data_checks import offer_remedies, show_warnings, skipped_dates
-from fsdcore.ui.form import Form, benchmark_widgets, window_widgets
+from fsdcore.ui.form import Form, benchmark_widgets, view_form, window_widgets
 from fsdcore.ui.memo import remember
 
 
 def trio_form(loaded: Dataset) -> Form:
     """Ask which data to draw, and show the choices for it."""
     names = {"paper": "The paper's example", "loaded": "The data in use"}
-    source = st.segmented_control(
-        "Draw",
-        list(names),
-        default="paper",
-        format_func=names.__getitem__,
-        required=True,
-        wrap=True,
-        label_visibility="collapsed",
-        key="trio_source",
-        persist_state="session",
-    )
+    source = view_form().choose("Draw", "trio_source", names, label_visibility="collapsed")
     dataset = paper_table() if source == "paper" else loaded
     first_three = [column for column in dataset.columns if column != dataset.benchmark][:3]
     start = {"start_1": 80.0, "start_2": -30.0} if source == "paper" else {"start_1": 20.0, "start_2": 20.0}

@@ -12,8 +12,10 @@ from fsdcore.data.reading.hints import DATE_ORDERS, DECIMALS
 from fsdcore.data.table import Values
 from fsdcore.errors import InputError, Question
 from fsdcore.present.text import markdown
+from fsdcore.saved.opening import open_analysis
+from fsdcore.saved.schema import SUFFIX
 from fsdcore.ui import messages
-from fsdcore.ui.state import Visit
+from fsdcore.ui.visit import Visit
 
 _PASTED = "Pasted table"
 _ALL, _AUTOMATIC = "", ""
@@ -48,6 +50,13 @@ class Upload:
             self.choices[file.name] = {"sheet": reader.sheets_of(file)}
         self.files, self.frequency, self.drops = kept, None, self.drops + 1
         self.read(visit)
+
+    def reopen(self, visit: Visit, file: File) -> None:
+        self.problem, self.drops = None, self.drops + 1
+        try:
+            visit.reopen(open_analysis(file.content, file.name))
+        except InputError as error:
+            self.problem = error.with_traceback(None)
 
     def tell(self, visit: Visit, names: list[str], topic: str, answer: object) -> None:
         self.files |= {name: self.files[name].told(topic, answer) for name in names}
@@ -90,7 +99,10 @@ def file_panel(visit: Visit) -> None:
     key = f"upload-{upload.drops}"  # A new key empties the uploader, so the list below is the only one.
 
     def receive() -> None:
-        if dropped := [File(file.name, file.getvalue()) for file in st.session_state[key]]:
+        dropped = [File(file.name, file.getvalue()) for file in st.session_state[key]]
+        if len(dropped) == 1 and dropped[0].name.lower().endswith(SUFFIX):
+            upload.reopen(visit, dropped[0])
+        elif dropped:
             upload.receive(visit, dropped, add=st.session_state.get("add_files", False))
 
     st.file_uploader(

@@ -11,7 +11,7 @@ from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
 from fsdcore.ui import messages
 from fsdcore.ui.memo import remember
-from fsdcore.ui.state import Visit
+from fsdcore.ui.visit import Visit
 
 _FAILURES = "yahoo_failures"
 

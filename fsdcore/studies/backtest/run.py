@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 from fsdcore.errors import InputError
-from fsdcore.solvers.pipeline import require_options
 from fsdcore.studies.backtest.fits import CLASSICS, PORTFOLIO, SKIPPED, Fit, Fits, fit_classics, fit_dominating
 from fsdcore.studies.backtest.outcome import Backtest
 from fsdcore.studies.backtest.timeline import Timeline
@@ -16,7 +15,6 @@ _BATCH = 640  # Assets times windows in one task of classic strategies.
 
 def run_backtest(timeline: Timeline, search: Mapping[str, Any], runner: Runner) -> Steps[Backtest]:
     """`search` holds the keywords of `solve`. The last step has the whole backtest, unless it was stopped."""
-    require_options(timeline.outline, **search)
     fits: list[Fits] = [{} for _ in timeline.starts]
     size = max(_BATCH // timeline.returns.shape[1], 1)
 

@@ -1,0 +1,1 @@
+"""An analysis as one file of plain data. docs/saved-files.md describes it."""

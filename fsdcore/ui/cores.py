@@ -1,0 +1,44 @@
+"""Shares the server's cores among its visitors: first come, first served."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from fsdcore.studies.parallel import cores
+
+
+class Cores:
+    def __init__(self, count: int) -> None:
+        self._free = count
+        self._waiting: list[object] = []
+        self._changed = threading.Condition()
+
+    def join(self, job: object) -> None:
+        with self._changed:
+            self._waiting.append(job)
+
+    def place(self, job: object) -> int | None:
+        """1 if it is next, and None if it need not wait."""
+        with self._changed:
+            position = self._waiting.index(job) + 1 - self._free if job in self._waiting else 0
+        return position if position > 0 else None
+
+    @contextmanager
+    def turn(self, job: object, stop: threading.Event, *, all_free: bool) -> Iterator[int]:
+        """Waits, then yields how many cores the job has: none if it was stopped while waiting."""
+        with self._changed:
+            while not (stop.is_set() or (self._free and self._waiting[0] is job)):
+                self._changed.wait(0.1)
+            self._waiting.remove(job)
+            taken = 0 if stop.is_set() else max(self._free - len(self._waiting), 1) if all_free else 1
+            self._free -= taken
+            self._changed.notify_all()
+        try:
+            yield taken
+        finally:
+            with self._changed:
+                self._free += taken
+                self._changed.notify_all()
+
+
+CORES = Cores(cores())

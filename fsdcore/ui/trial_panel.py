@@ -1,0 +1,143 @@
+"""Try it yourself: round or edit the weights, or buy whole shares, and check again."""
+
+import hashlib
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from fsdcore.check import TOLERANCE
+from fsdcore.dominance import Array
+from fsdcore.errors import InputError, period_label
+from fsdcore.present.cards import rank_gap_card
+from fsdcore.present.comparison import Comparison
+from fsdcore.present.text import markdown, number, percent, round_down
+from fsdcore.present.trials import trial_verdict
+from fsdcore.studies.analysis import Answer
+from fsdcore.studies.rounding import room_for_rounding, rounded, whole_shares
+from fsdcore.ui import cards, messages
+from fsdcore.ui.choices import find_form
+from fsdcore.ui.editor import edit_cells
+from fsdcore.ui.form import Form
+from fsdcore.ui.visit import Visit
+
+_WAYS = {"round": "Round", "edit": "Edit", "shares": "Whole shares"}
+_STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
+_WEIGHT, _PRICE = "Weight, %", "Price"
+_MOST_PERCENT = 1e6
+
+
+def trial_panel(visit: Visit, answer: Answer, exact: Comparison) -> None:
+    dataset = answer.request.dataset
+    amount = (
+        100_000_000.0 if "KRW" in dataset.currencies.values() or _last_prices(answer).median() > 5_000 else 100_000.0
+    )
+    form = Form("trial", dataset, way="round", step=0.01, amount=amount)
+    own = hashlib.sha256(exact.weights.tobytes()).hexdigest()[:16]
+    if form["edited_for"] != own:
+        form.update({"edited_for": own, "weight_edits": None})
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        way = form.choose("Change the weights", "way", _WAYS)
+        try:
+            weights = {"round": _round, "edit": _edit, "shares": _shares}[way](form, answer, exact)
+        except InputError as error:
+            with right:
+                messages.show_error(error)
+            return
+    trial = Comparison(exact.problem, weights, "Your version")
+    with right:
+        messages.show_verdict(trial_verdict(trial, exact))
+        with st.container():
+            if way != "edit" and exact.dominates and trial.leads(exact.problem.order).min() < 0:
+                _offer_margin(visit, answer, exact, weights)
+        if weights.sum() <= 1 + TOLERANCE:
+            cards.show_figure(rank_gap_card(trial), "trial", view=weights.tobytes().hex()[:4_000])
+
+
+def _held(answer: Answer, exact: Comparison, columns: dict[str, Array]) -> pd.DataFrame:
+    """The holdings, largest first."""
+    names = pd.Index(map(answer.request.dataset.label, exact.problem.returns.columns), name="Asset")
+    order = np.argsort(-exact.weights, kind="stable")
+    return pd.DataFrame(columns, names).iloc[order[exact.weights[order] != 0]]
+
+
+def _round(form: Form, answer: Answer, exact: Comparison) -> Array:
+    step = form.choose("To the nearest", "step", _STEPS, help="The rounded weights still add up to 100%.")
+    weights = rounded(exact.weights, step)
+    formats = {
+        name: st.column_config.NumberColumn(format=f"%.{digits}f%%") for name, digits in (("Exact", 4), ("Rounded", 2))
+    }
+    st.dataframe(_held(answer, exact, {"Exact": 100 * exact.weights, "Rounded": 100 * weights}), column_config=formats)
+    return weights
+
+
+def _edit(form: Form, answer: Answer, exact: Comparison) -> Array:
+    assets, edits = exact.problem.returns.columns, form["weight_edits"] or {}
+    typed = {asset: (cells[_WEIGHT] or 0) / 100 for asset, cells in edits.items()}
+    weights = np.array([typed.get(asset, weight) for asset, weight in zip(assets, exact.weights, strict=True)])
+    cells = {assets[at]: {_WEIGHT: 100 * weights[at]} for at in np.argsort(-exact.weights, kind="stable").tolist()}
+    column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
+    edit_cells(form, "weight_edits", "Asset", cells, {_WEIGHT: column}, answer.request.dataset.label)
+    with st.container(horizontal=True):
+        total = weights.sum()
+        scaled = {asset: {_WEIGHT: float(100 * w / (total or 1))} for asset, w in zip(assets, weights, strict=True)}
+        off = total > 1e-3 and abs(total - 1) > TOLERANCE
+        st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))
+        st.button("Undo my edits", disabled=not edits, on_click=form.update, args=({"weight_edits": None},))
+    return weights
+
+
+def _last_prices(answer: Answer) -> pd.Series:
+    prices, returns = answer.request.dataset.prices, answer.result.problem.returns
+    return (
+        pd.Series(np.nan, returns.columns)
+        if prices is None
+        else prices[returns.columns].reindex(returns.index).iloc[-1]
+    )
+
+
+def _shares(form: Form, answer: Answer, exact: Comparison) -> Array:
+    dataset, assets = answer.request.dataset, exact.problem.returns.columns
+    form.number("Amount of money", "amount", step=10_000.0, format="%.0f", help="In the currency of the prices.")
+    typed = {asset: cells[_PRICE] for asset, cells in (form["price_edits"] or {}).items()}
+    prices = np.array([typed.get(asset) or price for asset, price in _last_prices(answer).items()], dtype=float)
+    purchase = problem = None
+    try:
+        purchase = whole_shares(exact.weights, prices, form["amount"])
+    except InputError as error:
+        problem = error
+    shares = np.full(len(assets), np.nan) if purchase is None else purchase.shares
+    order = [at for at in np.argsort(-exact.weights, kind="stable").tolist() if exact.weights[at]]
+    cells = {assets[at]: {_PRICE: prices[at], "Shares": shares[at], "Cost": shares[at] * prices[at]} for at in order}
+    columns = {
+        _PRICE: st.column_config.NumberColumn(format="%,.2f", min_value=1e-6, max_value=1e12),
+        "Shares": st.column_config.NumberColumn(format="%,d", disabled=True),
+        "Cost": st.column_config.NumberColumn(format="%,.2f", disabled=True),
+    }
+    edit_cells(form, "price_edits", "Asset", cells, columns, dataset.label)
+    if purchase is None:
+        raise problem or InputError()
+    st.markdown(markdown(f"Cash left over: {number(purchase.cash)}."))
+    caption = "The data has no prices, so these are yours."
+    if dataset.prices is not None:
+        when = period_label(exact.problem.returns.index[-1])
+        caption = f"The prices are those of {when} in the data, and may be adjusted. Type today's over them."
+    if len({dataset.currencies[assets[at]] for at in order if assets[at] in dataset.currencies}) > 1:
+        caption += " They are in different currencies: type them all in one, or the numbers of shares are wrong."
+    st.caption(markdown(caption))
+    return purchase.weights
+
+
+def _offer_margin(visit: Visit, answer: Answer, exact: Comparison, weights: Array) -> None:
+    if visit.changes_since_run():
+        return
+    # Rounded up, and above the lead that has just proved too small.
+    margin = -round_down(-max(room_for_rounding(exact.problem, exact.weights, weights), 1.2 * exact.problem.margin), 2)
+
+    def solve_again() -> None:
+        find_form(visit.dataset).update({"margin": round(100 * margin, 12), "method": "auto"})
+        visit.start(answer.result.weights)
+
+    about = "That is the most that this rounding took from any period. The new answer is rounded and checked again."
+    st.button(f"Solve again with a lead of {percent(margin)}, to survive rounding", help=about, on_click=solve_again)

@@ -1,0 +1,19 @@
+import streamlit as st
+
+from fsdcore.ui import backtest_panels as panels
+from fsdcore.ui import sharing, shell
+
+visit = shell.open_page("backtest")
+answer, settings = st.columns([3, 2], gap="medium")
+
+with settings, st.container(border=True):
+    panels.plan_widgets(visit.dataset)
+
+with answer:
+    if backtest := panels.run_panel(visit):
+        with st.container(horizontal=True):
+            sharing.report_button(visit)
+            sharing.save_button(visit)
+
+if backtest and visit.backtest:
+    panels.results(visit.backtest.request, backtest)
