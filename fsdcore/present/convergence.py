@@ -25,7 +25,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem) -> style.Figure:
         style.line(seconds, best, wanted, style.PORTFOLIO, line_width=4, line_shape="hv"),
         style.line(seconds, bound, "Proved limit", style.BOUND, line_dash="dash", line_shape="hv"),
         style.line([0, end], [baseline] * 2, rival, style.BENCHMARK),
-        style.line(seconds, violation, f"Violation {'gh'[problem.order - 1]}", style.VIOLATION, yaxis="y2"),
+        style.line(seconds, violation, "Distance from dominating", style.VIOLATION, yaxis="y2"),
         style.dots(seconds[-1:], best[-1:], "Best so far", style.PORTFOLIO, showlegend=False),
     ]
     # The first bounds are far too loose; those from the end of the first stage set the scale.
@@ -44,7 +44,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem) -> style.Figure:
             hoverformat=".4%",
         ),
         yaxis2=style.percent_axis(
-            "Violation", domain=[0, 0.26], range=[0, 1.1 * violation.max(initial=1e-5)], hoverformat=".5%", nticks=4
+            "Distance", domain=[0, 0.26], range=[0, 1.1 * violation.max(initial=1e-5)], hoverformat=".5%", nticks=4
         ),
     )
 

@@ -12,6 +12,7 @@ from fsdcore.present.text import chart_text, percent
 
 Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}
+_MOST_CROSSINGS = 15  # More would hide the curves.
 
 
 def cdf_figure(comparison: Comparison, zoom: Zoom = "all", height: int = 440) -> style.Figure:
@@ -63,8 +64,11 @@ def rank_gap_figure(comparison: Comparison) -> style.Figure:
         for name, colour, side in (("Ahead", style.PORTFOLIO, gaps > 0), ("Behind", style.VIOLATION, gaps < 0))
     ]
     ties = style.dots(ranks[gaps == 0], gaps[gaps == 0], "Tied", style.NEUTRAL, marker_size=6)
+    # A miss decides the answer even when its bar is too short to see.
+    misses = style.dots(ranks[gaps < 0], gaps[gaps < 0], "Miss", style.VIOLATION, marker_size=6, showlegend=False)
+    marks = [ties, misses] if (gaps < 0).sum() <= 40 else [ties]
     return style.figure(
-        [trace | {"hovertemplate": hover} for trace in (*bars, ties) if len(trace["x"])],
+        [trace | {"hovertemplate": hover} for trace in (*bars, *marks) if len(trace["x"])],
         height=340,
         barmode="overlay",
         hovermode="x",
@@ -91,7 +95,7 @@ def integrated_cdf_figure(comparison: Comparison) -> style.Figure:
         height=440,
         hovermode="x unified",
         xaxis=style.percent_axis(f"Return in one {comparison.period}", anchor="y2"),
-        yaxis=style.percent_axis("Area under the CDF", domain=[0.36, 1]),
+        yaxis=style.percent_axis("Area under the curve", domain=[0.36, 1]),
         yaxis2=style.percent_axis("Gap", domain=[0, 0.28], hoverformat=".4%", nticks=4),
     )
 
@@ -111,6 +115,7 @@ def _crossings(portfolio: Array, benchmark: Array, gaps: Array) -> tuple[Array, 
     """Where the lead changes sign: on the tread that both curves share below that rank."""
     decided = np.flatnonzero(gaps)
     ranks = decided[1:][np.diff(np.sign(gaps[decided])) != 0]
+    ranks = ranks[: len(ranks) * (len(ranks) <= _MOST_CROSSINGS)]
     return np.minimum(portfolio[ranks], benchmark[ranks]), ranks / len(benchmark)
 
 

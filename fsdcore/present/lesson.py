@@ -14,8 +14,8 @@ from fsdcore.studies.trio_map import map_trio
 SECOND_ORDER = (
     "First order asks for a lead at every rank. Second order lets a lead on bad days pay for being behind on good ones."
 )
-INDEX = pd.Series([0.01, -0.03, 0.02, 0.0, -0.015, 0.035, -0.005], name="Index")
-_SHAPE = pd.Series([-0.012, 0.004, 0.03, -0.031, 0.021, 0.008, -0.005])  # The same mean, on other days.
+INDEX = pd.Series([0.01, -0.03, 0.02, 0.0, -0.015, 0.035, -0.005], name="Index").rename_axis("Day")
+_SHAPE = pd.Series([-0.012, 0.004, 0.03, -0.031, 0.021, 0.008, -0.005], INDEX.index)  # The same mean, on other days.
 
 
 def example(extra: float, swings: float) -> Comparison:

@@ -6,6 +6,7 @@ import pandas as pd
 
 from fsdcore.present.comparison import Comparison
 from fsdcore.present.goals import GOALS, benchmark_value
+from fsdcore.present.sentences import OUTCOMES
 from fsdcore.present.text import number, percent, spreadsheet_text
 from fsdcore.result import Result
 from fsdcore.studies.statistics import Statistics
@@ -40,7 +41,7 @@ def run_details(result: Result) -> dict[str, str]:
         "Mean return of the first dominating portfolio met": first.expected_return if first else None,
         "Smallest lead (margin)": result.closest.margin if result.closest else result.margin,
     }
-    details = {"Status": result.status.value.replace("_", " ")}
+    details = {"Outcome": OUTCOMES[result.status]}
     details |= {name: percent(value, digits=5) for name, value in values.items() if value is not None}
     if goal.maximised and result.value is not None and result.bound is not None and result.bound > baseline + 1e-9:
         share = (result.value - baseline) / (result.bound - baseline)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.check import TOLERANCE
+from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names
 from fsdcore.present import sentences, style
 from fsdcore.present.comparison import Comparison, benchmark_phrase
@@ -13,7 +14,9 @@ from fsdcore.present.goals import GOALS
 from fsdcore.present.sentences import Verdict
 from fsdcore.present.text import chart_text, percent, percents_apart
 from fsdcore.problem import limits_of
+from fsdcore.result import Result
 from fsdcore.studies.analysis import Answer
+from fsdcore.studies.tradeoff import Sturdier
 
 _RUN_LOOKS = ((style.PORTFOLIO, "solid"), ("#9A77D1", "solid"), (style.NEUTRAL, "solid"), ("#A9764F", "dash"))
 MOST_COMPARED = len(_RUN_LOOKS)
@@ -43,6 +46,20 @@ def trial_verdict(trial: Comparison, exact: Comparison) -> Verdict:
     if (broken := limits_of(problem).excess(trial.weights)) > TOLERANCE:
         parts.append(f"It breaks a weight limit by {percent(broken)}.")
     return Verdict(headline, " ".join(parts), "found" if lead >= 0 and broken <= TOLERANCE else "none")
+
+
+def sturdier_sentence(found: Sturdier, original: Result) -> str:
+    survivor = found.survivor
+    if survivor is None or survivor.expected_return is None or original.expected_return is None:
+        return (
+            f"No portfolio that was tried survives it, with leads up to {percent(found.largest_margin)}. Round more"
+            " finely, invest more, or add assets."
+        )
+    earned, before = percents_apart(survivor.expected_return, original.expected_return)
+    return (
+        f"With a required lead of {percent(survivor.problem.margin)}, there is a portfolio that still dominates after"
+        f" the same change. It earned {earned} a {period_name(original.problem.returns.index)}, against {before}."
+    )
 
 
 def runs_card(answers: Mapping[str, Answer]) -> style.Card:

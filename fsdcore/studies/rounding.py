@@ -6,7 +6,6 @@ import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
-from fsdcore.problem import Problem
 
 MAX_AMOUNT = 1e15
 
@@ -43,8 +42,3 @@ def whole_shares(weights: Array, prices: Array, amount: float) -> Purchase:
             shares[asset] += 1
             cash -= prices[asset]
     return Purchase(shares, shares * prices / amount, max(cash, 0.0))
-
-
-def room_for_rounding(problem: Problem, exact: Array, changed: Array) -> float:
-    """The most that a change of weights took from any period. A lead of that size would have survived it."""
-    return float((problem.returns.to_numpy() @ (exact - changed)).max())

@@ -1,13 +1,16 @@
-"""What a larger required lead costs in return."""
+"""The same problem at several required leads: what they cost in return, and which survives rounding."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from fsdcore.check import Check
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Result
@@ -26,31 +29,65 @@ class Point:
     bound: float | None
 
 
+@dataclass(frozen=True, eq=False)
+class Sturdier:
+    largest_margin: float
+    """The largest lead that was tried."""
+    survivor: Result | None
+
+
 def trade_off(result: Result, runner: Runner) -> Steps[list[Point]]:
     """From the problem's own margin up to the largest found; or, if that is out of reach, over tolerances."""
     problem = replace(result.problem, objective="max_return", risk_aversion=None)
+    answer, widest, top = _widest(result)
+    spread = float(problem.benchmark.std())
+    bottom = problem.margin if top > problem.margin + 1e-3 * spread else top - max(abs(top), 0.1 * spread)
+    points: list[Point] = []
+    for done, found in enumerate(_solve_each(problem, np.linspace(bottom, top, POINTS), widest, runner), 1):
+        if found.weights is not None and found.expected_return is not None:
+            points.append(Point(found.problem.margin, found.weights.to_dict(), found.expected_return, found.bound))
+        yield Step(done, POINTS, _envelope(points, problem, answer.to_dict()) or None)
+
+
+def survive(result: Result, change: Callable[[Array], Array], runner: Runner) -> Steps[Sturdier]:
+    """The answer with the smallest of several leads that still dominates after `change`, such as rounding."""
+    problem = result.problem
+    answer, widest, top = _widest(result)
+    exact, returns = answer.to_numpy(), problem.returns.to_numpy()
+    # A lead as large as the most that the change takes from any period would have survived it.
+    top = min(top, max(problem.margin, 0) + 4 * float((returns @ (exact - change(exact))).max()))
+    if top <= max(problem.margin, 0) + TOLERANCE:
+        yield Step(1, 1, Sturdier(top, None))
+        return
+    rungs = max(problem.margin, 0) + (top - max(problem.margin, 0)) * np.geomspace(0.1, 1, POINTS)
+    margins = {min(float(f"{rung:.3g}"), top) for rung in rungs}
+    check, survivors = Check(replace(problem, margin=0.0)), []
+    for done, found in enumerate(_solve_each(problem, sorted(margins), widest, runner), 1):
+        with suppress(InputError):  # It holds something that has no price.
+            if found.weights is not None and check.margin(change(found.weights.to_numpy())) >= -TOLERANCE:
+                survivors.append(found)
+        best = min(survivors, key=lambda one: one.problem.margin, default=None)
+        yield Step(done, len(margins), Sturdier(top, best) if best or done == len(margins) else None)
+
+
+def _widest(result: Result) -> tuple[pd.Series, pd.Series, float]:
+    """The answer or the closest portfolio, the one with the largest margin that a quick search finds, and that margin."""
     answer = result.weights if result.closest is None else result.closest.weights
     if answer is None:
         raise InputError("There is no portfolio to start from. Set a limit on short sales, and search again.")
-    own_margin = Check(problem).margin(answer.to_numpy())
-    widest = solve(replace(problem, objective="max_margin", margin=own_margin), effort="quick", start=answer)
+    own = Check(result.problem).margin(answer.to_numpy())
+    widest = solve(
+        replace(result.problem, objective="max_margin", risk_aversion=None, margin=own), effort="quick", start=answer
+    )
     if widest.weights is None or widest.margin is None:
         raise InputError("The lead has no limit with these short sales. Cap them, and search again.")
-    top, spread = widest.margin, float(problem.benchmark.std())
-    bottom = problem.margin if top > problem.margin + 1e-3 * spread else top - max(abs(top), 0.1 * spread)
-    margins = np.linspace(bottom, top, POINTS).tolist()
-    tasks = (partial(_best, replace(problem, margin=margin), widest.weights.to_dict()) for margin in margins)
-    points: list[Point] = []
-    for _, point in runner.run(tasks):
-        points += [point] if point else []
-        yield Step(len(points), POINTS, _envelope(points, problem, answer.to_dict()) or None)
+    return answer, widest.weights, widest.margin
 
 
-def _best(problem: Problem, start: Mapping[Any, float]) -> Point | None:
-    result = solve(problem, effort="quick", start=start)
-    if result.weights is None or result.expected_return is None:
-        return None
-    return Point(problem.margin, result.weights.to_dict(), result.expected_return, result.bound)
+def _solve_each(problem: Problem, margins: Iterable[float], start: pd.Series, runner: Runner) -> Iterator[Result]:
+    """The start meets every margin, so each search ends with a portfolio."""
+    tasks = (partial(solve, replace(problem, margin=float(margin)), effort="quick", start=start) for margin in margins)
+    return (result for _, result in runner.run(tasks))
 
 
 def _envelope(points: list[Point], problem: Problem, answer: Mapping[Any, float]) -> list[Point]:

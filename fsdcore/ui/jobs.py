@@ -27,7 +27,6 @@ class Job(Generic[Outcome]):
     def __init__(self, request: Request, result: Outcome | None = None) -> None:
         self.request = request
         self.result = result
-        self.reopened = result is not None
         self.failure: str | None = None
         self._stop = threading.Event()
         self._thread: threading.Thread | None = None

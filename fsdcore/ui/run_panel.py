@@ -77,7 +77,7 @@ def _progress(visit: Visit, run: Run, was_running: bool) -> None:
     chart(figure, key="convergence", summary="The search's progress over time", view=id(job))
     st.caption(
         "Once a portfolio dominates, blue tracks the best so far. None can pass the proved limit, where there is one."
-        " The violation is how far the portfolio being tried is from dominating; zero means that it does."
+        " Pink is how far the portfolio being tried is from dominating (its violation); zero means that it does."
     )
 
 

@@ -87,6 +87,6 @@ def saved_panel(visit: Visit) -> None:
 
 
 def show_reopened(visit: Visit) -> None:
-    if visit.source == "saved" and visit.run is not None and visit.run.job.reopened:
+    if visit.source == "saved" and visit.run is not None and visit.run.reopened:
         st.success("The saved analysis is open, and its portfolios passed the check again.", icon=":material/task_alt:")
         shell.link("results", "See its results")

@@ -1,6 +1,8 @@
 """Try it yourself: round or edit the weights, or buy whole shares, and check again."""
 
 import hashlib
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,20 +13,25 @@ from fsdcore.dominance import Array
 from fsdcore.errors import InputError, period_label
 from fsdcore.present.cards import rank_gap_card
 from fsdcore.present.comparison import Comparison
-from fsdcore.present.text import markdown, number, percent, round_down
-from fsdcore.present.trials import trial_verdict
+from fsdcore.present.text import markdown, number
+from fsdcore.present.trials import sturdier_sentence, trial_verdict
+from fsdcore.result import Result
 from fsdcore.studies.analysis import Answer
-from fsdcore.studies.rounding import room_for_rounding, rounded, whole_shares
+from fsdcore.studies.rounding import rounded, whole_shares
+from fsdcore.studies.tradeoff import Sturdier, survive
 from fsdcore.ui import cards, messages
-from fsdcore.ui.choices import find_form
+from fsdcore.ui.choices import current_request, find_form
 from fsdcore.ui.editor import edit_cells
 from fsdcore.ui.form import Form
+from fsdcore.ui.jobs import SolveJob, StudyJob
+from fsdcore.ui.study_panel import outcome_of, study_buttons
 from fsdcore.ui.visit import Visit
 
 _WAYS = {"round": "Round", "edit": "Edit", "shares": "Whole shares"}
 _STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
 _WEIGHT, _PRICE = "Weight, %", "Price"
 _MOST_PERCENT = 1e6
+Change = Callable[[Array], Array]  # From the exact weights to the visitor's.
 
 
 def trial_panel(visit: Visit, answer: Answer, exact: Comparison) -> None:
@@ -40,17 +47,18 @@ def trial_panel(visit: Visit, answer: Answer, exact: Comparison) -> None:
     with left:
         way = form.choose("Change the weights", "way", _WAYS)
         try:
-            weights = {"round": _round, "edit": _edit, "shares": _shares}[way](form, answer, exact)
+            change = {"round": _round, "edit": _edit, "shares": _shares}[way](form, answer, exact)
         except InputError as error:
             with right:
                 messages.show_error(error)
             return
+    weights = change(exact.weights)
     trial = Comparison(exact.problem, weights, "Your version")
     with right:
         messages.show_verdict(trial_verdict(trial, exact))
         with st.container():
             if way != "edit" and exact.dominates and trial.leads(exact.problem.order).min() < 0:
-                _offer_margin(visit, answer, exact, weights)
+                _offer_margin(visit, answer, change, [form[name] for name in ("way", "step", "amount", "price_edits")])
         if weights.sum() <= 1 + TOLERANCE:
             cards.show_figure(rank_gap_card(trial), "trial", view=weights.tobytes().hex()[:4_000])
 
@@ -62,17 +70,17 @@ def _held(answer: Answer, exact: Comparison, columns: dict[str, Array]) -> pd.Da
     return pd.DataFrame(columns, names).iloc[order[exact.weights[order] != 0]]
 
 
-def _round(form: Form, answer: Answer, exact: Comparison) -> Array:
+def _round(form: Form, answer: Answer, exact: Comparison) -> Change:
     step = form.choose("To the nearest", "step", _STEPS, help="The rounded weights still add up to 100%.")
     weights = rounded(exact.weights, step)
     formats = {
         name: st.column_config.NumberColumn(format=f"%.{digits}f%%") for name, digits in (("Exact", 4), ("Rounded", 2))
     }
     st.dataframe(_held(answer, exact, {"Exact": 100 * exact.weights, "Rounded": 100 * weights}), column_config=formats)
-    return weights
+    return partial(rounded, step=step)
 
 
-def _edit(form: Form, answer: Answer, exact: Comparison) -> Array:
+def _edit(form: Form, answer: Answer, exact: Comparison) -> Change:
     assets, edits = exact.problem.returns.columns, form["weight_edits"] or {}
     typed = {asset: (cells[_WEIGHT] or 0) / 100 for asset, cells in edits.items()}
     weights = np.array([typed.get(asset, weight) for asset, weight in zip(assets, exact.weights, strict=True)])
@@ -85,7 +93,7 @@ def _edit(form: Form, answer: Answer, exact: Comparison) -> Array:
         off = total > 1e-3 and abs(total - 1) > TOLERANCE
         st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))
         st.button("Undo my edits", disabled=not edits, on_click=form.update, args=({"weight_edits": None},))
-    return weights
+    return lambda _: weights
 
 
 def _last_prices(answer: Answer) -> pd.Series:
@@ -97,7 +105,7 @@ def _last_prices(answer: Answer) -> pd.Series:
     )
 
 
-def _shares(form: Form, answer: Answer, exact: Comparison) -> Array:
+def _shares(form: Form, answer: Answer, exact: Comparison) -> Change:
     dataset, assets = answer.request.dataset, exact.problem.returns.columns
     form.number("Amount of money", "amount", step=10_000.0, format="%.0f", help="In the currency of the prices.")
     typed = {asset: cells[_PRICE] for asset, cells in (form["price_edits"] or {}).items()}
@@ -126,18 +134,31 @@ def _shares(form: Form, answer: Answer, exact: Comparison) -> Array:
     if len({dataset.currencies[assets[at]] for at in order if assets[at] in dataset.currencies}) > 1:
         caption += " They are in different currencies: type them all in one, or the numbers of shares are wrong."
     st.caption(markdown(caption))
-    return purchase.weights
+    amount = form["amount"]
+    return lambda weights: whole_shares(weights, prices, amount).weights
 
 
-def _offer_margin(visit: Visit, answer: Answer, exact: Comparison, weights: Array) -> None:
-    if visit.changes_since_run():
+def _offer_margin(visit: Visit, answer: Answer, change: Change, rule: object) -> None:
+    """`rule` says which rounding `change` does."""
+    run, request = visit.run, answer.request
+    if run is None or visit.changes_since_run():
         return
-    # Rounded up, and above the lead that has just proved too small.
-    margin = -round_down(-max(room_for_rounding(exact.problem, exact.weights, weights), 1.2 * exact.problem.margin), 2)
 
-    def solve_again() -> None:
-        find_form(visit.dataset).update({"margin": round(100 * margin, 12), "method": "auto"})
-        visit.start(answer.result.weights)
+    def start() -> None:
+        if run.sturdier is not None:
+            run.sturdier[1].stop()
+        run.sturdier = rule, StudyJob[Sturdier](request).start(partial(survive, answer.result, change))
 
-    about = "That is the most that this rounding took from any period. The new answer is rounded and checked again."
-    st.button(f"Solve again with a lead of {percent(margin)}, to survive rounding", help=about, on_click=solve_again)
+    def take(result: Result) -> None:
+        if visit.run is run:
+            lead = round(100 * result.problem.margin, 12)
+            find_form(visit.dataset).update({"margin": lead, "method": "auto", "effort": "quick", "seed": 0})
+            visit.add_run(SolveJob(current_request(visit.dataset), result.problem, result))
+
+    job = run.sturdier[1] if run.sturdier is not None and run.sturdier[0] == rule else None
+    if job is None or job.running or job.result is None:
+        study_buttons("Solve again, with a lead that survives this", job, start)
+    if (found := outcome_of(job, "leads", lambda _: None)) is not None:
+        st.markdown(markdown(sturdier_sentence(found, answer.result)))
+        if found.survivor is not None:
+            st.button("Use that portfolio", type="primary", on_click=take, args=(found.survivor,))

@@ -12,7 +12,7 @@ from fsdcore.errors import InputError
 from fsdcore.studies.analysis import Analysis, Answer, FormValues, Request
 from fsdcore.studies.backtest.outcome import Backtest
 from fsdcore.studies.experiments import Experiment
-from fsdcore.studies.tradeoff import Point
+from fsdcore.studies.tradeoff import Point, Sturdier
 from fsdcore.ui.choices import current_problem, current_request
 from fsdcore.ui.form import Settings
 from fsdcore.ui.jobs import Job, SolveJob, StudyJob
@@ -24,12 +24,19 @@ KEPT_RUNS = 12
 class Run:
     number: int
     job: SolveJob
+    reopened: bool = False
     curve: StudyJob[list[Point]] | None = None
+    sturdier: tuple[object, StudyJob[Sturdier]] | None = None
+    """A rule of rounding, and the search for an answer that survives it."""
+
+    @property
+    def studies(self) -> list[Job[Any]]:
+        return [job for job in (self.curve, self.sturdier[1] if self.sturdier else None) if job is not None]
 
     @property
     def answer(self) -> Answer | None:
         job, points = self.job, self.curve and self.curve.result
-        return None if job.result is None else Answer(job.request, job.result, points or (), job.reopened)
+        return None if job.result is None else Answer(job.request, job.result, points or (), self.reopened)
 
 
 @dataclass(eq=False)
@@ -54,7 +61,7 @@ class Visit:
 
     @property
     def jobs(self) -> list[Job[Any]]:
-        own = (job for run in self.runs for job in (run.job, run.curve))
+        own = (job for run in self.runs for job in (run.job, *run.studies))
         return [job for job in (*own, self.backtest, self.experiment) if job is not None]
 
     def use(self, source: str, dataset: Dataset) -> None:
@@ -74,10 +81,13 @@ class Visit:
             job = SolveJob(current_request(self.dataset), current_problem(self.dataset))
         except InputError:
             return
-        if self.run is not None and self.run.curve is not None:
-            self.run.curve.stop()
+        self.add_run(job.start(weights))
+
+    def add_run(self, job: SolveJob) -> None:
+        for study in self.run.studies if self.run else ():
+            study.stop()
         earlier = [run for run in self.runs if run.job.result is not None][1 - KEPT_RUNS :]
-        self.runs = [*earlier, Run(earlier[-1].number + 1 if earlier else 1, job.start(weights))]
+        self.runs = [*earlier, Run(earlier[-1].number + 1 if earlier else 1, job)]
 
     def stop(self) -> None:
         if self.run is not None:
@@ -126,7 +136,8 @@ class Visit:
             Run(
                 number,
                 SolveJob(answer.request, answer.result.problem, answer.result),
-                StudyJob(answer.request, list(answer.curve)) if answer.curve else None,
+                reopened=True,
+                curve=StudyJob(answer.request, list(answer.curve)) if answer.curve else None,
             )
             for number, answer in enumerate(analysis.answers, 1)
         ]

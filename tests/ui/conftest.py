@@ -7,4 +7,4 @@ from tests.ui.driver import App
 def app():
     opened = App("app.py")
     yield opened
-    opened.visit.stop()
+    opened.visit.stop_all()

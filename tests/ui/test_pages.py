@@ -13,7 +13,7 @@ PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
 @pytest.mark.parametrize("page", PAGES)
 def test_each_page_opens_first_with_no_state_and_without_app_py(page):
     opened = App(f"pages/{page}.py")
-    assert opened.text("title").lower().startswith(page.replace("_", " "))
+    assert page.replace("_", " ") in opened.text("title").lower()
     assert not opened.test.error
 
 
@@ -79,7 +79,7 @@ def test_searching_longer_raises_the_effort(app, monkeypatch):
     app.solve()
     assert "Not found" in app.text("info")
     app.solve("Search longer")
-    assert app.visit.run.choices.search["effort"] == "thorough"
+    assert app.visit.run.job.request.search["effort"] == "thorough"
 
 
 @pytest.mark.parametrize(
