@@ -25,5 +25,5 @@ with right, st.container(border=True, height="stretch"):
     panels.notes(visit.dataset)
     shell.link("find", "Find a portfolio in this data")
 
-views = {"Chart": panels.growth_chart, "Coverage": panels.coverage_chart, "Table": panels.preview}
-views[shell.tabs("data_view", list(views))](visit.dataset)
+views = {"chart": panels.growth_chart, "coverage": panels.coverage_chart, "table": panels.preview}
+views[shell.section("Show", "data_view", {name: name.capitalize() for name in views})](visit.dataset)

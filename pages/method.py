@@ -3,7 +3,10 @@ from fsdcore.ui import shell
 
 visit = shell.open_page("method")
 
-if shell.tabs("topic", ["What dominance means", "The paper's experiments"]) == "What dominance means":
+if (
+    shell.section("Topic", "topic", {"lesson": "What dominance means", "experiments": "The paper's experiments"})
+    == "lesson"
+):
     panels.playground()
 else:
     panels.experiments_panel(visit)

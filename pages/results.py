@@ -34,10 +34,11 @@ if comparison := Comparison.of(answer.result):
     show_card(figures.growth_card(comparison), "growth", run.number)
 
     with st.container(border=True):
-        further = shell.tabs("further", ["How fragile is it?", "Try it yourself", "Compare runs"])
-        if further == "How fragile is it?":
+        titles = {"fragility": "How fragile is it?", "trial": "Try it yourself", "runs": "Compare runs"}
+        further = shell.section("Go further", "further", titles)
+        if further == "fragility":
             panels.fragility_panel(run, answer, comparison)
-        elif further == "Try it yourself":
+        elif further == "trial":
             trial_panel(visit, answer, comparison)
         else:
             panels.runs_panel(visit)

@@ -11,6 +11,7 @@ FORBIDDEN = {
     "data": {"solvers", "studies", "present", "ui"},
     "studies": {"present", "ui"},
     "present": {"ui"},
+    "saved": {"present", "ui"},
 }
 
 

@@ -5,8 +5,9 @@ import socket
 import pandas as pd
 import pytest
 
+from fsdcore import Status
 from fsdcore.cli import main
-from fsdcore.data.samples import paper_table
+from fsdcore.data.samples import paper_table, us_stocks
 from tests.data.test_assembly import changed
 
 
@@ -75,6 +76,14 @@ def test_returns_are_printed_as_csv(fsd):
         ("solve --sample table1 --group x=A,B --min-group-weight 0.9 --min-weight C=0.2", "at least 20% in C"),
         ("solve --sample table1 --method paper --objective max_margin", "does not cover"),
         ("solve", "--sample"),
+        ("solve table.csv --benchmark KOSPI --report table.csv", "would be overwritten"),
+        ("solve --sample table1 --workbook nowhere/a.xlsx", "folder that exists"),
+        ("backtest --sample table1 --window 4 --every 2", "needs at least 6 periods of returns, and there are 5"),
+        ("backtest --sample table1 --window 2 --every 1 --workers 0", "workers"),
+        ("backtest --sample table1 --window 2 --every 1 --seed -1", "seed"),
+        ("experiment --sample table1", "T = 130 needs"),
+        ("experiment --sample us --sizes five", "whole numbers"),
+        ("app table.csv", "not a saved analysis"),
         ("returns unclear.csv", "--values"),
     ],
 )
@@ -106,3 +115,39 @@ def test_gaps_need_a_choice(fsd, remedy, assets, days):
     assert (code, "C has no return for 2021-03-10" in err, f"--gaps {remedy}" in err) == (2, True, True)
     err = fsd(f"solve gappy.csv --benchmark Index --order 2 --gaps {remedy}")[2]
     assert (f"these {assets} assets" in err, f"the {days} days" in err) == (True, True)
+
+
+def test_a_backtest_as_json_text_and_report(fsd, tmp_path):
+    line = "backtest --sample us --last 150 --assets KO,PEP,XOM --window 60 --every 30 --workers 1"
+    answer = json.loads(fsd(f"{line} --json")[1])
+    assert [one["date"] for one in answer["rebalances"]] == [
+        str(day.date()) for day in us_stocks().returns.index[-91:-1:30]
+    ]
+    assert [sum(one["weights"].values()) for one in answer["rebalances"]] == pytest.approx([1] * 3)
+    assert {one["status"] for one in answer["rebalances"]} <= set(Status)
+    assert "of 3 holding periods" in fsd(f"{line} --report out.html")[1]
+    assert "of 3 holding periods" in (tmp_path / "out.html").read_text(encoding="utf-8")
+
+
+def test_an_experiment(fsd):
+    out = fsd("experiment --sample us --sizes 5 --lengths 30 --max-iterations 200 --workers 1")[1]
+    assert all(words in out for words in ("In 2 random draws", "Table 3", "Auto, % of V"))
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ("--sample table1", "Every mix of the three assets"),
+        ("--sample us --last 260 --assets AAPL,AMD,BAC", "Proved impossible"),
+        ("--sample us --last 9 --unlimited-shorts", "has no limit"),
+    ],
+)
+def test_a_report_and_a_workbook_for_every_outcome(fsd, tmp_path, options, words):
+    assert fsd(f"solve {options} --effort quick --report out.html --workbook out.xlsx")[0] == 0
+    assert words in (tmp_path / "out.html").read_text(encoding="utf-8")
+    assert pd.ExcelFile(tmp_path / "out.xlsx", engine="calamine").sheet_names == [
+        "Weights",
+        "Check",
+        "Returns",
+        "About",
+    ]

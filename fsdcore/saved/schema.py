@@ -145,6 +145,9 @@ class ViewForm(Form, tag="view"):
     trio_source: Literal["paper", "loaded"] | None = None
     zoom: Literal["all", "worst", "middle", "best"] | None = None
     grid: Literal["small", "full"] | None = None
+    further: Literal["fragility", "trial", "runs"] | None = None
+    topic: Literal["lesson", "experiments"] | None = None
+    data_view: Literal["chart", "coverage", "table"] | None = None
 
 
 AnyForm = FindForm | TrioForm | ExampleForm | BacktestForm | TrialForm | ViewForm

@@ -71,7 +71,7 @@ def survive(result: Result, change: Callable[[Array], Array], runner: Runner) ->
 
 
 def _widest(result: Result) -> tuple[pd.Series, pd.Series, float]:
-    """The answer or the closest portfolio, the one with the largest margin that a quick search finds, and that margin."""
+    """The answer or the closest portfolio; the one with the largest margin that was found; and that margin."""
     answer = result.weights if result.closest is None else result.closest.weights
     if answer is None:
         raise InputError("There is no portfolio to start from. Set a limit on short sales, and search again.")

@@ -107,7 +107,8 @@ class Form:
 
 def view_form() -> Form:
     """For choices that hold for any data."""
-    return Form("view", paper_table(), trio_source="paper", zoom="all", grid="small")
+    sections = {"further": "fragility", "topic": "lesson", "data_view": "chart"}
+    return Form("view", paper_table(), trio_source="paper", zoom="all", grid="small", **sections)
 
 
 def benchmark_widgets(form: Form) -> None:

@@ -7,6 +7,7 @@ from streamlit.navigation.page import Page
 
 from fsdcore.present.glossary import GLOSSARY
 from fsdcore.ui import state
+from fsdcore.ui.form import view_form
 from fsdcore.ui.visit import Visit
 
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -50,11 +51,9 @@ def open_page(name: str) -> Visit:
     return visit
 
 
-def tabs(key: str, labels: list[str]) -> str:
-    """Tabs of which only the chosen one is drawn, by the caller. The choice outlasts a page switch."""
-    shown = st.tabs(labels, default=st.session_state.get(f"{key}_kept"), key=key, on_change="rerun")
-    st.session_state[f"{key}_kept"] = chosen = next(label for label, tab in zip(labels, shown, strict=True) if tab.open)
-    return chosen
+def section(label: str, name: str, titles: dict[str, str]) -> str:
+    """Like tabs, but only the chosen one is computed, and the choice is kept like any other."""
+    return view_form().choose(label, name, titles, label_visibility="collapsed")
 
 
 def link(name: str, label: str) -> None:

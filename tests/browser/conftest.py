@@ -27,8 +27,10 @@ def page(browser):
     opened.set_default_timeout(60_000)
     faults = []
     opened.on("pageerror", lambda error: faults.append(error))
+    opened.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     opened.route(
-        lambda url: "://127.0.0.1:" not in url, lambda route: (faults.append(route.request.url), route.abort())
+        lambda url: "://127.0.0.1:" not in url and not url.startswith("file:"),
+        lambda route: (faults.append(route.request.url), route.abort()),
     )
     yield opened
     exceptions = opened.get_by_test_id("stException").count()

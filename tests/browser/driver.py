@@ -13,6 +13,8 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
+from fsdcore.data.samples import us_stocks
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -28,12 +30,18 @@ def chromium() -> Iterator[Browser]:
 
 
 @contextmanager
-def server(command: Sequence[str] = (sys.executable, "-m", "fsdcore"), folder: Path = ROOT) -> Iterator[str]:
-    """Runs `command app` and yields its address."""
+def server(
+    command: Sequence[str] = (sys.executable, "-m", "fsdcore"), folder: Path = ROOT, file: Path | None = None
+) -> Iterator[str]:
+    """Runs `command app` on at most two cores, and yields its address."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     address = f"http://127.0.0.1:{port}"
-    process = subprocess.Popen([*command, "app", f"--port={port}", "--no-browser"], cwd=folder)
+    process = subprocess.Popen(
+        [*command, "app", *([] if file is None else [str(file)]), f"--port={port}", "--no-browser"],
+        cwd=folder,
+        env=os.environ | {"LOKY_MAX_CPU_COUNT": "2"},
+    )
     try:
         _wait_for(address, process)
         yield address
@@ -65,3 +73,31 @@ def go_to(page: Page, title: str) -> None:
 
 def button(page: Page, name: str) -> Locator:
     return page.get_by_role("button", name=name)
+
+
+def upload(page: Page, name: str, content: bytes) -> None:
+    page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
+
+
+def unfold(page: Page, title: str) -> None:
+    page.get_by_text(title, exact=True).click()
+    page.wait_for_timeout(1_000)  # A click during the animation can miss.
+
+
+def ready_visitor(browser: Browser, address: str, name: str) -> Page:
+    """A new visitor, with 20 stocks under names of their own, one click from a thorough search."""
+    page = browser.new_page(viewport={"width": 1100, "height": 1000})
+    page.set_default_timeout(90_000)
+    page.goto(f"{address}/data")
+    returns = us_stocks().returns.tail(260)
+    upload(
+        page,
+        f"{name}.csv",
+        returns.rename(columns=lambda code: code if code == "SP500" else name + code).to_csv().encode(),
+    )
+    page.get_by_text(f"In use: {name}.csv").wait_for()
+    go_to(page, "Find a portfolio")
+    plot(page, "preview").wait_for()
+    unfold(page, "Advanced")
+    page.get_by_text("Thorough").click()
+    return page

@@ -6,7 +6,7 @@ import pytest
 from fsdcore.data.samples import paper_table
 from tests import truth
 from tests.browser import driver
-from tests.browser.driver import button, go_to, plot
+from tests.browser.driver import button, go_to, plot, unfold, upload
 
 # On every frame: which element holds the plot, how many points it has, and whether it is drawn.
 WATCH = """() => {
@@ -23,11 +23,6 @@ WATCH = """() => {
 }"""
 
 
-def unfold(page, title):
-    page.get_by_text(title, exact=True).click()
-    page.wait_for_timeout(1_000)  # A click during the animation can miss.
-
-
 def click_on_map(page, w1, w2):
     chart = plot(page, "trio_map")
     box = chart.locator(".nsewdrag").bounding_box()
@@ -37,15 +32,19 @@ def click_on_map(page, w1, w2):
     )
 
 
-def test_the_plot_advances_without_blinking_and_the_weights_dominate(page, address, us_year):
+def test_from_the_sample_to_a_report(page, address, us_year, tmp_path):
     page.goto(address)
     plot(page, "preview").wait_for()
     page.evaluate(WATCH)
-    button(page, "Find the best portfolio").click()
+    button(page, "Find the best portfolio").dblclick()
     page.get_by_text("matched or beat the S&P 500").wait_for()
     plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
     assert (plots, blanks) == (1, 0)
     assert updates >= 3
+
+    with page.expect_download() as download:
+        button(page, "Download the report").click()
+    download.value.save_as(report := tmp_path / "report.html")
 
     button(page, "See the full results").click()
     plot(page, "cdf").wait_for()
@@ -53,9 +52,17 @@ def test_the_plot_advances_without_blinking_and_the_weights_dominate(page, addre
         button(page, "Download weights").click()
     weights = pd.read_csv(download.value.path(), index_col="asset")["weight"]
     assert truth.dominates(us_year[0] @ weights, us_year[1])
+    page.get_by_text("Compare runs").click()
+    page.get_by_text("The runs will be compared here").wait_for()  # The double click made one run.
+
+    page.context.set_offline(True)
+    page.goto(report.as_uri())
+    page.wait_for_selector("body.drawn")
+    assert "matched or beat the S&P 500" in page.locator(".verdict").inner_text()
+    assert page.locator(".chart .main-svg .trace").count() > page.locator(".chart").count() == 4
 
 
-def test_a_run_outlives_a_page_switch_and_stop_keeps_its_best(page, address):
+def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, address):
     page.goto(address)
     plot(page, "preview").wait_for()
     unfold(page, "Advanced")
@@ -63,6 +70,8 @@ def test_a_run_outlives_a_page_switch_and_stop_keeps_its_best(page, address):
     button(page, "Find the best portfolio").click()
     page.get_by_text("so far has").wait_for()
     go_to(page, "Results")
+    page.get_by_text("The search is running").wait_for()
+    page.reload()
     page.get_by_text("The search is running").wait_for()
     go_to(page, "Find a portfolio")
     button(page, "Stop").click()
@@ -94,7 +103,7 @@ def test_names_stay_text(page, address):
     names = ["<b>x</b> $a$ **b**", "[c](www.c.io) :red[d]", "삼성 :smile: -> a@b.io"]
     table = paper_table().returns.set_axis([*names, "Index"], axis=1).to_csv().encode()
     page.goto(f"{address}/data")
-    page.locator("input[type=file]").set_input_files({"name": "_my_.csv", "mimeType": "text/csv", "buffer": table})
+    upload(page, "_my_.csv", table)
     page.get_by_text("In use: _my_.csv").wait_for()
     go_to(page, "Find a portfolio")
     button(page, "Find the best portfolio").click()
@@ -104,6 +113,12 @@ def test_names_stay_text(page, address):
     go_to(page, "Results")
     plot(page, "weights").locator(".ytick").first.wait_for()
     assert sorted(plot(page, "weights").locator(".ytick").all_text_contents()) == sorted(names)
+    listed = page.locator("td", has_text="삼성").last
+    assert all(name in listed.text_content().replace("\u2060", "") for name in names)
+    go_to(page, "Data")
+    page.get_by_text("Coverage", exact=True).click()
+    plot(page, "coverage").locator(".ytick").first.wait_for()
+    assert len(plot(page, "coverage").locator(".ytick tspan, .ytick a").all()) == 0
 
 
 def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):

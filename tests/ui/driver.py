@@ -5,7 +5,7 @@ from streamlit.testing.v1 import AppTest
 from tests.truth import ROOT
 
 WIDGETS = ("button", "button_group", "multiselect", "selectbox", "number_input", "date_input", "radio", "toggle")
-WIDGETS += ("text_area", "text_input")
+WIDGETS += ("text_area", "text_input", "slider")
 
 
 class App:
@@ -43,6 +43,12 @@ class App:
         self.click(label)
         self.test.switch_page("pages/find.py")
         self.visit.run.job.wait(60)
+        self.run()
+
+    def study(self, label):
+        self.click(label)
+        for job in self.visit.jobs:
+            job.wait(120)
         self.run()
 
     def upload(self, name, content, *others):

@@ -8,8 +8,7 @@ from tests.data.test_assembly import DAYS, PRICES, changed
 
 def test_the_preview_shows_percent_newest_first(app):
     app.open("data")
-    app.test.session_state["data_view"] = "Table"
-    app.run()
+    app.set("Show", "table")
     preview = app.test.dataframe[0].value
     assert (preview.index[0], preview["SP500"].iloc[0]) == ("2022-12-28", pytest.approx(-1.2, abs=0.01))
 

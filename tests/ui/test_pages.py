@@ -25,7 +25,7 @@ def test_one_button_finds_a_portfolio_and_results_show_it(app):
     assert "matched or beat the S&P 500 at every rank" in app.text("success")
     app.open("results")
     assert "matched or beat" in app.text("success")
-    assert app.test.table[0].value.iloc[0, 1] == "−0.073%"
+    assert app.test.table[0].value.iloc[0, 1] == r"−0\.073%"
     assert not app.test.warning
 
 

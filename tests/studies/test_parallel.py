@@ -1,0 +1,114 @@
+import os
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from functools import partial
+
+import psutil
+import pytest
+from distributed import LocalCluster
+
+from fsdcore import InputError
+from fsdcore.data.samples import us_stocks
+from fsdcore.data.selection import Selection, start_of_last
+from fsdcore.studies import parallel
+from fsdcore.studies.analysis import Request
+from fsdcore.studies.backtest.run import run_backtest
+from fsdcore.studies.backtest.timeline import Plan
+from fsdcore.studies.parallel import Runner
+from tests.truth import ROOT
+
+
+@contextmanager
+def no_worker_left():
+    def workers():
+        return {child.pid for child in psutil.Process().children() if "popen_loky" in " ".join(child.cmdline())}
+
+    before = workers()
+    yield
+    assert workers() <= before
+
+
+def steps(runner):
+    """Eight assets, so that the random search has a part in each answer."""
+    dataset = us_stocks()
+    selection = Selection(tuple(dataset.columns[:8]), "SP500", start_of_last(dataset, 100))
+    request = Request(dataset, selection, {}, {"effort": "quick"}, Plan(40, 10))
+    return run_backtest(request.timeline(), request.search, runner)
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return list(steps(Runner()))[-1].partial.fits
+
+
+@pytest.fixture
+def cluster():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None, silence_logs=50
+    ) as started:
+        for nanny in started.workers.values():
+            nanny.auto_restart = False
+        yield started
+
+
+def test_workers_give_the_serial_result(serial):
+    with no_worker_left():
+        progress = list(steps(Runner(2)))
+    assert progress[-1].partial.fits == serial
+    assert [step.done for step in progress] == sorted(step.done for step in progress)
+    assert all(step.partial is None or step.partial.fits == serial[: len(step.partial.fits)] for step in progress)
+
+
+def test_dask_gives_the_serial_result_when_a_worker_is_lost(serial, cluster):
+    progress = steps(Runner(scheduler=cluster.scheduler_address))
+    first = next(progress)
+    (victim := psutil.Process(next(iter(cluster.workers.values())).pid)).kill()
+    assert first.done < first.total
+    assert list(progress)[-1].partial.fits == serial
+    assert not victim.is_running() or victim.status() == psutil.STATUS_ZOMBIE
+
+
+def test_a_cluster_without_workers_is_explained(monkeypatch):
+    monkeypatch.setattr(parallel, "NO_WORKER_SECONDS", 0.5)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
+        address = empty.scheduler_address
+        with pytest.raises(InputError, match="has had no worker"):
+            list(Runner(scheduler=address).run([int]))
+    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.3)
+    with pytest.raises(InputError, match="No Dask scheduler answers"):
+        list(Runner(scheduler=address).run([int]))
+
+
+def test_stop_cuts_long_tasks_short_and_spares_other_runs():
+    stop, other = threading.Event(), []
+    neighbour = threading.Thread(target=lambda: other.extend(Runner(2).run([partial(time.sleep, 1), int])))
+    with no_worker_left():
+        neighbour.start()
+        answers = Runner(2, stop=stop).run([int, *[partial(time.sleep, 3_600)] * 9])
+        assert next(answers) == (0, 0)
+        stop.set()
+        assert list(answers) == []
+        neighbour.join()
+    assert dict(other) == {0: None, 1: 0}
+
+
+def test_a_killed_worker_is_explained():
+    with no_worker_left(), pytest.raises(InputError, match="worker was killed"):
+        list(Runner(2).run([partial(os._exit, 1)]))
+
+
+def test_workers_follow_a_killed_parent():
+    code = (
+        "import os, time, functools; from fsdcore.studies.parallel import Runner\n"
+        "for _, pid in Runner(2).run([os.getpid, *[functools.partial(time.sleep, 3600)] * 2]): print(pid, flush=True)"
+    )
+    with subprocess.Popen(
+        [sys.executable, "-c", code], cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as parent:
+        worker = psutil.Process(int(parent.stdout.readline()))
+        parent.kill()
+    _, alive = psutil.wait_procs([worker], timeout=5)
+    assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
