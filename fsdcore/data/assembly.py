@@ -74,6 +74,11 @@ def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
         notes.append(f"Prices of zero or below were taken to be missing: {list_names(numbers.columns[wrong.any()])}.")
         return replace(table, numbers=numbers.mask(wrong).dropna(how="all"))
     returns = numbers / 100 if table.values is Values.PERCENT else numbers
+    if table.values is Values.LOG:
+        returns = (np.e ** numbers.clip(upper=100)) - 1
+        notes.append("Log returns were turned into simple ones.")
+    if numbers.shape[1] > 1 and (numbers.iloc[0] == 0).all():
+        notes.append(f"Every return for {period_label(numbers.index[0])} is zero. If that was filled in, start later.")
     for row, column in np.argwhere((returns < -1).to_numpy())[:1]:
         raise InputError(
             f"{table.origin}: {numbers.columns[column]} is {numbers.to_numpy()[row, column]:g} for"
@@ -118,7 +123,7 @@ def _aligned(
         notes.append("Prices were turned into returns, so the first date has none.")
         returns = returns.iloc[1:] if len(tables) == 1 or returns.iloc[:1].isna().all(axis=None) else returns
     if returns.notna().any(axis="columns").sum() < 2:
-        raise InputError(f"{name} gives returns for fewer than 2 periods. Add more rows, on dates that match.")
+        raise InputError(f"{name}: there are returns for fewer than 2 periods. Add rows, on dates that match.")
     return returns, prices if len(tables) == 1 else None
 
 

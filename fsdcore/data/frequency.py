@@ -8,7 +8,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import SPACINGS
 from fsdcore.data.table import Table, Values
-from fsdcore.errors import InputError, Question, list_names, period_label
+from fsdcore.errors import InputError, Question, list_names, list_periods, period_label
 
 FREQUENCIES = {"week": "weekly", "month": "monthly"}
 _CODES = {"week": "W-SUN", "month": "M"}
@@ -42,8 +42,18 @@ def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[st
     if "day" not in examples and examples:
         dates = pd.DatetimeIndex(np.unique(np.concatenate([table.numbers.index for table in tables])))
         # One source gives the last trading day and another the calendar's: that is the same period.
-        if not (dates.to_period(_CODES[target]).has_duplicates and _at_period_ends(dates, target)):
+        if not (clashing := dates[dates.to_period(_CODES[target]).duplicated(keep=False)]).size:
             return list(tables)
+        if not _at_period_ends(dates, target) and not (wanted == target == "month"):
+            if len(clashing) < len(dates) / 2:
+                return list(tables)
+            message = (
+                f"The series are {FREQUENCIES[target]}, but dated on different days, such as"
+                f" {list_periods(clashing[:2])}, so they may not cover the same {target}s."
+            )
+            if target == "month":
+                raise Question(message, "frequency", {"month": "matching them by calendar month"})
+            raise InputError(f"{message} Use daily data, or one source for all.")
     return _by_period(parts, target, notes)
 
 
@@ -80,10 +90,10 @@ def _at_period_ends(dates: pd.DatetimeIndex, period: str) -> bool:
 
 def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[str]) -> list[Table]:
     code, adjective = _CODES[period], FREQUENCIES[period]
-    results, closing_dates = [], []
+    results, closing_dates, has_days = [], [], any(own != period for own, _ in parts)
     for own, table in sorted(parts, key=lambda part: part[0] == period):
         numbers, dates = table.numbers, pd.DatetimeIndex(table.numbers.index)
-        if own == period and not _at_period_ends(dates, period):
+        if own == period and has_days and not _at_period_ends(dates, period):
             raise InputError(
                 f"The data of {_name(table)} is {adjective}, but dates such as {period_label(dates[0])} are not at"
                 f" the end of a {period}, so they cannot be matched with the others. Use daily data for it too."
@@ -102,11 +112,11 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
             numbers = _whole_periods(numbers, table, period, notes)
         closing_dates.append(dates.to_series().groupby(dates.to_period(code)).max())
         results.append(replace(table, numbers=numbers))
-    labels = pd.concat(closing_dates).groupby(level=0).first()
-    if any(own != period for own, _ in parts):
+    labels = pd.concat(closing_dates).groupby(level=0).agg("first" if has_days else "max")
+    if has_days:
         notes.append(f"Daily returns were compounded into {adjective} ones, each dated by its last day.")
     else:
-        notes.append(f"The dates differ a little, so they were matched by {period}.")
+        notes.append(f"The dates differ, so they were matched by {period}.")
     return [
         replace(table, numbers=table.numbers.set_axis(pd.DatetimeIndex(labels[table.numbers.index], name="Date")))
         for table in results

@@ -11,6 +11,7 @@ class Values(StrEnum):
     PRICES = "prices"
     RETURNS = "returns"
     PERCENT = "percent"
+    LOG = "log"
 
     @property
     def description(self) -> str:
@@ -18,6 +19,7 @@ class Values(StrEnum):
             Values.PRICES: "prices",
             Values.RETURNS: "returns as fractions (0.01 is 1%)",
             Values.PERCENT: "returns in percent (1 is 1%)",
+            Values.LOG: "log returns (natural, as fractions)",
         }[self]
 
 

@@ -141,7 +141,7 @@ def _leads(backtest: Backtest) -> style.Figure:
     traces = [
         style.line(stems[0], stems[1].ravel(), "", style.faded(style.NEUTRAL, 0.5), showlegend=False, hoverinfo="skip"),
         style.dots(when[found], before[found], "Before, with hindsight", style.NEUTRAL),
-        style.dots(when[~found], before[~found], "Before, none dominated", style.NEUTRAL, marker_symbol="circle-open"),
+        style.dots(when[~found], before[~found], "Before, none found", style.NEUTRAL, marker_symbol="circle-open"),
         style.dots(when[later >= 0], later[later >= 0], "After, ahead", style.PORTFOLIO, marker_symbol="diamond"),
         style.dots(when[later < 0], later[later < 0], "After, behind", style.VIOLATION, marker_symbol="diamond"),
     ]

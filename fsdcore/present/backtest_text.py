@@ -67,8 +67,9 @@ def verdict(backtest: Backtest) -> Verdict:
     tolerance = " within your tolerance" if backtest.timeline.terms.get("margin", 0) < 0 else ""
     parts = [
         "" if backtest.complete else f"These are only the first {total} of {len(backtest.timeline.starts)} windows.",
-        f"With hindsight, one dominated{tolerance} in {found} of the {count(total, 'window')} that it was chosen from.",
-        f"Its mean lead was {before} a {period} in those windows, and {after} afterwards.",
+        f"With hindsight, a dominating portfolio{tolerance} was found in {found} of the {count(total, 'window')} that"
+        " came before them.",
+        f"On average over all of those, what was held led by {before} a {period}; afterwards, by {after}.",
         f"Over the {span(backtest.benchmark.index)}, 1 became {number(1 + ours)} after costs, against"
         f" {number(1 + theirs)} for {rival}.",
         "This is one stretch of the past, not a forecast.",
@@ -108,6 +109,8 @@ def notes(backtest: Backtest) -> list[str]:
 def evidence_sentence(backtest: Backtest) -> str:
     evidence, rival = backtest.evidence, benchmark_phrase(backtest.benchmark)
     periods = count(evidence.periods, period_name(backtest.timeline.returns.index))
+    if all(one.rule == "benchmark" for one in backtest.rebalances):
+        return f"It held {rival} throughout, so the two differ only by the cost of buying it."
     if evidence.wrong_share is None:
         return f"Over all {periods}, the portfolio had the same returns as {rival}."
     if evidence.dominates:

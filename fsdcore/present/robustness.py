@@ -19,8 +19,8 @@ def fragility(comparison: Comparison) -> tuple[str, str]:
     return (
         f"It {'still ' * comparison.dominates}dominates in {survivors} ({percent(share, digits=1)}).",
         f"Each history is drawn from this window in runs of {runs}, so some {period}s come twice and some not at all (a"
-        " block bootstrap). The best portfolio sits on the very edge of dominance, so a small share is usual. Even this"
-        " flatters it, as it was chosen on these same returns.",
+        " block bootstrap). The share is usually small, as even a best portfolio sits on the very edge of dominance."
+        " It is flattered too, as the weights were chosen on these same returns.",
     )
 
 

@@ -49,7 +49,7 @@ def span(index: pd.Index) -> str:
     periods = count(len(index), period_name(index))
     if isinstance(index, pd.DatetimeIndex):
         return f"{periods} from {period_label(index[0])} to {period_label(index[-1])}"
-    return f"{periods} from {index[0]} to {index[-1]}"
+    return f"{periods} numbered {index[0]} to {index[-1]}"
 
 
 def question(problem: Problem) -> str:

@@ -3,6 +3,8 @@
 import html
 import math
 import re
+import unicodedata
+from itertools import accumulate
 
 _JOINER = "\u2060"  # Invisible, and enough to break a pattern that backslashes do not.
 
@@ -65,8 +67,13 @@ def markdown(text: str) -> str:
 
 def chart_text(text: object, most: int = 32) -> str:
     """Text that Plotly shows as it is, cut to fit."""
-    whole = str(text)
-    shown = whole if len(whole) <= most else f"{whole[: most - 1]}…"
+    whole = shown = str(text)
+    # Hangul is twice as wide. The end is kept, as names often differ only there.
+    widths = [1 + (unicodedata.east_asian_width(letter) in ("W", "F")) for letter in whole]
+    if sum(widths) > most:
+        head = sum(width <= most - 7 for width in accumulate(widths))
+        tail = sum(width <= 6 for width in accumulate(reversed(widths)))
+        shown = f"{whole[:head].rstrip()}…{whole[-tail:].lstrip()}"
     return html.escape(shown, quote=False).replace("%{", "%&#123;")
 
 

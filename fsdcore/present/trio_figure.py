@@ -12,15 +12,19 @@ from fsdcore.studies.trio_map import Frame, TrioMap, Walk, violation_grid
 
 Trace = dict[str, Any]
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
-PATH_CAPTION = "The paper's algorithm walks from its start, w⁰, to its best point, w*."
+PATH_CAPTION = "The paper's algorithm walks from its start, step by step (w¹, w², …), to the best point that it finds."
+_ENDS = {"w⁰": "Start w⁰", "w*": "End w*"}
 _GAP = np.full((1, 2), np.nan)
 
 
 def map_caption(trio: TrioMap) -> str:
+    regions = "Blue dominates for every investor, and green for the risk-averse."
+    if not trio.regions.pieces:
+        green = "Green dominates for the risk-averse." if len(trio.regions.second_order) else ""
+        regions = f"No mix was found that dominates for every investor. {green}".strip()
     return (
-        f"Each point is a portfolio, with the rest of the money in {trio.problem.returns.columns[2]}. Blue dominates"
-        " for every investor, and green for the risk-averse. Pink contours show how far a point is from dominating"
-        " (the paper's g). The mean return (its f) rises along the arrow."
+        f"Each point is a portfolio, with the rest of the money in {trio.problem.returns.columns[2]}. {regions} Pink"
+        " contours show how far a point is from dominating (the paper's g). The mean return rises along the arrow."
     )
 
 
@@ -70,9 +74,9 @@ def _contours(trio: TrioMap, frame: Frame) -> list[Trace]:
         "colorscale": [[0, style.faded(style.VIOLATION, 0.0)], [1, style.faded(style.VIOLATION, 0.05)]],
         "line": {"color": style.faded(style.VIOLATION, 0.45), "width": 1, "smoothing": 0},
         "showscale": False,
-        "hovertemplate": "w₁ %{x}, w₂ %{y}<br>Violation g %{customdata:.4%}<extra></extra>",
+        "hovertemplate": "w₁ %{x}, w₂ %{y}<br>Distance (g) %{customdata:.4%}<extra></extra>",
     }
-    return [contour, style.line([None], [None], "Violation g", style.VIOLATION, line_width=1)]
+    return [contour, style.line([None], [None], "Distance from dominating", style.VIOLATION, line_width=1)]
 
 
 def _equal_returns(trio: TrioMap, frame: Frame) -> tuple[Trace, list[dict[str, Any]]]:
@@ -93,7 +97,13 @@ def _equal_returns(trio: TrioMap, frame: Frame) -> tuple[Trace, list[dict[str, A
         tail, head = centre + frame.radius * (np.outer([0.2, 0.55], uphill) - 0.7 * along)
         notes.append(
             {"x": head[0], "y": head[1], "ax": tail[0], "ay": tail[1], "axref": "x", "ayref": "y"}
-            | {"text": "∇f", "arrowcolor": style.NEUTRAL, "arrowhead": 2, "arrowwidth": 2, "font": {"size": 15}}
+            | {
+                "text": "More return",
+                "arrowcolor": style.NEUTRAL,
+                "arrowhead": 2,
+                "arrowwidth": 2,
+                "font": {"size": 13},
+            }
         )
     colour = style.faded(style.NEUTRAL, 0.7)
     trace = style.line(*_outlines(lines), "Equal return", colour, line_width=1, line_dash="dot")
@@ -105,7 +115,7 @@ def _regions(trio: TrioMap, frame: Frame) -> list[Trace]:
     if len(regions.second_order):
         outline = _outlines([regions.second_order])
         edge = {"line_color": style.BOUND, "line_width": 1.5}
-        traces.append(style.area(*outline, "Second order", style.faded(style.BOUND, 0.14), **edge))
+        traces.append(style.area(*outline, "For the risk-averse", style.faded(style.BOUND, 0.14), **edge))
     if regions.pieces:
         rings = [np.array(ring.coords) for piece in regions.pieces for ring in (piece.exterior, *piece.interiors)]
         edge = {"line_color": style.PORTFOLIO, "line_width": 1, "line_simplify": False}
@@ -134,7 +144,7 @@ def _path(walk: Walk, step: int) -> list[Trace]:
         showlegend=False,
         marker_size=6,
         marker_symbol=["circle" if inside else "circle-open" for inside in walk.dominating[: step + 1]],
-        text=[name if i in (0, 1, 2, step) else "" for i, name in enumerate(names)],
+        text=[_ENDS.get(name, name) if i in (0, 1, 2, step) else "" for i, name in enumerate(names)],
         textposition="top left",
         textfont_size=16,
         hovertext=names,
@@ -147,9 +157,9 @@ def _path(walk: Walk, step: int) -> list[Trace]:
 def _landmarks(trio: TrioMap) -> list[Trace]:
     second_order_best, best = (None, None) if trio.open_ended else (trio.second_order_best, trio.best)
     marks = (
-        (second_order_best, "Second-order best", style.BOUND, "diamond", 12),
+        (second_order_best, "Best for the risk-averse", style.BOUND, "diamond", 12),
         (best, "Best", style.PORTFOLIO, "star", 16),
-        (trio.least_violation, "Least violation", style.VIOLATION, "x", 13),
+        (trio.least_violation, "Nearest to dominating", style.VIOLATION, "x", 13),
     )
     return [_mark(point, *looks) for point, *looks in marks if point is not None]  # type: ignore[arg-type]
 

@@ -23,6 +23,7 @@ from fsdcore.ui.next_steps import next_steps
 from fsdcore.ui.visit import Run, Visit
 
 REFRESH_SECONDS = 0.2
+QUEUE_SECONDS = 1.0
 
 
 def run_panel(visit: Visit) -> None:
@@ -38,7 +39,9 @@ def run_panel(visit: Visit) -> None:
             on_click=visit.start,
         )
         st.button("Stop", icon=":material/stop:", disabled=not running, on_click=visit.stop)
-    if visit.run is not None:
+    if visit.run is not None and visit.run.job.place is not None:
+        st.fragment(_queue, run_every=QUEUE_SECONDS)(visit.run.job)
+    elif visit.run is not None:
         # The same fragment before and after the end, so that the plot stays where it is.
         st.fragment(_progress, run_every=REFRESH_SECONDS if running else None)(visit, visit.run, running)
     elif problem is not None:
@@ -63,6 +66,12 @@ def _question(visit: Visit) -> Problem | None:
     return problem
 
 
+def _queue(job: SolveJob) -> None:
+    if (text := messages.waiting(job)) is None:
+        st.rerun()
+    st.info(text, icon=":material/hourglass_top:")
+
+
 def _progress(visit: Visit, run: Run, was_running: bool) -> None:
     job = run.job
     if was_running and not job.running:
@@ -84,7 +93,7 @@ def _progress(visit: Visit, run: Run, was_running: bool) -> None:
 def _status(job: SolveJob) -> str:
     record = job.latest
     if record is None:
-        return messages.waiting(job) or "Starting…"
+        return "Starting…"
     best = "No dominating portfolio yet."
     if record.best_value is not None:
         goal, period = GOALS[job.problem.objective], period_name(job.problem.returns.index)

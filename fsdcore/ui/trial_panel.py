@@ -126,6 +126,8 @@ def _shares(form: Form, answer: Answer, exact: Comparison) -> Change:
     edit_cells(form, "price_edits", "Asset", cells, columns, dataset.label)
     if purchase is None:
         raise problem or InputError()
+    if not purchase.shares.any():
+        raise InputError("That is too little to buy one share. Enter a larger amount.")
     st.markdown(markdown(f"Cash left over: {number(purchase.cash)}."))
     caption = "The data has no prices, so these are yours."
     if dataset.prices is not None:

@@ -84,10 +84,12 @@ def unfold(page: Page, title: str) -> None:
     page.wait_for_timeout(1_000)  # A click during the animation can miss.
 
 
-def ready_visitor(browser: Browser, address: str, name: str) -> Page:
+def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = True) -> Page:
     """A new visitor, with 20 stocks under names of their own, one click from a thorough search."""
     page = browser.new_page(viewport={"width": 1100, "height": 1000})
     page.set_default_timeout(90_000)
+    if not charts:  # Five browsers that draw would take most of the two cores.
+        page.route("**/plotly.min.js*", lambda route: route.abort())
     page.goto(f"{address}/data")
     returns = us_stocks().returns.tail(260)
     upload(
@@ -97,7 +99,7 @@ def ready_visitor(browser: Browser, address: str, name: str) -> Page:
     )
     page.get_by_text(f"In use: {name}.csv").wait_for()
     go_to(page, "Find a portfolio")
-    plot(page, "preview").wait_for()
+    page.get_by_text("What 1 invested at the start of the window").wait_for()
     unfold(page, "Advanced")
     page.get_by_text("Thorough").click()
     return page

@@ -33,7 +33,7 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     other.goto(f"{address}/data")
     other.get_by_text("In use: 20 US stocks").wait_for(timeout=60_000)
     other.get_by_text("Saved analysis", exact=True).click()
-    other.get_by_text("Open a saved analysis").wait_for()
+    other.get_by_text("Prices or returns, as CSV").wait_for(state="detached")
     upload(other, saved.name, saved.read_bytes())
     other.get_by_text("See its results").click()
     plot(other, "integrated").wait_for()
@@ -61,7 +61,7 @@ def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
 def test_five_visitors_share_two_cores_and_nothing_else(browser):
     names = ["Ant", "Bee", "Cat", "Dog", "Eel"]
     with driver.server() as address:
-        pages = [driver.ready_visitor(browser, address, name) for name in names]
+        pages = [driver.ready_visitor(browser, address, name, charts=False) for name in names]
         for position, page in enumerate(pages, -1):
             button(page, "Find the best portfolio").click()
             page.get_by_text(f"number {position} in the queue" if position > 0 else "so far has").wait_for()

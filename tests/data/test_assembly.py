@@ -102,6 +102,14 @@ def test_month_ends_that_differ_by_a_weekend_are_one_month():
     assert (len(dataset.returns), dataset.returns.isna().any(axis=None)) == (5, False)
 
 
+def test_month_starts_are_matched_with_month_ends_only_on_request():
+    tables = PRICES[["A"]].resample("MS").last(), PRICES[["B"]].resample("ME").last()
+    with pytest.raises(Question, match="dated on different days, such as 2021-01-01 and 2021-01-31"):
+        read(*tables)
+    expected = PRICES[["A", "B"]].resample("ME").last().pct_change()[1:]
+    assert read(*tables, frequency="month").returns.to_numpy() == pytest.approx(expected.to_numpy())
+
+
 def test_oddities_are_told():
     table = RETURNS.assign(B=RETURNS["A"], C=0.001).rename(columns={"A": "Bond Index Fund", "Index": "S&P 500"})
     dataset = read(table.drop(DAYS[40:60]))

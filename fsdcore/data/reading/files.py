@@ -1,5 +1,6 @@
 """The one reader behind the Data page and `fsd`."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -72,7 +73,8 @@ def read_file(file: File) -> Reading:
             text = as_utf8(file.content, file.hints.encoding, notes)
             tables = read_tables(split_text(text), file.name, file.hints, notes)
     except InputError as error:
-        error.args = (f"{file.name}: {error}",)
+        guess = [note for note in notes if "encoding" in note and not str(error).isascii()]
+        error.args = (" ".join([f"{file.name}: {error}", *guess]),)
         if isinstance(error, Question):
             error.file = file.name
         raise
@@ -115,10 +117,13 @@ def _read_workbook(file: File, notes: list[str]) -> list[Table]:
     book, wanted = Workbook(file.content), file.hints.sheet
     if wanted is not None and wanted not in book.sheets:
         raise InputError(f"There is no sheet called {wanted}. Choose from {list_names(book.sheets, 12)}.")
+    named_sheets = len(book.sheets) > 1 and not re.fullmatch(
+        r"(sheet|시트|tabelle|feuil|hoja) ?\d*", book.sheets[0], re.I
+    )
     for sheet in book.sheets if wanted is None else [wanted]:
         found: list[str] = []
         try:
-            tables = read_tables(book.grid(sheet), file.name, file.hints, found)
+            tables = read_tables(book.grid(sheet), file.name, file.hints, found, sheet if named_sheets else "")
         except InputError as error:
             if isinstance(error, NoTable) and wanted is None:
                 continue

@@ -108,7 +108,12 @@ def _lists_fields(cells: Row, first: int) -> bool:
     known = [kind for name in names if (kind := field_of(name)) is not None]
     if not known or min(known) is Field.OTHER:
         return len(known) > 2 and len(known) == len(names)
-    return len(known) == len(names) or (len(known) > 1 and 4 * len(known) >= len(names) and min(known) <= Field.PRICE)
+    several = (
+        len(known) > 2
+        or 2 * len(known) > len(names)
+        or any(len(name.encode()) > 5 and field_of(name) is Field.OTHER for name in names)
+    )
+    return len(known) == len(names) or (several and 4 * len(known) >= len(names) and min(known) <= Field.PRICE)
 
 
 def _row_of_names(

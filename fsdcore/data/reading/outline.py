@@ -109,6 +109,7 @@ def _anchor(grid: Grid) -> tuple[int, str] | None:
         (dates.BARE, named, 0.5),
         (dates.COMPACT, leading, 0.7),
         (dates.BARE, [at for at in leading if _counts_days(grid, rows, columns[at])], 0.5),
+        (dates.BARE, [at for at in timed if "year" in map(vocabulary.period_named, heads[at]) and at < 2], 0.5),
         (dates.BARE, [at for at in timed[::-1] if at in leading or _counts_rows(grid, rows, columns[at])], 0.5),
         (dates.BARE, leading[:1] if len(leading) > 1 else [], 0.5),
     ):

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,19 @@ class Roles:
     """What the chosen columns are called, if they are fields such as Close."""
     fields: tuple[str, ...] = ()
     """What could have been chosen."""
+
+
+def one_field(outline: Outline, wanted: str | None, notes: list[str]) -> Outline:
+    """A table with a row for each date, asset and field is cut down to the rows of one field."""
+    grid, body = outline.grid, outline.body
+    for column in outline.columns if len(outline.columns) < 6 else ():
+        if all(field_of(text) is not None for text in grid.texts(spread(body, 10), [column]).to_pylist()):
+            fields, codes = grid.distinct(body, column)
+            if min(map(_rank, fields)) < Field.VALUE:
+                best = _best(dict(enumerate(fields)), list(range(len(fields))), wanted)
+                notes.append(f"The rows of {fields[best]} were used, and no others.")
+                return replace(outline, body=body[codes == best], columns=[c for c in outline.columns if c != column])
+    return outline
 
 
 def assign_roles(
@@ -64,7 +77,7 @@ def assign_roles(
     if kinds & {Field.CLOSE, Field.PRICE} and len(offered) > len(chosen):
         notes.append(f"{list_names(taken)} may not be adjusted for dividends and splits.")
     if key is None and not header.owners:
-        notes.append("The table names no asset, so the asset is named after the file.")
+        notes.append("The table names no asset, so the asset is named after the file or sheet.")
     fields = tuple(dict.fromkeys(labels[column] for column in offered))
     return Roles(chosen, key, full_name, currency, max(kinds), fields)
 
@@ -137,12 +150,14 @@ def _side_by_side(
 ) -> dict[int, str]:
     """One column for each asset."""
     grid = outline.grid
-    volumes = [column for column in columns if vocabulary.word(labels[column]) in vocabulary.VOLUME]
-    for unused, why in ((words, "text"), (volumes, "not a price")):
+    whole = grid.matches(r"[0-5]?\d|(19|20)\d\d", spread(outline.body, 40), columns).all(axis=0)
+    helpers = [c for c, counts in zip(columns, whole, strict=True) if counts and vocabulary.names_calendar(labels[c])]
+    others = helpers + [column for column in columns if vocabulary.names_volume(labels[column])]
+    for unused, why in ((words, "text"), (others, "not a price")):
         if unused:
             starts = (f"{labels[c] or f'{grid.column_word} {c + 1}'} ({quoted(_first(outline, c)[1])})" for c in unused)
             notes.append(f"Left out, as {why}: {list_names(starts, 4)}.")
-    assets = {column: labels[column] for column in columns if column not in (*words, *volumes)}
+    assets = {column: labels[column] for column in columns if column not in (*words, *others)}
     if not assets:
         raise _no_numbers()
     for column in (column for column, name in assets.items() if not name):

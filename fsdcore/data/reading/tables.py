@@ -12,7 +12,7 @@ from fsdcore.data.reading.header import Header, read_header
 from fsdcore.data.reading.hints import Hints
 from fsdcore.data.reading.numbers import currency_in, read_numbers
 from fsdcore.data.reading.outline import Outline, find_outlines
-from fsdcore.data.reading.roles import Roles, assign_roles, unnamed_cell
+from fsdcore.data.reading.roles import Roles, assign_roles, one_field, unnamed_cell
 from fsdcore.data.reading.values import infer_values
 from fsdcore.data.reading.vocabulary import Field
 from fsdcore.data.table import Table, Values
@@ -20,14 +20,16 @@ from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 
-def read_tables(grid: Grid, file_name: str, hints: Hints, notes: list[str]) -> list[Table]:
+def read_tables(grid: Grid, file_name: str, hints: Hints, notes: list[str], stock: str = "") -> list[Table]:
+    """`stock` names a table that names no asset; by default, the file does."""
+    stock = stock or vocabulary.name_from_file(file_name)
     first, *beside = find_outlines(grid, notes)
-    tables = _read(first, file_name, hints, notes)
+    tables = _read(first, file_name, stock, hints, notes)
     if not beside:
         return tables
     if sum(table.numbers.shape[1] for table in tables) == 1:  # As Bloomberg writes several stocks.
         more_notes: list[str] = []
-        more = [table for outline in beside for table in _read(outline, file_name, hints, more_notes)]
+        more = [table for outline in beside for table in _read(outline, file_name, stock, hints, more_notes)]
         names = [name for table in (*tables, *more) for name in table.numbers.columns]
         if len(set(names)) == len(names) == len(beside) + 1:
             notes += [*more_notes, "Each asset has its own column of dates, so they were matched by date."]
@@ -37,11 +39,12 @@ def read_tables(grid: Grid, file_name: str, hints: Hints, notes: list[str]) -> l
     return tables
 
 
-def _read(outline: Outline, file_name: str, hints: Hints, notes: list[str]) -> list[Table]:
-    grid, body = outline.grid, outline.body
+def _read(outline: Outline, file_name: str, stock: str, hints: Hints, notes: list[str]) -> list[Table]:
     header = read_header(outline, notes)
+    outline = one_field(outline, hints.column, notes)
+    grid, body = outline.grid, outline.body
     moments, index = _periods(outline, header, hints, notes)
-    roles = assign_roles(outline, header, moments, vocabulary.name_from_file(file_name), hints.column, notes)
+    roles = assign_roles(outline, header, moments, stock, hints.column, notes)
     columns = list(roles.assets)
     labels = [" ".join(filter(None, (header.owners.get(column), header.labels[column]))) for column in columns]
     _check_widths(outline, header, columns, notes)
@@ -69,12 +72,15 @@ def _read(outline: Outline, file_name: str, hints: Hints, notes: list[str]) -> l
         unit = re.search(r"[(\[].*[)\]]$", header.labels[column])
         currencies[name] = stated or sign or (unit and currency_in(unit[0]))
         full_names[name] = header.full_names.get(column) if roles.full_name is None else grid.text(row, roles.full_name)
-    percent = percent | np.array([bool(re.search(r"[(\[]%[)\]]|\D%$", header.labels[column])) for column in columns])
+    if hints.values is None:  # Unlike a sign in the cells, a heading can be overridden.
+        percent = percent | np.array(
+            [bool(re.search(r"[(\[]%[)\]]|\D%$", header.labels[column])) for column in columns]
+        )
     tables = []
     for has_signs in dict.fromkeys(percent):
         part = frame.loc[:, frame.columns.isin(pd.Index(names)[percent == has_signs])]
         if part.shape[1]:
-            kind = _kind(part, roles.field, has_signs, in_money, hints)
+            kind = _kind(part, labels, roles.field, has_signs, in_money, hints)
             who = "The numbers" if part.shape == frame.shape else f"The numbers of {list_names(part.columns, 3)}"
             notes.append(f"{who} were {'read as' if hints.values == kind else 'taken to be'} {kind.description}.")
             tables.append(Table(file_name, part, kind, _known(full_names), _known(currencies), roles.fields))
@@ -85,14 +91,23 @@ def _known(by_asset: dict[str, str | None]) -> dict[str, str]:
     return {name: text for name, text in by_asset.items() if text}
 
 
-def _kind(table: pd.DataFrame, field: Field | None, has_signs: bool, in_money: bool, hints: Hints) -> Values:
+def _kind(
+    table: pd.DataFrame, labels: list[str], field: Field | None, has_signs: bool, in_money: bool, hints: Hints
+) -> Values:
     if has_signs:
         return Values.PERCENT
     if hints.values is not None:
         return Values(hints.values)
     if in_money or (field is not None and field <= Field.PRICE and (table.to_numpy() < 0).mean() < 0.2):
         return Values.PRICES
-    return infer_values(table, are_returns=field is Field.RETURN)
+    kind = infer_values(table, are_returns=field is Field.RETURN)
+    if kind is not Values.PRICES and any(map(vocabulary.names_logarithm, labels)):
+        if kind is Values.PERCENT or not all(map(vocabulary.names_logarithm, labels)):
+            raise InputError(
+                "Log returns can be read only as fractions, in every column. Use prices or simple returns."
+            )
+        return Values.LOG
+    return kind
 
 
 def _periods(outline: Outline, header: Header, hints: Hints, notes: list[str]) -> tuple[Places, pd.Index]:

@@ -31,6 +31,13 @@ def infer_values(table: pd.DataFrame, *, are_returns: bool = False) -> Values:
                 f"Some columns look like prices ({list_names(levels, 3)}) and others like returns"
                 f" ({list_names(typical.index[signed], 3)}). Make them all one or the other, or use two files."
             )
+        if len(table) >= 20 and signed.any() and (table.diff().var() / table.var())[signed].median() < 0.4:
+            raise Question(
+                "Each number is close to the one before, as with cumulative returns, which cannot be used: give prices,"
+                " or each period's own return. If that is what these are, say in which unit.",
+                "values",
+                {kind: kind.description for kind in (Values.RETURNS, Values.PERCENT)},
+            )
         fraction, percent = _MOVES.get(period, _OTHER_MOVES)
         if size <= fraction and lowest >= -1:
             return Values.RETURNS
@@ -41,6 +48,6 @@ def infer_values(table: pd.DataFrame, *, are_returns: bool = False) -> Values:
         wanders = len(table) >= 20 and (sizes.diff().var() / sizes.var()).median() < 0.8
         if typical.max() > 1.5 or (wanders and typical.max() > 0.1):
             return Values.PRICES
-    answers = [kind for kind in Values if kind is not Values.PRICES or not (are_returns or signed.any())]
+    answers = [*[Values.PRICES] * (not (are_returns or signed.any())), Values.RETURNS, Values.PERCENT]
     doubt = "prices, returns as fractions or returns in percent" if len(answers) > 2 else "fractions or in percent"
     raise Question(f"The numbers could be {doubt}.", "values", {kind: kind.description for kind in answers})

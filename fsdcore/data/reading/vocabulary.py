@@ -16,7 +16,7 @@ class Field(IntEnum):
     OTHER = 5
 
 
-VOLUME = {"volume", "volumen", "wolumen", "거래량"}
+_VOLUME = {"volume", "volumen", "wolumen", "거래량"}
 _FIELD_WORDS = {
     Field.ADJUSTED: "adjclose adjustedclose adjusted closeadj adjprice adjustedprice adjclosingprice 수정종가 수정주가"
     " totreturnindexgrossdvds totreturnindexnetdvds totalreturnindex",
@@ -27,9 +27,9 @@ _FIELD_WORDS = {
     Field.VALUE: "value obsvalue",
     Field.OTHER: "open high low vol change chg pctchange changepercent dividends dividend stocksplits splits"
     " capitalgains openint openinterest turnover marketcap vwap bid ask per time adjopen adjhigh adjlow adjvolume"
-    " openprice highprice lowprice pxopen pxhigh pxlow pxvolume pxbid pxask chgpct1d 시가 고가 저가 대비 전일비"
+    " prevclose ltp openprice highprice lowprice pxopen pxhigh pxlow pxvolume pxbid pxask chgpct1d 시가 고가 저가 대비 전일비"
     " 전일대비 등락률 등락율 변동 거래대금 시가총액 상장시가총액 상장주식수 오픈 외국인소진율 otwarcie najwyzszy"
-    f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(VOLUME)}",
+    f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(_VOLUME)}",
 }
 _FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in words.split()}
 _DATE = r"(trade|trading|observation|asof|price|cal|data)?dates?|date(time|utc)|timestamp|datum|data|fecha|caldt|dt"
@@ -45,7 +45,7 @@ _OTHER_TIME = "period|time|t|기간|시점"
 _CODE = (
     r"(stock|security|asset)?(tickers?|symbols?|code)|tic|ric|isin|cusip|sedol|permno|gvkey|종목코드|단축코드|코드|티커"
 )
-_NAME = r"(symbol|company|stock|security|asset|fund)?name|security|asset|stock|company|fund|instrument|series|variable"
+_NAME = r"(symbol|company|stock|security|asset|fund)?name|security|asset|stock|company|fund|instrument|variable"
 _NAME += "|id|종목명?|회사명|지수명"
 
 
@@ -56,7 +56,8 @@ def clean(name: str) -> str:
 
 def word(name: str) -> str:
     """A name without its case, punctuation, numbering and unit: "4. Close (USD)" is "close"."""
-    return re.sub(r"^\d\. |\(.*\)|\[.*\]|[\W_]", "", clean(name).casefold())
+    tooltip = " (adjusted )?close price adjusted for.*"  # Copying Yahoo's table brings it along.
+    return re.sub(rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", clean(name).casefold())
 
 
 def field_of(name: str) -> Field | None:
@@ -97,6 +98,19 @@ def names_currency(name: str) -> bool:
 
 def names_row_number(name: str) -> bool:
     return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번", word(name)))
+
+
+def names_volume(name: str) -> bool:
+    return word((split_field(name) or ("", name))[1]) in _VOLUME or word(name) in _VOLUME
+
+
+def names_calendar(name: str) -> bool:
+    """A helper column beside the dates."""
+    return period_named(name) is not None or word(name) in ("weekday", "dayofweek", "weeknum", "요일")
+
+
+def names_logarithm(name: str) -> bool:
+    return bool(re.search(r"(?<![a-z])(log|ln)[ _.(-]*r(et|tn|\b)|로그", name, re.I))
 
 
 def name_from_file(file_name: str) -> str:

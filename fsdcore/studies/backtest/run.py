@@ -39,4 +39,4 @@ def run_backtest(timeline: Timeline, search: Mapping[str, Any], runner: Runner) 
         ready = next((at for at, found in enumerate(fits) if not {PORTFOLIO, *CLASSICS} <= set(found)), len(fits))
         if ready * timeline.plan.every > 1 and (backtest is None or ready > len(backtest.fits)):
             backtest = Backtest(timeline, fits[:ready])
-        yield Step(sum(PORTFOLIO in found for found in fits), len(fits), backtest)
+        yield Step(ready, len(fits), backtest)

@@ -46,6 +46,9 @@ DOWNLOADS = {
     "Yahoo, copied": "Date\tOpen\tClose*\tAdj Close**\tVolume\nMar 26, 2021\t0.22 Dividend\n"
     + rows("{d:%b %d, %Y}\t{x}\t{x}\t{b}\t1,000", -1)
     + "*Close price adjusted for splits.",
+    "Yahoo, with tooltips": "Date\tClose Close price adjusted for splits.\tAdj Close Adjusted close price adjusted for"
+    " splits and dividends.\tVolume\n" + rows("{d:%b %d, %Y}\t{x}\t{b}\t1,000", -1),
+    "NSE": "Date ,series ,OPEN ,PREV. CLOSE ,close \n" + rows("{d:%d-%b-%Y},EQ,{x},{x},{b}", -1),
     "history()": "Date,Open,Close,Volume,Dividends,Stock Splits\n" + rows("{d:%F} 00:00:00+09:00,{x},{b},5,0.0,0.0"),
     "Investing.com": '"Date","Price","Open","Vol.","Change %"\n' + rows('"{d:%m/%d/%Y}","{b}","{x}","1.2M","0.5%"', -1),
     "Investing.com, Korean": "날짜,종가,오픈,거래량,변동 %\n" + rows("{d:%Y}년 {d:%m}월 {d:%d}일,{b},{x},-,0.1%", -1),
@@ -103,6 +106,9 @@ TABLES = {
     + rows("{d:%F};{a:,};{b}").replace(",", "_").replace(".", ",").replace("_", "."),
     "padded with NUL": TABLE.T.to_csv().replace("LOW", "LOW\0").encode("utf-8-sig"),
     "day numbers, unnamed": TABLE.set_axis(DAYS.to_julian_date().astype(int) - 2_415_018).rename_axis("Jour").to_csv(),
+    "a row for each field": "date,ticker,field,value\n"
+    + rows("{d:%F},005930,volume,7\n{d:%F},005930,close,{a}\n{d:%F},LOW,volume,7\n{d:%F},LOW,close,{b}"),
+    "volumes and helpers": "Date,Year,Weekday,005930,005930 Volume,LOW\n" + rows("{d:%F},2021,{d:%w},{a},9{n},{b}"),
     "old Mac": PLAIN.replace("\n", "\r"),
     "UTF-16 without its mark": PLAIN.encode("utf-16-le"),
 }
@@ -295,6 +301,16 @@ def test_no_dates(first, period):
         2,
         pytest.approx(0.01),
     )
+
+
+def test_years_and_months_in_two_columns():
+    text = "Year,Month,A\n" + "".join(f"{2015 + n // 12},{n % 12 + 1},{(-1) ** n / 50}\n" for n in range(40))
+    assert list(read(text).returns.index) == list(pd.date_range("2015-01-31", periods=40, freq="ME"))
+
+
+def test_log_returns_are_known_by_their_heading():
+    logs = np.log(TABLE).diff().add_suffix(" log return")
+    check(read(logs.to_csv()), list(logs.columns))
 
 
 def test_period_numbers_need_not_come_first():

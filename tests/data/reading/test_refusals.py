@@ -110,6 +110,11 @@ def test_what_stays_ambiguous_is_asked(content, topic, answer, first):
     assert (str(returns.index[0])[:10], returns.iloc[0, 0]) == (first[0], pytest.approx(first[1]))
 
 
+def test_cumulative_returns_are_not_taken_for_returns():
+    with pytest.raises(Question, match="cumulative"):
+        read(pd.Series(np.sin(np.arange(60) / 5) / 20, name="A").to_csv(index=False))
+
+
 def test_small_prices_are_known_by_their_wandering():
     prices = pd.Series(np.exp(np.random.default_rng(0).normal(0, 0.01, 60).cumsum()), name="EURUSD")
     assert read(prices.to_csv(index=False)).prices is not None
