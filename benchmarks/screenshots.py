@@ -12,8 +12,12 @@ def main() -> None:
         page.goto(address)
         driver.button(page, "Find the best portfolio").click()
         page.get_by_text("matched or beat").wait_for()
-        for title, name in (("Find a portfolio", "find"), ("Results", "results"), ("Three assets", "three_assets")):
+        for title in ("Find a portfolio", "Results", "Three assets", "Backtest", "The method"):
             driver.go_to(page, title)
+            if title == "Backtest":
+                driver.button(page, "Run the backtest").click()
+                page.get_by_text("After it was chosen").wait_for(timeout=120_000)
+            name = title.lower().removesuffix(" a portfolio").removeprefix("the ").replace(" ", "_")
             page.mouse.move(0, 500)
             page.wait_for_timeout(2_500)
             page.screenshot(path=driver.ROOT / "docs" / "images" / f"{name}.png")

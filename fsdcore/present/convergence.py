@@ -25,7 +25,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem) -> style.Figure:
         style.line(seconds, best, wanted, style.PORTFOLIO, line_width=4, line_shape="hv"),
         style.line(seconds, bound, "Proved limit", style.BOUND, line_dash="dash", line_shape="hv"),
         style.line([0, end], [baseline] * 2, rival, style.BENCHMARK),
-        style.line(seconds, violation, "Distance from dominating", style.VIOLATION, yaxis="y2"),
+        style.line(seconds, violation, "Distance to go", style.VIOLATION, yaxis="y2"),
         style.dots(seconds[-1:], best[-1:], "Best so far", style.PORTFOLIO, showlegend=False),
     ]
     # The first bounds are far too loose; those from the end of the first stage set the scale.

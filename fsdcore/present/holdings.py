@@ -107,7 +107,13 @@ def over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> s
     return style.figure(
         traces,
         xaxis=time_axis(index),
-        yaxis=style.axis("Growth of 1, log scale", type="log", dtick=1, tickformat=",~g", hoverformat=",.2f")
+        yaxis=style.axis(
+            "Growth of 1, log scale",
+            type="log",
+            dtick=1 if values.max() > 1_000 * values.min() else "D2",
+            tickformat=",~g",
+            hoverformat=",.2f",
+        )
         if wide
         else style.axis("Growth of 1", hoverformat=",.3f"),
         **layout,

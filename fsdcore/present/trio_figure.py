@@ -76,7 +76,7 @@ def _contours(trio: TrioMap, frame: Frame) -> list[Trace]:
         "showscale": False,
         "hovertemplate": "w₁ %{x}, w₂ %{y}<br>Distance (g) %{customdata:.4%}<extra></extra>",
     }
-    return [contour, style.line([None], [None], "Distance from dominating", style.VIOLATION, line_width=1)]
+    return [contour, style.line([None], [None], "Distance", style.VIOLATION, line_width=1)]
 
 
 def _equal_returns(trio: TrioMap, frame: Frame) -> tuple[Trace, list[dict[str, Any]]]:
@@ -115,7 +115,7 @@ def _regions(trio: TrioMap, frame: Frame) -> list[Trace]:
     if len(regions.second_order):
         outline = _outlines([regions.second_order])
         edge = {"line_color": style.BOUND, "line_width": 1.5}
-        traces.append(style.area(*outline, "For the risk-averse", style.faded(style.BOUND, 0.14), **edge))
+        traces.append(style.area(*outline, "Risk-averse", style.faded(style.BOUND, 0.14), **edge))
     if regions.pieces:
         rings = [np.array(ring.coords) for piece in regions.pieces for ring in (piece.exterior, *piece.interiors)]
         edge = {"line_color": style.PORTFOLIO, "line_width": 1, "line_simplify": False}
@@ -157,9 +157,9 @@ def _path(walk: Walk, step: int) -> list[Trace]:
 def _landmarks(trio: TrioMap) -> list[Trace]:
     second_order_best, best = (None, None) if trio.open_ended else (trio.second_order_best, trio.best)
     marks = (
-        (second_order_best, "Best for the risk-averse", style.BOUND, "diamond", 12),
+        (second_order_best, "Risk-averse best", style.BOUND, "diamond", 12),
         (best, "Best", style.PORTFOLIO, "star", 16),
-        (trio.least_violation, "Nearest to dominating", style.VIOLATION, "x", 13),
+        (trio.least_violation, "Nearest", style.VIOLATION, "x", 13),
     )
     return [_mark(point, *looks) for point, *looks in marks if point is not None]  # type: ignore[arg-type]
 

@@ -61,7 +61,7 @@ def backtest_request(dataset: Dataset) -> Request:
 def plan_widgets(dataset: Dataset) -> None:
     form, period = backtest_form(dataset), period_name(dataset.returns.index)
     assets = count(len(current_request(dataset).selection.assets), "asset")
-    shell.link("find", f"{assets}, with the goal and limits of Find a portfolio")
+    shell.link("find", f"Uses your {assets}, goal and limits")
     with st.container(horizontal=True, wrap=False):
         form.number(f"Choose from, {period}s", "window", step=10, help="How much of the past each choice sees.")
         form.number(f"Then hold for, {period}s", "every", step=1, help="How long until the next choice.")

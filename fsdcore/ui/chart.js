@@ -52,8 +52,9 @@ async function draw(plot) {
   plot.fsdDrawing = drawing;
   const figure = dress(JSON.parse(data.figure), plot, data);
   plot.style.minHeight = `${figure.layout.height}px`;
-  // Updating in place can keep the old range of an axis that is tied to another, so a new view starts afresh.
-  const render = plot.layout?.uirevision === data.view ? Plotly.react : Plotly.newPlot;
+  // Updating in place can keep the old range of an axis that is tied to another, so a new view or width starts afresh.
+  const reshaped = figure.layout.yaxis?.scaleanchor && plot.layout?.width !== figure.layout.width;
+  const render = plot.layout?.uirevision === data.view && !reshaped ? Plotly.react : Plotly.newPlot;
   await render(plot, figure.data, figure.layout, {
     displayModeBar: TOUCH ? false : "hover",
     displaylogo: false,

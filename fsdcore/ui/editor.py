@@ -8,6 +8,7 @@ import streamlit as st
 
 from fsdcore.ui.form import Form
 
+NAME_WIDTH = 130  # Pixels. A long name must not push the numbers off a phone.
 Cells = dict[str, dict[str, Any]]  # By row, then by column.
 
 
@@ -22,10 +23,10 @@ def edit_cells(
         return
     rows = list(cells)
     # When the app replaces the edits, a new key makes the editor forget its own.
-    echo = f"{name} echo"
-    if form[name] is not st.session_state.get(form.key(echo), (None, 0))[0]:
-        st.session_state[form.key(echo)] = form[name], st.session_state.get(form.key(echo), (None, 0))[1] + 1
-    version = st.session_state.get(form.key(echo), (None, 0))[1]
+    echo = form.key(f"{name} echo")
+    typed, version = st.session_state.get(echo, (None, 0))
+    version += form[name] is not typed
+    st.session_state[echo] = form[name], version
     key = form.key(f"{name} editor {hash(tuple(rows))} {version}")
 
     def keep() -> None:
@@ -34,12 +35,12 @@ def edit_cells(
             tidied = {column: value.strip() if isinstance(value, str) else value for column, value in changes.items()}
             edits[rows[int(position)]] = edits.get(rows[int(position)], {}) | tidied
         form[name] = edits
-        st.session_state[form.key(echo)] = edits, version
+        st.session_state[echo] = edits, version
 
     table = pd.DataFrame.from_dict(cells, orient="index").rename(index=label).rename_axis(title)
     st.data_editor(
         table.astype({column: float if column in numbers else "string" for column in table.columns}),
-        column_config=numbers,
+        column_config={"_index": st.column_config.Column(width=NAME_WIDTH), **numbers},
         disabled=["_index", *(column for column, settings in numbers.items() if settings.get("disabled"))],
         height=min(353, 38 + 35 * len(rows)),
         placeholder="",

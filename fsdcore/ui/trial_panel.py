@@ -21,7 +21,7 @@ from fsdcore.studies.rounding import rounded, whole_shares
 from fsdcore.studies.tradeoff import Sturdier, survive
 from fsdcore.ui import cards, messages
 from fsdcore.ui.choices import current_request, find_form
-from fsdcore.ui.editor import edit_cells
+from fsdcore.ui.editor import NAME_WIDTH, edit_cells
 from fsdcore.ui.form import Form
 from fsdcore.ui.jobs import SolveJob, StudyJob
 from fsdcore.ui.study_panel import outcome_of, study_buttons
@@ -76,6 +76,7 @@ def _round(form: Form, answer: Answer, exact: Comparison) -> Change:
     formats = {
         name: st.column_config.NumberColumn(format=f"%.{digits}f%%") for name, digits in (("Exact", 4), ("Rounded", 2))
     }
+    formats["_index"] = st.column_config.Column(width=NAME_WIDTH)
     st.dataframe(_held(answer, exact, {"Exact": 100 * exact.weights, "Rounded": 100 * weights}), column_config=formats)
     return partial(rounded, step=step)
 

@@ -27,7 +27,8 @@ _FIELD_WORDS = {
     Field.VALUE: "value obsvalue",
     Field.OTHER: "open high low vol change chg pctchange changepercent dividends dividend stocksplits splits"
     " capitalgains openint openinterest turnover marketcap vwap bid ask per time adjopen adjhigh adjlow adjvolume"
-    " prevclose ltp openprice highprice lowprice pxopen pxhigh pxlow pxvolume pxbid pxask chgpct1d 시가 고가 저가 대비 전일비"
+    " prevclose ltp openprice highprice lowprice pxopen pxhigh pxlow pxvolume pxbid pxask chgpct1d"
+    " 시가 고가 저가 대비 전일비"
     " 전일대비 등락률 등락율 변동 거래대금 시가총액 상장시가총액 상장주식수 오픈 외국인소진율 otwarcie najwyzszy"
     f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(_VOLUME)}",
 }
