@@ -8,6 +8,7 @@ from playwright.sync_api import Page
 from tests.browser import driver
 
 ROUNDS = 5
+NAMES = ("Ant", "Bee", "Cat", "Dog", "Eel")  # Only the last draws charts: the others would have computers of their own.
 
 
 def switch_seconds(page: Page) -> list[float]:
@@ -23,7 +24,7 @@ def switch_seconds(page: Page) -> list[float]:
 
 def main() -> None:
     with driver.chromium() as browser, driver.server() as address:
-        pages = [driver.ready_visitor(browser, address, name) for name in ("Ant", "Bee", "Cat", "Dog", "Eel")]
+        pages = [driver.ready_visitor(browser, address, name, charts=name == NAMES[-1]) for name in NAMES]
         idle = switch_seconds(pages[-1])
         for page in pages:
             driver.button(page, "Find the best portfolio").click()

@@ -27,7 +27,7 @@ _NAMES = {
 TEST_CAPTION = (
     "The test of Linton, Maasoumi and Whang asks whether chance could explain how far the curves are on the wrong side."
     f" A p-value of {LEVEL:g} or less rejects the claim. Not rejected does not mean true: there may be too little"
-    " data to tell."
+    " data to tell. With fewer than about 250 periods, it rejects true claims about the risk-averse too often."
 )
 STATISTICS_CAPTION = (
     "After costs, except for the benchmark. The Sharpe ratio is the mean return over the volatility, with no interest"

@@ -11,7 +11,7 @@ from fsdcore.dominance import Array
 
 RESAMPLES = 999
 LEVEL = 0.05
-FEWEST_PERIODS = 60  # Below this the test rejects too often.
+FEWEST_PERIODS = 60  # Below this the test rejects far too often.
 _CELLS = 1_000_000  # Of one batch of resamples.
 
 
@@ -83,10 +83,11 @@ def dominance_tests(
         return np.sqrt(periods) * np.column_stack(sides)
 
     observed, as_large = extremes(np.ones((1, periods)))[0], np.zeros(4)
+    widening = (1 - block_length(periods) / periods) ** -0.5  # Recentred blocks vary too little, by this factor.
     for batch in block_resamples(periods, resamples, seed):
         offsets = periods * np.arange(len(batch))[:, None]
         counts = np.bincount((batch + offsets).ravel(), minlength=batch.size).reshape(batch.shape)
-        as_large += (extremes(counts - 1.0) >= observed - 1e-12).sum(axis=0)
+        as_large += (extremes((counts - 1.0) * widening) >= observed - 1e-12).sum(axis=0)
     claims = ((1, True), (1, False), (2, True), (2, False))
     p_values = (1 + as_large) / (1 + resamples)
     return tuple(DominanceTest(*claim, float(observed[at]), float(p_values[at])) for at, claim in enumerate(claims))

@@ -45,10 +45,11 @@ def token() -> str:
 
 
 def start_afresh() -> None:
-    current_visit().stop_all()
-    own = token()
+    old, own, new = current_visit(), token(), _new_visit()
+    old.stop_all()
+    new.settings.generation += old.settings.generation + 1
     st.session_state.clear()
-    st.session_state.update(token=own, visit=_new_visit())
+    st.session_state.update(token=own, visit=new)
 
 
 def _new_visit() -> Visit:

@@ -89,6 +89,9 @@ def test_a_saved_analysis_restores_every_page_without_solving(app, monkeypatch):
 
 
 def test_settings_survive_saving_and_a_damaged_file_replaces_nothing(app):
+    app.open("data")
+    app.set("Returns", "week")
+    app.open("find")
     app.set("Benchmark", "own")
     app.set("What you hold", ["KO", "PEP"])
     app.set("Preferred by", 2)

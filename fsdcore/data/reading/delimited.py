@@ -65,12 +65,21 @@ def _plain_rows(content: bytes, separator: str) -> Iterator[pa.ListArray]:
     while start < len(content):
         end = content.find(b"\n", start + _BATCH_BYTES)
         end = len(content) if end < 0 else end
-        lines = pc.split_pattern(pa.array([content[start:end]], pa.string()), "\n").flatten()
         if separator in _SPACES:
+            lines = pc.split_pattern(pa.array([content[start:end]], pa.string()), "\n").flatten()
             yield pc.split_pattern_regex(pc.utf8_trim_whitespace(lines), separator, max_splits=MAX_COLUMNS)
         else:
-            yield pc.split_pattern(lines, separator)
+            yield _cut(np.frombuffer(content[start:end] + b"\n", np.uint8), ord(separator))
         start = end + 1
+
+
+def _cut(letters: np.ndarray, separator: int) -> pa.ListArray:
+    """In one pass, which matters for the millions of short rows of a long table."""
+    is_end = (letters == separator) | (letters == ord("\n"))
+    ends = np.flatnonzero(is_end)
+    offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)
+    cells = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(letters[~is_end]))
+    return pa.ListArray.from_arrays(np.append(0, np.flatnonzero(letters[ends] == ord("\n")) + 1), cells)
 
 
 def _quoted_rows(content: bytes, separator: str) -> Iterator[pa.ListArray]:
