@@ -59,7 +59,8 @@ def exhibits(experiment: Experiment) -> list[Exhibit]:
     )
     first = Exhibit(
         "Table 4. First order",
-        "Each method's means are over the draws in which it found a portfolio. % of V needs V above zero.",
+        "Each method's means are over the draws in which it found a portfolio. % of V needs V above zero. Open means"
+        " that none was found or ruled out.",
         pd.DataFrame([_first_order_row(cell, draws) for cell, draws in cells.items()]),
     )
     shown = _showcase(experiment)
@@ -198,16 +199,16 @@ def _first_order_row(cell: tuple[int, int], draws: list[Draw]) -> dict[str, str]
     ratios = (run.value / run.first_value for run in runs if run.value and run.first_value and run.first_value > 0)
     return _heading(cell, draws, lambda draw: draw.first_auto) | {
         "Algorithm found": str(len(found)),
-        "V": _rate(_mean(draw.bound for draw in found), bound),
-        "Iterations": _beside(_mean(run.iterations for run in runs), iterations, ",.0f"),
-        "f": _rate(_mean(run.value for run in runs), value),
         "% of V": _beside(_share(found, lambda draw: draw.first_paper), share, ".1f"),
-        "First f": _rate(_mean(run.first_value for run in runs), first),
-        "f / first f": _beside(_mean(ratios), ratio, ".2f"),
         "Seconds": _beside(_mean(run.seconds for run in runs), seconds, ".1f"),
         "Auto found": str(len(by_auto)),
         "Auto, % of V": _beside(_share(by_auto, lambda draw: draw.first_auto), None, ".1f"),
         "Auto, s": _beside(_mean(draw.first_auto.seconds for draw in by_auto), None, ".1f"),
+        "V": _rate(_mean(draw.bound for draw in found), bound),
+        "Iterations": _beside(_mean(run.iterations for run in runs), iterations, ",.0f"),
+        "f": _rate(_mean(run.value for run in runs), value),
+        "First f": _rate(_mean(run.first_value for run in runs), first),
+        "f / first f": _beside(_mean(ratios), ratio, ".2f"),
     }
 
 

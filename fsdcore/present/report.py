@@ -40,7 +40,7 @@ def report(answer: Answer | None, backtest: tuple[Request, Backtest] | None = No
         sources=[
             {
                 "name": request.dataset.name,
-                "notes": [request.dataset.source, *request.notes],
+                "notes": request.about_data,
                 "warnings": list(
                     dict.fromkeys(text for one in requests if one.dataset.key == key for text in one.warnings)
                 ),

@@ -159,7 +159,7 @@ def _landmarks(trio: TrioMap) -> list[Trace]:
     marks = (
         (second_order_best, "Risk-averse best", style.BOUND, "diamond", 12),
         (best, "Best", style.PORTFOLIO, "star", 16),
-        (trio.least_violation, "Nearest", style.VIOLATION, "x", 13),
+        (trio.least_violation, "Least distance", style.VIOLATION, "x", 13),
     )
     return [_mark(point, *looks) for point, *looks in marks if point is not None]  # type: ignore[arg-type]
 

@@ -19,7 +19,14 @@ _FIRST_WEIGHT, _FIRST_RETURN, _FIRST_RANK = 9, 3, 5  # Rows, as the spreadsheet 
 _TOLERANCE = f"{TOLERANCE:.10f}"
 _FORMATS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
-    "head": {"bold": True, "bottom": 1, "bg_color": "#EEF4FB", "text_wrap": True, "valign": "bottom"},
+    "head": {
+        "bold": True,
+        "bottom": 1,
+        "bg_color": "#EEF4FB",
+        "text_wrap": True,
+        "valign": "bottom",
+        "align": "center",
+    },
     "text": {"text_wrap": True, "valign": "top"},
     "return": {"num_format": "0.0000%"},
     "input": {"num_format": "0.0000%", "font_color": "#1F4FC0", "bg_color": "#FFF8DC", "border": 1},
@@ -42,6 +49,8 @@ def workbook(answer: Answer) -> bytes:
         _check(book.add_worksheet("Check"), looks, comparison)
         _returns(book.add_worksheet("Returns"), looks, comparison)
         _about(book.add_worksheet("About"), looks, answer)
+        for name in ("Weights", "Check", "About"):
+            book.get_worksheet_by_name(name).fit_to_pages(1, 0)
     return content.getvalue()
 
 
@@ -79,7 +88,9 @@ def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: 
     ):
         sheet.write_string(row, 0, name)
         sheet.write_formula(row, 1, formula, look, float(value))
-    sheet.write_string("C4", "Any rest is cash, which earns nothing. Weight limits are not checked here.")
+    sheet.write_string(
+        "A3", "Money that is not in an asset is cash, which earns nothing. Weight limits are not checked here."
+    )
     if problem.margin:
         sheet.write_string("D6", "Required lead")
         sheet.write_number("E6", problem.margin, looks["return"])
@@ -148,7 +159,7 @@ def _about(sheet: Any, looks: dict[str, Any], answer: Answer) -> None:
         ("Answer", f"{verdict.headline} {verdict.detail}"),
         ("Ties", f"A difference within {_TOLERANCE} counts as level, as arithmetic is not exact."),
         *settings_of(request, answer.result.problem).items(),
-        *(("Note", note) for note in (request.dataset.source, *request.notes)),
+        *(("Note", note) for note in request.about_data),
         *(("Warning", warning) for warning in request.warnings),
     ]
     for row, cells in enumerate(rows):

@@ -55,6 +55,11 @@ class Request:
         return [*self.dataset.notes, *self.selection.notes(self.dataset)]
 
     @property
+    def about_data(self) -> list[str]:
+        """The source, then the notes."""
+        return list(dict.fromkeys([self.dataset.source, *self.notes]))
+
+    @property
     def warnings(self) -> list[str]:
         return self.selection.warnings(self.dataset)
 

@@ -137,4 +137,4 @@ def results(request: Request, backtest: Backtest) -> None:
         st.dataframe(words.windows_table(backtest), hide_index=True)
     with st.expander("Details"):
         messages.show_pairs(settings_of(request, backtest.timeline.outline))
-        messages.show_list([request.dataset.source, *request.dataset.notes])
+        messages.show_list(request.about_data)

@@ -122,4 +122,4 @@ def details(answer: Answer) -> None:
     with st.expander("Details"):
         st.markdown(markdown(sentences.question(result.problem)))
         messages.show_pairs(tables.run_details(result) | settings_of(request, result.problem))
-        messages.show_list([request.dataset.source, *request.notes, *request.warnings[:200]])
+        messages.show_list([*request.about_data, *request.warnings[:200]])
