@@ -75,7 +75,7 @@ def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
         return replace(table, numbers=numbers.mask(wrong).dropna(how="all"))
     returns = numbers / 100 if table.values is Values.PERCENT else numbers
     if table.values is Values.LOG:
-        returns = (np.e ** numbers.clip(upper=100)) - 1
+        returns = pd.DataFrame(np.expm1(numbers.clip(upper=100)))
         notes.append("Log returns were turned into simple ones.")
     if numbers.shape[1] > 1 and (numbers.iloc[0] == 0).all():
         notes.append(f"Every return for {period_label(numbers.index[0])} is zero. If that was filled in, start later.")
