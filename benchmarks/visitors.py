@@ -25,6 +25,9 @@ def switch_seconds(page: Page) -> list[float]:
 def main() -> None:
     with driver.chromium() as browser, driver.server() as address:
         pages = [driver.ready_visitor(browser, address, name, charts=name == NAMES[-1]) for name in NAMES]
+        for page in pages:
+            driver.unfold(page, "Advanced")
+            page.get_by_text("Thorough").click()
         idle = switch_seconds(pages[-1])
         for page in pages:
             driver.button(page, "Find the best portfolio").click()

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import pytest
 
@@ -17,6 +18,12 @@ def browser():
 @pytest.fixture(scope="package")
 def address(browser):
     with driver.server() as started:
+        yield started
+
+
+@pytest.fixture
+def patient_address():
+    with driver.server([sys.executable, "-m", "tests.browser.patient_server"]) as started:
         yield started
 
 

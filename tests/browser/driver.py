@@ -16,6 +16,7 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 from fsdcore.data.samples import us_stocks
 
 ROOT = Path(__file__).resolve().parents[2]
+_NO_PLOTLY = "window.Plotly = {react() {}, newPlot() {}, purge() {}}"
 
 
 def find_chromium() -> str | None:
@@ -72,7 +73,8 @@ def go_to(page: Page, title: str) -> None:
 
 
 def button(page: Page, name: str) -> Locator:
-    return page.get_by_role("button", name=name)
+    # Not in the header, where Streamlit shows a Stop of its own while a page is being drawn.
+    return page.locator("[data-testid=stMain], [data-testid=stPopoverBody]").get_by_role("button", name=name)
 
 
 def upload(page: Page, name: str, content: bytes) -> None:
@@ -85,11 +87,11 @@ def unfold(page: Page, title: str) -> None:
 
 
 def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = True) -> Page:
-    """A new visitor, with 20 stocks under names of their own, one click from a thorough search."""
+    """A new visitor, with 20 stocks under names of their own, one click from a search."""
     page = browser.new_page(viewport={"width": 1100, "height": 1000})
     page.set_default_timeout(90_000)
     if not charts:  # Five browsers that draw would take most of the two cores.
-        page.route("**/plotly.min.js*", lambda route: route.abort())
+        page.route("**/plotly.min.js*", lambda route: route.fulfill(body=_NO_PLOTLY, content_type="text/javascript"))
     page.goto(f"{address}/data")
     returns = us_stocks().returns.tail(260)
     upload(
@@ -100,6 +102,4 @@ def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = T
     page.get_by_text(f"In use: {name}.csv").wait_for()
     go_to(page, "Find a portfolio")
     page.get_by_text("What 1 invested at the start of the window").wait_for()
-    unfold(page, "Advanced")
-    page.get_by_text("Thorough").click()
     return page

@@ -62,11 +62,8 @@ def test_from_the_sample_to_a_report(page, address, us_year, tmp_path):
     assert page.locator(".chart .main-svg .trace").count() > page.locator(".chart").count() == 4
 
 
-def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, address):
-    page.goto(address)
-    plot(page, "preview").wait_for()
-    unfold(page, "Advanced")
-    page.get_by_text("Thorough").click()
+def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, patient_address):
+    page.goto(patient_address)
     button(page, "Find the best portfolio").click()
     page.get_by_text("so far has").wait_for()
     go_to(page, "Results")

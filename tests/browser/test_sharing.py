@@ -58,25 +58,24 @@ def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
     assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", page.pdf(prefer_css_page_size=True))
 
 
-def test_five_visitors_share_two_cores_and_nothing_else(browser):
+def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address):
     names = ["Ant", "Bee", "Cat", "Dog", "Eel"]
-    with driver.server() as address:
-        pages = [driver.ready_visitor(browser, address, name, charts=False) for name in names]
-        for position, page in enumerate(pages, -1):
-            button(page, "Find the best portfolio").click()
-            page.get_by_text(f"number {position} in the queue" if position > 0 else "so far has").wait_for()
-        go_to(pages[4], "Data")
-        pages[4].get_by_text("In use: Eel.csv").wait_for()
-        go_to(pages[4], "Find a portfolio")
-        for name, page in zip(names, pages, strict=True):
-            page.get_by_text(f"{name}AAPL").wait_for()
-            assert set(re.findall(r"(\w+)AAPL", page.inner_text("body"))) == {name}
+    pages = [driver.ready_visitor(browser, patient_address, name, charts=False) for name in names]
+    for position, page in enumerate(pages, -1):
+        button(page, "Find the best portfolio").click()
+        page.get_by_text(f"number {position} in the queue" if position > 0 else "so far has").wait_for()
+    go_to(pages[4], "Data")
+    pages[4].get_by_text("In use: Eel.csv").wait_for()
+    go_to(pages[4], "Find a portfolio")
+    for name, page in zip(names, pages, strict=True):
+        page.get_by_text(f"{name}AAPL").wait_for()
+        assert set(re.findall(r"(\w+)AAPL", page.inner_text("body"))) == {name}
 
-        pages[0].close()
-        pages[3].get_by_text("number 1 in the queue").wait_for()
-        for name, page in list(zip(names, pages, strict=True))[1:]:
-            page.get_by_text("so far has").wait_for()
-            button(page, "Stop").first.click()
-            holdings = page.locator("p", has_text="Portfolio found:").inner_text()
-            assert set(re.findall("|".join(names), holdings)) == {name}
-            page.close()
+    pages[0].close()
+    pages[3].get_by_text("number 1 in the queue").wait_for()
+    for name, page in list(zip(names, pages, strict=True))[1:]:
+        page.get_by_text("so far has").wait_for()
+        button(page, "Stop").click()
+        holdings = page.locator("p", has_text="Portfolio found:").inner_text()
+        assert set(re.findall("|".join(names), holdings)) == {name}
+        page.close()

@@ -110,5 +110,5 @@ def test_workers_follow_a_killed_parent():
     ) as parent:
         worker = psutil.Process(int(parent.stdout.readline()))
         parent.kill()
-    _, alive = psutil.wait_procs([worker], timeout=5)
+    _, alive = psutil.wait_procs([worker], timeout=3)
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []

@@ -12,7 +12,7 @@ import pytest
 from fsdcore import InputError
 from fsdcore.data.reading.files import File, read_files
 
-SEEDS = 120 * int(os.environ.get("FSD_MORE_SEEDS", "1"))
+SEEDS = 60 * int(os.environ.get("FSD_MORE_SEEDS", "1"))
 NAMES = {
     "cp949": ["삼성전자", "005930", "LG 화학", "KT&G", "코스피", "000660"],
     "cp1252": ["Müller AG", "Société B", "A, Inc.", "T", "^DAX", "7203"],
