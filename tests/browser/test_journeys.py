@@ -62,6 +62,7 @@ def test_from_the_sample_to_a_report(page, address, us_year, tmp_path):
     assert page.locator(".chart .main-svg .trace").count() > page.locator(".chart").count() == 4
 
 
+@pytest.mark.slow
 def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, patient_address):
     page.goto(patient_address)
     button(page, "Find the best portfolio").click()
@@ -118,6 +119,7 @@ def test_names_stay_text(page, address):
     assert len(plot(page, "coverage").locator(".ytick tspan, .ytick a").all()) == 0
 
 
+@pytest.mark.slow
 def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.set_viewport_size({"width": 1366, "height": 2000})
     page.goto(address)

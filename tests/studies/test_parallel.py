@@ -20,6 +20,8 @@ from fsdcore.studies.backtest.timeline import Plan
 from fsdcore.studies.parallel import Runner
 from tests.truth import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 @contextmanager
 def no_worker_left():
