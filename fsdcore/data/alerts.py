@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import Alert, Dataset, period_name
+from fsdcore.data.series import runs_of
 from fsdcore.errors import list_names, period_label
 
 _SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
@@ -85,7 +86,7 @@ def stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:
     shortest = _STALE.get(period, _STALE_OTHERWISE)
     still = returns.to_numpy() == 0
     for column in np.flatnonzero(still.sum(axis=0) >= shortest):
-        runs = np.flatnonzero(np.diff(still[:, column], prepend=False, append=False)).reshape(-1, 2)
+        runs = runs_of(still[:, column])
         for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
             first, last = returns.index[int(start)], returns.index[int(stop) - 1]
             text = (

@@ -10,6 +10,7 @@ import pandas as pd
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Alert, Dataset
 from fsdcore.data.frequency import at_one_frequency
+from fsdcore.data.series import simple_returns
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
@@ -107,7 +108,7 @@ def _aligned(
         numbers = table.numbers.reindex(calendar)
         if table.values is Values.PRICES:
             prices = numbers
-            parts.append(replace(table, numbers=numbers / numbers.shift() - 1))
+            parts.append(replace(table, numbers=simple_returns(numbers)))
             continue
         # A return that follows a date which its own file lacks may span that date too.
         positions = calendar.get_indexer(table.numbers.index)

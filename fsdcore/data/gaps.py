@@ -7,6 +7,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Period, Selection, as_period
+from fsdcore.data.series import runs_of
 from fsdcore.errors import InputError, period_label
 
 
@@ -65,7 +66,7 @@ def _cause(returns: pd.Series) -> str:
 
 def _longest_stretch(rows: pd.DataFrame) -> tuple[Period, Period] | None:
     """Of equal ones, the latest."""
-    runs = np.flatnonzero(np.diff(rows.notna().all(axis="columns"), prepend=False, append=False)).reshape(-1, 2)
+    runs = runs_of(rows.notna().all(axis="columns"))
     start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
     return (as_period(rows.index[start]), as_period(rows.index[stop - 1])) if stop - start > 1 else None
 

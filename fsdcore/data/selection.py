@@ -10,6 +10,7 @@ import pandas as pd
 
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.series import simple_returns
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 Period = date | int
@@ -92,7 +93,7 @@ def window(dataset: Dataset, first: Period | None, last: Period | None) -> pd.Da
 
 def shared_rows(prices: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
     """Within these periods, the returns from each row of the prices to the next, whatever was skipped between."""
-    returns = (prices / prices.shift() - 1).iloc[1:]
+    returns = simple_returns(prices).iloc[1:]
     return returns[returns.index.isin(periods)]
 
 

@@ -5,6 +5,7 @@ from typing import Any, Literal
 import numpy as np
 
 from fsdcore import dominance
+from fsdcore.data.series import runs_of
 from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.comparison import Comparison
@@ -103,8 +104,7 @@ def integrated_cdf_figure(comparison: Comparison) -> style.Figure:
 def _between(portfolio: Array, benchmark: Array, chosen: np.ndarray) -> tuple[Array, Array]:
     """The outline of the area between the CDFs, over each run of chosen ranks."""
     xs, ys = [np.empty(0)], [np.empty(0)]
-    edges = np.flatnonzero(np.diff(chosen, prepend=False, append=False))
-    for first, last in edges.reshape(-1, 2):
+    for first, last in runs_of(chosen):
         heights = np.repeat(np.arange(first, last + 1), 2)[1:-1] / len(benchmark)
         xs += [np.repeat(portfolio[first:last], 2), np.repeat(benchmark[first:last], 2)[::-1], np.array([np.nan])]
         ys += [heights, heights[::-1], np.array([np.nan])]

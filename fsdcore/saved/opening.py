@@ -15,6 +15,7 @@ from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Alert, Dataset
 from fsdcore.data.selection import Benchmark, Mix, Selection, require_columns
+from fsdcore.data.series import simple_returns
 from fsdcore.errors import InputError
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.saved import schema
@@ -125,7 +126,7 @@ def _dataset(data: schema.Data) -> Dataset:
     label = pd.Timestamp if dated else int
     dataset = Dataset(
         name=data.name,
-        returns=table if prices is None else (prices / prices.shift() - 1).iloc[1:],
+        returns=table if prices is None else simple_returns(prices).iloc[1:],
         source=data.source,
         notes=tuple(data.notes),
         benchmark=data.benchmark,

@@ -8,6 +8,7 @@ import pyarrow as pa
 from fsdcore.data.reading import dates, numbers, vocabulary
 from fsdcore.data.reading.grid import Flags, Grid, Places, matching, quoted
 from fsdcore.data.reading.hints import NoTable
+from fsdcore.data.series import runs_of
 from fsdcore.errors import InputError, list_names
 
 _TOP_ROWS, _LEFT_COLUMNS = 120, 60  # Where the start of a table is looked for.
@@ -176,7 +177,7 @@ def _first_row(grid: Grid, used: Places, is_data: Flags, columns: list[int]) -> 
 def _end(rest: Outline, is_data: Flags, notes: list[str]) -> int:
     """How many of the rows belong to the first table. A row of numbers is never passed over inside it."""
     grid, rows = rest.grid, rest.body
-    breaks = np.flatnonzero(np.diff(~is_data, prepend=False, append=False)).reshape(-1, 2)
+    breaks = runs_of(~is_data)
     skipped: list[int] = []
     end = len(rows)
     for start, stop in breaks:

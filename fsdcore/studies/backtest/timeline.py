@@ -10,6 +10,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Mix, Selection, shared_rows, window
+from fsdcore.data.series import simple_returns
 from fsdcore.errors import InputError, list_names, list_periods
 from fsdcore.problem import MAX_PERIODS, Problem
 
@@ -78,7 +79,7 @@ class Timeline:
             earned, priced = returns, returns.notna()
         else:
             carried = prices[returns.columns].ffill()
-            earned, priced = (carried / carried.shift() - 1).loc[returns.index], prices.loc[returns.index].notna()
+            earned, priced = simple_returns(carried).loc[returns.index], prices.loc[returns.index].notna()
         is_mix = isinstance(selection.benchmark, Mix)
         key = selection.benchmark if isinstance(selection.benchmark, str) else str(benchmark.name)
         return cls(
