@@ -1,11 +1,11 @@
 import streamlit as st
 
 from fsdcore.data.alerts import warnings
-from fsdcore.ui.answer import sharing
 from fsdcore.ui.data import panels, uploads
 from fsdcore.ui.data.currencies import currency_panel
 from fsdcore.ui.data.layout import layout_panel
 from fsdcore.ui.data.yahoo import yahoo_panel
+from fsdcore.ui.find import sharing
 from fsdcore.ui.frame import shell
 from fsdcore.ui.question.checks import show_warnings
 

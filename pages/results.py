@@ -1,7 +1,7 @@
 import streamlit as st
 
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.ui.answer import results as panels
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.ui.find import results as panels
 from fsdcore.ui.frame import messages, shell
 
 visit = shell.open_page("results")

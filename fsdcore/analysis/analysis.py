@@ -8,7 +8,7 @@ from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
-from fsdcore.studies.sweeps import Swept
+from fsdcore.studies.buy.sweeps import Swept
 
 
 @dataclass(frozen=True, eq=False)

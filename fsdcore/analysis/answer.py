@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fsdcore.analysis.question import SEARCH, WINDOW, Question
 from fsdcore.dominance import Array
 from fsdcore.result import Result
-from fsdcore.studies.afterwards import Afterwards, afterwards, following
-from fsdcore.studies.backtest.outcome import Backtest
-from fsdcore.studies.experiments import Experiment
-from fsdcore.studies.luck import Luck
-from fsdcore.studies.tradeoff import Point
+from fsdcore.studies.method.experiments import Experiment
+from fsdcore.studies.trust.afterwards import Afterwards, afterwards, following
+from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.luck import Luck
+from fsdcore.studies.trust.tradeoff import Point
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ from fsdcore.errors import InputError
 from fsdcore.limits.kinds import share_text
 from fsdcore.problem import outline_of
 from fsdcore.result import Result
-from fsdcore.studies.sweeps import EFFORT, Swept
-from fsdcore.studies.trades import Order
+from fsdcore.studies.buy.sweeps import EFFORT, Swept
+from fsdcore.studies.buy.trades import Order
 
 STEP, SMALLEST, MOST_HOLDINGS = 0.01, 0.02, 10
 USUAL_COST = 10.0  # Basis points.

@@ -16,7 +16,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.backtest.timeline import Plan, Timeline
+from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 
 USUAL_PERIODS = 260
 WINDOW, SEARCH = "the window", "the search settings"

@@ -13,9 +13,9 @@ from fsdcore.data.holdings.reading import is_holdings, read_holdings
 from fsdcore.data.reading.files import File, open_file
 from fsdcore.errors import InputError
 from fsdcore.limits.terms import TERMS
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.buying.exhibits import trade_list
-from fsdcore.present.buying.tables import as_text
+from fsdcore.present.buy.exhibits import trade_list
+from fsdcore.present.buy.tables import as_text
+from fsdcore.present.find.comparison import Comparison
 
 
 def current_file(options: argparse.Namespace) -> list[Path]:

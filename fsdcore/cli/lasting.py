@@ -9,15 +9,15 @@ from fsdcore.cli.terminal import follow
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, period_label
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.lasting import afterwards as later_words
-from fsdcore.present.lasting import luck as luck_words
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import count
 from fsdcore.present.track import Track
+from fsdcore.present.trust import afterwards as later_words
+from fsdcore.present.trust import luck as luck_words
 from fsdcore.problem import Problem
-from fsdcore.studies.afterwards import Afterwards, kept_back
-from fsdcore.studies.luck import tested_problem, weigh_luck
 from fsdcore.studies.parallel import Runner
+from fsdcore.studies.trust.afterwards import Afterwards, kept_back
+from fsdcore.studies.trust.luck import tested_problem, weigh_luck
 
 
 def add_lasting_options(parser: argparse.ArgumentParser) -> None:

@@ -16,7 +16,7 @@ from fsdcore.limits.editing import groups_by
 from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import outline_of
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
-from fsdcore.studies.backtest.timeline import before_any_purchase
+from fsdcore.studies.trust.backtest.timeline import before_any_purchase
 
 REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "skip": "skip the dates that some lack"}
 

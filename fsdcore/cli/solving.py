@@ -13,10 +13,10 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.cli import buying, documents, lasting, outputs, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import remarks, status_line, tell
-from fsdcore.present.answer import sentences, yearly
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.answer.steps import steps_after
-from fsdcore.present.answer.verdict import cautioned, outcome_of
+from fsdcore.present.find import sentences, yearly
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.steps import steps_after
+from fsdcore.present.find.verdict import cautioned, outcome_of
 from fsdcore.present.text import percent
 
 

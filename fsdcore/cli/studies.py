@@ -13,16 +13,16 @@ from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import follow, print_json, remarks, tell
 from fsdcore.data.selection import as_period
-from fsdcore.present.backtest import conclusion
-from fsdcore.present.backtest import text as backtest_text
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
+from fsdcore.present.trust.backtest import conclusion
+from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.pipeline import EFFORTS
-from fsdcore.studies.backtest.outcome import Backtest
-from fsdcore.studies.backtest.run import run_backtest
-from fsdcore.studies.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
-from fsdcore.studies.experiments import GRIDS, plan_draws, run_experiment
+from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.parallel import Runner, cores
+from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.backtest.run import run_backtest
+from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
 
 
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:

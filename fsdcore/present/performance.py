@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.present import style
-from fsdcore.present.answer.holdings import time_axis, times, with_start
-from fsdcore.present.answer.yearly import how_yearly, year_of
+from fsdcore.present.find.holdings import time_axis, times, with_start
+from fsdcore.present.find.yearly import how_yearly, year_of
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count, number, percent
 from fsdcore.present.track import Track

@@ -6,7 +6,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import period_name
 from fsdcore.dominance import Array
-from fsdcore.present.answer.comparison import Comparison, benchmark_title, shown_leads
+from fsdcore.present.find.comparison import Comparison, benchmark_title, shown_leads
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,9 @@ from fsdcore.data.assembly import resampled
 from fsdcore.data.selection import Mix
 from fsdcore.limits.kinds import ByName
 from fsdcore.limits.terms import Terms
-from fsdcore.present.backtest import conclusion
 from fsdcore.present.documents.report import report
 from fsdcore.present.method import experiments
+from fsdcore.present.trust.backtest import conclusion
 from fsdcore.solvers.options import SearchOptions
 from tests.examples import NAMES, awkward_answer
 from tests.studies import test_backtest

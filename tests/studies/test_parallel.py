@@ -17,9 +17,9 @@ from fsdcore.data.selection import Selection, start_of_last
 from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies import parallel
-from fsdcore.studies.backtest.run import run_backtest
-from fsdcore.studies.backtest.timeline import Plan
 from fsdcore.studies.parallel import Runner
+from fsdcore.studies.trust.backtest.run import run_backtest
+from fsdcore.studies.trust.backtest.timeline import Plan
 from tests.truth import ROOT
 
 

@@ -23,7 +23,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.search import history_table
-from fsdcore.studies.backtest.outcome import Backtest
+from fsdcore.studies.trust.backtest.outcome import Backtest
 
 MAX_MEGABYTES = 500
 

@@ -15,12 +15,12 @@ from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.backtest.fits import Fit
-from fsdcore.studies.backtest.timeline import Plan
-from fsdcore.studies.experiments import Experiment
-from fsdcore.studies.luck import Luck
-from fsdcore.studies.sweeps import Swept
-from fsdcore.studies.tradeoff import Point
+from fsdcore.studies.buy.sweeps import Swept
+from fsdcore.studies.method.experiments import Experiment
+from fsdcore.studies.trust.backtest.fits import Fit
+from fsdcore.studies.trust.backtest.timeline import Plan
+from fsdcore.studies.trust.luck import Luck
+from fsdcore.studies.trust.tradeoff import Point
 
 FORMAT, VERSION = "fsdcore analysis", 2
 SUFFIX = ".fsd"

@@ -18,8 +18,8 @@ from fsdcore.errors import InputError
 from fsdcore.limits.kinds import ByName
 from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.backtest.timeline import Plan
-from fsdcore.studies.experiments import Experiment
+from fsdcore.studies.method.experiments import Experiment
+from fsdcore.studies.trust.backtest.timeline import Plan
 
 Limit = float | dict[str, float | None] | None
 Origin = tuple[int, Frequency]  # Which loaded data a stored dataset is, and at what frequency.

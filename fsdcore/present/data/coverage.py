@@ -5,7 +5,7 @@ import numpy as np
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.series import runs_of
 from fsdcore.present import style
-from fsdcore.present.answer.holdings import time_axis, times, with_start
+from fsdcore.present.find.holdings import time_axis, times, with_start
 from fsdcore.present.text import chart_text, count
 
 MOST_ROWS = 40

@@ -3,8 +3,8 @@
 import math
 from typing import Any
 
-from fsdcore.present.buying.exhibits import Exhibit
-from fsdcore.present.buying.tables import decimals_of
+from fsdcore.present.buy.exhibits import Exhibit
+from fsdcore.present.buy.tables import decimals_of
 
 
 def add_exhibit(book: Any, looks: dict[str, Any], exhibit: Exhibit) -> None:

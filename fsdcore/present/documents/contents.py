@@ -2,7 +2,7 @@
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.data.dataset import Dataset
-from fsdcore.present.answer.sentences import span
+from fsdcore.present.find.sentences import span
 from fsdcore.present.text import count
 
 

@@ -4,16 +4,16 @@ from typing import Any
 
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.errors import InputError
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.backtest import conclusion
-from fsdcore.present.backtest import text as words
-from fsdcore.present.backtest.figures import backtest_cards, growth_card
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.lasting import afterwards, luck
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.settings import settings_of
 from fsdcore.present.track import Track
-from fsdcore.studies.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS
+from fsdcore.present.trust import afterwards, luck
+from fsdcore.present.trust.backtest import conclusion
+from fsdcore.present.trust.backtest import text as words
+from fsdcore.present.trust.backtest.figures import backtest_cards, growth_card
+from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS
 
 
 def afterwards_part(answer: Answer | None, options: ReportOptions) -> dict[str, Any] | None:

@@ -13,13 +13,13 @@ from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.question import Part
 from fsdcore.present import verdict as markup
-from fsdcore.present.answer import cards, robustness, sentences, tables, yearly
-from fsdcore.present.answer.comparison import Comparison, benchmark_phrase
-from fsdcore.present.answer.verdict import verdict
-from fsdcore.present.buying.exhibits import exhibits
-from fsdcore.present.buying.tables import as_text
+from fsdcore.present.buy.exhibits import exhibits
+from fsdcore.present.buy.tables import as_text
 from fsdcore.present.documents import lasting
 from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.find import cards, robustness, sentences, tables, yearly
+from fsdcore.present.find.comparison import Comparison, benchmark_phrase
+from fsdcore.present.find.verdict import verdict
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.phrases import labels

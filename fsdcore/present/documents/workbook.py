@@ -12,11 +12,11 @@ from fsdcore import dominance
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
-from fsdcore.present.answer import sentences
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.answer.verdict import cautioned
-from fsdcore.present.buying.exhibits import exhibits
+from fsdcore.present.buy.exhibits import exhibits
 from fsdcore.present.documents.buying import add_exhibit
+from fsdcore.present.find import sentences
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.verdict import cautioned
 from fsdcore.present.question.settings import settings_of
 
 _FIRST_WEIGHT, _FIRST_RETURN, _FIRST_RANK = 9, 3, 5  # Rows, as the spreadsheet counts them.

@@ -11,9 +11,9 @@ from fsdcore import dominance
 from fsdcore.analysis.file.map_forms import Layer
 from fsdcore.dominance import Array
 from fsdcore.present import style
-from fsdcore.present.answer.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.answer.verdict import ALMOST
-from fsdcore.present.answer.yearly import year_of
+from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
+from fsdcore.present.find.verdict import ALMOST
+from fsdcore.present.find.yearly import year_of
 from fsdcore.present.map import sentences
 from fsdcore.present.map.corners import ANSWER
 from fsdcore.present.map.subject import Subject

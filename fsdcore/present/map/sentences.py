@@ -6,9 +6,9 @@ import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
-from fsdcore.present.answer.comparison import Comparison, benchmark_phrase
-from fsdcore.present.answer.near_miss import share_text
-from fsdcore.present.answer.sentences import span
+from fsdcore.present.find.comparison import Comparison, benchmark_phrase
+from fsdcore.present.find.near_miss import share_text
+from fsdcore.present.find.sentences import span
 from fsdcore.present.map.corners import ANSWER, OWN
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import count, percent, shortened

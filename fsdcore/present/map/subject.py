@@ -15,7 +15,7 @@ from fsdcore.analysis.question import SEARCH, Question
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.limits.terms import Terms
-from fsdcore.present.answer.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.map import corners as naming
 from fsdcore.present.map.corners import Corner
 from fsdcore.studies.map.plane import Plane

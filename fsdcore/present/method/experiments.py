@@ -9,8 +9,8 @@ import pandas as pd
 from fsdcore.present import style
 from fsdcore.present.text import count, percent
 from fsdcore.result import Status
-from fsdcore.studies import published
-from fsdcore.studies.experiments import Draw, Experiment, Solved
+from fsdcore.studies.method import published
+from fsdcore.studies.method.experiments import Draw, Experiment, Solved
 
 _NONE = "–"
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from fsdcore.data.samples import paper_table
 from fsdcore.present import style
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.answer.distributions import cdf_figure
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.distributions import cdf_figure
 from fsdcore.present.text import count
 from fsdcore.present.verdict import Verdict
 from fsdcore.studies.map.trio_map import map_trio

@@ -5,7 +5,7 @@ import pandas as pd
 from fsdcore.analysis.question import Question
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import InputError, period_label
-from fsdcore.present.buying.tables import money
+from fsdcore.present.buy.tables import money
 from fsdcore.present.text import percent
 
 PRICE, WEIGHT = "Price", "Weight, %"

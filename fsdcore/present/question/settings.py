@@ -5,7 +5,7 @@ from fsdcore.data.selection import Mix
 from fsdcore.errors import list_names
 from fsdcore.limits.terms import TERMS
 from fsdcore.present.text import percent
-from fsdcore.studies.backtest.timeline import FALLBACKS, Plan
+from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Plan
 
 
 def settings_of(question: Question, plan: Plan | None = None) -> dict[str, str]:

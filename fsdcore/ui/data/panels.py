@@ -9,9 +9,9 @@ import streamlit as st
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import SAMPLES
 from fsdcore.errors import InputError
-from fsdcore.present.answer import sentences
-from fsdcore.present.answer.holdings import assets_figure
 from fsdcore.present.data.coverage import coverage_caption, coverage_figure
+from fsdcore.present.find import sentences
+from fsdcore.present.find.holdings import assets_figure
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.chart import chart

@@ -21,8 +21,8 @@ from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers.search import history_table
 from fsdcore.studies.apart import Glimpse, Processes, watched_search
-from fsdcore.studies.backtest.timeline import Plan
 from fsdcore.studies.parallel import Runner, Steps
+from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
 
 Outcome = TypeVar("Outcome")

@@ -13,11 +13,11 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Result
-from fsdcore.studies.backtest.outcome import Backtest
-from fsdcore.studies.experiments import Experiment
-from fsdcore.studies.luck import Luck
-from fsdcore.studies.sweeps import Swept
-from fsdcore.studies.tradeoff import Point
+from fsdcore.studies.buy.sweeps import Swept
+from fsdcore.studies.method.experiments import Experiment
+from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.luck import Luck
+from fsdcore.studies.trust.tradeoff import Point
 from fsdcore.ui.frame.form import Settings
 from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
 

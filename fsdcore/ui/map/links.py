@@ -5,7 +5,7 @@ import streamlit as st
 
 from fsdcore.analysis import trial
 from fsdcore.analysis.answer import Answer
-from fsdcore.present.answer.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.map.subject import holdings_of
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.form import Form, view_form

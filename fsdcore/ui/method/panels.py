@@ -7,12 +7,12 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
-from fsdcore.present.answer.cards import integrated_cdf_card
+from fsdcore.present.find.cards import integrated_cdf_card
 from fsdcore.present.method import experiments, lesson
 from fsdcore.present.style import Card
 from fsdcore.present.text import count, markdown
 from fsdcore.present.verdict import Verdict
-from fsdcore.studies.experiments import GRIDS, Experiment, plan_draws, run_experiment
+from fsdcore.studies.method.experiments import GRIDS, Experiment, plan_draws, run_experiment
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.form import view_form
 from fsdcore.ui.frame.jobs import StudyJob

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from fsdcore import dominance
-from fsdcore.present.answer.comparison import Comparison
-from fsdcore.present.answer.tables import weights_csv
 from fsdcore.present.documents.workbook import workbook
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.tables import weights_csv
 from tests.examples import NAMES, RIVAL, awkward_answer
 
 # The terms of the problem, the weights typed over the answer's, and what the workbook should then say.

@@ -1,0 +1,26 @@
+"""What making an answer buyable cost."""
+
+from collections.abc import Iterable
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.buying import before_buyable
+from fsdcore.present.find.yearly import year_of
+from fsdcore.present.text import percent, percents_apart
+
+
+def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
+    """Empty unless the same question was answered without those limits, and had a portfolio."""
+    if (free := before_buyable(answer, answers)) is None or free.result.expected_return is None:
+        return ""
+    if answer.result.expected_return is None:
+        return "A mix passed before it had to be buyable. Try more holdings, smaller positions or a finer step."
+    periods, unit = year_of(answer.result.problem.returns.index)
+    now, before = periods * answer.result.expected_return, periods * free.result.expected_return
+    both = "{} a {unit}, against {} before".format(*percents_apart(now, before), unit=unit)
+    if now < before - 1e-9:
+        points = percent(before - now).removesuffix("%")
+        return f"Making it buyable cost {points} percentage points of return: {both}."
+    chance = " The earlier search had missed this mix." * (
+        now > before + 1e-9 and answer.question.terms.objective == "max_return"
+    )
+    return f"Making it buyable cost no return: {both}.{chance}"

@@ -1,0 +1,95 @@
+"""What Buy it and Try it yourself show, for the report, the workbook and the command."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from fsdcore.analysis import trial
+from fsdcore.analysis.analysis import Analysis
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.buying import order_of, same_but_for
+from fsdcore.analysis.question import Question
+from fsdcore.errors import InputError
+from fsdcore.limits.kinds import share_text
+from fsdcore.present.buy import sweeps
+from fsdcore.present.buy import trades as words
+from fsdcore.present.buy.cost import cost_sentence
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.trials import trial_table, trial_verdict
+from fsdcore.present.style import Card
+from fsdcore.present.verdict import KeyFigure, Verdict
+from fsdcore.studies.buy.rounding import rounded
+from fsdcore.studies.buy.trades import trades_for
+
+
+@dataclass(frozen=True, eq=False)
+class Exhibit:
+    title: str
+    sheet: str
+    """Its name in the workbook."""
+    tables: Sequence[pd.DataFrame] = ()
+    verdict: Verdict | None = None
+    figures: Sequence[KeyFigure] = ()
+    card: Card | None = None
+    notes: Sequence[str] = ()
+
+    @property
+    def lines(self) -> list[str]:
+        figures = [f"{one.label}: {one.value} ({one.beside[0].lower()}{one.beside[1:]})." for one in self.figures]
+        return [*(self.verdict.lines if self.verdict else ()), *figures, *self.notes]
+
+
+def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
+    """Only what belongs to this answer's question."""
+    analysis = analysis or Analysis(answer.question, [answer])
+    if (shown := Comparison.of(answer.result)) is None:
+        return []
+    question = answer.question if analysis.question.changes_from(answer.question) else analysis.question
+    found = [trade_list(answer, question, analysis)]
+    for keyword, points in analysis.sweeps.items():
+        if same_but_for(keyword, points[0].question, question):
+            results = [point.result for point in points]
+            card = sweeps.sweep_card(results, keyword, sweeps.own_place(answer.result, results[0].problem, keyword))
+            table, name = sweeps.sweep_table(results, keyword), keyword.removeprefix("max_").capitalize()
+            found.append(Exhibit(card.title, name, [table], card=card, notes=[sweeps.finding(results, keyword)]))
+    return [*found, *_versions(shown, question, analysis)]
+
+
+def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit:
+    shown, data = Comparison.of(answer.result), question.data
+    assert shown is not None
+    weights = pd.Series(shown.weights, shown.problem.returns.columns)
+    try:
+        trades = trades_for(order_of(question, answer.result, weights, analysis.settings("buy", question)))
+    except InputError as error:
+        return Exhibit("The trade list", "Trades", notes=[f"There is none. {error}"])
+    table = words.trade_table(trades, question)
+    sectors = words.sector_table({words.HELD: trades.order.held, words.PROPOSED: trades.weights}, data)
+    return Exhibit(
+        "The trade list",
+        "Trades",
+        [table.rename(index=data.label), *([] if sectors.empty else [sectors])],
+        words.trade_verdict(trades),
+        words.trade_figures(trades, table),
+        notes=list(filter(None, [cost_sentence(answer, analysis.answers), *words.trade_notes(trades, question)])),
+    )
+
+
+def _versions(exact: Comparison, question: Question, analysis: Analysis) -> Iterator[Exhibit]:
+    """Once the user has opened Try it yourself."""
+    if not (settings := analysis.settings("trial", question)):
+        return
+    step = settings.get("step", trial.USUAL_STEP)
+    for title, name, weights in (
+        (f"Rounded to {share_text(step)}", "Rounded", rounded(exact.weights, step)),
+        ("Your edited weights", "Edited", trial.edited(exact.weights, exact.problem.returns.columns, settings)),
+    ):
+        if weights is not None:
+            version = Comparison(exact.problem, weights, name)
+            yield Exhibit(
+                title,
+                name,
+                [trial_table(version, exact).rename(index=question.data.label)],
+                trial_verdict(version, exact),
+            )

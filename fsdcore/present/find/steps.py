@@ -1,0 +1,82 @@
+"""What to loosen when the answer is not Yes. Each step changes one part of the question."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.question import Question
+from fsdcore.data.selection import start_of_last, window
+from fsdcore.limits import editing
+from fsdcore.limits.kinds import share_text
+from fsdcore.limits.terms import DEFAULTS, TERMS
+from fsdcore.present.find.verdict import Outcome, outcome_of
+from fsdcore.present.question.phrases import describe_cap
+from fsdcore.present.text import count
+from fsdcore.result import Result, Status
+from fsdcore.solvers.pipeline import solve
+
+_SHORTEST = 30  # No step halves a window to fewer periods.
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    label: str
+    help: str
+    question: Question
+    flags: str
+    """The same, for the command."""
+    start: pd.Series | None = None
+
+
+def steps_after(answer: Answer) -> list[Step]:
+    return [] if outcome_of(answer.result) is Outcome.YES else list(_steps(answer.question, answer.result))
+
+
+def _steps(question: Question, result: Result) -> Iterator[Step]:
+    terms, cap = question.terms, editing.PROPOSED_CAP
+    start = None if result.almost is None else result.almost.weights
+    capped = replace(question, terms=editing.with_short_sales(terms, "capped"))
+    if result.status is Status.UNBOUNDED:
+        yield Step(f"Cap short sales at {share_text(cap)}", describe_cap(cap), capped, f"--max-short {cap}")
+        return
+    if terms.margin > 0 or (terms.margin < 0 and result.weights is not None):
+        label = f"Remove the {'required lead' if terms.margin > 0 else 'tolerance'}"
+        yield Step(label, "Ask only that it is never behind.", question.asking(margin=0.0), "--margin 0", start)
+        return
+    if result.status in (Status.NOT_FOUND, Status.FEASIBLE):
+        seed = question.search.seed + (question.search.effort == "thorough")
+        longer = question.searching(method="auto", effort="thorough", seed=seed, max_iterations=None)
+        flags = "--effort thorough" + f" --seed {seed}" * bool(seed)
+        yield Step("Search longer", "This can take a minute or two.", longer, flags, start)
+    yield from _more_assets(question)
+    if terms.order == 1 and solve(replace(result.problem, order=2), time_limit=0.3).status is not Status.INFEASIBLE:
+        about = "Ask only that every investor who dislikes risk prefers it."
+        yield Step("Ask for risk-averse investors only", about, question.asking(order=2), "--order 2")
+    limits = {keyword: getattr(DEFAULTS, keyword) for keyword, term in TERMS.items() if term.part == "limits"}
+    del limits["current_weights"]
+    if editing.short_sales(terms) != "none":
+        limits |= {"min_weight": None, "max_short": terms.max_short}
+    if (unlimited := question.asking(**limits)).changes_from(question):
+        yield Step("Remove the limits", "Short sales stay as they are.", unlimited, "fewer limits", start)
+    if editing.short_sales(terms) == "none":
+        yield Step(f"Allow {share_text(cap)} short sales", describe_cap(cap), capped, f"--max-short {cap}", start)
+    elif editing.short_sales(terms) == "capped":
+        free = replace(question, terms=editing.with_short_sales(terms, "unlimited"))
+        yield Step("Allow any short sales", "The exposure can be very large.", free, "--unlimited-shorts", start)
+    if (half := len(result.problem.returns) // 2) >= _SHORTEST:
+        shorter = question.choosing(first=start_of_last(question.dataset, half, question.selection.last))
+        about = "A shorter window is easier to dominate, and proves less."
+        yield Step(f"Use the last {count(half, question.period)}", about, shorter, f"--last {half}")
+
+
+def _more_assets(question: Question) -> Iterator[Step]:
+    dataset, chosen = question.dataset, question.selection
+    complete = window(dataset, chosen.first, chosen.last).dropna(axis="columns").columns
+    if others := [name for name in complete if name not in (*chosen.assets, chosen.benchmark, dataset.benchmark)]:
+        about, more = (
+            "Those that have returns for the whole window.",
+            question.choosing(assets=[*chosen.assets, *others]),
+        )
+        yield Step(f"Add the other {count(len(others), 'asset')}", about, more, "more assets")

@@ -1,0 +1,49 @@
+"""Tables of an answer, for reading and for download."""
+
+import pandas as pd
+
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.sentences import OUTCOMES
+from fsdcore.present.text import percent, spreadsheet_text
+from fsdcore.present.words import GOALS, benchmark_value
+from fsdcore.result import Result
+
+
+def run_details(result: Result) -> dict[str, str]:
+    """The figures behind the verdict."""
+    goal, baseline = GOALS[result.problem.objective], benchmark_value(result.problem)
+    first = result.first_feasible
+    values = {
+        f"The portfolio's {goal.quantity}": result.value,
+        "Proved limit": result.bound,
+        f"The benchmark's {goal.quantity}": baseline,
+        "Mean return of the first dominating portfolio met": first.expected_return if first else None,
+        "Smallest lead (margin)": result.margin,
+        "Largest margin found, by any mix": result.closest.margin if result.closest else None,
+    }
+    details = {"The search": OUTCOMES[result.status]}
+    each = f" a {period_name(result.problem.returns.index)}"
+    details |= {name: percent(value, digits=5) + each for name, value in values.items() if value is not None}
+    if goal.maximised and result.value is not None and result.bound is not None and result.bound > baseline + 1e-9:
+        share = (result.value - baseline) / (result.bound - baseline)
+        details["Share of the gain up to the limit"] = percent(share, digits=1)
+    if result.almost is not None:
+        details["Least share on the wrong side found"] = percent(result.almost.wrong_share)
+    return details | {"Time": f"{result.seconds:.1f} s"}
+
+
+def holdings_table(comparison: Comparison, dataset: Dataset) -> pd.DataFrame:
+    held = comparison.holdings
+    columns = {
+        "Name": [dataset.full_names.get(asset, "") for asset in held.index],
+        "Sector": [dataset.sectors.get(asset, "") for asset in held.index],
+        "Weight": [percent(weight) for weight in held],
+    }
+    return pd.DataFrame({name: cells for name, cells in columns.items() if any(cells)}, held.index).rename_axis("Asset")
+
+
+def weights_csv(comparison: Comparison) -> bytes:
+    """Every asset at full precision, since rounded weights may not dominate. The mark is for Excel."""
+    assets = [spreadsheet_text(asset) for asset in comparison.problem.returns.columns]
+    return pd.DataFrame({"asset": assets, "weight": comparison.weights}).to_csv(index=False).encode("utf-8-sig")

@@ -1,0 +1,71 @@
+"""The few large figures under a verdict, by the year where the window allows."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.dataset import period_name
+from fsdcore.present.find.comparison import NEAREST, Comparison
+from fsdcore.present.text import percent
+from fsdcore.present.verdict import KeyFigure
+from fsdcore.problem import Problem
+from fsdcore.studies.statistics import periods_a_year
+
+UNKNOWN_FREQUENCY = (
+    "The data does not say how long a period is, so nothing is given by the year. Add dates, or head its first column"
+    " Day, Week or Month."
+)
+_FEWEST_TO_STRETCH = 12
+
+
+def year_of(index: pd.Index) -> tuple[int, str]:
+    """How many periods a figure is for, and their name: a year, unless that would be stretched from too little."""
+    periods = periods_a_year(index)
+    if periods is None or len(index) < max(periods / 2, min(periods, _FEWEST_TO_STRETCH)):
+        return 1, period_name(index)
+    return periods, "year"
+
+
+def goal_scale(problem: Problem) -> tuple[float, str]:
+    """What to multiply the objective by, and the time that it is then for."""
+    periods, unit = year_of(problem.returns.index)
+    yearly = {"max_return": periods, "min_volatility": periods**0.5}
+    if problem.objective in yearly:
+        return yearly[problem.objective], unit
+    return 1, period_name(problem.returns.index)
+
+
+def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigure]:
+    periods, unit = year_of(shown.problem.returns.index)
+    digits = 1 if unit == "year" else 2
+
+    def pair(name: str, of: Callable[[np.ndarray], float], *, digits: int, signed: bool) -> KeyFigure:
+        ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in (shown.portfolio, shown.benchmark))
+        return KeyFigure(name, ours, f"{shown.benchmark_name}: {theirs}")
+
+    held = shown.holdings
+    largest = f"Largest: {label(str(held.index[0]))}, {percent(held.iloc[0], digits=0)}"
+    return [
+        pair(
+            f"{'Nearest mix: return' if shown.name == NEAREST else 'Return'} a {unit}",
+            lambda side: periods * side.mean(),
+            digits=digits,
+            signed=True,
+        ),
+        pair(f"Volatility a {unit}", lambda side: periods**0.5 * side.std(ddof=1), digits=digits, signed=False),
+        pair(f"Worst {shown.period}", np.min, digits=2, signed=True),
+        KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest),
+    ]
+
+
+def how_yearly(index: pd.Index) -> str:
+    (periods, unit), period = year_of(index), period_name(index)
+    if periods > 1:
+        return (
+            f"Yearly figures are scaled up, so an account's gain would differ. The return is {periods} times the"
+            f" average {period}'s, and volatility, the usual size of a swing, is √{periods} times a {period}'s."
+        )
+    told = "The window is too short to stretch into a year. " * (unit != "year")
+    told = f"{UNKNOWN_FREQUENCY} " if period == "period" else told
+    return f"{told}The return is the average {period}'s. Volatility is the usual size of a swing."

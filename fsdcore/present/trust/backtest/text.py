@@ -1,0 +1,184 @@
+"""A backtest in sentences and tables."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.data.dataset import period_name
+from fsdcore.errors import list_names, list_periods, period_label
+from fsdcore.limits.terms import OBJECTIVES
+from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
+from fsdcore.present.find.sentences import OUTCOMES, span
+from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY
+from fsdcore.present.text import count, number, percent
+from fsdcore.studies.significance import FEWEST_PERIODS, LEVEL
+from fsdcore.studies.statistics import Performance, periods_a_year
+from fsdcore.studies.trust.backtest.fits import CLASSICS, PORTFOLIO
+from fsdcore.studies.trust.backtest.market import LONGEST_BRIDGE
+from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
+from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Timeline
+
+_NAMES = {
+    "second_order": "For the risk-averse",
+    "equal_weight": "Equal weights",
+    "min_variance": "Least variance",
+    "max_sharpe": "Best Sharpe ratio",
+    "min_cvar": "Least CVaR",
+}
+TEST_CAPTION = (
+    "The test of Linton, Maasoumi and Whang asks whether chance could explain how far the curves are on the wrong side."
+    f" A p-value of {LEVEL:g} or less rejects the claim. Not rejected does not mean true: there may be too little"
+    " data to tell. With fewer than about 250 periods, it rejects true claims about the risk-averse too often."
+)
+STATISTICS_CAPTION = (
+    "After costs, except for the benchmark. CVaR is the mean of the worst 5% of periods. Least variance, Best Sharpe"
+    " ratio and Least CVaR come from skfolio, within your limits by asset, by group and on short sales. Equal weights"
+    " ignore every limit."
+)
+
+
+def strategy_name(backtest: Backtest, strategy: str) -> str:
+    if strategy == BENCHMARK:
+        return benchmark_title(backtest.benchmark)
+    return (_NAMES | OBJECTIVES)[backtest.timeline.terms.objective if strategy == PORTFOLIO else strategy]
+
+
+def rivals_of(backtest: Backtest) -> dict[str, str]:
+    return {strategy: strategy_name(backtest, strategy) for strategy in backtest.strategies[1:]}
+
+
+def shown_strategies(backtest: Backtest, rivals: Collection[str] | None) -> list[str]:
+    """None stands for every rival."""
+    return [PORTFOLIO, BENCHMARK, *(one for one in backtest.strategies[1:] if rivals is None or one in rivals)]
+
+
+def plan_sentence(timeline: Timeline) -> str:
+    plan, index = timeline.plan, timeline.index
+    period = period_name(index)
+    seen = (
+        f"all the {period}s so far (at first {plan.window:,})"
+        if plan.expanding
+        else f"the last {count(plan.window, period)}"
+    )
+    return (
+        f"Choose a portfolio from {seen}, hold it for the next {plan.every:,}, and repeat:"
+        f" {count(len(timeline.starts), 'time')} over the {span(index[plan.window :])}."
+    )
+
+
+def short_gaps(timeline: Timeline) -> str:
+    """What bridging would mend, if anything."""
+    if timeline.plan.bridge or not (assets := timeline.market.short_gaps):
+        return ""
+    longest = count(LONGEST_BRIDGE, period_name(timeline.index))
+    return f"Short gaps, of up to {longest}, keep {list_names(assets)} out of every window that they touch."
+
+
+def notes(backtest: Backtest) -> list[str]:
+    """Everything that happened besides fitting and holding."""
+    told, plan = list(backtest.timeline.market.notes), backtest.timeline.plan
+    for rule, words in FALLBACKS.items():
+        if dates := [one.date for one in backtest.rebalances if one.rule == rule]:
+            why = "" if rule == plan.fallback else f", as {FALLBACKS[plan.fallback]} could not be held"
+            told.append(
+                f"In {count(len(dates), 'window')} with no answer, it held {words}{why}: {list_periods(dates)}."
+            )
+    if periods_a_year(backtest.timeline.index) is None:
+        told.append(UNKNOWN_FREQUENCY)
+    if left_out := list(dict.fromkeys(name for one in backtest.rebalances for name in one.left_out)):
+        told.append(f"Left out of the windows in which they lack returns: {list_names(left_out)}.")
+    if unpriced := backtest.unpriced_holdings:
+        cases = list_names(f"{asset} from {period_label(when)}" for asset, when in unpriced.items())
+        told.append(
+            f"Held without a price: {cases}. Such a holding keeps its last value until its prices resume or the next"
+            " rebalance sells it. A real delisting may have lost more."
+        )
+    for strategy, ledger in backtest.ledgers.items():
+        name = strategy_name(backtest, strategy)
+        if ledger.wiped_out:
+            when = period_label(backtest.benchmark.index[len(ledger.returns) - 1])
+            told.append(f"{name}: wiped out on {when}. Its value stays at zero, and its statistics end there.")
+        if strategy in CLASSICS and (failed := sum(one.rule != "answer" for one in backtest.choices[strategy])):
+            told.append(
+                f"{name} had no answer in {count(failed, 'window')}, and held its previous weights or the benchmark."
+            )
+    return told
+
+
+def evidence_sentence(backtest: Backtest) -> str:
+    evidence, rival = backtest.evidence, benchmark_phrase(backtest.benchmark)
+    periods = count(evidence.periods, period_name(backtest.timeline.index))
+    if all(one.rule == "benchmark" for one in backtest.rebalances):
+        return f"It held {rival} throughout, so the two differ only by the cost of buying it."
+    if evidence.wrong_share is None:
+        return f"Over all {periods}, the rule had the same returns as {rival}."
+    if evidence.dominates:
+        return f"Over all {periods} taken together, the rule dominated {rival}."
+    return (
+        f"Over all {periods} taken together, {percent(evidence.wrong_share, digits=1)} of the area between the curves"
+        f" is on the wrong side. Dominance needs 0%, and above 50% {rival} earned more."
+    )
+
+
+def tests_table(backtest: Backtest) -> pd.DataFrame | str:
+    """The table, or why there is none."""
+    if not backtest.evidence.tests:
+        return f"The test needs {FEWEST_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
+    rows = {}
+    for test in backtest.evidence.tests:
+        claim = f"The {'rule' if test.forward else 'benchmark'} dominates"
+        who = "every investor" if test.order == 1 else "the risk-averse"
+        refuted = "Refuted by the second order" * backtest.evidence.refutes(test.order, forward=test.forward)
+        rows[f"{claim}, for {who}"] = (
+            "Rejected" if test.rejected else refuted or "Not rejected",
+            f"{test.p_value:.3f}",
+        )
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["Result", "p-value"]).rename_axis("Claim")
+
+
+def performance(backtest: Backtest, strategy: str) -> Performance:
+    per_year = periods_a_year(backtest.timeline.index) or 1
+    return Performance.of(backtest.returns[strategy].dropna().to_numpy(), per_year)
+
+
+def statistics_table(backtest: Backtest, rivals: Collection[str] | None = None, risk_free: float = 0.0) -> pd.DataFrame:
+    period = period_name(backtest.timeline.index)
+    unit = "year" if periods_a_year(backtest.timeline.index) else "period"
+    rate = risk_free if unit == "year" else 0.0
+    columns: dict[str, Callable[[Performance], str]] = {
+        "1 became": lambda of: number(1 + of.total),
+        f"Growth a {unit}": lambda of: percent(of.growth, digits=1),
+        f"Volatility a {unit}": lambda of: "–" if of.volatility is None else percent(of.volatility, digits=1),
+        "Sharpe ratio": lambda of: (
+            "–" if of.sharpe is None or not of.volatility else number(of.sharpe - rate / of.volatility)
+        ),
+        "Deepest fall": lambda of: percent(of.drawdown, digits=1),
+        f"CVaR a {period}": lambda of: percent(of.cvar),
+    }
+    rows, shown = [], shown_strategies(backtest, rivals)
+    for strategy in shown:
+        figures, ledger = performance(backtest, strategy), backtest.ledgers.get(strategy)
+        turnover = "–" if ledger is None else percent(float(np.nanmean(ledger.turnover)), digits=0)
+        rows.append([*(describe(figures) for describe in columns.values()), turnover])
+    names = pd.Index([strategy_name(backtest, strategy) for strategy in shown], name="Strategy")
+    return pd.DataFrame(rows, names, [*columns, "Mean turnover"])
+
+
+def windows_table(backtest: Backtest) -> pd.DataFrame:
+    period = period_name(backtest.timeline.index)
+
+    def lead(value: float) -> str:
+        return "–" if np.isnan(value) else percent(value, digits=3, signed=True)
+
+    return pd.DataFrame(
+        {
+            "Chosen on": period_label(one.date),
+            "In its window": OUTCOMES[one.fit.status],
+            "Held": FALLBACKS.get(one.rule, "the answer").capitalize(),
+            f"Lead a {period}, before": lead(one.fitted_lead),
+            f"Lead a {period}, after": lead(one.later_lead),
+            "Reason": one.fit.message if one.fit.weights is None else "",
+        }
+        for one in backtest.rebalances
+    ).pipe(lambda table: table if table["Reason"].any() else table.drop(columns="Reason"))

@@ -1,0 +1,1 @@
+"""Whether such answers lasted."""

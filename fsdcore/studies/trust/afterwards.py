@@ -1,0 +1,64 @@
+"""What one set of weights did after its window: bought once and held, without costs."""
+
+from dataclasses import dataclass, replace
+
+import pandas as pd
+
+from fsdcore import dominance
+from fsdcore.check import TOLERANCE
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.selection import Selection, as_period, window
+from fsdcore.dominance import Array
+from fsdcore.errors import InputError, list_names, period_label
+from fsdcore.studies.trust.backtest.ledger import keep_books
+from fsdcore.studies.trust.backtest.market import Market
+
+
+@dataclass(frozen=True, eq=False)
+class Afterwards:
+    portfolio: pd.Series
+    benchmark: pd.Series
+    notes: tuple[str, ...]
+
+    @property
+    def wrong_share(self) -> float:
+        return dominance.wrong_share(self.portfolio.to_numpy(), self.benchmark.to_numpy(), TOLERANCE)
+
+
+def following(dataset: Dataset, selection: Selection) -> pd.Index:
+    """The periods after the window."""
+    return dataset.returns.index[len(window(dataset, None, selection.last)) :]
+
+
+def afterwards(dataset: Dataset, selection: Selection, weights: Array, periods: int | None = None) -> Afterwards:
+    """Over so many periods after the window, or all. Raises InputError if the benchmark has none of them."""
+    later = following(dataset, selection)[:periods]
+    after = replace(selection, first=as_period(later[0]), last=as_period(later[-1]))
+    market = Market.of(dataset, after)
+    if market.earned.empty:
+        raise InputError("The benchmark has no returns after the window. End the window earlier, or load more data.")
+    books, notes = keep_books([weights], [market.earned.to_numpy()], cost=0), list(market.notes)
+    index = market.earned.index[: len(books.returns)]
+    if len(unpriced := market.priced.columns[(weights != 0) & ~market.priced.all()]):
+        notes.append(
+            f"Without a price, {list_names(unpriced)} kept its last value. A real delisting may have lost more."
+        )
+    notes += replace(after, assets=tuple(market.priced.columns[weights != 0])).warnings(dataset)
+    if books.wiped_out:
+        notes.append(f"The money was lost on {period_label(index[-1])}, so the comparison ends there.")
+    return Afterwards(pd.Series(books.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
+
+
+def kept_back(dataset: Dataset, selection: Selection, periods: int, *, slide: bool = False) -> Selection:
+    """The window without its last periods. To `slide` is to start as much earlier, as far as the data allows."""
+    index, period = dataset.returns.index, period_name(dataset.returns.index)
+    stop = len(window(dataset, None, selection.last))
+    start = max(stop - len(window(dataset, selection.first, selection.last)) - periods * slide, 0)
+    if periods < 1:
+        raise InputError(f"Keep back 1 {period} or more, not {periods}.")
+    if stop - periods - start < 2:
+        raise InputError(
+            f"Keeping back {periods:,} of the {stop - start:,} {period}s leaves no window to choose from. Keep back"
+            f" at most {max(stop - start - 2, 0):,}, or use more data."
+        )
+    return replace(selection, first=as_period(index[start]), last=as_period(index[stop - periods - 1]))

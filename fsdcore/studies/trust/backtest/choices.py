@@ -1,0 +1,62 @@
+"""From a strategy's fits to what it held, one window after another."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fsdcore.dominance import Array
+from fsdcore.problem import Problem
+from fsdcore.studies.trust.backtest.fits import CLASSICS, EQUAL_WEIGHT, SKIPPED, Fit, Fits, asked_of
+from fsdcore.studies.trust.backtest.timeline import Timeline
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    rule: str
+    """"answer", or the fallback that was used."""
+    weights: Array
+    """Over the assets, then the benchmark."""
+
+
+class Chooser:
+    def __init__(self, timeline: Timeline, strategy: str) -> None:
+        self._timeline, self._strategy = timeline, strategy
+        self._solves = strategy not in (EQUAL_WEIGHT, *CLASSICS)
+        self.choices: list[Choice] = []
+
+    def problem(self) -> Problem:
+        """That of the next window. Raises InputError if it poses none."""
+        timeline, drifted = self._timeline, self._drifted()
+        held = None if drifted is None else dict(zip(timeline.market.returns.columns, drifted.tolist(), strict=False))
+        return asked_of(self._strategy, timeline.problem(timeline.starts[len(self.choices)], held))
+
+    def choose(self, fits: Fits) -> None:
+        timeline, assets = self._timeline, self._timeline.market.returns.columns
+        start, fit = timeline.starts[len(self.choices)], fits.get(self._strategy, Fit(SKIPPED, None))
+        fallback = timeline.plan.fallback if self._solves else "previous"
+        if self._strategy == EQUAL_WEIGHT and len(usable := timeline.seen(start).columns):
+            fit = Fit("feasible", dict.fromkeys(usable, 1 / len(usable)))
+        if fit.weights is not None and (fit.found or fallback == "closest"):
+            weights = np.array([*(fit.weights.get(asset, 0.0) for asset in assets), 0.0])
+            choice = Choice("answer" if fit.found else "closest", weights)
+        elif fallback != "benchmark" and self._can_repeat(start):
+            drifted = self._drifted()  # Trading back could pass a cap on turnover.
+            choice = Choice("previous", self.choices[-1].weights if drifted is None else drifted)
+        else:
+            choice = Choice("benchmark", np.append(np.zeros(len(assets)), 1.0))
+        self.choices.append(choice)
+
+    def _can_repeat(self, start: int) -> bool:
+        if not self.choices or self.choices[-1].weights[-1]:
+            return False
+        return bool(self._timeline.market.priced.iloc[start - 1][self.choices[-1].weights[:-1] != 0].all())
+
+    def _drifted(self) -> Array | None:
+        """What a cap on turnover counts from. None without one, and for a first purchase."""
+        timeline = self._timeline
+        if timeline.terms.max_turnover is None or not self._solves or not self.choices or self.choices[-1].weights[-1]:
+            return None
+        start = timeline.starts[len(self.choices) - 1]
+        earned = timeline.market.earned.iloc[start : start + timeline.plan.every].to_numpy()
+        values = self.choices[-1].weights * np.append((1 + earned).prod(axis=0), 1.0)
+        return values / values.sum() if values.sum() > 0 else None

@@ -1,0 +1,162 @@
+"""From the fits to what was held, and what came of it. Nothing here solves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fsdcore import dominance
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.errors import InputError
+from fsdcore.studies.significance import Evidence, weigh_evidence
+from fsdcore.studies.trust.backtest.choices import Choice, Chooser
+from fsdcore.studies.trust.backtest.fits import (
+    CLASSICS,
+    EQUAL_WEIGHT,
+    MAIN_GOALS,
+    PORTFOLIO,
+    Fit,
+    Fits,
+    solved_strategies,
+)
+from fsdcore.studies.trust.backtest.ledger import Ledger, keep_books
+from fsdcore.studies.trust.backtest.timeline import Timeline
+
+BENCHMARK = "benchmark"
+
+
+@dataclass(frozen=True, eq=False)
+class Rebalance:
+    date: Any
+    """The last that the fit saw."""
+    fit: Fit
+    rule: str
+    weights: pd.Series
+    left_out: tuple[str, ...]
+    """Assets that lack returns in the fitted window."""
+    turnover: float
+    fitted_lead: float
+    """The mean return of the weights less the benchmark's, in the fitted window."""
+    later_lead: float
+    """The same while they were held, after costs. NaN once the money is lost."""
+    dominated_later: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Backtest:
+    timeline: Timeline
+    fits: Sequence[Fits]
+    """For the first windows; fewer than all while it runs, or if it was stopped."""
+
+    @property
+    def complete(self) -> bool:
+        return len(self.fits) == len(self.timeline.starts)
+
+    @property
+    def order(self) -> int:
+        return self.timeline.terms.order
+
+    @property
+    def starts(self) -> range:
+        return self.timeline.starts[: len(self.fits)]
+
+    @cached_property
+    def benchmark(self) -> pd.Series:
+        return self.timeline.benchmark_after.iloc[: len(self.fits) * self.timeline.plan.every]
+
+    @property
+    def strategies(self) -> list[str]:
+        """A backtest from an older file lacks the other main goal."""
+        solved = solved_strategies(self.timeline.terms)
+        return [*(one for one in solved if one not in MAIN_GOALS or one in self.fits[0]), EQUAL_WEIGHT, *CLASSICS]
+
+    @cached_property
+    def choices(self) -> dict[str, list[Choice]]:
+        choosers = {strategy: Chooser(self.timeline, strategy) for strategy in self.strategies}
+        for fits in self.fits:
+            for chooser in choosers.values():
+                chooser.choose(fits)
+        return {strategy: chooser.choices for strategy, chooser in choosers.items()}
+
+    @cached_property
+    def ledgers(self) -> dict[str, Ledger]:
+        plan = self.timeline.plan
+        earned = np.column_stack([self.timeline.market.earned.loc[self.benchmark.index], self.benchmark])
+        periods = np.split(earned, range(plan.every, len(earned), plan.every))
+        return {
+            strategy: keep_books([choice.weights for choice in choices], periods, plan.cost / 10_000)
+            for strategy, choices in self.choices.items()
+        }
+
+    @cached_property
+    def returns(self) -> pd.DataFrame:
+        """Out of sample, by strategy. NaN after a wipe-out."""
+        index = self.benchmark.index
+        own = {name: pd.Series(books.returns, index[: len(books.returns)]) for name, books in self.ledgers.items()}
+        return pd.DataFrame({PORTFOLIO: own.pop(PORTFOLIO), BENCHMARK: self.benchmark, **own}, index=index)
+
+    @cached_property
+    def rebalances(self) -> list[Rebalance]:
+        return self.rebalances_of(PORTFOLIO)
+
+    def rebalances_of(self, strategy: str) -> list[Rebalance]:
+        timeline, market, every = self.timeline, self.timeline.market, self.timeline.plan.every
+        names, both = [*market.returns.columns, market.benchmark_key], self.returns[[strategy, BENCHMARK]]
+        rebalances = []
+        for number, (start, choice) in enumerate(zip(self.starts, self.choices[strategy], strict=True)):
+            seen = timeline.seen(start)
+            means = np.append(market.earned.iloc[start - len(seen) : start].mean(), market.benchmark_over(seen).mean())
+            later = both.iloc[number * every : (number + 1) * every].dropna()
+            ours, theirs = later.to_numpy().T
+            own = choice.rule != "benchmark" and not choice.weights[-1]
+            rebalances.append(
+                Rebalance(
+                    date=seen.index[-1],
+                    fit=self.fits[number][strategy],
+                    rule=choice.rule,
+                    weights=pd.Series(choice.weights, names),
+                    left_out=tuple(market.returns.columns.difference(seen.columns, sort=False)),
+                    turnover=float(self.ledgers[strategy].turnover[number]),
+                    fitted_lead=float(choice.weights @ means - means[-1]),
+                    later_lead=float((ours - theirs).mean()) if len(later) else np.nan,
+                    # Holding the benchmark itself is no evidence either way.
+                    dominated_later=bool(
+                        own and len(later) and dominance.margin(ours, theirs, self.order) >= -TOLERANCE
+                    ),
+                )
+            )
+        return rebalances
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        ours, theirs = self.returns[[PORTFOLIO, BENCHMARK]].dropna().to_numpy().T
+        return weigh_evidence(ours, theirs)
+
+    @cached_property
+    def unpriced_holdings(self) -> Mapping[str, Any]:
+        """Assets that lacked a price while the portfolio held them, and when that first happened."""
+        found: dict[str, Any] = {}
+        for start, choice in zip(self.starts, self.choices[PORTFOLIO], strict=True):
+            priced = self.timeline.market.priced.iloc[start : start + self.timeline.plan.every]
+            for asset in priced.columns[(choice.weights[:-1] != 0) & ~priced.all()]:
+                found.setdefault(asset, priced[asset].idxmin())
+        return found
+
+    def require_checked(self) -> None:
+        """For fits that come from a file: each must pass the check that a solver's answer passes."""
+        if len(self.fits) > len(self.timeline.starts):
+            raise InputError("Its backtest has more windows than its dates allow.")
+        for strategy in self.strategies:
+            chooser = Chooser(self.timeline, strategy)
+            for fits in self.fits:
+                if (fit := fits.get(strategy)) is not None and (fit.weights is not None or fit.found):
+                    problem = chooser.problem()
+                    weights = pd.Series(fit.weights).reindex(problem.returns.columns).to_numpy(float)
+                    check = Check(problem)
+                    passes = check.passes if fit.found and strategy not in CLASSICS else check.within_limits
+                    if len(fit.weights or ()) != len(weights) or not passes(weights):
+                        raise InputError("A portfolio of its backtest does not pass the check of dominance and limits.")
+                chooser.choose(fits)

@@ -1,0 +1,77 @@
+"""Try it yourself: round or edit the weights, and check again."""
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from fsdcore.analysis import trial
+from fsdcore.analysis.answer import Answer
+from fsdcore.check import TOLERANCE
+from fsdcore.dominance import Array
+from fsdcore.present.find.cards import rank_gap_card
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.trials import trial_table, trial_verdict
+from fsdcore.studies.buy.rounding import rounded
+from fsdcore.ui.buy.downloads import csv_button
+from fsdcore.ui.buy.offers import buyable_button
+from fsdcore.ui.frame import cards, messages
+from fsdcore.ui.frame.cells import NAME_WIDTH, Cells, edit_cells
+from fsdcore.ui.frame.form import Form
+from fsdcore.ui.frame.visit import Visit
+
+_WAYS = {"round": "Round", "edit": "Edit"}
+_STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
+_MOST_PERCENT = 1e6
+
+
+def trial_panel(visit: Visit, answer: Answer, exact: Comparison) -> None:
+    form = Form("trial", answer.question, way="round", step=trial.USUAL_STEP)
+    if form["edited_for"] != (own := trial.owner_of(exact.weights)):
+        form.update({"edited_for": own, "weight_edits": None})
+    left, right = st.columns([2, 3], gap="medium")
+    with left:
+        way = form.choose("Change the weights", "way", _WAYS)
+        version = (_round if way == "round" else _edit)(form, answer, exact)
+        csv_button("Download these weights", trial_table(version, exact), f"weights-{version.name.lower()}")
+    with right:
+        messages.show_verdict(trial_verdict(version, exact), stale=bool(visit.changes_since_run()))
+        with st.container():
+            if way == "round" and exact.dominates and not version.dominates:
+                buyable_button(visit, answer)
+        if version.weights.sum() <= 1 + TOLERANCE:
+            cards.show_figure(rank_gap_card(version), "trial", view=version.weights.tobytes().hex()[:4_000])
+
+
+def _round(form: Form, answer: Answer, exact: Comparison) -> Comparison:
+    step = form.choose("To the nearest", "step", _STEPS, help="The rounded weights still add up to 100%.")
+    version = Comparison(exact.problem, rounded(exact.weights, step), "Rounded")
+    table = trial_table(version, exact).rename(index=answer.question.data.label)
+    formats = {
+        name: st.column_config.NumberColumn(format=f"%.{digits}f")
+        for name, digits in zip(table.columns, (4, 2), strict=True)
+    }
+    st.dataframe(table, column_config=formats | {"_index": st.column_config.Column(width=NAME_WIDTH)})
+    return version
+
+
+def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
+    def keep(typed: Cells) -> None:
+        form["weight_edits"] = (form["weight_edits"] or {}) | typed
+
+    assets = exact.problem.returns.columns
+    edited = trial.edited(exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")})
+    weights: Array = exact.weights if edited is None else edited
+    table = pd.DataFrame({trial.WEIGHT: 100 * weights}, assets).iloc[np.argsort(-exact.weights, kind="stable")]
+    column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
+    edit_cells(
+        form.key("weight_edits"), table.rename_axis("Asset"), {trial.WEIGHT: column}, keep, answer.question.data.label
+    )
+    with st.container(horizontal=True):
+        total = weights.sum()
+        scaled = {
+            asset: {trial.WEIGHT: float(100 * w / (total or 1))} for asset, w in zip(assets, weights, strict=True)
+        }
+        off = total > 1e-3 and abs(total - 1) > TOLERANCE
+        st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))
+        st.button("Undo my edits", disabled=edited is None, on_click=form.update, args=({"weight_edits": None},))
+    return Comparison(exact.problem, weights, "Edited")
