@@ -21,7 +21,7 @@ from fsdcore.present.method import experiments
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.solvers.options import SearchOptions
 from tests.examples import NAMES, awkward_answer
-from tests.studies import test_backtest
+from tests.studies.trust import test_backtest
 from tests.truth import ROOT
 
 VERSION_1 = (ROOT / "tests" / "saved" / "version_1.fsd").read_bytes()

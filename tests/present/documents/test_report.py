@@ -7,7 +7,7 @@ from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from tests.examples import awkward_answer
-from tests.studies import test_backtest
+from tests.studies.trust import test_backtest
 
 BACKTEST = b"The backtest: this rule, refitted"
 

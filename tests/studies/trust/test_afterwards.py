@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from tests.studies.test_backtest import DAYS, PRICES, request
 
 from fsdcore import InputError
 from fsdcore.cli import main
 from fsdcore.studies.trust.afterwards import afterwards, following, kept_back
 from tests.solvers.test_almost import share_by_areas
+from tests.studies.trust.test_backtest import DAYS, PRICES, request
 
 WEIGHTS = np.array([0.7, -0.2, 0.5])
 

@@ -6,7 +6,7 @@ import pytest
 
 from fsdcore.present.trust.backtest import conclusion, text
 from fsdcore.studies.significance import DominanceTest, Evidence
-from tests.studies import test_backtest
+from tests.studies.trust import test_backtest
 
 
 def test_it_opens_with_the_lead_after_costs_and_whether_that_is_luck():
