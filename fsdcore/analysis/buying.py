@@ -13,7 +13,7 @@ from fsdcore.limits.kinds import share_text
 from fsdcore.problem import outline_of
 from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import EFFORT, Swept
-from fsdcore.studies.buy.trades import Order
+from fsdcore.studies.buy.trades import Brief
 
 STEP, SMALLEST, MOST_HOLDINGS = 0.01, 0.02, 10
 USUAL_COST = 10.0  # Basis points.
@@ -84,10 +84,10 @@ def usual_budget(question: Question) -> float:
     return 1e8 if "KRW" in question.data.currencies.values() or prices.median() > 5_000 else 1e5
 
 
-def order_of(question: Question, result: Result, weights: pd.Series, settings: Mapping[str, Any]) -> Order:
+def order_of(question: Question, result: Result, weights: pd.Series, settings: Mapping[str, Any]) -> Brief:
     """`question` is the result's own, but for the user's portfolio, which may have been entered since."""
     question.require_my_portfolio()
     budget = worth_of(question) or settings.get("budget", usual_budget(question))
     prices = question.my_portfolio.share_prices(question.data)
     held = dict((question.terms.current_weights or {}).items()) if question.starts_from_mine else {}
-    return Order(result.problem, weights, held, prices, budget, settings.get("cost", USUAL_COST))
+    return Brief(result.problem, weights, held, prices, budget, settings.get("cost", USUAL_COST))

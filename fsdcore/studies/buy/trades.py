@@ -9,7 +9,7 @@ import pandas as pd
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
-from fsdcore.solvers.shares import whole_shares
+from fsdcore.studies.buy.shares import whole_shares
 
 MAX_BUDGET, MAX_COST = 1e15, 1_000.0
 _TRIES = 4
@@ -17,7 +17,7 @@ _LARGER = (10, 100, 1_000)
 
 
 @dataclass(frozen=True, eq=False)
-class Order:
+class Brief:
     """What to buy, and with what. Weights and prices are by asset."""
 
     problem: Problem
@@ -42,7 +42,7 @@ class Order:
 
 @dataclass(frozen=True, eq=False)
 class Trades:
-    order: Order
+    order: Brief
     money: pd.Series
     """In each of the problem's assets, afterwards."""
     shares: pd.Series | None = None
@@ -75,7 +75,7 @@ class Trades:
         return self.within_limits and Check(problem).margin(self.weights.to_numpy()) >= problem.margin - TOLERANCE
 
 
-def trades_for(order: Order) -> Trades:
+def trades_for(order: Brief) -> Trades:
     """Raises InputError for a budget or a cost that cannot be used."""
     if not 0 < order.budget <= MAX_BUDGET:
         raise InputError("The budget must be above zero, and at most a thousand trillion.")
@@ -98,7 +98,7 @@ def trades_for(order: Order) -> Trades:
     return found
 
 
-def _in_shares(order: Order, invested: float) -> Trades:
+def _in_shares(order: Brief, invested: float) -> Trades:
     """The search sets aside a guess at the cost, so what it finds is checked again with the true one."""
     prices = np.array([order.prices.get(asset, 0.0) for asset in order.wanted.index])
     for seed in range(_TRIES):

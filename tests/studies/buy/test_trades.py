@@ -6,7 +6,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.studies.buy.sweeps import sweep
-from fsdcore.studies.buy.trades import Order, trades_for
+from fsdcore.studies.buy.trades import Brief, trades_for
 from fsdcore.studies.parallel import Runner
 from tests import truth
 
@@ -21,7 +21,7 @@ def market(seed, **terms):
 def test_whole_shares_pay_their_cost_and_dominate_when_they_say_so(seed):
     problem, rng = market(seed), np.random.default_rng(seed)
     prices, budget = dict(zip("ABCD", rng.uniform(5, 300, 4), strict=True)), 10.0 ** rng.uniform(3, 6)
-    trades = trades_for(Order(problem, solve(problem).weights, {"A": 0.5, "X": 0.3}, prices, budget, 25))
+    trades = trades_for(Brief(problem, solve(problem).weights, {"A": 0.5, "X": 0.3}, prices, budget, 25))
     money = trades.shares * pd.Series(prices)
     cost = 0.0025 * (abs(money["A"] - 0.5 * budget) + money[["B", "C", "D"]].sum() + 0.3 * budget)
     assert (trades.cost, trades.cash) == pytest.approx((cost, budget - cost - money.sum()))

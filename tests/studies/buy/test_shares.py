@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fsdcore import InputError, Problem, solve
-from fsdcore.solvers.shares import whole_shares
+from fsdcore.studies.buy.shares import whole_shares
 from tests.truth import dominates, random_returns
 
 PRICES = {0: 31.0, 1: 47.5, 2: 112.0, 3: 18.2}
