@@ -36,7 +36,8 @@ function dress(figure, plot, data) {
     layout.legend = { ...layout.legend, font: { size: 10 } };
     layout.margin = { ...layout.margin, l: 8, r: 8 };
   }
-  if (layout.yaxis?.scaleanchor) layout.height = Math.min(layout.height, layout.width + (layout.width < NARROW ? 130 : 60));
+  if (layout.yaxis?.scaleanchor)
+    layout.height = Math.min(layout.height, layout.width + (layout.width < NARROW ? 130 : 60));
   for (const trace of figure.data.filter((trace) => trace.meta === "ink")) {
     (trace.line ?? trace.marker).color = ink;
   }
@@ -81,19 +82,23 @@ async function render(plot) {
 
 // Plotly reports clicks on data only, so positions are read off the plotting area instead.
 function listenForClicks(plot) {
-  plot.addEventListener("pointerdown", (down) => {
-    if (!plot.fsdData.clickable || down.button !== 0 || !down.target.matches(".nsewdrag")) return;
-    const area = down.target.getBoundingClientRect();
-    const along = ([low, high], share) => low + share * (high - low);
-    const point = [
-      along(plot.layout.xaxis.range, (down.clientX - area.left) / area.width),
-      along(plot.layout.yaxis.range, (area.bottom - down.clientY) / area.height),
-    ];
-    const release = (up) => {
-      if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 6) plot.fsdSend("click", point);
-    };
-    document.addEventListener("pointerup", release, { once: true, capture: true });
-  }, true);
+  plot.addEventListener(
+    "pointerdown",
+    (down) => {
+      if (!plot.fsdData.clickable || down.button !== 0 || !down.target.matches(".nsewdrag")) return;
+      const area = down.target.getBoundingClientRect();
+      const along = ([low, high], share) => low + share * (high - low);
+      const point = [
+        along(plot.layout.xaxis.range, (down.clientX - area.left) / area.width),
+        along(plot.layout.yaxis.range, (area.bottom - down.clientY) / area.height),
+      ];
+      const release = (up) => {
+        if (Math.hypot(up.clientX - down.clientX, up.clientY - down.clientY) < 6) plot.fsdSend("click", point);
+      };
+      document.addEventListener("pointerup", release, { once: true, capture: true });
+    },
+    true,
+  );
 }
 
 function create(parent, height) {

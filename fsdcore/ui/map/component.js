@@ -2,7 +2,10 @@
 
 export default function ({ parentElement, data, setTriggerValue }) {
   const root = parentElement.querySelector(".fsd-map");
-  root.loading ??= import(new URL(data.module, document.baseURI)).then(({ Explorer }) => (root.explorer = new Explorer(root)));
+  root.loading ??= import(new URL(data.module, document.baseURI)).then(({ Explorer }) => {
+    root.explorer = new Explorer(root);
+    return root.explorer;
+  });
   root.loading
     .then((explorer) => explorer.show(JSON.parse(data.scene), (change) => setTriggerValue("change", change)))
     .catch((error) => {

@@ -45,7 +45,12 @@ export class Camera {
     const { x, y, width, height } = this.box;
     const sides = [(p) => p[0] - x, (p) => x + width - p[0], (p) => p[1] - y, (p) => y + height - p[1]];
     return rings
-      .map((ring) => sides.reduce(cut, ring.map((point) => this.toPixel(point))))
+      .map((ring) =>
+        sides.reduce(
+          cut,
+          ring.map((point) => this.toPixel(point)),
+        ),
+      )
       .filter((ring) => ring.length)
       .map((ring) => `M${ring.map(([a, b]) => `${a.toFixed(1)},${b.toFixed(1)}`).join("L")}Z`)
       .join("");
@@ -68,7 +73,8 @@ export const apart = (a, b) => Math.hypot(a[0] - b[0], a[1] - b[1]);
 export const between = (a, b, share) => [a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])];
 
 export function viewAround(points, room = 0.6) {
-  const span = (at) => points.reduce(([low, high], p) => [Math.min(low, p[at]), Math.max(high, p[at])], [Infinity, -Infinity]);
+  const span = (at) =>
+    points.reduce(([low, high], p) => [Math.min(low, p[at]), Math.max(high, p[at])], [Infinity, -Infinity]);
   const [[left, right], [bottom, top]] = [span(0), span(1)];
   return [(left + right) / 2, (bottom + top) / 2, Math.max(room * Math.max(right - left, top - bottom), 1e-6)];
 }

@@ -13,7 +13,10 @@ export function connect(map) {
     map.refresh();
   };
   const clicks = {
-    "figure-1": () => (map.scene.example ? map.change({ layers: FIGURE_1, view: null, close_up: false, landscape: false }) : map.send("figure_1")),
+    "figure-1": () =>
+      map.scene.example
+        ? map.change({ layers: FIGURE_1, view: null, close_up: false, landscape: false })
+        : map.send("figure_1"),
     "switch-landscape": () => map.change({ landscape: !map.state.landscape }),
     "close-up": () => map.change({ close_up: !(map.state.close_up || map.state.view), view: null }),
     "zoom-in": () => map.change({ view: map.camera.moved(2, map.camera.within(map.camera.toPixel(map.shown.point))) }),
@@ -61,7 +64,14 @@ export function showControls(map) {
   part("lead-value").textContent = `${state.lead < 0 ? "Tolerance" : "Required lead"}: ${lead}`;
   part("lead").setAttribute("aria-valuetext", part("lead-value").textContent);
   part("reset-lead").style.visibility = state.lead === asked ? "hidden" : "";
-  part("region-name").textContent = state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the lead" : scene.order === 2 ? "First order" : "Dominates";
+  part("region-name").textContent =
+    state.lead < 0
+      ? "Within the tolerance"
+      : state.lead
+        ? "Has the lead"
+        : scene.order === 2
+          ? "First order"
+          : "Dominates";
   part("forbidden-key").hidden = !scene.allowed.limited;
   part("pinned").hidden = !state.pin;
   part("hint").hidden = Boolean(state.pin);

@@ -12,7 +12,8 @@ function blank(canvas, theme) {
   pen.setTransform(ratio, 0, 0, ratio, 0, 0);
   pen.clearRect(0, 0, width, height);
   pen.font = `12px ${theme.font}`;
-  const say = (words, x, y, textAlign = "left", fillStyle = theme.ink) => Object.assign(pen, { textAlign, fillStyle }).fillText(words, x, y);
+  const say = (words, x, y, textAlign = "left", fillStyle = theme.ink) =>
+    Object.assign(pen, { textAlign, fillStyle }).fillText(words, x, y);
   const trace = (points, strokeStyle, lineWidth = 1) => {
     Object.assign(pen, { strokeStyle, lineWidth, lineJoin: "bevel" }).beginPath();
     for (const [x, y] of points) pen.lineTo(x, y);
@@ -27,16 +28,31 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
   const [left, top, right, base, periods] = [38, 8, width - 4, height - 36, sorted.length];
   // The axis holds still while the curve moves, unless the curve would leave it.
   const room = 0.3 * (benchmark.at(-1) - benchmark[0]) || 0.002;
-  const [low, high] = [Math.min(benchmark[0] - room, sorted[0] - room / 8), Math.max(benchmark.at(-1) + room, sorted.at(-1) + room / 8)];
+  const [low, high] = [
+    Math.min(benchmark[0] - room, sorted[0] - room / 8),
+    Math.max(benchmark.at(-1) + room, sorted.at(-1) + room / 8),
+  ];
   const x = (value) => left + ((value - low) / (high - low)) * (right - left);
   const y = (rank) => base - (rank / periods) * (base - top);
   const grid = `${colours.neutral}33`;
   for (const share of [0, 0.5, 1]) {
-    trace([[left, y(share * periods)], [right, y(share * periods)]], grid);
+    trace(
+      [
+        [left, y(share * periods)],
+        [right, y(share * periods)],
+      ],
+      grid,
+    );
     say(roundPercent(share), left - 5, y(share * periods) + 4, "right");
   }
   for (const value of ticks(low, high, width / 60).filter((value) => x(value) < right - 16)) {
-    trace([[x(value), top], [x(value), base]], grid);
+    trace(
+      [
+        [x(value), top],
+        [x(value), base],
+      ],
+      grid,
+    );
     say(roundPercent(value), x(value), base + 15, "center");
   }
   say(`Across: return in one ${period}. Up: share of ${period}s this low`, (left + right) / 2, height - 4, "center");
@@ -44,23 +60,42 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
   const steps = (values) => {
     const points = [[left, base]];
     for (let k = 0; k < periods; k++) {
-      if (k % stride === 0 || x(values[k]) - points.at(-1)[0] > 1) points.push([x(values[k]), y(k)], [x(values[k]), y(k + 1)]);
+      if (k % stride === 0 || x(values[k]) - points.at(-1)[0] > 1)
+        points.push([x(values[k]), y(k)], [x(values[k]), y(k + 1)]);
     }
     return [...points, [right, top]];
   };
-  for (const [side, colour] of [[1, `${colours.portfolio}44`], [-1, `${colours.distance}99`]]) {
+  for (const [side, colour] of [
+    [1, `${colours.portfolio}44`],
+    [-1, `${colours.distance}99`],
+  ]) {
     pen.beginPath();
-    gaps.forEach((gap, k) => side * gap > TOLERANCE && pen.rect(x(benchmark[k]), y(k + 1), x(sorted[k]) - x(benchmark[k]), y(k) - y(k + 1)));
+    gaps.forEach((gap, k) => {
+      if (side * gap > TOLERANCE) pen.rect(x(benchmark[k]), y(k + 1), x(sorted[k]) - x(benchmark[k]), y(k) - y(k + 1));
+    });
     Object.assign(pen, { fillStyle: colour }).fill();
   }
   trace(steps(benchmark), colours.benchmark, 2);
   trace(steps(sorted), colours.portfolio, 2);
   // A miss decides the verdict even when it is thinner than the lines, so it is also marked on the axis.
   pen.fillStyle = colours.distance;
-  gaps.forEach((gap, k) => gap < -TOLERANCE && pen.fillRect(left, y(k + 1), 5, Math.max(y(k) - y(k + 1), 2)));
-  const keys = [["This mix", colours.portfolio], [scene.rivalTitle, colours.benchmark], ["Behind", colours.distance]];
+  gaps.forEach((gap, k) => {
+    if (gap < -TOLERANCE) pen.fillRect(left, y(k + 1), 5, Math.max(y(k) - y(k + 1), 2));
+  });
+  const keys = [
+    ["This mix", colours.portfolio],
+    [scene.rivalTitle, colours.benchmark],
+    ["Behind", colours.distance],
+  ];
   keys.forEach(([name, colour], row) => {
-    trace([[right - 20, base - 48 + 17 * row], [right - 4, base - 48 + 17 * row]], colour, row === 2 ? 7 : 2.5);
+    trace(
+      [
+        [right - 20, base - 48 + 17 * row],
+        [right - 4, base - 48 + 17 * row],
+      ],
+      colour,
+      row === 2 ? 7 : 2.5,
+    );
     say(fitted(name, width / 3, 12, 400, theme.font), right - 26, base - 44 + 17 * row, "right");
   });
 }
@@ -70,7 +105,10 @@ export function drawConvergence(canvas, { scene, theme, player }) {
   const { pen, width, height, say, trace } = blank(canvas, theme);
   const { means, distances, bound } = scene.path;
   const x = (step) => 84 + (step / Math.max(means.length - 1, 1)) * (width - 92);
-  const rows = [["Return (f)", means, scene.colours.portfolio, bound], [`Distance (${scene.symbol})`, distances, scene.colours.distance, 0]];
+  const rows = [
+    ["Return (f)", means, scene.colours.portfolio, bound],
+    [`Distance (${scene.symbol})`, distances, scene.colours.distance, 0],
+  ];
   rows.forEach(([name, values, colour, aim], row) => {
     const [low, high] = [Math.min(...values, aim ?? Infinity), Math.max(...values, aim ?? -Infinity)];
     const y = (value) => ((row + 1) * height) / 2 - 5 - ((value - low) / (high - low || 1)) * (height / 2 - 10);
@@ -78,11 +116,23 @@ export function drawConvergence(canvas, { scene, theme, player }) {
     say(name, 0, ((row + 0.5) * height) / 2 + 4);
     if (aim !== null) {
       pen.setLineDash([3, 3]);
-      trace([[x(0), y(aim)], [width - 8, y(aim)]], row ? scene.colours.neutral : scene.colours.second);
+      trace(
+        [
+          [x(0), y(aim)],
+          [width - 8, y(aim)],
+        ],
+        row ? scene.colours.neutral : scene.colours.second,
+      );
       pen.setLineDash([]);
     }
     trace(points, `${colour}55`, 1.5);
     trace([...points.slice(0, Math.floor(player.time) + 1), player.along(points)], colour, 2.5);
   });
-  trace([[x(player.time), 0], [x(player.time), height]], theme.ink);
+  trace(
+    [
+      [x(player.time), 0],
+      [x(player.time), height],
+    ],
+    theme.ink,
+  );
 }

@@ -13,10 +13,20 @@ function standalone({ scene, theme, part, size: [width, height] }) {
   const tall = height + 56 + 16 * lines.length;
   const content =
     tag("rect", { width: whole, height: tall, fill: theme.paper }) +
-    text(fitted(scene.title, width, 15, 700, "sans-serif"), { x: 12, y: 24, fontSize: 15, fontWeight: 700, fill: theme.ink }) +
+    text(fitted(scene.title, width, 15, 700, "sans-serif"), {
+      x: 12,
+      y: 24,
+      fontSize: 15,
+      fontWeight: 700,
+      fill: theme.ink,
+    }) +
     tag("g", { transform: "translate(12,36)" }, part("picture").innerHTML + part("cursor").innerHTML) +
     lines.map((line, row) => text(line, { x: 12, y: height + 56 + 16 * row, fontSize: 12, fill: theme.ink })).join("");
-  const svg = tag("svg", { xmlns: "http://www.w3.org/2000/svg", width: whole, height: tall, fontFamily: font }, content);
+  const svg = tag(
+    "svg",
+    { xmlns: "http://www.w3.org/2000/svg", width: whole, height: tall, fontFamily: font },
+    content,
+  );
   return { address: `data:image/svg+xml;charset=utf-8,${encodeURIComponent(svg)}`, width: whole, height: tall };
 }
 
@@ -31,7 +41,9 @@ async function rasterised({ address, width, height }) {
 export async function download(map, format) {
   let href = standalone(map).address;
   if (format === "png") {
-    href = await (map.state.landscape ? window.Plotly.toImage(map.part("landscape"), { format, scale: 2 }) : rasterised(standalone(map)));
+    href = await (map.state.landscape
+      ? window.Plotly.toImage(map.part("landscape"), { format, scale: 2 })
+      : rasterised(standalone(map)));
   }
   Object.assign(document.createElement("a"), { href, download: `map.${format}` }).click();
 }

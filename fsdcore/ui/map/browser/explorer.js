@@ -18,7 +18,9 @@ const [ROUGH, FINE] = [400_000, 6_000_000]; // Points times periods: drawn at on
 
 function themeOf(element) {
   const style = getComputedStyle(element);
-  const [ink, paper, font] = ["text-color", "background-color", "font"].map((name) => style.getPropertyValue(`--st-${name}`).trim());
+  const [ink, paper, font] = ["text-color", "background-color", "font"].map((name) =>
+    style.getPropertyValue(`--st-${name}`).trim(),
+  );
   const dark = Number(style.color.match(/\d+/)[0]) > 128;
   return { ink, paper, font, dark, rose: dark ? "#f08fc0" : "#a82468", amber: dark ? "#f5c252" : "#8a5700" };
 }
@@ -32,7 +34,10 @@ export class Explorer {
     listen(this.part("flat"), {
       point: (pixel) => this.pointAt(pixel && this.pointUnder(pixel)),
       choose: (pixel) => this.choose(pixel),
-      move: (...how) => this.change({ view: (this.camera = new Camera(this.camera.moved(...how), this.camera.box)).view }),
+      move: (...how) => {
+        this.camera = new Camera(this.camera.moved(...how), this.camera.box);
+        this.change({ view: this.camera.view });
+      },
       nudge: (direction, far) => this.nudge(direction, far),
       unpin: () => this.change({ pin: null }),
     });
@@ -60,9 +65,13 @@ export class Explorer {
       scene.returns = scene.returns.map((returns) => Float64Array.from(returns));
       Object.assign(this, { state: scene.state, field: null, pointer: null });
       for (const [name, colour] of Object.entries(scene.colours)) this.root.style.setProperty(`--${name}`, colour);
-      this.part("flat").setAttribute("aria-label", `${scene.title}. Arrow keys move the pinned point, and + and − zoom.`);
+      this.part("flat").setAttribute(
+        "aria-label",
+        `${scene.title}. Arrow keys move the pinned point, and + and − zoom.`,
+      );
     }
-    if (scene.path && (fresh || String(scene.path.points) !== String(this.player?.path.points))) this.player = new Player(scene.path);
+    if (scene.path && (fresh || String(scene.path.points) !== String(this.player?.path.points)))
+      this.player = new Player(scene.path);
     this.redraw();
   }
 
@@ -108,9 +117,15 @@ export class Explorer {
   /** The point whose CDFs and verdict are shown. */
   get shown() {
     const { pointer, player, scene, state } = this;
-    const named = (point, title) => ({ point, title: this.marks.find((mark) => !apart(mark.point, point))?.title ?? title });
+    const named = (point, title) => ({
+      point,
+      title: this.marks.find((mark) => !apart(mark.point, point))?.title ?? title,
+    });
     if (this.walking && (player.playing || (player.touched && !pointer))) {
-      return { point: player.point, title: `The path ${player.time > player.step ? "after" : "at"} ${scene.path.names[player.step]}` };
+      return {
+        point: player.point,
+        title: `The path ${player.time > player.step ? "after" : "at"} ${scene.path.names[player.step]}`,
+      };
     }
     if (pointer) return named(pointer, "Under the pointer");
     return state.pin ? named(state.pin, "The pinned point") : named(scene.focus, "This mix");
@@ -134,14 +149,18 @@ export class Explorer {
     const { scene, state, part, root } = this;
     const above = root.getBoundingClientRect().top + (root.closest("[data-testid=stMain]")?.scrollTop ?? 0);
     root.style.setProperty("--height", `${clamp(innerHeight - above - 10, 596, 900)}px`);
-    if (state.landscape && !(this.webGl ??= hasWebGl())) this.flatten("This browser has no WebGL, which the landscape needs, so the map stays flat.");
+    if (state.landscape) this.webGl ??= hasWebGl();
+    if (state.landscape && !this.webGl)
+      this.flatten("This browser has no WebGL, which the landscape needs, so the map stays flat.");
     this.stale = false;
     this.theme = themeOf(root);
     this.size = [part("stage").clientWidth, part("stage").clientHeight];
     this.camera = new Camera(state.view ?? (state.close_up ? scene.closeUp : scene.home), plotBox(...this.size));
     this.exact = state.lead === scene.lead.drawn;
     this.walking = this.exact && this.shows("path") && Boolean(scene.path);
-    this.marks = scene.marks.filter(({ kind }) => (kind !== "second" || this.shows("second")) && (this.exact || ["answer", "own"].includes(kind)));
+    this.marks = scene.marks.filter(
+      ({ kind }) => (kind !== "second" || this.shows("second")) && (this.exact || ["answer", "own"].includes(kind)),
+    );
     const place = JSON.stringify(this.camera.bounds);
     if (this.latticeFor !== place) [this.lattice, this.latticeFor] = [latticeIn(scene, this.camera), place];
     if (!this.field || this.fieldFor !== place) this.survey(place);
@@ -168,7 +187,8 @@ export class Explorer {
     const settle = this.field ? 120 : 30;
     this.field ??= new Field(this.scene, this.camera, ROUGH).fill();
     this.fieldFor = place;
-    const fine = (this.surveying = new Field(this.scene, this.camera, FINE));
+    const fine = new Field(this.scene, this.camera, FINE);
+    this.surveying = fine;
     const slice = () => {
       if (this.surveying !== fine || !this.root.isConnected) return;
       if (!fine.fill(10).complete) return setTimeout(slice);

@@ -34,7 +34,9 @@ export class Field {
         sortedReturns(this.scene, [x, y], sorted);
         for (let k = 0; k < sorted.length; k++) gaps[k] = sorted[k] - benchmark[k];
         this.gaps.push(gaps);
-        margins(gaps).forEach((margin, at) => this.margins[at].push(margin));
+        margins(gaps).forEach((margin, at) => {
+          this.margins[at].push(margin);
+        });
       });
     }
     return this;
@@ -61,7 +63,9 @@ export class Field {
         const unit = 10 ** Math.floor(Math.log10(Math.abs(level - levels[i ? i - 1 : 1]) || 1));
         return Number((Math.round(level / unit) * unit || level).toPrecision(low ? 6 : 2));
       });
-      return [...new Set(rounded)].filter((level) => level > 1e-10).map((level) => ({ level, rings: this.above(values, level) }));
+      return [...new Set(rounded)]
+        .filter((level) => level > 1e-10)
+        .map((level) => ({ level, rings: this.above(values, level) }));
     });
   }
 
@@ -80,13 +84,19 @@ export class Field {
   /** Marching squares: closed rings around where the values reach the level. Beyond the grid they do not. */
   above(values, level) {
     const { xs, ys, step } = this;
-    const height = (i, j) => (i < 0 || j < 0 || i >= xs.length || j >= ys.length ? -Infinity : values[j * xs.length + i] - level);
+    const height = (i, j) =>
+      i < 0 || j < 0 || i >= xs.length || j >= ys.length ? -Infinity : values[j * xs.length + i] - level;
     const links = new Map();
     for (let j = -1; j < ys.length; j++) {
       for (let i = -1; i < xs.length; i++) {
         const heights = [height(i, j), height(i + 1, j), height(i + 1, j + 1), height(i, j + 1)];
         if (heights.every((one) => one >= 0 === heights[0] >= 0)) continue;
-        const corners = [[i, j], [i + 1, j], [i + 1, j + 1], [i, j + 1]];
+        const corners = [
+          [i, j],
+          [i + 1, j],
+          [i + 1, j + 1],
+          [i, j + 1],
+        ];
         const crossings = [];
         for (let side = 0; side < 4; side++) {
           const [from, to] = [heights[side], heights[(side + 1) % 4]];
@@ -104,7 +114,7 @@ export class Field {
     const rings = [];
     for (let [edge] of links) {
       const ring = [];
-      for (let link; (link = links.get(edge)); edge = link.next) {
+      for (let link = links.get(edge); link; edge = link.next, link = links.get(edge)) {
         ring.push(link.point);
         links.delete(edge);
       }

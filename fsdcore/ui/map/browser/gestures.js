@@ -15,7 +15,8 @@ export function listen(surface, { point, choose, move, nudge, unpin }) {
   surface.onpointerdown = (event) => {
     if (event.button) return;
     surface.setPointerCapture(event.pointerId);
-    pressed.set(event.pointerId, (origin = pixel(event)));
+    origin = pixel(event);
+    pressed.set(event.pointerId, origin);
     dragged = pressed.size > 1;
     point(dragged ? null : origin);
   };
@@ -25,7 +26,8 @@ export function listen(surface, { point, choose, move, nudge, unpin }) {
     if (from && other) {
       move(apart(to, other) / (apart(from, other) || 1), between(from, other, 0.5), between(to, other, 0.5));
     } else if (from && event.pointerType === "mouse") {
-      if (!(dragged ||= apart(origin, to) > 4)) return;
+      dragged ||= apart(origin, to) > 4;
+      if (!dragged) return;
       move(1, from, to);
     } else if (!(from && dragged)) {
       point(to);

@@ -3,7 +3,16 @@
 import { text } from "./svg.js";
 
 const ruler = document.createElement("canvas").getContext("2d");
-const AROUND = [[1, -1], [1, 0], [0, -1], [-1, -1], [1, 1], [-1, 0], [0, 1], [-1, 1]];
+const AROUND = [
+  [1, -1],
+  [1, 0],
+  [0, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 0],
+  [0, 1],
+  [-1, 1],
+];
 
 export function textWidth(words, size, weight, font) {
   ruler.font = `${weight} ${size}px ${font}`;
@@ -51,12 +60,19 @@ export class Labels {
       Math.abs(x - box.x - box.width / 2) < (box.width - width) / 2 - 2 &&
       Math.abs(y - box.y - box.height / 2) < (box.height - height) / 2 - 2 &&
       this.taken.every(
-        (one) => 2 * Math.abs(x - one.x) >= width + one.width + room || 2 * Math.abs(y - one.y) >= height + one.height + room,
+        (one) =>
+          2 * Math.abs(x - one.x) >= width + one.width + room || 2 * Math.abs(y - one.y) >= height + one.height + room,
       );
     const place = candidates(width, height).find(free);
     if (!place) return false;
     this.reserve(place, width, height);
-    const halo = { stroke: theme.paper, strokeWidth: 3.5, strokeOpacity: 0.85, strokeLinejoin: "round", paintOrder: "stroke" };
+    const halo = {
+      stroke: theme.paper,
+      strokeWidth: 3.5,
+      strokeOpacity: 0.85,
+      strokeLinejoin: "round",
+      paintOrder: "stroke",
+    };
     const fixed = { textLength: (width - 4).toFixed(1), lengthAdjust: "spacingAndGlyphs" }; // A download may get another font.
     const looks = { fontSize: size, fontWeight: weight, fill: colour, textAnchor: "middle", ...halo, ...fixed };
     this.markup += text(words, { x: place[0].toFixed(1), y: (place[1] + 0.35 * size).toFixed(1), ...looks });

@@ -15,22 +15,37 @@ export function hasWebGl() {
 
 async function plotly(source) {
   if (!window.Plotly) {
-    await new Promise((onload, onerror) => document.head.append(Object.assign(document.createElement("script"), { src: source, onload, onerror })));
+    await new Promise((onload, onerror) =>
+      document.head.append(Object.assign(document.createElement("script"), { src: source, onload, onerror })),
+    );
   }
   return window.Plotly;
 }
 
 /** Points on the surface, a hair above it. Those beyond its edge break the line. */
 function draped({ scene, state, camera }, points, lift) {
-  const height = (point) => distance(sortedReturns(scene, point).map((value, k) => value - scene.benchmark[k]), state.lead, scene.order);
-  const kept = points.map((point) => (point && camera.shows(point) ? [...point, height(point) + lift] : [null, null, null]));
-  return { type: "scatter3d", hoverinfo: "skip", ...Object.fromEntries(["x", "y", "z"].map((axis, at) => [axis, kept.map((p) => p[at])])) };
+  const height = (point) =>
+    distance(
+      sortedReturns(scene, point).map((value, k) => value - scene.benchmark[k]),
+      state.lead,
+      scene.order,
+    );
+  const kept = points.map((point) =>
+    point && camera.shows(point) ? [...point, height(point) + lift] : [null, null, null],
+  );
+  return {
+    type: "scatter3d",
+    hoverinfo: "skip",
+    ...Object.fromEntries(["x", "y", "z"].map((axis, at) => [axis, kept.map((p) => p[at])])),
+  };
 }
 
 const finely = (points, parts) =>
   points.flatMap((to, at) => {
     const from = points[Math.max(at - 1, 0)];
-    return Array.from({ length: parts }, (_, i) => from.map((start, axis) => start + ((i + 1) / parts) * (to[axis] - start)));
+    return Array.from({ length: parts }, (_, i) =>
+      from.map((start, axis) => start + ((i + 1) / parts) * (to[axis] - start)),
+    );
   });
 
 export async function drawLandscape(element, map, onPoint) {
@@ -40,37 +55,86 @@ export async function drawLandscape(element, map, onPoint) {
   const heights = field.distances(state.lead);
   const peak = heights.reduce((a, b) => Math.max(a, b), 1e-12);
   const rows = (values) => field.ys.map((_, j) => values.slice(j * field.xs.length, (j + 1) * field.xs.length));
-  const lift = (element.lift = peak / 150);
+  const lift = peak / 150;
+  element.lift = lift;
   const shades = heights.map((height) => (height > 0 ? 0.1 + 0.9 * Math.sqrt(height / peak) : 0));
   const [near, far] = theme.dark ? ["#39404f", "#b9508a"] : ["#f7f1f6", "#a8437e"];
   const line = (points, color, width) => ({ ...draped(map, points, lift), mode: "lines", line: { color, width } });
   const outlines = !map.exact ? [] : scene.order === 2 ? [[...scene.second, scene.second[0]]] : scene.pieces.flat();
-  const named = [...TRIANGLE.map((point, at) => ({ point, label: scene.corners[at].name })), ...map.marks.slice(0, 1).filter(({ point }) => TRIANGLE.every((corner) => apart(corner, point) > 0.4))];
+  const named = [
+    ...TRIANGLE.map((point, at) => ({ point, label: scene.corners[at].name })),
+    ...map.marks.slice(0, 1).filter(({ point }) => TRIANGLE.every((corner) => apart(corner, point) > 0.4)),
+  ];
   const traces = [
     {
-      type: "surface", x: field.xs, y: field.ys, z: rows(heights), surfacecolor: rows(shades), cmin: 0, cmax: 1,
-      colorscale: [[0, colours.portfolio], [0.06, colours.portfolio], [0.1, near], [1, far]], showscale: false, hoverinfo: "none",
+      type: "surface",
+      x: field.xs,
+      y: field.ys,
+      z: rows(heights),
+      surfacecolor: rows(shades),
+      cmin: 0,
+      cmax: 1,
+      colorscale: [
+        [0, colours.portfolio],
+        [0.06, colours.portfolio],
+        [0.1, near],
+        [1, far],
+      ],
+      showscale: false,
+      hoverinfo: "none",
       lighting: { ambient: 0.85, diffuse: 0.35, specular: 0.02 },
-      contours: { x: { highlight: false }, y: { highlight: false }, z: { show: true, highlight: false, color: theme.rose, start: peak / 50, end: peak, size: peak / 12 } },
+      contours: {
+        x: { highlight: false },
+        y: { highlight: false },
+        z: { show: true, highlight: false, color: theme.rose, start: peak / 50, end: peak, size: peak / 12 },
+      },
     },
-    line(outlines.flatMap((ring) => [...ring, null]), colours.portfolio, 5),
+    line(
+      outlines.flatMap((ring) => [...ring, null]),
+      colours.portfolio,
+      5,
+    ),
     line(finely([...TRIANGLE, TRIANGLE[0]], 40), theme.ink, 3),
     line(map.walking ? finely(scene.path.points, 16) : [], theme.ink, 7),
     {
-      ...draped(map, named.map(({ point }) => point), 14 * lift), mode: "text", text: named.map(({ label }) => plain(label)),
+      ...draped(
+        map,
+        named.map(({ point }) => point),
+        14 * lift,
+      ),
+      mode: "text",
+      text: named.map(({ label }) => plain(label)),
       textfont: { size: 14, color: theme.ink },
     },
     { ...draped(map, [map.shown.point], 2 * lift), mode: "markers", marker: { size: 7, color: colours.benchmark } },
   ];
-  const axis = (text) => ({ title: { text }, tickformat: ".4~%", nticks: 5, gridcolor: theme.dark ? "#39404f" : "#d5d9e0", zeroline: false, showspikes: false });
+  const axis = (text) => ({
+    title: { text },
+    tickformat: ".4~%",
+    nticks: 5,
+    gridcolor: theme.dark ? "#39404f" : "#d5d9e0",
+    zeroline: false,
+    showspikes: false,
+  });
   const wide = camera.box.width / camera.box.height;
   const layout = {
-    width: element.clientWidth, height: element.clientHeight, margin: { l: 0, r: 0, t: 0, b: 0 }, showlegend: false, uirevision: scene.key,
-    paper_bgcolor: theme.paper, font: { color: theme.ink, family: theme.font, size: 11 },
+    width: element.clientWidth,
+    height: element.clientHeight,
+    margin: { l: 0, r: 0, t: 0, b: 0 },
+    showlegend: false,
+    uirevision: scene.key,
+    paper_bgcolor: theme.paper,
+    font: { color: theme.ink, family: theme.font, size: 11 },
     scene: {
-      xaxis: axis("w₁"), yaxis: axis("w₂"), zaxis: axis(`Distance (${scene.symbol})`), aspectmode: "manual",
+      xaxis: axis("w₁"),
+      yaxis: axis("w₂"),
+      zaxis: axis(`Distance (${scene.symbol})`),
+      aspectmode: "manual",
       aspectratio: { x: Math.min(wide, 1.7), y: Math.min(wide, 1.7) / wide, z: 0.55 },
-      camera: { eye: wide > 1.2 ? { x: 0.3, y: -1.25, z: 1.35 } : { x: 0.5, y: -1.6, z: 1.6 }, center: { x: 0, y: 0, z: -0.2 } },
+      camera: {
+        eye: wide > 1.2 ? { x: 0.3, y: -1.25, z: 1.35 } : { x: 0.5, y: -1.6, z: 1.6 },
+        center: { x: 0, y: 0, z: -0.2 },
+      },
     },
   };
   await Plotly.react(element, traces, layout, { displayModeBar: false });

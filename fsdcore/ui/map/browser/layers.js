@@ -17,9 +17,17 @@ function placesOn(rings, camera, [across, down]) {
 export function contours({ scene, state, camera, field, theme }, labels) {
   const colour = scene.colours.distance;
   const drawn = field.distanceContours(state.lead).map(({ level, rings }) => {
-    labels.on(placesOn(rings, camera, [0.62, 0.42]), `${scene.symbol} = ${roundPercent(level)}`, { size: 11, colour: theme.rose });
+    labels.on(placesOn(rings, camera, [0.62, 0.42]), `${scene.symbol} = ${roundPercent(level)}`, {
+      size: 11,
+      colour: theme.rose,
+    });
     const d = camera.path(rings);
-    return shape(d, { fill: scene.colours.ground, fillOpacity: theme.dark ? 0.05 : 0.04, stroke: colour, strokeOpacity: 0.55 });
+    return shape(d, {
+      fill: scene.colours.ground,
+      fillOpacity: theme.dark ? 0.05 : 0.04,
+      stroke: colour,
+      strokeOpacity: 0.55,
+    });
   });
   return drawn.join("");
 }
@@ -38,15 +46,31 @@ export function regions({ scene, state, camera, field, exact, shows }) {
   const outer = exact ? [scene.second] : field.region(state.lead, 2);
   const inner = exact && scene.complete ? scene.pieces.flat() : field.region(state.lead, 1);
   return (
-    (shows("second") ? shape(camera.path(outer), { fill: second, fillOpacity: 0.28, stroke: second, strokeWidth: 1.5 }) : "") +
-    shape(camera.path(inner), { class: "region", fill: portfolio, fillOpacity: 0.85, stroke: portfolio, strokeWidth: 1.2 })
+    (shows("second")
+      ? shape(camera.path(outer), { fill: second, fillOpacity: 0.28, stroke: second, strokeWidth: 1.5 })
+      : "") +
+    shape(camera.path(inner), {
+      class: "region",
+      fill: portfolio,
+      fillOpacity: 0.85,
+      stroke: portfolio,
+      strokeWidth: 1.2,
+    })
   );
 }
 
 export function limits({ scene, camera, theme, lattice }) {
   const { rings, lines } = scene.allowed;
   const far = 1e4;
-  const forbidden = camera.path([[[-far, -far], [far, -far], [far, far], [-far, far]], ...rings]);
+  const forbidden = camera.path([
+    [
+      [-far, -far],
+      [far, -far],
+      [far, far],
+      [-far, far],
+    ],
+    ...rings,
+  ]);
   const hatch = shape("M-1,1L1,-1M0,8L8,0M7,9L9,7", { stroke: scene.colours.neutral, strokeOpacity: 0.45 });
   const dots = (lattice ?? []).map((point) => `M${camera.toPixel(point).map((at) => at.toFixed(1))}h0`).join("");
   const size = lattice?.length > 1500 ? 1.5 : 3.5;
@@ -55,7 +79,13 @@ export function limits({ scene, camera, theme, lattice }) {
     shape(forbidden, { class: "forbidden", fill: theme.paper, fillOpacity: 0.33 }) +
     shape(forbidden, { fill: "url(#fsd-hatch)", stroke: scene.colours.neutral, strokeWidth: 1.8 }) +
     shape(camera.path([TRIANGLE]), { stroke: theme.ink, strokeWidth: 1.5, strokeOpacity: 0.75 }) +
-    shape(camera.path(lines), { class: "allowed-lines", stroke: theme.ink, strokeWidth: 5, strokeOpacity: 0.6, strokeLinecap: "round" }) +
+    shape(camera.path(lines), {
+      class: "allowed-lines",
+      stroke: theme.ink,
+      strokeWidth: 5,
+      strokeOpacity: 0.6,
+      strokeLinecap: "round",
+    }) +
     shape(dots, { class: "lattice", stroke: theme.ink, strokeOpacity: 0.6, strokeWidth: size, strokeLinecap: "round" })
   );
 }
@@ -65,13 +95,20 @@ export function equalReturns({ scene, camera, theme }, labels) {
   const steepness = Math.hypot(first - third, second - third);
   if (steepness < 1e-12) return "";
   const [east, north] = [(first - third) / steepness, (second - third) / steepness];
-  const { view: [x, y], box } = camera;
+  const {
+    view: [x, y],
+    box,
+  } = camera;
   const reach = Math.hypot(box.width, box.height) / 2 / camera.scale;
   const middle = x * first + y * second + (1 - x - y) * third;
   const tail = [box.x + 75 - 24 * east, box.y + 75 + 24 * north];
   const head = [tail[0] + 48 * east, tail[1] - 48 * north];
   labels.reserve(between(tail, head, 0.5), 48 * Math.abs(east) + 6, 48 * Math.abs(north) + 6);
-  labels.on([-42, 42].map((down) => [box.x + 75, box.y + 75 + down]), "More return (∇f)", { weight: 600, room: 0 });
+  labels.on(
+    [-42, 42].map((down) => [box.x + 75, box.y + 75 + down]),
+    "More return (∇f)",
+    { weight: 600, room: 0 },
+  );
   const lines = ticks(middle - steepness * reach, middle + steepness * reach, 12).map((level) => {
     const uphill = (level - middle) / steepness;
     const ends = [-reach, reach].map((along) => [x + uphill * east - along * north, y + uphill * north + along * east]);

@@ -64,7 +64,9 @@ export const mean = (values) => values.reduce((sum, value) => sum + value, 0) / 
 export function weightsAt(scene, point) {
   const [x, y, rest] = sharesAt(point);
   const [first, second, third] = scene.holdings;
-  return first.map((weight, i) => x * weight + y * second[i] + rest * third[i]).map((w) => (Math.abs(w) < 1e-11 ? 0 : w));
+  return first
+    .map((weight, i) => x * weight + y * second[i] + rest * third[i])
+    .map((w) => (Math.abs(w) < 1e-11 ? 0 : w));
 }
 
 /** How the weights break the limits, as the end of a sentence; or nothing. A limit that is not set is null. */
@@ -73,19 +75,39 @@ export function brokenLimit({ limits, assets }, weights) {
   const under = (value, least) => least !== null && value < least - TOLERANCE;
   const total = (part) => weights.reduce((sum, weight, i) => sum + part(weight, i), 0);
   for (const [i, weight] of weights.entries()) {
-    if (under(weight, limits.lower[i])) return limits.lower[i] ? `holds too little of ${assets[i]}` : `sells ${assets[i]} short`;
+    if (under(weight, limits.lower[i]))
+      return limits.lower[i] ? `holds too little of ${assets[i]}` : `sells ${assets[i]} short`;
     if (over(weight, limits.upper[i])) return `holds too much of ${assets[i]}`;
   }
   for (const { name, members, least, most } of limits.groups) {
     const held = total((weight, i) => weight * members[i]);
     if (under(held, least) || over(held, most)) return `holds too ${under(held, least) ? "little" : "much"} of ${name}`;
   }
-  if (over(total((weight) => Math.max(-weight, 0)), limits.maxShort)) return "sells too much short";
-  if (over(total((weight) => weight !== 0), limits.maxHoldings)) return "has too many holdings";
-  if (over(total((weight, i) => Math.abs(weight - limits.current[i])), limits.maxTrade)) return "trades too much";
+  if (
+    over(
+      total((weight) => Math.max(-weight, 0)),
+      limits.maxShort,
+    )
+  )
+    return "sells too much short";
+  if (
+    over(
+      total((weight) => weight !== 0),
+      limits.maxHoldings,
+    )
+  )
+    return "has too many holdings";
+  if (
+    over(
+      total((weight, i) => Math.abs(weight - limits.current[i])),
+      limits.maxTrade,
+    )
+  )
+    return "trades too much";
   const small = weights.findIndex((weight) => weight && under(Math.abs(weight), limits.minPosition));
   if (small >= 0) return `has too small a position in ${assets[small]}`;
   const { step } = limits;
-  if (step && weights.some((w) => over(Math.abs(w - step * Math.round(w / step)), 0))) return "lies between the weight steps";
+  if (step && weights.some((w) => over(Math.abs(w - step * Math.round(w / step)), 0)))
+    return "lies between the weight steps";
   return null;
 }

@@ -20,12 +20,25 @@ export function picture(map) {
   const { box } = camera;
   const labels = new Labels(box, theme);
   labels.reserve([box.x + box.width - BUTTONS[0] / 2, box.y + BUTTONS[1] / 2], ...BUTTONS);
-  if (map.state.pin) labels.reserve(camera.toPixel(map.state.pin).map((at, axis) => at - 8 * axis), 20, 36);
+  if (map.state.pin)
+    labels.reserve(
+      camera.toPixel(map.state.pin).map((at, axis) => at - 8 * axis),
+      20,
+      36,
+    );
   // Labels get their places in the order of these calls, which is not the order of painting.
   const closeUp = specks(map, labels);
   const marks = landmarks(map, labels);
   const path = map.walking ? route(map, labels) : "";
-  if (scene.lattice && !map.lattice) labels.on([[camera.middle[0], box.y + box.height - 14], [camera.middle[0], box.y + 52]], "Zoom in to see the weight steps", { room: 0 });
+  if (scene.lattice && !map.lattice)
+    labels.on(
+      [
+        [camera.middle[0], box.y + box.height - 14],
+        [camera.middle[0], box.y + 52],
+      ],
+      "Zoom in to see the weight steps",
+      { room: 0 },
+    );
   const almost = shows("almost") ? bands(map, labels) : "";
   const returns = shows("returns") ? equalReturns(map, labels) : "";
   const ground = shows("distance") ? contours(map, labels) : "";
@@ -52,7 +65,8 @@ function axes({ scene, camera, theme }) {
       const fontSize = size * Math.min(1, (box.x - 23) / width(value));
       return text(roundPercent(value), { x: box.x - 4, y: y + 4, textAnchor: "end", fontSize });
     });
-  const title = (at, room) => `${fitted(`Share in ${scene.corners[at].phrase}`, room - 40, 13, 400, theme.font)} (w${"₁₂"[at]})`;
+  const title = (at, room) =>
+    `${fitted(`Share in ${scene.corners[at].phrase}`, room - 40, 13, 400, theme.font)} (w${"₁₂"[at]})`;
   const titles =
     text(title(0, box.width), { x: camera.middle[0], y: base + 35 }) +
     text(title(1, box.height), { transform: `translate(13,${camera.middle[1]}) rotate(-90)` });

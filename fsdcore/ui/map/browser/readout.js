@@ -15,10 +15,21 @@ export function verdictAt(scene, point, measured, lead) {
     order === 1
       ? `is behind at ${behind.toLocaleString("en")} of ${measured.gaps.length.toLocaleString("en")} ranks, by up to ${percent(-margin)}`
       : `is behind by up to ${percent(-margin)} on the average of its worst ${period}s`;
-  if (broken) return ["neutral", "Not allowed", `It ${broken}. It ${ties ? `matches ${rival}` : dominates ? "would dominate" : miss}.`];
+  if (broken)
+    return [
+      "neutral",
+      "Not allowed",
+      `It ${broken}. It ${ties ? `matches ${rival}` : dominates ? "would dominate" : miss}.`,
+    ];
   if (ties && dominates) return ["neutral", "Only a tie", `It matches ${rival} at every rank.`];
-  if (dominates && margin >= lead - TOLERANCE) return ["yes", "Yes", `${everyone} would have preferred this mix to ${rival}.`];
-  if (dominates) return ["neutral", "Lead too small", `It dominates, but its smallest lead is ${percent(margin)}, not ${percent(lead)}.`];
+  if (dominates && margin >= lead - TOLERANCE)
+    return ["yes", "Yes", `${everyone} would have preferred this mix to ${rival}.`];
+  if (dominates)
+    return [
+      "neutral",
+      "Lead too small",
+      `It dominates, but its smallest lead is ${percent(margin)}, not ${percent(lead)}.`,
+    ];
   const tolerated = margin >= lead - TOLERANCE ? " That is within the tolerance." : "";
   return [...(measured.share <= scene.almost ? ["almost", "Almost"] : ["neutral", "No"]), `It ${miss}.${tolerated}`];
 }

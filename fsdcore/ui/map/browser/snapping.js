@@ -4,7 +4,11 @@ import { apart, between } from "./camera.js";
 import { clamp } from "./format.js";
 import { brokenLimit, weightsAt } from "./numbers.js";
 
-export const TRIANGLE = [[1, 0], [0, 1], [0, 0]];
+export const TRIANGLE = [
+  [1, 0],
+  [0, 1],
+  [0, 0],
+];
 const MOST_WORK = 1_500_000; // Points times assets.
 const MOST_POINTS = 25_000;
 

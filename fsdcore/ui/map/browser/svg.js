@@ -4,14 +4,16 @@ export const escaped = (text) => String(text).replace(/[&<>"']/g, (letter) => `&
 
 /** `content` is markup. Names such as strokeWidth become stroke-width, but for the two that SVG spells so. */
 export function tag(name, attributes, content = "") {
-  const spelt = (key) => (["textLength", "lengthAdjust"].includes(key) ? key : key.replace(/[A-Z]/g, "-$&").toLowerCase());
+  const spelt = (key) =>
+    ["textLength", "lengthAdjust"].includes(key) ? key : key.replace(/[A-Z]/g, "-$&").toLowerCase();
   const written = Object.entries(attributes).map(([key, value]) => ` ${spelt(key)}="${escaped(value)}"`);
   return `<${name}${written.join("")}>${content}</${name}>`;
 }
 
 export const text = (words, attributes) => tag("text", attributes, escaped(words));
 
-export const shape = (d, looks) => (d ? tag("path", { d, fill: "none", fillRule: "evenodd", strokeLinejoin: "round", ...looks }) : "");
+export const shape = (d, looks) =>
+  d ? tag("path", { d, fill: "none", fillRule: "evenodd", strokeLinejoin: "round", ...looks }) : "";
 
 export const dot = ([cx, cy], r, looks) => tag("circle", { cx, cy, r, ...looks });
 
