@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from benchmarks import baselines
-from fsdcore import Problem, Status, dominance, solve
+from fsdcore import Problem, Status, solve
 
 _SOLVERS = {
     "auto, quick": {"effort": "quick"},
@@ -56,7 +56,7 @@ def _run(method: str, problem: Problem, cap: float) -> tuple[float | None, bool,
     seconds, gain = time.perf_counter() - began, None
     if weights is not None:
         earned, benchmark = problem.returns.to_numpy() @ weights, problem.benchmark.to_numpy()
-        if dominance.margin(earned, benchmark, problem.order) > -1e-7:  # HiGHS's own default tolerance.
+        if problem.dominance.margin(earned, benchmark) > -1e-7:  # HiGHS's own default tolerance.
             gain = float(earned.mean() - benchmark.mean())
     return gain, proved, seconds, peak_megabytes()
 

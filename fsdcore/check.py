@@ -27,7 +27,7 @@ class Check:
         return float((self._returns @ weights).mean())
 
     def margin(self, weights: Array) -> float:
-        return dominance.margin(self._returns @ weights, self._benchmark, self._problem.order)
+        return self._problem.dominance.margin(self._returns @ weights, self._benchmark)
 
     def wrong_share(self, weights: Array) -> float:
         return dominance.wrong_share(self._returns @ weights, self._benchmark, TOLERANCE)

@@ -1,7 +1,7 @@
-"""The mathematics of two samples of equally likely returns.
+"""The mathematics of two samples of equally likely returns that belongs to no one order.
 
 `portfolio` has shape (..., T), so that many portfolios go in one call; `benchmark` has shape (T,),
-or for the leads the same as `portfolio`.
+or for the gaps the same as `portfolio`.
 """
 
 from typing import Any
@@ -15,25 +15,6 @@ Array = NDArray[np.floating[Any]]
 def rank_gaps(portfolio: Array, benchmark: Array) -> Array:
     """The k-th worst portfolio return less the k-th worst benchmark return, for each k."""
     return np.sort(portfolio, axis=-1) - np.sort(benchmark)
-
-
-def leads(portfolio: Array, benchmark: Array, order: int) -> Array:
-    """The lead at each rank (order 1) or over the k worst periods (order 2). Dominance is all >= 0."""
-    gaps = rank_gaps(portfolio, benchmark)
-    return gaps if order == 1 else gaps.cumsum(axis=-1) / np.arange(1, gaps.shape[-1] + 1)
-
-
-def margin(portfolio: Array, benchmark: Array, order: int) -> float:
-    """The largest number that can be added to every benchmark return with dominance intact."""
-    return float(leads(portfolio, benchmark, order).min())
-
-
-def violation(portfolio: Array, benchmark: Array, order: int) -> Array:
-    """The paper's g (order 1) or h (order 2): zero exactly when the portfolio dominates."""
-    shortfalls = -rank_gaps(portfolio, benchmark)
-    if order == 1:
-        return np.maximum(shortfalls, 0).mean(axis=-1)
-    return np.maximum(shortfalls.cumsum(axis=-1).max(axis=-1), 0) / len(benchmark)
 
 
 def wrong_share(portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> float:

@@ -6,6 +6,7 @@ import tomllib
 from tests.truth import ROOT
 
 FORBIDDEN = {
+    "orders": {"limits", "solvers", "data", "studies", "analysis", "present", "ui"},
     "limits": {"solvers", "data", "studies", "analysis", "present", "ui"},
     "solvers": {"data", "studies", "analysis", "present", "ui"},
     "data": {"solvers", "studies", "analysis", "present", "ui"},
@@ -28,6 +29,26 @@ def test_imports_point_one_way():
         banned = ("streamlit", *(f"fsdcore.{name}" for name in above))
         for path in (ROOT / "fsdcore" / layer).rglob("*.py"):
             assert not [name for name in imports(path) if name.startswith(banned)], path
+
+
+def names_an_order(node):
+    return getattr(node, "attr", getattr(node, "id", None)) == "order" or ast.unparse(node).endswith("order.number")
+
+
+def holds_a_number(node):
+    return any(type(getattr(one, "value", None)) is int for one in [node, *getattr(node, "elts", ())])
+
+
+def test_no_code_compares_an_order_with_a_number():
+    """A further order would take some `else` in silence."""
+    found = []
+    for path in (ROOT / "fsdcore").rglob("*.py"):
+        if not {"present", "ui"} & set(path.relative_to(ROOT).parts):
+            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+                sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
+                if any(map(names_an_order, sides)) and any(map(holds_a_number, sides)):
+                    found.append(f"{path}:{node.lineno}")
+    assert not found
 
 
 def test_importing_the_library_loads_no_heavy_package():

@@ -170,11 +170,31 @@ def best_by_modelling(problem, patterns=None):
     return None if best == -np.inf else -best if problem.objective == "min_volatility" else best
 
 
+def third_order_excess(portfolio, benchmark):
+    """The most by which the root of the squared shortfalls passes the benchmark's, and at which level.
+
+    Between two returns the difference of the squares is a parabola, whose top three of its points give.
+    """
+
+    def losses(sample, levels):
+        return (np.maximum(levels[:, None] - sample, 0) ** 2).sum(axis=1)
+
+    knots = np.unique(np.append(portfolio, benchmark))
+    middles, halves = (knots[1:] + knots[:-1]) / 2, np.diff(knots) / 2
+    left, middle, right = (losses(portfolio, at) - losses(benchmark, at) for at in (knots[:-1], middles, knots[1:]))
+    bend = np.minimum(left - 2 * middle + right, -1e-300)
+    levels = np.append(knots, middles + halves * np.clip((left - right) / 2, bend, -bend) / bend)
+    excess = np.sqrt(losses(portfolio, levels)) - np.sqrt(losses(benchmark, levels))
+    return excess.max(), levels[excess.argmax()]
+
+
 def dominates(portfolio, benchmark, order=1):
     """By the definition: compare the CDFs, or the mean shortfalls, at every level that occurs."""
     portfolio, benchmark = np.asarray(portfolio) + 1e-9, np.asarray(benchmark)
     levels = np.append(portfolio, benchmark)[:, None]
     if order == 1:
         return bool(((portfolio <= levels).sum(axis=1) <= (benchmark <= levels).sum(axis=1)).all())
+    if order == 3:
+        return third_order_excess(portfolio, benchmark)[0] <= 1e-15 and portfolio.mean() >= benchmark.mean()
     ours, theirs = (np.maximum(levels - sample, 0).mean(axis=1) for sample in (portfolio, benchmark))
     return bool((ours <= theirs + 1e-15).all())

@@ -26,9 +26,10 @@ from fsdcore.limits.kinds import (
     ShareByName,
     WeightLimit,
 )
+from fsdcore.orders import FIRST, ORDERS, SECOND, Order
 
 MAX_RETURN = 1e6  # Beyond this, rounding errors would exceed the tolerance of the check.
-INVESTORS = {1: "Every investor", 2: "Risk-averse investors"}
+INVESTORS = {order.number: order.label for order in (FIRST, SECOND)}
 OBJECTIVES = {
     "max_return": "Most return",
     "min_volatility": "Least volatility",
@@ -189,6 +190,10 @@ class Terms:
             "turnover up to {}",
         ),
     )
+
+    @property
+    def dominance(self) -> Order:
+        return ORDERS[self.order]
 
     @property
     def trading_limits(self) -> list[str]:

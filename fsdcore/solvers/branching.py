@@ -93,7 +93,7 @@ class Branching:
         sizes, undecided = np.abs(weights), node.undecided
         too_many, too_small = (sizes > 0).sum() > rules.max_holdings, (sizes > 0) & (sizes < rules.smallest - _DUST)
         off_steps = np.abs(weights - rules.on_steps(weights))
-        if model.order == 2 and not (too_many or too_small.any() or off_steps.max() > _DUST):
+        if model.order.convex and not (too_many or too_small.any() or off_steps.max() > _DUST):
             if not (self._search.offer(weights) or rules.step):
                 self._settle(*model.holding(weights))
             if ceiling <= self._to_beat:
@@ -103,7 +103,7 @@ class Branching:
             above = float(rules.steps_up(weights[asset]))
             ranges = [(-np.inf, float(rules.on_steps(np.array(above - rules.step))), False), (above, np.inf, False)]
         elif undecided.any() and (rules.smallest or (undecided | node.held).sum() > rules.max_holdings):
-            doubtful = too_small if too_small.any() and model.order == 2 and not too_many else undecided
+            doubtful = too_small if too_small.any() and model.order.convex and not too_many else undecided
             asset = int(np.where(doubtful & undecided, sizes + 1, 1.0 * undecided).argmax())
             sides = [(rules.smallest, np.inf), (-np.inf, -rules.smallest)] if rules.smallest else [(-np.inf, np.inf)]
             ranges = [(0.0, 0.0, False), *((low, high, True) for low, high in sides)]
@@ -137,7 +137,7 @@ class Branching:
             return -np.inf
         relaxation = SecondOrder(part, offers=True)
         relaxation.solve()
-        if model.order == 1 and not part.settled:
+        if not model.order.convex and not part.settled:
             self._leaves += 4 ** max(len(assets) - 4, 0)
             Prover(part, relaxation).advance(LEAF_BOXES, LEAF_NODES)
         return -np.inf if part.settled else part.bound

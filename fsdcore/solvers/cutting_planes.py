@@ -9,7 +9,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from fsdcore import dominance
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.solvers.conic import snap, solve_conic
@@ -40,6 +39,7 @@ class SecondOrder:
         """With `offers`, the points met may become the answer. `work` caps that of the programme."""
         self._search, self._offers, self._work = search, offers, work
         model = self._model = search.model
+        self._order = model.order.relaxed
         self._counts = np.arange(1, model.periods + 1)
         self._depth_scale = np.sqrt(self._counts)  # A mean of more periods moves less.
         self._tail_means = model.target.cumsum() / self._counts
@@ -264,10 +264,10 @@ class SecondOrder:
             self._idle = self._idle[kept]
 
     def _leads(self, point: Array) -> Array:
-        return dominance.leads(self._model.returns @ point[:-1], self._model.target, order=2) - point[-1]
+        return self._order.leads_of_sorted(np.sort(self._model.returns @ point[:-1]), self._model.target) - point[-1]
 
     def _with_margin(self, weights: Array) -> Array:
-        return np.append(weights, dominance.margin(self._model.returns @ weights, self._model.target, 2))
+        return np.append(weights, self._order.margin(self._model.returns @ weights, self._model.target))
 
     def _offer(self, point: Array) -> bool:
         return self._offers and self._search.offer(point[:-1])

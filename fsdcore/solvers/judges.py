@@ -35,7 +35,6 @@ class Goal:
         """`span` is about what the objective can gain. Below 1, `warmth` begins the cooling part of the way down."""
         self._objective, self._order = model.objective, model.order
         self._target = model.target.astype(np.float32)
-        self._counts = np.arange(1, model.periods + 1, dtype=np.float32)
         self._mean = np.full(model.periods, 1 / model.periods, np.float32)
         tracking = model.objective.tracking
         self._rival = (model.benchmark * tracking).astype(np.float32)
@@ -65,9 +64,7 @@ class Goal:
         )
 
     def _shortfalls(self, earned: Array) -> Array:
-        gaps = np.sort(earned, axis=1)
-        np.subtract(self._target, gaps, out=gaps)
-        return gaps if self._order == 1 else gaps.cumsum(axis=1) / self._counts
+        return -self._order.leads_of_sorted(np.sort(earned), self._target)
 
 
 class WrongShare:

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from fsdcore.check import TOLERANCE
-from fsdcore.dominance import Array, leads
+from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
 from fsdcore.solvers.cutting_planes import SecondOrder
 from fsdcore.solvers.search import PROOF_GAP, Search
@@ -117,7 +117,7 @@ class _Lattice:
         search, model = self._search, self._search.model
         weights = np.empty_like(units)
         weights[:, self._order] = units / self._units
-        margins = leads(weights @ model.returns.T, model.target, model.order).min(axis=1)
+        margins = model.order.leads(weights @ model.returns.T, model.target).min(axis=1)
         if search.best is None:
             search.offer(weights[margins.argmax()])
         weights, values = weights[margins >= -self._slack], margins[margins >= -self._slack]

@@ -10,10 +10,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fsdcore import dominance
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
 from fsdcore.limits.rounding import Nearby
+from fsdcore.orders import Order
 from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of
 
 
@@ -46,7 +46,7 @@ class Model:
     means: Array  # (N,)
     rules: Limits  # All the limits, the discrete ones too.
     objective: Objective
-    order: int
+    order: Order
     scale: float  # What every return was divided by.
 
     @classmethod
@@ -61,7 +61,7 @@ class Model:
             means=returns.mean(axis=0) / scale,
             rules=limits_of(problem),
             objective=Objective.of(problem),
-            order=problem.order,
+            order=problem.dominance,
             scale=scale,
         )
 
@@ -132,7 +132,7 @@ class Model:
         return replace(self, objective=Objective(margin=True))
 
     def margin(self, weights: Array) -> float:
-        return dominance.margin(self.returns @ weights, self.target, self.order)
+        return self.order.margin(self.returns @ weights, self.target)
 
     def value(self, weights: Array) -> float:
         return self.margin(weights) if self.objective.margin else float(self.tangent(weights)[:-1] @ weights)

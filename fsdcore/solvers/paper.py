@@ -79,7 +79,7 @@ def _violation_and_subgradient(model: Model, weights: Array) -> tuple[float, Arr
     returns = model.returns @ weights
     worst_first = returns.argsort()
     shortfalls = model.target - returns[worst_first]
-    if model.order == 1:
+    if not model.order.convex:
         violated = shortfalls > 0.1 * TOLERANCE / model.scale
         periods, total = worst_first[violated], shortfalls[violated].sum()
     else:

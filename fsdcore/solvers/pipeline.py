@@ -149,17 +149,17 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
 
 def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
-    if (model.order == 1 or model.rules.discrete) and model.assets > SMALL and effort.paired:
+    if (not model.order.convex or model.rules.discrete) and model.assets > SMALL and effort.paired:
         second_core.wake()
     if not search.offer(first) and model.limits.leave_no_choice:
         search.proved_infeasible = True
         return
     rays.find_ray(search)
-    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (1 if model.order == 1 else 8))
+    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (8 if model.order.convex else 1))
     relaxation.solve()
     if model.rules.discrete:
         _discrete(search, relaxation, first, effort, seed)
-    elif model.order == 1 and not search.settled:
+    elif not model.order.convex and not search.settled:
         _first_order(search, relaxation, effort, seed)
 
 
@@ -207,12 +207,12 @@ def _discrete(search: Search, relaxation: SecondOrder, first: Array, effort: Eff
     def prove() -> None:
         if portfolios(model.rules) <= LIKELY_PRUNED * effort.lattice:
             try_every_step(search, relaxation, effort.lattice)
-        suits = model.order == 2 or (not model.rules.step and supports(model.rules) <= effort.branching / 4)
+        suits = model.order.convex or (not model.rules.step and supports(model.rules) <= effort.branching / 4)
         if suits and not (search.settled or search.proved_infeasible):
             Branching(search, relaxation).run(effort.branching)
 
     # After a first answer, which lets the proof drop more.
-    stages.insert(1 if few or model.order == 2 else len(_NORMAL_WALKS), prove)
+    stages.insert(1 if few or model.order.convex else len(_NORMAL_WALKS), prove)
     for stage in [walks.begin, *stages]:
         if not (search.settled or search.proved_infeasible):
             stage()

@@ -8,7 +8,6 @@ from dataclasses import fields
 import numpy as np
 import pandas as pd
 
-from fsdcore import dominance
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
@@ -80,7 +79,7 @@ class Search:
         if self.best is None and check.within_limits(weights):
             if self.closest is None or check.margin(weights) > check.margin(self.closest):
                 self.closest = weights
-            if self.model.order == 1 and (share := check.wrong_share(weights)) < self.least_share:
+            if not self.model.order.convex and (share := check.wrong_share(weights)) < self.least_share:
                 self.almost, self.least_share = weights, share
         return False
 
@@ -111,7 +110,7 @@ class Search:
             best_value=self._as_stated(self.best_value),
             bound=self._stated_bound(),
             current_return=float(returns.mean()) * model.scale,
-            violation=float(dominance.violation(returns, model.target, model.order)) * model.scale,
+            violation=float(model.order.violation(returns, model.target)) * model.scale,
         )
         self._history.append(record)
         if self._on_progress is not None:

@@ -49,7 +49,7 @@ class Walk:
         return np.array([*self._polished(np.vstack([met[:1], starts[:1], met]), partial(report, "ordering")), *met])
 
     def _polished(self, met: Array, pause: Callable[[Array], None]) -> Iterator[Array]:
-        if self.model.rules.step or self.model.order == 2:
+        if self.model.rules.step or self.model.order.convex:
             return
         for weights in _with_other_holdings(met, FINALISTS // (3 if self.model.objective.risk else 1)):
             held, convex = self.model.holding(weights)
@@ -89,7 +89,7 @@ class Walks:
             other = self._walk(model, self._goal(1.0), self._starts, steps)
         found = self._run(hot, other) if self._paired or self._round > 1 else self._run(hot)
         self._finalists = np.array(_with_other_holdings(found, FINALISTS))
-        self._improve(self._finalists if model.order == 2 else self._finalists[:0])
+        self._improve(self._finalists if model.order.convex else self._finalists[:0])
 
     def come_near(self, steps: int) -> None:
         """If nothing dominates: the largest margin, then the least share on the wrong side. Either may end inside."""
@@ -97,10 +97,10 @@ class Walks:
         widest = model.for_margin()
         starts = np.array([one for one in (search.closest, search.almost, *self._starts) if one is not None])
         walks = [self._walk(widest, Goal(widest, 0.5), starts, steps)]
-        if model.order == 1:
+        if not model.order.convex:
             walks.append(self._walk(model, WrongShare(model), starts, steps))
         found = self._run(*walks)
-        if model.order == 2:
+        if model.order.convex:
             self._improve(np.array(_with_other_holdings(found, 2)))
 
     def _run(self, *walks: Walk) -> Array:
@@ -129,7 +129,7 @@ class Walks:
         for weights in candidates[: 0 if model.rules.step else None]:
             held, convex = model.holding(weights)
             part = Part(search, held, convex, "ordering")
-            if len(held) > 1 and model.order == 2:
+            if len(held) > 1 and model.order.convex:
                 SecondOrder(part, offers=True, work=4e8).solve()
             elif len(held) > 1:
                 part.offer(polish(convex, weights[held], partial(search.report_next, "ordering", weights), 6))
@@ -150,7 +150,7 @@ class Walks:
         """Where the discrete limits bind little, the solver for convex limits finds the better start."""
         model = self._model
         holdings = int((np.abs(self._optimum) > 1e-6).sum())
-        if model.order == 2 or model.assets < 3:
+        if model.order.convex or model.assets < 3:
             return self._walk(model, self._goal(WARM), self._starts[:1], steps)
         movable = np.sort(self._favoured[: int(1.5 * holdings) + 18])
         size = model.periods * (1 + len(movable) / 100) / 340

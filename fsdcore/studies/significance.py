@@ -8,6 +8,7 @@ import numpy as np
 from fsdcore import dominance
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
+from fsdcore.orders import FIRST, ORDERS
 
 RESAMPLES = 999
 LEVEL = 0.05
@@ -47,7 +48,7 @@ def weigh_evidence(portfolio: Array, benchmark: Array) -> Evidence:
     differ = np.abs(dominance.rank_gaps(portfolio, benchmark)).mean() > TOLERANCE
     return Evidence(
         periods=len(benchmark),
-        dominates=dominance.margin(portfolio, benchmark, 1) >= -TOLERANCE,
+        dominates=FIRST.margin(portfolio, benchmark) >= -TOLERANCE,
         wrong_share=dominance.wrong_share(portfolio, benchmark, TOLERANCE) if differ else None,
         tests=dominance_tests(portfolio, benchmark) if len(benchmark) >= FEWEST_PERIODS else (),
     )
@@ -100,5 +101,5 @@ def dominance_tests(
 def surviving_share(portfolio: Array, benchmark: Array, order: int, *, resamples: int = 1_000, seed: int = 0) -> float:
     """The share of block resamples of the periods in which the portfolio still dominates."""
     batches = block_resamples(len(benchmark), resamples, seed)
-    leads = (dominance.leads(portfolio[batch], benchmark[batch], order).min(axis=1) for batch in batches)
+    leads = (ORDERS[order].leads(portfolio[batch], benchmark[batch]).min(axis=1) for batch in batches)
     return sum(int((lead >= -TOLERANCE).sum()) for lead in leads) / resamples

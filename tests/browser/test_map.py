@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from fsdcore import dominance
+from fsdcore.orders import ORDERS
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.subject import Choice, Subject
 from tests.browser import driver
@@ -106,8 +107,8 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
             ours, theirs = problem.returns.to_numpy() @ weights, problem.benchmark.to_numpy()
             expected = [
                 ours.mean(),
-                *(dominance.margin(ours, theirs, order) for order in (1, 2)),
-                dominance.violation(ours, theirs + problem.margin, problem.order),
+                *(ORDERS[order].margin(ours, theirs) for order in (1, 2)),
+                problem.dominance.violation(ours, theirs + problem.margin),
                 dominance.wrong_share(ours, theirs + max(problem.margin, 0), 1e-10),
                 check.within_limits(weights),
                 check.passes(weights) and check.margin(weights) >= -1e-10,

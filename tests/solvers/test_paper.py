@@ -3,7 +3,8 @@ import itertools
 import numpy as np
 import pytest
 
-from fsdcore import Problem, Status, dominance, solve
+from fsdcore import Problem, Status, solve
+from fsdcore.orders import ORDERS
 from tests import truth
 
 
@@ -23,7 +24,7 @@ def test_each_step_is_the_printed_formula(order):
     path, kinds = result.path.to_numpy(), set()
 
     def violation(weights):
-        return dominance.violation(returns @ weights, benchmark, order)
+        return ORDERS[order].violation(returns @ weights, benchmark)
 
     for here, there in itertools.pairwise(path):
         kinds.add(inside := violation(here) == 0)

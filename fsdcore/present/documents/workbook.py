@@ -8,10 +8,10 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from fsdcore import dominance
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
+from fsdcore.orders import ORDERS
 from fsdcore.present.buy.exhibits import exhibits
 from fsdcore.present.documents.buying import add_exhibit
 from fsdcore.present.find import sentences
@@ -122,7 +122,7 @@ def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
     for column, head in enumerate(heads):
         sheet.write_string(_FIRST_RANK - 2, column, head, looks["head"])
     ours, theirs = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    leads, last = dominance.leads(ours, theirs, order), _FIRST_RETURN + periods - 1
+    leads, last = ORDERS[order].leads(ours, theirs), _FIRST_RETURN + periods - 1
     for at, row in enumerate(range(_FIRST_RANK, _FIRST_RANK + periods)):
         cells = (
             (f"=SMALL(Returns!$B${_FIRST_RETURN}:$B${last},A{row})", ours[at]),

@@ -11,6 +11,7 @@ from fsdcore import dominance
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import period_name
 from fsdcore.dominance import Array
+from fsdcore.orders import ORDERS
 from fsdcore.problem import Problem
 from fsdcore.result import Result
 from fsdcore.solvers.search import OPTIMALITY_GAP
@@ -91,7 +92,7 @@ class Comparison:
 
 def shown_leads(portfolio: Array, benchmark: Array, order: int) -> Array:
     """By rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
-    leads = dominance.leads(portfolio, benchmark, order)
+    leads = ORDERS[order].leads(portfolio, benchmark)
     return np.where(np.abs(leads) <= TOLERANCE, 0.0, leads)
 
 

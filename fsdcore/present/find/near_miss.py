@@ -6,6 +6,7 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.check import TOLERANCE
+from fsdcore.orders import SECOND
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.sentences import rival_phrase
 from fsdcore.present.text import count, percents_apart, round_down
@@ -48,7 +49,7 @@ def objection(nearest: Comparison) -> str:
     ours, theirs = nearest.portfolio, nearest.bar
     period, rival = nearest.period, rival_phrase(nearest.problem)
     if nearest.problem.order == 2:
-        worst = int(dominance.leads(ours, theirs, order=2).argmin()) + 1
+        worst = int(SECOND.leads(ours, theirs).argmin()) + 1
         mine, other = percents_apart(*(float(np.sort(side)[:worst].mean()) for side in (ours, theirs)))
         which = f"the worst {period}" if worst == 1 else f"the average of the worst {count(worst, period)}"
         figures = f"That was {other} for {rival}, and {mine} for this mix."

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fsdcore import dominance
 from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.map import sentences
@@ -84,7 +83,7 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
 
     traces, returns = [], weights_at(grid) @ trio.plane.returns.T
     if "distance" in layers:
-        values = dominance.violation(returns, problem.benchmark.to_numpy() + problem.margin, problem.order)
+        values = problem.dominance.violation(returns, problem.benchmark.to_numpy() + problem.margin)
         traces.append(contour("Distance", values, style.faded(style.VIOLATION, 0.6), labelled(style.VIOLATION)))
     if "almost" in layers:
         shares = wrong_shares(trio.plane.gaps(grid), problem.margin)

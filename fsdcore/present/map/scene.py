@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from fsdcore import dominance
 from fsdcore.analysis.file.map_forms import Layer
 from fsdcore.dominance import Array
 from fsdcore.present import style
@@ -147,7 +146,7 @@ def _lead_range(asked: TrioMap) -> dict[str, float]:
     """From a tolerance at which the region is wide, to just past the lead at which it vanishes."""
     problem = asked.problem
     benchmark, point = problem.benchmark.to_numpy(), asked.focus if asked.widest is None else asked.widest
-    widest = dominance.margin(asked.returns_at(point), benchmark, problem.order)
+    widest = problem.dominance.margin(asked.returns_at(point), benchmark)
     room = max(abs(widest), 0.1 * float(benchmark.std()), 1e-5)
     low, high = min(widest, problem.margin, 0) - room, max(widest, problem.margin, 0) + 0.25 * room
     step = float(f"{round_down((high - low) / 200, figures=1):.1g}")

@@ -56,7 +56,7 @@ def _picture(plane: Plane, point: Array, found: bool) -> Image.Image:
     pixels[..., 3] = 10 + 16 * np.floor(7.99 * (heights - heights.min()) / (np.ptp(heights) or 1))
     for depth, level in enumerate(BANDS, 1):
         pixels[shares <= level] = (*ImageColor.getrgb(AMBER), 50 * depth)
-    pixels[enlarged(margins(gaps, problem.order)) >= problem.margin] = (*ImageColor.getrgb(style.PORTFOLIO), 255)
+    pixels[enlarged(margins(gaps, problem)) >= problem.margin] = (*ImageColor.getrgb(style.PORTFOLIO), 255)
     image = Image.fromarray(pixels)
     pen = ImageDraw.Draw(image)
     pen.polygon(list(map(pixel, TRIANGLE)), outline=style.NEUTRAL, width=3)

@@ -82,6 +82,7 @@ def wrong_shares(gaps: Array, margin: float) -> Array:
     return -np.minimum(gaps, 0).sum(axis=-1) / np.maximum(np.abs(gaps).sum(axis=-1), TOLERANCE)
 
 
-def margins(gaps: Array, order: int) -> Array:
-    ranks = np.arange(1, gaps.shape[-1] + 1, dtype=gaps.dtype)
-    return (gaps if order == 1 else gaps.cumsum(axis=-1) / ranks).min(axis=-1)
+def margins(gaps: Array, problem: Problem) -> Array:
+    """For gaps of shape (..., T), in the problem's order."""
+    benchmark = np.sort(problem.benchmark.to_numpy(gaps.dtype))
+    return problem.dominance.leads_of_sorted(gaps + benchmark, benchmark).min(axis=-1)

@@ -11,6 +11,7 @@ import shapely
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
+from fsdcore.orders import SECOND
 from fsdcore.problem import Problem
 from fsdcore.solvers.blas import one_thread
 from fsdcore.studies.map.allowed import Allowed
@@ -42,8 +43,8 @@ class TrioMap:
             allowed = Allowed.of(plane)
             extra = TRIANGLE if known is None else np.vstack([known, TRIANGLE])
             outer = [regions.second_order] if len(regions.second_order) else []
-            second = _best(replace(plane, problem=replace(problem, order=2)), allowed, outer, extra)
-            best = second if problem.order == 2 else _best(plane, allowed, regions.cells, extra)
+            second = _best(replace(plane, problem=replace(problem, order=SECOND.number)), allowed, outer, extra)
+            best = second if problem.dominance == SECOND else _best(plane, allowed, regions.cells, extra)
         return cls(plane, regions, allowed, best, second)
 
     @property
@@ -54,7 +55,7 @@ class TrioMap:
     def cells(self) -> list[Array]:
         """Convex polygons that tile the region of the problem's order."""
         outer = self.regions.second_order
-        return self.regions.cells if self.problem.order == 1 else [outer] if len(outer) else []
+        return self.regions.cells if not self.problem.dominance.convex else [outer] if len(outer) else []
 
     @property
     def open_ended(self) -> bool:
@@ -68,14 +69,14 @@ class TrioMap:
         with the largest margin. None if the limits allow no point."""
         if self.best is not None:
             return None
-        if self.problem.order == 2 or self.problem.margin < 0:
+        if self.problem.dominance.convex or self.problem.margin < 0:
             return self.widest
         return self._least(lambda gaps: wrong_shares(gaps, self.problem.margin))
 
     @cached_property
     def widest(self) -> Array | None:
         """The allowed point found with the largest margin."""
-        return self._least(lambda gaps: -margins(gaps, self.problem.order))
+        return self._least(lambda gaps: -margins(gaps, self.problem))
 
     @property
     def focus(self) -> Array:
@@ -147,7 +148,7 @@ def _best(plane: Plane, allowed: Allowed, cells: list[Array], extra: Array) -> A
     points = points[np.argsort(-(weights_at(points) @ means).round(13), kind="stable")]
     for batch in np.array_split(points, len(points) // 200 + 1):
         rounding = 1e-5 * np.abs(plane.returns).max() * np.abs(weights_at(batch)).sum(axis=1) + TOLERANCE
-        for point in batch[margins(plane.gaps(batch), problem.order) >= problem.margin - rounding]:
+        for point in batch[margins(plane.gaps(batch), problem) >= problem.margin - rounding]:
             if plane.check.passes(plane.weights(point)):
                 return point
     return None

@@ -11,7 +11,7 @@ from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
 from fsdcore.problem import Problem, limits_of
 from fsdcore.solvers.blas import one_thread
-from fsdcore.studies.map.plane import margins, plane_of_assets, wrong_shares
+from fsdcore.studies.map.plane import plane_of_assets, wrong_shares
 from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 
@@ -77,14 +77,14 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
     size = max(_BATCH // (trials.shape[1] * len(periods)), 1)
     for first in range(0, len(trios), size):
         batch = slice(first, first + size)
-        gaps = trials[batch] @ values[trios[batch]]
-        gaps.sort()
-        gaps -= target
-        margin = margins(gaps, problem.order)
-        if problem.order == 2:
+        earned = trials[batch] @ values[trios[batch]]
+        earned.sort()
+        leads = problem.dominance.leads_of_sorted(earned, target)
+        margin = leads.min(axis=-1)
+        if problem.dominance.convex:
             costs[batch] = -margin
         else:
-            net, area = gaps.sum(axis=-1), np.abs(gaps).sum(axis=-1)
+            net, area = leads.sum(axis=-1), np.abs(leads).sum(axis=-1)
             costs[batch] = np.where(margin >= 0, -margin, (area - net) / np.maximum(2 * area, 1e-20))
     excess = _excess(limits_of(problem), trios, trials)
     costs = np.where(excess > 1e-6, 1 + excess, costs)

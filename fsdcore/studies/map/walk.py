@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from fsdcore import dominance
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem
@@ -59,7 +58,7 @@ def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
         points=weights[steps, :2],
         dominating=dominating[steps].tolist(),
         means=returns[steps].mean(axis=1),
-        distances=dominance.violation(returns[steps], problem.benchmark.to_numpy() + problem.margin, problem.order),
+        distances=problem.dominance.violation(returns[steps], problem.benchmark.to_numpy() + problem.margin),
         bound=bound,
         arrived=bool(records.size),
     )

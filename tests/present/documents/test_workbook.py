@@ -8,7 +8,6 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fsdcore import dominance
 from fsdcore.present.documents.workbook import workbook
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import weights_csv
@@ -47,7 +46,7 @@ def test_libreoffice_recalculates_the_check(tmp_path):
             answer.result.problem,
         )
         earned = problem.returns.to_numpy() @ (typed or Comparison.of(answer.result).weights)
-        leads = dominance.leads(earned, problem.benchmark.to_numpy(), problem.order)
+        leads = problem.dominance.leads(earned, problem.benchmark.to_numpy())
         assert (book["Weights"]["A1"].value, book["Check"]["A1"].value) == (said, said), number
         assert [cell.value for cell in book["Check"]["E"][4:]] == pytest.approx(leads, abs=1e-12)
         assert [cell.value for cell in book["Weights"]["A"][8:]] == NAMES

@@ -3,8 +3,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import pytest
 
-from fsdcore import Problem, dominance, solve
+from fsdcore import Problem, solve
 from fsdcore.data.dataset import Dataset
+from fsdcore.orders import FIRST
 from fsdcore.present.data.coverage import coverage_figure
 from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
@@ -35,8 +36,8 @@ def test_the_cdfs_are_exact_steps(crossing):
 
 def test_the_shaded_areas_are_the_violations_each_way(crossing):
     shown = traces(distributions.cdf_figure(crossing))
-    assert shoelace(shown["Behind"]) == pytest.approx(dominance.violation(crossing.portfolio, crossing.benchmark, 1))
-    assert shoelace(shown["Ahead"]) == pytest.approx(dominance.violation(crossing.benchmark, crossing.portfolio, 1))
+    assert shoelace(shown["Behind"]) == pytest.approx(FIRST.violation(crossing.portfolio, crossing.benchmark))
+    assert shoelace(shown["Ahead"]) == pytest.approx(FIRST.violation(crossing.benchmark, crossing.portfolio))
 
 
 def test_crossings_are_marked_and_ties_are_not():

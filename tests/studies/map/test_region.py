@@ -3,6 +3,7 @@ import pytest
 import shapely
 
 from fsdcore import Problem, dominance, solve
+from fsdcore.orders import ORDERS
 from fsdcore.studies.map.region import find_regions, weights_at
 from fsdcore.studies.map.trio_map import map_trio
 from fsdcore.studies.map.walk import walk
@@ -24,7 +25,7 @@ def test_random_points_are_inside_exactly_when_they_dominate(trio, us_year):
     for order, shape in ((1, shapely.MultiPolygon(regions.pieces)), (2, shapely.Polygon(regions.second_order))):
         low, high = np.reshape(shape.bounds, (2, 2))
         points = rng.uniform(low - 0.05, high + 0.05, (20_000, 2))
-        dominating = dominance.violation(weights_at(points) @ returns.T, benchmark, order) == 0
+        dominating = ORDERS[order].violation(weights_at(points) @ returns.T, benchmark) == 0
         assert dominating.any()
         assert (shapely.contains_xy(shape, *points.T) == dominating).all()
 

@@ -39,7 +39,11 @@ Fits = dict[str, Fit]  # By strategy.
 
 def solved_strategies(terms: Terms) -> list[str]:
     """The question itself, each main goal that is not its own, and the same for second order."""
-    return [PORTFOLIO, *(goal for goal in MAIN_GOALS if goal != terms.objective), *[SECOND_ORDER] * (terms.order == 1)]
+    return [
+        PORTFOLIO,
+        *(goal for goal in MAIN_GOALS if goal != terms.objective),
+        *[SECOND_ORDER] * (not terms.dominance.convex),
+    ]
 
 
 def asked_of(strategy: str, problem: Problem) -> Problem:

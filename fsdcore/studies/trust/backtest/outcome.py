@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsdcore import dominance
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.errors import InputError
 from fsdcore.studies.significance import Evidence, weigh_evidence
@@ -124,7 +123,7 @@ class Backtest:
                     later_lead=float((ours - theirs).mean()) if len(later) else np.nan,
                     # Holding the benchmark itself is no evidence either way.
                     dominated_later=bool(
-                        own and len(later) and dominance.margin(ours, theirs, self.order) >= -TOLERANCE
+                        own and len(later) and self.timeline.terms.dominance.margin(ours, theirs) >= -TOLERANCE
                     ),
                 )
             )

@@ -1,0 +1,51 @@
+"""What every order of dominance knows."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from fsdcore.dominance import Array
+
+
+@dataclass(frozen=True)
+class Order(ABC):
+    """Samples are equally likely returns of shape (..., T), so that many portfolios go in one call.
+
+    Copies are equal but not identical, as after pickling: compare with `==`.
+    """
+
+    number: ClassVar[int]
+    convex: ClassVar[bool]
+    """Whether a mix of dominating portfolios always dominates."""
+    name: ClassVar[str]
+    investors: ClassVar[str]
+    """Completes "... would have preferred this mix"."""
+    label: ClassVar[str]
+    """For a menu."""
+
+    @property
+    def relaxed(self) -> "Order":
+        """The strictest convex order that this one implies. Its optimum is a bound."""
+        return self
+
+    def leads(self, portfolio: Array, benchmark: Array) -> Array:
+        """One for each rank, in the units of a return. The portfolio dominates when none is below zero."""
+        return self.leads_of_sorted(np.sort(portfolio), np.sort(benchmark))
+
+    @abstractmethod
+    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+        """`leads`, for samples that go from worst to best."""
+
+    @abstractmethod
+    def violation(self, portfolio: Array, benchmark: Array) -> Array:
+        """How far the portfolio is from dominating: zero exactly when it does."""
+
+    def margin(self, portfolio: Array, benchmark: Array) -> float:
+        """The largest number that can be added to every benchmark return with dominance intact."""
+        return float(self.leads(portfolio, benchmark).min())
+
+    def dominates(self, portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> bool:
+        """A tie counts."""
+        return self.margin(portfolio, benchmark) >= -tolerance

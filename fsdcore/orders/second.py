@@ -1,0 +1,21 @@
+"""Second order: the mean of the k worst returns is at least the benchmark's, for every k."""
+
+import numpy as np
+
+from fsdcore.dominance import Array, rank_gaps
+from fsdcore.orders.order import Order
+
+
+class SecondOrder(Order):
+    number, convex = 2, True
+    name, investors, label = "second order", "every risk-averse investor", "Risk-averse investors"
+
+    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+        """Over the k worst periods."""
+        gaps = portfolio - benchmark
+        return gaps.cumsum(axis=-1) / np.arange(1, gaps.shape[-1] + 1, dtype=gaps.dtype)
+
+    def violation(self, portfolio: Array, benchmark: Array) -> Array:
+        """The paper's h: the most by which the area under the portfolio's CDF passes the benchmark's."""
+        gaps = rank_gaps(portfolio, benchmark)
+        return np.maximum(-gaps.cumsum(axis=-1).min(axis=-1), 0) / gaps.shape[-1]
