@@ -73,7 +73,7 @@ def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
         ("max_group_weight", limits.groups, totals, limits.group_upper, 1),
     ):
         for at in np.flatnonzero(side * (values - bounds) > TOLERANCE):
-            yield Breach(keyword, float(values[at]), float(bounds[at]), str(names[at]))
+            yield Breach(keyword, float(values[at]), float(bounds[at]), str(names[int(at)]))
     sizes, step = np.abs(weights), limits.step
     off_step = np.abs(sizes - step * np.maximum(np.rint(sizes / step), 1)) if step else np.zeros_like(sizes)
     for keyword, limit, misses in (
@@ -81,7 +81,7 @@ def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
         ("weight_step", step, off_step),
     ):
         for at in np.flatnonzero((weights != 0) & (misses > TOLERANCE)):
-            yield Breach(keyword, float(weights[at]), limit, str(assets[at]))
+            yield Breach(keyword, float(weights[at]), limit, str(assets[int(at)]))
     for keyword, value in (
         ("max_short", -float(np.minimum(weights, 0).sum())),
         ("max_holdings", float(np.count_nonzero(weights))),
