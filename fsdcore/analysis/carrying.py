@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from fsdcore.analysis.cash import cash_name
 from fsdcore.analysis.question import Question, at_frequency
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import window
@@ -39,6 +40,28 @@ def to_frequency(question: Question, frequency: str | None) -> Carried:
 
 def to_data(question: Question, data: Dataset) -> Carried:
     """What the user chose is kept. What they left as usual follows the new data."""
+    if (cash := question.dataset.cash) is None:
+        return _to_data(question, data)
+    carried = _to_data(question.with_cash(None), data)
+    if cash_name(data) != cash:
+        reason = "a column called Cash came or went"
+    else:
+        try:
+            moved = carried.question.with_cash(question.cash)
+        except InputError:
+            reason = "this data does not say how many of its periods make a year"
+        else:
+            if cash not in question.selection.assets:
+                moved = moved.choosing(assets=carried.question.selection.assets)
+            columns = question.selection.benchmark_columns
+            if cash in columns and set(columns) <= set(moved.dataset.columns):
+                moved = moved.choosing(benchmark=question.selection.benchmark)
+            return Carried(moved, carried.notes)
+    moved = replace(carried.question, terms=carried.question.terms.without([cash]))
+    return Carried(moved, [*carried.notes, f"{cash} at a fixed rate was left out, as {reason}."])
+
+
+def _to_data(question: Question, data: Dataset) -> Carried:
     notes: list[str] = []
     try:
         at_frequency(data, question.frequency)

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, Self
 from weakref import WeakKeyDictionary
 
+from fsdcore.analysis.cash import cash_name, with_cash
 from fsdcore.analysis.faults import require_in_range
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
@@ -13,6 +14,7 @@ from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio
 from fsdcore.data.selection import CASH, Holdings, Mix, Period, Selection, period_at, start_of_last, window
 from fsdcore.errors import InputError, list_names
+from fsdcore.limits.kinds import share_text
 from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.solvers.options import SearchOptions
@@ -21,6 +23,7 @@ from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 USUAL_PERIODS = 260
 WINDOW, SEARCH = "the window", "the search settings"
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
+_with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary()
 
 
 class Part(StrEnum):
@@ -53,6 +56,8 @@ class Question:
     """What daily returns are compounded into."""
     mine: MyPortfolio = field(default_factory=MyPortfolio)
     """As it was entered. `holding` keeps the benchmark and the current weights in step with it."""
+    cash: float | None = None
+    """The yearly rate of a column that `dataset` has and `data` lacks. `with_cash` sets it."""
 
     @classmethod
     def usual(cls, data: Dataset, frequency: str | None = None) -> Self:
@@ -64,7 +69,28 @@ class Question:
 
     @property
     def dataset(self) -> Dataset:
-        return at_frequency(self.data, self.frequency)
+        """The data at the question's frequency, and with its cash."""
+        dataset = at_frequency(self.data, self.frequency)
+        if self.cash is None:
+            return dataset
+        known = _with_cash.setdefault(dataset, {})
+        if self.cash not in known:
+            known[self.cash] = with_cash(dataset, self.cash)
+        return known[self.cash]
+
+    @property
+    def cash_in_use(self) -> float | None:
+        """The rate, if cash is an asset or in the benchmark."""
+        return self.cash if self.dataset.cash in (*self.selection.assets, *self.selection.benchmark_columns) else None
+
+    def with_cash(self, rate: float | None) -> Self:
+        """With cash among the assets, or without it. Limits on it are kept. Raises InputError."""
+        name, rival, question = cash_name(self.data), self.selection.benchmark, replace(self, cash=rate)
+        if rate is not None:
+            return question.choosing(assets=(*self.selection.assets, name))
+        if isinstance(rival, tuple):
+            rival = tuple((CASH if held == name else held, weight) for held, weight in rival)
+        return question.choosing(benchmark=(self.data.benchmark or Mix.EQUAL_WEIGHT) if rival == name else rival)
 
     @property
     def period(self) -> str:
@@ -77,13 +103,21 @@ class Question:
 
     @property
     def active_terms(self) -> Terms:
-        return self.terms.without(set(self.data.columns) - set(self.selection.assets))
+        """For the chosen assets. If cash is one, it is what the current weights leave uninvested."""
+        cash, assets = cash_name(self.data), set(self.selection.assets)
+        terms = self.terms.without({*self.data.columns, cash} - assets)
+        if cash not in assets or terms.current_weights is None:
+            return terms
+        held = dict(terms.current_weights.items())
+        if (spare := 1 - sum(held.values())) > ROUNDING:
+            held[cash] = held.get(cash, 0.0) + spare
+        return replace(terms, current_weights=held)
 
     def choosing(self, **changes: Any) -> Self:
         """With another selection. The assets keep the data's order, and never include the benchmark."""
         selection = replace(self.selection, **changes)
         chosen = set(selection.assets) - {selection.benchmark}
-        assets = tuple(column for column in self.data.columns if column in chosen)
+        assets = tuple(column for column in self.dataset.columns if column in chosen)
         return replace(self, selection=replace(selection, assets=assets))
 
     def asking(self, **changes: Any) -> Self:
@@ -104,7 +138,7 @@ class Question:
             return self.mine
         rival, current = self.selection.benchmark, self.terms.current_weights
         pairs = current.items() if current is not None else rival if isinstance(rival, tuple) else ()
-        weights = {str(name): weight for name, weight in pairs if name != CASH}
+        weights = {str(name): weight for name, weight in pairs if name not in (CASH, self.dataset.cash)}
         return replace(MyPortfolio.of_weights(weights), prices=self.mine.prices) if weights else self.mine
 
     def holding(self, mine: MyPortfolio) -> Self:
@@ -191,7 +225,20 @@ class Question:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.dataset.notes, *self.selection.notes(self.dataset), *self.sold_outside]
+        return [*self.dataset.notes, *self.about_cash, *self.selection.notes(self.dataset), *self.sold_outside]
+
+    @property
+    def about_cash(self) -> list[str]:
+        """A note, if cash is in use."""
+        if (rate := self.cash_in_use) is None:
+            return []
+        name, rival = self.dataset.cash, self.selection.benchmark
+        note = f"{name} is not from the data: it earns the same every {self.period}, {share_text(rate)} in a year."
+        if isinstance(rival, Mix):
+            note += " It is not part of the equal-weight mix."
+        if name in self.selection.assets and (self.starts_from_mine or isinstance(rival, tuple)):
+            note += f" Whatever your portfolio leaves uninvested counts as {name}."
+        return [note]
 
     @property
     def about_data(self) -> list[str]:
@@ -205,16 +252,18 @@ class Question:
     @property
     def identity(self) -> object:
         """Equal for equal questions."""
-        return self.data, self.frequency, self.selection, self.terms, self.search, self.mine
+        return self.data, self.frequency, self.selection, self.terms, self.search, self.mine, self.cash
 
     def changes_from(self, earlier: "Question", ignoring: Collection[str] = ()) -> list[str]:
         """In words."""
         if self.data.key != earlier.data.key:
             return ["the data"]
         now, before = self.selection, earlier.selection
+        rates = {self.cash_in_use, earlier.cash_in_use} - {None}
         differing = {
-            "the frequency": self.dataset.key != earlier.dataset.key,
+            "the frequency": len({at_frequency(one.data, one.frequency).key for one in (self, earlier)}) > 1,
             "the assets": set(now.assets) != set(before.assets),
+            "the rate of cash": len(rates) > 1,
             "the benchmark": now.benchmark != before.benchmark,
             WINDOW: (self.edges, now.shared_dates) != (earlier.edges, before.shared_dates),
             **dict.fromkeys(self.terms.changes_from(earlier.terms, set(now.assets) & set(before.assets)), True),

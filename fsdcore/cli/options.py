@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from fsdcore import InputError
+from fsdcore.analysis.cash import without_cash
 from fsdcore.analysis.question import Question
 from fsdcore.cli.buying import current_of
 from fsdcore.data.dataset import Dataset
@@ -47,6 +48,7 @@ def add_terms_options(parser: argparse.ArgumentParser) -> None:
         place.add_argument(f"--{flag}", dest=keyword, help=about.replace("%", "%%"), **term.kind.flag())
     shorts.add_argument("--unlimited-shorts", action="store_true", help="Allow any short sales, as in the paper.")
     group.add_argument("--sector-groups", action="store_true", help="Make each sector a group.")
+    group.add_argument("--cash", type=float, metavar="R", help="Add an asset called Cash that earns R a year, as 0.04.")
 
 
 def add_search_options(parser: argparse.ArgumentParser, effort: str) -> None:
@@ -64,14 +66,16 @@ def search_of(options: argparse.Namespace) -> SearchOptions:
 def question_of(
     options: argparse.Namespace, dataset: Dataset, selection: Selection, notes: list[str], *, buys_first: bool = False
 ) -> Question:
-    mine, current = current_of(options, dataset, notes)
+    data = without_cash(dataset)
+    mine, current = current_of(options, data, notes)
     terms = replace(_terms(options, dataset, selection), current_weights=current)
     if buys_first and current is not None:
         notes.append("A backtest starts from cash, so --current was not used.")
         mine, terms = MyPortfolio(), replace(terms, current_weights=None)
     # In a command, a limit on an asset that is not chosen is a mistake.
     outline_of(before_any_purchase(terms) if buys_first else terms, selection.assets)
-    return Question(replace(dataset, notes=(*dataset.notes, *notes)), selection, terms, search_of(options), mine=mine)
+    data = replace(data, notes=(*data.notes, *notes))
+    return Question(data, selection, terms, search_of(options), mine=mine, cash=options.cash)
 
 
 def _terms(options: argparse.Namespace, dataset: Dataset, selection: Selection) -> Terms:
@@ -116,6 +120,7 @@ def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selecti
     notes = []
     if options.assets:
         assets = [name.strip() for name in options.assets.split(",")]
+        assets += [dataset.cash] if dataset.cash and dataset.cash not in (*assets, benchmark) else []
     else:
         left_out = benchmark if isinstance(benchmark, str) else dataset.benchmark
         assets = [column for column in dataset.columns if column != left_out]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from fsdcore import InputError
+from fsdcore.analysis.cash import with_cash
 from fsdcore.cli.buying import without_holdings
 from fsdcore.cli.currencies import add_currency_options, in_one_currency
 from fsdcore.cli.file_flags import add_file_flags, expanded, hints_for
@@ -35,7 +36,8 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
 
 
 def load(options: argparse.Namespace) -> Dataset:
-    return in_one_currency(_read(options), options)
+    dataset, rate = in_one_currency(_read(options), options), getattr(options, "cash", None)
+    return dataset if rate is None else with_cash(dataset, rate)
 
 
 def _read(options: argparse.Namespace) -> Dataset:

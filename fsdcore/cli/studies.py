@@ -80,7 +80,7 @@ def backtest(options: argparse.Namespace) -> None:
     question = flags.question_of(options, dataset, selection, notes, buys_first=True)
     timeline = question.timeline(plan)
     steps = run_backtest(timeline, question.search, Runner(options.workers, options.scheduler))
-    notes, warnings = list(question.data.notes), question.warnings
+    notes, warnings = [*question.data.notes, *question.about_cash], question.warnings
     if gaps := backtest_text.short_gaps(timeline):
         notes.append(f"{gaps} Use --gaps bridge to carry the last price over them.")
     result = follow(steps, "windows", [*remarks(notes, warnings), backtest_text.plan_sentence(timeline)])

@@ -58,7 +58,7 @@ def bad_price(dataset: Dataset, asset: str, dates: pd.Index) -> Alert | None:
 
 def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: pd.Index | None = None) -> list[str]:
     """In sentences, for these assets and periods or for all. An asset gets one for each kind of alert."""
-    chosen = set(dataset.columns if assets is None else assets)
+    chosen = set(dataset.but_cash(dataset.columns if assets is None else assets))
     found = [alert for alert in dataset.alerts if alert.asset in chosen]
     rows = dataset.returns
     if periods is not None and len(periods):

@@ -1,7 +1,7 @@
 """A table of returns, with where it came from and what was done to it."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -42,6 +42,8 @@ class Dataset:
     alerts: tuple[Alert, ...] = ()
     noun: str = "asset"
     """What to call one of its assets."""
+    cash: str | None = None
+    """The column that a question added at a fixed rate. Its prices are only levels: it has no shares."""
 
     @property
     def columns(self) -> list[str]:
@@ -57,6 +59,9 @@ class Dataset:
         digest = hashlib.sha256(repr(self.columns).encode())
         digest.update(pd.util.hash_pandas_object(self.returns).to_numpy().tobytes())
         return digest.hexdigest()[:16]
+
+    def but_cash(self, columns: Iterable[str]) -> list[str]:
+        return [column for column in columns if column != self.cash]
 
     def label(self, column: str) -> str:
         """A code with its company's name, where that is known."""

@@ -15,7 +15,7 @@ from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 Period = date | int
 Holdings = tuple[tuple[str, float], ...]  # Column and weight.
-CASH = "(cash)"  # Among holdings, it needs no column, and earns nothing.
+CASH = "(cash)"  # Among holdings, it needs no column. It earns nothing unless cash is among the assets.
 
 
 class Mix(Enum):
@@ -71,9 +71,10 @@ class Selection:
     def take_from(self, dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
         returns = rows[list(self.assets)]
         if isinstance(self.benchmark, Mix):
-            return returns, returns.mean(axis="columns", skipna=False).rename(self.benchmark.value)
+            members = returns[dataset.but_cash(self.assets)]
+            return returns, members.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
-            return returns, _held(rows, self.benchmark)
+            return returns, _held(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
         if self.benchmark in self.assets:
             raise InputError(
                 f"{self.benchmark} is both the benchmark and an asset. Remove it from the assets, or choose"
@@ -118,12 +119,13 @@ def require_columns(dataset: Dataset, names: Iterable[str]) -> None:
         )
 
 
-def _held(rows: pd.DataFrame, holdings: Holdings) -> pd.Series:
+def _held(rows: pd.DataFrame, holdings: Holdings, cash: str | None) -> pd.Series:
     if not holdings:
         raise InputError("Your portfolio has no holdings yet. Add at least one.")
     total = sum(weight for _, weight in holdings)
     if not abs(total - 1) <= 1e-9:
         raise InputError(f"The weights of your portfolio add up to {100 * total:.9g}%. Make them 100%.")
-    invested = [(name, weight) for name, weight in holdings if weight and name != CASH]
+    named = [(cash if name == CASH else name, weight) for name, weight in holdings]
+    invested = [(name, weight) for name, weight in named if weight and name is not None]
     returns = rows[[name for name, _ in invested]].to_numpy() @ [weight for _, weight in invested]
     return pd.Series(returns, index=rows.index, name="your portfolio")

@@ -25,6 +25,7 @@ def saved_question(question: Question, data: int) -> schema.Question:
         terms=saved_terms(question.terms),
         search=question.search,
         mine=None if question.mine == MyPortfolio() else question.mine,
+        cash=question.cash,
     )
 
 
@@ -42,7 +43,7 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
     rival = opened_benchmark(saved.benchmark)
     selection = Selection(tuple(saved.assets), rival, saved.first, saved.last, saved.shared_dates)
     question = Question(
-        datasets[saved.data], selection, terms, saved.search, saved.frequency, saved.mine or MyPortfolio()
+        datasets[saved.data], selection, terms, saved.search, saved.frequency, saved.mine or MyPortfolio(), saved.cash
     )
     held = [name for name in selection.benchmark_columns if name not in question.mine.sizes]
     require_fit(question.dataset, [*selection.assets, *held], (saved.first, saved.last))

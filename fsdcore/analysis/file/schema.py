@@ -68,6 +68,7 @@ class Question(Struct):
     terms: Terms  # type: ignore[valid-type]
     search: SearchOptions
     mine: MyPortfolio | None = None
+    cash: float | None = None
 
 
 class Answer(Struct):

@@ -49,7 +49,7 @@ def corner_options(question: Question, answer: pd.Series | None, chosen: Sequenc
             options[REST] = Corner(f"Rest of the answer ({len(rest):,})", "the rest of the answer", _scaled(rest))
     if (own := _own(question)) is not None:
         options[OWN] = own
-    options[EQUAL] = Corner("Equal weights", "equal weights", _equal(selection.assets))
+    options[EQUAL] = Corner("Equal weights", "equal weights", _equal(question.dataset.but_cash(selection.assets)))
     sectors, groups = groups_by(data.sectors) or {}, question.terms.groups or {}
     for kind, sets in (("group", groups), ("sector", sectors)):
         for name, members in sets.items():

@@ -34,7 +34,7 @@ class Chooser:
         timeline, assets = self._timeline, self._timeline.market.returns.columns
         start, fit = timeline.starts[len(self.choices)], fits.get(self._strategy, Fit(SKIPPED, None))
         fallback = timeline.plan.fallback if self._solves else "previous"
-        if self._strategy == EQUAL_WEIGHT and len(usable := timeline.seen(start).columns):
+        if self._strategy == EQUAL_WEIGHT and len(usable := timeline.market.but_cash(timeline.seen(start).columns)):
             fit = Fit("feasible", dict.fromkeys(usable, 1 / len(usable)))
         if fit.weights is not None and (fit.found or fallback == "closest"):
             weights = np.array([*(fit.weights.get(asset, 0.0) for asset in assets), 0.0])

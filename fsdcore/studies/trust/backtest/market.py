@@ -27,6 +27,7 @@ class Market:
     notes: tuple[str, ...]
     short_gaps: tuple[str, ...]
     """The assets that have gaps which can be bridged."""
+    cash: str | None
 
     @classmethod
     def of(cls, dataset: Dataset, selection: Selection, *, bridge: bool = False) -> Self:
@@ -63,11 +64,16 @@ class Market:
             benchmark_key=selection.benchmark if isinstance(selection.benchmark, str) else str(benchmark.name),
             notes=tuple(notes),
             short_gaps=short_gaps,
+            cash=dataset.cash,
         )
+
+    def but_cash(self, assets: pd.Index) -> pd.Index:
+        """Those that an equal-weight mix or a classic strategy may hold."""
+        return assets[assets != self.cash]
 
     def benchmark_over(self, rows: pd.DataFrame) -> pd.Series:
         if self.given_benchmark is None:
-            return rows.mean(axis="columns").rename(self.benchmark_key)
+            return rows[self.but_cash(rows.columns)].mean(axis="columns").rename(self.benchmark_key)
         return self.given_benchmark.loc[rows.index]
 
 

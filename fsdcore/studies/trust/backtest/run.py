@@ -54,7 +54,7 @@ def _rounds(timeline: Timeline, search: SearchOptions, fits: list[Fits]) -> Iter
         problems = {}
         for window in windows[first : first + size]:
             try:
-                problems[window] = timeline.problem(timeline.starts[window])
+                problems[window] = timeline.problem(timeline.starts[window], cash=False)  # skfolio needs variance.
             except InputError as error:
                 yield partial(dict, {window: dict.fromkeys(CLASSICS, Fit(SKIPPED, None, str(error)))})
         yield partial(fit_classics, problems)

@@ -74,9 +74,10 @@ class Timeline:
         rows = self.market.returns.iloc[0 if self.plan.expanding else start - self.plan.window : start]
         return rows.loc[:, rows.notna().all() & self.market.priced.iloc[start - 1]]
 
-    def problem(self, start: int, held: Mapping[str, float] | None = None) -> Problem:
+    def problem(self, start: int, held: Mapping[str, float] | None = None, *, cash: bool = True) -> Problem:
         """Turnover counts from what is `held`, if anything. Raises InputError if the limits cannot be kept."""
         seen = self.seen(start)
+        seen = seen if cash else seen[self.market.but_cash(seen.columns)]
         if seen.shape[1] < 2:
             raise InputError("Fewer than 2 assets have returns for the whole window.")
         terms = self.terms.without(set(self.market.returns.columns) - set(seen.columns))
@@ -91,7 +92,8 @@ class Timeline:
             return market.given_benchmark.iloc[self.plan.window :]
         parts = []
         for start in self.starts:
-            members, held = self.seen(start).columns, market.earned.iloc[start : start + self.plan.every]
+            members = market.but_cash(self.seen(start).columns)
+            held = market.earned.iloc[start : start + self.plan.every]
             parts.append(market.benchmark_over(held[members] if len(members) else held))
         return pd.concat(parts)
 
