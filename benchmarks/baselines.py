@@ -9,9 +9,9 @@ from scipy import sparse
 from fsdcore import Problem, solve
 from fsdcore.dominance import Array
 from fsdcore.limits.integer import programme_of
-from fsdcore.solvers import textbook
+from fsdcore.solvers.continuous.ordering import polish
+from fsdcore.solvers.convex.shortfall_programme import solve_shortfalls, solve_squared
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.ordering import polish
 
 
 def ordering_heuristic(problem: Problem, cap: float) -> tuple[Array | None, bool]:
@@ -23,15 +23,15 @@ def ordering_heuristic(problem: Problem, cap: float) -> tuple[Array | None, bool
 def assignment_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
     """First order, with a binary for each pair of a period and a benchmark return."""
     model = Model.of(problem)
-    attempt = textbook.solve_squared(model, *_assignment_rows(model), cap, binary=True)
+    attempt = solve_squared(model, *_assignment_rows(model), cap, binary=True)
     return attempt.weights, attempt.finished
 
 
 def limited_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
     """The assignment MILP under the trading limits, with binaries for the holdings and integers for the steps."""
     model = Model.of(problem)
-    assets, unit, extra = model.assets, model.rules.step or 1.0, model.periods**2
-    highs = programme_of(model.rules, np.zeros(assets), np.full(assets, model.rules.step), 0.0)
+    assets, unit, extra = model.assets, model.all_limits.step or 1.0, model.periods**2
+    highs = programme_of(model.all_limits, np.zeros(assets), np.full(assets, model.all_limits.step), 0.0)
     highs.resetOptions()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", float(cap))
@@ -54,8 +54,8 @@ def keep_and_round(problem: Problem, free: Array) -> Array | None:
     model = Model.of(problem)
     held = model.allowed_near(free) != 0
     if problem.max_holdings or problem.min_position:
-        most = dict(zip(problem.returns.columns, np.where(held, model.limits.upper, 0.0), strict=True))
-        least = dict(zip(problem.returns.columns, held * model.rules.smallest, strict=True))
+        most = dict(zip(problem.returns.columns, np.where(held, model.convex_limits.upper, 0.0), strict=True))
+        least = dict(zip(problem.returns.columns, held * model.all_limits.smallest, strict=True))
         convex = replace(problem, max_holdings=None, min_position=None, weight_step=None)
         if (again := solve(replace(convex, min_weight=least, max_weight=most), effort="quick").weights) is None:
             return None
@@ -74,5 +74,5 @@ def _assignment_rows(model: Model) -> tuple[list[list[object]], Array, Array]:
 
 
 def shortfall_programme(problem: Problem, cap: float) -> tuple[Array | None, bool]:
-    attempt = textbook.shortfall_programme(problem, cap)
+    attempt = solve_shortfalls(problem, cap)
     return attempt.weights, attempt.finished

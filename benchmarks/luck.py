@@ -13,9 +13,9 @@ import numpy as np
 from fsdcore import Problem, solve
 from fsdcore.analysis.question import Question
 from fsdcore.data.samples import us_stocks
-from fsdcore.studies.parallel import Runner, cores
 from fsdcore.studies.significance import LEVEL, block_resamples
 from fsdcore.studies.trust.luck import TRIES, best_lead, leads_without_an_edge, tested_problem, weigh_luck
+from fsdcore.workers.runner import Runner, cores
 
 ASSETS, PERIODS, WITH_EDGE = 10, 260, 3
 EDGES = (0.0, 0.001, 0.002)  # A day.

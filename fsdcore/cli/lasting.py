@@ -15,9 +15,9 @@ from fsdcore.present.track import Track
 from fsdcore.present.trust import afterwards as later_words
 from fsdcore.present.trust import luck as luck_words
 from fsdcore.problem import Problem
-from fsdcore.studies.parallel import Runner
 from fsdcore.studies.trust.afterwards import Afterwards, kept_back
 from fsdcore.studies.trust.luck import tested_problem, weigh_luck
+from fsdcore.workers.runner import Runner
 
 
 def add_lasting_options(parser: argparse.ArgumentParser) -> None:

@@ -19,10 +19,10 @@ from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.pipeline import EFFORTS
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
-from fsdcore.studies.parallel import Runner, cores
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
+from fsdcore.workers.runner import Runner, cores
 
 
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:

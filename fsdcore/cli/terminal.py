@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar
 
-from fsdcore.studies.parallel import Steps
+from fsdcore.workers.runner import Steps
 
 Outcome = TypeVar("Outcome")
 _MOST_WARNINGS = 30

@@ -44,7 +44,7 @@ class Model:
     target: Array  # (T,): benchmark + margin, sorted
     benchmark: Array  # (T,): in the order of the periods
     means: Array  # (N,)
-    rules: Limits  # All the limits, the discrete ones too.
+    all_limits: Limits
     objective: Objective
     order: Order
     scale: float  # What every return was divided by.
@@ -59,16 +59,16 @@ class Model:
             target=np.sort(benchmark + problem.margin) / scale,
             benchmark=benchmark / scale,
             means=returns.mean(axis=0) / scale,
-            rules=limits_of(problem),
+            all_limits=limits_of(problem),
             objective=Objective.of(problem),
             order=problem.dominance,
             scale=scale,
         )
 
     @property
-    def limits(self) -> Limits:
-        """The convex ones, for programmes and bounds."""
-        return self.rules.relaxed
+    def convex_limits(self) -> Limits:
+        """For programmes and bounds."""
+        return self.all_limits.relaxed
 
     @property
     def periods(self) -> int:
@@ -106,15 +106,15 @@ class Model:
 
     def within(self, assets: NDArray[np.intp], lower: Array, upper: Array) -> "Model":
         """The convex problem over some assets alone, with narrower limits for them."""
-        rules = replace(self.limits.among(assets), lower=lower, upper=upper)
+        rules = replace(self.convex_limits.among(assets), lower=lower, upper=upper)
         return replace(
-            self, returns=np.ascontiguousarray(self.returns[:, assets]), means=self.means[assets], rules=rules
+            self, returns=np.ascontiguousarray(self.returns[:, assets]), means=self.means[assets], all_limits=rules
         )
 
     def holding(self, weights: Array) -> tuple[NDArray[np.intp], "Model"]:
         """The assets that these weights hold, and the convex problem that keeps each on its side of zero."""
-        held, least = np.flatnonzero(weights), self.rules.smallest
-        lower, upper, long = self.limits.lower[held], self.limits.upper[held], weights[held] > 0
+        held, least = np.flatnonzero(weights), self.all_limits.smallest
+        lower, upper, long = self.convex_limits.lower[held], self.convex_limits.upper[held], weights[held] > 0
         if least:
             lower, upper = (
                 np.where(long, np.maximum(lower, least), lower),
@@ -162,7 +162,7 @@ class Model:
 
     @cached_property
     def _nearby(self) -> Nearby:
-        return Nearby(self.rules)
+        return Nearby(self.all_limits)
 
     def equal_weights(self) -> Array:
         return self.project(np.full(self.assets, 1 / self.assets))

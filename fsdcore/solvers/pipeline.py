@@ -13,17 +13,18 @@ from fsdcore.errors import InputError
 from fsdcore.limits.kinds import is_number
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers import rays, second_core
-from fsdcore.solvers.blas import one_thread
-from fsdcore.solvers.branching import Branching, supports
-from fsdcore.solvers.cutting_planes import SecondOrder
-from fsdcore.solvers.exploration import Exploration
-from fsdcore.solvers.lattice import portfolios, try_every_step
+from fsdcore.solvers.continuous.paper import restore_and_climb
+from fsdcore.solvers.continuous.rounds import ContinuousRounds
+from fsdcore.solvers.convex import rays
+from fsdcore.solvers.convex.relaxation import Relaxation
+from fsdcore.solvers.discrete.rounds import DiscreteRounds
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.paper import restore_and_climb
-from fsdcore.solvers.proofs import FEW_PERIODS, SMALL, Prover
+from fsdcore.solvers.proofs.branching import Branching, supports
+from fsdcore.solvers.proofs.lattice import portfolios, try_every_step
+from fsdcore.solvers.proofs.prover import FEW_PERIODS, SMALL, Prover
 from fsdcore.solvers.search import Search, Stopped
-from fsdcore.solvers.walks import Walks
+from fsdcore.workers import second_core
+from fsdcore.workers.blas import one_thread
 
 Weights = pd.Series | Mapping[Any, float]
 PAPER_ITERATIONS = 100_000
@@ -142,30 +143,30 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
         _auto(search, first, EFFORTS["quick"], seed=0)
         return
     # The paper takes a number from the second-order problem, never a portfolio.
-    SecondOrder(search, offers=False, work=EFFORTS["thorough"].cutting).solve()
+    Relaxation(search, offers=False, work=EFFORTS["thorough"].cutting).solve()
     # After a proof of infeasibility, a short run is enough to show where restoring leads.
     restore_and_climb(search, first, min(iterations, 1_000) if search.proved_infeasible else iterations)
 
 
 def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
-    if (not model.order.convex or model.rules.discrete) and model.assets > SMALL and effort.paired:
+    if (not model.order.convex or model.all_limits.discrete) and model.assets > SMALL and effort.paired:
         second_core.wake()
-    if not search.offer(first) and model.limits.leave_no_choice:
+    if not search.offer(first) and model.convex_limits.leave_no_choice:
         search.proved_infeasible = True
         return
     rays.find_ray(search)
-    relaxation = SecondOrder(search, offers=True, work=effort.cutting * (8 if model.order.convex else 1))
+    relaxation = Relaxation(search, offers=True, work=effort.cutting * (8 if model.order.convex else 1))
     relaxation.solve()
-    if model.rules.discrete:
+    if model.all_limits.discrete:
         _discrete(search, relaxation, first, effort, seed)
     elif not model.order.convex and not search.settled:
         _first_order(search, relaxation, effort, seed)
 
 
-def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: int) -> None:
+def _first_order(search: Search, relaxation: Relaxation, effort: Effort, seed: int) -> None:
     model = search.model
-    exploration, prover = Exploration(search, relaxation, seed), Prover(search, relaxation)
+    exploration, prover = ContinuousRounds(search, relaxation, seed), Prover(search, relaxation)
     boxes = effort.boxes.get(max(model.assets, SMALL), 0) / max(model.periods / 260, 1)
 
     def search_round(number: int) -> None:
@@ -195,19 +196,19 @@ def _first_order(search: Search, relaxation: SecondOrder, effort: Effort, seed: 
             exploration.finish(effort.rounds[-1])
 
 
-def _discrete(search: Search, relaxation: SecondOrder, first: Array, effort: Effort, seed: int) -> None:
+def _discrete(search: Search, relaxation: Relaxation, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
-    walks = Walks(search, relaxation, first, seed, paired=effort.paired)
-    few = portfolios(model.rules) <= effort.lattice or supports(model.rules) <= effort.branching / 40
+    walks = DiscreteRounds(search, relaxation, first, seed, paired=effort.paired)
+    few = portfolios(model.all_limits) <= effort.lattice or supports(model.all_limits) <= effort.branching / 40
     stages: list[Callable[[], object]] = [
         partial(walks.run_round, steps // (3 if few else 1), last=number + 1 == len(effort.walks))
         for number, steps in enumerate(effort.walks)
     ]
 
     def prove() -> None:
-        if portfolios(model.rules) <= LIKELY_PRUNED * effort.lattice:
+        if portfolios(model.all_limits) <= LIKELY_PRUNED * effort.lattice:
             try_every_step(search, relaxation, effort.lattice)
-        suits = model.order.convex or (not model.rules.step and supports(model.rules) <= effort.branching / 4)
+        suits = model.order.convex or (not model.all_limits.step and supports(model.all_limits) <= effort.branching / 4)
         if suits and not (search.settled or search.proved_infeasible):
             Branching(search, relaxation).run(effort.branching)
 

@@ -66,9 +66,12 @@ class Search:
     def offer(self, weights: Array) -> bool:
         """Keep the weights if they are the best or the nearest so far. Says whether they dominate."""
         check = self._check
-        limits = self.model.limits
+        limits = self.model.convex_limits
         weights = np.where(np.abs(weights) < 1e-13, 0.0, weights).clip(limits.lower, limits.upper)
-        if self.model.rules.step and np.abs((rounded := self.model.rules.on_steps(weights)) - weights).max() < 1e-7:
+        if (
+            self.model.all_limits.step
+            and np.abs((rounded := self.model.all_limits.on_steps(weights)) - weights).max() < 1e-7
+        ):
             weights = rounded
         if check.passes(weights):
             if self.best is None:

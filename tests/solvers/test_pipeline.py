@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem, Status, solve
-from fsdcore.solvers import pipeline, second_core
+from fsdcore.solvers import pipeline
+from fsdcore.workers import second_core
 from tests import truth
 
 LIMITS = [(0.0, None), (None, None), (-0.3, 0.8)]
@@ -62,7 +63,7 @@ def test_reference_value_of_the_largest_margin(table1):
 def test_with_many_free_weights_the_head_start_changes_no_answer(monkeypatch):
     problem = Problem(*truth.random_returns(0, periods=150, assets=46), order=2, min_weight=None)
     result = solve(problem)
-    monkeypatch.setattr("fsdcore.solvers.cutting_planes.MANY_FREE_WEIGHTS", 99)
+    monkeypatch.setattr("fsdcore.solvers.convex.relaxation.MANY_FREE_WEIGHTS", 99)
     assert (result.status, result.value) == (Status.OPTIMAL, pytest.approx(solve(problem).value, abs=1e-9))
 
 

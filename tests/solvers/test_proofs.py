@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fsdcore import Problem, Status, solve
-from fsdcore.solvers.exploration import Exploration
+from fsdcore.solvers.continuous.rounds import ContinuousRounds
 from fsdcore.studies.map.trio_map import map_trio
 from tests import truth
 
@@ -20,10 +20,10 @@ GOALS.append({"objective": "mean_volatility", "risk_aversion": 0.3})
 def unaided(request, monkeypatch):
     """No search goes first, so the proof must find the optimum, and a wrongly dropped part shows."""
     for stage in ("begin", "run_round", "finish"):
-        monkeypatch.setattr(Exploration, stage, lambda *_, **__: None)
+        monkeypatch.setattr(ContinuousRounds, stage, lambda *_, **__: None)
     if request.param == "boxes":
-        monkeypatch.setattr("fsdcore.solvers.proofs.FEW_PERIODS", 0)
-        monkeypatch.setattr("fsdcore.solvers.proofs.FIRST_BOXES", 30_000)
+        monkeypatch.setattr("fsdcore.solvers.proofs.prover.FEW_PERIODS", 0)
+        monkeypatch.setattr("fsdcore.solvers.proofs.prover.FIRST_BOXES", 30_000)
 
 
 def awkward_returns(seed, periods, assets):

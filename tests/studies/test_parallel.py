@@ -16,10 +16,9 @@ from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import Selection, start_of_last
 from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies import parallel
-from fsdcore.studies.parallel import Runner
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
+from fsdcore.workers.runner import Runner
 from tests.truth import ROOT
 
 
@@ -74,12 +73,12 @@ def test_dask_gives_the_serial_result_when_a_worker_is_lost(serial, cluster):
 
 
 def test_a_cluster_without_workers_is_explained(monkeypatch):
-    monkeypatch.setattr(parallel, "NO_WORKER_SECONDS", 0.5)
+    monkeypatch.setattr("fsdcore.workers.runner.NO_WORKER_SECONDS", 0.5)
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
         address = empty.scheduler_address
         with pytest.raises(InputError, match="has had no worker"):
             list(Runner(scheduler=address).run([int]))
-    monkeypatch.setattr(parallel, "CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("fsdcore.workers.runner.CONNECT_SECONDS", 0.3)
     with pytest.raises(InputError, match="No Dask scheduler answers"):
         list(Runner(scheduler=address).run([int]))
 
@@ -104,7 +103,7 @@ def test_a_killed_worker_is_explained():
 
 def test_workers_follow_a_killed_parent():
     code = (
-        "import os, time, functools; from fsdcore.studies.parallel import Runner\n"
+        "import os, time, functools; from fsdcore.workers.runner import Runner\n"
         "for _, pid in Runner(2).run([os.getpid, *[functools.partial(time.sleep, 3600)] * 2]): print(pid, flush=True)"
     )
     with subprocess.Popen(

@@ -16,11 +16,11 @@ from fsdcore.limits.integer import nearest_allowed
 from fsdcore.limits.kinds import is_number
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio
-from fsdcore.solvers.blas import one_thread
-from fsdcore.solvers.judges import Goal
+from fsdcore.solvers.discrete.energies import PricedObjective
+from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
+from fsdcore.solvers.discrete.pair_moves import Assets, PairMoves, Tally
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.moves import Assets, PairMoves, Tally
-from fsdcore.solvers.walk import walk
+from fsdcore.workers.blas import one_thread
 
 ByAsset = pd.Series | Mapping[Any, float]
 # Until one succeeds: how warm, how many steps, and whether assets outside the start may be bought.
@@ -70,9 +70,11 @@ def whole_shares(
     stepless = replace(problem, weight_step=None) if problem.weight_step else problem
     check, model, lots = Check(stepless), Model.of(stepless), quoted / budget
     rules = replace(
-        model.rules, lower=np.where(priced, model.rules.lower, 0), upper=np.where(priced, model.rules.upper, 0)
+        model.all_limits,
+        lower=np.where(priced, model.all_limits.lower, 0),
+        upper=np.where(priced, model.all_limits.upper, 0),
     )
-    model, cash = replace(model, rules=rules), min(float(lots[wanted != 0].sum()), 1.0)
+    model, cash = replace(model, all_limits=rules), min(float(lots[wanted != 0].sum()), 1.0)
 
     def purchase(weights: Array) -> Purchase:
         """Judged afresh from the whole numbers."""
@@ -94,7 +96,9 @@ def whole_shares(
         rng, span = np.random.default_rng(seed), max(abs(model.value(wanted) - model.baseline), 0.01)
         for warmth, steps, others in TRIES:
             moves = _ShareMoves(model, (wanted != 0) + others * 0.5 * priced + 1e-300, lots, cash, rng)
-            met = walk(moves, Goal(model, span, warmth), rounded[None], steps, rng, lambda _: pause())
+            met = anneal_pairs(
+                moves, PricedObjective(model, span, warmth), rounded[None], steps, rng, lambda _: pause()
+            )
             if found := next((one for one in map(purchase, met[:10]) if one.dominates), None):
                 return found
     return purchase(rounded)

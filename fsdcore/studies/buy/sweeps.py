@@ -15,7 +15,7 @@ from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Result
 from fsdcore.solvers.pipeline import solve
-from fsdcore.studies.parallel import Runner, Step, Steps
+from fsdcore.workers.runner import Runner, Step, Steps
 
 Swept = Literal["max_holdings", "max_turnover"]
 EFFORT = "quick"

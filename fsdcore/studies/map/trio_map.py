@@ -13,10 +13,10 @@ from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.orders import SECOND
 from fsdcore.problem import Problem
-from fsdcore.solvers.blas import one_thread
 from fsdcore.studies.map.allowed import Allowed
 from fsdcore.studies.map.plane import Frame, Plane, margins, wrong_shares
 from fsdcore.studies.map.region import REACH, TRIANGLE, Regions, find_regions, hulls, weights_at
+from fsdcore.workers.blas import one_thread
 
 _SEARCHED = Frame(1 / 3, 1 / 3, 2.0)  # Where the nearest point is looked for.
 _OPEN_VIEW = 4.0  # How far to show a region that has no end.

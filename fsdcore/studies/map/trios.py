@@ -10,10 +10,10 @@ from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
 from fsdcore.problem import Problem, limits_of
-from fsdcore.solvers.blas import one_thread
 from fsdcore.studies.map.plane import plane_of_assets, wrong_shares
 from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
+from fsdcore.workers.blas import one_thread
 
 MOST_ASSETS = 50
 _FIRST_LOOK = 400  # Periods. A longer window is thinned for the first round.

@@ -8,7 +8,7 @@ import shapely
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem
-from fsdcore.solvers.paper import restore_and_climb
+from fsdcore.solvers.continuous.paper import restore_and_climb
 from fsdcore.solvers.search import Search
 from fsdcore.studies.map.region import REACH, weights_at
 from fsdcore.studies.map.trio_map import TrioMap

@@ -11,9 +11,9 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import InputError, list_names
 from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
+from fsdcore.solvers.convex.shortfall_programme import solve_shortfalls
 from fsdcore.solvers.pipeline import PAPER_ITERATIONS, solve
-from fsdcore.solvers.textbook import shortfall_programme
-from fsdcore.studies.parallel import Runner, Step, Steps
+from fsdcore.workers.runner import Runner, Step, Steps
 
 MAX_LENGTH = 520  # The T² programme's matrix then has about 8 million entries at 30 assets.
 MAX_DRAWS = 2_000
@@ -123,7 +123,7 @@ def run_experiment(returns: pd.DataFrame, benchmark: pd.Series, grid: Grid, runn
 
 def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
     second = replace(problem, order=2)
-    programme = shortfall_programme(second, grid.cap)
+    programme = solve_shortfalls(second, grid.cap)
     climbed = solve(second, "paper", max_iterations=grid.iterations)
     steps = _paper_steps(climbed).dropna(subset="best_return")
     return Draw(

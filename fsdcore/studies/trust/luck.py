@@ -16,8 +16,8 @@ from fsdcore.problem import Problem
 from fsdcore.result import Status
 from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.convex import NOT_CONVEX
-from fsdcore.studies.parallel import Runner, Step, Steps
 from fsdcore.studies.significance import LEVEL, block_resamples
+from fsdcore.workers.runner import Runner, Step, Steps
 
 TRIES = 100
 FEWEST_PERIODS = 20

@@ -20,10 +20,10 @@ from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers.search import history_table
-from fsdcore.studies.apart import Glimpse, Processes, watched_search
-from fsdcore.studies.parallel import Runner, Steps
+from fsdcore.solvers.watching import Glimpse, Processes, watched_search
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
+from fsdcore.workers.runner import Runner, Steps
 
 Outcome = TypeVar("Outcome")
 GRACE_SECONDS = 5  # Long enough for a reload to take a job over.

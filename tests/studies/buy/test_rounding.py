@@ -3,8 +3,8 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.studies.buy.rounding import rounded
-from fsdcore.studies.parallel import Runner
 from fsdcore.studies.trust.tradeoff import trade_off
+from fsdcore.workers.runner import Runner
 from tests import truth
 
 

@@ -7,7 +7,7 @@ import pytest
 from fsdcore import Problem, solve
 from fsdcore.studies.buy.sweeps import sweep
 from fsdcore.studies.buy.trades import Brief, trades_for
-from fsdcore.studies.parallel import Runner
+from fsdcore.workers.runner import Runner
 from tests import truth
 
 

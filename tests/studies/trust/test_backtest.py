@@ -18,11 +18,11 @@ from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.backtest.figures import backtest_cards
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.parallel import Runner
 from fsdcore.studies.trust.backtest.fits import fit_classics
 from fsdcore.studies.trust.backtest.ledger import keep_books
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
+from fsdcore.workers.runner import Runner
 from tests import truth
 
 DAYS = pd.bdate_range("2021-01-01", periods=51, name="Date")

@@ -5,9 +5,9 @@ import pytest
 
 from fsdcore import InputError, Problem
 from fsdcore.present.trust.luck import verdict
-from fsdcore.studies.parallel import Runner
 from fsdcore.studies.significance import block_resamples
 from fsdcore.studies.trust.luck import TRIES, Luck, leads_without_an_edge, weigh_luck
+from fsdcore.workers.runner import Runner
 from tests import truth
 
 

@@ -6,7 +6,6 @@ from functools import partial
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.parallel import Runner, Step, Steps
 from fsdcore.studies.trust.backtest.choices import Chooser
 from fsdcore.studies.trust.backtest.fits import (
     CLASSICS,
@@ -20,6 +19,7 @@ from fsdcore.studies.trust.backtest.fits import (
 )
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
+from fsdcore.workers.runner import Runner, Step, Steps
 
 Task = Callable[[], dict[int, Fits]]
 _BATCH = 640  # Assets times windows in one task of classic strategies.

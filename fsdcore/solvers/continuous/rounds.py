@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers import second_core
-from fsdcore.solvers.almost import least_share
-from fsdcore.solvers.annealing import Schedule, anneal
-from fsdcore.solvers.conic import MANY_ASSETS
-from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.continuous.almost import least_share
+from fsdcore.solvers.continuous.annealing import Schedule, anneal
+from fsdcore.solvers.continuous.ordering import MAX_ROUNDS, merit_of, polish
+from fsdcore.solvers.convex.conic import MANY_ASSETS
+from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.ordering import MAX_ROUNDS, merit_of, polish
 from fsdcore.solvers.search import Search
+from fsdcore.workers import second_core
 
 FINALISTS = 3
 MOVABLE_SPARES = (13, 24)  # How many assets at a limit may move, beyond half as many as are between limits.
@@ -33,7 +33,7 @@ NEAR_MISS = 0.02  # In benchmark standard deviations.
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class SwarmAttempt:
     """Pure: the same attempt gives the same weights, in any process."""
 
     model: Model
@@ -59,8 +59,8 @@ class Attempt:
         return weights
 
 
-class Exploration:
-    def __init__(self, search: Search, relaxation: SecondOrder, seed: int) -> None:
+class ContinuousRounds:
+    def __init__(self, search: Search, relaxation: Relaxation, seed: int) -> None:
         self._search, self._relaxation = search, relaxation
         self._rng = np.random.default_rng(seed)
         self._round = self._reports = 0
@@ -109,7 +109,7 @@ class Exploration:
         first, second = (self._attempt(*choice, steps) for choice in self._choose(last))
         self._round += 1
 
-        def here(attempt: Attempt) -> Array:
+        def here(attempt: SwarmAttempt) -> Array:
             self._search.offer(weights := attempt.run(self._report))
             return weights
 
@@ -145,17 +145,17 @@ class Exploration:
         other = (model, optimum, ROAM) if self._round % 4 == 1 else (model, search.best, DRIVE if odd else CLIMB)
         return [other, (model, optimum, CLIMB if self._round % 4 == 3 else DRIVE)]
 
-    def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> Attempt:
+    def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> SwarmAttempt:
         """Fewer steps where each costs more, though not so few as to keep the time the same."""
         movable = self._movable(start)
         size = model.periods * (1 + len(movable) / 100) / (260 * 1.3)
         cost = 0.45 + 0.55 * schedule.members / 24 * size
         steps = int(steps / cost * max(size, 1) ** 0.5)
-        return Attempt(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
+        return SwarmAttempt(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
 
     def _movable(self, start: Array) -> NDArray[np.intp]:
         """Most assets at a limit stay there. Those that the second-order prices favour may move."""
-        limits, prices = self._search.model.limits, self._relaxation.reduced_costs
+        limits, prices = self._search.model.convex_limits, self._relaxation.reduced_costs
         between = (start > limits.lower + 1e-9) & (start < limits.upper - 1e-9) & (start != 0)
         ranks = np.argsort(np.argsort(prices, kind="stable")) + 1.0
         order = np.argsort(np.where(between, 0, ranks * self._rng.lognormal(0, 0.7, len(ranks))), kind="stable")

@@ -11,10 +11,10 @@ import numpy as np
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.solvers.conic import snap, solve_conic
-from fsdcore.solvers.linear import LinearProgramme
+from fsdcore.solvers.convex.admm import approach_optimum
+from fsdcore.solvers.convex.conic import snap, solve_conic
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.search import OPTIMALITY_GAP, Search
-from fsdcore.solvers.splitting import approach_optimum
 
 CUTS_PER_ROUND = 8
 IDLE_ROUNDS = 8  # A cut that stays slack for this long is dropped.
@@ -32,7 +32,7 @@ REACHES = (1.0, 30.0, 1e3, 1e5)
 Enough = Callable[[Array, float], bool]  # Given the best point so far and the proved limit.
 
 
-class SecondOrder:
+class Relaxation:
     """After `solve`, it also tells the later stages where to start and where to look."""
 
     def __init__(self, search: Search, *, offers: bool, work: float = np.inf) -> None:
@@ -43,7 +43,7 @@ class SecondOrder:
         self._counts = np.arange(1, model.periods + 1)
         self._depth_scale = np.sqrt(self._counts)  # A mean of more periods moves less.
         self._tail_means = model.target.cumsum() / self._counts
-        self._programme = LinearProgramme(model.limits)
+        self._programme = LinearProgramme(model.convex_limits)
         self._idle = np.zeros(0)
         self._round, self._stage = 0, "bound"
         starts = (self._with_margin(model.equal_weights()), self._with_margin(model.tracking_weights()))
@@ -58,7 +58,9 @@ class SecondOrder:
         self._offer(self.inner)
         exactly = model.objective.margin and not search.has_ray
         inside, widest = False, np.inf
-        if (model.limits.lower < 0).sum() >= MANY_FREE_WEIGHTS and not (model.objective.margin or search.has_ray):
+        if (model.convex_limits.lower < 0).sum() >= MANY_FREE_WEIGHTS and not (
+            model.objective.margin or search.has_ray
+        ):
             self._head_start()
             inside = self.inner[-1] > PRECISION
         if not inside:

@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
+from fsdcore.solvers.continuous.springs import Springs
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.springs import Springs
 
 STEPS_PER_LEVEL = 64
 TIME_STEP = 1.6

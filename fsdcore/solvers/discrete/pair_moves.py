@@ -33,7 +33,7 @@ class PairMoves:
     def __init__(self, model: Model, appeal: Array | None = None) -> None:
         """`appeal` is how often, in proportion, each asset is tried as a new holding."""
         self.model = model
-        rules, box = model.rules, model.limits
+        rules, box = model.all_limits, model.convex_limits
         self.lower, self.upper, self._least = box.lower, box.upper, rules.smallest
         self._shorts = bool((box.lower < 0).any())
         self._appeal = np.ones(model.assets) if appeal is None else appeal
@@ -41,7 +41,7 @@ class PairMoves:
         self._totals: list[Array] = []
 
     def tallies(self) -> list[Tally]:
-        rules = self.model.rules
+        rules = self.model.all_limits
         kinds: list[tuple[int, Callable[[Array, Assets], Array], Array | float, Array | float]] = [
             (rules.caps_holdings, lambda weights, _: (weights != 0)[..., None] * 1.0, -np.inf, rules.max_holdings),
             (rules.caps_shorts, lambda weights, _: np.maximum(-weights, 0)[..., None], -np.inf, rules.max_short),
@@ -101,7 +101,7 @@ class PairMoves:
 
     def moved(self, pairs: Assets, before: Array, amounts: Array) -> Array:
         """A position opens at its least size, and closes whole if the rest is too small or its place is needed."""
-        rules, least, (seller, buyer) = self.model.rules, self._least, before
+        rules, least, (seller, buyer) = self.model.all_limits, self._least, before
         if rules.step:
             amounts = np.maximum(np.rint(amounts / rules.step), 1) * rules.step
         opens = (before == 0).any(axis=0)

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.conic import solve_conic
-from fsdcore.solvers.cutting_planes import SecondOrder
-from fsdcore.solvers.linear import LinearProgramme
-from fsdcore.solvers.ordering import polish
+from fsdcore.solvers.continuous.ordering import polish
+from fsdcore.solvers.convex.conic import solve_conic
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
+from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.search import PROOF_GAP, Search
 
 _ROUNDING = 1e-9
@@ -23,10 +23,10 @@ Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benc
 class ThresholdProof:
     """ "Return" here is a period's return less the margin, which is zero unless it is the objective."""
 
-    def __init__(self, search: Search, relaxation: SecondOrder, nodes: int) -> None:
+    def __init__(self, search: Search, relaxation: Relaxation, nodes: int) -> None:
         self._search, self.nodes_left = search, nodes
         model = self._model = search.model
-        self._programme = LinearProgramme(model.limits, margins=(0.0, np.inf if model.objective.margin else 0.0))
+        self._programme = LinearProgramme(model.convex_limits, margins=(0.0, np.inf if model.objective.margin else 0.0))
         self._rows = np.column_stack([model.returns, -np.ones(model.periods)])
         self._programme.add_rows(self._rows, np.full(model.periods, -np.inf))
         self._programme.add_rows(*relaxation.cuts())

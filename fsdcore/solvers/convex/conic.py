@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.linear import LinearProgramme, Pause
+from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
 from fsdcore.solvers.model import Model
 
 _SNAP = 1e-7  # An interior-point method stops about this far from the limits that it means to reach.

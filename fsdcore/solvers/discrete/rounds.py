@@ -7,17 +7,18 @@ from functools import partial
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers import rays, second_core
-from fsdcore.solvers.almost import polish_share
-from fsdcore.solvers.cutting_planes import SecondOrder
-from fsdcore.solvers.exploration import CLIMB, Attempt
-from fsdcore.solvers.judges import Goal, Judge, WrongShare
+from fsdcore.solvers.continuous.almost import polish_share
+from fsdcore.solvers.continuous.ordering import polish
+from fsdcore.solvers.continuous.rounds import CLIMB, SwarmAttempt
+from fsdcore.solvers.convex import rays
+from fsdcore.solvers.convex.relaxation import Relaxation
+from fsdcore.solvers.discrete.energies import Energy, PricedObjective, WrongShare
+from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
+from fsdcore.solvers.discrete.pair_moves import PairMoves
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.moves import PairMoves
-from fsdcore.solvers.ordering import polish
-from fsdcore.solvers.part import Part
 from fsdcore.solvers.search import Search
-from fsdcore.solvers.walk import walk
+from fsdcore.solvers.subset_search import SubsetSearch
+from fsdcore.workers import second_core
 
 Report = Callable[[str, Array], None]
 FINALISTS = 6
@@ -27,16 +28,16 @@ FAVOURITES = 10  # At least this many assets are about equally likely to be trie
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class PairAttempt:
     """Pure: the same walk gives the same weights, in any process."""
 
     model: Model
-    judge: Judge
+    energy_of: Energy
     starts: Array
     appeal: Array
     steps: int
     seed: int
-    lead_in: Attempt | None = None
+    lead_in: SwarmAttempt | None = None
     """Annealing within the convex limits, whose answer is rounded to give the start."""
 
     def run(self, report: Report = lambda stage, weights: None) -> Array:
@@ -44,21 +45,23 @@ class Walk:
         model, starts, rng = self.model, self.starts, np.random.default_rng(self.seed)
         if self.lead_in is not None:
             starts = model.allowed_near(self.lead_in.run(report))[None]
-        stage = "almost" if isinstance(self.judge, WrongShare) else "annealing"
-        met = walk(PairMoves(model, self.appeal), self.judge, starts, self.steps, rng, partial(report, stage))
+        stage = "almost" if isinstance(self.energy_of, WrongShare) else "annealing"
+        met = anneal_pairs(
+            PairMoves(model, self.appeal), self.energy_of, starts, self.steps, rng, partial(report, stage)
+        )
         return np.array([*self._polished(np.vstack([met[:1], starts[:1], met]), partial(report, "ordering")), *met])
 
     def _polished(self, met: Array, pause: Callable[[Array], None]) -> Iterator[Array]:
-        if self.model.rules.step or self.model.order.convex:
+        if self.model.all_limits.step or self.model.order.convex:
             return
         for weights in _with_other_holdings(met, FINALISTS // (3 if self.model.objective.risk else 1)):
             held, convex = self.model.holding(weights)
-            improve = polish_share if isinstance(self.judge, WrongShare) else polish
+            improve = polish_share if isinstance(self.energy_of, WrongShare) else polish
             yield self.model.spread_out(held, improve(convex, weights[held], partial(pause, weights), 10))
 
 
-class Walks:
-    def __init__(self, search: Search, relaxation: SecondOrder, first: Array, seed: int, *, paired: bool) -> None:
+class DiscreteRounds:
+    def __init__(self, search: Search, relaxation: Relaxation, first: Array, seed: int, *, paired: bool) -> None:
         self._search, self._relaxation, self._model, self._paired = search, relaxation, search.model, paired
         self._rng = np.random.default_rng(seed)
         self._round = 0
@@ -96,14 +99,14 @@ class Walks:
         search, model = self._search, self._model
         widest = model.for_margin()
         starts = np.array([one for one in (search.closest, search.almost, *self._starts) if one is not None])
-        walks = [self._walk(widest, Goal(widest, 0.5), starts, steps)]
+        walks = [self._walk(widest, PricedObjective(widest, 0.5), starts, steps)]
         if not model.order.convex:
             walks.append(self._walk(model, WrongShare(model), starts, steps))
         found = self._run(*walks)
         if model.order.convex:
             self._improve(np.array(_with_other_holdings(found, 2)))
 
-    def _run(self, *walks: Walk) -> Array:
+    def _run(self, *walks: PairAttempt) -> Array:
         """What they met, taking turns from the most promising on."""
         search = self._search
 
@@ -112,7 +115,7 @@ class Walks:
                 search.offer(weights)
             return met
 
-        def here(one: Walk) -> Array:
+        def here(one: PairAttempt) -> Array:
             return offered(one.run(search.report_next))
 
         if self._paired and len(walks) == 2:
@@ -126,27 +129,27 @@ class Walks:
     def _improve(self, candidates: Array) -> None:
         """Solve exactly on each one's holdings, and look for an endless trade among those of the best."""
         search, model = self._search, self._model
-        for weights in candidates[: 0 if model.rules.step else None]:
+        for weights in candidates[: 0 if model.all_limits.step else None]:
             held, convex = model.holding(weights)
-            part = Part(search, held, convex, "ordering")
+            part = SubsetSearch(search, held, convex, "ordering")
             if len(held) > 1 and model.order.convex:
-                SecondOrder(part, offers=True, work=4e8).solve()
+                Relaxation(part, offers=True, work=4e8).solve()
             elif len(held) > 1:
                 part.offer(polish(convex, weights[held], partial(search.report_next, "ordering", weights), 6))
         if search.best is not None and search.bound == np.inf:
             rays.find_ray(search)
             if not search.has_ray and (search.best != 0).sum() > 1:
-                rays.find_ray(Part(search, *model.holding(search.best), "bound"))
+                rays.find_ray(SubsetSearch(search, *model.holding(search.best), "bound"))
 
-    def _goal(self, warmth: float) -> Goal:
+    def _goal(self, warmth: float) -> PricedObjective:
         search, baseline = self._search, self._model.baseline
         possible = abs(search.bound - baseline) if search.bound < np.inf else 1.0
         gain = possible if search.best is None else search.best_value - baseline
         # Few holdings can fall far short of the bound, and with a risk term even of the benchmark.
         span = min(possible, max(2 * gain, 0.2 * possible)) if gain > 0 else possible - gain
-        return Goal(self._model, max(span, 0.01), warmth)
+        return PricedObjective(self._model, max(span, 0.01), warmth)
 
-    def _after_annealing(self, steps: int) -> Walk:
+    def _after_annealing(self, steps: int) -> PairAttempt:
         """Where the discrete limits bind little, the solver for convex limits finds the better start."""
         model = self._model
         holdings = int((np.abs(self._optimum) > 1e-6).sum())
@@ -154,13 +157,15 @@ class Walks:
             return self._walk(model, self._goal(WARM), self._starts[:1], steps)
         movable = np.sort(self._favoured[: int(1.5 * holdings) + 18])
         size = model.periods * (1 + len(movable) / 100) / 340
-        lead_in = Attempt(model, self._optimum, movable, CLIMB, int(0.7 * steps / max(size, 1) ** 0.5), self._seed())
+        lead_in = SwarmAttempt(
+            model, self._optimum, movable, CLIMB, int(0.7 * steps / max(size, 1) ** 0.5), self._seed()
+        )
         return replace(self._walk(model, self._goal(COOL), self._starts, steps // 2), lead_in=lead_in)
 
-    def _walk(self, model: Model, judge: Judge, starts: Array, steps: int) -> Walk:
+    def _walk(self, model: Model, energy_of: Energy, starts: Array, steps: int) -> PairAttempt:
         """Fewer steps where each costs more, though not so few as to keep the time the same."""
         steps = int(steps / max(model.periods / 260, 1) ** 0.7)
-        return Walk(model, judge, starts, self._appeal, steps, self._seed())
+        return PairAttempt(model, energy_of, starts, self._appeal, steps, self._seed())
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))

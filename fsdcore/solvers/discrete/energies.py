@@ -16,7 +16,7 @@ PRICE_RATE = 0.3
 _SMALLEST_SHARE = 1e-6
 
 
-class Judge(Protocol):
+class Energy(Protocol):
     heat: tuple[float, float]
     """From first to last: about how much worse a move may be and still be taken."""
     stride: tuple[float, float]
@@ -28,7 +28,7 @@ class Judge(Protocol):
         """Between levels, given the swarm's returns."""
 
 
-class Goal:
+class PricedObjective:
     """The objective, less a price for each rank's shortfall. A price rises while much of the swarm is behind there."""
 
     def __init__(self, model: Model, span: float, warmth: float = 1.0) -> None:

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
-from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.part import Part
-from fsdcore.solvers.proofs import SMALL, Prover
+from fsdcore.solvers.proofs.prover import SMALL, Prover
 from fsdcore.solvers.search import PROOF_GAP, Search
+from fsdcore.solvers.subset_search import SubsetSearch
 
 LEAF_COST = 40  # A leaf takes about as long as this many linear programmes.
 LEAF_BOXES, LEAF_NODES = 2e6, 2_000
@@ -51,7 +51,7 @@ def supports(rules: Limits) -> float:
 class Branching:
     """The node with the highest ceiling goes first, so that an unfinished proof still lowers the bound."""
 
-    def __init__(self, search: Search, relaxation: SecondOrder) -> None:
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search, self._relaxation, self._model = search, relaxation, search.model
         self._waiting: list[tuple[float, int, _Node]] = []
         self._numbers = itertools.count()
@@ -60,7 +60,7 @@ class Branching:
 
     def run(self, programmes: int) -> None:
         search, relaxation, model = self._search, self._relaxation, self._model
-        limits, costs = model.limits, model.tangent(relaxation.optimum[:-1])
+        limits, costs = model.convex_limits, model.tangent(relaxation.optimum[:-1])
         self._put(search.bound, _Node(limits.lower, limits.upper, np.zeros(model.assets, bool), costs))
         until = relaxation.rounds + programmes / (1 + model.returns.size / 20_000 + model.assets / 60) * 1.5
         for visited in itertools.count():
@@ -82,7 +82,7 @@ class Branching:
         return self._search.best_value + PROOF_GAP
 
     def _visit(self, node: _Node, ceiling: float) -> Array | None:
-        model, rules = self._model, self._model.rules
+        model, rules = self._model, self._model.all_limits
         weights, costs, limit = self._relaxation.within(node.lower, node.upper, node.costs, self._to_beat)
         if (ceiling := min(ceiling, limit)) <= self._to_beat:
             return weights
@@ -121,7 +121,7 @@ class Branching:
 
     def _put(self, ceiling: float, node: _Node) -> None:
         held = node.held | (node.lower > 0) | (node.upper < 0)
-        places = self._model.rules.max_holdings - held.sum()
+        places = self._model.all_limits.max_holdings - held.sum()
         if places < 0 or (node.lower > node.upper).any():
             return
         kept = held | (places > 0)
@@ -130,12 +130,12 @@ class Branching:
 
     def _settle(self, assets: NDArray[np.intp], model: Model) -> float:
         """A proved ceiling for these holdings, which is minus infinity if they cannot beat the best."""
-        part = Part(self._search, assets, model, "proof")
+        part = SubsetSearch(self._search, assets, model, "proof")
         self._leaves += 1
-        if len(assets) == 1 or model.limits.leave_no_choice:
+        if len(assets) == 1 or model.convex_limits.leave_no_choice:
             part.offer(model.equal_weights())
             return -np.inf
-        relaxation = SecondOrder(part, offers=True)
+        relaxation = Relaxation(part, offers=True)
         relaxation.solve()
         if not model.order.convex and not part.settled:
             self._leaves += 4 ** max(len(assets) - 4, 0)

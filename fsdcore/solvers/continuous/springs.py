@@ -15,11 +15,11 @@ class Springs:
     def __init__(self, model: Model, start: Array, movable: NDArray[np.intp]) -> None:
         walls, self.floors, self.ceilings, stiffness = _walls(model, movable)
         self._caps: list[tuple[slice, Array, float]] = []  # Which walls, their marks, and the room below those.
-        for marks, most in model.limits.sale_caps:
+        for marks, most in model.convex_limits.sale_caps:
             room = most - np.delete(np.maximum(marks - start, 0), movable).sum()
-            if not marks.any() and model.limits.caps_shorts and not self._caps:  # It shares the assets' walls.
+            if not marks.any() and model.convex_limits.caps_shorts and not self._caps:  # It shares the assets' walls.
                 self._caps.append((slice(len(movable)), np.zeros(len(movable)), float(room * stiffness)))
-            elif len(sold := movable[model.limits.lower[movable] < marks[movable]]):
+            elif len(sold := movable[model.convex_limits.lower[movable] < marks[movable]]):
                 self._caps.append((slice(len(walls), None), stiffness * marks[sold], float(room * stiffness)))
                 walls = np.vstack([walls, stiffness * np.eye(model.assets + 1)[sold]])
                 self.floors = np.append(self.floors, np.full(len(sold), -np.inf))
@@ -43,7 +43,7 @@ class Springs:
 
 def _walls(model: Model, movable: NDArray[np.intp]) -> tuple[Array, Array, Array, float]:
     """The limits as rows on a point, their floors and ceilings, and the typical stiffness for one asset."""
-    limits, returns = model.limits, model.returns[:, movable]
+    limits, returns = model.convex_limits, model.returns[:, movable]
     stiffness = WALL_STIFFNESS * np.linalg.norm(returns - returns.mean(axis=1, keepdims=True), axis=0)
     typical = max(float(np.median(stiffness)), 1e-3)
     stiffness = np.full_like(stiffness, typical) if limits.caps_shorts else np.maximum(stiffness, typical / 2)

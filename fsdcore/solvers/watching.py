@@ -20,10 +20,10 @@ from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers.blas import one_thread
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import Weights, carry_out
 from fsdcore.solvers.search import Search
+from fsdcore.workers.blas import one_thread
 
 RELAY_SECONDS = 0.1
 KEPT_IDLE = 2

@@ -27,7 +27,7 @@ def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_s
     restore_step = RESTORE_STEP
     least_violation, best_value = np.inf, -np.inf
     idle_restores, idle_climbs, superseded = 0, 0, -1
-    limits, weights = model.limits, model.project(start)
+    limits, weights = model.convex_limits, model.project(start)
     limited = not limits.only_by_asset or np.isfinite([limits.lower, limits.upper]).any()
 
     for iteration in range(max_iterations + 1):

@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 import loky
 
 from fsdcore.interrupts import starting_deaf_children
-from fsdcore.solvers.blas import one_thread
-from fsdcore.solvers.linear import Pause
+from fsdcore.solvers.convex.linear_programme import Pause
+from fsdcore.workers.blas import one_thread
 
 Answer = TypeVar("Answer")
 IDLE_SECONDS = 60  # After which the helper exits by itself.

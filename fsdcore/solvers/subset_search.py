@@ -8,7 +8,7 @@ from fsdcore.solvers.model import Model
 from fsdcore.solvers.search import PROOF_GAP, Search
 
 
-class Part(Search):
+class SubsetSearch(Search):
     """Its bound and its proofs are about the part alone. The value to beat, and the check, are those of the whole."""
 
     def __init__(self, whole: Search, assets: NDArray[np.intp], model: Model, stage: str) -> None:

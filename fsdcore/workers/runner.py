@@ -14,7 +14,7 @@ import loky
 
 from fsdcore.errors import InputError
 from fsdcore.interrupts import starting_deaf_children
-from fsdcore.solvers.blas import one_thread
+from fsdcore.workers.blas import one_thread
 
 Answer = TypeVar("Answer")
 CONNECT_SECONDS = 5

@@ -11,7 +11,7 @@ import numpy as np
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
-from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.search import PROOF_GAP, Search
 
 BATCH_CELLS = 1_000_000
@@ -32,7 +32,7 @@ def portfolios(rules: Limits) -> float:
     return float(min(count, 10**100))
 
 
-def try_every_step(search: Search, relaxation: SecondOrder, most: float) -> None:
+def try_every_step(search: Search, relaxation: Relaxation, most: float) -> None:
     """Give up after about `most` portfolios."""
     lattice = _Lattice(search, relaxation)
     if lattice.bounded and lattice.run(most / max(search.model.periods / 260, 1)):
@@ -42,9 +42,9 @@ def try_every_step(search: Search, relaxation: SecondOrder, most: float) -> None
 class _Lattice:
     """Weights are counted in steps here, and the assets are in the order in which they are fixed."""
 
-    def __init__(self, search: Search, relaxation: SecondOrder) -> None:
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search, model = search, search.model
-        rules, limits, each = model.rules, model.limits, np.eye(model.assets)
+        rules, limits, each = model.all_limits, model.convex_limits, np.eye(model.assets)
         lower = np.maximum(limits.lower, -limits.max_short)
         for asset in np.flatnonzero(np.isinf(lower)):
             lower[asset] = -relaxation.extent(-each[asset]) - _ROUNDING
@@ -96,7 +96,7 @@ class _Lattice:
         return first, np.maximum(last - first + 1, 0).astype(int)
 
     def _promising(self, partial: Array) -> Array:
-        search, rules, fixed = self._search, self._search.model.rules, partial.shape[1]
+        search, rules, fixed = self._search, self._search.model.all_limits, partial.shape[1]
         left, sizes = self._units - partial.sum(axis=1), np.abs(partial[:, -1])
         kept = (sizes == 0) | (sizes >= rules.smallest * self._units - 0.5)
         if rules.caps_holdings:

@@ -5,16 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.judges import Judge
-from fsdcore.solvers.moves import PairMoves
+from fsdcore.solvers.discrete.energies import Energy
+from fsdcore.solvers.discrete.pair_moves import PairMoves
 
 STEPS_PER_LEVEL = 20
 MEMBERS = 128
 CULLED = 6  # Replaced by copies of the best, at each level.
 
 
-def walk(
-    moves: PairMoves, judge: Judge, starts: Array, steps: int, rng: np.random.Generator, pause: Callable[[Array], None]
+def anneal_pairs(
+    moves: PairMoves,
+    energy_of: Energy,
+    starts: Array,
+    steps: int,
+    rng: np.random.Generator,
+    pause: Callable[[Array], None],
 ) -> Array:
     """The best weights that each member met, best first, then where the members ended. `starts` keep the limits."""
     model, members = moves.model, np.arange(MEMBERS)
@@ -23,11 +28,11 @@ def walk(
     weights = starts[members % len(starts)]
     best, lowest = weights.copy(), np.full(MEMBERS, np.inf)
     levels = max(steps // STEPS_PER_LEVEL, 2)
-    heats, strides = np.geomspace(*judge.heat, levels), np.geomspace(*judge.stride, levels)
+    heats, strides = np.geomspace(*energy_of.heat, levels), np.geomspace(*energy_of.stride, levels)
     for level, (heat, stride) in enumerate(zip(heats, strides, strict=True)):
         earned, own_risk = weights.astype(np.float32) @ returns, weights**2 @ own
-        judge.adapt(earned, level / levels)
-        energies, marks = judge(earned, own_risk)
+        energy_of.adapt(earned, level / levels)
+        energies, marks = energy_of(earned, own_risk)
         if not level:
             lowest[:] = marks
         moves.restart(weights)
@@ -45,7 +50,7 @@ def walk(
             risk = own_risk[who]
             if model.objective.tracking:
                 risk += ((after**2 - before**2) * own[pairs]).sum(axis=0)
-            energy, mark = judge(tried, risk)
+            energy, mark = energy_of(tried, risk)
             if (record := (mark < lowest[who]).nonzero()[0]).size:
                 holders = who[record]
                 best[holders], lowest[holders] = weights[holders], mark[record]

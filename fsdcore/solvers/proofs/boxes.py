@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.solvers.cutting_planes import SecondOrder
+from fsdcore.solvers.continuous.ordering import polish
+from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Model, trades
-from fsdcore.solvers.ordering import polish
 from fsdcore.solvers.search import PROOF_GAP, Search
 
 BATCH_CELLS = 3_000_000  # Boxes times periods in one batch.
@@ -41,7 +41,7 @@ class _Shape:
 class BoxProof:
     """Coordinates are whitened, with the first along the objective. A box is its centre, then its ceiling."""
 
-    def __init__(self, search: Search, relaxation: SecondOrder) -> None:
+    def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search = search
         model = self._model = search.model
         self._origin = relaxation.inner[:-1]
@@ -112,7 +112,7 @@ class BoxProof:
         model = self._model
         ceilings = self._ceilings_of(centres, shape)
         kept = (ceilings > to_beat) & (centres @ self._rows >= self._floors - shape.rows).all(axis=1)
-        for marks, most in model.limits.sale_caps:
+        for marks, most in model.convex_limits.sale_caps:
             highest = (centres @ self._moves.T + (self._origin + shape.weights))[:, self._tracked]
             kept &= np.maximum(marks[self._tracked] - highest, 0).sum(axis=1) <= most + self._slack
         centres, ceilings = centres[kept], ceilings[kept]
@@ -201,9 +201,9 @@ def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_]
     return moves @ turn, tracked, (effects[:, felt] @ turn).T @ model.returns
 
 
-def _linear_limits(model: Model, relaxation: SecondOrder, tracked: NDArray[np.bool_]) -> tuple[Array, Array]:
+def _linear_limits(model: Model, relaxation: Relaxation, tracked: NDArray[np.bool_]) -> tuple[Array, Array]:
     """Rows on the weights and their floors: the second-order cuts, and the limits that the returns fix."""
-    limits = model.limits
+    limits = model.convex_limits
     whole = (limits.members[:, ~tracked] == limits.members[:, ~tracked][:, :1]).all(axis=1)
     sums = np.vstack([np.eye(model.assets)[tracked], ~tracked, limits.members[whole]])
     lowest = np.concatenate([limits.lower[tracked], [limits.lower[~tracked].sum()], limits.group_lower[whole]])

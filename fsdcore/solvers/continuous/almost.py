@@ -11,10 +11,10 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.dominance import Array
-from fsdcore.solvers.judges import WrongShare
-from fsdcore.solvers.linear import LinearProgramme, Pause
+from fsdcore.solvers.continuous.ordering import REACH
+from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
+from fsdcore.solvers.discrete.energies import WrongShare
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.ordering import REACH
 
 MEMBERS = 48
 STEPS_PER_LEVEL = 25
@@ -39,7 +39,7 @@ def _share_of(model: Model, weights: Array) -> float:
 
 def _anneal(model: Model, starts: Array, steps: int, rng: np.random.Generator, pause: Callable[[Array], None]) -> Array:
     """The best weights that each member met, best first."""
-    limits, members = model.limits, np.arange(MEMBERS)
+    limits, members = model.convex_limits, np.arange(MEMBERS)
     returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
     spreads = np.maximum(model.returns.std(axis=0), 0.1)
     energies_of = WrongShare(model).energies
@@ -79,7 +79,7 @@ def _anneal(model: Model, starts: Array, steps: int, rng: np.random.Generator, p
 
 def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Array:
     """With the ranks fixed, minimise the area behind less the share times the whole area. Then sort again."""
-    programme, watched = LinearProgramme(model.limits), np.empty(0, int)
+    programme, watched = LinearProgramme(model.convex_limits), np.empty(0, int)
     benchmark, floors, share = np.sort(model.benchmark), np.empty(model.periods), _share_of(model, weights)
     for _ in range(rounds):
         if not 0 < share < 0.5 or programme.work > MAX_WORK:  # From one half on, the programme is not convex.

@@ -10,8 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from fsdcore.dominance import Array
+from fsdcore.solvers.continuous.springs import Springs
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.springs import Springs
 
 PULL = 0.1  # For each period.
 OVERSHOOT = 1.6

@@ -7,8 +7,8 @@ A period gets a row once it comes near its floor; after that only the row's floo
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.conic import snap, solve_conic
-from fsdcore.solvers.linear import LinearProgramme, Pause
+from fsdcore.solvers.convex.conic import snap, solve_conic
+from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
 from fsdcore.solvers.model import Model
 
 SLACK_PRICE = 100.0  # High enough that reaching the region comes before the objective.
@@ -49,9 +49,9 @@ class _Polyhedron:
     def __init__(self, model: Model, start: Array, pause: Pause) -> None:
         self._model, self._pause = model, pause
         self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
-        self.programme = LinearProgramme(model.limits)
+        self.programme = LinearProgramme(model.convex_limits)
         self._periods = np.empty(0, int)
-        inside = (start > model.limits.lower + 1e-4) & (start < model.limits.upper - 1e-4)
+        inside = (start > model.convex_limits.lower + 1e-4) & (start < model.convex_limits.upper - 1e-4)
         self._batch = 30 + 2 * int(inside.sum())
 
     def best_point(self, weights: Array) -> Array | None:

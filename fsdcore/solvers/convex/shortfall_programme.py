@@ -13,7 +13,7 @@ from fsdcore.solvers.model import Model
 
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class TimedSolve:
     weights: Array | None
     finished: bool
     """False if the cap on time stopped it."""
@@ -23,7 +23,7 @@ class Attempt:
     nonzeros: int
 
 
-def shortfall_programme(problem: Problem, cap: float) -> Attempt:
+def solve_shortfalls(problem: Problem, cap: float) -> TimedSolve:
     """Second order, by the programme of Dentcheva and Ruszczyński. It keeps limits by asset only."""
     model = Model.of(problem)
     periods, target = model.periods, model.target
@@ -37,7 +37,7 @@ def shortfall_programme(problem: Problem, cap: float) -> Attempt:
 
 def solve_squared(
     model: Model, rows: list[list[object]], floors: Array, ceilings: Array, cap: float, *, binary: bool
-) -> Attempt:
+) -> TimedSolve:
     """The most return, over the weights and T² more variables."""
     matrix = sparse.block_array([*rows, [np.ones((1, model.assets)), None]], format="csr")
     matrix.eliminate_zeros()
@@ -47,8 +47,8 @@ def solve_squared(
     highs.setOptionValue("time_limit", float(cap))
     highs.addVars(
         model.assets + extra,
-        np.append(model.limits.lower, np.zeros(extra)),
-        np.append(model.limits.upper, np.full(extra, 1 if binary else np.inf)),
+        np.append(model.convex_limits.lower, np.zeros(extra)),
+        np.append(model.convex_limits.upper, np.full(extra, 1 if binary else np.inf)),
     )
     highs.changeColsCost(model.assets, np.arange(model.assets), -model.means)
     if binary:
@@ -61,4 +61,4 @@ def solve_squared(
     found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
     weights = np.array(highs.getSolution().col_value[: model.assets]) if found else None
     finished = highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit
-    return Attempt(weights, finished, seconds, matrix.shape[0], matrix.shape[1], matrix.nnz)
+    return TimedSolve(weights, finished, seconds, matrix.shape[0], matrix.shape[1], matrix.nnz)

@@ -1,0 +1,1 @@
+"""Second and third order under convex limits, and the programmes that every solver uses."""

@@ -1,0 +1,1 @@
+"""The search under limits on holdings, positions and steps."""
