@@ -15,7 +15,8 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.samples import us_stocks
 from fsdcore.studies.significance import LEVEL, block_resamples
 from fsdcore.studies.trust.luck import TRIES, best_lead, leads_without_an_edge, tested_problem, weigh_luck
-from fsdcore.workers.runner import Runner, cores
+from fsdcore.workers.pool import cores
+from fsdcore.workers.runner import Runner
 
 ASSETS, PERIODS, WITH_EDGE = 10, 260, 3
 EDGES = (0.0, 0.001, 0.002)  # A day.

@@ -1,10 +1,36 @@
-"""Ctrl-C reaches every process of a terminal's job. Only the first should hear it, and none print a traceback."""
+"""Ending work early, by Stop or by Ctrl-C.
+
+Ctrl-C reaches every process of a terminal's job. Only the first should hear it, and none print a traceback.
+"""
 
 import os
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+
+Pause = Callable[[], None]  # Called now and then during long work; it raises to stop that work.
+_stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
+
+
+class Stopped(Exception):
+    """Unwinds work that was asked to stop."""
+
+
+@contextmanager
+def stopping(stop: threading.Event) -> Iterator[None]:
+    """Once the event is set, long work in this thread ends: a search with what it has, all else with `Stopped`."""
+    token = _stop.set(stop)
+    try:
+        yield
+    finally:
+        _stop.reset(token)
+
+
+def stop_if_asked() -> None:
+    if (stop := _stop.get()) is not None and stop.is_set():
+        raise Stopped
 
 
 @contextmanager

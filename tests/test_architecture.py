@@ -6,6 +6,7 @@ import tomllib
 from tests.truth import ROOT
 
 FORBIDDEN = {
+    "workers": {"orders", "limits", "solvers", "data", "studies", "analysis", "present", "ui"},
     "orders": {"limits", "solvers", "data", "studies", "analysis", "present", "ui"},
     "limits": {"solvers", "data", "studies", "analysis", "present", "ui"},
     "solvers": {"data", "studies", "analysis", "present", "ui"},
@@ -29,6 +30,17 @@ def test_imports_point_one_way():
         banned = ("streamlit", *(f"fsdcore.{name}" for name in above))
         for path in (ROOT / "fsdcore" / layer).rglob("*.py"):
             assert not [name for name in imports(path) if name.startswith(banned)], path
+
+
+def test_the_check_shares_no_arithmetic_with_the_solvers():
+    ours = {name for name in imports(ROOT / "fsdcore" / "check.py") if name.startswith("fsdcore")}
+    definitions = {"fsdcore.problem.SHRINKAGE", "fsdcore.problem.aversion_of"}
+    assert ours - definitions == {"fsdcore.dominance.Array", "fsdcore.problem.Problem", "fsdcore.result.Portfolio"}
+
+
+def test_one_file_starts_workers():
+    starters = [path.name for path in (ROOT / "fsdcore").rglob("*.py") if "loky" in imports(path)]
+    assert starters == ["pool.py"]
 
 
 def names_an_order(node):

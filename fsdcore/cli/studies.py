@@ -22,7 +22,8 @@ from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
-from fsdcore.workers.runner import Runner, cores
+from fsdcore.workers.pool import cores
+from fsdcore.workers.runner import Runner
 
 
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:

@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from fsdcore.dominance import Array
+from fsdcore.interrupts import stop_if_asked
 from fsdcore.limits.arrays import Limits
 
 NODES = 100  # For coming nearer. Finding any weights at all gets `MAX_NODES`.
@@ -26,7 +27,7 @@ def nearest_allowed(
     for nodes, solutions in ((NODES, MAX_NODES), (MAX_NODES, 1)):
         highs.setOptionValue("mip_max_nodes", nodes)
         highs.setOptionValue("mip_max_improving_sols", solutions)
-        highs.run()
+        _run(highs)
         if _has_solution(highs) or highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
             break
     if not _has_solution(highs):
@@ -40,9 +41,19 @@ def nearest_allowed(
         flags, columns = np.rint(found[count : 3 * count]), np.arange(count, 3 * count)
         highs.changeColsIntegrality(len(columns), columns, np.zeros(len(columns), np.uint8))
         highs.changeColsBounds(len(columns), columns, flags, flags)
-        highs.run()
+        _run(highs)
         found = np.array(highs.getSolution().col_value)
     return np.where(np.abs(found[:count]) < 1e-12, 0.0, found[:count]) if _has_solution(highs) else None
+
+
+def _run(highs: highspy.Highs) -> None:
+    """Explaining a conflict can take many long runs, so Stop and Ctrl-C must reach into them."""
+    stop_if_asked()
+    highs.cbMipInterrupt.subscribe(lambda _: stop_if_asked())
+    try:
+        highs.run()
+    finally:
+        highs.cbMipInterrupt.clear()
 
 
 def _has_solution(highs: highspy.Highs) -> bool:

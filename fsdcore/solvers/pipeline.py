@@ -10,6 +10,7 @@ import pandas as pd
 
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
+from fsdcore.interrupts import Stopped
 from fsdcore.limits.kinds import is_number
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
@@ -22,7 +23,7 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.proofs.branching import Branching, supports
 from fsdcore.solvers.proofs.lattice import portfolios, try_every_step
 from fsdcore.solvers.proofs.prover import FEW_PERIODS, SMALL, Prover
-from fsdcore.solvers.search import Search, Stopped
+from fsdcore.solvers.search import Search
 from fsdcore.workers import second_core
 from fsdcore.workers.blas import one_thread
 

@@ -11,16 +11,13 @@ import pandas as pd
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
+from fsdcore.interrupts import Stopped, stop_if_asked
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.model import Model
 
 OPTIMALITY_GAP = 1e-5  # In benchmark standard deviations.
 PROOF_GAP = 0.9 * OPTIMALITY_GAP  # What a proof aims for, to leave room for rounding.
-
-
-class Stopped(Exception):
-    """Unwinds the running stage when the callback or the time limit ends the run."""
 
 
 class Search:
@@ -123,6 +120,7 @@ class Search:
                 raise Stopped from None
         if self._time_limit is not None and record.seconds >= self._time_limit:
             raise Stopped
+        stop_if_asked()
 
     def report_next(self, stage: str, current: Array) -> None:
         """`report`, for a stage that keeps no count of its own."""

@@ -1,7 +1,5 @@
 """Runs many pure tasks: in this process, in workers of its own through joblib, or on a Dask cluster."""
 
-import os
-import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -10,11 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 import joblib
-import loky
 
 from fsdcore.errors import InputError
-from fsdcore.interrupts import starting_deaf_children
-from fsdcore.workers.blas import one_thread
+from fsdcore.workers.pool import Pool, on_one_thread, was_killed
 
 Answer = TypeVar("Answer")
 CONNECT_SECONDS = 5
@@ -76,16 +72,11 @@ class Runner:
                 yield run
 
 
-def cores() -> int:
-    return int(loky.cpu_count())
-
-
 def _numbered(number: int, task: Callable[[], Answer]) -> tuple[int, Answer]:
-    with one_thread():
-        return number, task()
+    return number, on_one_thread(task)
 
 
-class _Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
+class _Backend(joblib.ParallelBackendBase):  # type: ignore[misc]
     """joblib's own pool is shared by the whole process, so one visitor's Stop would end another's study."""
 
     supports_retrieve_callback = True
@@ -130,36 +121,20 @@ class _Pool(joblib.ParallelBackendBase):  # type: ignore[misc]
     def explain(self, error: Exception) -> Exception:
         if self._deserted:
             return InputError("The Dask cluster has had no worker, or no scheduler, for 30 s. Start one and try again.")
-        if type(error).__name__ in ("TerminatedWorkerError", "KilledWorker"):
+        if was_killed(error):
             return InputError("A worker was killed, perhaps for lack of memory. Try fewer workers or fewer assets.")
         return error
 
 
 @contextmanager
-def _local(workers: int) -> Iterator[_Pool]:
-    threads = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    executor = loky.ProcessPoolExecutor(workers, initializer=_serve, initargs=(os.getpid(),), env=threads)
-    with starting_deaf_children():
-        executor.submit(int)
-    yield _Pool(executor, workers, kill=lambda: executor.shutdown(kill_workers=True), alive=lambda: True)
-
-
-def _serve(parent: int) -> None:
-    """A worker leaves Ctrl-C to its parent, gives way to the pages, and exits if its parent is killed."""
-
-    def follow() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    if os.name == "posix":
-        os.nice(5)
-        threading.Thread(target=follow, daemon=True).start()
+def _local(workers: int) -> Iterator[_Backend]:
+    pool = Pool(workers, niceness=5)
+    pool.submit(int)
+    yield _Backend(pool, workers, kill=pool.kill, alive=lambda: True)
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[_Pool]:
+def _cluster(address: str) -> Iterator[_Backend]:
     try:
         from distributed import Client
     except ImportError:
@@ -176,4 +151,6 @@ def _cluster(address: str) -> Iterator[_Pool]:
                 seen[0] = time.monotonic()
             return time.monotonic() - seen[0] < NO_WORKER_SECONDS
 
-        yield _Pool(executor, sum(client.nthreads().values()), kill=lambda: executor.shutdown(wait=False), alive=alive)
+        yield _Backend(
+            executor, sum(client.nthreads().values()), kill=lambda: executor.shutdown(wait=False), alive=alive
+        )

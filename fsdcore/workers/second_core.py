@@ -4,37 +4,33 @@ The annealing's array operations are too short for threads to overlap. Tasks are
 runs changes the time and never the answer.
 """
 
-import multiprocessing
+import importlib
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
-import loky
-
-from fsdcore.interrupts import starting_deaf_children
-from fsdcore.solvers.convex.linear_programme import Pause
-from fsdcore.workers.blas import one_thread
+from fsdcore.interrupts import Pause
+from fsdcore.workers.pool import Pool, has_a_core_to_spare
 
 Answer = TypeVar("Answer")
 IDLE_SECONDS = 60  # After which the helper exits by itself.
 
 _in_use = threading.Lock()
-_executor: Any = None
+_pool: Pool | None = None
 _latest: "Future[Any] | None" = None
 
 
-def wake() -> None:
-    """Start the helper without waiting for it. A process that is itself a worker has no cores to spare."""
-    global _executor, _latest
-    if loky.cpu_count() < 2 or multiprocessing.parent_process() is not None or not _in_use.acquire(blocking=False):
+def wake(preloaded: str = "fsdcore.solvers.pipeline") -> None:
+    """Start the helper without waiting for it."""
+    global _pool, _latest
+    if not has_a_core_to_spare() or not _in_use.acquire(blocking=False):
         return
     try:
-        _executor = _executor or loky.ProcessPoolExecutor(1, timeout=IDLE_SECONDS)
-        with starting_deaf_children():
-            _latest = _executor.submit(_alone, int)
+        _pool = _pool or Pool(1, idle_seconds=IDLE_SECONDS, prepare=importlib.import_module, given=(preloaded,))
+        _latest = _pool.submit(int)
     except (OSError, RuntimeError):  # No process could be started, or it was killed.
-        _executor = _latest = None
+        _pool = _latest = None
     finally:
         _in_use.release()
 
@@ -56,15 +52,10 @@ def run_pair(
 def _submit(task: Callable[[], Answer]) -> "Future[Answer] | None":
     global _latest
     with _in_use:
-        if _latest is None or not _latest.done():
+        if _pool is None or _latest is None or not _latest.done():
             return None
         try:
-            _latest = _executor.submit(_alone, task)
+            _latest = _pool.submit(task)
         except (OSError, RuntimeError):
             _latest = None
         return _latest
-
-
-def _alone(task: Callable[[], Answer]) -> Answer:
-    with one_thread():
-        return task()

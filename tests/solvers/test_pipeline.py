@@ -113,7 +113,7 @@ def test_real_stocks_dominate_the_sp500(us_year):
 
 def test_one_seed_gives_one_answer_on_one_core_or_two(us_year, monkeypatch):
     monkeypatch.setitem(pipeline.EFFORTS, "normal", replace(pipeline.EFFORTS["normal"], rounds=(300, 300, 300)))
-    monkeypatch.setattr(second_core.loky, "cpu_count", lambda: 2)
+    monkeypatch.setattr("fsdcore.workers.pool.cores", lambda: 2)
     second_core.wake()
     second_core._latest.result()
     ready = second_core._latest

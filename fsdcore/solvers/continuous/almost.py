@@ -11,8 +11,9 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.dominance import Array
+from fsdcore.interrupts import Pause
 from fsdcore.solvers.continuous.ordering import REACH
-from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.discrete.energies import WrongShare
 from fsdcore.solvers.model import Model
 

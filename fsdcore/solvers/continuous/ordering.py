@@ -7,8 +7,9 @@ A period gets a row once it comes near its floor; after that only the row's floo
 import numpy as np
 
 from fsdcore.dominance import Array
+from fsdcore.interrupts import Pause
 from fsdcore.solvers.convex.conic import snap, solve_conic
-from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
 
 SLACK_PRICE = 100.0  # High enough that reaching the region comes before the objective.

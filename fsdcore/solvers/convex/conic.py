@@ -5,7 +5,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.convex.linear_programme import LinearProgramme, Pause
+from fsdcore.interrupts import Pause
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
 
 _SNAP = 1e-7  # An interior-point method stops about this far from the limits that it means to reach.

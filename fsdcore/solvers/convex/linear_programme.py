@@ -1,6 +1,5 @@
 """A linear programme over points within the limits, on HiGHS, that keeps its basis between solves."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import highspy
@@ -8,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
+from fsdcore.interrupts import Pause
 from fsdcore.limits.arrays import Limits
 
-Pause = Callable[[], None]  # Called now and then during long work; it raises to stop that work.
 DUAL_ROUNDING = 1e-9  # A reduced cost this small counts as zero on a variable with no limit.
 _OPTIONS = {
     "output_flag": False,

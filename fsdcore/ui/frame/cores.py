@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from fsdcore.workers.runner import cores
+from fsdcore.workers.pool import cores
 
 
 class Cores:

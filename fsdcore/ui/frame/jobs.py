@@ -17,12 +17,14 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from fsdcore.analysis.question import Question
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
+from fsdcore.interrupts import Stopped, stopping
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers.search import history_table
-from fsdcore.solvers.watching import Glimpse, Processes, watched_search
+from fsdcore.solvers.watching import Glimpse, watched_search
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
+from fsdcore.workers.processes import Processes
 from fsdcore.workers.runner import Runner, Steps
 
 Outcome = TypeVar("Outcome")
@@ -87,9 +89,11 @@ class Job(Generic[Outcome]):
     def _begin(self, work: Callable[[int], None], *, all_free: bool) -> Self:
         def run() -> None:
             try:
-                with CORES.turn(self, self._stop, all_free=all_free) as cores:
+                with CORES.turn(self, self._stop, all_free=all_free) as cores, stopping(self._stop):
                     if cores:
                         work(cores)
+            except Stopped:
+                return
             except InputError as error:
                 self.failure = str(error)
             except Exception:
