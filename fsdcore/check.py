@@ -3,12 +3,14 @@
 It reads the problem as the user gave it, and shares no state, scaling or arithmetic with a solver.
 """
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from fsdcore import dominance
 from fsdcore.dominance import Array
-from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of
+from fsdcore.problem import SHRINKAGE, Problem, aversion_of
 from fsdcore.result import Portfolio
 
 TOLERANCE = 1e-10  # On returns and weights, so that equality counts despite rounding.
@@ -21,16 +23,26 @@ class Check:
         self._problem = problem
         self._returns = problem.returns.to_numpy()
         self._benchmark = problem.benchmark.to_numpy()
-        self._limits = limits_of(problem)
+        self._sorted_benchmark = np.sort(self._benchmark)
+        assets, groups = problem.returns.columns.tolist(), problem.groups or {}
+        self._lower = _each(problem.min_weight, assets, unnamed=0.0, none=-np.inf)
+        self._upper = _each(problem.max_weight, assets, unnamed=None, none=np.inf)
+        self._members = np.zeros((len(groups), len(assets)))
+        for row, held in zip(self._members, map(set, groups.values()), strict=True):
+            row[:] = [asset in held for asset in assets]
+        self._group_lower = _each(problem.min_group_weight, list(groups), unnamed=None, none=-np.inf)
+        self._group_upper = _each(problem.max_group_weight, list(groups), unnamed=None, none=np.inf)
 
     def mean(self, weights: Array) -> float:
         return float((self._returns @ weights).mean())
 
     def margin(self, weights: Array) -> float:
-        return self._problem.dominance.margin(self._returns @ weights, self._benchmark)
+        return _MARGINS[self._problem.order](np.sort(self._returns @ weights), self._sorted_benchmark)
 
     def wrong_share(self, weights: Array) -> float:
-        return dominance.wrong_share(self._returns @ weights, self._benchmark, TOLERANCE)
+        gaps = np.sort(self._returns @ weights) - self._sorted_benchmark
+        behind, ahead = -gaps[gaps < 0].sum(), gaps[gaps > 0].sum()
+        return float(behind / (behind + ahead)) if gaps.min() < -TOLERANCE else 0.0
 
     def portfolio(self, weights: Array) -> Portfolio:
         """The weights by asset, with their figures."""
@@ -48,8 +60,11 @@ class Check:
 
     def keeps_limits(self, weights: Array) -> bool:
         """Whatever they add up to. A weight that is not held must be exactly zero."""
-        problem = self._problem
-        if not self._limits.excess(weights) <= TOLERANCE:
+        problem, totals = self._problem, self._members @ weights
+        rooms = (weights - self._lower, self._upper - weights, totals - self._group_lower, self._group_upper - totals)
+        if not np.concatenate(rooms).min() >= -TOLERANCE:
+            return False
+        if problem.max_short is not None and -weights[weights < 0].sum() > problem.max_short + TOLERANCE:
             return False
         if not problem.trading_limits:
             return True
@@ -78,22 +93,25 @@ class Check:
 
         Under discrete limits, that depends on the weights that it starts from.
         """
-        limits, size = self._limits, np.abs(trade).sum()
-        gains, totals = self._returns @ trade, limits.members @ trade
+        problem, size = self._problem, np.abs(trade).sum()
+        gains, totals = self._returns @ trade, self._members @ trade
         rounding = 1e-13 * size * np.abs(self._returns).max()
         slope = gains.min() if self._problem.objective == "max_margin" else self._reward(trade)
+        most_held = min(problem.max_holdings or len(trade), len(trade))
+        discrete = most_held < len(trade) or problem.min_position or problem.weight_step
+        limited = self._members[np.isfinite(self._group_lower) | np.isfinite(self._group_upper)]
         return bool(
             abs(trade.sum()) <= 1e-12 * size
-            and limits.max_short == np.inf
-            and not limits.caps_turnover
-            and not (limits.discrete and weights is None)
-            and (weights is None or ((weights != 0) | (trade != 0)).sum() <= limits.max_holdings)
+            and problem.max_short in (None, np.inf)
+            and problem.max_turnover in (None, np.inf)
+            and not (discrete and weights is None)
+            and (weights is None or ((weights != 0) | (trade != 0)).sum() <= most_held)
             # A large enough multiple outweighs any rounding to the steps, if it gains in every period.
-            and not (limits.step and (gains.min() <= 1e4 * rounding or limits.members[:, trade != 0].any()))
-            and not ((trade > 0) & np.isfinite(limits.upper)).any()
-            and not ((trade < 0) & np.isfinite(limits.lower)).any()
-            and not ((totals > 1e-12 * size) & np.isfinite(limits.group_upper)).any()
-            and not ((totals < -1e-12 * size) & np.isfinite(limits.group_lower)).any()
+            and not (problem.weight_step and (gains.min() <= 1e4 * rounding or limited[:, trade != 0].any()))
+            and not ((trade > 0) & np.isfinite(self._upper)).any()
+            and not ((trade < 0) & np.isfinite(self._lower)).any()
+            and not ((totals > 1e-12 * size) & np.isfinite(self._group_upper)).any()
+            and not ((totals < -1e-12 * size) & np.isfinite(self._group_lower)).any()
             and gains.min() >= -rounding
             and slope > 1e4 * rounding
         )
@@ -107,3 +125,50 @@ class Check:
         if self._problem.objective == "min_volatility":
             return -float(returns.std(ddof=1))
         return float(returns.mean() - (aversion * returns.std(ddof=1) if aversion else 0))
+
+
+def _each(limit: Any, names: list[Any], *, unnamed: float | None, none: float) -> Array:
+    stated = [limit.get(name, unnamed) if isinstance(limit, Mapping) else limit for name in names]
+    return np.array([none if value is None else value for value in stated], dtype=float)
+
+
+def _first_order_margin(ours: Array, theirs: Array) -> float:
+    return float((ours - theirs).min())
+
+
+def _second_order_margin(ours: Array, theirs: Array) -> float:
+    return float((np.add.accumulate(ours - theirs) / np.arange(1, len(ours) + 1)).min())
+
+
+def _third_order_margin(ours: Array, theirs: Array) -> float:
+    """Newton's method, from the most that the worst period and the mean allow.
+
+    The root of the squared shortfalls below a level is convex in the margin, so no step goes too far.
+    """
+    margin = float(min(ours[0] - theirs[0], np.mean(ours - theirs)))
+    rounding = 1e-15 * max(np.abs(ours).max(), np.abs(theirs).max())
+    for _ in range(100):
+        step = _third_order_step(ours - margin, theirs)
+        margin -= step
+        if not step > rounding:
+            break
+    return margin
+
+
+def _third_order_step(ours: Array, theirs: Array) -> float:
+    """Integrates both CDFs twice. Their difference is largest at a return, or where its slope falls through zero."""
+    levels = np.sort(np.append(ours, theirs))
+    widths = np.diff(levels)
+    counts = np.array([np.searchsorted(sample, levels[:-1], side="right") for sample in (ours, theirs)])
+    once = (counts * widths).cumsum(axis=1)
+    twice = ((2 * once - counts * widths) * widths).cumsum(axis=1)
+    # From the end of each stretch between two returns, back to where the difference is largest on it.
+    back = np.where(counts[0] < counts[1], (once[1] - once[0]) / np.maximum(counts[1] - counts[0], 1), 0)
+    back = back.clip(0, widths)
+    once, roots = once - counts * back, np.sqrt(np.maximum(twice - (2 * once - counts * back) * back, 0))
+    # The slope of the root is at least 1, which rounding may hide.
+    slopes = np.maximum(once[0] / np.maximum(roots[0], 1e-300), 1)
+    return float(((roots[0] - roots[1]) / slopes).max(initial=0))
+
+
+_MARGINS = {1: _first_order_margin, 2: _second_order_margin, 3: _third_order_margin}
