@@ -19,11 +19,15 @@ from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.pipeline import EFFORTS
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
+from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
+from fsdcore.studies.trust.lasting import Trust
 from fsdcore.workers.pool import cores
 from fsdcore.workers.runner import Runner
+
+_STATISTICS = ("total", "growth", "volatility", "sharpe", "drawdown", "cvar")
 
 
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:
@@ -139,6 +143,11 @@ def _backtest_as_data(result: Backtest) -> dict[str, Any]:
     def when(label: Any) -> str | int:
         return period if isinstance(period := as_period(label), int) else period.isoformat()
 
+    def statistics(strategy: str) -> dict[str, float | None]:
+        yearly = result.statistics(strategy).over(periods_a_year(result.timeline.index) or 1)
+        figures = {name: getattr(yearly, name) for name in _STATISTICS}
+        return figures if result.returns[strategy].count() > 1 else figures | {"volatility": None}
+
     evidence, key = result.evidence, result.timeline.market.benchmark_key
     return {
         "complete": result.complete,
@@ -160,8 +169,9 @@ def _backtest_as_data(result: Backtest) -> dict[str, Any]:
         ],
         "dates": list(map(when, result.returns.index)),
         "returns": {name: returns.tolist() for name, returns in result.returns.items()},
-        "statistics": {name: asdict(backtest_text.performance(result, name)) for name in result.returns.columns},
-        "lead": dict(zip(("mean", "interval"), conclusion.lead_of(result, "portfolio"), strict=True)),
+        "statistics": {name: statistics(name) for name in result.returns.columns},
+        "lead": dict(zip(("mean", "interval"), result.lead("portfolio"), strict=True)),
+        "trust": Trust.of(result, result.timeline.plan.window).as_json(),
         "wrong_share": evidence.wrong_share,
         "tests": [
             {

@@ -12,8 +12,8 @@ from fsdcore.present.find.yearly import how_yearly, year_of
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count, number, percent
 from fsdcore.present.track import Track
-from fsdcore.studies.performance import Ratios, compounded, rolling_lead
-from fsdcore.studies.statistics import Statistics, drawdowns, growth, periods_a_year
+from fsdcore.studies.performance import compounded, rolling_lead
+from fsdcore.studies.statistics import Statistics, drawdowns, periods_a_year
 
 SHOWN = 6
 _NONE = "–"
@@ -32,39 +32,39 @@ class Sheet:
 def figures_table(track: Track, risk_free: float) -> pd.DataFrame:
     """`risk_free` is for a year."""
     index, period = track.ours.index, track.period
-    (periods, unit), in_a_year = year_of(index), periods_a_year(index)
+    periods, unit = year_of(index)
     digits = 1 if unit == "year" else 2
 
-    def column(returns: np.ndarray) -> dict[str, str]:
-        plain = Statistics.of(returns)
-        ratios = Ratios.of(returns, track.benchmark, periods, risk_free / in_a_year if in_a_year else 0.0)
-        error = ratios.tracking_error
+    def column(returns: pd.Series) -> dict[str, str]:
+        figures = Statistics.of(returns, track.theirs, risk_free).over(periods)
+        error = figures.tracking_error
         return {
-            f"Return a {unit}": percent(periods * plain.mean, digits=digits, signed=True),
-            f"Volatility a {unit}": percent(periods**0.5 * plain.volatility, digits=digits),
-            "Sharpe ratio": _ratio(ratios.sharpe),
-            "Deepest fall": percent(plain.drawdown, digits=1),
+            f"Return a {unit}": percent(figures.mean, digits=digits, signed=True),
+            f"Volatility a {unit}": percent(figures.volatility, digits=digits),
+            "Sharpe ratio": _ratio(figures.sharpe),
+            "Deepest fall": percent(figures.drawdown, digits=1),
             f"Tracking error a {unit}": _NONE if error is None else percent(error, digits=digits),
-            "Information ratio": _ratio(ratios.information),
-            "1 became": number(float(growth(returns)[-1])),
-            "Sortino ratio": _ratio(ratios.sortino),
-            "Beta": _ratio(ratios.beta),
-            f"Worst {period}": percent(plain.worst),
-            f"Average of the worst 5% of {period}s": percent(plain.cvar),
-            "Skewness": _ratio(plain.skewness),
+            "Information ratio": _ratio(figures.information),
+            "1 became": number(1 + figures.total),
+            "Sortino ratio": _ratio(figures.sortino),
+            "Beta": _ratio(figures.beta),
+            f"Worst {period}": percent(figures.worst),
+            f"Average of the worst 5% of {period}s": percent(figures.cvar),
+            "Skewness": _ratio(figures.skewness),
         }
 
-    table = pd.DataFrame([column(track.portfolio), column(track.benchmark)]).T
+    table = pd.DataFrame([column(track.ours), column(track.theirs)]).T
     return table.set_axis([track.name, track.benchmark_name], axis="columns")
 
 
 def sheet(track: Track, risk_free: float) -> Sheet:
     index, table = track.ours.index, figures_table(track, risk_free)
-    rate = f"a risk-free rate of {100 * risk_free:g}% a year" if periods_a_year(index) else "no risk-free rate"
+    yearly = f"are for a year, and take a risk-free rate of {100 * risk_free:g}%"
+    ratios = yearly if periods_a_year(index) else "are for one period, and take no risk-free rate"
     return Sheet(
         main=table.iloc[:SHOWN],
         more=table.iloc[SHOWN:],
-        method=f"{how_yearly(index)} The Sharpe and Sortino ratios take {rate}.",
+        method=f"{how_yearly(index)} The Sharpe and Sortino ratios {ratios}.",
         cards=[drawdown_card(track), *_rolling_cards(track)],
         calendars=_calendars(track) if isinstance(index, pd.DatetimeIndex) else {},
     )

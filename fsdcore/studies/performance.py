@@ -1,7 +1,4 @@
-"""The figures that finance people expect of a series of returns beside its benchmark."""
-
-from dataclasses import dataclass
-from typing import Self
+"""A lead over time: its range, its rolling sum, and returns by the calendar."""
 
 import numpy as np
 import pandas as pd
@@ -10,36 +7,6 @@ from fsdcore.dominance import Array
 from fsdcore.studies.significance import block_length
 
 FEWEST_FOR_INTERVAL = 24
-_FLAT = 1e-12
-
-
-@dataclass(frozen=True)
-class Ratios:
-    """For so many periods together. None where one has no meaning."""
-
-    sharpe: float | None
-    sortino: float | None
-    """Over the root mean square of the shortfalls from the risk-free return."""
-    beta: float | None
-    tracking_error: float | None
-    information: float | None
-
-    @classmethod
-    def of(cls, returns: Array, benchmark: Array, periods: int, risk_free: float) -> Self:
-        """`risk_free` is for one period."""
-        excess, lead, root = returns - risk_free, returns - benchmark, periods**0.5
-
-        def over(top: float, bottom: float) -> float | None:
-            return float(top / bottom) if bottom > _FLAT else None
-
-        spread = benchmark - benchmark.mean()
-        return cls(
-            sharpe=over(root * excess.mean(), returns.std(ddof=1)),
-            sortino=over(root * excess.mean(), np.sqrt(np.mean(np.minimum(excess, 0) ** 2))),
-            beta=over(returns @ spread, spread @ spread),
-            tracking_error=float(root * lead.std(ddof=1)) if np.abs(lead).max() > _FLAT else None,
-            information=over(root * lead.mean(), lead.std(ddof=1)),
-        )
 
 
 def lead_interval(leads: Array) -> tuple[float, float] | None:

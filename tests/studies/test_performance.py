@@ -4,23 +4,38 @@ import pytest
 import skfolio
 from scipy import signal, stats
 
+from fsdcore.cli import main
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.performance import sheet
 from fsdcore.present.track import Track
-from fsdcore.studies.performance import Ratios, lead_interval, rolling_lead
+from fsdcore.studies.performance import lead_interval, rolling_lead
+from fsdcore.studies.statistics import Statistics
 
 
 def test_the_ratios_agree_with_skfolio(us_year):
     stocks, index = us_year
     ours, rate, both = stocks["XOM"], 0.03 / 252, pd.concat([stocks["XOM"], index], axis=1)
     held = skfolio.Portfolio(both, [1, 0], risk_free_rate=rate, min_acceptable_return=rate)
-    active, ratios = skfolio.Portfolio(both, [1, -1]), Ratios.of(ours.to_numpy(), index.to_numpy(), 252, rate)
+    active, ratios = skfolio.Portfolio(both, [1, -1]), Statistics.of(ours, index, 0.03).over(252)
     assert ratios.sharpe == pytest.approx(held.annualized_sharpe_ratio)
     assert ratios.sortino == pytest.approx(held.annualized_sortino_ratio * (260 / 259) ** 0.5)  # It divides by T - 1.
     assert ratios.tracking_error == pytest.approx(active.annualized_standard_deviation)
     assert ratios.information == pytest.approx(active.annualized_sharpe_ratio)
     assert ratios.beta == pytest.approx(stats.linregress(index, ours).slope)
-    assert Ratios.of(np.full(9, 0.01), np.full(9, 0.01), 12, 0) == Ratios(None, None, None, None, None)
+    flat = Statistics.of(pd.Series([0.01] * 9), pd.Series([0.01] * 9))
+    assert {flat.sharpe, flat.sortino, flat.beta, flat.tracking_error, flat.information} == {None}
+
+
+@pytest.mark.parametrize("risk_free", ["0", "0.03"])
+def test_a_short_backtest_prints_one_sharpe_ratio_for_a_strategy(risk_free, capsys):
+    line = "backtest --sample us --assets KO,PEP,XOM,MRK,JNJ --last 380 --order 2 --workers 1 --risk-free"
+    assert main([*line.split(), risk_free]) == 0
+    rows = [[cell.strip() for cell in row.split("|")[1:-1]] for row in capsys.readouterr().out.splitlines()]
+    header, beside_rivals, alone = (
+        next(row for row in rows if row[:1] == [name]) for name in ("Strategy", "Most return", "Sharpe ratio")
+    )
+    assert beside_rivals[header.index("Sharpe ratio")] == alone[1]
+    assert float(alone[1]) == pytest.approx(2.50 - float(risk_free) / 0.192, abs=0.011)
 
 
 def test_years_and_months_agree_with_the_prices_and_parts_are_marked():

@@ -52,7 +52,7 @@ def key_figures(later: Afterwards, before: Track) -> list[KeyFigure]:
         return KeyFigure(label, now, f"In the window: {then}")
 
     leads = [periods * float((one.portfolio - one.benchmark).mean()) for one in (after, before)]
-    falls = [Statistics.of(one.portfolio).drawdown for one in (after, before)]
+    falls = [Statistics.of(one.ours).drawdown for one in (after, before)]
     in_window = Afterwards(before.ours, before.theirs, ())
     return [
         pair(f"Average lead a {unit}", *(percent(lead, digits=digits, signed=True) for lead in leads)),

@@ -75,7 +75,7 @@ def test_the_books_agree_with_counting_shares(backtest):
 def test_the_statistics_are_skfolios(backtest):
     for strategy, returns in backtest.returns.items():
         ours, theirs = (
-            backtest_text.performance(backtest, strategy),
+            backtest.statistics(strategy).over(252),
             skfolio.Portfolio(returns.to_frame(), [1], compounded=True),
         )
         expected = [

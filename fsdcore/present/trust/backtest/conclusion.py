@@ -8,9 +8,8 @@ from fsdcore.present.find.sentences import span
 from fsdcore.present.find.yearly import year_of
 from fsdcore.present.text import count, number, percent
 from fsdcore.present.track import Track
-from fsdcore.present.trust.backtest.text import performance, strategy_name
+from fsdcore.present.trust.backtest.text import strategy_name
 from fsdcore.present.verdict import KeyFigure, Verdict
-from fsdcore.studies.performance import lead_interval
 from fsdcore.studies.significance import FEWEST_PERIODS
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS, PORTFOLIO
 from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
@@ -26,14 +25,8 @@ def track_of(backtest: Backtest, strategy: str = PORTFOLIO) -> Track:
     return Track(ours, backtest.benchmark.iloc[: len(ours)], strategy_name(backtest, strategy), backtest.order)
 
 
-def lead_of(backtest: Backtest, strategy: str) -> tuple[float, tuple[float, float] | None]:
-    """The mean lead in one period, after costs, and its interval."""
-    leads = (backtest.returns[strategy] - backtest.returns[BENCHMARK]).dropna().to_numpy()
-    return float(leads.mean()), lead_interval(leads)
-
-
 def verdict(backtest: Backtest) -> Verdict:
-    (lead, interval), rival = lead_of(backtest, PORTFOLIO), benchmark_phrase(backtest.benchmark)
+    (lead, interval), rival = backtest.lead(PORTFOLIO), benchmark_phrase(backtest.benchmark)
     unit, total = year_of(backtest.benchmark.index)[1], len(backtest.fits)
     size = _scaled(backtest, abs(lead), signed=False)
     opening = f"After costs, this rule {'led' if lead >= 0 else 'trailed'} {rival} by {size} a {unit}"
@@ -47,14 +40,14 @@ def verdict(backtest: Backtest) -> Verdict:
         [one.fitted_lead for one in backtest.rebalances],
     )
     tolerance = " within your tolerance" * (backtest.timeline.terms.margin < 0)
-    equal = lead_of(backtest, EQUAL_WEIGHT)[0]
+    equal = backtest.lead(EQUAL_WEIGHT)[0]
     yardstick = "Splitting the money equally did better. " * (equal > max(lead, 0) + 1e-12)
     details = (
         "" if backtest.complete else f"These are only the first {total} of {len(backtest.timeline.starts)} windows.",
         f"The rule chose a mix {count(total, 'time')} over the {span(backtest.benchmark.index)}, each time from what"
         " was known by then.",
-        f"1 became {number(1 + performance(backtest, PORTFOLIO).total)}, against"
-        f" {number(1 + performance(backtest, BENCHMARK).total)} for {rival}.",
+        f"1 became {number(1 + backtest.statistics(PORTFOLIO).total)}, against"
+        f" {number(1 + backtest.statistics(BENCHMARK).total)} for {rival}.",
         f"In their own windows, with hindsight, {found} of the mixes passed{tolerance} and the average lead was"
         f" {_scaled(backtest, float(np.mean(promised)))} a {unit}.",
     )
@@ -69,7 +62,7 @@ def key_figures(backtest: Backtest) -> list[KeyFigure]:
     """The lead of each goal, and of the yardstick."""
     unit, figures = year_of(backtest.benchmark.index)[1], []
     for strategy in (one for one in backtest.strategies if one in (PORTFOLIO, *MAIN_GOALS, EQUAL_WEIGHT)):
-        lead, interval = lead_of(backtest, strategy)
+        lead, interval = backtest.lead(strategy)
         beside = "Too short for an interval" if interval is None else _range(backtest, interval)
         figures.append(
             KeyFigure(f"{strategy_name(backtest, strategy)}: lead a {unit}", _scaled(backtest, lead), beside)

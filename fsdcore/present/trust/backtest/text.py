@@ -10,10 +10,10 @@ from fsdcore.errors import list_names, list_periods, period_label
 from fsdcore.limits.terms import OBJECTIVES
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.sentences import OUTCOMES, span
-from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY
+from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY, year_of
 from fsdcore.present.text import count, number, percent
 from fsdcore.studies.significance import FEWEST_PERIODS, LEVEL
-from fsdcore.studies.statistics import Performance, periods_a_year
+from fsdcore.studies.statistics import Statistics, periods_a_year
 from fsdcore.studies.trust.backtest.fits import CLASSICS, PORTFOLIO
 from fsdcore.studies.trust.backtest.market import LONGEST_BRIDGE
 from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
@@ -137,28 +137,21 @@ def tests_table(backtest: Backtest) -> pd.DataFrame | str:
     return pd.DataFrame.from_dict(rows, orient="index", columns=["Result", "p-value"]).rename_axis("Claim")
 
 
-def performance(backtest: Backtest, strategy: str) -> Performance:
-    per_year = periods_a_year(backtest.timeline.index) or 1
-    return Performance.of(backtest.returns[strategy].dropna().to_numpy(), per_year)
-
-
 def statistics_table(backtest: Backtest, rivals: Collection[str] | None = None, risk_free: float = 0.0) -> pd.DataFrame:
     period = period_name(backtest.timeline.index)
-    unit = "year" if periods_a_year(backtest.timeline.index) else "period"
-    rate = risk_free if unit == "year" else 0.0
-    columns: dict[str, Callable[[Performance], str]] = {
+    periods, unit = year_of(backtest.benchmark.index)
+    digits = 1 if unit == "year" else 2
+    columns: dict[str, Callable[[Statistics], str]] = {
         "1 became": lambda of: number(1 + of.total),
-        f"Growth a {unit}": lambda of: percent(of.growth, digits=1),
-        f"Volatility a {unit}": lambda of: "–" if of.volatility is None else percent(of.volatility, digits=1),
-        "Sharpe ratio": lambda of: (
-            "–" if of.sharpe is None or not of.volatility else number(of.sharpe - rate / of.volatility)
-        ),
+        f"Growth a {unit}": lambda of: percent(of.growth, digits=digits),
+        f"Volatility a {unit}": lambda of: percent(of.volatility, digits=digits),
+        "Sharpe ratio": lambda of: "–" if of.sharpe is None else number(of.sharpe),
         "Deepest fall": lambda of: percent(of.drawdown, digits=1),
         f"CVaR a {period}": lambda of: percent(of.cvar),
     }
     rows, shown = [], shown_strategies(backtest, rivals)
     for strategy in shown:
-        figures, ledger = performance(backtest, strategy), backtest.ledgers.get(strategy)
+        figures, ledger = backtest.statistics(strategy, risk_free).over(periods), backtest.ledgers.get(strategy)
         turnover = "–" if ledger is None else percent(float(np.nanmean(ledger.turnover)), digits=0)
         rows.append([*(describe(figures) for describe in columns.values()), turnover])
     names = pd.Index([strategy_name(backtest, strategy) for strategy in shown], name="Strategy")

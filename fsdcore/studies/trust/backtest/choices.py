@@ -54,7 +54,7 @@ class Chooser:
     def _drifted(self) -> Array | None:
         """What a cap on turnover counts from. None without one, and for a first purchase."""
         timeline = self._timeline
-        if timeline.terms.max_turnover is None or not self._solves or not self.choices or self.choices[-1].weights[-1]:
+        if not timeline.chained or not self._solves or not self.choices or self.choices[-1].weights[-1]:
             return None
         start = timeline.starts[len(self.choices) - 1]
         earned = timeline.market.earned.iloc[start : start + timeline.plan.every].to_numpy()

@@ -46,6 +46,11 @@ def solved_strategies(terms: Terms) -> list[str]:
     ]
 
 
+def fitted_strategies(terms: Terms) -> list[str]:
+    """All but equal weights, which need no fit."""
+    return [*solved_strategies(terms), *CLASSICS]
+
+
 def asked_of(strategy: str, problem: Problem) -> Problem:
     if strategy in MAIN_GOALS:
         return replace(problem, objective=strategy, risk_aversion=None)

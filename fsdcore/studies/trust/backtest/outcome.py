@@ -10,15 +10,17 @@ import pandas as pd
 
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.errors import InputError
+from fsdcore.studies.performance import lead_interval
 from fsdcore.studies.significance import Evidence, weigh_evidence
+from fsdcore.studies.statistics import Statistics
 from fsdcore.studies.trust.backtest.choices import Choice, Chooser
 from fsdcore.studies.trust.backtest.fits import (
     CLASSICS,
     EQUAL_WEIGHT,
-    MAIN_GOALS,
     PORTFOLIO,
     Fit,
     Fits,
+    fitted_strategies,
     solved_strategies,
 )
 from fsdcore.studies.trust.backtest.ledger import Ledger, keep_books
@@ -68,9 +70,9 @@ class Backtest:
 
     @property
     def strategies(self) -> list[str]:
-        """A backtest from an older file lacks the other main goal."""
-        solved = solved_strategies(self.timeline.terms)
-        return [*(one for one in solved if one not in MAIN_GOALS or one in self.fits[0]), EQUAL_WEIGHT, *CLASSICS]
+        """Equal weights, and those that are fitted in every window."""
+        possible = [*solved_strategies(self.timeline.terms), EQUAL_WEIGHT, *CLASSICS]
+        return [one for one in possible if one == EQUAL_WEIGHT or all(one in fits for fits in self.fits)]
 
     @cached_property
     def choices(self) -> dict[str, list[Choice]]:
@@ -97,6 +99,25 @@ class Backtest:
         own = {name: pd.Series(books.returns, index[: len(books.returns)]) for name, books in self.ledgers.items()}
         return pd.DataFrame({PORTFOLIO: own.pop(PORTFOLIO), BENCHMARK: self.benchmark, **own}, index=index)
 
+    def statistics(self, strategy: str, risk_free: float = 0.0) -> Statistics:
+        """Out of sample, up to a wipe-out. The benchmark counts as a strategy here."""
+        ours = self.returns[strategy].dropna()
+        return Statistics.of(ours, self.benchmark.iloc[: len(ours)], risk_free)
+
+    def lead(self, strategy: str, over: str = BENCHMARK) -> tuple[float, tuple[float, float] | None]:
+        """The mean lead in one period, after costs, and its 95% range if there are enough periods."""
+        leads = (self.returns[strategy] - self.returns[over]).dropna().to_numpy()
+        return float(leads.mean()), lead_interval(leads)
+
+    def fitted_returns(self, strategy: str) -> list[pd.DataFrame]:
+        """For each choice, its returns and the benchmark's in the window that it was fitted on."""
+        timeline, market, tables = self.timeline, self.timeline.market, []
+        for start, choice in zip(self.starts, self.choices[strategy], strict=True):
+            theirs = market.benchmark_over(timeline.seen(start))
+            ours = market.earned.iloc[start - len(theirs) : start] @ choice.weights[:-1] + choice.weights[-1] * theirs
+            tables.append(pd.DataFrame({strategy: ours, BENCHMARK: theirs}).dropna())
+        return tables
+
     @cached_property
     def rebalances(self) -> list[Rebalance]:
         return self.rebalances_of(PORTFOLIO)
@@ -104,10 +125,9 @@ class Backtest:
     def rebalances_of(self, strategy: str) -> list[Rebalance]:
         timeline, market, every = self.timeline, self.timeline.market, self.timeline.plan.every
         names, both = [*market.returns.columns, market.benchmark_key], self.returns[[strategy, BENCHMARK]]
-        rebalances = []
+        rebalances, fitted = [], self.fitted_returns(strategy)
         for number, (start, choice) in enumerate(zip(self.starts, self.choices[strategy], strict=True)):
             seen = timeline.seen(start)
-            means = np.append(market.earned.iloc[start - len(seen) : start].mean(), market.benchmark_over(seen).mean())
             later = both.iloc[number * every : (number + 1) * every].dropna()
             ours, theirs = later.to_numpy().T
             own = choice.rule != "benchmark" and not choice.weights[-1]
@@ -119,7 +139,7 @@ class Backtest:
                     weights=pd.Series(choice.weights, names),
                     left_out=tuple(market.returns.columns.difference(seen.columns, sort=False)),
                     turnover=float(self.ledgers[strategy].turnover[number]),
-                    fitted_lead=float(choice.weights @ means - means[-1]),
+                    fitted_lead=float((fitted[number][strategy] - fitted[number][BENCHMARK]).mean()),
                     later_lead=float((ours - theirs).mean()) if len(later) else np.nan,
                     # Holding the benchmark itself is no evidence either way.
                     dominated_later=bool(
@@ -148,7 +168,9 @@ class Backtest:
         """For fits that come from a file: each must pass the check that a solver's answer passes."""
         if len(self.fits) > len(self.timeline.starts):
             raise InputError("Its backtest has more windows than its dates allow.")
-        for strategy in self.strategies:
+        if any(PORTFOLIO not in fits for fits in self.fits):
+            raise InputError("A window of its backtest has no portfolio.")
+        for strategy in fitted_strategies(self.timeline.terms):
             chooser = Chooser(self.timeline, strategy)
             for fits in self.fits:
                 if (fit := fits.get(strategy)) is not None and (fit.weights is not None or fit.found):

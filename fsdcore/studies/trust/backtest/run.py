@@ -1,6 +1,6 @@
 """Runs the fits of a backtest, and reports each longer stretch that is ready."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 
 from fsdcore.errors import InputError
@@ -15,7 +15,7 @@ from fsdcore.studies.trust.backtest.fits import (
     asked_of,
     fit_classics,
     fit_dominating,
-    solved_strategies,
+    fitted_strategies,
 )
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
@@ -25,39 +25,65 @@ Task = Callable[[], dict[int, Fits]]
 _BATCH = 640  # Assets times windows in one task of classic strategies.
 
 
-def run_backtest(timeline: Timeline, search: SearchOptions, runner: Runner) -> Steps[Backtest]:
-    """The last step has the whole backtest, unless it was stopped."""
-    fits: list[Fits] = [{} for _ in timeline.starts]
-    wanted, ready, backtest = {*solved_strategies(timeline.terms), *CLASSICS}, 0, None
+def run_backtest(
+    timeline: Timeline,
+    search: SearchOptions,
+    runner: Runner,
+    *,
+    strategies: Sequence[str] | None = None,
+    done: Sequence[Fits] = (),
+) -> Steps[Backtest]:
+    """Of these strategies, or all. The last step has the whole backtest, unless it was stopped.
+
+    `done` holds the fits of the first windows, from an earlier run. They are kept, and only what they lack is fitted.
+    """
+    wanted = fitted_strategies(timeline.terms) if strategies is None else strategies
+    fits = [dict(one) for one in done] + [{} for _ in timeline.starts[len(done) :]]
+    ready, backtest = 0, None
+
+    def step() -> Step[Backtest]:
+        nonlocal ready, backtest
+        before = ready
+        while ready < len(fits) and fits[ready].keys() >= set(wanted):
+            ready += 1
+        shown = max(ready, len(done))
+        if shown * timeline.plan.every > 1 and (backtest is None or ready > before):
+            backtest = Backtest(timeline, [dict(one) for one in fits[:shown]])
+        return Step(ready, len(fits), backtest)
+
+    if done:
+        yield step()
+    if ready == len(fits):
+        return
     with runner.session() as run:
-        for tasks in _rounds(timeline, search, fits):
+        for tasks in _rounds(timeline, wanted, search, fits):
             for _, answer in run(tasks):
                 for window, found in answer.items():
-                    fits[window] |= found
-                while ready < len(fits) and wanted <= set(fits[ready]):
-                    ready += 1
-                if ready * timeline.plan.every > 1 and (backtest is None or ready > len(backtest.fits)):
-                    backtest = Backtest(timeline, fits[:ready])
-                yield Step(ready, len(fits), backtest)
+                    fits[window] = found | fits[window]
+                yield step()
             if runner.stopped:
                 return
 
 
-def _rounds(timeline: Timeline, search: SearchOptions, fits: list[Fits]) -> Iterator[Iterable[Task]]:
-    """All windows at once; or one by one under a cap on turnover, which counts from what the last one bought."""
-    strategies, windows = solved_strategies(timeline.terms), range(len(fits))
-    size = max(_BATCH // timeline.market.returns.shape[1], 1)
+def _rounds(
+    timeline: Timeline, wanted: Sequence[str], search: SearchOptions, fits: list[Fits]
+) -> Iterator[Iterable[Task]]:
+    """All windows at once; or one by one where a cap on turnover counts from what the last one bought."""
+    windows, size = range(len(fits)), max(_BATCH // timeline.market.returns.shape[1], 1)
+    lacking = [[strategy for strategy in wanted if strategy not in one] for one in fits]
+    solved = [[strategy for strategy in one if strategy not in CLASSICS] for one in lacking]
 
     def classics(first: int) -> Iterator[Task]:
         if first % size:
             return
         problems = {}
-        for window in windows[first : first + size]:
+        for window in (one for one in windows[first : first + size] if lacking[one] != solved[one]):
             try:
                 problems[window] = timeline.problem(timeline.starts[window], cash=False)  # skfolio needs variance.
             except InputError as error:
                 yield partial(dict, {window: dict.fromkeys(CLASSICS, Fit(SKIPPED, None, str(error)))})
-        yield partial(fit_classics, problems)
+        if problems:
+            yield partial(fit_classics, problems)
 
     def dominating(window: int, strategy: str, pose: Callable[[], Problem]) -> Task:
         try:
@@ -68,14 +94,14 @@ def _rounds(timeline: Timeline, search: SearchOptions, fits: list[Fits]) -> Iter
     def all_at_once() -> Iterator[Task]:
         for window, start in enumerate(timeline.starts):
             yield from classics(window)
-            for strategy in strategies:
+            for strategy in solved[window]:
                 yield dominating(window, strategy, lambda: asked_of(strategy, timeline.problem(start)))  # noqa: B023
 
-    if timeline.terms.max_turnover is None:
+    if not timeline.chained:
         yield all_at_once()
         return
-    choosers = {strategy: Chooser(timeline, strategy) for strategy in strategies}
+    choosers = {strategy: Chooser(timeline, strategy) for strategy in wanted if strategy not in CLASSICS}
     for window in windows:
-        yield [*classics(window), *(dominating(window, name, one.problem) for name, one in choosers.items())]
+        yield [*classics(window), *(dominating(window, name, choosers[name].problem) for name in solved[window])]
         for chooser in choosers.values():
             chooser.choose(fits[window])

@@ -36,6 +36,8 @@ class Plan:
     fallback: str = "closest"
     bridge: bool = False
     """Whether a fit may see across short gaps."""
+    from_current: bool = False
+    """Whether a cap on turnover counts from the current weights at every date, and not from the choice before."""
 
     def __post_init__(self) -> None:
         if self.window < 2 or self.every < 1:
@@ -69,6 +71,11 @@ class Timeline:
         """The first row of each holding period. A fit sees only the rows before it."""
         return range(self.plan.window, len(self.index), self.plan.every)
 
+    @property
+    def chained(self) -> bool:
+        """Whether each window's problem depends on what the one before it chose."""
+        return self.terms.max_turnover is not None and not self.plan.from_current
+
     def seen(self, start: int) -> pd.DataFrame:
         """The fitted window, for the assets that have returns all through it. Their future plays no part."""
         rows = self.market.returns.iloc[0 if self.plan.expanding else start - self.plan.window : start]
@@ -81,7 +88,8 @@ class Timeline:
         if seen.shape[1] < 2:
             raise InputError("Fewer than 2 assets have returns for the whole window.")
         terms = self.terms.without(set(self.market.returns.columns) - set(seen.columns))
-        terms = before_any_purchase(terms) if held is None else replace(terms, current_weights=held)
+        if not self.plan.from_current:
+            terms = before_any_purchase(terms) if held is None else replace(terms, current_weights=held)
         return Problem(seen, self.market.benchmark_over(seen), **terms.keywords)
 
     @cached_property
