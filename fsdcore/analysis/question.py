@@ -11,7 +11,7 @@ from fsdcore.analysis.faults import require_in_range
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.gaps import Gaps, require_complete
-from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio
+from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio, Unit
 from fsdcore.data.selection import CASH, Holdings, Mix, Period, Selection, period_at, start_of_last, window
 from fsdcore.errors import InputError, list_names
 from fsdcore.limits.kinds import share_text
@@ -139,7 +139,8 @@ class Question:
         rival, current = self.selection.benchmark, self.terms.current_weights
         pairs = current.items() if current is not None else rival if isinstance(rival, tuple) else ()
         weights = {str(name): weight for name, weight in pairs if name not in (CASH, self.dataset.cash)}
-        return replace(MyPortfolio.of_weights(weights), prices=self.mine.prices) if weights else self.mine
+        sizes = MyPortfolio.of_weights(weights).sizes
+        return replace(self.mine, unit=Unit.PERCENT, sizes=sizes, cash=0.0) if sizes else self.mine
 
     def holding(self, mine: MyPortfolio) -> Self:
         """With another portfolio of the user's, wherever it is in use."""
@@ -189,7 +190,8 @@ class Question:
         return [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
 
     def problem(self) -> Problem:
-        self.require_my_portfolio()
+        if not self.terms.current_weights:  # A saved answer keeps its weights, even if their currency is now in doubt.
+            self.require_my_portfolio()
         require_complete(self.dataset, self.selection)
         problem = Problem(*self.selection.take(self.dataset), **self.active_terms.keywords)
         self.search.require_covering(problem)

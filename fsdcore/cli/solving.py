@@ -18,12 +18,14 @@ from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import cautioned, outcome_of
 from fsdcore.present.text import percent
+from fsdcore.studies.buy.trades import Trades
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
     sources.add_data_options(parser)
     flags.add_selection_options(parser)
     flags.add_terms_options(parser)
+    buying.add_account_options(parser)
     flags.add_search_options(parser, effort="normal")
     lasting.add_lasting_options(parser)
     documents.add_document_options(parser)
@@ -46,15 +48,19 @@ def solve_command(options: argparse.Namespace) -> None:
     question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
     problem, notes, warnings = question.problem(), question.notes, question.warnings
     lasting.require_testable(options, problem)
+    forms = buying.forms_of(options, question)
     with status_line() as show:
         result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
     answer = lasting.tested(options, Answer(question, result))
-    print(_as_json(result, notes, warnings, lasting.as_data(answer)) if options.json else _as_text(answer))
-    documents.write(options, Analysis(question, [answer]))
+    analysis = Analysis(question, [answer], forms=forms)
+    trades = buying.trades_in(options, analysis, warnings)
+    more = lasting.as_data(answer) | buying.as_data(trades)
+    print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
+    documents.write(options, analysis)
     if options.workbook is not None:
         from fsdcore.present.documents.workbook import workbook  # Only this needs XlsxWriter.
 
-        outputs.write(options.workbook, workbook(answer))
+        outputs.write(options.workbook, workbook(answer, analysis))
 
 
 def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:
@@ -105,7 +111,7 @@ def _as_json(result: Result, notes: list[str], warnings: list[str], more: dict[s
     return json.dumps(answer | more, indent=2, ensure_ascii=False)
 
 
-def _as_text(answer: Answer) -> str:
+def _as_text(answer: Answer, trades: Trades | None) -> str:
     result, label = answer.result, answer.question.data.label
     lines = [*cautioned(answer).lines, ""]
     if (shown := Comparison.of(result)) is not None:
@@ -114,7 +120,7 @@ def _as_text(answer: Answer) -> str:
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
         lines.append("")
-    lines += buying.trade_lines(answer)
+    lines += buying.trade_lines(trades, answer.question)
     if steps := steps_after(answer):
         lines.append(f"What to try next: {', '.join(step.flags for step in steps)}.")
     return "\n".join([*lines, f"Status: {result.status}", *lasting.as_lines(answer)])

@@ -8,4 +8,5 @@ from fsdcore.analysis.file.parts import Form
 class BuyForm(Form, tag="buy"):
     topic: Literal["trades", "max_holdings", "max_turnover"] | None = None
     budget: float | None = None
+    added: float | None = None
     cost: float | None = None

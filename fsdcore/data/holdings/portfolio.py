@@ -1,13 +1,15 @@
 """My portfolio: its positions in one unit, and their weights."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Self
 
+from fsdcore.data.currencies.codes import require_code
+from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.codes import Codes
+from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME, Pricing, Quotes, data_currencies
 from fsdcore.errors import InputError, list_names
 
 MAX_SIZE = 1e15
@@ -32,47 +34,113 @@ class MyPortfolio:
     """In money. Of percents, whatever is missing from 100 is the cash."""
     prices: dict[str, float] = field(default_factory=dict)
     """Of one share, from an export or typed, for any asset. They stand in for the data's last prices."""
+    currency: str | None = None
+    """Of the amounts, the cash and the prices alike. If it is not stated, `currency_in` tells what is assumed."""
+    quoted_in: dict[str, str] = field(default_factory=dict)
+    """The currency of the data's prices, for columns where the data gives none."""
+    prices_confirmed: bool = False
+    """The user has said that its prices are in the right currency, however far they are from the data's."""
+    total: float | None = None
+    """Beside percents: what it is all worth, if that is known."""
 
     @classmethod
     def of_weights(cls, weights: Mapping[str, float]) -> Self:
         return cls(Unit.PERCENT, {name: round(100 * weight, 12) for name, weight in weights.items()})
 
-    def share_prices(self, data: Dataset) -> dict[str, float]:
-        return last_prices(data) | self.prices
+    def currency_in(self, data: Dataset) -> str | None:
+        """Raises Ambiguity, as does all that values the portfolio. `answering` settles it."""
+        return self._pricing(data).currency
 
-    def values(self, data: Dataset) -> dict[str, float]:
-        """In money, or in percent if that is the unit."""
-        if wrong := [name for name, size in {**self.sizes, "the cash": self.cash}.items() if not abs(size) <= MAX_SIZE]:
-            raise InputError(f"The size of {list_names(wrong)} in your portfolio is too large. Correct it.")
-        held, prices = {name: size for name, size in self.sizes.items() if size}, self.share_prices(data)
-        if self.unit is not Unit.SHARES:
-            return held
-        if unpriced := [name for name in held if not 0 < prices.get(name, 0) <= MAX_SIZE]:
+    def quotes(self, data: Dataset, assets: Iterable[str]) -> Quotes:
+        return self._pricing(data).quotes(assets)
+
+    def _pricing(self, data: Dataset) -> Pricing:
+        amounts = self.unit is Unit.AMOUNT or bool(self.total if self.unit is Unit.PERCENT else self.cash)
+        held = [name for name, size in self.sizes.items() if size]
+        return Pricing(data, self.currency, self.prices, held, self.quoted_in, self.prices_confirmed, amounts)
+
+    def answering(self, topic: str, answer: str, data: Dataset) -> Self:
+        """With an answer to one of its Ambiguities. Any currency's code will do, and not only those on offer."""
+        if answer == SAME:
+            return replace(self, prices_confirmed=True)
+        account, _, of_data = answer.partition("/") if topic == ACCOUNT_CURRENCY else ("", "", answer)
+        mine = replace(self, currency=require_code(account)) if account else self
+        if not of_data:
+            return mine
+        names, _, code = of_data.rpartition("=")
+        known = data_currencies(data, self.quoted_in)
+        unknown = [name for name in data.columns if name not in known and (not names or f",{name}," in f",{names},")]
+        return replace(mine, quoted_in=self.quoted_in | dict.fromkeys(unknown, require_code(code)))
+
+    def values(self, data: Dataset, worth: Money | None = None) -> dict[str, Money]:
+        """`worth` is needed only for percents whose total is not known."""
+        held = self._held()
+        if self.unit is Unit.PERCENT:
+            if (whole := self.worth(data) or worth) is None:
+                raise InputError("Your portfolio is given in percents alone. Say what it is all worth.")
+            return {name: whole * (size / 100) for name, size in held.items()}
+        quotes = self.quotes(data, held if self.unit is Unit.SHARES else ())
+        if self.unit is Unit.AMOUNT:
+            return {name: Money(size, quotes.currency) for name, size in held.items()}
+        if unpriced := _unpriced(held, quotes):
             raise InputError(
                 f"Your portfolio counts shares, and the data has no price for {list_names(unpriced)}. Type a price"
                 " for each, or give amounts or percents."
             )
-        return {name: size * prices[name] for name, size in held.items()}
+        return {name: quotes.prices[name] * size for name, size in held.items()}
 
-    def worth(self, data: Dataset) -> float | None:
+    def _held(self) -> dict[str, float]:
+        if wrong := [name for name, size in {**self.sizes, "the cash": self.cash}.items() if not abs(size) <= MAX_SIZE]:
+            raise InputError(f"The size of {list_names(wrong)} in your portfolio is too large. Correct it.")
+        return {name: size for name, size in self.sizes.items() if size}
+
+    def worth(self, data: Dataset) -> Money | None:
         """None if only percents are known."""
-        return None if self.unit is Unit.PERCENT else sum(self.values(data).values()) + self.cash
+        if self.unit is Unit.PERCENT:
+            return Money(self.total, self.currency_in(data)) if self.total else None
+        cash = Money(self.cash, self.currency_in(data))
+        return Money.total([*self.values(data).values(), cash], cash.currency)
 
     def weights(self, data: Dataset) -> dict[str, float]:
         """Shares of the whole, cash included. Raises InputError."""
-        values, worth = self.values(data), self.worth(data)
-        if not values:
+        if not (held := self._held()):
             raise InputError("Your portfolio has no holdings yet. Add at least one.")
-        if worth is None and (total := sum(values.values())) > 100 * (1 + ROUNDING):
-            raise InputError(f"The weights of your portfolio add up to {total:.9g}%. Make them 100% or less.")
-        if worth is not None and worth <= ROUNDING * sum(map(abs, values.values())):
+        if self.unit is Unit.PERCENT:
+            if (total := sum(held.values())) > 100 * (1 + ROUNDING):
+                raise InputError(f"The weights of your portfolio add up to {total:.9g}%. Make them 100% or less.")
+            return {name: size / 100 for name, size in held.items()}
+        values, cash = self.values(data), Money(self.cash, self.currency_in(data))
+        worth = Money.total([*values.values(), cash], cash.currency)
+        if worth <= ROUNDING * Money.total(map(abs, values.values()), cash.currency):
             raise InputError("Your portfolio is worth nothing, or less. Check the signs of its holdings and its cash.")
-        if worth is not None and self.cash < -_BORROWED * worth:
+        if cash < -_BORROWED * worth:
             raise InputError(
-                f"Your portfolio's cash is {self.cash:,.2f}, so it holds more than it is worth. Borrowing is not"
-                " covered: set the cash to 0."
+                f"Your portfolio's cash is {cash}, so it holds more than it is worth. Borrowing is not covered: set"
+                " the cash to 0."
             )
-        return {name: value / (worth or 100) for name, value in values.items()}
+        return {name: value / worth for name, value in values.items()}
+
+    def in_unit(self, unit: Unit, data: Dataset, worth: Money | None = None) -> Self:
+        """The same portfolio, counted another way. `worth` is as for `values`. Raises InputError."""
+        if unit is self.unit or not any(self.sizes.values()):
+            return replace(self, unit=unit)
+        values = self.values(data, worth)
+        whole = self.worth(data) or worth
+        if not whole or whole.amount < 0:
+            raise InputError("Your portfolio is worth nothing, or less. Check the signs of its holdings and its cash.")
+        ones = dict.fromkeys(values, whole / 100 if unit is Unit.PERCENT else Money(1, whole.currency))
+        if unit is Unit.SHARES:
+            quotes = self.quotes(data, values)
+            if unpriced := _unpriced(values, quotes):
+                raise InputError(f"Counting shares needs a price for {list_names(unpriced)}. Type one for each.")
+            ones = quotes.prices
+        digits = 15 if unit is Unit.PERCENT else 12  # So that whole shares come back whole.
+        sizes = {
+            name: float(f"{values[name] / ones[name]:.{digits}g}") if name in values else 0.0 for name in self.sizes
+        }
+        cash = round((whole - Money.total(values.values(), whole.currency)).amount, 4) + 0.0
+        cash, total = (0.0, whole.amount) if unit is Unit.PERCENT else (cash, None)
+        return replace(self, unit=unit, sizes=sizes, cash=cash, total=total, currency=whole.currency)
 
     def missing_from(self, data: Dataset) -> list[str]:
         return [name for name, size in self.sizes.items() if size and name not in data.returns.columns]
@@ -91,7 +159,8 @@ class MyPortfolio:
         gone = set(names)
         rest = 100 - sum(self.sizes[name] for name in gone) if self.unit is Unit.PERCENT else 100
         scale = 100 / rest if rest > ROUNDING else 1
-        return replace(self, sizes={name: size * scale for name, size in self.sizes.items() if name not in gone})
+        sizes = {name: size * scale for name, size in self.sizes.items() if name not in gone}
+        return replace(self, sizes=sizes, total=self.total and self.total / scale)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """Holdings that come to share a name are added up."""
@@ -109,7 +178,5 @@ class MyPortfolio:
         return replace(self, prices={name: price for name, price in {**self.prices, **typed}.items() if price})
 
 
-def last_prices(data: Dataset) -> dict[str, float]:
-    """Of the data's last row. An asset that has no price there has none."""
-    last = {} if data.prices is None else data.prices.iloc[-1].to_dict()
-    return {str(name): float(price) for name, price in last.items() if math.isfinite(price)}
+def _unpriced(names: Iterable[str], quotes: Quotes) -> list[str]:
+    return [name for name in names if name not in quotes.prices or not 0 < quotes.prices[name].amount <= MAX_SIZE]

@@ -14,7 +14,8 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.cells import Block, blocks_of, number
 from fsdcore.data.holdings.codes import Codes, is_code
 from fsdcore.data.holdings.columns import Layout, is_trades, layout_of, numeric_columns
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit, last_prices
+from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.holdings.rows import Line, lines_of, without_totals
 from fsdcore.data.holdings.words import CASH, SECTOR, Role, role_of
 from fsdcore.data.reading.files import File

@@ -8,7 +8,7 @@ import pandas as pd
 from fsdcore.analysis import trial
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import order_of, same_but_for
+from fsdcore.analysis.buying import same_but_for, trades_of
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.limits.kinds import share_text
@@ -20,7 +20,7 @@ from fsdcore.present.find.trials import trial_table, trial_verdict
 from fsdcore.present.style import Card
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.rounding import rounded
-from fsdcore.studies.buy.trades import trades_for
+from fsdcore.studies.buy.trades import Trades
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,23 +56,31 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     return [*found, *_versions(shown, question, analysis)]
 
 
-def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit:
-    shown, data = Comparison.of(answer.result), question.data
+def trades_for_answer(answer: Answer, question: Question, analysis: Analysis) -> Trades:
+    """The answer must have a mix to show. Raises InputError."""
+    shown = Comparison.of(answer.result)
     assert shown is not None
     weights = pd.Series(shown.weights, shown.problem.returns.columns)
+    return trades_of(question, shown.problem, weights, analysis.settings("buy", question))
+
+
+def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit:
     try:
-        trades = trades_for(order_of(question, answer.result, weights, analysis.settings("buy", question)))
+        trades = trades_for_answer(answer, question, analysis)
     except InputError as error:
         return Exhibit("The trade list", "Trades", notes=[f"There is none. {error}"])
-    table = words.trade_table(trades, question)
-    sectors = words.sector_table({words.HELD: trades.order.held, words.PROPOSED: trades.weights}, data)
+    return trade_exhibit(trades, question, cost_sentence(answer, analysis.answers))
+
+
+def trade_exhibit(trades: Trades, question: Question, remark: str | None = None) -> Exhibit:
+    sectors = words.trade_sectors(trades, question.data)
     return Exhibit(
         "The trade list",
         "Trades",
-        [table.rename(index=data.label), *([] if sectors.empty else [sectors])],
+        [words.trade_table(trades).rename(index=question.data.label), *([] if sectors.empty else [sectors])],
         words.trade_verdict(trades),
-        words.trade_figures(trades, table),
-        notes=list(filter(None, [cost_sentence(answer, analysis.answers), *words.trade_notes(trades, question)])),
+        words.trade_figures(trades),
+        notes=list(filter(None, [remark, *words.trade_notes(trades, question)])),
     )
 
 

@@ -14,10 +14,18 @@ def as_csv(table: pd.DataFrame) -> bytes:
 
 
 def decimals_of(heading: str, column: pd.Series) -> int:
+    """Prices and shares keep their digits, so that the orders add up as they are printed."""
     known = column.dropna()
     if heading.endswith("%"):
         return 2
-    return 0 if ((known - known.round()).abs() < 1e-6).all() or known.abs().median() >= 50_000 else 2
+    needed = next((digits for digits in (0, 2, 4) if ((known - known.round(digits)).abs() < 1e-9).all()), 6)
+    if heading.startswith("Price") or heading.endswith("shares"):
+        return needed if heading.startswith("Price") else min(needed, 4)
+    return 0 if known.abs().median() >= 50_000 else min(needed, 2)
+
+
+def in_currency(heading: str, currency: str | None) -> str:
+    return heading if currency is None else f"{heading}, {currency}"
 
 
 def as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -28,7 +36,3 @@ def as_text(table: pd.DataFrame) -> pd.DataFrame:
         return cells.map(lambda cell: "" if math.isnan(cell) else f"{cell:z,.{digits}f}".replace("-", "−"))
 
     return pd.DataFrame({heading: column(str(heading), cells) for heading, cells in table.items()}, table.index)
-
-
-def money(amount: float) -> str:
-    return f"{amount:z,.{0 if abs(amount) >= 100_000 else 2}f}".replace("-", "−")

@@ -9,7 +9,7 @@ from fsdcore.present.buy.tables import decimals_of
 
 def add_exhibit(book: Any, looks: dict[str, Any], exhibit: Exhibit) -> None:
     sheet = book.add_worksheet(exhibit.sheet)
-    formats = {0: book.add_format({"num_format": "#,##0"}), 2: book.add_format({"num_format": "#,##0.00"})}
+    formats = {digits: book.add_format({"num_format": f"#,##{0:.{digits}f}"}) for digits in (0, 2, 4, 6)}
     sheet.write_string(0, 0, exhibit.title, looks["title"])
     for row, line in enumerate(exhibit.lines, 1):
         sheet.write_string(row, 0, line)

@@ -5,7 +5,6 @@ import pandas as pd
 from fsdcore.analysis.question import Question
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import InputError, period_label
-from fsdcore.present.buy.tables import money
 from fsdcore.present.text import percent
 
 PRICE, WEIGHT = "Price", "Weight, %"
@@ -19,11 +18,19 @@ def _weights(question: Question) -> dict[str, float]:
         return {}
 
 
+def _prices(question: Question) -> dict[str, float]:
+    mine = question.my_portfolio
+    try:
+        return {name: price.amount for name, price in mine.quotes(question.data, mine.sizes).prices.items()}
+    except InputError:
+        return mine.prices
+
+
 def portfolio_table(question: Question) -> pd.DataFrame:
     mine = question.my_portfolio
     columns = {SIZES[mine.unit]: mine.sizes}
     if mine.unit is Unit.SHARES:
-        columns[PRICE] = mine.share_prices(question.data)
+        columns[PRICE] = _prices(question)
     columns.setdefault(WEIGHT, {name: 100 * weight for name, weight in _weights(question).items()})
     return pd.DataFrame(columns, pd.Index(list(mine.sizes), name="Asset"), dtype=float)
 
@@ -32,7 +39,7 @@ def summary(question: Question) -> str:
     mine, data, parts = question.my_portfolio, question.data, []
     if weights := _weights(question):
         worth, cash = mine.worth(data), 1 - sum(weights.values())
-        parts += [] if worth is None else [f"Worth {money(worth)}."]
+        parts += [] if worth is None else [f"Worth {worth}."]
         parts += [f"{percent(cash)} is cash."] if abs(cash) > 1e-9 else []
     if mine.unit is Unit.SHARES and data.prices is not None and mine.sizes.keys() - mine.prices.keys():
         parts.append(f"Prices are the data's last, of {period_label(data.prices.index[-1])}, until you type others.")

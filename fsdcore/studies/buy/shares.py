@@ -1,133 +1,142 @@
-"""Whole shares for a budget. Rounding an optimum breaks dominance, so this searches among the holdings near it."""
+"""The whole shares nearest to a mix that still pass. Rounding an optimum breaks dominance, so it takes a search."""
 
-import math
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import replace
+from functools import cached_property
+from itertools import product
 
 import numpy as np
-import pandas as pd
 
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.dominance import Array
-from fsdcore.errors import InputError, list_names
-from fsdcore.limits.arrays import ROUNDING
-from fsdcore.limits.integer import nearest_allowed
-from fsdcore.limits.kinds import is_number
-from fsdcore.problem import Problem
-from fsdcore.result import Portfolio
-from fsdcore.solvers.discrete.energies import PricedObjective
-from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
-from fsdcore.solvers.discrete.pair_moves import Assets, PairMoves, Tally
-from fsdcore.solvers.model import Model
-from fsdcore.workers.blas import one_thread
+from fsdcore.limits.broken import Breach, breaches
+from fsdcore.studies.buy.account import Account
+from fsdcore.studies.buy.programme import Programme
 
-ByAsset = pd.Series | Mapping[Any, float]
-# Until one succeeds: how warm, how many steps, and whether assets outside the start may be bought.
-TRIES = ((0.2, 500, False), (0.7, 1_000, False), (0.8, 1_500, True))
-MOST_SHARES = 1e12
+REACH = 0.1  # The furthest that the orders may be from the mix, unless single shares are dearer than that.
+_ROUNDS, _CUTS = 12, 60
+_NEIGHBOURS = 400_000  # Returns, over all of them.
 
 
-@dataclass(frozen=True, eq=False)
-class Purchase:
-    shares: pd.Series
-    """Whole numbers, by asset."""
-    cash: float
-    """The money left, which earns nothing."""
-    portfolio: Portfolio
-    """Its weights are shares of the budget, and add up to 1 less the cash."""
-    within_limits: bool
-    """Whether it keeps every limit but the step, which the prices replace."""
-    dominates: bool
-    """Whether it keeps those limits and dominates. If not, none was found, and this is the start, rounded."""
+class Judge:
+    """Of the money in each asset after the trades."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        # Prices take the place of any step, and turnover is counted from the orders themselves.
+        self._problem = replace(account.problem, weight_step=None, max_turnover=None)
+        self._check = Check(self._problem)
+
+    def breaches(self, after: Array) -> list[Breach]:
+        cap, turnover = self._account.problem.max_turnover, float(self._account.turnover(after))
+        found = breaches(self._problem, self._account.weights(after))
+        return found if cap is None or turnover <= cap + TOLERANCE else [*found, Breach("max_turnover", turnover, cap)]
+
+    def dominates(self, after: Array) -> bool:
+        """With any required lead."""
+        return self._check.margin(self._account.weights(after)) >= self._problem.margin - TOLERANCE
+
+    def passes(self, after: Array) -> bool:
+        allowed = self._check.keeps_limits(self._account.weights(after)) and not self.breaches(after)
+        return bool(allowed and self._account.cash(after) >= -1e-13 and self.dominates(after))
 
 
-def whole_shares(
-    problem: Problem,
-    prices: ByAsset,
-    budget: float,
-    start: ByAsset,
-    *,
-    seed: int = 0,
-    pause: Callable[[], None] = lambda: None,
-) -> Purchase:
-    """The best dominating holding found near the weights `start`. It leaves at most the cash that rounding down can.
-
-    An asset without a price is not bought. `pause` is called every few milliseconds, and may raise to stop.
-    Raises InputError for a budget, or a price of an asset in `start`, that cannot be used.
-    """
-    assets = problem.returns.columns
-    wanted = np.array([start.get(name, 0.0) for name in assets], dtype=float)
-    quoted = np.array([price if is_number(price := prices.get(name)) else 0 for name in assets], dtype=float)
-    priced = (quoted > 0) & np.isfinite(quoted)
-    if not (is_number(budget) and 0 < budget < math.inf):
-        raise InputError(f"The budget is {budget!r}. Give an amount above zero, such as 10000.")
-    if (unpriced := ~priced & (wanted != 0)).any():
-        raise InputError(f"There is no usable price for {list_names(assets[unpriced])}. Give each a price above zero.")
-    quoted = np.where(priced, quoted, budget)
-    if budget > MOST_SHARES * quoted.min():
-        raise InputError("The budget buys over a trillion shares of one asset. Check the budget and the prices.")
-    stepless = replace(problem, weight_step=None) if problem.weight_step else problem
-    check, model, lots = Check(stepless), Model.of(stepless), quoted / budget
-    rules = replace(
-        model.all_limits,
-        lower=np.where(priced, model.all_limits.lower, 0),
-        upper=np.where(priced, model.all_limits.upper, 0),
-    )
-    model, cash = replace(model, all_limits=rules), min(float(lots[wanted != 0].sum()), 1.0)
-
-    def purchase(weights: Array) -> Purchase:
-        """Judged afresh from the whole numbers."""
-        shares = np.rint(weights / lots).astype(np.int64)
-        weights, left = shares * quoted / budget, budget - float(shares @ quoted)
-        allowed = left >= -1e-13 * budget and check.keeps_limits(weights)
-        dominates = allowed and check.margin(weights) >= problem.margin - TOLERANCE
-        return Purchase(
-            pd.Series(shares, assets, name="shares"), max(left, 0), check.portfolio(weights), allowed, dominates
-        )
-
-    with one_thread():
-        rounded = _rounded(wanted, lots, rules.upper)
-        if not purchase(rounded).within_limits:
-            mended = nearest_allowed(rules, wanted, lots=lots, cash=cash)
-            if mended is None or not purchase(mended).within_limits:
-                return purchase(rounded)
-            rounded = mended
-        rng, span = np.random.default_rng(seed), max(abs(model.value(wanted) - model.baseline), 0.01)
-        for warmth, steps, others in TRIES:
-            moves = _ShareMoves(model, (wanted != 0) + others * 0.5 * priced + 1e-300, lots, cash, rng)
-            met = anneal_pairs(
-                moves, PricedObjective(model, span, warmth), rounded[None], steps, rng, lambda _: pause()
-            )
-            if found := next((one for one in map(purchase, met[:10]) if one.dominates), None):
-                return found
-    return purchase(rounded)
+def whole_shares(account: Account) -> Array:
+    """The money in each asset afterwards. If the mix itself breaks a limit, or does not dominate, so may this."""
+    return _Search(account).nearest()
 
 
-def _rounded(wanted: Array, lots: Array, upper: Array) -> Array:
+class _Search:
+    def __init__(self, account: Account) -> None:
+        self._account, self._judge = account, Judge(account)
+        self._reach = max(REACH, 2 * float(account.lots[account.bought].sum()))
+        self._waived = {(breach.keyword, breach.name) for breach in self._judge.breaches(account.exact)}
+        self._rounded = _rounded(account)
+
+    def nearest(self) -> Array:
+        account, dominating = self._account, self._judge.dominates(self._account.exact)
+        allowed = self._programme().solve()
+        if allowed is None or not self._keeps_limits(allowed):
+            allowed = self._rounded if self._keeps_limits(self._rounded) else None
+        if allowed is None:
+            least_broken = self._programme(elastic=True).solve()
+            options = [one for one in (self._rounded, least_broken) if one is not None and account.cash(one) >= -1e-13]
+            return min(options, key=lambda one: len(self._judge.breaches(one)))
+        if not dominating or self._passes(allowed):
+            return allowed
+        found = self._by_cuts() if account.problem.dominance.convex else self._by_orderings()
+        return min(filter(self._passes, [*found, self._rounded]), key=self._distance, default=allowed)
+
+    def _distance(self, after: Array) -> float:
+        return float(self._account.distance(after))
+
+    def _keeps_limits(self, after: Array) -> bool:
+        broken = {(breach.keyword, breach.name) for breach in self._judge.breaches(after)}
+        return bool(self._account.cash(after) >= -1e-13 and broken <= self._waived)
+
+    def _passes(self, after: Array) -> bool:
+        return self._keeps_limits(after) and self._judge.dominates(after) and self._distance(after) <= self._reach
+
+    def _programme(self, *, elastic: bool = False) -> Programme:
+        return Programme(self._account, self._rounded, self._reach, self._waived, elastic=elastic)
+
+    def _by_cuts(self) -> list[Array]:
+        programme, after = self._programme(), self._account.exact
+        for _ in range(_ROUNDS):
+            programme.require(*self._tangent(after, _CUTS))
+            if (found := programme.solve()) is None or self._judge.dominates(after := found):
+                break
+        return [after] if found is not None else []
+
+    def _by_orderings(self) -> list[Array]:
+        """Among those whose periods rank as the mix's do, or as those of its most promising neighbours."""
+        passing, promising = self._neighbours
+        found = passing[:1]
+        for start in [self._account.exact, *passing[:1], *promising]:
+            programme = self._programme()
+            programme.require(*self._tangent(start, 10 * _CUTS))
+            if (after := programme.solve()) is not None and self._passes(after):
+                found.append(after)
+            if found and start is not self._account.exact:
+                break
+        return found
+
+    def _tangent(self, after: Array, most: int) -> tuple[Array, Array]:
+        """The smallest leads as `slopes @ weights >= floors`, which is exact while the periods keep their ranks."""
+        problem, weights, step = self._account.problem, self._account.weights(after), 1e-6
+        used = np.flatnonzero((self._account.wanted != 0) | self._account.is_cash)
+        returns, rival = problem.returns.to_numpy(), np.sort(problem.benchmark.to_numpy())
+        returns = returns[np.argsort(returns @ weights, kind="stable")]
+        earned, nudges, leads_of = returns @ weights, step * returns.T[used], problem.dominance.leads_of_sorted
+        leads, slopes = leads_of(earned, rival), np.zeros_like(returns)
+        slopes[:, used] = (leads_of(earned + nudges, rival) - leads_of(earned - nudges, rival)).T / (2 * step)
+        tightest = np.argsort(leads, kind="stable")[:most]
+        return slopes[tightest], (problem.margin - leads + slopes @ weights)[tightest]
+
+    @cached_property
+    def _neighbours(self) -> tuple[list[Array], list[Array]]:
+        """Of the holdings a few shares away: the nearest that passes, if any, and those that come closest to it."""
+        account, problem = self._account, self._account.problem
+        count, most = len(account.bought), max(_NEIGHBOURS // max(problem.returns.shape), 100)
+        width = min(int((most ** (1 / max(count, 1)) - 1) / 2), 20)
+        if width:
+            shifts = np.array(list(product(range(-width, width + 1), repeat=count)))
+        else:
+            shifts = np.rint(np.random.default_rng(0).normal(0, min(2 / count**0.5, 0.8), (most, count)))
+        afters = account.after(np.rint(account.trades(self._rounded)) + shifts)
+        afters = afters[(account.cash(afters) >= -1e-13) & (account.distance(afters) <= self._reach)]
+        afters = afters[np.argsort(account.distance(afters), kind="stable")]
+        earned = account.weights(afters) @ problem.returns.to_numpy().T
+        margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=-1)
+        nearest = next(filter(self._passes, afters[margins >= problem.margin - TOLERANCE]), None)
+        return [] if nearest is None else [nearest], list(afters[np.argsort(-margins, kind="stable")[:3]])
+
+
+def _rounded(account: Account) -> Array:
     """Down, and then up where most was lost, as far as the money goes."""
-    shares = np.floor(wanted / lots + 1e-9)
-    for asset in np.argsort(shares - wanted / lots, kind="stable"):
-        nearer = wanted[asset] / lots[asset] - shares[asset] >= 0.5
-        if nearer and lots[asset] <= min(1 - shares @ lots, upper[asset] - shares[asset] * lots[asset]):
-            shares[asset] += 1
-    return shares * lots
-
-
-class _ShareMoves(PairMoves):
-    """A lot is the weight of one share. Cash takes the difference between what is sold and what is bought."""
-
-    def __init__(self, model: Model, appeal: Array, lots: Array, cash: float, rng: np.random.Generator) -> None:
-        super().__init__(model, appeal)
-        self._lots, self._cash, self._rng = lots, cash, rng
-
-    def tallies(self) -> list[Tally]:
-        return [*super().tallies(), Tally(lambda weights, _: weights[..., None], 1 - self._cash - ROUNDING, 1 + 1e-14)]
-
-    def moved(self, pairs: Assets, before: Array, amounts: Array) -> Array:
-        lots = self._lots[pairs]
-        shares = np.floor(super().moved(pairs, before, amounts) / lots + self._rng.random(lots.shape))
-        money = 1 - self._totals[-1][:, 0] + before.sum(axis=0) - shares[0] * lots[0]
-        affordable = np.floor(money / lots[1])
-        shares[1] = np.where(self._rng.random(len(money)) < 0.5, affordable, np.minimum(shares[1], affordable))
-        return shares * lots
+    exact = account.trades(account.aim)
+    trades = np.floor(exact + 1e-9)
+    for at in np.argsort(trades - exact, kind="stable"):
+        more = trades + (np.arange(len(trades)) == at)
+        if exact[at] - trades[at] >= 0.5 and account.cash(account.after(more)) >= -1e-13:
+            trades = more
+    return account.after(trades)

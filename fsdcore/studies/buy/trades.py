@@ -2,109 +2,217 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from fsdcore.check import TOLERANCE, Check
+from fsdcore.data.currencies.money import Money
+from fsdcore.dominance import Array
 from fsdcore.errors import InputError
+from fsdcore.limits.broken import Breach
 from fsdcore.problem import Problem
-from fsdcore.studies.buy.shares import whole_shares
+from fsdcore.studies.buy.account import Account
+from fsdcore.studies.buy.shares import Judge, whole_shares
 
-MAX_BUDGET, MAX_COST = 1e15, 1_000.0
-_TRIES = 4
+MAX_BUDGET, MAX_COST, MOST_SHARES = 1e15, 1_000.0, 1e12
 _LARGER = (10, 100, 1_000)
 
 
 @dataclass(frozen=True, eq=False)
-class Brief:
-    """What to buy, and with what. Weights and prices are by asset."""
+class TradeRequest:
+    """What to come to hold, and with what. All its money is in one currency."""
 
     problem: Problem
     wanted: pd.Series
-    held: Mapping[str, float]
-    prices: Mapping[str, float]
-    budget: float
+    """Weights, by the problem's assets: an answer's, or the user's own. What is missing from 1 stays as cash."""
+    held: Mapping[str, Money]
+    prices: Mapping[str, Money]
+    worth: Money
+    """Of the account now, cash included."""
+    budget: Money
+    """What it is to be worth, before the cost. More adds money, and less withdraws it."""
     cost: float
     """Of a trade, in basis points."""
+    cash_asset: str | None = None
+    """An asset whose weight is left in the account as money."""
+    notes: tuple[str, ...] = ()
+    """What was converted or assumed for the prices."""
+
+    @property
+    def currency(self) -> str | None:
+        return self.budget.currency
+
+    @property
+    def added(self) -> Money:
+        """Below zero, it is withdrawn."""
+        return self.budget - self.worth
 
     @property
     def unpriced(self) -> list[str]:
-        return [
-            str(asset) for asset, weight in self.wanted.items() if weight and not self.prices.get(str(asset), 0) > 0
-        ]
+        wanted = (str(asset) for asset, weight in self.wanted.items() if weight and asset != self.cash_asset)
+        return [asset for asset in wanted if not self.has_price(asset)]
 
-    def cost_of(self, money: pd.Series) -> float:
-        """Of coming to hold these amounts."""
-        trades = money.sub(self.budget * pd.Series(self.held, dtype=float), fill_value=0)
-        return self.cost / 1e4 * float(trades.abs().sum())
+    def has_price(self, asset: str) -> bool:
+        return asset in self.prices and 0 < self.prices[asset].amount <= MAX_BUDGET
+
+    @cached_property
+    def account(self) -> Account:
+        assets = self.wanted.index
+        held = {asset: value / self.budget for asset, value in self.held.items() if asset != self.cash_asset}
+        return Account(
+            self.problem,
+            self.wanted.to_numpy(dtype=float),
+            np.array([held.get(asset, 0.0) for asset in assets]),
+            np.array([self.prices[asset] / self.budget if self.has_price(asset) else 1.0 for asset in assets]),
+            np.array([asset == self.cash_asset for asset in assets]),
+            sum(abs(share) for asset, share in held.items() if asset not in assets),
+            abs(self.added / self.budget),
+            self.cost / 1e4,
+        )
+
+
+@dataclass(frozen=True)
+class Trade:
+    """Of one asset. Below zero is a sale. The numbers of shares are None where they cannot be known."""
+
+    asset: str
+    price: Money | None
+    held: float | None
+    shares: float | None
+    """A whole number, unless it sells out."""
+    money: Money
+    weight_now: float
+    weight_wanted: float
+    weight_after: float
 
 
 @dataclass(frozen=True, eq=False)
 class Trades:
-    order: Brief
-    money: pd.Series
-    """In each of the problem's assets, afterwards."""
-    shares: pd.Series | None = None
-    """Afterwards. None while a price is missing."""
-    enough: float | None = None
-    """If whole shares do not dominate: a larger budget for which they do."""
+    request: TradeRequest
+    after: Array
+    """The money in each of the problem's assets, as shares of the budget."""
+    enough: Money | None = None
+    """If the mix passes and whole shares do not: a larger budget for which they do."""
 
     @property
-    def cost(self) -> float:
-        return self.order.cost_of(self.money)
+    def in_shares(self) -> bool:
+        """Not while a price is missing."""
+        return not self.request.unpriced
 
-    @property
-    def cash(self) -> float:
-        return self.order.budget - self.cost - float(self.money.sum())
-
-    @property
+    @cached_property
     def weights(self) -> pd.Series:
         """Shares of what is left after the cost."""
-        return self.order.wanted if self.shares is None else self.money / (self.order.budget - self.cost)
+        return pd.Series(self.request.account.weights(self.after), self.request.wanted.index)
+
+    @cached_property
+    def rows(self) -> list[Trade]:
+        """For each asset that is held or proposed. Sales come first, as they pay for the purchases."""
+        request = self.request
+        assets = dict.fromkeys([*request.wanted.index[request.wanted != 0], *filter(request.held.get, request.held)])
+        rows = [self._row(asset) for asset in assets if asset != request.cash_asset]
+        return sorted(rows, key=lambda row: (row.money.amount >= 0, -abs(row.money.amount)))
+
+    def _row(self, asset: str) -> Trade:
+        request, assets = self.request, self.request.wanted.index
+        now = request.held.get(asset, request.budget * 0)
+        after = request.budget * (float(self.after[assets.get_loc(asset)]) if asset in assets else 0)
+        price, held, shares, money = None, None, None, after - now
+        if request.has_price(asset):
+            price = request.prices[asset]
+            held = float(f"{now / price:.12g}")
+            if self.in_shares:
+                shares = float(round(money / price)) if after else 0.0 - held
+                money = price * shares
+        wanted, weight = float(request.wanted.get(asset, 0)), float(self.weights.get(asset, 0))
+        return Trade(asset, price, held, shares, money, now / request.worth if now else 0.0, wanted, weight)
 
     @property
-    def within_limits(self) -> bool:
-        """Prices take the place of any step."""
-        check = Check(replace(self.order.problem, weight_step=None))
-        return self.cash >= -1e-9 * self.order.budget and check.keeps_limits(self.weights.to_numpy())
+    def bought(self) -> Money:
+        return Money.total((row.money for row in self.rows if row.money.amount > 0), self.request.currency)
+
+    @property
+    def sold(self) -> Money:
+        return abs(Money.total((row.money for row in self.rows if row.money.amount < 0), self.request.currency))
+
+    @property
+    def cost(self) -> Money:
+        return (self.bought + self.sold) * (self.request.cost / 1e4)
+
+    @property
+    def cash(self) -> Money:
+        """What is left once the rows are placed."""
+        request = self.request
+        invested = Money.total(
+            (value for at, value in request.held.items() if at != request.cash_asset), request.currency
+        )
+        left = request.budget - invested + self.sold - self.bought - self.cost
+        return left if abs(left / request.budget) > 1e-11 else request.budget * 0
+
+    @property
+    def turnover(self) -> float:
+        """Bought plus sold, less any money added or withdrawn, as a share of the budget."""
+        return float(self.request.account.turnover(self.after))
+
+    @cached_property
+    def _judge(self) -> Judge:
+        return Judge(self.request.account)
+
+    @cached_property
+    def breaches(self) -> list[Breach]:
+        """The limits that the orders break, after the cost. Prices take the place of any step."""
+        return self._judge.breaches(self.after)
+
+    @property
+    def dominates(self) -> bool:
+        """With any required lead."""
+        return self._judge.dominates(self.after)
 
     @property
     def passes(self) -> bool:
-        problem = self.order.problem
-        return self.within_limits and Check(problem).margin(self.weights.to_numpy()) >= problem.margin - TOLERANCE
+        return self._judge.passes(self.after)
+
+    @property
+    def mix_passes(self) -> bool:
+        """Whether the wanted weights would, if parts of shares could be had."""
+        return self._judge.passes(self.request.account.exact)
 
 
-def trades_for(order: Brief) -> Trades:
-    """Raises InputError for a budget or a cost that cannot be used."""
-    if not 0 < order.budget <= MAX_BUDGET:
-        raise InputError("The budget must be above zero, and at most a thousand trillion.")
-    if not 0 <= order.cost <= MAX_COST:
-        raise InputError(f"The cost of a trade must be from 0 to {MAX_COST:,.0f} basis points. 10 is 0.1%.")
-    invested = order.budget
-    for _ in range(30):  # The cost depends on what it leaves to invest.
-        invested = order.budget - order.cost_of(invested * order.wanted)
-    if not 0 < invested <= order.budget:
-        raise InputError("These trades would cost more than the budget. Lower the cost of a trade, or cap short sales.")
-    if order.unpriced:
-        return Trades(order, invested * order.wanted)
-    found = _in_shares(order, invested)
-    if found.passes or not Check(order.problem).passes(order.wanted.to_numpy()):
+def trades_for(request: TradeRequest) -> Trades:
+    """Raises InputError for a budget, a cost or weights that cannot be used."""
+    _require_usable(request)
+    if request.unpriced:
+        return Trades(request, request.account.exact)
+    found = _in_shares(request)
+    if found.passes or not found.mix_passes:
         return found
     for factor in _LARGER:
-        larger = replace(order, budget=factor * order.budget)
-        if larger.budget <= 1e11 * min(order.prices.values()) and _in_shares(larger, factor * invested).passes:
+        held = {asset: value * factor for asset, value in request.held.items()}
+        larger = replace(request, held=held, worth=request.worth * factor, budget=request.budget * factor)
+        if larger.account.lots.min() * MOST_SHARES > 10 and _in_shares(larger).passes:
             return replace(found, enough=larger.budget)
     return found
 
 
-def _in_shares(order: Brief, invested: float) -> Trades:
-    """The search sets aside a guess at the cost, so what it finds is checked again with the true one."""
-    prices = np.array([order.prices.get(asset, 0.0) for asset in order.wanted.index])
-    for seed in range(_TRIES):
-        purchase = whole_shares(order.problem, order.prices, invested, order.wanted, seed=seed)
-        trades = Trades(order, purchase.shares * prices, purchase.shares)
-        if trades.cash >= 0 and (trades.passes or not purchase.dominates):
-            break
-        invested = order.budget - trades.cost * (1 + 0.1 * seed * (trades.cash < 0))
-    return trades
+def _in_shares(request: TradeRequest) -> Trades:
+    return Trades(request, whole_shares(request.account))
+
+
+def require_budget(amount: float) -> None:
+    if not 0 < amount <= MAX_BUDGET:
+        raise InputError("The budget must be above zero, and at most a thousand trillion.")
+
+
+def _require_usable(request: TradeRequest) -> None:
+    require_budget(request.budget.amount)
+    if not 0 <= request.cost <= MAX_COST:
+        raise InputError(f"The cost of a trade must be from 0 to {MAX_COST:,.0f} basis points. 10 is 0.1%.")
+    if not (total := float(request.wanted.sum(skipna=False))) <= 1 + 1e-9:
+        raise InputError(f"The weights add up to {100 * total:.9g}%. Make them 100% or less.")
+    account = request.account
+    if not (account.rate * account.traded(account.exact) < 1 and account.cash(account.exact) > -1e-9):
+        raise InputError(
+            "These trades would cost more than the budget. Raise it, lower the cost of a trade, or cap short sales."
+        )
+    if account.lots[account.bought].min(initial=1) * MOST_SHARES < 1:
+        raise InputError("The budget buys over a trillion shares of one asset. Check the budget and the prices.")

@@ -14,7 +14,6 @@ from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import markdown
 from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import Swept, sweep
-from fsdcore.studies.buy.trades import trades_for
 from fsdcore.ui.buy import offers
 from fsdcore.ui.buy.downloads import csv_button
 from fsdcore.ui.frame import messages
@@ -35,7 +34,7 @@ _TOPICS = {"trades": "The trade list"} | {str(keyword): title for keyword, title
 
 def buy_section(visit: Visit, run: Run, answer: Answer, shown: Comparison) -> None:
     question = visit.question
-    form = Form("buy", question, topic="trades", cost=buying.USUAL_COST, budget=buying.usual_budget(question))
+    form = Form("buy", question, topic="trades", cost=buying.USUAL_COST, budget=None, added=0.0)
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center"):
             tie = tied(form.key("topic"), form["topic"], lambda topic: form.update({"topic": topic}))
@@ -80,22 +79,20 @@ def _trade_list(visit: Visit, answer: Answer, shown: Comparison, form: Form) -> 
         st.markdown(f"**{markdown(cost)}**")
     entries, verdict = st.columns([2, 5], vertical_alignment="center")
     with entries, st.container(horizontal=True, wrap=False):
-        if (worth := buying.worth_of(question)) is None:
-            form.number("Budget", "budget", step=10_000.0, format="%.0f", help="In the prices' currency.")
+        if buying.worth_of(question) is None:
+            usual = Form("buy", question, budget=buying.budget_of(question, {}).amount)
+            usual.number("Budget", "budget", step=10_000.0, format="%.0f")
         else:
-            about = "What your portfolio is worth. To invest more, add cash to it."
-            st.number_input("Budget", value=worth, format="%.0f", disabled=True, help=about)
+            form.number("Money to add", "added", step=1_000.0, format="%.0f", help="Below zero, it is withdrawn.")
         form.number("Cost, basis points", "cost", step=5.0, format="%g", help="Of each trade. 10 is 0.1%.")
-    settings = {name: form[name] for name in ("budget", "cost")}
+    settings = {name: form[name] for name in ("budget", "added", "cost")}
     inputs = answer.result, settings, question.my_portfolio, question.starts_from_mine
     with verdict:
-        trades = remember(
-            "trades", inputs, lambda: trades_for(buying.order_of(question, answer.result, weights, settings))
-        )
+        trades = remember("trades", inputs, lambda: buying.trades_of(question, shown.problem, weights, settings))
         messages.show_verdict(words.trade_verdict(trades))
-    table = words.trade_table(trades, question)
-    messages.show_figures(words.trade_figures(trades, table))
-    sectors = words.sector_table({words.HELD: trades.order.held, words.PROPOSED: trades.weights}, question.data)
+    table = words.trade_table(trades)
+    messages.show_figures(words.trade_figures(trades))
+    sectors = words.trade_sectors(trades, question.data)
     left, right = (st.container(), st.container()) if sectors.empty else st.columns([5, 2])
     with left:
         _priced_table(visit, table)
@@ -111,15 +108,17 @@ def _trade_list(visit: Visit, answer: Answer, shown: Comparison, form: Form) -> 
 
 
 def _priced_table(visit: Visit, table: pd.DataFrame) -> None:
+    price = next(heading for heading in table.columns if heading.startswith(words.PRICE))
+
     def reprice(cells: Cells) -> None:
-        typed = {asset: row[words.PRICE] for asset, row in cells.items()}
+        typed = {asset: row[price] for asset, row in cells.items()}
         visit.ask(visit.question.holding(visit.question.my_portfolio.priced(typed)))
 
     columns = {
         str(heading): st.column_config.NumberColumn(format=f"%,.{decimals_of(str(heading), cells)}f", disabled=True)
         for heading, cells in table.select_dtypes(float).items()
     }
-    columns[words.PRICE] = st.column_config.NumberColumn(format="%,.2f", min_value=1e-6, max_value=1e12)
+    columns[price] = st.column_config.NumberColumn(format="%,.2f", min_value=1e-6, max_value=1e12)
     edit_cells(f"trades-{visit.question.data.key}", table, columns, reprice, visit.question.data.label, most_rows=14)
 
 

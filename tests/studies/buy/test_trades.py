@@ -1,48 +1,139 @@
-from itertools import combinations
+import itertools
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from fsdcore import Problem, solve
-from fsdcore.studies.buy.sweeps import sweep
-from fsdcore.studies.buy.trades import Brief, trades_for
-from fsdcore.workers.runner import Runner
+from fsdcore import InputError, Problem, solve
+from fsdcore.data.currencies.money import MixedCurrencies, Money
+from fsdcore.present.buy.trades import trade_table, trade_verdict
+from fsdcore.studies.buy.trades import TradeRequest, trades_for
 from tests import truth
 
+ASSETS = list("ABCD")
 
-def market(seed, **terms):
+
+def market(seed, order=2, **terms):
     rng = np.random.default_rng(seed)
-    returns = pd.DataFrame(rng.normal(0.004, 0.02, (20, 4)), columns=list("ABCD"))
-    return Problem(returns, returns.mean(axis="columns") - 0.002, order=2, **terms)
+    returns = pd.DataFrame(rng.normal(0.004, 0.02, (12, 4)), columns=ASSETS)
+    return Problem(returns, returns.mean(axis="columns") - 0.004, order=order, **terms)
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_whole_shares_pay_their_cost_and_dominate_when_they_say_so(seed):
-    problem, rng = market(seed), np.random.default_rng(seed)
-    prices, budget = dict(zip("ABCD", rng.uniform(5, 300, 4), strict=True)), 10.0 ** rng.uniform(3, 6)
-    trades = trades_for(Brief(problem, solve(problem).weights, {"A": 0.5, "X": 0.3}, prices, budget, 25))
-    money = trades.shares * pd.Series(prices)
-    cost = 0.0025 * (abs(money["A"] - 0.5 * budget) + money[["B", "C", "D"]].sum() + 0.3 * budget)
-    assert (trades.cost, trades.cash) == pytest.approx((cost, budget - cost - money.sum()))
-    assert trades.cash >= 0 and (trades.shares % 1 == 0).all()
-    assert trades.passes == truth.dominates(problem.returns @ (money / (budget - cost)), problem.benchmark, 2)
-    assert trades.passes or trades.enough > budget
+def trades_to(wanted, problem, prices, worth, *, budget=None, cost=0, cash_asset=None):
+    held = {name: Money(weight * worth, "EUR") for name, weight in (problem.current_weights or {}).items()}
+    prices = {name: Money(price, "EUR") for name, price in prices.items()}
+    wanted = pd.Series(wanted, dtype=float).reindex(problem.returns.columns, fill_value=0)
+    amounts = Money(worth, "EUR"), Money(worth if budget is None else budget, "EUR")
+    return trades_for(TradeRequest(problem, wanted, held, prices, *amounts, cost, cash_asset))
 
 
-def test_the_curve_of_holdings_matches_every_subset():
-    problem = market(1)
-    results = list(sweep(problem, "max_holdings", None, Runner()))[-1].partial
-    for result in results:
-        subsets = combinations("ABCD", result.problem.max_holdings)
-        found = (solve(market(1, max_weight={one: 0.0 for one in "ABCD" if one not in held})) for held in subsets)
-        assert (result.value or 0) == pytest.approx(max(one.value or 0 for one in found), abs=1e-6)
+def shares_of(trades):
+    return {row.asset: row.shares for row in trades.rows}
 
 
-def test_the_curve_of_turnover_starts_at_the_least_that_dominates():
-    problem = market(2, current_weights={"A": 0.8, "X": 0.1})
-    results = list(sweep(problem, "max_turnover", solve(problem).weights, Runner()))[-1].partial
-    passing = [result for result in results if result.weights is not None]
-    less = market(2, current_weights=problem.current_weights, max_turnover=passing[0].problem.max_turnover - 0.01)
-    assert solve(less).status == "infeasible"
-    assert (np.diff([result.value for result in passing]) >= -1e-12).all()
+@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_orders_are_the_nearest_that_pass_of_all_that_can_be_counted(seed, order):
+    limits = {"max_weight": 0.6, "min_position": 0.1} if seed % 2 else {}
+    problem, prices = market(seed, order, **limits), np.random.default_rng(seed).uniform(20, 70, 4).round(2)
+    wanted = solve(problem, effort="quick").weights.to_numpy()
+    trades = trades_to(dict(zip(ASSETS, wanted, strict=True)), problem, dict(zip(ASSETS, prices, strict=True)), 1_000)
+    counts = (range(int(1_000 / price) + 1 if weight else 1) for price, weight in zip(prices, wanted, strict=True))
+    every = np.array(list(itertools.product(*counts))) * prices / 1_000
+    distances = np.abs(every - wanted).sum(axis=1) + 1 - every.sum(axis=1)
+    allowed = (every.sum(axis=1) <= 1) & (distances <= max(0.1, 2 * prices[wanted != 0].sum() / 1_000))
+    if limits:
+        allowed &= ((every == 0) | ((every >= 0.1) & (every <= 0.6))).all(axis=1)
+    gaps = np.sort(every[allowed] @ problem.returns.to_numpy().T) - np.sort(problem.benchmark)
+    passing = distances[allowed][((gaps if order == 1 else gaps.cumsum(axis=1)) >= 0).all(axis=1)]
+    assert trades.passes == bool(passing.size)
+    if trades.passes:
+        found = trades.weights.to_numpy()
+        assert np.abs(found - wanted).sum() + 1 - found.sum() == pytest.approx(passing.min(), rel=0.011)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_placed_as_printed_they_leave_the_cash_and_break_only_the_limits_that_are_named(seed):
+    rng = np.random.default_rng(seed)
+    shorts = {"min_weight": -0.3, "max_short": 0.3} if seed % 4 == 3 else {}
+    problem = market(seed, current_weights={"A": 0.45, "B": 0.4, "X": 0.1}, max_turnover=0.9, max_weight=0.55, **shorts)
+    prices, worth = dict(zip([*ASSETS, "X"], rng.uniform(5, 300, 5).round(2), strict=True)), 10 ** rng.uniform(3, 9)
+    budget, result = worth * rng.choice([1, 1, 0.6, 1.7]), solve(problem)
+    wanted = result.closest.weights if result.weights is None else result.weights
+    trades = trades_to(wanted, problem, prices, worth, budget=budget, cost=25)
+    table = trade_table(trades)
+    moved, after = table["Trade, shares"] * table["Price, EUR"], table["Held now, shares"] + table["Trade, shares"]
+    assert ((table["Trade, shares"] % 1 == 0) | (after == 0)).all() and after["X"] == 0
+    cost = 0.0025 * moved.abs().sum()
+    cash = 0.05 * worth + budget - worth - moved.sum() - cost
+    assert (trades.cost.amount, trades.cash.amount) == pytest.approx((cost, cash), abs=0.01) and cash > -0.01
+    weights = (after * table["Price, EUR"] / (budget - cost)).reindex(ASSETS, fill_value=0)
+    broken = {
+        "max_weight": weights.max() > 0.55 + 1e-9,
+        "max_short": -weights.clip(upper=0).sum() > 0.3 + 1e-9,
+        "max_turnover": moved.abs().sum() - abs(budget - worth) > 0.9 * budget + 0.01,
+    }
+    assert {breach.keyword for breach in trades.breaches} == set(filter(broken.get, broken))
+    assert trades.dominates == truth.dominates(problem.returns @ weights, problem.benchmark, 2)
+    assert trades.passes or result.weights is None or worth < 10_000
+
+
+def test_weights_that_can_be_bought_exactly_are_not_improved_on():
+    problem = market(0, margin=-1.0)
+    trades = trades_to({"A": 0.81, "B": 0.06, "C": 0.13}, problem, dict.fromkeys(ASSETS, 10), 10_000)
+    assert shares_of(trades) == {"A": 810, "B": 60, "C": 130} and trades.passes and not trades.cash
+
+
+def test_a_holding_that_the_mix_keeps_is_not_shaved_to_pay_the_cost():
+    problem = market(0, margin=-1.0, current_weights={"A": 0.6, "B": 0.4})
+    trades = trades_to({"A": 0.6, "B": 0.3, "C": 0.1}, problem, dict.fromkeys(ASSETS, 1), 1e6, cost=10)
+    assert shares_of(trades)["A"] == 0 and 0 <= trades.cash.amount < 2
+
+
+def test_a_minimum_that_whole_shares_cannot_keep_is_named():
+    problem = market(0, margin=-1.0, min_weight=0.25)
+    trades = trades_to(dict.fromkeys(ASSETS, 0.25), problem, {"A": 10, "B": 10, "C": 10, "D": 600}, 1_000)
+    assert "D is 0%, under its minimum of 25%." in trade_verdict(trades).text and not trades.passes
+
+
+def test_edited_weights_are_bought_as_they_are_and_their_breaches_named():
+    problem = market(0, max_weight=0.5, current_weights={"A": 1.0}, max_turnover=1.0)
+    trades = trades_to({"B": 0.9}, problem, dict.fromkeys(ASSETS, 10), 1_000)
+    assert shares_of(trades) == {"A": -100, "B": 90} and trades.cash == Money(100, "EUR")
+    assert "over its maximum of 50%. Turnover is 190%, over the cap of 100%." in trade_verdict(trades).text
+
+
+@pytest.mark.parametrize(("budget", "shares"), [(2_000, {"A": 30, "B": 70}), (500, {"A": -30, "B": -20})])
+def test_money_added_or_withdrawn_is_traded_on_top_of_the_cap(budget, shares):
+    problem = market(0, margin=-1.0, current_weights={"A": 0.5, "B": 0.5}, max_turnover=0.2)
+    trades = trades_to({"A": 0.4, "B": 0.6}, problem, dict.fromkeys(ASSETS, 10), 1_000, budget=budget)
+    assert shares_of(trades) == shares and trades.passes
+
+
+def test_cash_as_an_asset_is_money_left_and_never_ordered():
+    problem = market(0, margin=-1.0, min_weight={"D": 0.3})
+    trades = trades_to({"A": 0.7, "D": 0.3}, problem, {"A": 45, "D": 1}, 1_000, cash_asset="D")
+    assert shares_of(trades) == {"A": 15} and trades.passes
+    assert (trades.cash.amount, trades.weights["D"]) == pytest.approx((325, 0.325))
+
+
+def test_a_budget_that_is_too_small_is_told_with_one_that_is_not(table1):
+    problem = Problem(*table1)
+    trades = trades_to(solve(problem).weights, problem, {"A": 50, "B": 60, "C": 70}, 40)
+    assert "too small" in trade_verdict(trades).headline
+    assert trades_to(solve(problem).weights, problem, {"A": 50, "B": 60, "C": 70}, trades.enough.amount).passes
+
+
+@pytest.mark.parametrize(
+    ("wanted", "budget", "cost", "words"),
+    [(1, 0, 0, "above zero"), (1, 9, -1, "basis points"), (1.1, 9, 0, "110%"), (1, 1e14, 0, "trillion shares")],
+)
+def test_bad_input(wanted, budget, cost, words):
+    with pytest.raises(InputError, match=words):
+        trades_to({"A": wanted}, market(0), {"A": 5}, 100, budget=budget, cost=cost)
+
+
+def test_a_price_in_another_currency_than_the_budget_cannot_be_used():
+    pounds, wanted = Money(1_000, "GBP"), pd.Series([1.0, 0, 0, 0], ASSETS)
+    with pytest.raises(MixedCurrencies):
+        trades_for(TradeRequest(market(0), wanted, {}, {"A": Money(200, "GBX")}, pounds, pounds, 0))

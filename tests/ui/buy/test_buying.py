@@ -82,7 +82,7 @@ def test_an_export_serves_the_trades_the_curves_and_the_documents_without_its_ac
 
 
 def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, monkeypatch):
-    prices = us_stocks().prices[["SP500"]].rename(columns={"SP500": "VTI"})
+    prices = us_stocks().prices[["SP500"]].rename(columns={"SP500": "VTI"}) / 20
     fetched = Download(replace(us_stocks(), alerts=()), prices, (), {})
     monkeypatch.setattr("fsdcore.data.holdings.fetching.download", lambda *_: fetched)
     small.set("Benchmark", "own")

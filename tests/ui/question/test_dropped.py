@@ -6,7 +6,7 @@ from fsdcore.cli import main
 from tests.data.test_assembly import PRICES
 
 EXPORT = (
-    "Account 123456789\nSymbol,Quantity,Price,Market Value\nA,30,10.00,300.00\nB,35,20.00,700.00\nTotal,,,1000.00\n"
+    "Account 123456789\nSymbol,Quantity,Price,Market Value\nA,3,100.00,300.00\nB,7,100.00,700.00\nTotal,,,1000.00\n"
 )
 
 

@@ -1,0 +1,67 @@
+"""Amounts of money. Two in different currencies cannot be added or compared, and pence are not pounds."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import total_ordering
+from typing import overload
+
+_WITHOUT_CENTS = ("KRW", "JPY", "VND", "IDR", "CLP", "ISK")
+
+
+class MixedCurrencies(TypeError):
+    """A fault of the program, and never of its input: an amount was used without being converted."""
+
+
+@total_ordering
+@dataclass(frozen=True)
+class Money:
+    amount: float
+    currency: str | None
+    """None where it is not known. That is a currency of its own, and mixes with no other."""
+
+    @classmethod
+    def total(cls, amounts: Iterable["Money"], currency: str | None) -> "Money":
+        return cls(math.fsum(one.number_in(currency) for one in amounts), currency)
+
+    def number_in(self, currency: str | None) -> float:
+        """The bare number, for one who knows its currency."""
+        if currency != self.currency:
+            raise MixedCurrencies(f"{self} is not in {currency or 'the unknown currency'}.")
+        return self.amount
+
+    def _alike(self, other: object) -> float:
+        if not isinstance(other, Money):
+            raise MixedCurrencies(f"{other!r} has no currency, and {self} has.")
+        return other.number_in(self.currency)
+
+    def __add__(self, other: "Money") -> "Money":
+        return Money(self.amount + self._alike(other), self.currency)
+
+    def __sub__(self, other: "Money") -> "Money":
+        return Money(self.amount - self._alike(other), self.currency)
+
+    def __lt__(self, other: "Money") -> bool:
+        return self.amount < self._alike(other)
+
+    def __abs__(self) -> "Money":
+        return Money(abs(self.amount), self.currency)
+
+    def __bool__(self) -> bool:
+        return bool(self.amount)
+
+    def __mul__(self, factor: float) -> "Money":
+        return Money(self.amount * float(factor), self.currency)
+
+    __rmul__ = __mul__
+
+    @overload
+    def __truediv__(self, other: "Money") -> float: ...
+    @overload
+    def __truediv__(self, other: float) -> "Money": ...
+    def __truediv__(self, other: "Money | float") -> "float | Money":
+        return self.amount / self._alike(other) if isinstance(other, Money) else self * (1 / other)
+
+    def __str__(self) -> str:
+        whole = self.currency in _WITHOUT_CENTS or (abs(self.amount) >= 100_000 and round(self.amount, 2) % 1 == 0)
+        return f"{self.amount:z,.{0 if whole else 2}f} {self.currency or ''}".strip().replace("-", "−")

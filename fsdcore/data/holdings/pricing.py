@@ -1,0 +1,213 @@
+"""Puts the data's prices into the account's currency. They meet the account's own only once both are known to agree."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+
+from fsdcore.data.currencies import codes
+from fsdcore.data.currencies.exchange import Exchange
+from fsdcore.data.currencies.money import Money
+from fsdcore.data.dataset import Dataset
+from fsdcore.errors import Ambiguity, list_names
+
+ACCOUNT_CURRENCY, CURRENCY_OF, SAME = "account_currency", "currency_of", "same"
+FAR, ONE_FAR = 3.0, 6.0  # Prices move by less than these factors: most of them, and any one.
+_EXCHANGES = {
+    "EUR": "DE F PA AS MI MC BR LS HE VI IR",
+    "CAD": "TO V",
+    "CNY": "SS SZ",
+    "TWD": "TW TWO",
+    "INR": "NS BO",
+    "HKD": "HK",
+    "AUD": "AX",
+    "CHF": "SW",
+    "SEK": "ST",
+    "NOK": "OL",
+    "DKK": "CO",
+    "BRL": "SA",
+    "USD": "US",
+}
+_BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
+_IN_HUNDREDTHS = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}  # As a rule, but not for every stock or vendor.
+_USUAL = ("USD", "EUR", "KRW", "JPY")
+
+
+@dataclass(frozen=True)
+class Quotes:
+    currency: str | None
+    prices: dict[str, Money]
+    """Of one share, for those that have one."""
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class Pricing:
+    """The fields are those of `MyPortfolio`."""
+
+    data: Dataset
+    stated: str | None
+    own: Mapping[str, float]
+    held: Sequence[str]
+    quoted_in: Mapping[str, str]
+    confirmed: bool
+    has_amounts: bool
+
+    @cached_property
+    def currency(self) -> str | None:
+        """The account's. Where it is not stated, that of its stocks. Raises Ambiguity."""
+        if self.stated:
+            return self.stated
+        stocks = [name for name in self.held if name in self._last]
+        stocks = stocks or [name for name in self._last if name != self.data.benchmark]
+        counts = Counter(codes.whole_unit(self._units[name])[0] for name in stocks if name in self._units)
+        if not counts:
+            return None
+        quoted = dict.fromkeys([*counts, *(self._units[name] for name in stocks if name in self._units)])
+        fitting = [code for code in quoted if not _are_far(self._ratios(code, self._units).values())]
+        if len(counts) == 1:
+            return (fitting or list(counts))[0]
+        if len(fitting) == 1 or not (self.own or self.has_amounts):
+            return max(fitting, key=lambda code: counts[code])
+        raise Ambiguity(
+            f"Your stocks trade in {list_names(counts)}, and the currency of your portfolio's figures is not given.",
+            ACCOUNT_CURRENCY,
+            _named(counts),
+        )
+
+    def quotes(self, assets: Iterable[str]) -> Quotes:
+        """Raises Ambiguity."""
+        currency, exchange, assets = self.currency, Exchange.for_data(self.data), list(assets)
+        needed = [name for name in assets if name not in self.own and name in self._last]
+        units, notes = self._settled(needed)
+        prices = {name: Money(self.own[name], currency) for name in assets if name in self.own}
+        for name in needed:
+            if price := exchange.converted(Money(self._last[name], units[name]), currency):
+                prices[name] = price
+        if rateless := [name for name in needed if name not in prices]:
+            notes.append(f"There is no rate to put the price of {list_names(rateless)} into {currency}.")
+        rounded = {name: Money(_as_printed(price.amount), currency) for name, price in prices.items()}
+        return Quotes(currency, rounded, [*notes, *exchange.notes("Prices")])
+
+    @cached_property
+    def _last(self) -> dict[str, float]:
+        return last_prices(self.data)
+
+    @cached_property
+    def _units(self) -> dict[str, str]:
+        return data_currencies(self.data, self.quoted_in)
+
+    def _ratios(self, currency: str | None, units: Mapping[str, str | None]) -> dict[str, float]:
+        """The account's price over the data's, for the holdings that have both."""
+        exchange = Exchange.for_data(self.data)
+        both = [name for name in self.held if name in self._last and name in units and self.own.get(name, 0) > 0]
+        rates = {unit: exchange.rate(unit, currency) for unit in {units[name] for name in both}}
+        ratios = {name: self.own[name] / (self._last[name] * rates[units[name]]) for name in both}
+        return {name: ratio for name, ratio in ratios.items() if 0 < ratio < math.inf}
+
+    def _settled(self, needed: list[str]) -> tuple[dict[str, str | None], list[str]]:
+        """The currency of the data's price for these, and for each holding that has a price of its own."""
+        priced = [name for name in self.held if name in self.own and name in self._last]
+        units: dict[str, str | None] = {name: self._units[name] for name in (*priced, *needed) if name in self._units}
+        notes: list[str] = []
+        for market in dict.fromkeys(_market(name) for name in (*priced, *needed) if name not in units):
+            peers = [name for name in priced if _market(name) == market]
+            guessed = [name for name in needed if _market(name) == market and name not in units]
+            unit = self._guess(market, peers, guessed) if guessed else self.currency
+            units |= {name: unit for name in (*peers, *guessed) if name not in units}
+            if guessed and unit:
+                notes.append(f"The data gives no currency for {list_names(guessed)}, so it was taken to be {unit}.")
+        if not self.confirmed and _are_far((ratios := self._ratios(self.currency, units)).values()):
+            raise self._far_apart(ratios, units)
+        return units, notes
+
+    def _guess(self, market: str, peers: list[str], guessed: list[str]) -> str | None:
+        """A market's stocks are in one currency. The account's prices, where it has any, then put that to the test."""
+        shown = {self._units[name] for name in peers if name in self.quoted_in}
+        if len(shown) == 1 and self.currency:
+            return shown.pop()
+        if self.currency is None:
+            markets = {_market(name) for name in self.held if name in self._last} | {market}
+            others = [name for name in self._last if name not in self._units and name != self.data.benchmark]
+            if len(markets if self.held else set(map(_market, others))) == 1:
+                return None
+        elif not shown and (peers or self.confirmed or _is_home(self.currency, market, guessed)):
+            return self.currency
+        unknown = [name for name in self._last if name not in self._units and name != self.data.benchmark]
+        asked = [name for name in unknown if _market(name) == market]
+        likely = filter(None, [_IN_HUNDREDTHS.get(market), *sorted(shown), self.currency, *_USUAL])
+        whose = "" if asked == unknown else f"{','.join(asked)}="
+        raise Ambiguity(
+            f"The data does not say which currency the prices of {list_names(asked)} are in, and"
+            f" {f'your account is in {self.currency}' if self.currency else 'your stocks trade in several markets'}.",
+            CURRENCY_OF,
+            {whose + code: name for code, name in _named(likely).items()},
+        )
+
+    def _far_apart(self, ratios: dict[str, float], units: Mapping[str, str | None]) -> Ambiguity:
+        name = max(ratios, key=lambda name: abs(math.log(ratios[name])))
+        ours, theirs = Money(self.own[name], self.currency), Money(self._last[name], units[name])
+        exchange, answers = Exchange.for_data(self.data), {}
+        if name in self._units:
+            for code in exchange.currencies_near(1 / ratios[name], self.currency or "", 2)[:3]:
+                if not _are_far(self._ratios(code, units).values()):
+                    answers[code] = f"an account in {code}"
+        else:
+            for account in [self.currency] if self.currency else ["GBP", "USD", "KRW", "JPY"]:
+                for code in exchange.currencies_near(ratios[name], account, 1.5, _IN_HUNDREDTHS.values())[:2]:
+                    if not _are_far(self._ratios(account, dict.fromkeys(units, code) | self._units).values()):
+                        answers[f"{account}/{code}"] = f"an account in {account} and data in {code}"
+        return Ambiguity(
+            f"One share of {name} is {ours} in your portfolio and {theirs} in the data, so the currencies may differ"
+            " from what they seem.",
+            ACCOUNT_CURRENCY,
+            {**dict(list(answers.items())[:3]), SAME: "prices that only moved or were split"},
+        )
+
+
+def last_prices(data: Dataset) -> dict[str, float]:
+    """Of the data's last row, each in its own currency. An asset that has no price there has none."""
+    last = {} if data.prices is None else data.prices.iloc[-1].to_dict()
+    return {str(name): float(price) for name, price in last.items() if math.isfinite(price)}
+
+
+def data_currencies(data: Dataset, quoted_in: Mapping[str, str]) -> dict[str, str]:
+    """What the data says, or else `quoted_in`, or else the column's exchange."""
+    known = codes.known(data)
+    implied = {name: _BY_SUFFIX[market] for name in data.columns if (market := _market(name)) in _BY_SUFFIX}
+    if "KRW" in known.values():
+        implied |= dict.fromkeys(filter(_is_korean, data.columns), "KRW")
+    return implied | dict(quoted_in) | known
+
+
+def _market(name: str) -> str:
+    """The suffix of its exchange. A class of shares, as in BRK.B, is none."""
+    return found[1] if (found := re.search(r"\.([A-Z]{2,3}|[FLTV])$", name)) else ""
+
+
+def _is_korean(name: str) -> bool:
+    return re.fullmatch(r"A?\d{4}[\dA-Z]{2}", name) is not None
+
+
+def _is_home(currency: str, market: str, names: list[str]) -> bool:
+    """Whether these look like stocks that trade in this currency."""
+    if currency == "KRW":
+        return all(_is_korean(name) or re.search("[가-힣]", name) for name in names)
+    return currency == "USD" and not market and all(re.fullmatch(r"[A-Z]{1,5}([./-][A-Z])?", name) for name in names)
+
+
+def _are_far(ratios: Iterable[float]) -> bool:
+    gaps = [math.log(ratio) for ratio in ratios]
+    return bool(gaps) and (abs(median(gaps)) > math.log(FAR) or max(map(abs, gaps)) > math.log(ONE_FAR))
+
+
+def _named(currencies: Iterable[str]) -> dict[str, str]:
+    return {code: codes.names().get(code, code) for code in currencies}
+
+
+def _as_printed(price: float) -> float:
+    """Orders must add up at the prices that they show."""
+    return round(price, max(4, 5 - math.floor(math.log10(price)))) if 0 < price < math.inf else price

@@ -1,0 +1,116 @@
+"""Whole shares near a mix, within the limits and the money, as a mixed-integer programme."""
+
+from collections.abc import Collection
+
+import highspy
+import numpy as np
+
+from fsdcore.dominance import Array
+from fsdcore.problem import limits_of
+from fsdcore.studies.buy.account import Account
+
+MOST_FREE = 40  # The smaller holdings of a larger mix stay as they were rounded.
+NODES = 300
+_SCALE = 1e4  # Rows are in basis points, so that the solver's tolerance is well inside the check's.
+_SMALLEST_LOT = 1e-7  # Cheaper shares are traded in blocks.
+_PENALTY = 20.0
+
+
+class Programme:
+    """A row's last entry is its constant, and the row must not be below zero.
+
+    Columns, for each free asset: shares more than in `start`; whether it is held; whether it is bought; the size of
+    its trade; its distance from the aim. Then the distance of the cash, and how far the limits are broken.
+    """
+
+    def __init__(
+        self, account: Account, start: Array, reach: float, waived: Collection[tuple[str, str]], *, elastic: bool
+    ) -> None:
+        self._account, self._waived = account, waived
+        bought = account.bought
+        self._free = free = bought[np.argsort(-np.abs(account.aim[bought]), kind="stable")[:MOST_FREE]]
+        count, self._side = len(free), np.sign(account.wanted[free])[:, None]
+        columns = np.eye(5 * count + 3)
+        more, self._is_held, buys, sizes, gaps = columns[: 5 * count].reshape(5, count, len(columns))
+        cash_gap, self._broken, self._one = columns[5 * count :]
+        one, lots, held, aim = self._one, account.lots[free, None], account.held[free, None], account.aim[free, None]
+        blocks = lots * np.ceil(_SMALLEST_LOT / lots)
+        # Selling out takes the part of a share with it.
+        part = np.maximum((self._side * held / lots + 1e-7) % 1 - 1e-7, 0) * lots * self._side
+        whole = np.where(start[free, None] != 0, start[free, None] - part, 0)
+        self._money = np.outer(start, one)
+        self._money[free] = money = whole * one + blocks * more + part * self._is_held
+        traded = sizes.sum(axis=0) + (account.traded(start) - np.abs(start - account.held)[free].sum()) * one
+        self._left = one - account.rate * traded
+        cash = self._left - self._money.sum(axis=0)
+        self._holdings = self._money + np.outer(account.is_cash, cash)
+
+        self._highs = highs = highspy.Highs()
+        options = {"output_flag": False, "mip_max_nodes": NODES, "mip_rel_gap": 0.01, "mip_feasibility_tolerance": 1e-7}
+        for option, value in options.items():
+            highs.setOptionValue(option, value)
+        span = np.ceil(reach / blocks[:, 0]) + 1
+        highs.addVars(
+            len(one) - 1,
+            np.concatenate([-span, np.zeros(4 * count + 2)]),
+            np.concatenate([span, np.ones(2 * count), np.full(2 * count + 1, np.inf), [np.inf if elastic else 0]]),
+        )
+        highs.changeColsIntegrality(3 * count, np.arange(3 * count), np.ones(3 * count, np.uint8))
+        distance = gaps.sum(axis=0) + cash_gap
+        highs.changeColsCost(len(one) - 1, np.arange(len(one) - 1), _SCALE * (distance + _PENALTY * self._broken)[:-1])
+
+        trade, large = money - held * one, 2 * (np.abs(aim - held) + reach)
+        off, cash_off = money - aim * one, cash - account.cash(account.aim) * one
+        self._add(cash, reach * one - distance, gaps - off, gaps + off, cash_gap - cash_off, cash_gap + cash_off)
+        # A size must be exact: a larger one would shrink what is left, and so raise every weight.
+        self._add(sizes - trade, sizes + trade, trade + large * (one - buys) - sizes, large * buys - trade - sizes)
+        self._add(
+            self._side * (money - part * self._is_held), (np.abs(aim) + reach) * self._is_held - self._side * money
+        )
+        self._add_limits(traded)
+
+    def require(self, slopes: Array, floors: Array) -> None:
+        """That `slopes @ weights >= floors`."""
+        self._add(self._above(slopes, floors))
+
+    def solve(self) -> Array | None:
+        """The money in each asset, or None if nothing was found."""
+        self._highs.run()
+        if self._highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+            return None
+        money = self._money @ np.append(np.rint(self._highs.getSolution().col_value), 1)
+        trades = self._account.trades(money)
+        sold_out = np.abs(money / self._account.lots)[self._account.bought] < 1e-7
+        sides = np.sign(self._account.wanted[self._account.bought])
+        return self._account.after(np.rint(trades) - sold_out * sides)
+
+    def _above(self, slopes: Array, floors: Array) -> Array:
+        return slopes @ self._holdings - np.outer(floors, self._left)
+
+    def _add_limits(self, traded: Array) -> None:
+        account, problem = self._account, self._account.problem
+        limits, assets, used = limits_of(problem), problem.returns.columns, (account.wanted != 0) | account.is_cash
+        each, shorts = np.eye(len(assets))[used], (account.wanted < 0)[None] * 1.0
+        for keyword, names, slopes, floors in (
+            ("min_weight", assets[used], each, limits.lower[used]),
+            ("max_weight", assets[used], -each, -limits.upper[used]),
+            ("min_group_weight", limits.groups, limits.members, limits.group_lower),
+            ("max_group_weight", limits.groups, -limits.members, -limits.group_upper),
+            ("max_short", [""], shorts, np.array([-limits.max_short])),
+        ):
+            kept = np.isfinite(floors) & np.array([(keyword, str(name)) not in self._waived for name in names], bool)
+            self._add(self._above(slopes[kept], floors[kept]) + self._broken)
+        if least := limits.min_position:
+            kept = np.array([("min_position", str(name)) not in self._waived for name in assets[self._free]], bool)
+            excess = self._side * self._money[self._free] - least * (self._left - self._one + self._is_held)
+            self._add(excess[kept] + self._broken)
+        if limits.caps_turnover and problem.max_turnover is not None and ("max_turnover", "") not in self._waived:
+            self._add((problem.max_turnover + account.flow) * self._one - traded + self._broken)
+
+    def _add(self, *blocks: Array) -> None:
+        rows = _SCALE * np.vstack(blocks)
+        at, columns = np.nonzero(rows[:, :-1])
+        starts = np.searchsorted(at, np.arange(len(rows)))
+        self._highs.addRows(
+            len(rows), -rows[:, -1], np.full(len(rows), np.inf), len(at), starts, columns, rows[at, columns]
+        )
