@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
+ALMOST = 0.05  # The largest share on the wrong side that is called Almost. It is our own choice.
 
 
 def rank_gaps(portfolio: Array, benchmark: Array) -> Array:

@@ -122,11 +122,11 @@ def _aligned(returns: Any, benchmark: Any) -> tuple[pd.DataFrame, pd.Series]:
             f"The assets have {len(table)} periods and the benchmark has {len(series)}. Give both the same periods."
         )
     index = table.index if isinstance(returns, pd.DataFrame) else series.index
-    columns = [_numbers(table.iloc[:, i], index, str(name)) for i, name in enumerate(table.columns)]
+    columns = [numbers_of(table.iloc[:, i], index, str(name)) for i, name in enumerate(table.columns)]
     who = "The benchmark" if series.name is None else f"The benchmark, {series.name},"
     return (
         pd.DataFrame(np.column_stack(columns), index=index, columns=table.columns),
-        pd.Series(_numbers(series, index, who), index=index, name=series.name),
+        pd.Series(numbers_of(series, index, who), index=index, name=series.name),
     )
 
 
@@ -160,7 +160,7 @@ def _require_same_periods(of_assets: pd.Index, of_benchmark: pd.Index) -> None:
             )
 
 
-def _numbers(column: pd.Series, index: pd.Index, who: str) -> Array:
+def numbers_of(column: pd.Series, index: pd.Index, who: str) -> Array:
     if column.dtype.kind in "Mmbc":
         raise InputError(f"{who} holds {column.dtype} values, not returns. Leave it out.")
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fsdcore.cli import fetching, solving, sources, studies
+from fsdcore.cli import comparing, fetching, solving, sources, studies
 from fsdcore.cli.terminal import tell
 from fsdcore.errors import Ambiguity, InputError
 
@@ -55,6 +55,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     solving.add_solve_options(command("solve", "Find the best dominating portfolio.", solving.solve_command))
     studies.add_backtest_options(command("backtest", "See whether dominance held up afterwards.", studies.backtest))
+    comparing.add_compare_options(command("compare", "See which funds beat which, and for whom.", comparing.compare))
     studies.add_experiment_options(command("experiment", "Run the paper's experiments.", studies.experiment))
     return parser
 

@@ -4,15 +4,12 @@ import argparse
 from dataclasses import asdict, replace
 from typing import Any
 
-import pandas as pd
-
 from fsdcore import InputError
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import BacktestAnswer
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
-from fsdcore.cli.terminal import follow, print_json, remarks, tell
-from fsdcore.data.selection import as_period
+from fsdcore.cli.terminal import as_text, follow, period_value, print_json, remarks, tell
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
 from fsdcore.present.trust.backtest import conclusion
@@ -97,12 +94,12 @@ def backtest(options: argparse.Namespace) -> None:
     verdict, tests = conclusion.verdict(result), backtest_text.tests_table(result)
     parts = (
         "\n".join(verdict.lines),
-        _as_text(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
+        as_text(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
         conclusion.SURVIVORS,
-        _as_text(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
+        as_text(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
         f"{conclusion.tests_conclusion(result)} {backtest_text.evidence_sentence(result)}",
-        tests if isinstance(tests, str) else f"{_as_text(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
-        _as_text(backtest_text.windows_table(result)),
+        tests if isinstance(tests, str) else f"{as_text(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
+        as_text(backtest_text.windows_table(result)),
     )
     print(*parts, sep="\n\n")
 
@@ -122,7 +119,7 @@ def experiment(options: argparse.Namespace) -> None:
         return
     print(experiments.summary(result), experiments.settings(result), sep="\n\n")
     for exhibit in experiments.exhibits(result):
-        print(f"\n## {exhibit.title}", f"{exhibit.shows} {exhibit.caption}", _as_text(exhibit.table), sep="\n\n")
+        print(f"\n## {exhibit.title}", f"{exhibit.shows} {exhibit.caption}", as_text(exhibit.table), sep="\n\n")
 
 
 def _numbers(text: str | None) -> tuple[int, ...] | None:
@@ -132,17 +129,7 @@ def _numbers(text: str | None) -> tuple[int, ...] | None:
         raise InputError(f"'{text}' is not a list of whole numbers. Write it as 5,10,20.") from None
 
 
-def _as_text(table: pd.DataFrame) -> str:
-    """A Markdown table that is also readable as it is."""
-    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
-
-
 def _backtest_as_data(result: Backtest) -> dict[str, Any]:
-    def when(label: Any) -> str | int:
-        return period if isinstance(period := as_period(label), int) else period.isoformat()
-
     def statistics(strategy: str) -> dict[str, float | None]:
         yearly = result.statistics(strategy).over(periods_a_year(result.timeline.index) or 1)
         figures = {name: getattr(yearly, name) for name in _STATISTICS}
@@ -154,7 +141,7 @@ def _backtest_as_data(result: Backtest) -> dict[str, Any]:
         "plan": asdict(result.timeline.plan),
         "rebalances": [
             {
-                "date": when(one.date),
+                "date": period_value(one.date),
                 "status": one.fit.status,
                 "weights": {name: weight for name, weight in one.weights.items() if weight or name != key},
                 "held": one.rule,
@@ -167,7 +154,7 @@ def _backtest_as_data(result: Backtest) -> dict[str, Any]:
             }
             for one in result.rebalances
         ],
-        "dates": list(map(when, result.returns.index)),
+        "dates": list(map(period_value, result.returns.index)),
         "returns": {name: returns.tolist() for name, returns in result.returns.items()},
         "statistics": {name: statistics(name) for name in result.returns.columns},
         "lead": dict(zip(("mean", "interval"), result.lead("portfolio"), strict=True)),

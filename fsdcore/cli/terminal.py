@@ -7,6 +7,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar
 
+import pandas as pd
+
+from fsdcore.data.selection import as_period
 from fsdcore.workers.runner import Steps
 
 Outcome = TypeVar("Outcome")
@@ -54,6 +57,18 @@ def follow(steps: Steps[Outcome], unit: str, preamble: list[str]) -> Outcome:
             tell("Stopped early. This is what was ready.")
     assert latest is not None
     return latest
+
+
+def as_text(table: pd.DataFrame) -> str:
+    """A Markdown table that is also readable as it is."""
+    rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
+
+
+def period_value(label: Any) -> str | int:
+    """For JSON."""
+    return period if isinstance(period := as_period(label), int) else period.isoformat()
 
 
 def print_json(answer: dict[str, Any]) -> None:

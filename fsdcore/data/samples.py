@@ -43,34 +43,47 @@ _US_SECTORS = {
     "Industrials": "GE",
     "Technology": "AAPL AMD MSFT",
 }
+_FUND_NAMES = {
+    "MTUM": "Momentum fund",
+    "QUAL": "Quality fund",
+    "SIZE": "Size fund",
+    "USMV": "Low-volatility fund",
+    "VLUE": "Value fund",
+    "SP500": "S&P 500",
+}
+_SKFOLIO = (
+    "Daily adjusted prices from the skfolio package (skfolio.org), for examples only: not for investment, trading or"
+    " commercial use."
+)
+_FROM_PRICES = "Prices were turned into returns, so the first date has none."
+
+
+def _with_the_index(file: str) -> pd.DataFrame:
+    """Prices, with the S&P 500 on the same dates. Importing skfolio takes seconds, so only its files are read."""
+    package = importlib.util.find_spec("skfolio")
+    folder = Path(package.origin).parent / "datasets" / "data" if package and package.origin else Path()
+    try:
+        assets, index = (
+            pd.read_csv(folder / name, index_col=0, parse_dates=True) for name in (file, "sp500_index.csv.gz")
+        )
+    except OSError:
+        raise InputError(
+            "This sample is read from the skfolio package, and its files were not found."
+            " Run: pip install --force-reinstall skfolio"
+        ) from None
+    return assets.join(index)
 
 
 @functools.cache
 def us_stocks() -> Dataset:
-    # Importing skfolio takes seconds, so its files are read without importing it.
-    package = importlib.util.find_spec("skfolio")
-    folder = Path(package.origin).parent / "datasets" / "data" if package and package.origin else Path()
-    try:
-        stocks, index = (
-            pd.read_csv(folder / name, index_col=0, parse_dates=True)
-            for name in ("sp500_dataset.csv.gz", "sp500_index.csv.gz")
-        )
-    except OSError:
-        raise InputError(
-            "The US sample is read from the skfolio package, and its files were not found."
-            " Run: pip install --force-reinstall skfolio"
-        ) from None
-    prices = stocks.join(index)
+    prices = _with_the_index("sp500_dataset.csv.gz")
     returns = prices.pct_change().iloc[1:]
     return Dataset(
         name="20 US stocks and the S&P 500",
         returns=returns,
-        source=(
-            "Daily adjusted prices from the skfolio package (skfolio.org), for examples only: not for investment,"
-            " trading or commercial use."
-        ),
+        source=_SKFOLIO,
         notes=(
-            "Prices were turned into returns, so the first date has none.",
+            _FROM_PRICES,
             "These 20 companies all survived to 2022, which flatters them.",
             "The stocks' prices include dividends and the index does not, which favours the stocks.",
         ),
@@ -81,6 +94,24 @@ def us_stocks() -> Dataset:
         currencies=dict.fromkeys(prices.columns, "USD"),
         prices=prices,
         alerts=tuple(stale_runs(returns)),  # Its prices are adjusted, so a jump is no split.
+    )
+
+
+@functools.cache
+def factor_funds() -> Dataset:
+    prices = _with_the_index("factors_dataset.csv.gz")
+    returns = prices.pct_change().iloc[1:]
+    return Dataset(
+        name="Five US funds and the S&P 500",
+        returns=returns,
+        source=_SKFOLIO,
+        notes=(_FROM_PRICES, "The funds' prices include dividends and the index does not, which favours the funds."),
+        benchmark="SP500",
+        noun="fund",
+        full_names=_FUND_NAMES,
+        currencies=dict.fromkeys(prices.columns, "USD"),
+        prices=prices,
+        alerts=tuple(stale_runs(returns)),
     )
 
 
@@ -100,4 +131,4 @@ def paper_table() -> Dataset:
     )
 
 
-SAMPLES: dict[str, Callable[[], Dataset]] = {"us": us_stocks, "table1": paper_table}
+SAMPLES: dict[str, Callable[[], Dataset]] = {"us": us_stocks, "funds": factor_funds, "table1": paper_table}

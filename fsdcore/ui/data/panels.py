@@ -18,7 +18,11 @@ from fsdcore.ui.frame.chart import chart
 from fsdcore.ui.frame.state import start_afresh
 from fsdcore.ui.frame.visit import Visit
 
-_SAMPLES = {"us": "Sample: 20 US stocks and the S&P 500", "table1": "Sample: the paper's Table 1"}
+_SAMPLES = {
+    "us": "Sample: 20 US stocks and the S&P 500",
+    "funds": "Sample: five US funds and the S&P 500",
+    "table1": "Sample: the paper's Table 1",
+}
 _PREVIEW_ROWS = 260
 _PROBLEM = "data_problem"
 

@@ -1,0 +1,1 @@
+"""Which fund beats which, and what return each level of risk allows."""

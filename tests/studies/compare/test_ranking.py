@@ -1,0 +1,163 @@
+import csv
+import io
+import itertools
+import json
+from fractions import Fraction
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore import InputError
+from fsdcore.cli import main
+from fsdcore.data.samples import factor_funds, us_stocks
+from fsdcore.data.selection import Mix, Selection
+from fsdcore.orders import ORDERS
+from fsdcore.studies.compare.ranking import Ranking, entries_of
+
+
+def by_definition(ours, theirs):
+    """In exact arithmetic, from the CDF and its integrals at every level where their difference can be largest."""
+    if sorted(ours) == sorted(theirs):
+        return 0
+
+    def excess(level, power):
+        ours_below, theirs_below = (sum((level - x) ** power for x in one if x <= level) for one in (ours, theirs))
+        return ours_below - theirs_below
+
+    levels = sorted({*ours, *theirs})
+    turns = [level - Fraction(excess(level, 1), excess(level, 0)) for level in levels if excess(level, 0)]
+    holds = [all(excess(level, power) <= 0 for level in levels + turns) for power in range(3)]
+    holds[2] &= sum(ours) >= sum(theirs)
+    return holds.index(True) + 1 if any(holds) else 0
+
+
+def varied(seed, periods, entries):
+    rng = np.random.default_rng(seed)
+    shocks = rng.standard_t(4, (periods, entries))
+    skewed = shocks + rng.uniform(-0.1, 0.2, entries) * shocks**2
+    return pd.DataFrame(0.01 * (skewed * rng.uniform(0.6, 1.4, entries) + rng.normal(0, 0.5, entries)))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_orders_follow_the_definitions_with_ties_copies_and_constants(seed):
+    rng = np.random.default_rng(seed)
+    whole = rng.integers(-6, 7, (3 + seed, 32))
+    whole[:, 1], whole[:, 2], whole[:, 3], whole[:, 4:6] = whole[:, 0], whole[::-1, 0], 1, 0
+    ranking, columns = Ranking.of(pd.DataFrame(whole / 100)), whole.T.tolist()
+    expected = [[by_definition(ours, theirs) for theirs in columns] for ours in columns]
+    assert ranking.orders.to_numpy().tolist() == expected
+    assert set(itertools.chain(*expected)) == {0, 1, 2, 3}
+    assert ranking.equal.to_numpy().tolist() == [[sorted(a) == sorted(b) for b in columns] for a in columns]
+
+
+@pytest.mark.parametrize(("periods", "entries"), [(30, 40), (700, 30), (9_000, 12)])
+def test_the_shortcuts_agree_with_testing_each_pair(periods, entries):
+    returns = varied(periods, periods, entries)
+    ranking = Ranking.of(returns)
+    for a, b in itertools.permutations(returns, 2):
+        ours, theirs = returns[a].to_numpy(), returns[b].to_numpy()
+        lowest = next((number for number, order in ORDERS.items() if order.dominates(ours, theirs)), 0)
+        gaps = np.sort(ours) - np.sort(theirs)
+        assert ranking.orders.loc[a, b] == lowest
+        assert ranking.wrong_share.loc[a, b] == pytest.approx(-gaps[gaps < 0].sum() / abs(gaps).sum(), abs=1e-12)
+
+
+def test_no_sampled_investor_disagrees_with_a_claim_about_their_class():
+    rng, returns = np.random.default_rng(0), varied(1, 25, 40)
+    orders, values = Ranking.of(returns).orders.to_numpy(), returns.to_numpy()[..., None]
+    for number, power in ((1, 0), (2, 1), (3, 2)):
+        claimed = (orders > 0) & (orders <= number)
+        assert (orders == number).sum() > 10
+        for _ in range(200):
+            levels, sizes = rng.normal(0, 0.03, 3), rng.exponential(size=3)
+            losses = np.where(values < levels, (levels - values) ** power, 0) @ sizes
+            utilities = (rng.exponential(1e-3) * values[..., 0] - losses).mean(axis=0)
+            assert (utilities[:, None] - utilities)[claimed].min() >= -1e-12
+
+
+def test_the_counts_on_the_sample():
+    ranking = Ranking.of(us_stocks().returns.tail(260))
+    assert [int((ranking.orders == number).sum(axis=None)) for number in ORDERS] == [0, 96, 3]
+    assert (ranking.almost.sum(axis=None), ranking.unbeaten) == (6, ["CVX", "JNJ", "MRK", "XOM"])
+    assert ranking.evidence("JNJ", "AMD").refutes(2, forward=False)
+
+
+@pytest.mark.parametrize("up_to", ORDERS)
+def test_the_diagram_has_the_fewest_arrows_that_say_it_all(up_to):
+    from scipy.sparse.csgraph import shortest_path
+
+    ranking = Ranking.of(varied(2, 12, 25))
+    diagram, beats = ranking.diagram(up_to), ranking.orders.isin(range(1, up_to + 1)).to_numpy()
+
+    def reached(arrows):
+        graph = np.zeros(beats.shape)
+        graph[tuple(np.array(arrows)[:, :2].T)] = 1
+        return np.isfinite(shortest_path(graph)) & ~np.eye(len(graph), dtype=bool)
+
+    assert (reached(diagram.arrows) == beats).all()
+    for dropped in diagram.arrows:
+        assert not reached([arrow for arrow in diagram.arrows if arrow != dropped])[dropped[:2]]
+    for entry, layer in diagram.layers.items():
+        assert layer == max((diagram.layers[one] + 1 for one in np.flatnonzero(beats[:, entry])), default=0)
+
+
+def test_entries_are_compared_on_the_dates_that_all_have_and_it_is_told():
+    returns = factor_funds().returns.tail(100).copy()
+    returns.iloc[:40, 0] = returns.iloc[70, 1] = np.nan
+    ranking = Ranking.of(returns)
+    assert ranking.orders.equals(Ranking.of(returns.dropna()).orders)
+    assert ranking.notes == (
+        f"Only the 59 days that every entry has were compared, from {returns.index[40].date()} to 2022-12-28."
+        " Of the 100 days, MTUM has 60 and QUAL has 99.",
+    )
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (pd.DataFrame({"A": [0.1, 0.2]}), "at least 2 entries"),
+        (pd.DataFrame({"A": [0.1, 0.2, None], "B": [None, 0.1, 0.2]}), "fewer than 2 of the same"),
+        (pd.DataFrame({"A": [0.1, 0.2], "B": [0.1, np.inf]}), "B has 'inf'"),
+        (pd.DataFrame({"A": [0.1, 0.2], "B": ["x", "y"]}), "B has 'x'"),
+        (pd.DataFrame(np.zeros((2, 2)), columns=["A", "A"]), "More than one"),
+        (pd.DataFrame(np.zeros((2, 1_101))), "limit is 1,100 entries"),
+        (pd.DataFrame(np.zeros((2_601, 1_000))), "limit is 2,600 periods"),
+    ],
+)
+def test_what_cannot_be_compared_is_explained(table, message):
+    with pytest.raises(InputError, match=message):
+        Ranking.of(table)
+
+
+def test_mixes_are_entries_under_names_of_their_own():
+    data = factor_funds()
+    mixes = {"MTUM": {"SIZE": 0.5, "MTUM": 0.3}, "SP500": pd.Series({"QUAL": 1.0})}
+    entries = entries_of(data, Selection(("MTUM", "QUAL"), "SP500"), mixes)
+    assert list(entries) == ["MTUM", "QUAL", "MTUM (2)", "SP500 (2)", "SP500"]
+    assert entries["MTUM (2)"].tolist() == pytest.approx((data.returns @ [0.3, 0, 0.5, 0, 0, 0]).tolist())
+    assert list(entries_of(data, Selection(("MTUM", "QUAL"), Mix.EQUAL_WEIGHT)))[-1] == "the equal-weight mix"
+
+
+@pytest.mark.parametrize("flags", [[], ["--benchmark", "Index"]])
+def test_the_command_compares_one_fund_with_an_index(flags, tmp_path, capsys):
+    file = tmp_path / "two.csv"
+    file.write_text("Date,=Fund,Index\n2020-01-31,0.02,-0.01\n2020-02-29,-0.005,0.01\n2020-03-31,0.03,0.02\n")
+
+    def printed(*more):
+        assert main(["compare", str(file), *flags, *more]) == 0
+        return capsys.readouterr().out
+
+    assert json.loads(printed("--json"))["orders"] == {
+        "=Fund": {"=Fund": 0, "Index": 1},
+        "Index": {"=Fund": 0, "Index": 0},
+    }
+    assert list(csv.reader(io.StringIO(printed("--csv"))))[:2] == [["Entry", "'=Fund", "Index"], ["'=Fund", "0", "1"]]
+    assert "every investor" in printed()
+
+
+def test_the_command_takes_the_flags_for_assets_and_dates(capsys):
+    assert main(["compare", "--sample", "funds", "--assets", "USMV,MTUM", "--last", "260", "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    expected = Ranking.of(factor_funds().returns[["USMV", "MTUM", "SP500"]].tail(260)).orders
+    assert (printed["orders"], printed["periods"], printed["last"]) == (expected.to_dict("index"), 260, "2022-12-28")
