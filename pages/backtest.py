@@ -1,4 +1,3 @@
 from fsdcore.ui.frame import shell
-from fsdcore.ui.trust.backtest.panels import backtest_page
 
-backtest_page(shell.open_page("backtest"))
+shell.lead_to("trust")

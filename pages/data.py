@@ -1,23 +1,22 @@
 import streamlit as st
 
 from fsdcore.data.alerts import warnings
-from fsdcore.ui.data import panels, uploads
+from fsdcore.ui.data import panels, saved, uploads
 from fsdcore.ui.data.currencies import currency_panel
 from fsdcore.ui.data.layout import layout_panel
 from fsdcore.ui.data.yahoo import yahoo_panel
-from fsdcore.ui.find import sharing
 from fsdcore.ui.frame import shell
 from fsdcore.ui.question.checks import show_warnings
 
 visit = shell.open_page("data")
 panels.summary(visit.dataset)
 with st.container():
-    sharing.show_reopened(visit)
+    saved.show_reopened(visit)
 
 left, right = st.columns(2)
 with left, st.container(border=True, height="stretch"):
     loaders = {"Files": uploads.file_panel, "Paste": uploads.paste_panel, "Yahoo Finance": yahoo_panel}
-    loaders["Saved analysis"] = sharing.saved_panel
+    loaders["Saved analysis"] = saved.saved_panel
     loaders[panels.choose_loader(list(loaders))](visit)
 with right, st.container(border=True, height="stretch"):
     panels.source_picker(visit)

@@ -1,4 +1,4 @@
-from fsdcore.ui.find.run import find_panel
+from fsdcore.ui.find.page import find_page
 from fsdcore.ui.frame import shell
 
-find_panel(shell.open_page("find"))
+find_page(shell.open_page("find"))

@@ -3,10 +3,11 @@ from fsdcore.ui.method import panels
 
 visit = shell.open_page("method")
 
-if (
-    shell.section("Topic", "topic", {"lesson": "What dominance means", "experiments": "The paper's experiments"})
-    == "lesson"
-):
-    panels.playground()
-else:
-    panels.experiments_panel(visit)
+topics = {"lesson": "What dominance means", "experiments": "The paper's experiments", "words": "Words"}
+match shell.section("Topic", "topic", topics):
+    case "lesson":
+        panels.playground()
+    case "experiments":
+        panels.experiments_panel(visit)
+    case _:
+        panels.glossary()

@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
+from fsdcore.analysis.outcome import Outcome, mix_of, outcome_of
 from fsdcore.analysis.question import SEARCH, WINDOW, Question
 from fsdcore.dominance import Array
 from fsdcore.result import Result
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.afterwards import Afterwards, afterwards, following
 from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.lasting import Trust
 from fsdcore.studies.trust.luck import Luck
 from fsdcore.studies.trust.tradeoff import Point
 
@@ -23,6 +26,23 @@ class Answer:
     luck: Luck | None = None
     horizon: int | None = None
     """How many periods after the window to look at; None for all."""
+    risk_averse: Result | None = None
+    """Of the same question at second order, if it was gone on to."""
+    tested: bool = False
+    """Whether the test of trust is over."""
+    walk: Backtest | None = None
+    """What that test rests on, if there was any history for it."""
+    by_hand: bool = False
+
+    @cached_property
+    def trust(self) -> Trust | None:
+        return Trust.of(self.walk, len(self.result.problem.returns)) if self.tested else None
+
+    @property
+    def offered(self) -> Result | None:
+        """For risk-averse investors, in place of a mix of its own."""
+        easier = self.risk_averse
+        return easier if easier and mix_of(self.result) is None and outcome_of(easier) is Outcome.YES else None
 
     def afterwards(self, weights: Array) -> Afterwards:
         return afterwards(self.question.dataset, self.question.selection, weights, self.horizon)

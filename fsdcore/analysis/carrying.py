@@ -94,6 +94,20 @@ def _to_data(question: Question, data: Dataset) -> Carried:
     return Carried(moved, notes)
 
 
+def at_the_windows_prices(question: Question) -> Question:
+    """Shares valued as they were when the window ended, so that nothing after it enters the question or its orders."""
+    data, mine, last = question.data, question.mine, window(question.data, *question.edges).index[-1]
+    if data.prices is None or not (question.starts_from_mine or mine.sizes):
+        return question
+    then = replace(data, returns=data.returns.loc[:last], prices=data.prices.loc[:last])
+    settled = replace(mine, currency=mine.currency_in(data), prices_confirmed=True)
+    prices = replace(settled, prices={}).quotes(then, {*question.selection.assets, *mine.sizes}).prices
+    settled = settled.priced({name: price.amount for name, price in prices.items()})
+    note = f"Shares are valued at the prices of {period_label(last)}, when the window ends, and not at later ones."
+    noted = replace(question, data=replace(data, notes=(*data.notes, note)))
+    return noted.holding(settled) if mine.sizes else replace(noted, mine=settled)
+
+
 def _has_window(question: Question) -> bool:
     first, last = question.edges
     return first <= last and len(window(question.dataset, first, last)) >= 2  # type: ignore[operator]

@@ -12,13 +12,14 @@ from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio, Unit
-from fsdcore.data.selection import CASH, Holdings, Mix, Period, Selection, period_at, start_of_last, window
+from fsdcore.data.selection import CASH, Benchmark, Holdings, Mix, Period, Selection, period_at, start_of_last, window
 from fsdcore.errors import InputError, list_names
 from fsdcore.limits.kinds import share_text
 from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
+from fsdcore.studies.trust.plan import trust_timeline
 
 USUAL_PERIODS = 260
 WINDOW, SEARCH = "the window", "the search settings"
@@ -40,6 +41,7 @@ class Fault:
 
     part: Part
     error: InputError
+    is_of_my_portfolio: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,10 +117,22 @@ class Question:
 
     def choosing(self, **changes: Any) -> Self:
         """With another selection. The assets keep the data's order, and never include the benchmark."""
-        selection = replace(self.selection, **changes)
+        unnamed: dict[str, Any] = {"benchmark_name": None} if "benchmark" in changes else {}
+        selection = replace(self.selection, **unnamed | changes)
         chosen = set(selection.assets) - {selection.benchmark}
         assets = tuple(column for column in self.dataset.columns if column in chosen)
         return replace(self, selection=replace(selection, assets=assets))
+
+    def against(self, benchmark: Benchmark, name: str | None = None) -> Self:
+        """Weights with a `name` are not my portfolio. An asset that was the benchmark can be held again."""
+        before = self.selection.benchmark
+        freed = [before] if isinstance(before, str) and before != self.data.benchmark else []
+        kept = replace(self, mine=self.my_portfolio)
+        return kept.choosing(benchmark=benchmark, benchmark_name=name, assets=[*self.selection.assets, *freed])
+
+    @property
+    def is_against_mine(self) -> bool:
+        return isinstance(self.selection.benchmark, tuple) and self.selection.benchmark_name is None
 
     def asking(self, **changes: Any) -> Self:
         """With other terms."""
@@ -137,17 +151,23 @@ class Question:
         if self.mine.sizes:
             return self.mine
         rival, current = self.selection.benchmark, self.terms.current_weights
-        pairs = current.items() if current is not None else rival if isinstance(rival, tuple) else ()
+        pairs = (
+            current.items()
+            if current is not None
+            else rival
+            if isinstance(rival, tuple) and self.is_against_mine
+            else ()
+        )
         weights = {str(name): weight for name, weight in pairs if name not in (CASH, self.dataset.cash)}
         sizes = MyPortfolio.of_weights(weights).sizes
         return replace(self.mine, unit=Unit.PERCENT, sizes=sizes, cash=0.0) if sizes else self.mine
 
     def holding(self, mine: MyPortfolio) -> Self:
         """With another portfolio of the user's, wherever it is in use."""
-        rival, question = self.selection.benchmark, replace(self, mine=mine)
+        question = replace(self, mine=mine)
         if self.starts_from_mine:
             question = question.asking(current_weights=question._my_weights(mine))
-        return question.choosing(benchmark=question._as_benchmark(mine)) if isinstance(rival, tuple) else question
+        return question.choosing(benchmark=question._as_benchmark(mine)) if self.is_against_mine else question
 
     def starting_from_mine(self, starts: bool) -> Self:
         mine = self.my_portfolio
@@ -172,15 +192,16 @@ class Question:
             self.mine.weights(self.data)
 
     def _require_my_benchmark(self) -> None:
-        if not isinstance(self.selection.benchmark, tuple) or not self.mine.sizes:
+        if not self.is_against_mine:
             return
-        if missing := self.mine.missing_from(self.data):
+        if missing := self.my_portfolio.missing_from(self.data):
             them = "it" if len(missing) == 1 else "them"
             raise InputError(
                 f"As the benchmark, your portfolio needs returns for all that it holds, and the data has none for"
                 f" {list_names(missing, 12)}. Fetch {them}, or leave {them} out."
             )
-        self.mine.weights(self.data)
+        if self.mine.sizes or not self.selection.benchmark:
+            self.mine.weights(self.data)
 
     @property
     def sold_outside(self) -> list[str]:
@@ -202,6 +223,9 @@ class Question:
         self.search.require_covering(self.active_terms)
         return timeline
 
+    def trust_timeline(self) -> Timeline | None:
+        return trust_timeline(self.dataset, self.selection, self.active_terms)
+
     def fault(self) -> Fault | None:
         """The first, in an order in which each part can be judged by those before it."""
         assets = self.selection.assets
@@ -222,7 +246,8 @@ class Question:
             try:
                 check()
             except InputError as error:
-                return Fault(Part.WINDOW if isinstance(error, Gaps) else part, error.with_traceback(None))
+                is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
+                return Fault(Part.WINDOW if isinstance(error, Gaps) else part, error.with_traceback(None), is_mine)
         return None
 
     @property

@@ -1,13 +1,18 @@
-"""The user's own versions of an answer's weights, from the settings of Try it yourself."""
+"""The user's own versions of an answer's weights, typed or rounded on the Buy page."""
 
 import hashlib
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import mix_of
+from fsdcore.check import Check
 from fsdcore.dominance import Array
+from fsdcore.result import Status
 
 WEIGHT = "Weight, %"
 USUAL_STEP = 0.01
@@ -24,3 +29,19 @@ def edited(weights: Array, assets: pd.Index, settings: Mapping[str, Any]) -> Arr
         return None
     typed = {asset: (cells.get(WEIGHT) or 0) / 100 for asset, cells in edits.items()}
     return np.array([typed.get(asset, weight) for asset, weight in zip(assets, weights, strict=True)])
+
+
+def by_hand(answer: Answer, weights: Array) -> Answer | None:
+    """With these weights as its mix. None unless they differ, keep the limits, and pass or nearly pass the check."""
+    found, check = answer.result, Check(answer.result.problem)
+    if np.array_equal(weights, mix_of(found)) or not check.within_limits(weights):  # type: ignore[arg-type]
+        return None
+    mix, sign = check.portfolio(weights), -1 if found.problem.objective == "min_volatility" else 1
+    blank: dict[str, Any] = dict.fromkeys(("weights", "expected_return", "value", "margin", "closest", "almost"))
+    own: dict[str, Any] = {"almost": mix, "status": Status.NOT_FOUND if found.weights is not None else found.status}
+    if check.passes(weights):
+        own = {"status": Status.FEASIBLE, "weights": mix.weights, "expected_return": mix.expected_return}
+        own |= {"value": sign * check.score(weights), "margin": mix.margin}
+    result = replace(found, **blank | own, message="These weights were set by hand.", stopped=False)
+    edited = replace(answer, result=result, curve=(), risk_averse=None, by_hand=True)
+    return None if mix_of(result) is None else edited

@@ -16,7 +16,7 @@ def add_document_options(parser: argparse.ArgumentParser) -> None:
     add("--report", type=Path, metavar="FILE.html", help="also write a report that opens in any browser")
     add("--title", default="", help="of the report")
     add("--author", default="", help="of the report")
-    add("--sections", metavar="A,B", help=f"what follows the report's first page (default: {','.join(SECTIONS)})")
+    add("--sections", metavar="A,B", help=f"an appendix to the report, from: {','.join(SECTIONS)}")
     add(
         "--risk-free",
         type=float,
@@ -43,9 +43,10 @@ def write(options: argparse.Namespace, analysis: Analysis) -> None:
         from fsdcore.analysis.file.writing import save
 
         outputs.write(options.save, save(analysis))
-        tell(f"Saved in {options.save}: {' '.join(saved_contents(analysis))}")
+        tell(f"Saved in {options.save}: {'; '.join(saved_contents(analysis))}.")
 
 
 def _report_options(options: argparse.Namespace) -> ReportOptions:
-    named = SECTIONS if options.sections is None else filter(None, map(str.strip, options.sections.split(",")))
+    asked_for = [name for name, flag in (("luck", "luck"), ("next", "hold_out")) if getattr(options, flag, None)]
+    named = asked_for if options.sections is None else filter(None, map(str.strip, options.sections.split(",")))
     return ReportOptions(options.title, options.author, tuple(named), options.risk_free)

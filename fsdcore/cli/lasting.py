@@ -1,10 +1,13 @@
-"""`--hold-out` and `--luck`."""
+"""`--trust`, `--hold-out` and `--luck`."""
 
 import argparse
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import nearest_of
+from fsdcore.analysis.trusting import with_trust
 from fsdcore.cli.terminal import follow
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
@@ -22,6 +25,11 @@ from fsdcore.workers.runner import Runner
 
 def add_lasting_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("would it have lasted").add_argument
+    add(
+        "--trust",
+        action=argparse.BooleanOptionalAction,
+        help="ask the same question at earlier dates, and say whether its mixes lasted (default: with --report)",
+    )
     add(
         "--hold-out",
         type=int,
@@ -48,7 +56,13 @@ def require_testable(options: argparse.Namespace, problem: Problem) -> None:
 
 def tested(options: argparse.Namespace, answer: Answer) -> Answer:
     luck = follow(weigh_luck(answer.result.problem, options.seed, Runner()), "tries", []) if options.luck else None
-    return replace(answer, luck=luck, horizon=options.hold_out)
+    answer = replace(answer, luck=luck, horizon=options.hold_out)
+    if not (options.report is not None if options.trust is None else options.trust):
+        return answer
+    try:
+        return with_trust(answer, partial(follow, unit="earlier dates", preamble=[]))
+    except KeyboardInterrupt:  # The answer is still worth printing.
+        return answer
 
 
 def as_data(answer: Answer) -> dict[str, Any]:
@@ -63,6 +77,7 @@ def as_data(answer: Answer) -> dict[str, Any]:
             "notes": later.notes,
         }
     return {
+        "trust": answer.trust and answer.trust.as_json(),
         "afterwards": figures,
         "luck": luck and {"p_value": luck.p_value, "lead": luck.lead, "typical_lead": luck.typical_lead},
     }
@@ -71,22 +86,22 @@ def as_data(answer: Answer) -> dict[str, Any]:
 def as_lines(answer: Answer) -> list[str]:
     lines, later, shown = [], _held_out(answer), Comparison.of(answer.result)
     if isinstance(later, Afterwards) and shown is not None:
-        lines += ["", *later_words.verdict(later).lines, later_words.WHAT_IT_IS]
+        lines += ["", later_words.finding(later), *later_words.notes(later)]
         figures = later_words.key_figures(later, Track.of(shown))
         lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in figures]
-    elif later is not None:
+    elif isinstance(later, InputError):
         lines += ["", str(later)]
     if answer.luck is not None:
         problem = answer.result.problem
-        lines += ["", *luck_words.verdict(answer.luck, problem, shown).lines, luck_words.what_it_tests(problem)]
+        lines += ["", *luck_words.finding(answer.luck, problem), luck_words.what_it_tests(problem)]
         lines.append(luck_words.CANNOT_KNOW)
     return lines
 
 
 def _held_out(answer: Answer) -> Afterwards | InputError | None:
-    if answer.horizon is None or (shown := Comparison.of(answer.result)) is None:
+    if answer.horizon is None or (weights := nearest_of(answer.result)) is None:
         return None
     try:
-        return answer.afterwards(shown.weights)
+        return answer.afterwards(weights)
     except InputError as error:  # The answer is still worth printing.
         return error

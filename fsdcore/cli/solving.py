@@ -10,13 +10,15 @@ from typing import Any
 from fsdcore import Problem, Progress, Result, solve
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.carrying import at_the_windows_prices
+from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
 from fsdcore.cli import buying, documents, lasting, outputs, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import sentences, yearly
-from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.steps import steps_after
-from fsdcore.present.find.verdict import cautioned, outcome_of
+from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.text import percent
 from fsdcore.studies.buy.trades import Trades
 
@@ -46,15 +48,18 @@ def solve_command(options: argparse.Namespace) -> None:
     selection, notes = flags.selection_of(options, dataset)
     selection = lasting.fitted_part(options, dataset, selection, notes)
     question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
+    question = question if options.hold_out is None else at_the_windows_prices(question)
     problem, notes, warnings = question.problem(), question.notes, question.warnings
     lasting.require_testable(options, problem)
     forms = buying.forms_of(options, question)
     with status_line() as show:
         result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
-    answer = lasting.tested(options, Answer(question, result))
+        easier = for_the_risk_averse(result)
+        risk_averse = _watch(easier, options, [], show) if easier else None
+    answer = lasting.tested(options, Answer(question, result, risk_averse=risk_averse))
     analysis = Analysis(question, [answer], forms=forms)
     trades = buying.trades_in(options, analysis, warnings)
-    more = lasting.as_data(answer) | buying.as_data(trades)
+    more = _risk_averse(answer) | lasting.as_data(answer) | buying.as_data(trades)
     print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
     documents.write(options, analysis)
     if options.workbook is not None:
@@ -111,16 +116,27 @@ def _as_json(result: Result, notes: list[str], warnings: list[str], more: dict[s
     return json.dumps(answer | more, indent=2, ensure_ascii=False)
 
 
+def _risk_averse(answer: Answer) -> dict[str, Any]:
+    easier = answer.risk_averse
+    if easier is None or easier.weights is None or outcome_of(easier) is not Outcome.YES:
+        return {"risk_averse": None}
+    return {"risk_averse": {"weights": easier.weights.to_dict(), "expected_return": easier.expected_return}}
+
+
 def _as_text(answer: Answer, trades: Trades | None) -> str:
-    result, label = answer.result, answer.question.data.label
-    lines = [*cautioned(answer).lines, ""]
-    if (shown := Comparison.of(result)) is not None:
+    result, label = answer.result, answer.question.dataset.label
+    lines = [*(line for verdict in conclusion(answer) for line in verdict.lines), *filter(None, [how_sure(answer)]), ""]
+    if (shown := on_show(answer)) is not None:
         lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in yearly.key_figures(shown, label)]
         lines += [yearly.how_yearly(result.problem.returns.index), ""]
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
         lines.append("")
     lines += buying.trade_lines(trades, answer.question)
+    if answer.offered is not None:
+        lines.append(f"To use that mix, add --order {answer.offered.problem.order}.")
+    elif shown is not None and not answer.tested:
+        lines.append("To see whether such mixes lasted, add --trust.")
     if steps := steps_after(answer):
         lines.append(f"What to try next: {', '.join(step.flags for step in steps)}.")
     return "\n".join([*lines, f"Status: {result.status}", *lasting.as_lines(answer)])

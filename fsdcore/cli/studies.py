@@ -14,6 +14,7 @@ from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
+from fsdcore.present.trust.lasting import SURVIVORS
 from fsdcore.solvers.pipeline import EFFORTS
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.statistics import periods_a_year
@@ -91,11 +92,11 @@ def backtest(options: argparse.Namespace) -> None:
     if options.json:
         print_json(_backtest_as_data(result) | {"notes": [*notes, *events], "warnings": warnings})
         return
-    verdict, tests = conclusion.verdict(result), backtest_text.tests_table(result)
+    tests = backtest_text.tests_table(result)
     parts = (
-        "\n".join(verdict.lines),
+        "\n".join(conclusion.finding(result)),
         as_text(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
-        conclusion.SURVIVORS,
+        SURVIVORS,
         as_text(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
         f"{conclusion.tests_conclusion(result)} {backtest_text.evidence_sentence(result)}",
         tests if isinstance(tests, str) else f"{as_text(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",

@@ -64,8 +64,12 @@ class Dataset:
         return [column for column in columns if column != self.cash]
 
     def label(self, column: str) -> str:
-        """A code with its company's name, where that is known."""
-        return f"{column} ({self.full_names[column]})" if column in self.full_names else column
+        """The company's name, where that is known, and then its code."""
+        return f"{self.full_names[column]} ({column})" if column in self.full_names else column
+
+    def title(self, column: str) -> str:
+        """Where there is no room for both."""
+        return self.full_names.get(column, column)
 
 
 def period_name(index: pd.Index) -> str:

@@ -35,6 +35,8 @@ class Selection:
     last: Period | None = None
     shared_dates: bool = False
     """Skip the dates on which any of them has no price, so that some returns span several periods."""
+    benchmark_name: str | None = None
+    """Of weights that are not the user's own portfolio, such as an earlier answer's."""
 
     @property
     def benchmark_columns(self) -> tuple[str, ...]:
@@ -74,7 +76,8 @@ class Selection:
             members = returns[dataset.but_cash(self.assets)]
             return returns, members.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
-            return returns, _held(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
+            held = _held(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
+            return returns, held.rename(self.benchmark_name or "your portfolio")
         if self.benchmark in self.assets:
             raise InputError(
                 f"{self.benchmark} is both the benchmark and an asset. Remove it from the assets, or choose"
@@ -128,4 +131,4 @@ def _held(rows: pd.DataFrame, holdings: Holdings, cash: str | None) -> pd.Series
     named = [(cash if name == CASH else name, weight) for name, weight in holdings]
     invested = [(name, weight) for name, weight in named if weight and name is not None]
     returns = rows[[name for name, _ in invested]].to_numpy() @ [weight for _, weight in invested]
-    return pd.Series(returns, index=rows.index, name="your portfolio")
+    return pd.Series(returns, index=rows.index)

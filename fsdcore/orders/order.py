@@ -24,6 +24,15 @@ class Order(ABC):
     """Completes "... would have preferred this mix"."""
     label: ClassVar[str]
     """For a menu."""
+    audience: ClassVar[str]
+    """Completes "It dominates for ...", in few words."""
+    meaning: ClassVar[str]
+    """What a Yes means, with places for `period`, as in "day", and `periods`, as in "260 days"."""
+    lead_name: ClassVar[str]
+    """What `leads` are, under a chart of them."""
+    curve_meaning: ClassVar[str]
+    symbol: ClassVar[str]
+    violation_name: ClassVar[str]
 
     @property
     def relaxed(self) -> "Order":
@@ -41,6 +50,11 @@ class Order(ABC):
     @abstractmethod
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
         """How far the portfolio is from dominating: zero exactly when it does."""
+
+    def curve(self, sample: Array, levels: Array) -> Array:
+        """At each level. A dominating sample's curve is nowhere above the benchmark's."""
+        shortfalls, power = levels[:, None] - sample, self.number - 1
+        return (np.maximum(shortfalls, 0) ** power * (shortfalls >= 0)).mean(axis=1) ** (1 / max(power, 1))
 
     def margin(self, portfolio: Array, benchmark: Array) -> float:
         """The largest number that can be added to every benchmark return with dominance intact."""

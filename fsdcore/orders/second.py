@@ -9,6 +9,10 @@ from fsdcore.orders.order import Order
 class SecondOrder(Order):
     number, convex = 2, True
     name, investors, label = "second order", "every risk-averse investor", "Risk-averse investors"
+    audience, symbol, lead_name = "the risk-averse", "h", "Average lead up to each rank"
+    violation_name = "deepest running shortfall"
+    meaning = "Its worst {period}s were at least as good on average, however many you count."
+    curve_meaning = "Each curve is the average shortfall from a target."
 
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Over the k worst periods."""

@@ -19,6 +19,10 @@ class ThirdOrder(Order):
     name = "third order"
     investors = "every investor who dislikes risk and minds it more when poorer"
     label = "Risk-averse, and more so when poorer"
+    audience, symbol, lead_name = "the prudent", "d", "Lead, deep losses counting most"
+    violation_name = "return that it lacks"
+    meaning = "It earned at least as much, and fell no further short of any target when deep shortfalls count most."
+    curve_meaning = "Each curve is the root mean square shortfall from a target, so deep ones count most."
 
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """The least lead at any level from the benchmark's k-th worst return to its next. The last has no end."""

@@ -54,6 +54,17 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def capital(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone."""
+    return text[:1].upper() + text[1:]
+
+
+def points(value: float) -> str:
+    """A difference of two returns, rounded up so that "at most" stays true."""
+    size = -round_down(-100 * abs(value) * (1 - 1e-12), figures=2)
+    return f"{size:.8f}".rstrip("0").rstrip(".") + (" point" if math.isclose(size, 1) else " points")
+
+
 def ordinal(number: int) -> str:
     suffix = "th" if 10 <= number % 100 <= 20 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
     return f"{number:,}{suffix}"
@@ -70,10 +81,14 @@ def chart_text(text: object, most: int = 32) -> str:
     return html.escape(shortened(str(text), most), quote=False).replace("%{", "%&#123;")
 
 
+def width_of(text: str) -> int:
+    """In narrow letters. Hangul is twice as wide."""
+    return sum(1 + (unicodedata.east_asian_width(letter) in ("W", "F")) for letter in text)
+
+
 def shortened(whole: str, most: int) -> str:
     shown = whole
-    # Hangul is twice as wide. The end is kept, as names often differ only there.
-    widths = [1 + (unicodedata.east_asian_width(letter) in ("W", "F")) for letter in whole]
+    widths = list(map(width_of, whole))  # The end is kept, as names often differ only there.
     if sum(widths) > most:
         head = sum(width <= most - 7 for width in accumulate(widths))
         tail = sum(width <= 6 for width in accumulate(reversed(widths)))

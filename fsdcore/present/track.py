@@ -6,6 +6,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import period_name
 from fsdcore.dominance import Array
+from fsdcore.orders import FIRST, Order
 from fsdcore.present.find.comparison import Comparison, benchmark_title, shown_leads
 
 
@@ -16,7 +17,7 @@ class Track:
     ours: pd.Series
     theirs: pd.Series
     name: str
-    order: int = 1
+    order: Order = FIRST
 
     @classmethod
     def of(cls, shown: Comparison) -> "Track":
@@ -39,5 +40,5 @@ class Track:
     def period(self) -> str:
         return period_name(self.theirs.index)
 
-    def leads(self, order: int) -> Array:
+    def leads(self, order: Order) -> Array:
         return shown_leads(self.portfolio, self.benchmark, order)

@@ -6,7 +6,7 @@ from html import escape
 from pathlib import Path
 from typing import Literal
 
-Tone = Literal["yes", "almost", "neutral", "stale"]
+Tone = Literal["yes", "almost", "bad", "neutral", "stale"]
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
 
@@ -16,18 +16,26 @@ class Verdict:
     details: Sequence[str] = ()
     """A paragraph each."""
     tone: Tone = "neutral"
-    """Only a Yes is ever green."""
+    """The colour of the word. Only Yes and Held up are ever green."""
     word: str = ""
     """The first words, such as Yes."""
     caution: str = ""
-    """How far to trust it."""
+    """What is risky about it."""
+    topic: str = ""
+    """The question that the word answers."""
+    progress: float | None = None
+    """From 0 to 1, while it is being worked out."""
 
     @property
     def lines(self) -> list[str]:
         return [
-            f"{self.word}. {self.headline}" if self.word else self.headline,
+            " ".join(filter(None, (self._opening, self.word and f"{self.word}.", self.headline))),
             *filter(None, (*self.details, self.caution)),
         ]
+
+    @property
+    def _opening(self) -> str:
+        return self.topic if self.topic[-1:] in ("", "?") else f"{self.topic}:"
 
     @property
     def text(self) -> str:
@@ -40,22 +48,29 @@ class KeyFigure:
     value: str
     beside: str
     """What to judge it by."""
+    how: str = ""
+    """How it is worked out, for its tooltip."""
 
 
-def verdict_html(verdict: Verdict) -> str:
+def verdict_html(*verdicts: Verdict) -> str:
+    """In one box, a row each."""
+    return f'<div class="fsd-box" role="status">{"".join(map(_row, verdicts))}</div>'
+
+
+def _row(verdict: Verdict) -> str:
+    topic = f'<span class="fsd-topic">{escape(verdict.topic)}</span> ' if verdict.topic else ""
     word = f'<span class="fsd-word">{escape(verdict.word)}</span> ' if verdict.word else ""
+    bar = "" if verdict.progress is None else f'<progress value="{verdict.progress:.3f}"></progress>'
     details = "".join(f"<p>{escape(paragraph)}</p>" for paragraph in verdict.details if paragraph)
     details += f'<p class="fsd-caution">{escape(verdict.caution)}</p>' if verdict.caution else ""
-    return (
-        f'<div class="fsd-verdict {verdict.tone}" role="status">'
-        f'<div class="fsd-headline">{word}<strong>{escape(verdict.headline)}</strong></div>{details}</div>'
-    )
+    said = f'<div class="fsd-said"><strong>{escape(verdict.headline)}</strong>{bar}{details}</div>'
+    return f'<div class="fsd-verdict {verdict.tone}">{topic}{word}{said}</div>'
 
 
 def figures_html(figures: Sequence[KeyFigure]) -> str:
-    tiles = "".join(
-        f"<div><span>{escape(one.label)}</span> <strong>{escape(one.value)}</strong>"
-        f" <span>{escape(one.beside)}</span></div>"
-        for one in figures
-    )
-    return f'<div class="fsd-figures">{tiles}</div>'
+    def tile(one: KeyFigure) -> str:
+        tip = f' title="{escape(one.how)}"' if one.how else ""
+        parts = map(escape, (one.label, one.value, one.beside))
+        return "<div{}><span>{}</span> <strong>{}</strong> <span>{}</span></div>".format(tip, *parts)
+
+    return f'<div class="fsd-figures">{"".join(map(tile, figures))}</div>'

@@ -1,4 +1,4 @@
-"""The settings of Buy it in the saved file. Add only fields that have defaults."""
+"""The settings of the Buy page in the saved file. Add only fields that have defaults."""
 
 from typing import Literal
 
@@ -6,7 +6,7 @@ from fsdcore.analysis.file.parts import Form
 
 
 class BuyForm(Form, tag="buy"):
-    topic: Literal["trades", "max_holdings", "max_turnover"] | None = None
+    topic: Literal["trades", "mine", "edit", "max_holdings", "max_turnover"] | None = None
     budget: float | None = None
     added: float | None = None
     cost: float | None = None

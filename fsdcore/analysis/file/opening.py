@@ -3,26 +3,20 @@
 import gzip
 import io
 import zlib
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import msgspec
-import numpy as np
-import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis, FormValues
-from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
+from fsdcore.analysis.answer import BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.buying import same_but_for
 from fsdcore.analysis.file import parts, schema, version_1
+from fsdcore.analysis.file.answers import opened_answer
 from fsdcore.analysis.file.datasets import opened_dataset
 from fsdcore.analysis.file.questions import opened_question, require_fit
-from fsdcore.analysis.question import Question
-from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
-from fsdcore.result import Portfolio, Progress, Result, Status
-from fsdcore.solvers.search import history_table
 from fsdcore.studies.trust.backtest.outcome import Backtest
 
 MAX_MEGABYTES = 500
@@ -97,7 +91,8 @@ def _analysis(contents: schema.Contents, datasets: list[Dataset]) -> Analysis:
         if not experiment.experiment.draws:
             raise InputError("Its experiment has no draws.")
     sweeps = {
-        keyword: [_answer(one, question(one.question)) for one in saved] for keyword, saved in contents.sweeps.items()
+        keyword: [opened_answer(one, question(one.question)) for one in saved]
+        for keyword, saved in contents.sweeps.items()
     }
     for keyword, points in sweeps.items():
         first = points[0].question
@@ -108,7 +103,7 @@ def _analysis(contents: schema.Contents, datasets: list[Dataset]) -> Analysis:
             raise InputError("The points of a saved curve answer different questions.")
     return Analysis(
         question=question(contents.question),
-        answers=[_answer(answer, question(answer.question)) for answer in contents.answers],
+        answers=[opened_answer(answer, question(answer.question)) for answer in contents.answers],
         backtest=backtest,
         experiment=experiment,
         forms=[_form(form, datasets) for form in contents.forms],
@@ -126,52 +121,3 @@ def _form(form: parts.Form, datasets: list[Dataset]) -> FormValues:
         )
     own = {name: value for name, value in values.items() if name not in ("data", "frequency")}
     return FormValues(str(form.__struct_config__.tag), data, form.frequency, own)
-
-
-def _answer(saved: schema.Answer, question: Question) -> Answer:
-    problem = question.problem()
-    check, assets = Check(problem), problem.returns.columns
-
-    def portfolio(values: list[float] | None, *, dominating: bool) -> Portfolio | None:
-        if values is None:
-            return None
-        weights = np.array(values)
-        if len(weights) != len(assets) or not (check.passes if dominating else check.within_limits)(weights):
-            raise InputError("A saved portfolio does not pass the check of dominance and limits.")
-        return check.portfolio(weights)
-
-    best = portfolio(saved.weights, dominating=True)
-    score = None if best is None else check.score(best.weights.to_numpy())
-    sign = -1 if problem.objective == "min_volatility" else 1
-    beats_bound = score is not None and saved.bound is not None and score > sign * saved.bound + TOLERANCE
-    if (best is not None) != (saved.status in (Status.OPTIMAL, Status.FEASIBLE)) or beats_bound:
-        raise InputError("A saved status or limit contradicts its portfolio.")
-    result = Result(
-        problem=problem,
-        status=saved.status,
-        message=saved.message,
-        weights=None if best is None else best.weights,
-        expected_return=None if best is None else best.expected_return,
-        value=None if score is None else sign * score,
-        margin=None if best is None else best.margin,
-        bound=saved.bound,
-        closest=portfolio(saved.closest, dominating=False),
-        almost=portfolio(saved.almost, dominating=False),
-        endless_trade=None if saved.endless_trade is None else pd.Series(saved.endless_trade, assets),
-        first_feasible=portfolio(saved.first_feasible, dominating=True),
-        path=pd.DataFrame.from_dict(saved.path, "index", columns=assets).rename_axis("iteration")
-        if saved.path
-        else None,
-        history=history_table([Progress(*record) for record in saved.history]),
-        stopped=saved.stopped,
-        seconds=saved.seconds,
-    )
-    if saved.luck is not None and not saved.luck.tries:
-        raise InputError("Its test of luck has no tries.")
-    curve = []
-    for point in saved.curve:
-        weights = np.array([point.weights[asset] for asset in assets])
-        if not Check(replace(problem, margin=point.margin)).passes(weights):
-            raise InputError("A portfolio on a saved curve does not pass the check of dominance and limits.")
-        curve.append(replace(point, expected_return=check.mean(weights)))
-    return Answer(question, result, curve, reopened=True, luck=saved.luck, horizon=saved.horizon)

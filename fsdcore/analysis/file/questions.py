@@ -22,6 +22,7 @@ def saved_question(question: Question, data: int) -> schema.Question:
         first=chosen.first,
         last=chosen.last,
         shared_dates=chosen.shared_dates,
+        benchmark_name=chosen.benchmark_name,
         terms=saved_terms(question.terms),
         search=question.search,
         mine=None if question.mine == MyPortfolio() else question.mine,
@@ -41,7 +42,7 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
     """It may be at fault, as it was when saved, but it fits its data."""
     terms = Terms(**{keyword: term.kind.from_file(getattr(saved.terms, keyword)) for keyword, term in TERMS.items()})
     rival = opened_benchmark(saved.benchmark)
-    selection = Selection(tuple(saved.assets), rival, saved.first, saved.last, saved.shared_dates)
+    selection = Selection(tuple(saved.assets), rival, saved.first, saved.last, saved.shared_dates, saved.benchmark_name)
     question = Question(
         datasets[saved.data], selection, terms, saved.search, saved.frequency, saved.mine or MyPortfolio(), saved.cash
     )

@@ -1,4 +1,6 @@
-"""Version 2 of the saved file. Released files must keep opening: add only fields that have defaults.
+"""Version 3 of the saved file. Released files must keep opening: add only fields that have defaults.
+
+Version 2 is read as it is, as it differs only in lacking such fields.
 
 `Plan`, `Fit`, `Experiment`, `Point`, `Luck`, `MyPortfolio`, `SearchOptions` and `ByName` are written as they are,
 so the same holds for them.
@@ -22,7 +24,7 @@ from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.studies.trust.luck import Luck
 from fsdcore.studies.trust.tradeoff import Point
 
-FORMAT, VERSION = "fsdcore analysis", 2
+FORMAT, VERSION = "fsdcore analysis", 3
 SUFFIX = ".fsd"
 Record = tuple[float, str, int, float | None, float | None, float | None, float, float]
 Windows = Annotated[list[dict[str, Fit]], Meta(min_length=1)]
@@ -68,7 +70,17 @@ class Question(Struct):
     terms: Terms  # type: ignore[valid-type]
     search: SearchOptions
     mine: MyPortfolio | None = None
+    benchmark_name: str | None = None
     cash: float | None = None
+
+
+class Walk(Struct):
+    """The test of trust, with its own plan and dates, which a later release may choose differently."""
+
+    first: Period
+    last: Period
+    plan: Plan
+    fits: Windows
 
 
 class Answer(Struct):
@@ -88,6 +100,10 @@ class Answer(Struct):
     luck: Luck | None = None
     horizon: Annotated[int, Meta(ge=1)] | None = None
     endless_trade: list[float] | None = None
+    risk_averse: "Answer | None" = None
+    tested: bool = False
+    walk: Walk | None = None
+    by_hand: bool = False
 
 
 class BacktestForm(Form, tag="backtest"):
@@ -116,7 +132,7 @@ class ViewForm(Form, tag="view"):
     grid: Literal["small", "full"] | None = None
     further: str | None = None
     risk_free: Annotated[float, Meta(ge=-20, le=100)] | None = None
-    topic: Literal["lesson", "experiments"] | None = None
+    topic: Literal["lesson", "experiments", "words"] | None = None
     data_view: Literal["chart", "coverage", "table"] | None = None
 
 

@@ -13,7 +13,9 @@ from fsdcore.analysis.file.datasets import saved_dataset
 from fsdcore.analysis.file.questions import saved_question
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.selection import as_period
 from fsdcore.result import Portfolio
+from fsdcore.studies.trust.backtest.outcome import Backtest
 
 
 def save(analysis: Analysis) -> bytes:
@@ -52,7 +54,7 @@ def save(analysis: Analysis) -> bytes:
 
 
 def _answer(answer: Answer, question: schema.Question) -> schema.Answer:
-    result = answer.result
+    result, easier = answer.result, answer.risk_averse
 
     def weights(portfolio: Portfolio | None) -> list[float] | None:
         return None if portfolio is None else portfolio.weights.tolist()
@@ -75,4 +77,13 @@ def _answer(answer: Answer, question: schema.Question) -> schema.Answer:
         history=list(result.history.itertuples(index=False, name=None)),
         path=dict(zip(path.index.tolist(), path.to_numpy().tolist(), strict=True)),
         curve=list(answer.curve),
+        risk_averse=_answer(Answer(answer.question, easier), question) if easier else None,
+        tested=answer.tested,
+        walk=_walk(answer.walk) if answer.walk else None,
+        by_hand=answer.by_hand,
     )
+
+
+def _walk(backtest: Backtest) -> schema.Walk:
+    index = backtest.timeline.index
+    return schema.Walk(as_period(index[0]), as_period(index[-1]), backtest.timeline.plan, list(backtest.fits))

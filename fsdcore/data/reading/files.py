@@ -197,7 +197,7 @@ def combine(readings: Sequence[Reading], frequency: str | None = None) -> Datase
     dataset = assemble(
         [table for reading in readings for table in reading.tables],
         name=list_names(priced, 3),
-        source="Your files, matched by date." if len(priced) > 1 else "Your file.",
+        source=f"From {list_names(priced, 3)}{', matched by date' * (len(priced) > 1)}.",
         notes=notes,
         frequency=frequency,
     )

@@ -1,25 +1,21 @@
-"""What Buy it and Try it yourself show, for the report, the workbook and the command."""
+"""What the Buy page shows, for the report, the workbook and the command."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
-from fsdcore.analysis import trial
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.buying import same_but_for, trades_of
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
-from fsdcore.limits.kinds import share_text
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words
 from fsdcore.present.buy.cost import cost_sentence
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.trials import trial_table, trial_verdict
 from fsdcore.present.style import Card
 from fsdcore.present.verdict import KeyFigure, Verdict
-from fsdcore.studies.buy.rounding import rounded
 from fsdcore.studies.buy.trades import Trades
 
 
@@ -43,7 +39,7 @@ class Exhibit:
 def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     """Only what belongs to this answer's question."""
     analysis = analysis or Analysis(answer.question, [answer])
-    if (shown := Comparison.of(answer.result)) is None:
+    if Comparison.of(answer.result) is None:
         return []
     question = answer.question if analysis.question.changes_from(answer.question) else analysis.question
     found = [trade_list(answer, question, analysis)]
@@ -53,7 +49,7 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
             card = sweeps.sweep_card(results, keyword, sweeps.own_place(answer.result, results[0].problem, keyword))
             table, name = sweeps.sweep_table(results, keyword), keyword.removeprefix("max_").capitalize()
             found.append(Exhibit(card.title, name, [table], card=card, notes=[sweeps.finding(results, keyword)]))
-    return [*found, *_versions(shown, question, analysis)]
+    return found
 
 
 def trades_for_answer(answer: Answer, question: Question, analysis: Analysis) -> Trades:
@@ -68,36 +64,19 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
     try:
         trades = trades_for_answer(answer, question, analysis)
     except InputError as error:
-        return Exhibit("The trade list", "Trades", notes=[f"There is none. {error}"])
-    return trade_exhibit(trades, question, cost_sentence(answer, analysis.answers))
+        return Exhibit("The orders", "Trades", notes=[f"There is none. {error}"])
+    return trade_exhibit(
+        trades, question, f"{words.older_than_prices(answer)} {cost_sentence(answer, analysis.answers)}".strip()
+    )
 
 
 def trade_exhibit(trades: Trades, question: Question, remark: str | None = None) -> Exhibit:
     sectors = words.trade_sectors(trades, question.data)
     return Exhibit(
-        "The trade list",
+        "The orders",
         "Trades",
-        [words.trade_table(trades).rename(index=question.data.label), *([] if sectors.empty else [sectors])],
+        [words.trade_table(trades).rename(index=question.dataset.label), *([] if sectors.empty else [sectors])],
         words.trade_verdict(trades),
         words.trade_figures(trades),
         notes=list(filter(None, [remark, *words.trade_notes(trades, question)])),
     )
-
-
-def _versions(exact: Comparison, question: Question, analysis: Analysis) -> Iterator[Exhibit]:
-    """Once the user has opened Try it yourself."""
-    if not (settings := analysis.settings("trial", question)):
-        return
-    step = settings.get("step", trial.USUAL_STEP)
-    for title, name, weights in (
-        (f"Rounded to {share_text(step)}", "Rounded", rounded(exact.weights, step)),
-        ("Your edited weights", "Edited", trial.edited(exact.weights, exact.problem.returns.columns, settings)),
-    ):
-        if weights is not None:
-            version = Comparison(exact.problem, weights, name)
-            yield Exhibit(
-                title,
-                name,
-                [trial_table(version, exact).rename(index=question.data.label)],
-                trial_verdict(version, exact),
-            )

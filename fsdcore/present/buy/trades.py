@@ -5,18 +5,18 @@ from typing import Any
 
 import pandas as pd
 
+from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import list_names, period_label
 from fsdcore.limits.broken import sentences_of
-from fsdcore.orders import FIRST
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.sentences import shortfall
+from fsdcore.present.find.near_miss import in_periods
 from fsdcore.present.find.yearly import year_of
-from fsdcore.present.text import percent, percents_apart
+from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trade, Trades
 
@@ -72,45 +72,58 @@ def trade_figures(trades: Trades) -> list[KeyFigure]:
     flow = f", with {abs(request.added)} {'added' if request.added.amount > 0 else 'withdrawn'}" * bool(request.added)
     earns = f"as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
     return [
-        KeyFigure("To buy", str(trades.bought), f"Of a budget of {request.budget}{flow}"),
+        KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
         KeyFigure("To sell", str(trades.sold), f"Turnover: {percent(trades.turnover, digits=1)}"),
-        KeyFigure("Cost of the trades", str(trades.cost), f"At {request.cost:g} basis points"),
+        KeyFigure("Cost", str(trades.cost), f"At {request.cost:g} basis points"),
         KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash / request.budget)}, {earns}"),
     ]
 
 
-def trade_verdict(trades: Trades) -> Verdict:
-    """It names each limit that the orders break."""
+def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
+    """It names each limit that the orders break. A list that passes gets no word: the answer has that."""
+    headline, details = _checked(trades)
+    fails = trades.in_shares and not trades.passes
+    return Verdict(headline, [" ".join(details)], "bad" if fails else "neutral", "Take care" * fails, caution)
+
+
+def _checked(trades: Trades) -> tuple[str, list[str]]:
     request, problem, broken = trades.request, trades.request.problem, sentences_of(trades.breaches)
     rival = benchmark_phrase(problem.benchmark)
-    dominate = rival if problem.dominance == FIRST else f"{rival} for {problem.dominance.investors}"
+    whom = f"{rival} for {problem.dominance.audience}"
     bought, exact = (Comparison(problem, one.to_numpy()) for one in (trades.weights, request.wanted))
-    behind = Check(problem).margin(bought.weights) < -TOLERANCE
-    flaws = [] if trades.dominates else [f"This list {shortfall(bought) if behind else 'misses the required lead'}."]
+    flaws = [] if trades.dominates else [in_periods(bought)]
     if not trades.in_shares:
-        wanted = f"Type the price of {list_names(request.unpriced)} into the table, to get whole shares."
-        return Verdict("These trades are in percent and money only.", [wanted, *flaws, *broken])
+        wanted = f"Whole shares need the price of {list_names(request.unpriced)}."
+        return "These orders are in percent and money only.", [wanted, *flaws, *broken]
     if request.account.bought.size and not trades.after.any():
-        return Verdict("The budget is too small to buy one share.", [_larger(trades)])
+        return "The budget is too small to buy one share.", [_larger(trades)]
     periods, unit = year_of(problem.returns.index)
-    ours, theirs = percents_apart(periods * bought.portfolio.mean(), periods * exact.portfolio.mean())
-    earned = f"In the window it earned {ours} a {unit}, against {theirs} for the exact weights, before the cost."
+    ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
+    earned = [f"In the window they earned {ours} a {unit}, and the exact weights {theirs}."] * (ours != theirs)
     if trades.passes and bought.ties:
-        return Verdict(f"In whole shares, it only ties with {rival}.", [earned])
-    if trades.passes and not behind:
-        return Verdict(f"In whole shares, with the cash left, it dominates {dominate}.", [earned], "yes")
+        return f"In whole shares, it only ties with {rival}.", earned
+    if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
+        return f"In whole shares, it still dominates {whom}.", earned
     if trades.passes:
-        return Verdict(f"In whole shares, it is within your tolerance, but does not dominate {rival}.", [earned])
+        return f"In whole shares, it is within your tolerance, but does not dominate {rival}.", earned
     remedy = [_larger(trades)] * trades.mix_passes
     if broken:
         limits = "one of your limits" if len({breach.keyword for breach in trades.breaches}) == 1 else "your limits"
-        return Verdict(f"These trades break {limits}.", [" ".join([*broken, *flaws, *remedy])])
+        return f"These orders break {limits}.", [*broken, *flaws, *remedy]
     if not trades.mix_passes:
-        return Verdict(f"These trades buy a mix that does not dominate {dominate}.", flaws)
-    cause = "The budget is too small: no" if trades.enough else "No"
-    return Verdict(
-        f"{cause} holding in whole shares was found near the mix that dominates {dominate}.", [" ".join(flaws + remedy)]
-    )
+        return f"These orders buy a mix that does not dominate {whom}.", flaws
+    return f"No whole shares near the mix were found that dominate {whom}.", [*flaws, *remedy]
+
+
+def hindsight(answer: Answer) -> str:
+    """What whoever places the orders must not lose sight of."""
+    lasted = "It is no forecast." if answer.trust is None else f"Did such mixes last? {answer.trust.verdict}."
+    return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer)}".strip()
+
+
+def older_than_prices(answer: Answer) -> str:
+    last = period_label(answer.result.problem.returns.index[-1])
+    return f"Its window ended on {last}, before the data does." * (answer.is_followed and answer.question.data.dated)
 
 
 def _larger(trades: Trades) -> str:
@@ -119,15 +132,20 @@ def _larger(trades: Trades) -> str:
     return f"In an account of {trades.enough}, whole shares were found that pass."
 
 
+def price_note(trades: Trades, question: Question) -> str:
+    listed, prices = [row.asset for row in trades.rows if row.price], question.data.prices
+    own = [asset for asset in listed if asset in question.my_portfolio.prices]
+    told = [f"Prices as you gave them: {list_names(map(question.data.title, own))}."] if own else []
+    if prices is not None and len(own) < len(listed):
+        when = period_label(prices.index[-1])
+        told.append(f"{'Other prices' if own else 'Prices'} are the data's last, of {when}, and may be adjusted.")
+    return " ".join(told)
+
+
 def trade_notes(trades: Trades, question: Question) -> list[str]:
-    data, mine, request = question.data, question.my_portfolio, trades.request
+    mine, request = question.my_portfolio, trades.request
     listed = [row.asset for row in trades.rows if row.price]
-    own, notes = [asset for asset in listed if asset in mine.prices], []
-    if own:
-        notes.append(f"Prices from your export, or typed by you: {list_names(own)}.")
-    if data.prices is not None and len(own) < len(listed):
-        when = period_label(data.prices.index[-1])
-        notes.append(f"{'Other prices' if own else 'Prices'} are the data's last, of {when}, and may be adjusted.")
+    notes = list(filter(None, [price_note(trades, question)]))
     notes += request.notes
     if request.currency is None and listed:
         notes.append("No currency is given, so amounts are in the unit of the prices.")

@@ -7,17 +7,14 @@ from fsdcore.present.text import count
 
 
 def saved_contents(analysis: Analysis) -> list[str]:
-    lines = [_data(data) for data in (analysis.question.data, *analysis.other_data)]
-    lines.append("Your question and each page's settings.")
-    lines += [f"{count(len(analysis.answers), 'answer').capitalize()}."] if analysis.answers else []
+    parts = [_data(data) for data in (analysis.question.data, *analysis.other_data)]
+    parts += ["your question and settings", count(len(analysis.answers), "answer") * bool(analysis.answers)]
     if sizes := analysis.question.my_portfolio.sizes:
-        lines.append(
-            f"Your portfolio: {count(len(sizes), 'holding')} and their sizes, but not the file that they came from."
-        )
-    lines += ["The backtest."] if analysis.backtest else []
-    return [*lines, "The paper's experiments."] if analysis.experiment else lines
+        parts.append(f"your {count(len(sizes), 'holding')} and their sizes, but not the file that they came from")
+    parts += ["the backtest" * bool(analysis.backtest), "the paper's experiments" * bool(analysis.experiment)]
+    return list(filter(None, parts))
 
 
 def _data(data: Dataset) -> str:
     values = "returns" if data.prices is None else "prices"
-    return f"All of {data.name}: {count(len(data.columns), 'column')} of {values}, over {span(data.returns.index)}."
+    return f"all of {data.name} ({count(len(data.columns), 'column')} of {values}, over {span(data.returns.index)})"

@@ -3,17 +3,20 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import mix_of
 from fsdcore.errors import InputError, list_names
 
-# What may follow the first page.
+# The appendix. The two words, the figures, the holdings, the orders and the test of trust are always in.
 SECTIONS = {
-    "detail": "More charts and statistics",
+    "detail": "More charts and figures, and the map",
     "weights": "Exact weights",
-    "buy": "Buying it",
-    "next": "What happened next",
-    "luck": "Is it luck",
-    "backtest": "The backtest",
-    "data": "Data and settings",
+    "compare": "Which asset beat which",
+    "buy": "Sectors, fewer holdings and less trading",
+    "next": "These weights, after their window",
+    "luck": "What hindsight alone gives",
+    "backtest": "The backtests in full",
+    "data": "Settings and details of the search",
     "words": "Glossary",
 }
 MAX_TITLE = 120
@@ -23,14 +26,26 @@ MAX_TITLE = 120
 class ReportOptions:
     title: str = ""
     author: str = ""
-    sections: Collection[str] = tuple(SECTIONS)
+    sections: Collection[str] = ()
     risk_free: float = 0.0
     """For a year."""
 
     def __post_init__(self) -> None:
         if unknown := [name for name in self.sections if name not in SECTIONS]:
-            raise InputError(f"There is no section called {list_names(unknown)}. Choose from {list_names(SECTIONS)}.")
+            raise InputError(
+                f"There is no section called {list_names(unknown)}. Choose from {list_names(SECTIONS, 20)}."
+            )
         if not -0.2 <= self.risk_free <= 1:
             raise InputError(f"The risk-free rate is {self.risk_free:g}. Give a fraction a year, such as 0.03.")
         if max(len(self.title), len(self.author)) > MAX_TITLE:
             raise InputError(f"The title and the author may have {MAX_TITLE} characters each. Shorten them.")
+
+
+def sections_with_content(answer: Answer | None) -> list[str]:
+    has_mix = answer is not None and mix_of(answer.result) is not None
+    needs = dict.fromkeys(("detail", "weights", "buy"), has_mix) | {
+        "compare": answer is not None,
+        "next": has_mix and answer is not None and answer.is_followed,
+        "luck": answer is not None and answer.luck is not None,
+    }
+    return [name for name in SECTIONS if needs.get(name, True)]

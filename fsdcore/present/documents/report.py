@@ -1,35 +1,30 @@
 """One HTML file that needs nothing else, and prints on A4. It holds only what belongs to one question."""
 
-from datetime import date
-from pathlib import Path
 from typing import Any
 
-import jinja2
-import plotly
-from markupsafe import Markup
-from plotly.io.json import to_json_plotly
+import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
-from fsdcore.analysis.question import Part
-from fsdcore.present import verdict as markup
-from fsdcore.present.buy.exhibits import exhibits
-from fsdcore.present.buy.tables import as_text
-from fsdcore.present.documents import lasting
+from fsdcore.analysis.question import Part, Question
+from fsdcore.present.buy.exhibits import Exhibit, exhibits
+from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.documents import trust
+from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.find import cards, robustness, sentences, tables, yearly
+from fsdcore.present.find import cards, sentences, tables, yearly
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.verdict import verdict
+from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.phrases import labels
 from fsdcore.present.question.settings import settings_of
 from fsdcore.present.text import count, percent
 from fsdcore.present.track import Track
+from fsdcore.present.trust import fragility
 from fsdcore.present.words import GLOSSARY
 
-_PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
-_FIRST_PAGE_HOLDINGS = 12
+_FIRST_PAGE_HOLDINGS, _FIRST_PAGE_LETTERS = 13, 420
 
 
 def report(
@@ -38,79 +33,94 @@ def report(
     options: ReportOptions | None = None,
     analysis: Analysis | None = None,
 ) -> bytes:
-    """Of an answer, with its backtest if it has one; or of a backtest alone."""
+    """Of an answer, or of a backtest alone. The options only add an appendix: none takes a finding away."""
     options = options or ReportOptions()
-    if answer is not None and not (walk and walk.belongs_to(answer.question) and "backtest" in options.sections):
-        walk = None
-    questions = [one.question for one in (answer, walk) if one is not None]
-    rival = benchmark_phrase(answer.result.problem.benchmark if answer else walk.backtest.benchmark)  # type: ignore[union-attr]
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters |= {
-        "figures_as_text": as_text,
-        "figure": to_json_plotly,
-        "verdict": lambda one: Markup(markup.verdict_html(one)),
-        "tiles": lambda figures: Markup(markup.figures_html(figures)),
-    }
-    template = environment.get_template("report.html")
-    asked = labels(questions[0])
-    return template.render(
-        title=options.title or f"{count(len(questions[0].selection.assets), questions[0].data.noun)} against {rival}",
-        byline=" · ".join(filter(None, (options.author, date.today().isoformat()))),
-        terms=f"Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}. Data: {questions[0].data.name}.",
-        sections=options.sections,
-        answer=answer and _answer(answer, options, analysis),
-        backtest=walk and lasting.backtest_part(walk, answer, options),
-        buying=exhibits(answer, analysis) if answer and "buy" in options.sections else [],
-        later=lasting.afterwards_part(answer, options),
-        luck=lasting.luck_part(answer, options),
-        notes=questions[0].about_data,
-        warnings=list(dict.fromkeys(text for question in questions for text in question.warnings)),
+    if answer is not None:
+        question, rival = answer.question, answer.result.problem.benchmark
+        walk = walk if walk and walk.belongs_to(question) and "backtest" in options.sections else None
+    else:
+        assert walk is not None
+        question, rival = walk.question, walk.backtest.benchmark
+    asked, questions = labels(question), [one.question for one in (answer, walk) if one is not None]
+    warnings = list(dict.fromkeys(text for one in questions for text in one.warnings))
+    return render(
+        "report.html",
+        f"{count(len(question.selection.assets), question.data.noun)} against {benchmark_phrase(rival)}",
+        options,
+        terms=f"Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
+        answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
+        backtests=trust.backtest_parts(answer, walk, options),
+        notes=question.about_data,
+        warnings=warnings,
+        data_fits_first_page=not warnings and sum(map(len, question.about_data)) <= _FIRST_PAGE_LETTERS,
         glossary=GLOSSARY,
-        style=Markup(markup.STYLE),
-        plotly=Markup(_PLOTLY.read_text(encoding="utf-8")),
-    ).encode()
+    )
 
 
-def _answer(answer: Answer, options: ReportOptions, analysis: Analysis | None) -> dict[str, Any]:
-    result, data, sections = answer.result, answer.question.data, options.sections
-    parts = {
-        "question": sentences.question(result.problem, data.noun),
-        "verdict": verdict(result),
-        "hindsight": sentences.HINDSIGHT,
-        "reopened": sentences.REOPENED if answer.reopened else "",
-        "settings": settings_of(answer.question),
+def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
+    question, result, own = answer.question, answer.result, Comparison.of(answer.result)
+    now = question if analysis.question.changes_from(question) else analysis.question
+    bought = exhibits(answer, analysis)
+    orders, curves = bought[0] if bought else None, bought[1:]
+    later = trust.afterwards_part(answer, options)
+    findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
+    return {
+        "question": sentences.question(result.problem, question.data.noun),
+        "conclusion": conclusion(answer),
+        "findings": list(filter(None, findings)),
+        "shown": (shown := on_show(answer)) and _first_page(answer, shown, now),
+        "orders": orders,
+        "curves": curves,
+        "trust": own and trust.trust_part(answer),
+        "later": later,
+        "luck": trust.luck_part(answer),
+        "detail": _detail(answer, own, options, analysis) if own and "detail" in options.sections else None,
+        "weights": own
+        and {question.dataset.label(str(name)): percent(w, digits=4) for name, w in own.holdings.items()},
+        "settings": settings_of(question),
         "details": tables.run_details(result),
-        "shown": None,
     }
-    if (shown := Comparison.of(result)) is None:
-        return parts
-    held = shown.holdings
-    largest = held[held.abs().rank(ascending=False, method="first") <= _FIRST_PAGE_HOLDINGS]
-    bars = [(data.label(str(asset)), weight) for asset, weight in largest.items()]
-    if len(largest) < len(held):
-        bars.append((f"{count(len(held) - len(largest), 'other')}, together", held.sum() - largest.sum()))
-    more = [cards.growth_card(shown), cards.rank_gap_card(shown)]
-    more += [cards.integrated_cdf_card(shown)] if result.problem.order == 2 else []
-    more += [robustness.trade_off_card(answer.curve, shown)] if answer.curve else []
-    on_map = None if analysis is None else analysis.settings("loaded", answer.question)
-    return parts | {
-        "shown": shown.name,
-        "figures": yearly.key_figures(shown, data.label),
-        "how_yearly": yearly.how_yearly(result.problem.returns.index),
-        "cautions": sentences.cautions(shown, data.label),
-        "cdf": cards.cdf_card(shown),
-        "bars": [
-            (
-                name,
-                percent(weight, digits=1 if abs(weight) >= 5e-4 else 2),
-                abs(weight) / max(abs(size) for _, size in bars),
-            )
-            for name, weight in bars
-        ],
-        "holdings": {data.label(str(asset)): percent(weight, digits=4) for asset, weight in held.items()},
+
+
+def _of_orders(orders: Exhibit | None) -> str:
+    """Bad news about the orders belongs on the first page."""
+    if orders is None or (orders.verdict is not None and not orders.verdict.word):
+        return ""
+    return f"The orders: {' '.join(orders.notes) if orders.verdict is None else orders.verdict.headline}"
+
+
+def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[str, Any]:
+    data, held = question.dataset, question.active_terms.current_weights
+    columns = {"now": dict(held.items()) if held is not None else {}, "then": shown.holdings}
+    table = pd.DataFrame({name: pd.Series(weights, dtype=float) for name, weights in columns.items()}).fillna(0)
+    table = table[table.any(axis="columns")].sort_values(["then", "now"], ascending=False, kind="stable")
+    largest = table[table.abs().max(axis="columns").rank(ascending=False, method="first") <= _FIRST_PAGE_HOLDINGS]
+    rows = [(data.label(str(asset)), now, then) for asset, now, then in largest.itertuples()]
+    if len(largest) < len(table):
+        rest = table.sum() - largest.sum()
+        rows.append((f"{count(len(table) - len(largest), 'other')}, together", rest["now"], rest["then"]))
+    if held is not None and abs(cash := 1 - table["now"].sum()) > 5e-4:
+        rows.append(("Not invested", cash, 0.0))
+    widest = max(abs(then) for _, _, then in rows)
+    return {
+        "figures": yearly.key_figures(shown, data.title),
+        "cdf": cards.cdf_card(shown, height=300),
+        "holds_now": held is not None,
+        "holdings": [(name, _weight(now), _weight(then), round(100 * abs(then) / widest)) for name, now, then in rows],
+        "how_sure": how_sure(answer if answer.offered is None else Answer(question, answer.offered)),
+        "how_yearly": yearly.how_yearly(shown.problem.returns.index),
+    }
+
+
+def _weight(weight: float) -> str:
+    return percent(weight, digits=1 if abs(weight) >= 5e-4 else 2) if weight else "–"
+
+
+def _detail(answer: Answer, shown: Comparison, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
+    more = [cards.growth_card(shown), *([cards.shortfall_card(shown)] if shown.order.convex else [])]
+    more += [fragility.trade_off_card(answer.curve, shown)] if answer.curve else []
+    return {
+        "cards": [*more, *map_cards(answer, analysis.settings("loaded", answer.question))],
         "sheet": sheet(Track.of(shown), options.risk_free),
-        "fragility": robustness.fragility(shown) if shown.dominates and "detail" in sections else None,
-        "more": [*more, *map_cards(answer, on_map)] if "detail" in sections else [],
+        "fragility": fragility.fragility(shown) if shown.dominates else None,
     }

@@ -11,18 +11,22 @@ from xlsxwriter.utility import xl_col_to_name
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
-from fsdcore.orders import ORDERS
+from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present.buy.exhibits import exhibits
+from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.documents.buying import add_exhibit
 from fsdcore.present.find import sentences
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.verdict import cautioned
 from fsdcore.present.question.settings import settings_of
 
 _FIRST_WEIGHT, _FIRST_RETURN, _FIRST_RANK = 9, 3, 5  # Rows, as the spreadsheet counts them.
 # Excel has no dates before 1900, and spreadsheets differ by a day until that March, so earlier ones are text.
 _FIRST_SAFE_DATE = pd.Timestamp("1900-03-01")
 _TOLERANCE = f"{TOLERANCE:.10f}"
+_FORMULAS: dict[Order, tuple[str, str]] = {
+    FIRST: ("Lead", "=D{row}"),
+    SECOND: ("Mean difference so far", f"=AVERAGE(D${_FIRST_RANK}:D{{row}})"),
+}
 _FORMATS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "head": {
@@ -45,7 +49,7 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
     """Names are never written as formulas. Each formula carries its value, for viewers that do not calculate."""
     problem = answer.result.problem
     assets = problem.returns.shape[1]
-    comparison = Comparison.of(answer.result) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
+    comparison = on_show(answer) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
     content = io.BytesIO()
     with xlsxwriter.Workbook(
         content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -64,19 +68,26 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
 
 def _verdict(comparison: Comparison) -> tuple[str, str]:
     """The formula, and what it says now."""
-    order, margin = comparison.problem.order, comparison.problem.margin
-    yes = f"It dominates{' for risk-averse investors' * (order == 2)}."
+    order, margin = comparison.order, comparison.problem.margin
+    yes = f"It dominates for {order.audience}."
     no, near = "It does not dominate.", "It does not dominate, but is within the tolerance."
+    if order not in _FORMULAS:
+        no = near = f"These formulas cannot check {order.name}. They try second order, which is stricter, and it fails."
     borrowed = "The weights add up to more than 100%, so lower one."
     short = f'IF(Weights!B6>=Weights!E6-{_TOLERANCE},"{near}","{no}")' if margin < 0 else f'"{no}"'
     formula = f'=IF(Weights!B5>0,{short},IF(Weights!B4>1+{_TOLERANCE},"{borrowed}","{yes}"))'
-    lead = comparison.leads(order).min()
+    lead = comparison.leads(_checked_by(order)).min()
     return formula, yes if lead >= 0 else near if margin < 0 and lead >= margin - TOLERANCE else no
+
+
+def _checked_by(order: Order) -> Order:
+    """Formulas check the first two orders. For the third they try the second, which is enough but not needed."""
+    return order if order in _FORMULAS else SECOND
 
 
 def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: Answer) -> None:
     problem, weights = comparison.problem, comparison.weights
-    leads, last_rank = comparison.leads(problem.order), _FIRST_RANK + len(problem.returns) - 1
+    leads, last_rank = comparison.leads(_checked_by(comparison.order)), _FIRST_RANK + len(problem.returns) - 1
     formula, now = _verdict(comparison)
     sheet.write_formula("A1", formula, looks["title"], now)
     sheet.write_string("A2", "Change a yellow weight and watch the line above. The sheet Check shows every rank.")
@@ -114,21 +125,21 @@ def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: 
 
 
 def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
-    order, periods, period = comparison.problem.order, len(comparison.benchmark), comparison.period
+    order, periods, period = _checked_by(comparison.order), len(comparison.benchmark), comparison.period
     sheet.write_formula("A1", "=Weights!A1", looks["title"], _verdict(comparison)[1])
     sheet.write_string("A2", f"Both are sorted from the worst {period} to the best, so a row need not be one date.")
-    decisive = "Lead" if order == 1 else "Mean difference so far"
+    decisive, lead_formula = _FORMULAS[order]
     heads = ["Rank", "Portfolio", comparison.benchmark_name, "Difference", decisive, "Result"]
     for column, head in enumerate(heads):
         sheet.write_string(_FIRST_RANK - 2, column, head, looks["head"])
     ours, theirs = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    leads, last = ORDERS[order].leads(ours, theirs), _FIRST_RETURN + periods - 1
+    leads, last = order.leads(ours, theirs), _FIRST_RETURN + periods - 1
     for at, row in enumerate(range(_FIRST_RANK, _FIRST_RANK + periods)):
         cells = (
             (f"=SMALL(Returns!$B${_FIRST_RETURN}:$B${last},A{row})", ours[at]),
             (f"=SMALL(Returns!$C${_FIRST_RETURN}:$C${last},A{row})", theirs[at]),
             (f"=B{row}-C{row}", ours[at] - theirs[at]),
-            (f"=D{row}" if order == 1 else f"=AVERAGE(D${_FIRST_RANK}:D{row})", leads[at]),
+            (lead_formula.format(row=row), leads[at]),
             (f'=IF(E{row}<-{_TOLERANCE},"Behind","OK")', "Behind" if leads[at] < -TOLERANCE else "OK"),
         )
         sheet.write_number(row - 1, 0, at + 1)
@@ -137,7 +148,7 @@ def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
     behind = {"type": "formula", "criteria": f'=$F{_FIRST_RANK}="Behind"', "format": looks["bad"]}
     sheet.conditional_format(_FIRST_RANK - 1, 0, _FIRST_RANK + periods - 2, 5, behind)
     sheet.set_column("A:F", 15)
-    sheet.set_column("E:E", 15, None, {"hidden": order == 1})
+    sheet.set_column("E:E", 15, None, {"hidden": not order.convex})
     sheet.freeze_panes(_FIRST_RANK - 1, 0)
 
 
@@ -165,7 +176,7 @@ def _about(sheet: Any, looks: dict[str, Any], answer: Answer) -> None:
     question = answer.question
     rows = [
         ("Question", sentences.question(answer.result.problem)),
-        ("Answer", cautioned(answer).text),
+        *(("Answer", verdict.text) for verdict in conclusion(answer)),
         ("Ties", f"A difference within {_TOLERANCE} counts as level, as arithmetic is not exact."),
         *settings_of(question).items(),
         *(("Note", note) for note in question.about_data),

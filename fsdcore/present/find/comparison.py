@@ -7,16 +7,15 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fsdcore import dominance
+from fsdcore.analysis.outcome import is_tie, mix_of, wrong_share
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import period_name
 from fsdcore.dominance import Array
-from fsdcore.orders import ORDERS
+from fsdcore.orders import Order
 from fsdcore.problem import Problem
 from fsdcore.result import Result
-from fsdcore.solvers.search import OPTIMALITY_GAP
 
-FOUND, NEAREST = "This mix", "Nearest mix"
+FOUND = "This mix"
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,19 +26,15 @@ class Comparison:
 
     @classmethod
     def of(cls, result: Result) -> Self | None:
-        """The answer or, failing that, the nearest miss."""
-        if result.weights is not None:
-            return cls(result.problem, result.weights.to_numpy(), FOUND)
-        misses = (
-            cls(result.problem, one.weights.to_numpy(), NEAREST) for one in (result.almost, result.closest) if one
-        )
-        return min(misses, key=lambda miss: miss.wrong_share, default=None)
+        """The mix that the result offers, if any."""
+        weights = mix_of(result)
+        return None if weights is None else cls(result.problem, weights, FOUND)
 
     @classmethod
-    def of_returns(cls, portfolio: pd.Series, benchmark: pd.Series, name: str) -> Self:
+    def of_returns(cls, portfolio: pd.Series, benchmark: pd.Series, name: str, order: Order) -> Self:
         """For returns that no fixed weights produce."""
         both = pd.DataFrame({"portfolio": portfolio, "benchmark": benchmark})
-        return cls(Problem(both, benchmark), np.array([1.0, 0.0]), name)
+        return cls(Problem(both, benchmark, order.number), np.array([1.0, 0.0]), name)
 
     @cached_property
     def portfolio(self) -> Array:
@@ -54,8 +49,8 @@ class Comparison:
         return benchmark_title(self.problem.benchmark)
 
     @property
-    def order(self) -> int:
-        return self.problem.order
+    def order(self) -> Order:
+        return self.problem.dominance
 
     @property
     def period(self) -> str:
@@ -64,12 +59,11 @@ class Comparison:
     @property
     def dominates(self) -> bool:
         """Whether it keeps the limits and dominates the benchmark itself, with no tolerance."""
-        return Check(self.problem).within_limits(self.weights) and bool(self.leads(self.problem.order).min() >= 0)
+        return Check(self.problem).within_limits(self.weights) and bool(self.leads(self.order).min() >= 0)
 
     @property
     def ties(self) -> bool:
-        """Whether the two differ by no more than the precision of a solver."""
-        return bool(np.abs(self.leads(1)).max() <= OPTIMALITY_GAP * self.benchmark.std())
+        return is_tie(self.portfolio, self.benchmark)
 
     @property
     def bar(self) -> Array:
@@ -78,7 +72,7 @@ class Comparison:
 
     @cached_property
     def wrong_share(self) -> float:
-        return dominance.wrong_share(self.portfolio, self.bar, TOLERANCE)
+        return wrong_share(self.problem, self.weights)
 
     @cached_property
     def holdings(self) -> pd.Series:
@@ -86,13 +80,13 @@ class Comparison:
         weights = pd.Series(self.weights, index=self.problem.returns.columns)
         return weights[weights != 0].sort_values(ascending=False, kind="stable")
 
-    def leads(self, order: int) -> Array:
+    def leads(self, order: Order) -> Array:
         return shown_leads(self.portfolio, self.benchmark, order)
 
 
-def shown_leads(portfolio: Array, benchmark: Array, order: int) -> Array:
+def shown_leads(portfolio: Array, benchmark: Array, order: Order) -> Array:
     """By rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
-    leads = ORDERS[order].leads(portfolio, benchmark)
+    leads = order.leads(portfolio, benchmark)
     return np.where(np.abs(leads) <= TOLERANCE, 0.0, leads)
 
 

@@ -1,26 +1,29 @@
-"""Figures that show dominance: the CDFs, their integrals, and the lead rank by rank."""
+"""Figures that show dominance: the CDFs with the lead at each rank, and the shortfalls of the higher orders."""
 
 from typing import Any, Literal
 
 import numpy as np
 
-from fsdcore import dominance
 from fsdcore.data.series import runs_of
 from fsdcore.dominance import Array
+from fsdcore.orders import FIRST
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.text import chart_text, percent
+from fsdcore.present.text import chart_text
 from fsdcore.present.track import Track
 
 Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}
-_ROOMY = 300  # Pixels. A lower chart has no room for a second row of legend.
 _MOST_CROSSINGS = 15  # More would hide the curves.
+_MOST_MARKS, _MOST_LEVELS = 40, 500
+_MARGIN = style.MARGIN | {"l": 62, "t": 30, "b": 26}
+_GAP = 52  # Pixels between the two panels, for the labels of the upper one.
 
 
 def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int = 440) -> style.Figure:
+    """On real data the two curves nearly coincide, so the lead at each rank always goes under them."""
     portfolio, benchmark = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    periods, gaps = len(benchmark), comparison.leads(1)
+    periods, period, gaps = len(benchmark), comparison.period, comparison.leads(FIRST)
     low, high = min(portfolio[0], benchmark[0]), max(portfolio[-1], benchmark[-1])
     edge = 0.03 * (high - low) or 0.01
     shares = np.concatenate([[0], np.arange(1, periods + 1) / periods, [1]])
@@ -28,66 +31,72 @@ def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int =
     def steps(ordered: Array, name: str, colour: str) -> dict[str, Any]:
         levels = np.concatenate([[low - edge], ordered, [high + edge]])
         hover = "%{y:.1%} at or below %{x:.2%}"
-        return style.line(levels, shares, chart_text(name), colour, line_shape="hv", hovertemplate=hover)
+        return style.line(levels, shares, chart_text(name, 24), colour, line_shape="hv", hovertemplate=hover)
 
+    # At a higher order, the curves may cross without any harm.
+    behind = style.faded(style.NEUTRAL if comparison.order.convex else style.VIOLATION, 0.5)
     traces = [
-        style.area(*_between(portfolio, benchmark, gaps > 0), "Ahead", style.faded(style.PORTFOLIO, 0.3)),
-        style.area(*_between(portfolio, benchmark, gaps < 0), "Behind", style.faded(style.VIOLATION, 0.5)),
+        style.area(*_between(portfolio, benchmark, gaps > 0), "", style.faded(style.PORTFOLIO, 0.3), showlegend=False),
+        style.area(*_between(portfolio, benchmark, gaps < 0), "", behind, showlegend=False),
         steps(benchmark, comparison.benchmark_name, style.BENCHMARK) | {"legendrank": 2},
         steps(portfolio, comparison.name, style.PORTFOLIO) | {"legendrank": 1},
-        style.dots(
-            *_crossings(portfolio, benchmark, gaps),
-            "Crossing",
-            style.VIOLATION,
-            marker_symbol="circle-open",
-            marker_line={"width": 2},
-            visible=zoom != "all",  # From afar they hide the curves.
-            hovertemplate="The curves cross at %{x:.2%}<extra></extra>",
-        ),
-        *(_largest_miss(portfolio, benchmark, gaps, comparison.order) if height >= _ROOMY else ()),
+        *_lead_traces(comparison.leads(comparison.order)),
     ]
-    x_range, y_range = [low - edge, high + edge], [-0.02, 1.02]
+    x_range, y_range, first, last = [low - edge, high + edge], [-0.02, 1.02], 0, periods
     if zoom != "all":
         first, last = int(_SHARES[zoom][0] * periods), int(np.ceil(_SHARES[zoom][1] * periods))
         seen = np.append(portfolio[first:last], benchmark[first:last])
         x_range, y_range = _padded(seen.min(), seen.max()), _padded(first / periods, last / periods)
+        looks = {"marker_symbol": "circle-open", "marker_line": {"width": 2}}
+        hover = "The curves cross at %{x:.2%}<extra></extra>"
+        crossings = _crossings(portfolio, benchmark, gaps)
+        traces.append(style.dots(*crossings, "Crossing", style.VIOLATION, hovertemplate=hover, **looks))
+    room = height - _MARGIN["t"] - _MARGIN["b"]
+    lower, leads = 0.36 * (1 - _GAP / room), np.append(comparison.leads(comparison.order)[first:last], 0)
+    ends = [first + 0.5 + share * (last - first) for share in (0.08, 0.5, 0.92)]
+    names = ["Worst" if not first else "Worse", comparison.order.lead_name.format(period=period)]
+    names.append("Best" if last == periods else "Better")
     return style.figure(
         [trace for trace in traces if len(trace["x"])],
         height=height,
-        xaxis=style.percent_axis(f"Return in one {comparison.period}", range=x_range),
-        yaxis=style.percent_axis(f"Share of {comparison.period}s this low", range=y_range),
-    )
-
-
-def rank_gap_figure(comparison: Comparison) -> style.Figure:
-    gaps = comparison.leads(1)
-    ranks = np.arange(1, len(gaps) + 1)
-    hover = "Rank %{x}: %{y:+.3%}<extra></extra>"
-    bars = [
-        {"type": "bar", "x": ranks[side], "y": gaps[side], "name": name, "marker_color": colour, "width": 1}
-        for name, colour, side in (("Ahead", style.PORTFOLIO, gaps > 0), ("Behind", style.VIOLATION, gaps < 0))
-    ]
-    ties = style.dots(ranks[gaps == 0], gaps[gaps == 0], "Tied", style.NEUTRAL, marker_size=6)
-    # A miss decides the answer even when its bar is too short to see.
-    misses = style.dots(ranks[gaps < 0], gaps[gaps < 0], "Miss", style.VIOLATION, marker_size=6, showlegend=False)
-    marks = [ties, misses] if (gaps < 0).sum() <= 40 else [ties]
-    return style.figure(
-        [trace | {"hovertemplate": hover} for trace in (*bars, *marks) if len(trace["x"])],
-        height=340,
+        margin=_MARGIN,
         barmode="overlay",
-        hovermode="x",
-        xaxis=style.axis(f"Rank, from the worst {comparison.period} to the best", dtick=1 if len(gaps) < 12 else None),
-        yaxis=style.percent_axis("Lead over the benchmark"),
+        xaxis=style.percent_axis(f"Return in one {period}", range=x_range),
+        yaxis=style.percent_axis(
+            f"{period.capitalize()}s this low", range=y_range, domain=[lower + _GAP / room, 1], nticks=4
+        ),
+        xaxis2=style.axis(
+            "", anchor="y2", range=[first + 0.5, last + 0.5], tickvals=ends, ticktext=names, tickangle=0, showgrid=False
+        ),
+        yaxis2=style.percent_axis(
+            "Lead", anchor="x2", domain=[0, lower], range=_padded(leads.min(), leads.max()), nticks=4
+        ),
     )
 
 
-def integrated_cdf_figure(comparison: Comparison) -> style.Figure:
-    # Both curves are straight between these levels, so the picture is exact.
+def _lead_traces(leads: Array) -> list[dict[str, Any]]:
+    ranks = np.arange(1, len(leads) + 1)
+    traces = [
+        {"type": "bar", "x": ranks[side], "y": leads[side], "name": name, "marker_color": colour, "width": 1}
+        | {"marker_line": {"width": 0}}
+        for name, colour, side in (
+            ("Ahead", style.faded(style.PORTFOLIO, 0.6), leads > 0),
+            ("Behind", style.VIOLATION, leads < 0),
+        )
+    ]
+    if (misses := leads < 0).sum() <= _MOST_MARKS:  # A miss decides the answer even when its bar is too short to see.
+        traces.append(style.dots(ranks[misses], leads[misses], "", style.VIOLATION, marker_size=5, showlegend=False))
+    place = {"xaxis": "x2", "yaxis": "y2", "hovertemplate": "Rank %{x}: %{y:+.3%}<extra></extra>"}
+    return [trace | place for trace in traces]
+
+
+def shortfall_figure(comparison: Comparison) -> style.Figure:
+    """The curves that decide an order above the first."""
     levels = np.union1d(comparison.portfolio, comparison.benchmark)
-    ours = dominance.integrated_cdf(comparison.portfolio, levels)
-    theirs = dominance.integrated_cdf(comparison.benchmark, levels)
+    levels = levels[np.unique(np.linspace(0, len(levels) - 1, _MOST_LEVELS).astype(int))]
+    ours, theirs = (comparison.order.curve(side, levels) for side in (comparison.portfolio, comparison.benchmark))
     lead = theirs - ours
-    behind = lead < -1e-10
+    behind = lead < -1e-9
     traces = [
         style.line(levels, theirs, chart_text(comparison.benchmark_name), style.BENCHMARK, legendrank=2),
         style.line(levels, ours, comparison.name, style.PORTFOLIO, legendrank=1),
@@ -96,10 +105,10 @@ def integrated_cdf_figure(comparison: Comparison) -> style.Figure:
     ]
     return style.figure(
         traces,
-        height=440,
+        height=400,
         hovermode="x unified",
-        xaxis=style.percent_axis(f"Return in one {comparison.period}", anchor="y2"),
-        yaxis=style.percent_axis("Area under the curve", domain=[0.36, 1]),
+        xaxis=style.percent_axis(f"Target for one {comparison.period}", anchor="y2"),
+        yaxis=style.percent_axis("Shortfall", domain=[0.36, 1]),
         yaxis2=style.percent_axis("Gap", domain=[0, 0.28], hoverformat=".4%", nticks=4),
     )
 
@@ -120,17 +129,6 @@ def _crossings(portfolio: Array, benchmark: Array, gaps: Array) -> tuple[Array, 
     ranks = decided[1:][np.diff(np.sign(gaps[decided])) != 0]
     ranks = ranks[: len(ranks) * (len(ranks) <= _MOST_CROSSINGS)]
     return np.minimum(portfolio[ranks], benchmark[ranks]), ranks / len(benchmark)
-
-
-def _largest_miss(portfolio: Array, benchmark: Array, gaps: Array, order: int) -> list[dict[str, Any]]:
-    rank = int(gaps.argmin())
-    if order == 2 or gaps[rank] >= 0:
-        return []
-    x, y = [(portfolio[rank] + benchmark[rank]) / 2], [(rank + 0.5) / len(gaps)]
-    label = f"Largest miss, {percent(-gaps[rank])}"
-    hover = f"{label}, at rank {rank + 1:,} from the worst"
-    looks = {"marker_symbol": "x", "marker_size": 12, "marker_line": {"width": 1, "color": "white"}}
-    return [style.dots(x, y, "Largest miss", style.VIOLATION, hovertext=hover, hoverinfo="text", **looks)]
 
 
 def _padded(low: float, high: float) -> list[float]:

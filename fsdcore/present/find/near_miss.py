@@ -1,4 +1,4 @@
-"""For a portfolio that does not dominate: who would still prefer it, and who would not."""
+"""For a mix that does not dominate: how far it falls short, who would still prefer it, and who would not."""
 
 import math
 
@@ -6,10 +6,9 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.check import TOLERANCE
-from fsdcore.orders import SECOND
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.sentences import rival_phrase
-from fsdcore.present.text import count, percents_apart, round_down
+from fsdcore.present.text import capital, count, points, round_down
 
 
 def share_text(share: float) -> str:
@@ -21,16 +20,22 @@ def share_text(share: float) -> str:
     )
 
 
-def how_near(nearest: Comparison, name: str) -> str:
-    """Why a mix that may have earned more is no Yes."""
-    share, period = nearest.wrong_share, nearest.period
-    behind = dominance.rank_gaps(nearest.portfolio, nearest.bar) < -TOLERANCE
-    earned = "earned no more on average, and" if share >= 0.5 else "earned more on average, but"
-    worst = f", the worst {period} among them" if behind[0] and behind.sum() > 1 else ": its worst" * bool(behind[0])
-    return (
-        f"{name} {earned} with {period}s sorted from worst to best it trails at {behind.sum():,} of {len(behind):,}"
-        f" places{worst}. That puts {share_text(share)} of the whole difference on the wrong side."
-    )
+def in_periods(mix: Comparison) -> str:
+    gaps = dominance.rank_gaps(mix.portfolio, mix.bar)
+    behind = int((gaps < -TOLERANCE).sum())
+    level = f"{len(gaps) - behind:,} of its {count(len(gaps), mix.period)} were at least as good"
+    if behind == 1:
+        others = f"{'The worst' if gaps[0] < -TOLERANCE else 'The other'} fell short by {points(gaps.min())}"
+    else:
+        among = ", the worst among them," * bool(gaps[0] < -TOLERANCE)
+        others = f"The others{among} fell short by {points(gaps.min())} at most"
+    return f"Sorted from worst to best, {level}. {others}."
+
+
+def details(mix: Comparison) -> list[str]:
+    """For those who want the measure behind Almost."""
+    share = f"{share_text(mix.wrong_share)} of the area between the two curves is on the wrong side."
+    return list(filter(None, [share, supporters(mix), "" if mix.problem.dominance.convex else objection(mix)]))
 
 
 def supporters(nearest: Comparison) -> str:
@@ -45,15 +50,9 @@ def supporters(nearest: Comparison) -> str:
 
 
 def objection(nearest: Comparison) -> str:
-    """An investor of the kind asked about, who prefers the benchmark."""
+    """An investor who prefers the benchmark."""
     ours, theirs = nearest.portfolio, nearest.bar
     period, rival = nearest.period, rival_phrase(nearest.problem)
-    if nearest.problem.order == 2:
-        worst = int(SECOND.leads(ours, theirs).argmin()) + 1
-        mine, other = percents_apart(*(float(np.sort(side)[:worst].mean()) for side in (ours, theirs)))
-        which = f"the worst {period}" if worst == 1 else f"the average of the worst {count(worst, period)}"
-        figures = f"That was {other} for {rival}, and {mine} for this mix."
-        return f"Who would object: someone who cares only about {which}. {figures}"
     level, digits = _widest_gap(ours, theirs)
     at_most = [int((side <= level).sum()) for side in (theirs, ours)]
     size = f"{100 * abs(level):.{digits}f}%"
@@ -63,7 +62,7 @@ def objection(nearest: Comparison) -> str:
         care, (other_count, own_count) = f"gaining more than {size}", [len(ours) - number for number in at_most]
     return (
         f"Who would object: someone who cares only about {care} in a {period}."
-        f" {rival[0].upper()}{rival[1:]} had {count(other_count, f'such {period}')}, and this mix {own_count:,}."
+        f" {capital(rival)} had {count(other_count, f'such {period}')}, and this mix {own_count:,}."
     )
 
 

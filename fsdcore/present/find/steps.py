@@ -6,16 +6,15 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.analysis.question import Question
 from fsdcore.data.selection import start_of_last, window
 from fsdcore.limits import editing
 from fsdcore.limits.kinds import share_text
 from fsdcore.limits.terms import DEFAULTS, TERMS
-from fsdcore.present.find.verdict import Outcome, outcome_of
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.present.text import count
-from fsdcore.result import Result, Status
-from fsdcore.solvers.pipeline import solve
+from fsdcore.result import Status
 
 _SHORTEST = 30  # No step halves a window to fewer periods.
 
@@ -31,12 +30,13 @@ class Step:
 
 
 def steps_after(answer: Answer) -> list[Step]:
-    return [] if outcome_of(answer.result) is Outcome.YES else list(_steps(answer.question, answer.result))
+    return [] if outcome_of(answer.result) is Outcome.YES else list(_steps(answer))
 
 
-def _steps(question: Question, result: Result) -> Iterator[Step]:
+def _steps(answer: Answer) -> Iterator[Step]:
+    question, result = answer.question, answer.result
     terms, cap = question.terms, editing.PROPOSED_CAP
-    start = None if result.almost is None else result.almost.weights
+    start = result.almost.weights if result.almost and outcome_of(result) is Outcome.ALMOST else None
     capped = replace(question, terms=editing.with_short_sales(terms, "capped"))
     if result.status is Status.UNBOUNDED:
         yield Step(f"Cap short sales at {share_text(cap)}", describe_cap(cap), capped, f"--max-short {cap}")
@@ -51,9 +51,9 @@ def _steps(question: Question, result: Result) -> Iterator[Step]:
         flags = "--effort thorough" + f" --seed {seed}" * bool(seed)
         yield Step("Search longer", "This can take a minute or two.", longer, flags, start)
     yield from _more_assets(question)
-    if terms.order == 1 and solve(replace(result.problem, order=2), time_limit=0.3).status is not Status.INFEASIBLE:
-        about = "Ask only that every investor who dislikes risk prefers it."
-        yield Step("Ask for risk-averse investors only", about, question.asking(order=2), "--order 2")
+    if answer.risk_averse is None and (easier := terms.dominance.relaxed) != terms.dominance:
+        about, flag = f"Ask only that {easier.investors} prefers it.", f"--order {easier.number}"
+        yield Step(f"Ask for {easier.audience} only", about, question.asking(order=easier.number), flag)
     limits = {keyword: getattr(DEFAULTS, keyword) for keyword, term in TERMS.items() if term.part == "limits"}
     del limits["current_weights"]
     if editing.short_sales(terms) != "none":

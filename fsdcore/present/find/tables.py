@@ -2,7 +2,9 @@
 
 import pandas as pd
 
+from fsdcore.analysis.outcome import mix_of
 from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.sentences import OUTCOMES
 from fsdcore.present.text import percent, spreadsheet_text
@@ -11,7 +13,7 @@ from fsdcore.result import Result
 
 
 def run_details(result: Result) -> dict[str, str]:
-    """The figures behind the verdict."""
+    """The figures behind the verdict. A mix that missed is on record here, and is offered nowhere."""
     goal, baseline = GOALS[result.problem.objective], benchmark_value(result.problem)
     first = result.first_feasible
     values = {
@@ -30,17 +32,29 @@ def run_details(result: Result) -> dict[str, str]:
         details["Share of the gain up to the limit"] = percent(share, digits=1)
     if result.almost is not None:
         details["Least share on the wrong side found"] = percent(result.almost.wrong_share)
+    for name, miss in (("least on the wrong side", result.almost), ("largest margin", result.closest)):
+        if miss is not None and mix_of(result) is None:
+            held = miss.weights[miss.weights != 0].sort_values(ascending=False)
+            named = list_names((f"{asset} {percent(weight)}" for asset, weight in held.items()), 1_000)
+            details[f"The failed try with the {name}"] = named
     return details | {"Time": f"{result.seconds:.1f} s"}
 
 
 def holdings_table(comparison: Comparison, dataset: Dataset) -> pd.DataFrame:
     held = comparison.holdings
     columns = {
-        "Name": [dataset.full_names.get(asset, "") for asset in held.index],
-        "Sector": [dataset.sectors.get(asset, "") for asset in held.index],
         "Weight": [percent(weight) for weight in held],
+        "Sector": [dataset.sectors.get(asset, "") for asset in held.index],
     }
-    return pd.DataFrame({name: cells for name, cells in columns.items() if any(cells)}, held.index).rename_axis("Asset")
+    names = pd.Index([dataset.label(str(asset)) for asset in held.index], name="Asset")
+    return pd.DataFrame({name: cells for name, cells in columns.items() if any(cells)}, names)
+
+
+def holdings_sentence(comparison: Comparison, dataset: Dataset) -> str:
+    parts = (
+        f"{dataset.title(str(asset))} {percent(weight, digits=1)}" for asset, weight in comparison.holdings.items()
+    )
+    return f"It holds {list_names(parts, 12)}."
 
 
 def weights_csv(comparison: Comparison) -> bytes:

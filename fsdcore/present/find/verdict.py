@@ -1,179 +1,174 @@
-"""Yes, Only a tie, Almost, No or None found: which of them a result is, and in what words."""
-
-from dataclasses import replace
-from enum import StrEnum
+"""Looking back, in words: Yes, Only a tie, Almost, No or None found, and how sure the search is."""
 
 import numpy as np
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import Outcome, outcome_of
+from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names
 from fsdcore.present.find import near_miss
-from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.sentences import HINDSIGHT, PAST_ONLY, STAGES, cautions, rival_phrase, shortfall
-from fsdcore.present.find.yearly import goal_scale
-from fsdcore.present.text import count, percent, percent_limit, percents_apart
-from fsdcore.present.verdict import Verdict
-from fsdcore.present.words import EVERYONE, GOALS, benchmark_value
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.sentences import STAGES, rival_phrase, short_sales
+from fsdcore.present.find.yearly import goal_scale, year_of
+from fsdcore.present.text import capital, count, percent, percent_limit, percents_apart
+from fsdcore.present.verdict import Tone, Verdict
+from fsdcore.present.words import GOALS, benchmark_value
 from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Progress, Result, Status
+from fsdcore.studies.find.obstacles import obstacle_to
 
-ALMOST = 0.05  # The largest share on the wrong side that is called Almost. It is our own choice.
-
-
-class Outcome(StrEnum):
-    YES = "Yes"
-    TIE = "Only a tie"
-    ALMOST = "Almost"
-    NO = "No"
-    NONE_FOUND = "None found"
-    UNLIMITED = "Unlimited"
+TOPIC = "Looking back"
+_TONES: dict[Outcome, Tone] = {Outcome.YES: "yes", Outcome.ALMOST: "almost"}
 
 
-def outcome_of(result: Result) -> Outcome:
-    if result.status is Status.UNBOUNDED:
-        return Outcome.UNLIMITED
-    shown = Comparison.of(result)
-    if shown is not None and result.weights is not None and shown.dominates:
-        return Outcome.TIE if shown.ties else Outcome.YES
-    if shown is not None and shown.wrong_share <= ALMOST:
-        return Outcome.ALMOST
-    return Outcome.NO if result.status is Status.INFEASIBLE else Outcome.NONE_FOUND
-
-
-def verdict(result: Result) -> Verdict:
-    outcome, shown = outcome_of(result), Comparison.of(result)
+def looking_back(answer: Answer) -> Verdict:
+    result, outcome, shown = answer.result, outcome_of(answer.result), Comparison.of(answer.result)
     if outcome is Outcome.UNLIMITED:
-        return _unlimited(result)
-    if shown is not None and outcome is Outcome.YES:
-        return _yes(result, shown)
-    if shown is not None and outcome is Outcome.TIE:
-        return _tie(result, shown)
-    return _miss(result, shown, outcome)
-
-
-def cautioned(answer: Answer) -> Verdict:
-    """The verdict, with how far to trust its mix."""
-    if (shown := Comparison.of(answer.result)) is None:
-        return verdict(answer.result)
+        headline, details = _unlimited(result)
+    elif shown is None:
+        headline, details = _no_mix(answer, outcome)
+    elif outcome is Outcome.YES:
+        headline, details = preferred(result.problem), [meaning(result.problem)]
+    else:
+        headline, details = _miss(answer, shown)
     warnings = answer.question.warnings
-    parts = [PAST_ONLY if shown.ties else HINDSIGHT, *cautions(shown, answer.question.data.label)]
-    parts += [f"The data has {count(len(warnings), 'warning')}."] if warnings else []
-    return replace(verdict(answer.result), caution=" ".join(parts))
+    cautions = (
+        short_sales(shown) if shown else "",
+        f"The data has {count(len(warnings), 'warning')}." * bool(warnings),
+    )
+    return Verdict(
+        headline,
+        [" ".join(filter(None, ["You set its weights by hand." * answer.by_hand, *details]))],
+        _TONES.get(outcome, "neutral"),
+        outcome,
+        " ".join(filter(None, cautions)),
+        TOPIC,
+    )
+
+
+def offer(answer: Answer) -> Verdict | None:
+    """The mix for risk-averse investors, where the question itself has none."""
+    if (result := answer.offered) is None:
+        return None
+    headline = f"But {result.problem.dominance.investors} would have preferred this mix."
+    shown = Comparison.of(result)
+    return Verdict(headline, [meaning(result.problem)], caution=short_sales(shown) if shown else "")
 
 
 def searching(latest: Progress | None, problem: Problem) -> Verdict:
     """What stands in a verdict's place while the search runs."""
-    state = (
-        "None so far passes; the nearest is shown."
-        if latest is None or latest.best_return is None
-        else "One passes, and the best so far is shown."
-    )
+    passes = latest is not None and latest.best_return is not None
+    state = "One passes, and the best so far is shown." if passes else "None so far passes."
     stage = "Starting" if latest is None else STAGES[latest.stage]
-    headline = f"Looking for a mix that {EVERYONE[problem.order]} would have preferred to {rival_phrase(problem)}."
-    return Verdict(headline, (f"{stage}…", state), word="Searching", caution=HINDSIGHT)
+    return Verdict(f"Looking for a mix {_wanted(problem)}.", [f"{stage}… {state}"], word="Searching", topic=TOPIC)
 
 
-def _yes(result: Result, shown: Comparison) -> Verdict:
-    problem, period, rival = result.problem, shown.period, benchmark_phrase(result.problem.benchmark)
-    lead = f"at least {percent(problem.margin)} better" if problem.margin > 0 else "no worse"
-    if problem.order == 1:
-        meaning = (
-            f"Looking back, its worst {period} was {lead} than the worst of {rival}, and likewise its second worst, and"
-            " so on up to its best. On any one date it may have done worse."
-        )
-    else:
-        meaning = (
-            f"On average its worst {period}s were {lead} than those of {rival}, however many of them you count."
-            " An investor who likes risk may disagree."
-        )
-    headline = f"{EVERYONE[problem.order].capitalize()} would have preferred this mix to {rival}."
-    return Verdict(headline, (meaning, _how_sure_best(result)), "yes", Outcome.YES)
+def preferred(problem: Problem) -> str:
+    return f"{capital(problem.dominance.investors)} would have preferred this mix to {rival_phrase(problem)}."
 
 
-def _how_sure_best(result: Result) -> str:
+def meaning(problem: Problem) -> str:
+    period = period_name(problem.returns.index)
+    return problem.dominance.meaning.format(period=period, periods=count(len(problem.returns), period))
+
+
+def how_sure(answer: Answer) -> str:
+    """Whether a better mix exists. Empty where the verdict already says so."""
+    result = answer.result
     problem, goal, (factor, unit) = result.problem, GOALS[result.problem.objective], goal_scale(result.problem)
-    assert result.value is not None
+    if result.value is None or outcome_of(result) is Outcome.TIE:
+        return ""
     achieved = ""
     if problem.objective not in ("max_return", "min_volatility"):  # Those two are among the key figures.
         ours, theirs = percents_apart(result.value, benchmark_value(problem))
         against = f", against {theirs}" if problem.objective != "max_margin" else ""
         achieved = f"Its {goal.quantity} was {ours} a {unit}{against}. "
     if result.status is Status.OPTIMAL:
-        return achieved + _scoped(problem, f"it is proved that no other such mix {goal.better}.")
-    found = "The search was stopped early, so this is the best so far" if result.stopped else "It is the best found"
+        return f"{achieved}Proved the best{_scope(problem)}."
+    found = "Set by hand" if answer.by_hand else "Stopped early: the best so far" if result.stopped else "Best found"
     if result.bound is None:
-        return f"{achieved}{found}, and a better one may exist."
+        return f"{achieved}{found}; a better one may exist."
     limit = percent_limit(factor * result.bound, factor * result.value, digits=2 if factor == 1 else 0)
-    ceiling = _scoped(problem, f"none that passes can have {goal.beyond} {limit} a {unit}.")
-    return f"{achieved}{found}, and a better one may exist. {ceiling}"
+    return f"{achieved}{found}; none that passes {goal.beyond} {limit} a {unit}."
 
 
-def _tie(result: Result, shown: Comparison) -> Verdict:
-    problem, rival = result.problem, benchmark_phrase(result.problem.benchmark)
+def _no_mix(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
+    result, problem = answer.result, answer.result.problem
+    if outcome is Outcome.TIE:
+        headline = f"For {problem.dominance.investors}, the best mix found only matches {rival_phrase(problem)}."
+        certainty = _how_sure_tie(result)
+    elif outcome is Outcome.NO:
+        headline = f"There is no mix {_wanted(problem)}."
+        certainty = f"That is proved{_scope(problem)}{', even with your tolerance' * (problem.margin < 0)}."
+    else:
+        headline, certainty = f"The search met no mix {_wanted(problem)}.", "One may still exist."
+    fact = "" if outcome is Outcome.TIE or answer.offered else _obstacle(problem)
+    return headline, [_stopped(result), certainty, _easier_too(answer), fact]
+
+
+def _how_sure_tie(result: Result) -> str:
     if result.status is not Status.OPTIMAL:
-        certainty = "One that is ahead may exist, but none was found."
-    elif problem.objective == "max_return":
-        certainty = _scoped(problem, f"it is proved that no mix does better for {EVERYONE[problem.order]}.")
-    else:
-        certainty = "It is the best for your goal. Another goal may give a mix that is ahead."
-    return Verdict(
-        f"The best mix found only matches {rival}.",
-        (
-            f"Their worst {shown.period}s were the same, and so on up to their best, so there was no reason to switch.",
-            f"{_stopped(result)}{certainty}",
-        ),
-        word=Outcome.TIE,
-    )
+        return "One that is ahead may exist, but none was found."
+    if result.problem.objective == "max_return":
+        return f"It is proved{_scope(result.problem)} that none is ahead."
+    return "It is the best for your goal. Another goal may give a mix that is ahead."
 
 
-def _miss(result: Result, nearest: Comparison | None, outcome: Outcome) -> Verdict:
-    problem = result.problem
-    wanted = f"that {EVERYONE[problem.order]} would have preferred to {rival_phrase(problem)}"
-    if result.weights is not None and nearest is not None:
-        headline = f"This mix is within your tolerance, but not one {wanted}."
-        certainty = f"It {shortfall(nearest)}. Remove the tolerance to search for one that is never behind."
-    elif result.status is Status.INFEASIBLE:
-        headline = _scoped(problem, f"there is no mix of these assets {wanted}.")
-        certainty = "That is proved." + " There is none even within your tolerance." * (problem.margin < 0)
-    else:
-        headline = f"The search met no mix {wanted}."
-        certainty = "One may still exist."
-    if outcome is Outcome.ALMOST and result.weights is None:
-        headline = f"This mix is very nearly one {wanted}."
-        proved = result.status is Status.INFEASIBLE
-        none = _scoped(problem, "it is proved that no mix fully passes.")
-        certainty = none if proved else "None that fully passes was found, though one may exist."
-    details = [f"{_stopped(result)}{certainty}"]
-    if nearest is not None:
-        name = "This mix" if outcome is Outcome.ALMOST or result.weights is not None else "The nearest mix found"
-        details = [
-            f"{details[0]} {near_miss.how_near(nearest, name)}",
-            near_miss.supporters(nearest),
-            near_miss.objection(nearest),
-        ]
-    return Verdict(headline, details, "almost" if outcome is Outcome.ALMOST else "neutral", outcome)
+def _easier_too(answer: Answer) -> str:
+    if (easier := answer.risk_averse) is None or answer.offered is not None:
+        return ""
+    if easier.status is Status.INFEASIBLE:
+        return "Nor is there one for risk-averse investors."
+    if easier.status is Status.UNBOUNDED:
+        return "For risk-averse investors there is no best mix, until short sales are capped."
+    return "None that is ahead was found for risk-averse investors either."
 
 
-def _unlimited(result: Result) -> Verdict:
+def _obstacle(problem: Problem) -> str:
+    if (found := obstacle_to(problem)) is None:
+        return ""
+    (periods, unit), rival = year_of(problem.returns.index), rival_phrase(problem)
+    factor, digits = (periods, 0 if unit == "year" else 2) if found.figure == "mean" else (1, 1)
+    most, needed = factor * found.most, factor * found.needed
+    digits = max(digits, min(1 - int(np.floor(np.log10(100 * (needed - most)))), 8) - 1)
+    shown = percent_limit(most + 1e-12, most - 1, digits), percent(needed, digits=digits)
+    if found.figure == "mean":
+        return f"No mix earned more than {shown[0]} a {unit}, and {rival} earned {shown[1]}."
+    period = period_name(problem.returns.index)
+    return f"Every mix had a {period} of {shown[0]} or worse, and the worst for {rival} was {shown[1]}."
+
+
+def _miss(answer: Answer, shown: Comparison) -> tuple[str, list[str]]:
+    result, problem = answer.result, answer.result.problem
+    if result.weights is not None:
+        return f"This mix is within your tolerance, but not one {_wanted(problem)}.", [near_miss.in_periods(shown)]
+    proved = result.status is Status.INFEASIBLE
+    certainty = f"It is proved{_scope(problem)} that none fully passes." if proved else "None found fully passes."
+    headline = f"This mix is very nearly one {_wanted(problem)}."
+    return headline, [near_miss.in_periods(shown), _stopped(result), certainty * (proved or not answer.by_hand)]
+
+
+def _unlimited(result: Result) -> tuple[str, list[str]]:
     trade = result.endless_trade
     sold = "some assets" if trade is None else list_names(trade.index[trade < 0])
-    cause = (
-        f"In this window, selling {sold} short to buy the others never lost, so doing more of it always earned more."
-    )
-    remedy = "Cap the short sales, set a minimum weight, or use a longer window."
-    return Verdict("With unlimited short sales, there is no best mix.", (cause, remedy), word=Outcome.UNLIMITED)
+    cause = f"In this window, selling {sold} short to buy the others never lost, so more of it always earned more."
+    return "With unlimited short sales, there is no best mix.", [cause, "Cap them, or use a longer window."]
+
+
+def _wanted(problem: Problem) -> str:
+    return f"that {problem.dominance.investors} would have preferred to {rival_phrase(problem)}"
 
 
 def _stopped(result: Result) -> str:
-    return "The search was stopped early. " if result.stopped else ""
+    return "The search was stopped early." if result.stopped else ""
 
 
-def _scoped(problem: Problem, claim: str) -> str:
-    """Claims hold only within the limits, so they name them."""
-    limits, scope = limits_of(problem), "Within your limits"
+def _scope(problem: Problem) -> str:
+    """Proofs hold only within the limits, so they name them."""
+    limits = limits_of(problem)
     if limits.only_by_asset and np.isinf(limits.upper).all():
         if np.isinf(limits.lower).all():
-            return claim[0].upper() + claim[1:]
+            return ""
         if not limits.lower.any():
-            scope = "Without short sales"
-    return f"{scope}, {claim}"
+            return " without short sales"
+    return " within your limits"

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable
 
-import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import period_name
-from fsdcore.present.find.comparison import NEAREST, Comparison
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.problem import Problem
-from fsdcore.studies.statistics import periods_a_year
+from fsdcore.studies.statistics import Statistics, periods_a_year
 
 UNKNOWN_FREQUENCY = (
     "The data does not say how long a period is, so nothing is given by the year. Add dates, or head its first column"
@@ -40,21 +39,20 @@ def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigur
     periods, unit = year_of(shown.problem.returns.index)
     digits = 1 if unit == "year" else 2
 
-    def pair(name: str, of: Callable[[np.ndarray], float], *, digits: int, signed: bool) -> KeyFigure:
-        ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in (shown.portfolio, shown.benchmark))
-        return KeyFigure(name, ours, f"{shown.benchmark_name}: {theirs}")
+    period, index = shown.period, shown.problem.returns.index
 
-    held = shown.holdings
-    largest = f"Largest: {label(str(held.index[0]))}, {percent(held.iloc[0], digits=0)}"
+    def pair(name: str, of: Callable[[Statistics], float], how: str, *, digits: int, signed: bool) -> KeyFigure:
+        ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in sides)
+        return KeyFigure(name, ours, f"{shown.benchmark_name}: {theirs}", how)
+
+    held, how = shown.holdings, how_yearly(index)
+    sides = [Statistics.of(pd.Series(side, index)).over(periods) for side in (shown.portfolio, shown.benchmark)]
+    largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
+    restored = f"The weights are restored every {period}, without costs."
     return [
-        pair(
-            f"{'Nearest mix: return' if shown.name == NEAREST else 'Return'} a {unit}",
-            lambda side: periods * side.mean(),
-            digits=digits,
-            signed=True,
-        ),
-        pair(f"Volatility a {unit}", lambda side: periods**0.5 * side.std(ddof=1), digits=digits, signed=False),
-        pair(f"Worst {shown.period}", np.min, digits=2, signed=True),
+        pair(f"Return a {unit}", lambda of: of.mean, f"{how} {restored}", digits=digits, signed=True),
+        pair(f"Volatility a {unit}", lambda of: of.volatility, how, digits=digits, signed=False),
+        pair(f"Worst {period}", lambda of: of.worst, "The two need not be the same date.", digits=2, signed=True),
         KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest),
     ]
 

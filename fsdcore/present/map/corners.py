@@ -41,12 +41,12 @@ def of_asset(asset: str) -> str:
 
 def corner_options(question: Question, answer: pd.Series | None, chosen: Sequence[str] = ()) -> dict[str, Corner]:
     """`answer` is its holdings. What is left of them depends on the `chosen` corners."""
-    data, selection, options = question.data, question.selection, {}
+    data, selection, options = question.dataset, question.selection, {}
     if answer is not None:
         options[ANSWER] = Corner("The answer", "the answer", _scaled(answer))
         taken = [asset for asset in answer.index if of_asset(asset) in chosen]
         if abs((rest := answer.drop(taken)).sum()) > 1e-6:
-            options[REST] = Corner(f"Rest of the answer ({len(rest):,})", "the rest of the answer", _scaled(rest))
+            options[REST] = Corner("Rest of the answer", "the rest of the answer", _scaled(rest))
     if (own := _own(question)) is not None:
         options[OWN] = own
     options[EQUAL] = Corner("Equal weights", "equal weights", _equal(question.dataset.but_cash(selection.assets)))

@@ -9,6 +9,7 @@ import shapely
 from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.map import sentences
+from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.scene import AMBER, GROUND, outlines
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import chart_text
@@ -18,7 +19,7 @@ from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.walk import Walk
 
 Trace = dict[str, Any]
-_INK, _VEIL = "#1C2430", "rgba(255,255,255,0.4)"
+_INK, _VEIL = "#1C2430", "rgba(255,255,255,0.92)"
 _GAP = np.full((1, 2), np.nan)
 _MOST_DOTS = 6_000
 _SYMBOLS = {
@@ -98,18 +99,18 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
 
 
 def _regions(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trace]:
-    regions, traces = trio.regions, []
+    regions, pieces, traces = trio.regions, allowed_pieces(trio), []
     if "second" in layers and len(regions.second_order):
         edge = {"line_color": style.BOUND, "line_width": 1.5}
         traces.append(
             style.area(*_joined([regions.second_order]), "Second order", style.faded(style.BOUND, 0.25), **edge)
         )
-    if regions.pieces:
-        rings = [np.array(ring.coords) for piece in regions.pieces for ring in (piece.exterior, *piece.interiors)]
+    if pieces:
+        rings = [np.array(ring.coords) for piece in pieces for ring in (piece.exterior, *piece.interiors)]
         edge = {"line_color": style.PORTFOLIO, "line_width": 1, "line_simplify": False}
         name = "Within the tolerance" if trio.problem.margin < 0 else "Dominates"
         traces.append(style.area(*_joined(rings), name, style.faded(style.PORTFOLIO, 0.8), legendrank=1, **edge))
-    if specks := [piece for piece in regions.pieces if piece.area < (0.012 * frame.radius) ** 2]:
+    if specks := [piece for piece in pieces if piece.area < (0.012 * frame.radius) ** 2]:
         centres = np.array([piece.point_on_surface().coords[0] for piece in specks])
         traces.append(style.dots(*_columns(centres), "Tiny piece", style.PORTFOLIO, marker_size=5))
     return traces

@@ -8,16 +8,15 @@ import numpy as np
 import shapely
 
 from fsdcore.analysis.file.map_forms import Layer
-from fsdcore.dominance import Array
+from fsdcore.dominance import ALMOST, Array
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.verdict import ALMOST
 from fsdcore.present.find.yearly import year_of
 from fsdcore.present.map import sentences
 from fsdcore.present.map.corners import ANSWER
+from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import round_down
-from fsdcore.present.words import EVERYONE
 from fsdcore.problem import limits_of
 from fsdcore.solvers.search import OPTIMALITY_GAP
 from fsdcore.studies.map.allowed import Allowed
@@ -27,29 +26,33 @@ from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.walk import Walk
 
 AMBER, GROUND = "#F5AF19", "#8C6C9E"
+_SMALLEST_VIEW, _WIDEST_VIEW = 0.02, 3.0  # In weights.
 _TINY = 0.005  # An area; the triangle has 0.5.
 
 
 def usual_layers(asked: TrioMap) -> list[Layer]:
     """A tiny region is hard to find without the bands around it."""
-    tiny = asked.problem.order == 1 and 0 < sum(piece.area for piece in asked.regions.pieces) < _TINY
+    tiny = not asked.problem.dominance.convex and 0 < sum(piece.area for piece in allowed_pieces(asked)) < _TINY
     return ["distance", "almost"] if tiny else ["distance"]
 
 
 def fixed_layers(trio: TrioMap) -> list[str]:
     """Those without which the map would be blank."""
-    return ["second"] if trio.problem.order == 2 else ["almost"] if trio.best is None else []
+    return ["second"] if trio.problem.dominance.convex else ["almost"] if trio.best is None else []
 
 
 def home(subject: Subject, asked: TrioMap) -> Frame:
-    """The whole picture. It is that of the question's own lead, so that it holds still under the slider."""
+    """What the limits allow. It is that of the question's own lead, so that it holds still under the slider."""
+    corners = shapely.get_coordinates(asked.allowed.shape)
+    if len(corners) and np.ptp(corners, axis=0).max() > _SMALLEST_VIEW and np.abs(corners).max() < _WIDEST_VIEW:
+        return Frame.around(np.vstack([corners, *subject.landmarks.values()]))
     frame, known = asked.frame(close_up=False), np.vstack([TRIANGLE, *subject.landmarks.values()])
     return frame if frame.holds(known).all() else Frame.around(np.vstack([known, np.column_stack(frame.axes(2))]))
 
 
 def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
     """`asked` has the question's lead, and `trio` that of the slider. An infinite limit becomes null in JSON."""
-    problem, plane = trio.problem, trio.plane
+    problem, plane, order = trio.problem, trio.plane, trio.problem.dominance
     periods, unit = year_of(problem.returns.index)
     marks = sentences.marks(subject, trio)
     return {
@@ -58,9 +61,17 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
         "caption": sentences.caption(subject, trio),
         "rival": benchmark_phrase(problem.benchmark),
         "rivalTitle": benchmark_title(problem.benchmark),
-        "everyone": EVERYONE[problem.order].capitalize(),
-        "order": problem.order,
-        "symbol": "gh"[problem.order - 1],
+        "everyone": problem.dominance.investors.capitalize(),
+        "order": order.number,
+        "convex": order.convex,
+        "relaxed": order.relaxed.number,
+        "names": {
+            "distance": f"{order.symbol}: {order.violation_name}",
+            "symbol": f"Distance ({order.symbol})",
+            "relaxed": f"For {order.relaxed.audience}",
+            "leads": order.lead_name,
+        },
+        "symbol": problem.dominance.symbol,
         "period": subject.question.period,
         "year": {"periods": periods, "unit": unit},
         "tie": max(OPTIMALITY_GAP * float(problem.benchmark.std(ddof=0)), 1e-10),
@@ -69,11 +80,11 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
         "corners": [{"name": one.name, "phrase": one.phrase, "holds": one.holds} for one in subject.choice.corners],
         "returns": plane.returns.T,
         "benchmark": np.sort(problem.benchmark.to_numpy()),
-        "assets": [subject.question.data.label(asset) for asset in problem.returns.columns],
+        "assets": [subject.question.dataset.label(asset) for asset in problem.returns.columns],
         "holdings": plane.corners,
         **_limits(trio.allowed),
         "lead": _lead_range(asked) | {"asked": asked.problem.margin, "drawn": problem.margin},
-        "pieces": [_rings(piece) for piece in trio.regions.pieces],
+        "pieces": [_rings(piece) for piece in allowed_pieces(trio)],
         "complete": trio.regions.complete,
         "second": trio.regions.second_order,
         "marks": marks,

@@ -7,9 +7,9 @@ import numpy as np
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.near_miss import share_text
 from fsdcore.present.find.sentences import span
 from fsdcore.present.map.corners import ANSWER, OWN
+from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import count, percent, shortened
 from fsdcore.present.verdict import Verdict
@@ -64,10 +64,11 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     """Never green: that is for the verdict on one point."""
     problem, regions = trio.problem, trio.regions
     rival, lead = benchmark_phrase(problem.benchmark), problem.margin
-    does = f"dominates {rival}" + " for the risk-averse" * (problem.order == 2)
+    convex, pieces = problem.dominance.convex, allowed_pieces(trio)
+    does = f"dominates {rival}" + f" for {problem.dominance.audience}" * convex
     if lead:
         does += f" {'with a lead of' if lead > 0 else 'within a tolerance of'} {percent(abs(lead))}"
-    exact = (regions.complete or problem.order == 2) and not trio.open_ended and not limits_of(problem).discrete
+    exact = (regions.complete or convex) and not trio.open_ended and not limits_of(problem).discrete
     details = []
     if trio.best is None and trio.nearest is None:
         headline = (
@@ -77,40 +78,26 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     elif trio.best is None:
         mix = "allowed mix" if trio.cells else "mix"
         headline = f"No {mix} on this map {does}." if exact else f"No {mix} was found on this map that {does}."
-        share = Comparison(problem, trio.plane.weights(trio.focus)).wrong_share
-        details.append("The region lies outside the limits." * bool(trio.cells))
-        details.append(f"The nearest has {share_text(share)} of the area on the wrong side." * (problem.order == 1))
     elif not trio.open_ended and Comparison(problem, trio.plane.weights(trio.best)).ties:
         headline = f"The best mix on this map only ties with {rival}."
     elif np.ptp(np.vstack(trio.cells or [trio.best]), axis=0).max() < _A_POINT:
         headline = f"Just one mix on this map {does}: its region is a single point."
         details.append("It grows with a tolerance.")
     else:
-        headline = f"Every mix in the {'blue' if problem.order == 1 else 'violet'} region {does}."
-        details.append(f"It has {count(len(regions.pieces), 'piece')}." * (problem.order == 1 and regions.complete))
+        headline = f"Every {'violet' if convex else 'blue'} mix {does}."
+        details.append(f"The region has {count(len(pieces), 'piece')}." * (not convex and regions.complete))
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
     if trio.open_ended:
         details.append(f"Weights beyond ±{percent(REACH, digits=0)} were not examined, so no best point is marked.")
     if subject.is_slice:
-        whole = f"This is one slice through the mixes of {count(len(subject.question.selection.assets), 'asset')}"
-        empty = ": an empty slice proves nothing about the whole."
-        details.append(
-            whole
-            + (
-                empty
-                if trio.best is None
-                else ", and it passes through the answer."
-                if ANSWER in subject.landmarks
-                else "."
-            )
-        )
+        whole = f"This is one slice through {count(len(subject.question.selection.assets), 'asset')}"
+        details.append(whole + (": an empty slice proves nothing about the whole." if trio.best is None else "."))
     if outside := trio.plane.problem.returns.columns[len(subject.question.selection.assets) :].tolist():
         details.append(f"Not among your assets: {list_names(outside, 3)}.")
     if warnings := subject.question.warnings:
         details.append(f"The data has {count(len(warnings), 'warning')}.")
-    details.append("It shows the past, and is not a forecast.")
-    return Verdict(headline, [" ".join(filter(None, details))])
+    return Verdict(headline, [" ".join(filter(None, [*details, "It is no forecast."]))])
 
 
 def caption(subject: Subject, trio: TrioMap) -> str:
@@ -120,7 +107,8 @@ def caption(subject: Subject, trio: TrioMap) -> str:
     other = f" The question itself asks for a lead of {percent(asked)}." * (trio.problem.margin != asked)
     return (
         f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a mix, with the"
-        f" rest of the money in {third}. Contours show the distance from dominating."
+        f" rest of the money in {third}."
+        f" Contours show the distance from dominating: the {trio.problem.dominance.violation_name}."
         + " Hatching marks what the limits forbid."
         * (not trio.allowed.everywhere)
     )

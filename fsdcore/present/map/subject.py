@@ -71,12 +71,20 @@ class Choice:
         options = naming.corner_options(question, answer, wanted or ())
         if wanted is not None and all(corner in options for corner in wanted):
             return cls(question, answer, wanted, options, "")
-        note = "" if wanted is None else "A corner that you chose is no longer part of the question, so these are new."
         if len(assets) == 3:
             chosen = list(map(naming.of_asset, assets))
         else:
             chosen = naming.promising(question) if answer is None else naming.through(question, answer)
-        return cls(question, answer, chosen, naming.corner_options(question, answer, chosen), note)
+        note = ""
+        if wanted is not None:  # The corners that can stay do.
+            spare = (one for one in dict.fromkeys([*chosen, *map(naming.of_asset, assets)]) if one in options)
+            spare = (one for one in spare if one not in wanted)
+            chosen = [corner if corner in options else next(spare) for corner in wanted]
+            note = "A corner had nothing left to hold, or is no longer part of the question, so it was replaced."
+        options = naming.corner_options(question, answer, chosen)
+        if naming.REST in chosen and naming.REST not in options:
+            return cls.of(question, answer, chosen)
+        return cls(question, answer, chosen, options, note)
 
     @property
     def corners(self) -> list[Corner]:

@@ -1,13 +1,17 @@
 """Dominance explained with seven made-up days."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from fsdcore.data.samples import paper_table
+from fsdcore.orders import FIRST, SECOND
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.distributions import cdf_figure
 from fsdcore.present.text import count
+from fsdcore.present.track import Track
 from fsdcore.present.verdict import Verdict
 from fsdcore.studies.map.trio_map import map_trio
 
@@ -21,19 +25,20 @@ _SHAPE = pd.Series([-0.012, 0.004, 0.03, -0.031, 0.021, 0.008, -0.005], INDEX.in
 def example(extra: float, swings: float) -> Comparison:
     """`extra` is added to each return, and `swings` scales their distance from the mean."""
     returns = _SHAPE.mean() + extra + swings * (_SHAPE - _SHAPE.mean())
-    return Comparison.of_returns(returns, INDEX, "Portfolio")
+    return Comparison.of_returns(returns, INDEX, "Portfolio", SECOND)
 
 
 def example_verdict(comparison: Comparison) -> Verdict:
-    behind, lost = int((comparison.leads(1) < 0).sum()), int((comparison.portfolio < comparison.benchmark).sum())
+    behind, lost = int((comparison.leads(FIRST) < 0).sum()), int((comparison.portfolio < comparison.benchmark).sum())
     if not behind:
         return Verdict(
             "The portfolio dominates: every investor would prefer it.",
             [f"It is level or ahead at all seven ranks, though it earned less than the index on {count(lost, 'day')}."],
             "yes",
+            "Yes",
         )
     ranks = f"It is behind at {behind} of the seven ranks"
-    if comparison.leads(2).min() >= 0:
+    if comparison.leads(SECOND).min() >= 0:
         return Verdict(
             "Only second-order dominance: every investor who dislikes risk would prefer it.",
             [f"{ranks}, but its milder bad days make up for that. Someone who hopes for a big day may disagree."],
@@ -43,7 +48,7 @@ def example_verdict(comparison: Comparison) -> Verdict:
 
 def rows_card(comparison: Comparison) -> style.Card:
     """The two sorted rows, above the CDFs that they turn into."""
-    ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.leads(1)
+    ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.leads(FIRST)
     above = {"yaxis": "y2", "showlegend": False}
     ranks = {"mode": "markers+text", "text": list("1234567"), "textfont": {"color": "white", "size": 11}}
     traces = [
@@ -60,8 +65,8 @@ def rows_card(comparison: Comparison) -> style.Card:
         hover = "Rank %{text}: %{x:.1%}"
         traces.append(style.dots(values, [row] * 7, name, colour, marker_size=18, hovertemplate=hover) | above | ranks)
         traces.append(style.dots(values, np.arange(1, 8) / 7, name, colour, showlegend=False, hoverinfo="skip"))
-    curves = cdf_figure(comparison)
-    kept = [trace for trace in curves["data"] if trace["mode"] == "lines"]
+    curves = cdf_figure(replace(Track.of(comparison), order=FIRST))
+    kept = [trace for trace in curves["data"] if trace.get("mode") == "lines"]
     figure = style.figure(
         traces,
         height=480,

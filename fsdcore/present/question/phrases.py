@@ -24,6 +24,16 @@ def labels(question: Question) -> dict[Part, str]:
     }
 
 
+def short_labels(question: Question) -> dict[Part, str]:
+    """For the strip, which has one row. Whatever they count, `labels` spells out."""
+    limits, (goal, *more) = limit_phrases(question.active_terms), _goal(question)
+    kept = more if len(more) < 2 else [more[0], f"{len(more) - 1} more"]
+    return labels(question) | {
+        Part.GOAL: ", ".join([goal, *kept]),
+        Part.LIMITS: limits[0] if len(limits) == 1 else count(len(limits), "limit"),
+    }
+
+
 def in_short(question: Question) -> str:
     return "{} against {} over {} for {} with {}".format(*labels(question).values())
 
@@ -52,14 +62,13 @@ def limit_phrases(terms: Terms) -> list[str]:
             value = by_name(terms, keyword).every
         if term.phrase and value not in (None, getattr(DEFAULTS, keyword)):
             phrases.append(term.phrase.format(term.kind.describe(value)))
-    phrases += ["from my portfolio"] * (terms.current_weights is not None)
     return [*phrases, *(f"limits on {count(len(names), noun)}" for noun, names in own.items() if names)]
 
 
 def _assets(question: Question) -> str:
     data, assets = question.data, question.selection.assets
-    if 0 < len(assets) <= 3 and sum(map(len, assets)) < 24:
-        return list_names(assets)
+    if 0 < len(assets) <= 3 and sum(len(data.title(asset)) for asset in assets) < 28:
+        return list_names(map(data.title, assets))
     return count(len(assets), data.noun) + (f" in {shortened(data.name, 24)}" if data.noun == "asset" else "")
 
 
@@ -67,7 +76,7 @@ def _benchmark(question: Question) -> str:
     benchmark = question.selection.benchmark
     if isinstance(benchmark, str):
         return shortened(question.data.full_names.get(benchmark, benchmark), 28)
-    return "equal weights" if isinstance(benchmark, Mix) else f"my portfolio of {len(question.my_portfolio.sizes)}"
+    return "equal weights" if isinstance(benchmark, Mix) else question.selection.benchmark_name or "my portfolio"
 
 
 def _window(question: Question) -> str:
@@ -81,7 +90,7 @@ def _goal(question: Question) -> list[str]:
     risk = "tracking error" if terms.objective == "steady_lead" else "volatility"
     phrases = [
         goal if terms.risk_aversion is None else f"return less {terms.risk_aversion:g} × {risk}",
-        "the risk-averse only" * (terms.order == 2),
+        terms.dominance.audience * (terms.dominance != DEFAULTS.dominance),
         f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" * bool(terms.margin),
         "the paper's method" * (search.method == "paper"),
         f"{search.effort} search" * (search.effort != "normal"),

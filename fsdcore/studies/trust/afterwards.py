@@ -49,11 +49,11 @@ def afterwards(dataset: Dataset, selection: Selection, weights: Array, periods: 
     return Afterwards(pd.Series(books.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
 
 
-def kept_back(dataset: Dataset, selection: Selection, periods: int, *, slide: bool = False) -> Selection:
-    """The window without its last periods. To `slide` is to start as much earlier, as far as the data allows."""
+def kept_back(dataset: Dataset, selection: Selection, periods: int) -> Selection:
+    """The window without its last periods."""
     index, period = dataset.returns.index, period_name(dataset.returns.index)
     stop = len(window(dataset, None, selection.last))
-    start = max(stop - len(window(dataset, selection.first, selection.last)) - periods * slide, 0)
+    start = stop - len(window(dataset, selection.first, selection.last))
     if periods < 1:
         raise InputError(f"Keep back 1 {period} or more, not {periods}.")
     if stop - periods - start < 2:

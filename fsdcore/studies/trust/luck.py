@@ -16,7 +16,7 @@ from fsdcore.problem import Problem
 from fsdcore.result import Status
 from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.convex import NOT_CONVEX
-from fsdcore.studies.significance import LEVEL, block_resamples
+from fsdcore.studies.significance import block_resamples
 from fsdcore.workers.runner import Runner, Step, Steps
 
 TRIES = 100
@@ -48,10 +48,6 @@ class Luck:
     def typical_lead(self) -> float | None:
         median = float(np.quantile(self.leads, 0.5, method="inverted_cdf"))
         return median if median < math.inf else None
-
-    @property
-    def stands_out(self) -> bool:
-        return self.p_value <= LEVEL
 
 
 def tested_problem(problem: Problem) -> Problem:

@@ -1,1 +1,1 @@
-"""Make it buyable, and the section Buy it."""
+"""Buy: what do I order?"""

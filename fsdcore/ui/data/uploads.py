@@ -1,20 +1,22 @@
 """Loading files and pasted tables."""
 
-from functools import partial
+from collections.abc import Callable
 
 import streamlit as st
 
 from fsdcore.analysis.file.schema import SUFFIX
 from fsdcore.data.reading.files import MAX_MEGABYTES, File
+from fsdcore.present.text import markdown
+from fsdcore.ui.data.dropped import take_holdings
 from fsdcore.ui.data.layout import show_problem
 from fsdcore.ui.data.upload import Upload
+from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.visit import Visit
-from fsdcore.ui.question.dropped import take_holdings
 
 _PASTED = "Pasted table"
 
 
-def file_panel(visit: Visit) -> None:
+def _uploader(visit: Visit, label: str, then: Callable[[Upload], None] = lambda _: None) -> Upload:
     upload = current_upload()
     key = f"upload-{upload.drops}"  # A new key empties the uploader, so the list below is the only one.
 
@@ -24,14 +26,25 @@ def file_panel(visit: Visit) -> None:
             upload.reopen(visit, dropped[0])
         elif dropped:
             _receive(visit, upload, dropped)
+        then(upload)
 
-    st.file_uploader(
-        "Prices or returns, as CSV, text, Excel or Parquet",
-        accept_multiple_files=True,
-        key=key,
-        on_change=receive,
-        max_upload_size=MAX_MEGABYTES,
-    )
+    st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive, max_upload_size=MAX_MEGABYTES)
+    return upload
+
+
+def prices_box(visit: Visit, stay: Callable[[], None] = lambda: None) -> None:
+    """For other pages. A file that needs correcting leads to the Data page."""
+
+    def then(upload: Upload) -> None:
+        stay()
+        if upload.problem is not None:
+            pages.go_to("data")
+
+    _uploader(visit, markdown(f"Prices. In use: {visit.question.data.name}"), then)
+
+
+def file_panel(visit: Visit) -> None:
+    upload = _uploader(visit, "Prices or returns, as CSV, text, Excel or Parquet")
     if not upload.files:
         st.caption(
             "No cleaning is needed. Drop in one table, or one download for each stock and one for the index."
@@ -60,7 +73,12 @@ def paste_panel(visit: Visit) -> None:
 
 def _receive(visit: Visit, upload: Upload, files: list[File]) -> None:
     upload.drops += 1  # Empties the uploader, even if all that came was a broker's export.
-    take_holdings(visit, files, partial(upload.receive, visit, add=st.session_state.get("add_files", False)))
+
+    def load(others: list[File]) -> bool:
+        upload.receive(visit, others, add=st.session_state.get("add_files", False))
+        return upload.problem is None
+
+    take_holdings(visit, files, load)
 
 
 def current_upload() -> Upload:

@@ -1,1 +1,1 @@
-"""Find and Results."""
+"""Find: what is the mix?"""

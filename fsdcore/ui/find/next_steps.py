@@ -1,27 +1,52 @@
-"""When the answer is not Yes: buttons that change one part of the question and ask again."""
+"""What to do after an answer. Each button that changes the mix says "Find" or "Use this mix"."""
+
+from dataclasses import replace
 
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import mix_of
 from fsdcore.present.find.steps import Step, steps_after
 from fsdcore.present.text import markdown
+from fsdcore.ui.buy.links import open_topic
+from fsdcore.ui.buy.offers import buyable_button, show_cost
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.runs import Run
 from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.strip import find
 
 
-def next_steps(visit: Visit, answer: Answer) -> None:
-    steps = remember("next_steps", answer.result, lambda: steps_after(answer))
-    if not steps or visit.changes_since_run():
+def beside_conclusion(visit: Visit, run: Run, answer: Answer) -> None:
+    """It stands in a fragment, so it reruns the whole page itself."""
+    if (offered := answer.offered) is not None:
+        if st.button("Use this mix", type="primary", disabled=bool(visit.changes_since_run())):
+            visit.take(Answer(visit.question.asking(order=offered.problem.order), offered))
+            st.rerun()
+    elif mix_of(answer.result) is not None and not answer.tested and run.trust is None and st.button("Test it"):
+        run.test_trust()
+        st.rerun()
+
+
+def offer(visit: Visit, answer: Answer) -> None:
+    if visit.changes_since_run():
         return
+    if mix_of(answer.result) is not None:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.button(
+                "See the orders", icon=pages.PAGES["buy"][1], on_click=open_topic, args=(visit.question, "trades")
+            )
+            buyable_button(visit, answer)
+            show_cost(visit, answer)
+    else:
+        show_cost(visit, answer)
+    if steps := remember("next_steps", answer.result, lambda: steps_after(answer)):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.markdown("**Find again:**", width="content")
+            for step in steps:
+                st.button(markdown(step.label), help=markdown(step.help), on_click=_take, args=(visit, step))
 
-    def take(step: Step) -> None:
-        visit.ask(step.question)
-        visit.start(step.start)
-        pages.switch_to("find")
 
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        st.markdown("**What to try next:**", width="content")
-        for step in steps:
-            if st.button(markdown(step.label), help=markdown(step.help)):
-                take(step)
+def _take(visit: Visit, step: Step) -> None:
+    visit.ask(replace(step.question, mine=visit.question.mine))
+    find(visit, step.start)

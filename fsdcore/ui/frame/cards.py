@@ -1,6 +1,6 @@
 """Bordered cards that hold a figure or a table."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 import pandas as pd
@@ -12,23 +12,36 @@ from fsdcore.ui.frame.chart import chart
 
 
 @contextmanager
-def frame(title: str, caption: str) -> Iterator[None]:
-    with st.container(border=True, height="stretch"):
+def frame(title: str, caption: str, key: str = "") -> Iterator[None]:
+    with st.container(border=True, height="stretch", key=f"card-{key or title}"):
         st.subheader(markdown(title), anchor=False)
         yield
         if caption:
             st.caption(markdown(caption))
 
 
+@contextmanager
+def folded(title: str, key: str) -> Iterator[bool]:
+    """Yields whether it is open, so that nothing is worked out for it until then."""
+    with st.expander(title, key=f"folded-{key}", on_change="rerun") as section:
+        yield bool(section.open)
+
+
+def show_finding(sentences: Sequence[str]) -> None:
+    """Evidence, with no word or colour of its own. The first sentence is the figure."""
+    st.markdown(f"**{markdown(sentences[0])}** {markdown(' '.join(sentences[1:]))}")
+
+
 def show_card(card: Card, key: str, view: object = None) -> None:
-    with frame(card.title, card.how_to_read):
+    with frame(card.title, card.how_to_read, key):
         chart(card.figure, key=key, summary=card.title, view=view)
 
 
 def show_figure(card: Card, key: str, view: object = None) -> None:
     """Without the frame."""
     chart(card.figure, key=key, summary=card.title, view=view)
-    st.caption(markdown(card.how_to_read))
+    if card.how_to_read:
+        st.caption(markdown(card.how_to_read))
 
 
 def show_table(table: pd.DataFrame, *, hide_index: bool = False) -> None:

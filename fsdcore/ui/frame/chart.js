@@ -29,7 +29,7 @@ function dress(figure, plot, data) {
   layout.width = plot.clientWidth;
   layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
   layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
-  layout.modebar = { orientation: "v", bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };
+  layout.modebar = { bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };
   layout.uirevision = data.view;
   if (TOUCH) layout.dragmode = false; // A finger on the chart scrolls the page.
   if (layout.width < NARROW) {
@@ -76,8 +76,10 @@ async function render(plot) {
     showSendToCloud: false,
     showTips: false,
     doubleClick: "reset",
-    modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+    modeBarButtons: [["resetScale2d", "toImage"]],
   });
+  // They are a mouse's shortcuts, and would put two stops on every chart.
+  for (const button of plot.querySelectorAll(".modebar-btn")) button.tabIndex = -1;
 }
 
 // Plotly reports clicks on data only, so positions are read off the plotting area instead.
@@ -105,7 +107,7 @@ function create(parent, height) {
   const plot = document.createElement("div");
   plot.className = "fsd-chart";
   plot.setAttribute("role", "figure");
-  plot.style.cssText = `width: 100%; min-height: ${height}px; overflow: hidden`;
+  plot.style.cssText = `width: 100%; min-height: ${height}px; overflow-x: clip`;
   parent.append(plot);
   listenForClicks(plot);
   // Charts far below the fold are drawn a moment later, so that the first screen comes first.

@@ -1,30 +1,54 @@
-"""Shares the server's cores among its visitors: first come, first served."""
+"""Shares the server's cores among its visitors: first come, first served, but work that nobody asked for gives way."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Protocol
 
 from fsdcore.workers.pool import cores
 
 
+class Claim(Protocol):
+    @property
+    def gives_way(self) -> bool: ...
+
+    @property
+    def watched(self) -> bool: ...
+
+    def make_room(self) -> None: ...
+
+
 class Cores:
     def __init__(self, count: int) -> None:
-        self._count = self._free = count
-        self._waiting: list[Any] = []
+        self._count = count
+        self._taken: dict[Claim, int] = {}
+        self._waiting: list[Claim] = []
         self._changed = threading.Condition()
 
-    def join(self, job: object) -> None:
-        with self._changed:
-            self._waiting.append(job)
+    @property
+    def _free(self) -> int:
+        return self._count - sum(self._taken.values())
 
-    def place(self, job: object) -> int | None:
+    @property
+    def _within_reach(self) -> int:
+        """Free, or soon to be for whoever asks."""
+        return self._count - sum(taken for job, taken in self._taken.items() if not job.gives_way)
+
+    def join(self, job: Claim) -> None:
+        with self._changed:
+            self._waiting = sorted([*self._waiting, job], key=lambda one: one.gives_way)
+            if not job.gives_way and self._waiting.index(job) >= self._free:
+                for other in (other for other in self._taken if other.gives_way):
+                    other.make_room()
+
+    def place(self, job: Claim) -> int | None:
         """1 if it is next, and None if it need not wait."""
         with self._changed:
-            position = self._waiting.index(job) + 1 - self._free if job in self._waiting else 0
+            room = self._free if job.gives_way else self._within_reach
+            position = self._waiting.index(job) + 1 - room if job in self._waiting else 0
         return position if position > 0 else None
 
-    def kept_waiting_by(self, job: object) -> list[Any]:
+    def kept_waiting_by(self, job: Claim) -> list[Claim]:
         """The jobs that would move up if this one ended."""
         with self._changed:
             behind = self._waiting.index(job) + 1 if job in self._waiting else 0
@@ -33,23 +57,24 @@ class Cores:
     @property
     def demand(self) -> int:
         """How many cores are in use or waited for; at least 1. Live pages refresh that much less often."""
-        return max(self._count - self._free + len(self._waiting), 1)
+        with self._changed:
+            return max(self._count - self._within_reach + sum(not job.gives_way for job in self._waiting), 1)
 
     @contextmanager
-    def turn(self, job: object, stop: threading.Event, *, all_free: bool) -> Iterator[int]:
+    def turn(self, job: Claim, stop: threading.Event, *, all_free: bool) -> Iterator[int]:
         """Waits, then yields how many cores the job has: none if it was stopped while waiting."""
         with self._changed:
             while not (stop.is_set() or (self._free and self._waiting[0] is job)):
                 self._changed.wait(0.1)
             self._waiting.remove(job)
-            taken = 0 if stop.is_set() else max(self._free - len(self._waiting), 1) if all_free else 1
-            self._free -= taken
+            others = sum(job.gives_way or not other.gives_way for other in self._waiting)
+            self._taken[job] = 0 if stop.is_set() else max(self._free - others, 1) if all_free else 1
             self._changed.notify_all()
         try:
-            yield taken
+            yield self._taken[job]
         finally:
             with self._changed:
-                self._free += taken
+                del self._taken[job]
                 self._changed.notify_all()
 
 

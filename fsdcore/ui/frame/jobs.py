@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 from typing import Generic, Self, TypeVar
 
@@ -14,6 +14,7 @@ from streamlit import runtime
 from streamlit.runtime import RuntimeState
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from fsdcore.analysis.outcome import for_the_risk_averse
 from fsdcore.analysis.question import Question
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
@@ -36,13 +37,16 @@ _THREAD = "fsd-job"
 class Job(Generic[Outcome]):
     """Waits for a core, then works. Once not `running`, it has a `result` or a `failure`, or was stopped."""
 
+    gives_way = False
+
     def __init__(self, question: Question, result: Outcome | None = None) -> None:
         self.question = question
         self.result = result
         self.failure: str | None = None
         self.watchers: dict[object, Callable[[], bool]] = {}
         """For each tab that has shown it: whether that is connected now."""
-        self._stop = threading.Event()
+        self._stop, self._leave = threading.Event(), threading.Event()
+        """For good; and for the present turn."""
         self._thread: threading.Thread | None = None
 
     @property
@@ -63,14 +67,22 @@ class Job(Generic[Outcome]):
         if (context := get_script_run_ctx(suppress_warning=True)) is not None:
             self.watchers[context.session_id] = partial(_connected, context.session_id)
 
-    def wait(self, seconds: float) -> None:
+    def wait(self, seconds: float | None) -> None:
         if self._thread is not None:
             self._thread.join(seconds)
 
     def stop(self) -> None:
         """Ask it to stop, and give it a moment to hand over what it has."""
-        self._stop.set()
+        self._end()
         self.wait(0.5)
+
+    def make_room(self) -> None:
+        """It goes on when a core is free again."""
+        self._leave.set()
+
+    def _end(self) -> None:
+        self._stop.set()
+        self._leave.set()
 
     def _stop_when_deserted(self) -> None:
         """It lasts as long as Streamlit keeps a visit whose connection dropped, unless that keeps a visitor waiting."""
@@ -83,15 +95,20 @@ class Job(Generic[Outcome]):
                 or absent > kept
                 or (absent > GRACE_SECONDS and any(job.watched for job in CORES.kept_waiting_by(self)))
             ):
-                self._stop.set()
+                self._end()
             self.wait(0.25)
 
     def _begin(self, work: Callable[[int], None], *, all_free: bool) -> Self:
         def run() -> None:
             try:
-                with CORES.turn(self, self._stop, all_free=all_free) as cores, stopping(self._stop):
-                    if cores:
-                        work(cores)
+                while True:
+                    with CORES.turn(self, self._stop, all_free=all_free) as cores, stopping(self._stop):
+                        if cores:
+                            work(cores)
+                    if self._stop.is_set() or not self._leave.is_set():
+                        return
+                    self._leave.clear()
+                    CORES.join(self)
             except Stopped:
                 return
             except InputError as error:
@@ -121,12 +138,20 @@ class StudyJob(Job[Outcome]):
         super().__init__(question, result)
         self.plan = plan
 
-    def start(self, study: Callable[[Runner], Steps[Outcome]]) -> Self:
-        def work(cores: int) -> None:
-            with closing(study(Runner(cores, stop=self._stop))) as steps:
-                for step in steps:
-                    self.done, self.total, self.result = step.done, step.total, step.partial
+    @property
+    def was_cut_short(self) -> bool:
+        return self._stop.is_set() and not self.running and (self.done < self.total or not self.total)
 
+    def start(self, study: Callable[[Runner], Steps[Outcome]], *, gives_way: bool = False) -> Self:
+        """One that `gives_way` is run again after making room, so `study` should go on from `result` if it can."""
+
+        def work(cores: int) -> None:
+            with closing(study(Runner(cores, stop=self._leave))) as steps:
+                for step in steps:
+                    self.done, self.total = step.done, step.total
+                    self.result = self.result if step.partial is None else step.partial
+
+        self.gives_way = gives_way
         return self._begin(work, all_free=True)
 
 
@@ -136,6 +161,8 @@ class SolveJob(Job[Result]):
         self.problem = problem
         self.weights: Array | None = None
         """While it runs: the best so far, or the nearest miss."""
+        self.risk_averse: Result | None = None
+        self.has_gone_on = False
         self._records: list[Progress] = []
 
     @property
@@ -151,8 +178,14 @@ class SolveJob(Job[Result]):
             self._records += glimpse.records
 
         def work(_: int) -> None:
-            task = partial(watched_search, self.problem, self.question.search, weights)
-            self.result = PROCESSES.run(task, on_glimpse, self._stop)
+            options = self.question.search
+            result = PROCESSES.run(partial(watched_search, self.problem, options, weights), on_glimpse, self._stop)
+            if result is not None and (easier := for_the_risk_averse(result)) is not None:
+                self.has_gone_on = True
+                with suppress(Stopped):
+                    task = partial(watched_search, easier, options, None)
+                    self.risk_averse = PROCESSES.run(task, lambda _: None, self._stop)
+            self.result = result
 
         return self._begin(work, all_free=False)
 

@@ -16,8 +16,8 @@ from fsdcore.ui.frame.jobs import Job
 from fsdcore.ui.frame.visit import Visit
 
 
-def show_verdict(verdict: Verdict, *, stale: bool = False) -> None:
-    st.html(verdict_html(replace(verdict, tone="stale") if stale else verdict))
+def show_verdict(*verdicts: Verdict | None, stale: bool = False) -> None:
+    st.html(verdict_html(*(replace(one, tone="stale") if stale else one for one in verdicts if one is not None)))
 
 
 def show_figures(figures: Sequence[KeyFigure]) -> None:
@@ -53,7 +53,7 @@ def mark_if_outdated(visit: Visit) -> None:
 
 def mark_changes(what: str, earlier: Question, changes: list[str]) -> None:
     if changes:
-        text = f"You have since changed {list_names(changes)}. The grey {what} below is for {in_short(earlier)}."
+        text = f"You have since changed {list_names(changes)}. The grey {what} is for {in_short(earlier)}."
         st.info(f"**Out of date.** {markdown(text)}", icon=":material/history:")
 
 

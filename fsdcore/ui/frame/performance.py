@@ -1,5 +1,7 @@
 """The figures that finance people expect: six in view, and the rest folded."""
 
+from typing import Any
+
 import streamlit as st
 
 from fsdcore.present import performance
@@ -7,7 +9,7 @@ from fsdcore.present.text import markdown
 from fsdcore.present.track import Track
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.ui.frame import cards
-from fsdcore.ui.frame.form import view_form
+from fsdcore.ui.frame.form import tied, view_form
 
 
 def risk_free() -> float:
@@ -15,23 +17,23 @@ def risk_free() -> float:
     return view_form()["risk_free"] / 100
 
 
-def main_figures(track: Track) -> None:
-    with cards.frame("Figures", ""):
+def main_figures(track: Track, key: str) -> None:
+    with cards.frame("Figures", "", f"figures-{key}"):
         cards.show_table(performance.figures_table(track, risk_free()).iloc[: performance.SHOWN])
 
 
 def more_figures(track: Track, key: str) -> None:
-    rate = f"{view_form()['risk_free']:g}%"
-    label = f"More figures, calendar years and months (risk-free rate: {rate})"
-    with st.expander(label, key=f"more-{key}", on_change="rerun") as folded:
-        if not folded.open:
+    with cards.folded("More figures, calendar years and months", f"more-{key}") as is_open:
+        if not is_open:
             return
         sheet = performance.sheet(track, risk_free())
         left, right = st.columns([2, 3], gap="medium")
         with left:
             known = periods_a_year(track.ours.index) is not None
-            limits = {"min_value": -20.0, "max_value": 100.0, "disabled": not known}
-            view_form().number("Risk-free rate, % a year", "risk_free", step=0.5, format="%g", width=200, **limits)
+            limits: dict[str, Any] = {"min_value": -20.0, "max_value": 100.0, "disabled": not known}
+            form = view_form()
+            tie = tied(f"risk_free-{key}", form["risk_free"], lambda rate: form.update({"risk_free": rate}))
+            st.number_input("Risk-free rate, % a year", value=None, step=0.5, format="%g", width=200, **limits, **tie)
             cards.show_table(sheet.more)
             st.caption(markdown(sheet.method))
         with right:

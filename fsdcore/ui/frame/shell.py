@@ -6,15 +6,16 @@ import streamlit as st
 from streamlit.navigation.page import Page
 
 from fsdcore.present import verdict
-from fsdcore.present.words import GLOSSARY
 from fsdcore.ui.frame import pages, state
 from fsdcore.ui.frame.form import view_form
 from fsdcore.ui.frame.visit import Visit
-from fsdcore.ui.question.strip import STARTED, open_part, strip
+from fsdcore.ui.question.strip import MARKS, open_part, strip
+from fsdcore.ui.share.panel import share_button
 
 TITLE = "Dominance Explorer"
 _MENU_BUILT, _LAST_PAGE = "menu_built", "last_page"
-_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8") + verdict.STYLE
+_STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8") + verdict.STYLE + MARKS
+_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
 _LOGO = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 200 32" width="200" height="32">'
     '<text y="22" textLength="190" lengthAdjust="spacingAndGlyphs" fill="#2A7FD4"'
@@ -26,32 +27,42 @@ def navigation() -> Page:
     # A Material icon as the tab's icon would be fetched from Google; an emoji is drawn locally.
     st.set_page_config(page_icon="📈", layout="wide")
     st.session_state[_MENU_BUILT] = True
-    return st.navigation([pages.page(name) for name in pages.PAGES], position="top")
+    return st.navigation(pages.every_page(), position="top")
 
 
-def open_page(name: str) -> Visit:
-    """Streamlit may run a page without app.py, on the first request to a server. Each page starts here."""
+def _require_menu() -> None:
+    """Streamlit may run a page without app.py, on the first request to a server."""
     if not st.session_state.get(_MENU_BUILT):
         navigation()
         st.rerun()  # Now through app.py, so that the widgets keep their identity from the first run on.
+
+
+def lead_to(name: str) -> None:
+    """For an address that another page took over."""
+    _require_menu()
+    pages.switch_to(name)
+
+
+def open_page(name: str) -> Visit:
+    """Each page starts here."""
+    _require_menu()
+    is_sent = pages.is_wanted(name)
+    pages.follow(name)
     st.set_page_config(page_title=f"{pages.PAGES[name][0]} · {TITLE}")
     st.logo(_LOGO, size="large")
     visit = state.current_visit()
     if st.session_state.get(_LAST_PAGE, name) != name:
         open_part(None)
-        visit.notices = []
+        visit.notices = visit.notices if is_sent else []
     st.session_state[_LAST_PAGE] = name
     with st.container(horizontal=True, key="phone_menu"):
         for other, (title, _) in pages.PAGES.items():
             st.page_link(pages.page(other), label=title, icon="")
-        cookie = f"{state.COOKIE}={state.token()}; path=/; SameSite=Strict"
-        st.html(f"<style>{_STYLE}</style><script>document.cookie = '{cookie}'</script>", unsafe_allow_javascript=True)
-    with st.container(key="glossary"), st.popover("Words", icon=":material/help:", type="tertiary"):
-        st.markdown("\n\n".join(f"**{word}.** {meaning}" for word, meaning in GLOSSARY.items()))
-    if st.session_state.get(STARTED) and name != "find":
-        pages.switch_to("find")
-    st.session_state[STARTED] = False
-    strip(visit, leads=name in ("find", "data"), needs_window=name != "backtest")
+        cookie = f"document.cookie = '{state.COOKIE}={state.token()}; path=/; SameSite=Strict';"
+        st.html(f"<style>{_STYLE}</style><script>{cookie}{_SCRIPT}</script>", unsafe_allow_javascript=True)
+    with st.container(key="share"):
+        share_button(visit, name)
+    strip(visit, name)
     return visit
 
 

@@ -30,6 +30,7 @@ def current_visit() -> Visit:
         state["visit"] = _remembered(token()) or _new_visit()
     visit: Visit = state["visit"]
     _remember(token(), visit)
+    visit.tend()
     for job in visit.jobs:
         job.watch()
     return visit

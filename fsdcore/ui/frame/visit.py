@@ -16,34 +16,11 @@ from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import Swept
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.outcome import Backtest
-from fsdcore.studies.trust.luck import Luck
-from fsdcore.studies.trust.tradeoff import Point
 from fsdcore.ui.frame.form import Settings
 from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
+from fsdcore.ui.frame.runs import Run
 
 KEPT_RUNS = 12
-
-
-@dataclass(eq=False)
-class Run:
-    number: int
-    job: SolveJob
-    reopened: bool = False
-    luck: StudyJob[Luck] | None = None
-    horizon: int | None = None
-    curve: StudyJob[list[Point]] | None = None
-
-    @property
-    def studies(self) -> list[Job[Any]]:
-        return [job for job in (self.luck, self.curve) if job is not None]
-
-    @property
-    def answer(self) -> Answer | None:
-        job, points = self.job, self.curve and self.curve.result
-        if job.result is None:
-            return None
-        luck = None if self.luck is None or self.luck.running else self.luck.result
-        return Answer(job.question, job.result, points or (), self.reopened, luck=luck, horizon=self.horizon)
 
 
 @dataclass(eq=False)
@@ -58,6 +35,7 @@ class Visit:
     """What the last change did to the question, beyond what was asked for."""
     settings: Settings = field(default_factory=Settings)
     runs: list[Run] = field(default_factory=list)
+    """The last has the answer. Those that were undone go to the front."""
     backtest: StudyJob[Backtest] | None = None
     experiment: StudyJob[Experiment] | None = None
     sweeps: dict[Swept, StudyJob[list[Result]]] = field(default_factory=dict)
@@ -70,6 +48,15 @@ class Visit:
     @property
     def run(self) -> Run | None:
         return self.runs[-1] if self.runs else None
+
+    @property
+    def answer(self) -> Answer | None:
+        return self.run.answer if self.run else None
+
+    @property
+    def current_answer(self) -> Answer | None:
+        """If it answers the question as it now stands."""
+        return None if self.changes_since_run() else self.answer
 
     @property
     def running(self) -> bool:
@@ -133,13 +120,53 @@ class Visit:
         except InputError:
             return
         self.notices = []
-        self.add_run(job.start(weights))
+        self._add(Run(self._next_number, job))
+        job.start(weights)
 
-    def add_run(self, job: SolveJob) -> None:
+    def take(self, answer: Answer) -> None:
+        """Use this mix: it becomes the answer, and its question the question."""
+        if not self.running:
+            self.ask(answer.question)
+            self._add(Run.of(self._next_number, replace(answer, reopened=False)))
+
+    @property
+    def _next_number(self) -> int:
+        return 1 + max((run.number for run in self.runs if run.job.result is not None), default=0)
+
+    def _add(self, run: Run) -> None:
+        self._stop_studies()
+        self.runs = [*[one for one in self.runs if one.job.result is not None][1 - KEPT_RUNS :], run]
+
+    def _stop_studies(self) -> None:
         for study in self.run.studies if self.run else ():
             study.stop()
-        earlier = [run for run in self.runs if run.job.result is not None][1 - KEPT_RUNS :]
-        self.runs = [*earlier, Run(earlier[-1].number + 1 if earlier else 1, job)]
+
+    @property
+    def can_undo(self) -> bool:
+        has_earlier = any(not run.undone for run in self.runs[:-1])
+        return not self.running and (has_earlier or bool(self.changes_since_run()))
+
+    def undo(self) -> None:
+        """Back to the last question that was answered, with its answer. The one that is left stays on Compare."""
+        if not self.can_undo:
+            return
+        if not self.changes_since_run():
+            self._stop_studies()
+            left = replace(self.runs[-1], undone=True)
+            self.runs = [*([left] if left.answer else []), *self.runs[:-1]]
+        earlier = self.runs[-1].job.question
+        if earlier.data.key != self.question.data.key:
+            sources = (source for source, data in self.loaded.items() if data.key == earlier.data.key)
+            source = next(sources, f"earlier {earlier.data.key}")
+            self.use(source, self.loaded.get(source, earlier.data))
+        # Holdings and prices that were entered since are facts, and no part of what was asked.
+        keeps_own = earlier.terms.max_turnover is not None or earlier.is_against_mine
+        self.ask(earlier if keeps_own or not self.question.mine.sizes else earlier.holding(self.question.mine))
+
+    def tend(self) -> None:
+        """The test of trust starts by itself after an answer. Opening a file solves nothing."""
+        if self.run is not None and not self.run.reopened:
+            self.run.test_trust()
 
     def stop(self) -> None:
         if self.run is not None:
@@ -194,17 +221,7 @@ class Visit:
         self.source, self.loaded = "saved", kept | {"saved": analysis.question.data} | others
         self.question, self.set_aside, self.notices = analysis.question, list(analysis.set_aside), []
         self.settings = Settings().take(list(analysis.forms))
-        self.runs = [
-            Run(
-                number,
-                SolveJob(answer.question, answer.result.problem, answer.result),
-                reopened=True,
-                luck=None if answer.luck is None else StudyJob(answer.question, answer.luck),
-                horizon=answer.horizon,
-                curve=StudyJob(answer.question, list(answer.curve)) if answer.curve else None,
-            )
-            for number, answer in enumerate(analysis.answers, 1)
-        ]
+        self.runs = [Run.of(number, answer) for number, answer in enumerate(analysis.answers, 1)]
         self.sweeps = {
             keyword: StudyJob(points[0].question, [point.result for point in points])
             for keyword, points in analysis.sweeps.items()

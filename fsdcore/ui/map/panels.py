@@ -88,7 +88,12 @@ def _own(visit: Visit, form: Form) -> Choice:
 
 def _corner_widgets(form: Form, chosen: Choice) -> None:
     def change(at: int, corner: str) -> None:
-        settings.choose_corners(form, [corner if place == at else old for place, old in enumerate(chosen.chosen)])
+        """One that another corner has changes places with it."""
+        swapped = [chosen.chosen[at] if old == corner else old for old in chosen.chosen]
+        settings.choose_corners(form, [corner if place == at else old for place, old in enumerate(swapped)])
+
+    # The browser knows the options by their names, and would send back one that is gone.
+    names = hash(tuple(option.name for option in chosen.options.values()))
 
     for at, corner in enumerate(chosen.chosen):
         st.selectbox(
@@ -97,7 +102,7 @@ def _corner_widgets(form: Form, chosen: Choice) -> None:
             format_func=lambda option: chosen.options[option].name,
             filter_mode="contains",
             label_visibility="collapsed",
-            **tied(form.key(f"corner-{at}"), corner, partial(change, at)),
+            **tied(form.key(f"corner-{at}-{names}"), corner, partial(change, at)),
         )
     if len(chosen.question.selection.assets) > 3:
         finder(form, chosen.question)

@@ -7,11 +7,12 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
-from fsdcore.present.find.cards import integrated_cdf_card
+from fsdcore.present.find.cards import shortfall_card
 from fsdcore.present.method import experiments, lesson
 from fsdcore.present.style import Card
 from fsdcore.present.text import count, markdown
 from fsdcore.present.verdict import Verdict
+from fsdcore.present.words import GLOSSARY
 from fsdcore.studies.method.experiments import GRIDS, Experiment, plan_draws, run_experiment
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.form import view_form
@@ -55,7 +56,7 @@ def playground() -> None:
         cards.show_figure(lesson.rows_card(comparison), "rows")
     left, right = st.columns(2)
     with left:
-        second = integrated_cdf_card(comparison)
+        second = shortfall_card(comparison)
         cards.show_card(
             Card("First against second order", second.figure, f"{lesson.SECOND_ORDER} {second.how_to_read}"),
             "lesson_second",
@@ -63,6 +64,13 @@ def playground() -> None:
         )
     with right:
         cards.show_card(_pieces_card(), "pieces")
+
+
+def glossary() -> None:
+    entries = [f"**{word}.** {meaning}" for word, meaning in GLOSSARY.items()]
+    half = len(entries) // 2
+    for column, part in zip(st.columns(2, gap="large"), (entries[:half], entries[half:]), strict=True):
+        column.markdown("\n\n".join(part))
 
 
 def experiments_panel(visit: Visit) -> None:

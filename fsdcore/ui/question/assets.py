@@ -6,12 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from fsdcore.analysis.question import Question
+from fsdcore.errors import InputError
 from fsdcore.present.question.assets import COVERAGE, NAME, SECTOR, WARNINGS, asset_table, matching
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.cells import Cells, edit_cells
+from fsdcore.ui.frame.form import tied
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.question.controls import Controls
+from fsdcore.ui.question.controls import Controls, to_percent, to_share
 
 _USE = "Use"
 
@@ -41,6 +43,7 @@ def editor(controls: Controls) -> None:
         if flagged := [asset for asset in table.index[table[WARNINGS] != ""] if asset in chosen]:
             label = f"Drop the {len(flagged)} flagged"
             controls.button(label, lambda now: _with(now, dropped=flagged), icon=":material/warning:")
+    _cash(controls)
     if shown.empty:
         st.markdown("No asset matches that. Try fewer letters.")
     _table(controls, shown.assign(**{_USE: shown.index.isin(chosen)})[[_USE, *shown.columns]])
@@ -50,6 +53,27 @@ def editor(controls: Controls) -> None:
             told += f" {question.data.label(benchmark)} is the benchmark, so it is not listed."
         st.caption(markdown(told), width="stretch")
         pages.link("data", "Load other data, names or sectors")
+
+
+def _cash(controls: Controls) -> None:
+    visit, question = controls.visit, controls.question
+
+    def change(rate: float | None) -> None:
+        try:
+            visit.ask(visit.question.with_cash(rate))
+        except InputError as error:
+            visit.notices = [f"{error} The question has not changed."]
+
+    is_on, rate = question.dataset.cash in question.selection.assets, question.cash or 0.0
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        about = "Limits treat it as any other asset. It is never ordered as shares."
+        st.checkbox("Cash", help=about, **tied(controls.key("cash_on"), is_on, lambda on: change(rate if on else None)))
+        if is_on:
+            st.markdown("earning, % a year:", width="content")
+            tie = tied(controls.key("cash_rate"), to_percent(rate), lambda typed: change(to_share(typed) or 0.0))
+            st.number_input(
+                "Cash earns, % a year", value=None, format="%g", label_visibility="collapsed", width=90, **tie
+            )
 
 
 def _with(question: Question, added: Iterable[str] = (), dropped: Iterable[str] = ()) -> Question:

@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.data.selection import Benchmark, Mix
-from fsdcore.present.text import markdown
+from fsdcore.data.selection import Mix
+from fsdcore.present.text import capital, markdown
+from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.form import choice
-from fsdcore.ui.question import portfolio
 from fsdcore.ui.question.controls import Controls
 
 _KINDS = {"column": "A column of the data", "equal": "Equal weights", "own": "My portfolio"}
@@ -17,35 +17,30 @@ _KINDS = {"column": "A column of the data", "equal": "Equal weights", "own": "My
 def editor(controls: Controls) -> None:
     data, benchmark = controls.question.data, controls.question.selection.benchmark
     kind = "column" if isinstance(benchmark, str) else "equal" if isinstance(benchmark, Mix) else "own"
+    kinds, name = _KINDS, controls.question.selection.benchmark_name
+    if name is not None:
+        kind, kinds = "named", _KINDS | {"named": capital(name)}
     # What each kind was last set to, so that looking at another loses nothing.
     latest = st.session_state.setdefault(
-        controls.key("benchmarks"), {"column": data.benchmark or data.columns[0], "equal": Mix.EQUAL_WEIGHT}
+        f"benchmarks-{data.key}", {"column": data.benchmark or data.columns[0], "equal": Mix.EQUAL_WEIGHT}
     )
     latest[kind] = benchmark
 
     def switch(question: Question, picked: str) -> Question:
         kept = replace(question, mine=question.my_portfolio)
-        return _against(kept, ()).holding(kept.mine) if picked == "own" else _against(kept, latest[picked])
+        return kept.against(()).holding(kept.mine) if picked == "own" else kept.against(latest[picked])
 
     choice(
         "Benchmark",
-        _KINDS,
+        kinds,
         label_visibility="collapsed",
         **controls.tie("benchmark_kind", kind, switch),
     )
     if isinstance(benchmark, str):
-        tie = controls.tie("benchmark", benchmark, _against)
+        tie = controls.tie("benchmark", benchmark, Question.against)
         st.selectbox("Benchmark column", data.columns, format_func=data.label, width=400, **tie)
-        st.caption(markdown(f"{benchmark} is the benchmark, so it is left out of the assets."))
+        st.caption(markdown(f"{data.title(benchmark)} is the benchmark, so it is left out of the assets."))
         return
-    if isinstance(benchmark, tuple):
-        portfolio.offer_missing(controls)
-        portfolio.editor(controls)
+    if kind == "own" and benchmark:  # Without holdings, the strip offers the same.
+        st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(controls.visit,), key="edit_benchmark")
     st.caption(f"This mix is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")
-
-
-def _against(question: Question, benchmark: Benchmark) -> Question:
-    """An asset that is the benchmark no longer can be held again."""
-    before = question.selection.benchmark
-    freed = [before] if isinstance(before, str) and before != question.data.benchmark else []
-    return question.choosing(benchmark=benchmark, assets=[*question.selection.assets, *freed])

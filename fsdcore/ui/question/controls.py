@@ -22,7 +22,9 @@ class Controls:
         return self.visit.question
 
     def key(self, name: str) -> str:
-        return f"{name}-{self.question.data.key}"
+        """The browser knows a list's options by their labels, so new names need new widgets."""
+        data = self.question.data
+        return f"{name}-{data.key}-{hash(tuple(data.full_names.items()))}"
 
     def applying(self, edit: Edit) -> Callable[[Any], None]:
         """It edits the question as it is by then, as several widgets can change in one run."""

@@ -9,12 +9,12 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.limits import editing
-from fsdcore.limits.kinds import Number, Share
+from fsdcore.limits.kinds import Number, Share, share_text
 from fsdcore.limits.terms import TERMS, Terms
 from fsdcore.present.question.phrases import describe_cap
+from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.cells import Cells, edit_cells
-from fsdcore.ui.frame.form import choice, tied
-from fsdcore.ui.question import portfolio
+from fsdcore.ui.frame.form import choice
 from fsdcore.ui.question.controls import Controls, Edit, to_percent, to_share
 
 _SHORTS = {"none": "None", "capped": "Capped", "unlimited": "Unlimited"}
@@ -23,7 +23,6 @@ _COLUMNS = {
     "asset": {"Least, %": "min_weight", "Most, %": "max_weight"},
     "group": {"Least, %": "min_group_weight", "Most, %": "max_group_weight"},
 }
-_VIEW, _VIEWS = "limits_view", {"each": "By asset and group", "mine": "My portfolio"}
 _WIDTH = 170
 
 
@@ -41,31 +40,14 @@ def editor(controls: Controls) -> None:
         st.caption(describe_cap(terms.max_short))
     elif rule == "unlimited":
         st.caption("The gross exposure can be many times your money. A cap is more realistic.")
-    with st.container(horizontal=True, vertical_alignment="bottom", gap="medium"):
-        if terms.max_turnover is not None and terms.current_weights is None:
-            show_portfolio()
-        view = st.session_state.get(_VIEW, "each")
-        tie = tied("limits_view_choice", view, lambda picked: st.session_state.update({_VIEW: picked}))
-        choice("More limits", _VIEWS, label_visibility="collapsed", **tie)
-        if view == "mine":
-            starts = controls.question.starts_from_mine
-            tie = controls.tie("starts", starts, Question.starting_from_mine)
-            about = "The trade list then says what to buy and sell, and turnover can be limited."
-            st.toggle("Start from it", help=about, disabled=not (starts or controls.question.my_portfolio.sizes), **tie)
-            if starts or terms.max_turnover is not None:
-                _number(controls, "max_turnover")
-    if view == "mine":
-        portfolio.editor(controls)
-        return
     by_asset, by_group = st.columns([3, 2], gap="medium")
     with by_asset:
         _asset_table(controls)
     with by_group:
         _group_table(controls)
-
-
-def show_portfolio() -> None:
-    st.session_state[_VIEW] = "mine"
+        cap = "" if terms.max_turnover is None else f" ({share_text(terms.max_turnover)})"
+        label = f"My portfolio, and the cap on turnover{cap}"
+        st.button(label, icon=":material/wallet:", on_click=edit_my_portfolio, args=(controls.visit,))
 
 
 def _on_terms(edit: Callable[[Terms, Any], Terms]) -> Edit:
@@ -119,7 +101,7 @@ def _asset_table(controls: Controls) -> None:
     columns = {column: st.column_config.NumberColumn(width=72) for column in _COLUMNS["asset"]}
     columns[_GROUP] = st.column_config.TextColumn(help=f"Put {_BETWEEN_GROUPS} between several groups.")
     on_edit = controls.applying(_on_terms(edit))
-    edit_cells(controls.key("asset_limits"), table, columns, on_edit, question.data.label, most_rows=7)
+    edit_cells(controls.key("asset_limits"), table, columns, on_edit, question.dataset.label, most_rows=7)
     st.caption("An empty cell follows the limits above. Give assets the same group to limit their total.")
 
 

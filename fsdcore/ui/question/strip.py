@@ -2,20 +2,24 @@
 
 from collections.abc import Callable
 
+import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
-from fsdcore.analysis.question import Fault, Part
+from fsdcore.analysis.question import Fault, Part, Question
 from fsdcore.data.gaps import Gaps
-from fsdcore.present.question.phrases import labels
+from fsdcore.errors import Ambiguity
+from fsdcore.present.question.phrases import labels, short_labels
 from fsdcore.present.text import markdown
-from fsdcore.ui.frame import messages
+from fsdcore.ui.buy.entry import ask_about
+from fsdcore.ui.buy.links import edit_my_portfolio
+from fsdcore.ui.frame import messages, pages
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.visit import Visit
 from fsdcore.ui.question import assets, benchmark, goal, limits, window
 from fsdcore.ui.question.checks import offer_remedies
 from fsdcore.ui.question.controls import Controls
 
-STARTED = "search_started"  # Until a page has acted on it, as the run that follows a click can be cut short.
 _OPEN = "open_part"
 _PARTS: dict[Part, tuple[str, str, Callable[[Controls], None]]] = {
     Part.ASSETS: ("", "What may the mix hold?", assets.editor),
@@ -24,6 +28,14 @@ _PARTS: dict[Part, tuple[str, str, Callable[[Controls], None]]] = {
     Part.GOAL: ("for", "Of the mixes that beat it, which is best?", goal.editor),
     Part.LIMITS: ("with", "Within which limits?", limits.editor),
 }
+# The buttons are marked from afar: a new key on anything around one would rebuild it, and lose the focus.
+MARKS = "".join(
+    f"body:has(.st-key-{state}-{part}) .st-key-part-{part} button"
+    f" {{border-color: {colour}; box-shadow: 0 0 0 1px {colour}}}"
+    for state, colour in (("editing", "#2a7fd4"), ("fault", "#d63b3b"))
+    for part in Part
+)
+_LONG = 26  # Letters. A longer label may be cut.
 
 
 def fault_of(visit: Visit) -> Fault | None:
@@ -38,27 +50,20 @@ def open_part(part: Part | None) -> None:
     st.session_state[_OPEN] = part
 
 
-def strip(visit: Visit, *, leads: bool, needs_window: bool) -> None:
-    """It `leads` where the page has no main button of its own."""
-    fault, opened = fault_of(visit), opened_part()
+def find(visit: Visit, start: pd.Series | None = None) -> None:
+    """For the callback of any button that searches."""
+    open_part(None)
+    visit.start(start)
+    pages.go_to("find")
 
-    def start() -> None:
-        open_part(None)
-        visit.start()
-        st.session_state[STARTED] = True
 
+def strip(visit: Visit, page: str) -> None:
+    fault, opened, whole = fault_of(visit), opened_part(), labels(visit.question)
+    is_mended_here = fault is None or not _can_do_without(page, visit.question, fault)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="strip"):
-        for part, label in labels(visit.question).items():
-            at_fault = fault is not None and fault.part is part
-            look = "fault" if at_fault else "open" if part is opened else "shut"
-            with st.container(
-                horizontal=True,
-                vertical_alignment="center",
-                gap="xsmall",
-                width="content",
-                wrap=False,
-                key=f"{look}-{part}",
-            ):
+        for part, label in short_labels(visit.question).items():
+            at_fault = is_mended_here and fault is not None and fault.part is part
+            with _row(f"phrase-{part}"):
                 if word := _PARTS[part][0]:
                     st.markdown(word, width="content")
                 st.button(
@@ -66,23 +71,27 @@ def strip(visit: Visit, *, leads: bool, needs_window: bool) -> None:
                     key=f"part-{part}",
                     icon=f":material/{'expand_less' if part is opened else 'error' if at_fault else 'expand_more'}:",
                     icon_position="right",
-                    wrap=True,
+                    help=markdown(whole[part]) if label != whole[part] or len(label) > _LONG else None,
+                    wrap=False,
                     on_click=open_part,
                     args=(None if part is opened else part,),
                 )
-        st.button(
-            "Find the best portfolio",
-            key="find",
-            type="primary" if leads else "secondary",
-            icon=":material/play_arrow:",
-            disabled=visit.running or fault is not None,
-            on_click=start,
-        )
+        with _row("actions"):
+            if visit.can_undo:
+                st.button("Undo", key="undo", type="tertiary", icon=":material/undo:", on_click=visit.undo)
+            st.button(
+                "Find the best portfolio",
+                key="find",
+                type="primary" if visit.answer is None or visit.changes_since_run() else "secondary",
+                icon=":material/play_arrow:",
+                disabled=visit.running or fault is not None,
+                on_click=find,
+                args=(visit,),
+            )
     with st.container(key="remarks"):  # Always there, so that nothing below is rebuilt when a remark comes or goes.
-        if fault is not None and not isinstance(fault.error, Gaps):
-            messages.show_error(fault.error)
-        elif fault is not None and isinstance(fault.error, Gaps) and needs_window:
-            offer_remedies(visit, fault.error)
+        if fault is not None and is_mended_here:
+            with st.container(key=f"fault-{fault.part}"):
+                _show_fault(visit, fault, page)
         if visit.notices:
             st.info(markdown(" ".join(visit.notices)), icon=":material/info:")
     with st.container(key="editor"):
@@ -90,10 +99,35 @@ def strip(visit: Visit, *, leads: bool, needs_window: bool) -> None:
             _editor(visit, opened)
 
 
+def _row(key: str) -> DeltaGenerator:
+    return st.container(
+        horizontal=True, vertical_alignment="center", gap="xsmall", width="content", wrap=False, key=key
+    )
+
+
+def _can_do_without(page: str, question: Question, fault: Fault) -> bool:
+    """Comparing takes one asset, and keeps to the dates that all have."""
+    return page == "compare" and (isinstance(fault.error, Gaps) or len(question.selection.assets) == 1)
+
+
+def _show_fault(visit: Visit, fault: Fault, page: str) -> None:
+    if isinstance(fault.error, Gaps):
+        offer_remedies(visit, fault.error)
+    elif isinstance(fault.error, Ambiguity):
+        ask_about(visit, fault.error)
+    elif len(visit.question.selection.assets) == 1:
+        st.info("A mix takes two assets or more. One asset can still be compared with the benchmark.")
+        pages.link("compare", "Compare the two")
+    else:
+        messages.show_error(fault.error)
+        if fault.is_of_my_portfolio and page != "buy":
+            st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(visit,))
+
+
 def _editor(visit: Visit, part: Part) -> None:
     _, title, draw = _PARTS[part]
     with st.container(border=True, key=f"editing-{part}"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{title}**", width="stretch")
-            st.button("Done", icon=":material/check:", type="tertiary", on_click=open_part, args=(None,))
+            st.button("Done", key="done", icon=":material/check:", type="tertiary", on_click=open_part, args=(None,))
         draw(Controls(visit))

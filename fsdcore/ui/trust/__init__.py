@@ -1,1 +1,1 @@
-"""Is it luck, and what happened next: two sections of Results."""
+"""Trust: did it last?"""

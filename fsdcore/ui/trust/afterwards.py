@@ -1,42 +1,32 @@
-"""What happened next."""
-
-from dataclasses import replace
+"""What these very weights did after their window."""
 
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.errors import InputError
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY
-from fsdcore.present.text import count, markdown
+from fsdcore.present.text import count
 from fsdcore.present.track import Track
 from fsdcore.present.trust import afterwards as words
 from fsdcore.studies.statistics import periods_a_year
-from fsdcore.studies.trust.afterwards import following, kept_back
-from fsdcore.ui.frame import cards, messages, pages, performance
+from fsdcore.studies.trust.afterwards import following
+from fsdcore.ui.frame import cards, messages, performance
 from fsdcore.ui.frame.form import choice, tied
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Run, Visit
+from fsdcore.ui.frame.runs import Run
 
 
-def afterwards_section(visit: Visit, run: Run, answer: Answer, shown: Comparison) -> None:
+def afterwards_section(run: Run, answer: Answer, shown: Comparison) -> None:
     question = answer.question
-    if not (available := len(following(question.dataset, question.selection))):
-        _offer_to_keep_back(visit, answer)
-        return
+    _horizon(run, answer, len(following(question.dataset, question.selection)))
     with messages.bad_input_shown():
         later = remember("afterwards", (answer.result, run.horizon), lambda: answer.afterwards(shown.weights))
-        messages.show_verdict(words.verdict(later), stale=bool(visit.changes_since_run()))
+        cards.show_finding([words.finding(later), *words.notes(later)])
         messages.show_figures(words.key_figures(later, Track.of(shown)))
         if figures := words.cards(later):
             for column, card, key in zip(st.columns(2), figures, ("later_growth", "later_cdf"), strict=True):
                 with column:
                     cards.show_card(card, key, view=(run.number, run.horizon))
-        with st.container(horizontal=True, vertical_alignment="center"):
-            _horizon(run, answer, available)
-            pages.link("backtest", "This rule, refitted: the backtest")
-        if figures:
-            performance.main_figures(words.track_of(later))
+            performance.main_figures(words.track_of(later), "later")
             performance.more_figures(words.track_of(later), "later")
 
 
@@ -57,24 +47,3 @@ def _horizon(run: Run, answer: Answer, available: int) -> None:
     if len(options) > 1:
         tie = tied(f"horizon-{run.number}", chosen, lambda periods: setattr(run, "horizon", periods))
         choice("Look at", options, label_visibility="collapsed", **tie)
-
-
-def _offer_to_keep_back(visit: Visit, answer: Answer) -> None:
-    question = answer.question
-    st.markdown(
-        "**No data follows this window, so nothing has happened yet.** To see what might, keep the end back: the window"
-        " moves earlier, the question is asked again, and the new weights are tried on what the search never saw."
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        for periods, name in _stretches(answer).items():
-            if st.button(f"Keep back the last {name}", icon=":material/visibility_off:", disabled=visit.running):
-                try:
-                    earlier = kept_back(question.dataset, question.selection, periods, slide=True)
-                except InputError as error:
-                    messages.show_error(error)
-                    continue
-                visit.ask(replace(question, selection=earlier))
-                visit.start()
-                st.rerun()
-    if periods_a_year(question.dataset.returns.index) is None:
-        st.caption(markdown(UNKNOWN_FREQUENCY))

@@ -1,21 +1,17 @@
-"""Is it luck?"""
+"""How much lead hindsight alone gives."""
 
 from functools import partial
 
-import streamlit as st
-
 from fsdcore.analysis.answer import Answer
-from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.text import markdown
 from fsdcore.present.trust import luck as words
 from fsdcore.studies.trust.luck import TRIES, Luck, tested_problem, weigh_luck
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.jobs import StudyJob
+from fsdcore.ui.frame.runs import Run
 from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
-from fsdcore.ui.frame.visit import Run, Visit
 
 
-def luck_section(visit: Visit, run: Run, answer: Answer, shown: Comparison) -> None:
+def luck_section(run: Run, answer: Answer) -> None:
     problem = answer.result.problem
 
     def start() -> None:
@@ -32,9 +28,5 @@ def luck_section(visit: Visit, run: Run, answer: Answer, shown: Comparison) -> N
         if run.luck is not None and (run.luck.running or run.luck.result is None or len(run.luck.result.tries) < TRIES):
             study_buttons("Test again", run.luck, start)
         if (luck := outcome_of(run.luck, "tries", show)) is not None:
-            messages.show_verdict(words.verdict(luck, problem, shown), stale=bool(visit.changes_since_run()))
-            left, right = st.columns([3, 2], gap="medium")
-            with left:
-                show(luck)
-            right.markdown(markdown(words.what_it_tests(problem)))
-            right.markdown(markdown(words.CANNOT_KNOW))
+            cards.show_finding(words.finding(luck, problem))
+            show(luck)

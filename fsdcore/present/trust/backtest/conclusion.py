@@ -6,56 +6,42 @@ from fsdcore.data.dataset import period_name
 from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.sentences import span
 from fsdcore.present.find.yearly import year_of
-from fsdcore.present.text import count, number, percent
+from fsdcore.present.text import count, percent
 from fsdcore.present.track import Track
 from fsdcore.present.trust.backtest.text import strategy_name
-from fsdcore.present.verdict import KeyFigure, Verdict
+from fsdcore.present.verdict import KeyFigure
 from fsdcore.studies.significance import FEWEST_PERIODS
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS, PORTFOLIO
-from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
-
-SURVIVORS = (
-    "A list drawn up today holds only survivors, which flatters any rule that uses it. Equal weights show by how much:"
-    " only a lead beyond theirs is the rule's own."
-)
+from fsdcore.studies.trust.backtest.outcome import Backtest
 
 
 def track_of(backtest: Backtest, strategy: str = PORTFOLIO) -> Track:
     ours = backtest.returns[strategy].dropna()
-    return Track(ours, backtest.benchmark.iloc[: len(ours)], strategy_name(backtest, strategy), backtest.order)
+    return Track(
+        ours, backtest.benchmark.iloc[: len(ours)], strategy_name(backtest, strategy), backtest.timeline.terms.dominance
+    )
 
 
-def verdict(backtest: Backtest) -> Verdict:
+def finding(backtest: Backtest) -> list[str]:
+    """Figures, with no verdict: only the test of trust gives one."""
     (lead, interval), rival = backtest.lead(PORTFOLIO), benchmark_phrase(backtest.benchmark)
     unit, total = year_of(backtest.benchmark.index)[1], len(backtest.fits)
-    size = _scaled(backtest, abs(lead), signed=False)
-    opening = f"After costs, this rule {'led' if lead >= 0 else 'trailed'} {rival} by {size} a {unit}"
-    if interval is None:
-        headline = f"{opening}, over too short a time to tell that from luck."
-    else:
-        judged = "cannot be told from luck" if interval[0] <= 0 <= interval[1] else "is more than luck usually gives"
-        headline = f"{opening} ({_range(backtest, interval)} for the lead), which {judged}."
+    size, reach = _scaled(backtest, abs(lead), signed=False), f" ({_range(backtest, interval)})" if interval else ""
     found, promised = (
         sum(one.fit.found for one in backtest.rebalances),
         [one.fitted_lead for one in backtest.rebalances],
     )
     tolerance = " within your tolerance" * (backtest.timeline.terms.margin < 0)
-    equal = backtest.lead(EQUAL_WEIGHT)[0]
-    yardstick = "Splitting the money equally did better. " * (equal > max(lead, 0) + 1e-12)
-    details = (
+    told = (
+        f"After costs, this rule {'led' if lead >= 0 else 'trailed'} {rival} by {size} a {unit}{reach}.",
         "" if backtest.complete else f"These are only the first {total} of {len(backtest.timeline.starts)} windows.",
-        f"The rule chose a mix {count(total, 'time')} over the {span(backtest.benchmark.index)}, each time from what"
-        " was known by then.",
-        f"1 became {number(1 + backtest.statistics(PORTFOLIO).total)}, against"
-        f" {number(1 + backtest.statistics(BENCHMARK).total)} for {rival}.",
+        f"It chose a mix {count(total, 'time')} over the {span(backtest.benchmark.index)}, each time from what was"
+        " known by then.",
         f"In their own windows, with hindsight, {found} of the mixes passed{tolerance} and the average lead was"
         f" {_scaled(backtest, float(np.mean(promised)))} a {unit}.",
+        "This is one stretch of the past, not a forecast.",
     )
-    return Verdict(
-        headline,
-        [" ".join(filter(None, details))],
-        caution=f"{yardstick}This is one stretch of the past, not a forecast.",
-    )
+    return list(filter(None, told))
 
 
 def key_figures(backtest: Backtest) -> list[KeyFigure]:
@@ -72,7 +58,7 @@ def key_figures(backtest: Backtest) -> list[KeyFigure]:
 
 def tests_conclusion(backtest: Backtest) -> str:
     evidence, order, rival = backtest.evidence, backtest.order, benchmark_phrase(backtest.benchmark)
-    who = "every investor" if order == 1 else "every risk-averse investor"
+    who = backtest.timeline.terms.dominance.investors
     if not evidence.tests:
         period = period_name(backtest.timeline.index)
         return f"Testing dominance takes {FEWEST_PERIODS} {period}s of holding, and there are {evidence.periods}."

@@ -37,7 +37,7 @@ _LOOKS = {
 def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str, Card]:
     cards = {
         "leads": Card(
-            "The lead promised, and the lead that followed",
+            "Choice by choice",
             _leads(backtest),
             "Each pair is one choice: the lead that its own window promised for the time held, and the lead that came.",
         ),
@@ -54,7 +54,7 @@ def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str,
     }
     if len((track := track_of(backtest)).ours) > 1:
         how = f"{tests_conclusion(backtest)} {evidence_sentence(backtest)}"
-        cards["cdf"] = Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=340), how)
+        cards["cdf"] = Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=400), how)
     return cards
 
 

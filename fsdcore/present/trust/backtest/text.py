@@ -8,6 +8,7 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names, list_periods, period_label
 from fsdcore.limits.terms import OBJECTIVES
+from fsdcore.orders import ORDERS
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.sentences import OUTCOMES, span
 from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY, year_of
@@ -128,7 +129,7 @@ def tests_table(backtest: Backtest) -> pd.DataFrame | str:
     rows = {}
     for test in backtest.evidence.tests:
         claim = f"The {'rule' if test.forward else 'benchmark'} dominates"
-        who = "every investor" if test.order == 1 else "the risk-averse"
+        who = ORDERS[test.order].audience
         refuted = "Refuted by the second order" * backtest.evidence.refutes(test.order, forward=test.forward)
         rows[f"{claim}, for {who}"] = (
             "Rejected" if test.rejected else refuted or "Not rejected",

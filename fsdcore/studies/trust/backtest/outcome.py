@@ -74,6 +74,10 @@ class Backtest:
         possible = [*solved_strategies(self.timeline.terms), EQUAL_WEIGHT, *CLASSICS]
         return [one for one in possible if one == EQUAL_WEIGHT or all(one in fits for fits in self.fits)]
 
+    @property
+    def has_rivals(self) -> bool:
+        return set(fitted_strategies(self.timeline.terms)) <= set(self.strategies)
+
     @cached_property
     def choices(self) -> dict[str, list[Choice]]:
         choosers = {strategy: Chooser(self.timeline, strategy) for strategy in self.strategies}

@@ -40,6 +40,18 @@ export function connect(map) {
       map.change({ layers: layers.includes(layer) ? layers.filter((other) => other !== layer) : [...layers, layer] });
     };
   }
+  const menu = map.root.querySelector("details");
+  map.root.onpointerdown = ({ target }) => {
+    menu.open &&= menu.contains(target);
+  };
+  menu.onclick = ({ target }) => {
+    menu.open &&= !target.closest("button[data-part]");
+  };
+  menu.onkeydown = ({ key }) => {
+    if (key !== "Escape") return;
+    menu.open = false;
+    menu.firstElementChild.focus();
+  };
   part("scrubber").oninput = walk((player) => player.goTo(part("scrubber").valueAsNumber));
   part("lead").oninput = () => map.change({ lead: part("lead").valueAsNumber }, { keep: false });
   part("lead").onchange = () => map.change({});
@@ -65,13 +77,9 @@ export function showControls(map) {
   part("lead").setAttribute("aria-valuetext", part("lead-value").textContent);
   part("reset-lead").style.visibility = state.lead === asked ? "hidden" : "";
   part("region-name").textContent =
-    state.lead < 0
-      ? "Within the tolerance"
-      : state.lead
-        ? "Has the lead"
-        : scene.order === 2
-          ? "First order"
-          : "Dominates";
+    state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the lead" : scene.convex ? "First order" : "Dominates";
+  for (const key of map.root.querySelectorAll("[data-key]")) key.hidden = !map.shows(key.dataset.key);
+  for (const name of map.root.querySelectorAll("[data-name]")) name.textContent = scene.names[name.dataset.name];
   part("forbidden-key").hidden = !scene.allowed.limited;
   part("pinned").hidden = !state.pin;
   part("hint").hidden = Boolean(state.pin);

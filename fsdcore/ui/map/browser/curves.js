@@ -22,10 +22,29 @@ function blank(canvas, theme) {
   return { pen, width, height, say, trace };
 }
 
-export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
+/** A miss decides the verdict however small it is, so its bar is never too short to see. */
+function drawLeads(pen, { left, right, top, bottom }, leads, colours) {
+  const [low, high] = leads.reduce(([a, b], lead) => [Math.min(a, lead), Math.max(b, lead)], [0, 1e-6]);
+  const [scale, width] = [(bottom - top - 3) / (high - low), (right - left) / leads.length];
+  const zero = top + high * scale;
+  for (const [side, colour] of [
+    [1, `${colours.portfolio}99`],
+    [-1, colours.distance],
+  ]) {
+    pen.beginPath();
+    leads.forEach((lead, k) => {
+      const length = side < 0 ? Math.max(-lead * scale, 3) : -lead * scale;
+      if (side * lead > TOLERANCE) pen.rect(left + k * width, zero, Math.max(width, 1), length);
+    });
+    Object.assign(pen, { fillStyle: colour }).fill();
+  }
+  Object.assign(pen, { fillStyle: `${colours.neutral}88` }).fillRect(left, zero, right - left, 1);
+}
+
+export function drawCdfs(canvas, { scene, theme }, { sorted, gaps, leads }) {
   const { pen, width, height, say, trace } = blank(canvas, theme);
   const { benchmark, colours, period } = scene;
-  const [left, top, right, base, periods] = [38, 8, width - 4, height - 36, sorted.length];
+  const [left, top, right, base, periods] = [38, 8, width - 4, Math.round(0.72 * height) - 34, sorted.length];
   // The axis holds still while the curve moves, unless the curve would leave it.
   const room = 0.3 * (benchmark.at(-1) - benchmark[0]) || 0.002;
   const [low, high] = [
@@ -55,7 +74,7 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
     );
     say(roundPercent(value), x(value), base + 15, "center");
   }
-  say(`Across: return in one ${period}. Up: share of ${period}s this low`, (left + right) / 2, height - 4, "center");
+  say(`Across: return in one ${period}. Up: share of ${period}s this low`, (left + right) / 2, base + 30, "center");
   const stride = Math.ceil(periods / 1500);
   const steps = (values) => {
     const points = [[left, base]];
@@ -67,7 +86,7 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
   };
   for (const [side, colour] of [
     [1, `${colours.portfolio}44`],
-    [-1, `${colours.distance}99`],
+    [-1, `${scene.convex ? colours.neutral : colours.distance}99`],
   ]) {
     pen.beginPath();
     gaps.forEach((gap, k) => {
@@ -77,11 +96,11 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps }) {
   }
   trace(steps(benchmark), colours.benchmark, 2);
   trace(steps(sorted), colours.portfolio, 2);
-  // A miss decides the verdict even when it is thinner than the lines, so it is also marked on the axis.
-  pen.fillStyle = colours.distance;
-  gaps.forEach((gap, k) => {
-    if (gap < -TOLERANCE) pen.fillRect(left, y(k + 1), 5, Math.max(y(k) - y(k + 1), 2));
-  });
+  const strip = { left, right, top: base + 42, bottom: height - 18 };
+  drawLeads(pen, strip, leads, colours);
+  say("Worst", left, height - 3);
+  say(scene.names.leads, (left + right) / 2, height - 3, "center");
+  say("Best", right, height - 3, "right");
   const keys = [
     ["This mix", colours.portfolio],
     [scene.rivalTitle, colours.benchmark],

@@ -34,7 +34,7 @@ export class Field {
         sortedReturns(this.scene, [x, y], sorted);
         for (let k = 0; k < sorted.length; k++) gaps[k] = sorted[k] - benchmark[k];
         this.gaps.push(gaps);
-        margins(gaps).forEach((margin, at) => {
+        margins(this.scene, gaps).forEach((margin, at) => {
           this.margins[at].push(margin);
         });
       });
@@ -49,7 +49,7 @@ export class Field {
   }
 
   distances(lead) {
-    return this.remembered("distances", lead, () => this.gaps.map((gaps) => distance(gaps, lead, this.scene.order)));
+    return this.remembered("distances", lead, () => this.gaps.map((gaps) => distance(this.scene, gaps, lead)));
   }
 
   /** Even steps in the square root crowd the contours near the region, where they matter. */
@@ -77,8 +77,8 @@ export class Field {
   }
 
   /** A sketch, for while the lead is being dragged. */
-  region(lead, order) {
-    return this.above(this.margins[order - 1], lead);
+  region(lead, convex) {
+    return this.above(this.margins[Number(convex)], lead);
   }
 
   /** Marching squares: closed rings around where the values reach the level. Beyond the grid they do not. */

@@ -26,9 +26,9 @@ async function plotly(source) {
 function draped({ scene, state, camera }, points, lift) {
   const height = (point) =>
     distance(
+      scene,
       sortedReturns(scene, point).map((value, k) => value - scene.benchmark[k]),
       state.lead,
-      scene.order,
     );
   const kept = points.map((point) =>
     point && camera.shows(point) ? [...point, height(point) + lift] : [null, null, null],
@@ -60,7 +60,7 @@ export async function drawLandscape(element, map, onPoint) {
   const shades = heights.map((height) => (height > 0 ? 0.1 + 0.9 * Math.sqrt(height / peak) : 0));
   const [near, far] = theme.dark ? ["#39404f", "#b9508a"] : ["#f7f1f6", "#a8437e"];
   const line = (points, color, width) => ({ ...draped(map, points, lift), mode: "lines", line: { color, width } });
-  const outlines = !map.exact ? [] : scene.order === 2 ? [[...scene.second, scene.second[0]]] : scene.pieces.flat();
+  const outlines = !map.exact ? [] : scene.convex ? [[...scene.second, scene.second[0]]] : scene.pieces.flat();
   const named = [
     ...TRIANGLE.map((point, at) => ({ point, label: scene.corners[at].name })),
     ...map.marks.slice(0, 1).filter(({ point }) => TRIANGLE.every((corner) => apart(corner, point) > 0.4)),

@@ -2,22 +2,24 @@
 
 import { apart, between } from "./camera.js";
 import { roundPercent, ticks } from "./format.js";
-import { mean } from "./numbers.js";
+import { brokenLimit, mean, weightsAt } from "./numbers.js";
 import { TRIANGLE } from "./snapping.js";
 import { arrow, shape, tag } from "./svg.js";
 
-/** Places on the rings, from the nearest to a pixel, so that the labels of neighbouring contours line up. */
-function placesOn(rings, camera, [across, down]) {
+/** Allowed places on the rings, from the nearest to a pixel, so that the labels of neighbouring contours line up. */
+function placesOn(scene, rings, camera, [across, down]) {
   const { x, y, width, height } = camera.box;
   const wanted = [x + across * width, y + down * height];
-  const pixels = rings.flatMap((ring) => ring.filter((_, at) => at % 2 === 0).map((point) => camera.toPixel(point)));
+  const smooth = { ...scene, limits: { ...scene.limits, step: null } };
+  const isOpen = (point, at) => at % 2 === 0 && !brokenLimit(smooth, weightsAt(scene, point));
+  const pixels = rings.flatMap((ring) => ring.filter(isOpen).map((point) => camera.toPixel(point)));
   return pixels.sort((a, b) => apart(a, wanted) - apart(b, wanted));
 }
 
 export function contours({ scene, state, camera, field, theme }, labels) {
   const colour = scene.colours.distance;
   const drawn = field.distanceContours(state.lead).map(({ level, rings }) => {
-    labels.on(placesOn(rings, camera, [0.62, 0.42]), `${scene.symbol} = ${roundPercent(level)}`, {
+    labels.on(placesOn(scene, rings, camera, [0.62, 0.42]), `${scene.symbol} = ${roundPercent(level)}`, {
       size: 11,
       colour: theme.rose,
     });
@@ -35,7 +37,12 @@ export function contours({ scene, state, camera, field, theme }, labels) {
 export function bands({ scene, state, camera, field, theme }, labels) {
   const drawn = field.bands(state.lead).map(({ level, rings }) => {
     const words = `${roundPercent(level)} wrong side`;
-    labels.on(placesOn(rings, camera, [0.4, 0.6]), words, { size: 11, weight: 600, colour: theme.amber, room: 4 });
+    labels.on(placesOn(scene, rings, camera, [0.4, 0.6]), words, {
+      size: 11,
+      weight: 600,
+      colour: theme.amber,
+      room: 4,
+    });
     return shape(camera.path(rings), { fill: scene.colours.almost, fillOpacity: 0.26, stroke: scene.colours.almost });
   });
   return drawn.join("");
@@ -43,8 +50,8 @@ export function bands({ scene, state, camera, field, theme }, labels) {
 
 export function regions({ scene, state, camera, field, exact, shows }) {
   const { portfolio, second } = scene.colours;
-  const outer = exact ? [scene.second] : field.region(state.lead, 2);
-  const inner = exact && scene.complete ? scene.pieces.flat() : field.region(state.lead, 1);
+  const outer = exact ? [scene.second] : field.region(state.lead, true);
+  const inner = exact && scene.complete ? scene.pieces.flat() : field.region(state.lead, false);
   return (
     (shows("second")
       ? shape(camera.path(outer), { fill: second, fillOpacity: 0.28, stroke: second, strokeWidth: 1.5 })
@@ -57,6 +64,17 @@ export function regions({ scene, state, camera, field, exact, shows }) {
       strokeWidth: 1.2,
     })
   );
+}
+
+/** Colour is kept for what the limits allow. */
+export function onlyAllowed({ scene: { allowed }, camera }, id, markup) {
+  if (!allowed.limited) return markup;
+  const open = shape(camera.path(allowed.rings), { fill: "#fff", stroke: "#fff", strokeWidth: 2 });
+  const lines = shape(camera.path(allowed.lines), { stroke: "#fff", strokeWidth: 11, strokeLinecap: "round" });
+  const { x, y, width, height } = camera.box;
+  const box = `x="${x}" y="${y}" width="${width}" height="${height}"`;
+  const mask = `<mask id="${id}" maskUnits="userSpaceOnUse" ${box}>${open}${lines}</mask>`;
+  return mask + tag("g", { mask: `url(#${id})` }, markup);
 }
 
 export function limits({ scene, camera, theme, lattice }) {

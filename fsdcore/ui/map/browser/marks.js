@@ -1,11 +1,11 @@
 // What stands on the plane: corners, landmarks, the path, and the close-up of a tiny region.
 
 import { apart, between, Camera, viewAround } from "./camera.js";
-import { limits, regions } from "./layers.js";
+import { limits, onlyAllowed, regions } from "./layers.js";
 import { TRIANGLE } from "./snapping.js";
 import { arrow, dot, shape, star, tag, text } from "./svg.js";
 
-const TINY = 22; // Pixels across.
+const TINY = 50; // Pixels across.
 const OUTWARDS = [
   [1, 1],
   [1, -1],
@@ -44,8 +44,7 @@ export function landmarks(map, labels) {
 /** Rings around the pieces that are too small to see. If all are, a close-up too. */
 export function specks(map, labels) {
   const { scene, camera, theme } = map;
-  const pieces =
-    scene.order === 2 ? [scene.second].filter((ring) => ring.length) : scene.pieces.map(([outline]) => outline);
+  const pieces = scene.convex ? [scene.second].filter((ring) => ring.length) : scene.pieces.map(([outline]) => outline);
   map.inset = null;
   if (!map.exact || !pieces.length) return "";
   const whole = viewAround(pieces.flat(), 0.5);
@@ -68,7 +67,8 @@ export function specks(map, labels) {
   }
   if (!camera.shows(whole)) return "";
   if (whole[2] <= 5e-6) return ring(whole, 17); // A single point looks the same from any distance.
-  const size = Math.min(170, 0.36 * camera.box.width);
+  const reach = Math.max(17, 0.75 * across(whole));
+  const size = Math.min(190, 0.36 * camera.box.width);
   const [x, y] = camera.toPixel(whole);
   const onLeft = x > camera.box.x + camera.box.width - size - 28 && y < camera.box.y + size + 62;
   const box = {
@@ -81,14 +81,14 @@ export function specks(map, labels) {
   map.inset = near.camera;
   labels.reserve(near.camera.middle, size + 6);
   const inside =
-    regions(near) +
+    onlyAllowed(near, "fsd-near", regions(near)) +
     limits(near) +
     map.marks.map(({ kind, point }) => symbol(map, kind, near.camera.toPixel(point))).join("");
   const [from, to] = [camera.toPixel(whole), near.camera.within(camera.toPixel(whole))];
   const words = `Close-up, ×${Number((near.camera.scale / camera.scale).toPrecision(2)).toLocaleString("en")}`;
   return (
-    ring(whole, 17) +
-    shape(`M${between(from, to, 17 / (apart(from, to) || 1))}L${to}`, {
+    ring(whole, reach) +
+    shape(`M${between(from, to, reach / (apart(from, to) || 1))}L${to}`, {
       stroke: scene.colours.portfolio,
       strokeDasharray: "2 3",
     }) +

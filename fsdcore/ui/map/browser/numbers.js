@@ -1,4 +1,6 @@
-// The mathematics of one point, as in dominance.py and check.py. A point is [w1, w2].
+// The mathematics of one point, as in check.py. A point is [w1, w2].
+
+import { ORDERS } from "./orders.js";
 
 export const TOLERANCE = 1e-10;
 
@@ -11,27 +13,12 @@ export function sortedReturns(scene, [x, y], into = new Float64Array(scene.bench
   return into.sort();
 }
 
-/** The smallest lead of each order, from the gaps at every rank. */
-export function margins(gaps) {
-  let [first, second, sum] = [Infinity, Infinity, 0];
-  for (let k = 0; k < gaps.length; k++) {
-    sum += gaps[k];
-    if (gaps[k] < first) first = gaps[k];
-    if (sum < second * (k + 1)) second = sum / (k + 1);
-  }
-  return [first, second];
-}
+/** The smallest lead at first order, and at the scene's convex order, from the gaps at every rank. */
+export const margins = ({ relaxed, benchmark }, gaps) =>
+  [1, relaxed].map((order) => ORDERS[order].margin(gaps, benchmark));
 
-/** The paper's g or h, against the benchmark plus the lead. */
-export function distance(gaps, lead, order) {
-  let [sum, deepest] = [0, 0];
-  for (let k = 0; k < gaps.length; k++) {
-    const shortfall = lead - gaps[k];
-    if (order === 2 || shortfall > 0) sum += shortfall;
-    if (sum > deepest) deepest = sum;
-  }
-  return deepest / gaps.length;
-}
+/** From dominating the benchmark plus the lead: the paper's g or h. */
+export const distance = ({ order, benchmark }, gaps, lead) => ORDERS[order].distance(gaps, lead, benchmark);
 
 /** A tolerance does not lower the bar. */
 export function wrongShare(gaps, lead) {
@@ -53,8 +40,9 @@ export function measure(scene, point, lead) {
     sorted,
     gaps,
     mean: mean(sorted),
-    margins: margins(gaps),
-    distance: distance(gaps, lead, scene.order),
+    leads: ORDERS[scene.order].leads(gaps, scene.benchmark),
+    margin: ORDERS[scene.order].margin(gaps, scene.benchmark),
+    distance: distance(scene, gaps, lead),
     share: wrongShare(gaps, lead),
   };
 }

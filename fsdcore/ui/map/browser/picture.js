@@ -2,7 +2,7 @@
 
 import { roundPercent, ticks } from "./format.js";
 import { fitted, Labels, textWidth } from "./labels.js";
-import { bands, contours, equalReturns, limits, regions } from "./layers.js";
+import { bands, contours, equalReturns, limits, onlyAllowed, regions } from "./layers.js";
 import { landmarks, route, specks } from "./marks.js";
 import { tag, text } from "./svg.js";
 
@@ -44,7 +44,15 @@ export function picture(map) {
   const ground = shows("distance") ? contours(map, labels) : "";
   return (
     tag("clipPath", { id: "fsd-plot" }, tag("rect", { ...box, rx: 6 })) +
-    clipped(ground + almost + regions(map) + limits(map) + returns + path + marks + closeUp + labels.markup) +
+    clipped(
+      onlyAllowed(map, "fsd-allowed", ground + almost + regions(map)) +
+        limits(map) +
+        returns +
+        path +
+        marks +
+        closeUp +
+        labels.markup,
+    ) +
     tag("rect", { ...box, rx: 6, fill: "none", stroke: scene.colours.neutral, strokeOpacity: 0.5 }) +
     axes(map)
   );

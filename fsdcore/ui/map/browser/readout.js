@@ -5,16 +5,16 @@ import { brokenLimit, mean, sharesAt, TOLERANCE, weightsAt } from "./numbers.js"
 
 /** Green only where the mix dominates the benchmark itself, has the required lead and keeps the limits. */
 export function verdictAt(scene, point, measured, lead) {
-  const { rival, everyone, period, order } = scene;
-  const margin = measured.margins[order - 1];
+  const { rival, everyone, period } = scene;
+  const { margin } = measured;
   const broken = brokenLimit(scene, weightsAt(scene, point));
   const dominates = margin >= -TOLERANCE;
   const ties = measured.gaps.every((gap) => Math.abs(gap) <= scene.tie);
   const behind = measured.gaps.reduce((count, gap) => count + (gap < -TOLERANCE), 0);
-  const miss =
-    order === 1
-      ? `is behind at ${behind.toLocaleString("en")} of ${measured.gaps.length.toLocaleString("en")} ranks, by up to ${percent(-margin)}`
-      : `is behind by up to ${percent(-margin)} on the average of its worst ${period}s`;
+  const periods = `${behind.toLocaleString("en")} of its ${measured.gaps.length.toLocaleString("en")} sorted ${period}s`;
+  const miss = scene.convex
+    ? `falls short by up to ${percent(-margin)}`
+    : `is behind on ${periods}, by up to ${percent(-margin)}`;
   if (broken)
     return [
       "neutral",
@@ -50,10 +50,10 @@ export function showReadout({ scene, state, part, camera }, { point, title }, me
     "return-name": `Return a ${unit}`,
     return: yearly(measured.mean),
     rival: `${scene.rivalTitle}: ${yearly(mean(scene.benchmark))}`,
-    "distance-name": `Distance (${scene.symbol})`,
     distance: percent(measured.distance),
     share: sharePercent(measured.share),
   };
+  part("share").parentElement.hidden = scene.convex; // It is a measure of first order.
   for (const [name, words] of Object.entries(texts)) write(part(name), words);
   const decimals = clamp(Math.ceil(Math.log10(camera.scale / 100)), 1, 7);
   sharesAt(point).forEach((share, at) => {

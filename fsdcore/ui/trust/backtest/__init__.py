@@ -1,1 +1,1 @@
-"""The Backtest page."""
+"""Backtests, as evidence on the Trust page."""

@@ -1,4 +1,6 @@
-"""Try it yourself: round or edit the weights, and check again."""
+"""Edit the weights by hand. They stay a draft, which no other page shows, until "Use this mix"."""
+
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -8,44 +10,51 @@ from fsdcore.analysis import trial
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.present.find.cards import rank_gap_card
+from fsdcore.present.buy.edits import draft_table, draft_verdict
+from fsdcore.present.find.cards import cdf_card
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.trials import trial_table, trial_verdict
 from fsdcore.studies.buy.rounding import rounded
-from fsdcore.ui.buy.downloads import csv_button
+from fsdcore.ui.buy.links import open_topic
 from fsdcore.ui.buy.offers import buyable_button
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.cells import NAME_WIDTH, Cells, edit_cells
+from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.visit import Visit
 
-_WAYS = {"round": "Round", "edit": "Edit"}
+_WAYS = {"edit": "Type them", "round": "Round them"}
 _STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
 _MOST_PERCENT = 1e6
 
 
-def trial_panel(visit: Visit, answer: Answer, exact: Comparison) -> None:
-    form = Form("trial", answer.question, way="round", step=trial.USUAL_STEP)
-    if form["edited_for"] != (own := trial.owner_of(exact.weights)):
-        form.update({"edited_for": own, "weight_edits": None})
+def editor(visit: Visit, answer: Answer, exact: Comparison) -> None:
+    form = Form("trial", answer.question, way="edit", step=trial.USUAL_STEP)
     left, right = st.columns([2, 3], gap="medium")
     with left:
-        way = form.choose("Change the weights", "way", _WAYS)
-        version = (_round if way == "round" else _edit)(form, answer, exact)
-        csv_button("Download these weights", trial_table(version, exact), f"weights-{version.name.lower()}")
+        way = form.choose("Change the weights", "way", _WAYS, label_visibility="collapsed")
+        draft = (_round if way == "round" else _edit)(form, answer, exact)
+    usable = trial.by_hand(answer, draft.weights)
+
+    def take() -> None:
+        if usable is not None:
+            visit.take(replace(usable, question=visit.question))
+            open_topic(visit.question, "trades")
+
     with right:
-        messages.show_verdict(trial_verdict(version, exact), stale=bool(visit.changes_since_run()))
-        with st.container():
-            if way == "round" and exact.dominates and not version.dominates:
+        messages.show_verdict(draft_verdict(draft, exact, usable))
+        with st.container(horizontal=True):
+            st.button("Use this mix", type="primary", disabled=usable is None, on_click=take)
+            csv_button("Download these weights", draft_table(draft, exact), f"weights-{draft.name.lower()}")
+            if usable is None and (draft.weights != exact.weights).any():
                 buyable_button(visit, answer)
-        if version.weights.sum() <= 1 + TOLERANCE:
-            cards.show_figure(rank_gap_card(version), "trial", view=version.weights.tobytes().hex()[:4_000])
+        if draft.weights.sum() <= 1 + TOLERANCE:
+            cards.show_figure(cdf_card(draft, height=380), "draft", view=hash(draft.weights.tobytes()))
 
 
 def _round(form: Form, answer: Answer, exact: Comparison) -> Comparison:
     step = form.choose("To the nearest", "step", _STEPS, help="The rounded weights still add up to 100%.")
     version = Comparison(exact.problem, rounded(exact.weights, step), "Rounded")
-    table = trial_table(version, exact).rename(index=answer.question.data.label)
+    table = draft_table(version, exact).rename(index=answer.question.dataset.label)
     formats = {
         name: st.column_config.NumberColumn(format=f"%.{digits}f")
         for name, digits in zip(table.columns, (4, 2), strict=True)
@@ -55,8 +64,11 @@ def _round(form: Form, answer: Answer, exact: Comparison) -> Comparison:
 
 
 def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
+    own = trial.owner_of(exact.weights)
+
     def keep(typed: Cells) -> None:
-        form["weight_edits"] = (form["weight_edits"] or {}) | typed
+        kept = form["weight_edits"] if form["edited_for"] == own else None
+        form.update({"edited_for": own, "weight_edits": (kept or {}) | typed})
 
     assets = exact.problem.returns.columns
     edited = trial.edited(exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")})
@@ -64,7 +76,11 @@ def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
     table = pd.DataFrame({trial.WEIGHT: 100 * weights}, assets).iloc[np.argsort(-exact.weights, kind="stable")]
     column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
     edit_cells(
-        form.key("weight_edits"), table.rename_axis("Asset"), {trial.WEIGHT: column}, keep, answer.question.data.label
+        form.key("weight_edits"),
+        table.rename_axis("Asset"),
+        {trial.WEIGHT: column},
+        keep,
+        answer.question.dataset.label,
     )
     with st.container(horizontal=True):
         total = weights.sum()
@@ -73,5 +89,5 @@ def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
         }
         off = total > 1e-3 and abs(total - 1) > TOLERANCE
         st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))
-        st.button("Undo my edits", disabled=edited is None, on_click=form.update, args=({"weight_edits": None},))
+        st.button("Clear my edits", disabled=edited is None, on_click=form.update, args=({"weight_edits": None},))
     return Comparison(exact.problem, weights, "Edited")

@@ -1,4 +1,4 @@
-"""The Backtest page, and its settings."""
+"""A backtest with the user's own settings."""
 
 from functools import partial
 
@@ -7,8 +7,8 @@ import streamlit as st
 from fsdcore.analysis.question import SEARCH, WINDOW, Part, Question
 from fsdcore.data.selection import period_at, start_of_last
 from fsdcore.errors import InputError
-from fsdcore.present.question.phrases import dates
 from fsdcore.present.text import markdown
+from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as words
 from fsdcore.present.trust.backtest.figures import growth_card, plan_card
 from fsdcore.solvers.options import EFFORT_NAMES
@@ -23,7 +23,7 @@ from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
 from fsdcore.ui.frame.visit import Visit
 from fsdcore.ui.question.checks import show_warnings
 from fsdcore.ui.question.strip import fault_of
-from fsdcore.ui.trust.backtest.results import results
+from fsdcore.ui.trust.backtest.results import evidence
 
 DEFAULT_WINDOWS = 20
 _FALLBACKS = {"closest": "The closest", "previous": "The previous", "benchmark": "The benchmark"}
@@ -46,7 +46,6 @@ def _asked(question: Question) -> tuple[Question, Plan]:
 
 def plan_widgets(question: Question) -> None:
     form, period = backtest_form(question), question.period
-    st.markdown("A backtest asks the question above again and again, moving its window through these dates.")
     with st.container(horizontal=True, wrap=False):
         for name, label in (("first", "Backtest from"), ("last", "Backtest to")):
             edge_input(label, question.data, form[name], **form.bind(name))
@@ -67,31 +66,24 @@ def plan_widgets(question: Question) -> None:
         )
 
 
-def backtest_page(visit: Visit) -> None:
-    """Once there is a backtest, it comes first, and its settings follow."""
+def own_backtest(visit: Visit) -> None:
     timeline, error, changes = _state(visit)
+    st.caption("Its settings are yours, so it does not change the word above. Trying many can find one that flatters.")
+    plan, settings = st.columns([3, 2], gap="medium")
+    with settings:
+        plan_widgets(visit.question)
+    with plan:
+        _plan_panel(visit, timeline, error)
     job = visit.backtest
-    with st.container(key="outdated"):
+    with st.container():
         if job is not None:
-            messages.mark_changes("backtest", job.question, changes)
-    with st.container(key="answer"):
-        outcome_of(
-            job, "windows", lambda ready: cards.show_figure(growth_card(ready, ()), "partial", view=len(ready.fits))
-        )
-        walk = visit.backtest_answer
-        is_current = walk is not None and not changes and timeline is not None
-        top, below = st.container(), st.container()
-    if walk is not None:
-        with below:
-            results(visit, walk, stale=not is_current)
-    # Folded under a label that says them all, so that the conclusion is in view.
-    place = top.expander(_in_short(visit.question), key="backtest_plan") if walk is not None else top.container()
-    with place:
-        plan, settings = st.columns([3, 2], gap="medium")
-        with settings, st.container(border=walk is None):
-            plan_widgets(visit.question)
-        with plan:
-            _plan_panel(visit, timeline, error)
+            messages.mark_changes("backtest below", job.question, changes)
+        outcome_of(job, "windows", lambda ready: cards.show_figure(growth_card(ready, ()), "partial", len(ready.fits)))
+    if (walk := visit.backtest_answer) is not None:
+        with st.container(key="stale_backtest" if changes else "backtest"):
+            cards.show_finding(conclusion.finding(walk.backtest))
+            messages.show_figures(conclusion.key_figures(walk.backtest))
+            evidence(walk, "backtest")
 
 
 def _state(visit: Visit) -> tuple[Timeline | None, InputError | None, list[str]]:
@@ -109,12 +101,6 @@ def _state(visit: Visit) -> tuple[Timeline | None, InputError | None, list[str]]
         return None, None if is_in_strip else error, changes
 
 
-def _in_short(question: Question) -> str:
-    form = backtest_form(question)
-    lengths = f"choosing from {form['window']:,} {question.period}s and holding for {form['every']:,}"
-    return f"Change or rerun it. Its own dates: {dates(form['first'], form['last'])}, {lengths}, {_rules(form)}"
-
-
 def _rules(form: Form) -> str:
     rules = f"{form['cost'] / 100:g}% a trade, {FALLBACKS[form['fallback']]} if none passes, {form['effort']} search"
     return rules + ", a growing window" * form["expanding"] + ", short gaps bridged" * form["bridge"]
@@ -125,7 +111,7 @@ def _plan_panel(visit: Visit, timeline: Timeline | None, error: InputError | Non
         if error is not None:
             messages.show_error(error)
         if timeline is not None:
-            st.subheader(markdown(words.plan_sentence(timeline)), anchor=False)
+            st.markdown(f"**{markdown(words.plan_sentence(timeline))}**")
             show_warnings(_asked(visit.question)[0].warnings)
             _offer_bridge(backtest_form(visit.question), timeline)
     study_buttons("Run the backtest", visit.backtest, partial(_start, visit), possible=timeline is not None)

@@ -26,7 +26,7 @@ def fragility(comparison: Comparison) -> tuple[str, str]:
 
 def trade_off_card(points: Sequence[Point], comparison: Comparison) -> style.Card:
     margins, period = [point.margin for point in points], comparison.period
-    own = [comparison.leads(comparison.problem.order).min()], [comparison.portfolio.mean()]
+    own = [comparison.leads(comparison.order).min()], [comparison.portfolio.mean()]
     traces = [
         style.line(
             margins, [point.expected_return for point in points], "Best found", style.PORTFOLIO, mode="lines+markers"

@@ -5,6 +5,7 @@ import pandas as pd
 from fsdcore.analysis.question import Question
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import InputError, period_label
+from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import percent
 
 PRICE, WEIGHT = "Price", "Weight, %"
@@ -26,11 +27,22 @@ def _prices(question: Question) -> dict[str, float]:
         return mine.prices
 
 
+def currency_of(question: Question) -> str | None:
+    try:
+        return question.my_portfolio.currency_in(question.data)
+    except InputError:
+        return None
+
+
+def price_heading(question: Question) -> str:
+    return in_currency(PRICE, currency_of(question))
+
+
 def portfolio_table(question: Question) -> pd.DataFrame:
     mine = question.my_portfolio
-    columns = {SIZES[mine.unit]: mine.sizes}
+    columns = {in_currency(SIZES[mine.unit], currency_of(question) if mine.unit is Unit.AMOUNT else None): mine.sizes}
     if mine.unit is Unit.SHARES:
-        columns[PRICE] = _prices(question)
+        columns[price_heading(question)] = _prices(question)
     columns.setdefault(WEIGHT, {name: 100 * weight for name, weight in _weights(question).items()})
     return pd.DataFrame(columns, pd.Index(list(mine.sizes), name="Asset"), dtype=float)
 

@@ -1,0 +1,42 @@
+"""What becomes of an answer when its weights are changed by hand."""
+
+import pandas as pd
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.check import TOLERANCE
+from fsdcore.limits.broken import broken_limits
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.near_miss import in_periods
+from fsdcore.present.find.sentences import rival_phrase
+from fsdcore.present.find.yearly import year_of
+from fsdcore.present.text import percent, percents_apart
+from fsdcore.present.verdict import Verdict
+
+_TOPIC = "Your draft"
+
+
+def draft_verdict(draft: Comparison, exact: Comparison, usable: Answer | None) -> Verdict:
+    problem, total = draft.problem, float(draft.weights.sum())
+    if (draft.weights == exact.weights).all():
+        return Verdict("These are the answer's weights.", ["Change any, and they are checked again."])
+    if abs(total - 1) > TOLERANCE:
+        return Verdict(f"The weights add up to {percent(total, digits=4)}.", ["Scale them to 100%."], topic=_TOPIC)
+    whom, (periods, unit) = f"{rival_phrase(problem)} for {draft.order.audience}", year_of(problem.returns.index)
+    earned, before = percents_apart(periods * draft.portfolio.mean(), periods * exact.portfolio.mean())
+    passes, broken = draft.order.dominates(draft.portfolio, draft.bar, TOLERANCE), broken_limits(problem, draft.weights)
+    if draft.ties:
+        headline = f"It only ties with {rival_phrase(problem)}."
+    elif passes:
+        headline = f"It dominates {whom}{', but breaks your limits' * bool(broken)}."
+    else:
+        headline = f"It {'no longer dominates' if exact.dominates else 'does not dominate'} {whom}."
+    details = ["" if passes else in_periods(draft), f"It earned {earned} a {unit}, against {before} for the answer."]
+    refusal = "To be used, it must keep the limits and come at least to Almost." * (usable is None and not draft.ties)
+    return Verdict(headline, [" ".join(filter(None, [*details, *broken])), refusal], topic=_TOPIC)
+
+
+def draft_table(draft: Comparison, exact: Comparison) -> pd.DataFrame:
+    """The holdings of either, largest first."""
+    columns = {"The answer, %": 100 * exact.weights, f"{draft.name}, %": 100 * draft.weights}
+    table = pd.DataFrame(columns, exact.problem.returns.columns).rename_axis("Asset")
+    return table[table.any(axis="columns")].sort_values("The answer, %", ascending=False, kind="stable")

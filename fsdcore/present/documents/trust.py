@@ -1,0 +1,84 @@
+"""The parts of a report that ask whether an answer would have lasted."""
+
+from typing import Any
+
+from fsdcore.analysis.answer import Answer, BacktestAnswer
+from fsdcore.errors import InputError
+from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.performance import sheet
+from fsdcore.present.question.settings import settings_of
+from fsdcore.present.track import Track
+from fsdcore.present.trust import afterwards, lasting, luck
+from fsdcore.present.trust.backtest import conclusion
+from fsdcore.present.trust.backtest import text as words
+from fsdcore.present.trust.backtest.figures import backtest_cards, growth_card
+from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS
+from fsdcore.studies.trust.lasting import Trust
+
+
+def trust_part(answer: Answer) -> dict[str, Any] | None:
+    trust, walk, period = answer.trust, answer.walk, answer.question.period
+    if trust is None or walk is None:
+        return None
+    return {
+        "verdict": lasting.did_it_last(answer, with_reason=True),
+        "card": lasting.lead_card(trust, walk, height=220),
+        "risk": lasting.risk_table(trust, walk, period),
+        "how": lasting.how_tested(trust, walk, period),
+    }
+
+
+def afterwards_part(answer: Answer, options: ReportOptions) -> dict[str, Any] | None:
+    if not answer.is_followed or (shown := Comparison.of(answer.result)) is None:
+        return None
+    try:
+        later = answer.afterwards(shown.weights)
+    except InputError as error:
+        return {"finding": str(error), "figures": None}
+    return {
+        "finding": afterwards.finding(later),
+        "notes": afterwards.notes(later),
+        "figures": afterwards.key_figures(later, Track.of(shown)),
+        "cards": afterwards.cards(later),
+        "sheet": sheet(afterwards.track_of(later), options.risk_free) if len(later.portfolio) > 1 else None,
+    }
+
+
+def luck_part(answer: Answer) -> dict[str, Any] | None:
+    found, problem = answer.luck, answer.result.problem
+    return {"finding": luck.finding(found, problem), "card": luck.histogram_card(found, problem)} if found else None
+
+
+def backtest_parts(answer: Answer | None, own: BacktestAnswer | None, options: ReportOptions) -> list[dict[str, Any]]:
+    """That of the test of trust, and the user's own."""
+    walks = {}
+    if answer is not None and answer.walk is not None and "backtest" in options.sections:
+        walks["The test of trust, in full"] = BacktestAnswer(answer.question, answer.walk)
+    if own is not None:
+        walks["The backtest" if answer is None else "A backtest with other settings"] = own
+    return [_backtest(title, walk, answer, options) for title, walk in walks.items()]
+
+
+def _backtest(title: str, walk: BacktestAnswer, answer: Answer | None, options: ReportOptions) -> dict[str, Any]:
+    backtest, track = walk.backtest, conclusion.track_of(walk.backtest)
+    own = settings_of(walk.question, backtest.timeline.plan)
+    main = {} if answer is None else settings_of(answer.question)
+    figures = backtest_cards(backtest, walk.question.dataset.title)
+    figures["growth"] = growth_card(backtest, (*MAIN_GOALS, EQUAL_WEIGHT))
+    return {
+        "title": title,
+        "plan": f"{words.plan_sentence(backtest.timeline)} {lasting.SURVIVORS}",
+        "finding": conclusion.finding(backtest),
+        "figures": conclusion.key_figures(backtest),
+        "picture": None if answer else lasting.lead_card(Trust.of(backtest, 0), backtest, height=280),
+        "notes": words.notes(backtest),
+        "cards": [figures[name] for name in ("leads", "growth", "cdf", "weights", "turnover") if name in figures],
+        "statistics": words.statistics_table(backtest, None, options.risk_free),
+        "statistics_caption": words.STATISTICS_CAPTION,
+        "sheet": sheet(track, options.risk_free) if len(track.ours) > 1 else None,
+        "tests": words.tests_table(backtest),
+        "tests_caption": words.TEST_CAPTION,
+        "windows": words.windows_table(backtest).set_index("Chosen on"),
+        "settings": {name: value for name, value in own.items() if main.get(name) != value},
+    }

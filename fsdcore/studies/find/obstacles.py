@@ -1,0 +1,43 @@
+"""One fact that rules every mix out: none earned enough, or none had a mild enough worst period."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fsdcore.check import TOLERANCE
+from fsdcore.problem import Problem
+from fsdcore.solvers.pipeline import solve
+from fsdcore.studies.convex import NOT_CONVEX
+
+_SECONDS = 1.0
+_known: WeakKeyDictionary[Problem, "Obstacle | None"] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True)
+class Obstacle:
+    figure: Literal["mean", "worst"]
+    most: float
+    """Proved: no mix within the limits has more."""
+    needed: float
+
+
+def obstacle_to(problem: Problem) -> Obstacle | None:
+    """Dominance of any order needs a mean and a worst period at least as high as the benchmark's."""
+    if problem not in _known:
+        _known[problem] = _obstacle(problem)
+    return _known[problem]
+
+
+def _obstacle(problem: Problem) -> Obstacle | None:
+    bar, size = problem.benchmark + max(problem.margin, 0), float(np.abs(problem.returns.to_numpy()).max())
+    # Against a constant, a mix's margin is its worst period, and a wide tolerance leaves only the limits.
+    relaxed = replace(problem, benchmark=0 * bar, order=2, risk_aversion=None, objective="max_return", **NOT_CONVEX)
+    relaxed = replace(relaxed, margin=-min(100 * size + 1, 1e5))
+    if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < bar.mean() - TOLERANCE:
+        binds = result.margin is None or result.margin < relaxed.margin / 2  # Only under endless short sales.
+        if not binds:
+            return Obstacle("mean", result.bound, float(bar.mean()))
+    mildest = solve(replace(relaxed, objective="max_margin"), time_limit=_SECONDS).bound
+    return None if mildest is None or mildest >= bar.min() - TOLERANCE else Obstacle("worst", mildest, float(bar.min()))

@@ -1,0 +1,61 @@
+"""What fewer holdings, or less trading, would cost."""
+
+from functools import partial
+
+import streamlit as st
+
+from fsdcore.analysis import buying
+from fsdcore.analysis.answer import Answer
+from fsdcore.present.buy import sweeps
+from fsdcore.present.text import capital, markdown
+from fsdcore.result import Result
+from fsdcore.studies.buy.sweeps import Swept, sweep
+from fsdcore.ui.buy.links import edit_my_portfolio
+from fsdcore.ui.frame.chart import chart
+from fsdcore.ui.frame.downloads import csv_button
+from fsdcore.ui.frame.jobs import StudyJob
+from fsdcore.ui.frame.points import inspect_and_take, looked_at
+from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
+from fsdcore.ui.frame.visit import Visit
+
+
+def curve(visit: Visit, answer: Answer, keyword: Swept) -> None:
+    question, job = visit.question, visit.sweeps.get(keyword)
+    st.subheader(sweeps.TITLES[keyword], anchor=False)
+    if keyword == "max_turnover" and not question.starts_from_mine:
+        st.button("Enter my portfolio first", on_click=edit_my_portfolio, args=(visit,))
+        return
+    job = job if job is not None and buying.same_but_for(keyword, job.question, question) else None
+
+    def start() -> None:
+        if (earlier := visit.sweeps.get(keyword)) is not None:
+            earlier.stop()
+        study = partial(sweep, question.problem(), keyword, answer.result.weights)
+        visit.sweeps[keyword] = StudyJob[list[Result]](question).start(study)
+
+    def draw(results: list[Result], points: dict[str, Answer] | None = None) -> None:
+        def nearest(across: float, _: float) -> None:
+            places = {name: sweeps.limit_of(point.result, keyword) for name, point in (points or {}).items()}
+            looked_at(keyword)(min(places, key=lambda name: abs(places[name] - across)))
+
+        card = sweeps.sweep_card(results, keyword, sweeps.own_place(answer.result, results[0].problem, keyword))
+        chart(card.figure, key=keyword, summary=card.title, view=len(results), on_click=nearest if points else None)
+        st.caption(markdown(card.how_to_read))
+
+    if job is None or job.running or job.result is None or job.done < job.total or job.failure:
+        study_buttons("Draw the curve", job, start)
+    if not (results := outcome_of(job, "searches", draw)):
+        return
+    points = {
+        capital(sweeps.limit_text(point.result, keyword)): point
+        for point in buying.swept_answers(keyword, question, results)
+        if point.result.weights is not None
+    }
+    st.markdown(markdown(sweeps.finding(results, keyword)))
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        draw(results, points)
+    with right:
+        if points:
+            inspect_and_take(visit, keyword, points)
+        csv_button("Download the curve", sweeps.sweep_table(results, keyword), keyword.removeprefix("max_"))

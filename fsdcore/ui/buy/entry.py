@@ -1,0 +1,104 @@
+"""Taking in my portfolio from a file or a paste, asking what is in doubt, and filling in the question from it."""
+
+from dataclasses import dataclass, replace
+
+import streamlit as st
+
+from fsdcore.analysis.buying import improving
+from fsdcore.analysis.question import Question
+from fsdcore.data.holdings.portfolio import MyPortfolio
+from fsdcore.data.holdings.reading import ReadHoldings, read_holdings
+from fsdcore.data.reading.files import File
+from fsdcore.errors import Ambiguity, InputError
+from fsdcore.present.text import capital, markdown
+from fsdcore.ui.buy.links import IMPROVING
+from fsdcore.ui.frame.visit import Visit
+
+_FILLED_IN = "The question above is now set to improve your portfolio. Adjust any part, then press Find."
+
+
+@dataclass
+class Entry:
+    """The last file or paste. It may hold account numbers, so it stays in this tab and is never saved."""
+
+    file: File | None = None
+    read: ReadHoldings | None = None
+    problem: InputError | None = None
+    drops: int = 0
+
+
+def current_entry() -> Entry:
+    return st.session_state.setdefault("portfolio_entry", Entry())
+
+
+def receive(visit: Visit, file: File, column: str | None = None) -> None:
+    """Where there is no answer to lose, an export is taken as a wish to improve it."""
+    entry, question = current_entry(), visit.question
+    entry.drops, entry.problem = entry.drops + 1, None
+    try:
+        entry.file, entry.read = file, read_holdings(file, question.data, column)
+    except InputError as error:
+        entry.problem = error.with_traceback(None)
+        return
+    mine, before = entry.read.portfolio, question.my_portfolio
+    typed = {name: price for name, price in before.prices.items() if name not in before.sizes}
+    if visit.current_answer is None and not before.sizes:
+        st.session_state[IMPROVING] = True
+    kept = typed if mine.currency == before.currency else {}
+    visit.ask(entered(question, replace(mine, prices=kept | mine.prices)))
+    fill_in_when_ready(visit)
+
+
+def entered(question: Question, mine: MyPortfolio) -> Question:
+    """A first portfolio is there to start from."""
+    is_first = not question.my_portfolio.sizes
+    return question.holding(mine).starting_from_mine(bool(mine.sizes) and (is_first or question.starts_from_mine))
+
+
+def fill_in_when_ready(visit: Visit) -> None:
+    """Not while the data lacks a holding: its prices may be yet to come."""
+    question = visit.question
+    if st.session_state.get(IMPROVING) and question.mine.sizes and not question.mine.missing_from(question.data):
+        fill_in(visit, quietly=True)
+
+
+def fill_in(visit: Visit, *, quietly: bool = False) -> None:
+    try:
+        made = improving(visit.question, visit.question.my_portfolio)
+    except InputError as error:
+        st.session_state[IMPROVING] = True
+        visit.notices = visit.notices if quietly and isinstance(error, Ambiguity) else [str(error)]
+        return
+    visit.ask(made.question)
+    visit.notices, st.session_state[IMPROVING] = [_FILLED_IN, *made.notes], False
+
+
+def ask_about(visit: Visit, doubt: Ambiguity) -> None:
+    """Of currencies."""
+
+    def answer(chosen: str) -> None:
+        question = visit.question
+        try:
+            visit.ask(question.holding(question.my_portfolio.answering(doubt.topic, chosen, question.data)))
+        except InputError as error:
+            visit.notices = [str(error)]
+        else:
+            fill_in_when_ready(visit)
+
+    def typed() -> None:
+        assets, equals, _ = next(iter(doubt.answers), "").rpartition("=")
+        if code := st.session_state["doubt"].strip():
+            answer(assets + equals + code)
+
+    st.warning(markdown(f"{doubt} Which is it?"), icon=":material/help:")
+    with st.container(horizontal=True, gap="xsmall"):
+        for chosen, meaning in doubt.answers.items():
+            st.button(markdown(capital(meaning)), on_click=answer, args=(chosen,), key=f"doubt-{chosen}")
+        st.text_input(
+            "Another currency",
+            placeholder="Or a code, such as CHF",
+            label_visibility="collapsed",
+            width=200,
+            key="doubt",
+            on_change=typed,
+        )

@@ -1,0 +1,65 @@
+"""The Buy page: the orders, and all that goes into them."""
+
+import streamlit as st
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.limits.terms import TERMS
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.ui.buy import curves, edits, orders, portfolio
+from fsdcore.ui.frame import messages
+from fsdcore.ui.frame.conclusion import finished_run, show_no_mix
+from fsdcore.ui.frame.form import Form
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.controls import Controls
+from fsdcore.ui.question.strip import fault_of
+
+_TOPICS = {
+    "trades": "Orders",
+    "mine": "My portfolio",
+    "edit": "Edit the weights",
+    "max_holdings": "Fewer holdings",
+    "max_turnover": "Less trading",
+}
+
+
+def buy_page(visit: Visit) -> None:
+    form = Form("buy", visit.question, topic="mine" if visit.run is None else "trades")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        topic = form.choose("Show", "topic", _TOPICS, label_visibility="collapsed")
+        if visit.question.starts_from_mine or visit.question.terms.max_turnover is not None:
+            _turnover_cap(Controls(visit))
+    if topic == "mine":
+        portfolio.editor(visit)
+    elif finished := finished_run(visit, "Orders follow from an answer."):
+        with messages.bad_input_shown():
+            _of_the_answer(visit, finished[1], topic)
+
+
+def _turnover_cap(controls: Controls) -> None:
+    st.space("stretch")
+    with st.container(horizontal=True, vertical_alignment="center", width="content", gap="xsmall", wrap=False):
+        st.markdown("Trade at most, %", width="content", help=TERMS["max_turnover"].help)
+        controls.percent(
+            "Trade at most, %",
+            "max_turnover",
+            controls.question.terms.max_turnover,
+            lambda now, share: now.asking(max_turnover=share),
+            step=5.0,
+            placeholder="No limit",
+            label_visibility="collapsed",
+            width=110,
+        )
+
+
+def _of_the_answer(visit: Visit, answer: Answer, topic: str) -> None:
+    shown = Comparison.of(answer.result)
+    if visit.changes_since_run() or fault_of(visit) is not None:
+        st.info("The question has changed. Press **Find the best portfolio** for its orders, or **Undo**.")
+    elif topic in ("max_holdings", "max_turnover"):
+        curves.curve(visit, answer, "max_holdings" if topic == "max_holdings" else "max_turnover")
+    elif shown is None:
+        show_no_mix(visit, answer, "order")
+    elif topic == "edit":
+        edits.editor(visit, answer, shown)
+    else:
+        orders.order_list(visit, answer, shown)

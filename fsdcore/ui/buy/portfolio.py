@@ -1,0 +1,196 @@
+"""The one editor of my portfolio: by file, paste or table."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fsdcore.analysis.buying import budget_of
+from fsdcore.analysis.question import Question
+from fsdcore.data.currencies import codes
+from fsdcore.data.holdings.cells import MAX_MEGABYTES
+from fsdcore.data.holdings.fetching import with_fetched
+from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.reading.files import File
+from fsdcore.errors import InputError, list_names
+from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
+from fsdcore.present.buy.tables import in_currency
+from fsdcore.present.text import count, markdown
+from fsdcore.ui.buy.entry import current_entry, entered, fill_in, fill_in_when_ready, receive
+from fsdcore.ui.buy.links import edit_my_portfolio
+from fsdcore.ui.data.uploads import prices_box
+from fsdcore.ui.frame import messages
+from fsdcore.ui.frame.cells import Cells, edit_cells
+from fsdcore.ui.frame.form import Form, choice, tied
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.controls import Controls, Edit
+
+_UNITS = {Unit.PERCENT: "Weights", Unit.AMOUNT: "Amounts", Unit.SHARES: "Shares"}
+_CODE = "Code in the data"
+
+
+def _on_mine(edit: Callable[[MyPortfolio, Any], MyPortfolio]) -> Edit:
+    return lambda question, typed: entered(question, edit(question.my_portfolio, typed))
+
+
+def editor(visit: Visit) -> None:
+    source, table = st.columns([2, 3], gap="medium")
+    with source, st.container(border=True):
+        prices_box(visit, partial(edit_my_portfolio, visit))
+        _source(visit)
+    with table:
+        _table(Controls(visit))
+        _offer_missing(visit)
+        if visit.question.my_portfolio.sizes:
+            _uses(Controls(visit))
+
+
+def _uses(controls: Controls) -> None:
+    question = controls.question
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if not (question.is_against_mine and question.starts_from_mine):
+            about = "Asks for a buyable mix that risk-averse investors would have preferred to it, trading at most 20%."
+            st.button("Improve my portfolio", type="primary", help=about, on_click=fill_in, args=(controls.visit,))
+        tie = controls.tie("starts", question.starts_from_mine, Question.starting_from_mine)
+        st.toggle("Orders start from it", help="Otherwise they start from cash.", **tie)
+
+
+def _convert(visit: Visit, unit: Unit) -> None:
+    question = visit.question
+    try:
+        worth = budget_of(question, {"budget": Form("buy", question)["budget"]})
+        visit.ask(question.holding(question.my_portfolio.in_unit(unit, question.data, worth)))
+    except InputError as error:
+        visit.notices = [f"{error} Your portfolio has not changed."]
+        return
+    if question.my_portfolio.worth(question.data) is None and any(question.my_portfolio.sizes.values()):
+        visit.notices = [f"The weights were converted for the budget of {worth}. Type over them as you need."]
+
+
+def _table(controls: Controls) -> None:
+    data, mine = controls.question.data, controls.question.my_portfolio
+    st.multiselect(
+        "What you hold",
+        list(dict.fromkeys([*data.columns, *mine.sizes])),
+        format_func=data.label,
+        placeholder="Choose your holdings, or type any code",
+        filter_mode="contains",
+        accept_new_options=True,
+        select_all=False,
+        wrap=True,
+        **controls.tie("holdings", list(mine.sizes), _on_mine(lambda now, names: now.holding(names).matched_to(data))),
+    )
+    currency = currency_of(controls.question)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        choice("Given as", _UNITS, **tied(controls.key("unit"), mine.unit, lambda unit: _convert(controls.visit, unit)))
+        if mine.unit is not Unit.PERCENT:
+            tie = controls.tie("cash", float(mine.cash), _on_mine(lambda now, cash: replace(now, cash=cash or 0.0)))
+            st.number_input(in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=150, **tie)
+        elif len(mine.sizes) > 1:
+            controls.button("Spread evenly", lambda now: now.holding(now.my_portfolio.even()))
+        if mine.sizes:
+            about = "What its amounts and prices are in. Changing it converts nothing."
+            tie = controls.tie("currency", currency, _on_mine(lambda now, code: replace(now, currency=code)))
+            options = list(dict.fromkeys(filter(None, [currency, *codes.names()])))
+            st.selectbox("Currency", options, index=None, placeholder="Not given", help=about, width=130, **tie)
+    if not mine.sizes:
+        return
+    table, price = portfolio_table(controls.question), price_heading(controls.question)
+    size = str(table.columns[0])
+
+    def edit(now: MyPortfolio, cells: Cells) -> MyPortfolio:
+        sizes = now.sizes | {name: row[size] or 0.0 for name, row in cells.items() if size in row}
+        priced = replace(now, sizes=sizes).priced({name: row[price] for name, row in cells.items() if price in row})
+        return priced.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
+
+    config = st.column_config
+    columns: dict[str, Any] = {
+        WEIGHT: config.NumberColumn(format="%.2f", disabled=True),
+        price: config.NumberColumn(format="%,.2f", min_value=1e-6, max_value=1e12),
+    }
+    columns[size] = config.NumberColumn(format="localized")
+    if mine.missing_from(data):
+        table[_CODE] = pd.array(
+            [name if name in data.returns.columns else None for name in table.index], dtype="string"
+        )
+        columns[_CODE] = config.SelectboxColumn(
+            options=data.columns,
+            format_func=lambda code: data.label(str(code)),
+            help="Choose one if a holding was not recognised.",
+        )
+
+    def apply(cells: Cells) -> None:
+        controls.applying(_on_mine(edit))(cells)
+        if any(_CODE in row for row in cells.values()):
+            fill_in_when_ready(controls.visit)
+
+    edit_cells(controls.key("my_portfolio"), table, columns, apply, data.label, most_rows=8)
+    st.caption(markdown(summary(controls.question)))
+
+
+def _source(visit: Visit) -> None:
+    entry, state = current_entry(), st.session_state
+    key = f"holdings_file-{entry.drops}"  # A new key empties the uploader.
+
+    def dropped() -> None:
+        if file := state[key]:
+            receive(visit, File(file.name, file.getvalue()))
+
+    def pasted() -> None:
+        receive(visit, File("The list", state["pasted_holdings"].encode(errors="replace")))
+
+    st.file_uploader(
+        "Your broker's export of positions, as it came", key=key, on_change=dropped, max_upload_size=MAX_MEGABYTES
+    )
+    with (
+        st.form("holdings_paste", border=False),
+        st.container(horizontal=True, vertical_alignment="bottom", wrap=False),
+    ):
+        st.text_area("Or paste a list", placeholder="AAPL 40%\nKO 35%", key="pasted_holdings", height=68)
+        st.form_submit_button("Read it", on_click=pasted)
+    if entry.problem:
+        messages.show_error(f"{entry.problem} Your portfolio has not changed.")
+    elif (
+        (read := entry.read)
+        and (file := entry.file)
+        and read.portfolio.sizes.keys() & visit.question.my_portfolio.sizes.keys()
+    ):
+        st.caption(markdown(" ".join([f"{count(len(read.portfolio.sizes), 'holding')} read.", *read.notes])))
+        if len(read.columns) > 1 and read.column in read.columns:
+            tie = tied("holdings_column", read.column, lambda column: receive(visit, file, column))
+            st.selectbox("Column with the sizes", read.columns, **tie)
+
+
+def _offer_missing(visit: Visit) -> None:
+    """To be the benchmark, it needs returns for all that it holds."""
+    question = visit.question
+    if not (missing := question.my_portfolio.missing_from(question.data)):
+        return
+
+    def leave_out() -> None:
+        visit.ask(visit.question.holding(visit.question.my_portfolio.without(missing)))
+        fill_in_when_ready(visit)
+
+    told = f"The data has no prices for {list_names(missing, 8)}. Load them, or pair each with a code in the table."
+    st.warning(markdown(told), icon=":material/warning:")
+    with st.container(horizontal=True):
+        label = markdown(f"Fetch {list_names(missing, 3)} from Yahoo")
+        fetch = question.data.dated and st.button(label, icon=":material/cloud_download:")
+        about = "It goes from your portfolio, and is not traded. The rest keep their proportions."
+        st.button(markdown(f"Leave out {list_names(missing, 3)}"), on_click=leave_out, help=about)
+    if fetch:
+        try:
+            with st.spinner("Fetching"):
+                data, failures = with_fetched(question.data, missing)
+        except InputError as error:
+            messages.show_error(f"{error} The data has not changed.")
+            return
+        visit.revise(data)
+        visit.ask(visit.question.choosing(assets=question.selection.assets))
+        visit.notices = []
+        fill_in_when_ready(visit)
+        visit.notices = [data.notes[-1], *failures, *visit.notices]
+        st.rerun()

@@ -1,0 +1,1 @@
+"""Compare: which beats which?"""

@@ -1,0 +1,66 @@
+"""The conclusion on a page, and what stands there while there is none."""
+
+from collections.abc import Callable
+
+import streamlit as st
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.present.conclusion import conclusion
+from fsdcore.present.trust.lasting import testing
+from fsdcore.present.verdict import Verdict
+from fsdcore.ui.frame import messages, pages
+from fsdcore.ui.frame.runs import Run
+from fsdcore.ui.frame.visit import Visit
+
+REFRESH_SECONDS = 0.6
+
+
+def show_conclusion(visit: Visit, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
+    """The last of the `rows` is the word of trust, and shows the test's progress until there is one."""
+    was_testing = run.is_testing
+
+    def draw() -> None:
+        if was_testing and not run.is_testing:
+            st.rerun()
+        assert run.answer is not None
+        verdicts = rows(run.answer)
+        if was_testing and run.trust is not None:
+            verdicts = [*verdicts[:-1], testing(run.trust.done, run.trust.total)]
+        messages.show_verdict(*verdicts, stale=bool(visit.changes_since_run()))
+
+    with st.container():
+        st.fragment(draw, run_every=REFRESH_SECONDS if was_testing else None)()
+        if run.trust is not None and run.trust.failure is not None:
+            messages.show_error(run.trust.failure)
+
+
+def finished_run(visit: Visit, needs: str) -> tuple[Run, Answer] | None:
+    """The last run and its answer. Without one, says why.
+
+    It does not call st.stop(), which keeps the state of widgets that the browser drops, so they would come back blank.
+    """
+    run = visit.run
+    if visit.running:
+        _until_done(visit)
+        pages.link("find", "Watch the search")
+    elif run is None:
+        st.info(f"{needs} Press **Find the best portfolio** first.", icon=":material/info:")
+    elif (answer := run.answer) is None:
+        messages.show_failure(run.job)
+    else:
+        return run, answer
+    return None
+
+
+@st.fragment(run_every=0.3)
+def _until_done(visit: Visit) -> None:
+    if visit.run is None or not visit.running:
+        st.rerun()
+    text = messages.waiting(visit.run.job) or "The search is running. This page follows when it ends."
+    st.info(text, icon=":material/hourglass_top:")
+
+
+def show_no_mix(visit: Visit, answer: Answer, lacking: str) -> None:
+    messages.show_verdict(conclusion(answer)[0], stale=bool(visit.changes_since_run()))
+    st.markdown(f"With no mix, there is nothing to {lacking}.")
+    pages.link("find", "See the mix for risk-averse investors" if answer.offered else "See what to try next")

@@ -1,0 +1,39 @@
+"""The mixes on a curve: each can be inspected, and then taken."""
+
+from collections.abc import Callable, Mapping
+
+import streamlit as st
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.present.find import yearly
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.tables import holdings_sentence
+from fsdcore.present.text import markdown
+from fsdcore.ui.frame import messages, pages
+from fsdcore.ui.frame.form import tied
+from fsdcore.ui.frame.visit import Visit
+
+
+def looked_at(key: str) -> Callable[[str | None], None]:
+    """What to call with the name of a point, to inspect it."""
+    return lambda name: st.session_state.update({f"looked_at-{key}": name})
+
+
+def inspect_and_take(visit: Visit, key: str, points: Mapping[str, Answer]) -> None:
+    """Looking at a point changes nothing. Only the button does."""
+    chosen = st.session_state.get(f"looked_at-{key}")
+    chosen = chosen if chosen in points else None
+    tie = tied(f"point-{key}", chosen, looked_at(key))
+    st.selectbox("Look at a mix", list(points), index=None, placeholder="Click a point, or choose one", **tie)
+    if chosen is None or (shown := Comparison.of((point := points[chosen]).result)) is None:
+        return
+    with st.container(key=f"inspected-{key}"):
+        messages.show_figures(yearly.key_figures(shown, point.question.dataset.title)[:3])
+    st.markdown(markdown(holdings_sentence(shown, point.question.dataset)))
+
+    def take() -> None:
+        visit.take(point)
+        pages.go_to("find")
+
+    in_use = visit.answer is not None and visit.answer.result is point.result
+    st.button("Use this mix", type="primary", disabled=in_use or visit.running, on_click=take, key=f"use-{key}")

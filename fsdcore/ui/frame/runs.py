@@ -1,0 +1,111 @@
+"""One search, and the studies of its answer."""
+
+import threading
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import mix_of
+from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.lasting import add_rivals, run_trust
+from fsdcore.studies.trust.luck import Luck
+from fsdcore.studies.trust.tradeoff import Point
+from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
+from fsdcore.workers.runner import Runner, Steps
+
+
+@dataclass(eq=False)
+class Run:
+    number: int
+    job: SolveJob
+    reopened: bool = False
+    by_hand: bool = False
+    undone: bool = False
+    trust: StudyJob[Backtest] | None = None
+    rivals: StudyJob[Backtest] | None = None
+    luck: StudyJob[Luck] | None = None
+    horizon: int | None = None
+    curve: StudyJob[list[Point]] | None = None
+    _lacks_history: bool = False
+    _latest: tuple[tuple[object, ...], Answer] | None = None
+    _lock: threading.Lock = field(default_factory=threading.Lock)
+
+    @classmethod
+    def of(cls, number: int, answer: Answer) -> Self:
+        """For an answer that is there already."""
+        question = answer.question
+        job = SolveJob(question, answer.result.problem, answer.result)
+        job.risk_averse = answer.risk_averse
+        return cls(
+            number,
+            job,
+            answer.reopened,
+            answer.by_hand,
+            trust=StudyJob(question, answer.walk) if answer.walk else None,
+            luck=StudyJob(question, answer.luck) if answer.luck else None,
+            horizon=answer.horizon,
+            curve=StudyJob(question, list(answer.curve)) if answer.curve else None,
+            _lacks_history=answer.tested and answer.walk is None,
+        )
+
+    @property
+    def studies(self) -> list[Job[Any]]:
+        return [job for job in (self.trust, self.rivals, self.luck, self.curve) if job is not None]
+
+    @property
+    def answer(self) -> Answer | None:
+        """The same object until a study ends, so that what was worked out from it is kept."""
+        job = self.job
+        if job.result is None:
+            return None
+        walks = (_finished(self.rivals), _finished(self.trust))
+        walk = next((one for one in walks if one is not None and one.complete), None)
+        luck, points = _finished(self.luck), _finished(self.curve)
+        parts = (walk, luck, points, self.horizon, self._lacks_history)
+        if self._latest is None or any(now is not then for now, then in zip(parts, self._latest[0], strict=True)):
+            studies: dict[str, Any] = {"tested": walk is not None or self._lacks_history, "walk": walk, "luck": luck}
+            more: dict[str, Any] = {"horizon": self.horizon, "risk_averse": job.risk_averse, "by_hand": self.by_hand}
+            self._latest = parts, Answer(job.question, job.result, points or (), self.reopened, **studies, **more)
+        return self._latest[1]
+
+    @property
+    def is_testing(self) -> bool:
+        return self.trust is not None and self.trust.running
+
+    def test_trust(self) -> None:
+        """Starts the test, or goes on with one that was cut short. Only a mix needs one."""
+        with self._lock:
+            answer, earlier = self.answer, self.trust
+            if answer is None or answer.tested or (earlier is not None and not earlier.was_cut_short):
+                return
+            if mix_of(answer.result) is None:
+                return
+            if (timeline := answer.question.trust_timeline()) is None:
+                self._lacks_history = True
+                return
+            job = StudyJob[Backtest](answer.question, earlier.result if earlier else None)
+
+            def study(runner: Runner) -> Steps[Backtest]:
+                return run_trust(timeline, answer.question.search, runner, job.result.fits if job.result else ())
+
+            self.trust = job.start(study, gives_way=True)
+
+    def add_rivals(self) -> None:
+        answer, earlier = self.answer, self.rivals
+        if answer is None or (walk := answer.walk) is None or walk.has_rivals:
+            return
+        if earlier is None or earlier.was_cut_short:
+            job = StudyJob[Backtest](answer.question)
+            search = answer.question.search
+            self.rivals = job.start(lambda runner: add_rivals(job.result or walk, search, runner), gives_way=True)
+
+    def tested_answer(self) -> Answer | None:
+        """For a document, which must not go out without its second word. It waits for the test."""
+        self.test_trust()
+        if self.trust is not None:
+            self.trust.wait(None)
+        return self.answer
+
+
+def _finished(job: StudyJob[Any] | None) -> Any:
+    return None if job is None or job.running else job.result

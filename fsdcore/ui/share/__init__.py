@@ -1,0 +1,1 @@
+"""Share: the report, the workbook and the saved analysis."""

@@ -1,0 +1,89 @@
+"""The one button for documents, in the header of every page."""
+
+from collections.abc import Callable
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from fsdcore.analysis.file import schema
+from fsdcore.analysis.file.writing import save
+from fsdcore.errors import list_names
+from fsdcore.present.documents.contents import saved_contents
+from fsdcore.present.documents.options import MAX_TITLE, SECTIONS
+from fsdcore.present.text import markdown
+from fsdcore.ui.frame.form import Form, tied
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.share.documents import Documents
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+
+def share_button(visit: Visit, page: str) -> None:
+    """Its widgets exist only while it is open. Ones that the browser has not drawn would come back blank."""
+    with st.popover("Share", icon=":material/ios_share:", key="sharing", on_change="rerun") as panel:
+        if panel.open:
+            with st.container(width=420, gap="small"):
+                _panel(visit, page)
+
+
+def _panel(visit: Visit, page: str) -> None:
+    owner = visit.answer or visit.backtest_answer
+    form = Form("report", owner.question if owner else visit.question, title="", author="", sections=[])
+    documents = Documents.of(visit, form)
+    with st.container(horizontal=True, wrap=False):
+        st.text_input("Title", max_chars=MAX_TITLE, live=True, **form.bind("title"))
+        st.text_input("Author", max_chars=MAX_TITLE, live=True, width=150, **form.bind("author"))
+    if page == "compare" and documents.can_compare:
+        _download("Download the comparison", documents.comparison, "comparison", ".html", "text/html", primary=True)
+    if owner is None or visit.running:
+        st.caption("The report and the workbook follow an answer. Press **Find the best portfolio** first.")
+    else:
+        _of_the_answer(visit, form, documents, leads=page != "compare")
+    _save(visit)
+
+
+def _of_the_answer(visit: Visit, form: Form, documents: Documents, *, leads: bool) -> None:
+    if changes := visit.changes_since_run():
+        st.caption(markdown(f"These are of the last answer. You have since changed {list_names(changes)}."))
+    about = "One file that opens anywhere, offline, and prints on A4 or saves as PDF."
+    _download("Download the report", documents.report, "report", ".html", "text/html", primary=leads, help=about)
+    with st.expander("Add an appendix", key="appendix", on_change="rerun") as appendix:
+        for name in documents.sections if appendix.open else ():
+
+            def tick(is_on: bool, name: str = name) -> None:
+                form["sections"] = [one for one in SECTIONS if (is_on if one == name else one in form["sections"])]
+
+            st.checkbox(SECTIONS[name], **tied(form.key(f"section-{name}"), name in form["sections"], tick))
+    if visit.answer is not None:
+        about = "A spreadsheet whose own formulas check the result. Change a weight in it and see."
+        _download("Download the workbook", documents.workbook, "check", ".xlsx", _XLSX, help=about)
+
+
+def _save(visit: Visit) -> None:
+    others = list_names(data.name for data in visit.analysis().other_data)
+    with_others = bool(others) and st.checkbox(markdown(f"Also save {others}, with its results"), key=f"also {others}")
+
+    def content() -> bytes:
+        analysis = visit.analysis()  # As it is at the click: a test may have ended since the page was drawn.
+        return save(analysis if with_others else analysis.without_other_data())
+
+    _download("Save the analysis", content, "analysis", schema.SUFFIX, "application/octet-stream")
+    held = saved_contents(visit.analysis() if with_others else visit.analysis().without_other_data())
+    st.caption(markdown(f"The saved file holds: {'; '.join(held)}. Open it on the Data page."))
+
+
+def _download(
+    label: str, content: Callable[[], bytes], name: str, suffix: str, mime: str, *, primary: bool = False, **more: Any
+) -> None:
+    st.download_button(
+        label,
+        content,
+        file_name=f"{name}-{date.today()}{suffix}",
+        mime=mime,
+        type="primary" if primary else "secondary",
+        icon=":material/download:",
+        width="stretch",
+        on_click="ignore",
+        **more,
+    )
