@@ -1,6 +1,6 @@
 """Find the highest-return portfolio that stochastically dominates a benchmark.
 
-The names in `__all__` are the public interface. Every submodule is internal.
+The names in `__all__` are the public interface. Submodules are internal, but for `fsdcore.plausibility.DataWarning`.
 """
 
 from importlib import import_module
@@ -8,19 +8,51 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fsdcore.errors import InputError
+    from fsdcore.library.backtesting import backtest
+    from fsdcore.library.judging import compare, judge
+    from fsdcore.library.loading import fetch, read, sample
+    from fsdcore.library.optimizer import DominanceOptimizer
+    from fsdcore.library.solving import solve
+    from fsdcore.plausibility import DataWarning
     from fsdcore.problem import Problem
     from fsdcore.result import Portfolio, Progress, Result, Status
-    from fsdcore.solvers.pipeline import solve
 
-__all__ = ["InputError", "Portfolio", "Problem", "Progress", "Result", "Status", "solve"]
-_HOMES = {"InputError": "errors", "Problem": "problem", "solve": "solvers.pipeline"}
+__all__ = [
+    "DataWarning",
+    "DominanceOptimizer",
+    "InputError",
+    "Portfolio",
+    "Problem",
+    "Progress",
+    "Result",
+    "Status",
+    "backtest",
+    "compare",
+    "fetch",
+    "judge",
+    "read",
+    "sample",
+    "solve",
+]
+_HOMES = {
+    "errors": ["InputError"],
+    "plausibility": ["DataWarning"],
+    "problem": ["Problem"],
+    "result": ["Portfolio", "Progress", "Result", "Status"],
+    "library.backtesting": ["backtest"],
+    "library.judging": ["compare", "judge"],
+    "library.loading": ["fetch", "read", "sample"],
+    "library.optimizer": ["DominanceOptimizer"],
+    "library.solving": ["solve"],
+}
 
 
 def __getattr__(name: str) -> object:
     """On first use, so that the command can listen for Ctrl-C before the slow imports."""
-    if name not in __all__:
-        raise AttributeError(f"module 'fsdcore' has no attribute {name!r}")
-    return getattr(import_module(f"fsdcore.{_HOMES.get(name, 'result')}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"fsdcore.{home}"), name)
+    raise AttributeError(f"module 'fsdcore' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

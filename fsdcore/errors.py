@@ -5,7 +5,16 @@ from datetime import date, datetime, time
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message is plain text that gives the cause and a remedy."""
+    """Input that cannot be used. The message is plain text that gives the cause and a remedy.
+
+    Example:
+        >>> from fsdcore import InputError, Problem
+        >>> try:
+        ...     Problem([[0.01], [0.02]], [0.0, 0.01])
+        ... except InputError as error:
+        ...     print(error)
+        A portfolio needs at least 2 assets, and this has 1. Add more assets.
+    """
 
 
 class Ambiguity(InputError):

@@ -17,7 +17,16 @@ _TOO_LARGE_OTHERWISE = 0.6
 
 
 class DataWarning(UserWarning):
-    """The returns look wrong. They are used as given."""
+    """Something was dropped, converted or guessed; or the returns look wrong, and are used as given.
+
+    Example:
+        >>> import warnings
+        >>> from fsdcore import DataWarning, compare
+        >>> with warnings.catch_warnings(action="error", category=DataWarning):
+        ...     compare({"A": [101, 103, 102], "B": [0.01, -0.02, 0.03]})
+        Traceback (most recent call last):
+        fsdcore.plausibility.DataWarning: The returns of A look like prices: ...
+    """
 
 
 def doubts(returns: pd.DataFrame) -> list[str]:

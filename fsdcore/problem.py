@@ -60,6 +60,12 @@ class Problem(_Arguments):
 
     Raises:
         InputError: With the cause and a remedy.
+
+    Example:
+        >>> from fsdcore import Problem, sample
+        >>> year = sample("us").tail(260)
+        >>> Problem(year.drop(columns="SP500"), year["SP500"], order=2, max_weight=0.25)
+        Problem(20 assets, 260 periods, order=2, objective='max_return')
     """
 
     returns: pd.DataFrame
@@ -116,7 +122,7 @@ def _aligned(returns: Any, benchmark: Any) -> tuple[pd.DataFrame, pd.Series]:
         repeated = table.columns[table.columns.duplicated()].unique()
         raise InputError(f"More than one asset is called {list_names(repeated)}. Rename or remove one.")
     if isinstance(returns, pd.DataFrame) and isinstance(benchmark, pd.Series):
-        _require_same_periods(table.index, series.index)
+        require_same_periods(table.index, series.index)
     if len(series) != len(table):
         raise InputError(
             f"The assets have {len(table)} periods and the benchmark has {len(series)}. Give both the same periods."
@@ -141,7 +147,7 @@ def _require_size(periods: int, assets: int) -> None:
         raise InputError(f"The limit is {MAX_PERIODS:,} periods, and this has {periods:,}. Choose a shorter window.")
 
 
-def _require_same_periods(of_assets: pd.Index, of_benchmark: pd.Index) -> None:
+def require_same_periods(of_assets: pd.Index, of_benchmark: pd.Index) -> None:
     if of_assets.equals(of_benchmark):
         return
     for has, lacks, mine, theirs in (

@@ -10,6 +10,15 @@ from fsdcore.problem import Problem
 
 
 class Status(StrEnum):
+    """How a search ended.
+
+    Example:
+        >>> from fsdcore import Problem, Status, sample, solve
+        >>> table = sample("table1")
+        >>> solve(Problem(table[["A", "B", "C"]], table["KOSPI"], margin=0.05)).status is Status.INFEASIBLE
+        True
+    """
+
     OPTIMAL = "optimal"
     """Dominates, and is proved within 1e-5 benchmark standard deviations of the best possible."""
     FEASIBLE = "feasible"
@@ -24,7 +33,15 @@ class Status(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """Weights within the limits, with their mean return and their smallest lead over the benchmark."""
+    """Weights within the limits, with their mean return and their smallest lead over the benchmark.
+
+    Example:
+        >>> from fsdcore import Problem, sample, solve
+        >>> table = sample("table1")
+        >>> closest = solve(Problem(table[["A", "B", "C"]], table["KOSPI"], margin=0.05)).closest
+        >>> round(closest.margin, 4)
+        0.0098
+    """
 
     weights: pd.Series
     expected_return: float
@@ -35,7 +52,16 @@ class Portfolio:
 
 @dataclass(frozen=True)
 class Progress:
-    """One moment of a run. Returns are means per period; None is "not known yet"."""
+    """One moment of a run. Returns are means per period; None is "not known yet".
+
+    Example:
+        >>> from fsdcore import Problem, sample, solve
+        >>> table = sample("table1")
+        >>> records = []
+        >>> result = solve(Problem(table[["A", "B", "C"]], table["KOSPI"]), on_progress=records.append)
+        >>> records[-1].stage, round(records[-1].best_return, 4)
+        ('done', 0.0169)
+    """
 
     seconds: float
     stage: str
@@ -54,7 +80,15 @@ class Progress:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Result:
-    """The answer to a problem. Every portfolio in it has been through the independent check."""
+    """The answer to a problem. Every portfolio in it has been through the independent check.
+
+    Example:
+        >>> from fsdcore import Problem, sample, solve
+        >>> table = sample("table1")
+        >>> result = solve(Problem(table[["A", "B", "C"]], table["KOSPI"]))
+        >>> result.status.value, round(result.expected_return, 4)
+        ('optimal', 0.0169)
+    """
 
     problem: Problem = field(repr=False)
     status: Status
@@ -65,7 +99,15 @@ class Result:
     value: float | None
     """The objective at `weights`."""
     margin: float | None
-    """The smallest lead of `weights` over the benchmark."""
+    """The smallest lead of `weights` over the benchmark.
+
+    Example:
+        >>> from fsdcore import Problem, sample, solve
+        >>> table = sample("table1")
+        >>> closest = solve(Problem(table[["A", "B", "C"]], table["KOSPI"], margin=0.05)).closest
+        >>> round(closest.margin, 4)
+        0.0098
+    """
     bound: float | None
     """A proved limit on the objective of any dominating portfolio: a floor for volatility, else a ceiling."""
     closest: Portfolio | None = field(repr=False)

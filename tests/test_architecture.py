@@ -27,7 +27,7 @@ def imports(path):
 
 def test_imports_point_one_way():
     for layer, above in FORBIDDEN.items():
-        banned = ("streamlit", *(f"fsdcore.{name}" for name in above))
+        banned = ("streamlit", "fsdcore.library", *(f"fsdcore.{name}" for name in above))
         for path in (ROOT / "fsdcore" / layer).rglob("*.py"):
             assert not [name for name in imports(path) if name.startswith(banned)], path
 
@@ -64,8 +64,10 @@ def test_no_code_compares_an_order_with_a_number():
 
 
 def test_importing_the_library_loads_no_heavy_package():
+    """Only the optimiser needs one, as it is a kind of skfolio's."""
     code = (
-        "from fsdcore import *; import sys; print(*{'streamlit', 'plotly', 'yfinance', 'skfolio'} & set(sys.modules))"
+        "import fsdcore, sys; [getattr(fsdcore, name) for name in fsdcore.__all__ if name != 'DominanceOptimizer'];"
+        "print(*{'streamlit', 'plotly', 'yfinance', 'skfolio'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip() == ""
 

@@ -40,8 +40,7 @@ def fetch(options: argparse.Namespace) -> None:
         tell(f"{count(len(matches), 'ticker')} found.")
         return
     outputs.require_writable([options.output])
-    end = _date(options.end) or date.today()
-    start = _date(options.start) or end - min(timedelta(1826), end - date.min)
+    start, end = dates_of(options.start, options.end)
     preset = PRESETS.get(options.preset)
     symbols = split_symbols([*(preset.symbols if preset else ()), *options.tickers])
     if options.currency is not None:
@@ -69,6 +68,12 @@ def fetch(options: argparse.Namespace) -> None:
     if options.currency:
         notes.append("The CSV does not record that its prices were converted. Do not convert them again.")
     tell(*remarks(notes, [*fetched.failures, *alerts.warnings(dataset)]))
+
+
+def dates_of(start: str | None, end: str | None) -> tuple[date, date]:
+    """By default, the five years up to today."""
+    last = _date(end) or date.today()
+    return _date(start) or last - min(timedelta(1826), last - date.min), last
 
 
 def _date(text: str | None) -> date | None:

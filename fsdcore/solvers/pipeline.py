@@ -98,21 +98,7 @@ def solve(
     max_iterations: int | None = None,
     start: Weights | None = None,
 ) -> Result:
-    """Find the best dominating portfolio, or say why there is none.
-
-    Args:
-        problem: The question.
-        method: "auto", or "paper" for the algorithm of Ryu (2009).
-        effort: "quick", "normal" or "thorough": an amount of work for "auto", not of time.
-        seed: Fixes the random search.
-        time_limit: An extra cap, in seconds.
-        on_progress: Called with each `Progress` record. Raising StopIteration stops the run.
-        max_iterations: For "paper"; 100,000 by default.
-        start: Weights by asset to start from, moved to the nearest within the limits. Equal weights by default.
-
-    Raises:
-        InputError: For an unusable option. Every outcome of the search itself is a `Result`.
-    """
+    """As `fsdcore.solve`, which describes the arguments."""
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem. Build one with Problem(returns, benchmark).")
     if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
