@@ -21,7 +21,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
     except Ambiguity as question:
-        tell(f"fsd: {sources.with_flags(question)}")
+        tell(f"fsd: {sources.with_flags(question, getattr(options, 'files', ()))}")
         return 2
     except InputError as error:
         tell(f"fsd: {error}")

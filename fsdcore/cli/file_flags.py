@@ -2,7 +2,9 @@
 
 import argparse
 import glob
+import os
 import re
+import shlex
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
@@ -53,6 +55,16 @@ def hints_for(paths: list[Path], options: argparse.Namespace) -> list[Hints]:
             for place in places:
                 hints[place] = _with(hints[place], topic, value)
     return hints
+
+
+def as_typed(topic: str, value: str) -> str:
+    """The flag with this value, as a shell must be given it."""
+    joint = "=" if value.startswith("-") else " "
+    if os.name != "nt" and re.search(r'["$`!\\]', value):
+        value = shlex.quote(value)
+    elif not re.fullmatch(r"[\w%.:+-]+", value):
+        value = '"' + value.replace('"', '""') + '"'
+    return _flag(topic) + joint + value
 
 
 def _flag(topic: str) -> str:

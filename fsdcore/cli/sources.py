@@ -2,6 +2,7 @@
 
 import argparse
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from fsdcore import InputError
 from fsdcore.analysis.cash import with_cash
 from fsdcore.cli.buying import without_holdings
 from fsdcore.cli.currencies import add_currency_options, in_one_currency
-from fsdcore.cli.file_flags import add_file_flags, expanded, hints_for
+from fsdcore.cli.file_flags import add_file_flags, as_typed, expanded, hints_for
 from fsdcore.cli.terminal import remarks, tell
 from fsdcore.data import alerts
 from fsdcore.data.assembly import resampled
@@ -54,13 +55,14 @@ def _read(options: argparse.Namespace) -> Dataset:
     return attach_all(replace(sample, notes=(sample.source, *sample.notes)), listings)
 
 
-def with_flags(question: Ambiguity) -> str:
-    flag = question.topic.replace("_", "-")
+def with_flags(question: Ambiguity, paths: Sequence[Path] = ()) -> str:
+    """Among several files, an answer is for the one that raised the question."""
+    scope = f"{question.file}:" if question.file and len(expanded(list(paths))) > 1 else ""
     answers = (
-        f"--{flag} " + (f'"{key}"' if " " in key else key) + ("" if key == text else f" for {text}")
+        as_typed(question.topic, scope + key) + ("" if key == text else f" for {text}")
         for key, text in question.answers.items()
     )
-    return f"{question} Use {', or '.join(answers)}."
+    return f"{question} Use {', or '.join(answers)}." + " Without the file's name, it holds for all." * bool(scope)
 
 
 def print_returns(options: argparse.Namespace) -> None:

@@ -108,7 +108,7 @@ def examine(file: File) -> Reading:
 
 def _read_content(file: File, notes: list[str]) -> Reading:
     if is_workbook(file.content):
-        return _read_book(open_workbook(file.content), file)
+        return _read_book(open_workbook(file.content, file.hints.encoding, notes), file)
     if is_parquet(file.content):
         grid = parquet_grid(file.content)
     elif is_markup(text := as_utf8(file.content, file.hints.encoding, notes)):

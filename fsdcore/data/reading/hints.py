@@ -36,6 +36,8 @@ class Hints:
     sheet: str | None = None
     column: str | None = None
     """Which of a stock's several columns to use."""
+    other_columns: tuple[str, ...] = ()
+    """Earlier answers, which still hold for the stocks that lack `column`."""
     headless: bool = False
     """The columns have no names, and go by their numbers."""
     rows: Mapping[int, Role] = field(default_factory=dict)
@@ -43,6 +45,11 @@ class Hints:
     columns: Mapping[int, Role] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
     """New names of assets, by the names that they would have had."""
+
+    @property
+    def wanted(self) -> tuple[str, ...]:
+        """The headings of the columns to use, the latest choice first."""
+        return () if self.column is None else (self.column, *self.other_columns)
 
     def flip(self) -> "Hints":
         return replace(self, rows=self.columns, columns=self.rows)
@@ -65,6 +72,8 @@ class Hints:
 
     def answering(self, topic: str, answer: Any) -> "Hints":
         """`topic` is that of an Ambiguity, or any other field's name."""
+        if topic == "column":
+            return replace(self, column=answer, other_columns=() if answer is None else self.wanted)
         return self.with_header(int(answer)) if topic == "header_row" else replace(self, **{topic: answer})
 
     def renaming(self, name: str, new: str) -> "Hints":

@@ -1,5 +1,7 @@
 """Puts each row of numbers at its date and, in a long table, under its asset."""
 
+from unicodedata import normalize
+
 import numpy as np
 import pandas as pd
 
@@ -42,7 +44,7 @@ def place_rows(
     return placed
 
 
-def find_owners(outline: Outline, key: int, header: Header) -> tuple[list[str], Places]:
+def find_owners(outline: Outline, key: int, header: Header, notes: list[str]) -> tuple[list[str], Places]:
     texts, codes = outline.grid.distinct(outline.body, key)
     positions, names = pd.factorize(
         np.array([vocabulary.clean(text).removesuffix(".0") for text in texts], dtype=object)
@@ -50,6 +52,11 @@ def find_owners(outline: Outline, key: int, header: Header) -> tuple[list[str], 
     if "" in texts:
         row = outline.body[np.argmax(codes == texts.index(""))]
         raise InputError(f"{outline.grid.cell(row, key, header.labels[key])}. Name the asset in every row.")
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), []).append(name)
+    for alike in [own for own in spellings.values() if len(own) > 1][:3]:
+        notes.append(f"{list_names(alike)} were read as different assets. If they are one, spell them alike.")
     return list(names), positions.astype(np.int32)[codes]
 
 

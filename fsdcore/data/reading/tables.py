@@ -19,11 +19,11 @@ from fsdcore.data.reading.layout.anchor import runs_across
 from fsdcore.data.reading.layout.header import Header, read_header
 from fsdcore.data.reading.layout.outline import Outline, describe_rows, find_outlines
 from fsdcore.data.reading.layout.periods import find_periods
-from fsdcore.data.reading.layout.yearly import unfolded
+from fsdcore.data.reading.layout.unfolding import find_fold, unfolded
 from fsdcore.data.reading.placing import find_owners, place_rows, without_blanks
 from fsdcore.data.reading.sketch import Findings
 from fsdcore.data.table import Table, Values
-from fsdcore.errors import InputError, list_names, list_periods
+from fsdcore.errors import Ambiguity, InputError, list_names, list_periods
 
 
 def read_tables(grid: Grid, origin: str, stock: str, hints: Hints, found: Findings) -> list[Table]:
@@ -32,9 +32,9 @@ def read_tables(grid: Grid, origin: str, stock: str, hints: Hints, found: Findin
     if skipped := [row for row in hints.rows_with(Role.IGNORED) if grid.filled[row].any()]:
         found.notes.append(f"Left out, as you asked: {describe_rows(grid, sorted(skipped))}.")
     told_otherwise = hints.rows_with(Role.NAMES, Role.PRICE, Role.RETURN) or hints.columns_with(Role.DATES)
-    if not told_otherwise and (monthly := unfolded(grid, hints, found)) is not None:
-        inner = Findings(found.notes)
-        tables = read_tables(monthly, origin, stock, _for_unfolded(hints, monthly), inner)
+    if not told_otherwise and (fold := find_fold(grid, f"{stock} {origin}", hints)) is not None:
+        column, inner = unfolded(fold, found), Findings(found.notes)
+        tables = read_tables(column, origin, fold.title or stock, _for_unfolded(hints, column), inner)
         role = Role.PRICE if tables[0].values is Values.PRICES else Role.RETURN
         found.columns = {column: role if own is Role.DATA else own for column, own in found.columns.items()}
         return tables
@@ -55,7 +55,7 @@ def _require_places(grid: Grid, hints: Hints) -> None:
 def _for_unfolded(hints: Hints, grid: Grid) -> Hints:
     """What was said of one month's column holds for all."""
     told = [hints.columns[column] for column in hints.columns_with(Role.PRICE, Role.RETURN)]
-    return replace(hints, rows={}, columns={len(grid.columns) - 1: role for role in told[-1:]})
+    return replace(hints, rows={}, columns={len(grid.columns) - 1: role for role in told[-1:]}, headless=False)
 
 
 def _side_by_side(outlines: list[Outline], origin: str, hints: Hints, found: Findings) -> list[Table]:
@@ -87,7 +87,7 @@ def _named(tables: list[Table], stock: str, found: Findings) -> list[Table]:
     times = Counter(found.assets.values())
     nameless = [column for column, name in sorted(found.assets.items()) if not name or times[name] > 1]
     if nameless:
-        found.notes.append("An asset that the table does not name is named after the file or sheet.")
+        found.notes.append("An asset that the table does not name is named after its title, sheet or file.")
     for count, column in enumerate(nameless, 1):
         found.assets[column] = f"{stock} {count}" if len(nameless) > 1 else stock
     return [table.renamed(found.assets) for table in tables]
@@ -108,7 +108,7 @@ def _read(outline: Outline, origin: str, hints: Hints, found: Findings) -> list[
     found.columns |= {} if outline.time is None else {outline.time: Role.DATES}
     header = read_header(outline, hints, notes)
     found.rows |= dict.fromkeys(header.rows, Role.NAMES)
-    outline, fields = one_field(outline, hints.column, notes)
+    outline, fields = one_field(outline, hints.wanted, notes)
     before = set(outline.columns)
     moments, index = find_periods(outline, header, hints, notes)
     found.columns |= dict.fromkeys(before - set(outline.columns), Role.DATES)  # Months and days beside the years.
@@ -132,15 +132,20 @@ def _numbers(
     body, sources = outline.body, roles.sources
     columns = [source.column for source in sources]
     labels = [" ".join(filter(None, dict.fromkeys((source.asset, source.label)))) for source in sources]
-    _check_widths(outline, header, columns, hints, notes)
-    numbers = read_numbers(outline.grid, body, columns, labels, hints.decimal, notes)
+    _check_widths(outline, header, roles, hints, notes)
+    try:
+        numbers = read_numbers(outline.grid, body, columns, labels, hints.decimal, notes)
+    except Ambiguity:
+        if not outline.grid.matches(r"[-−(].*,.*", body, columns).any():
+            raise
+        numbers = read_numbers(outline.grid, body, columns, labels, "comma", notes)  # No return is -1,000 or less.
     if roles.key is None:
         names = [source.asset or source.label for source in sources]
         values = place_rows(outline, roles, numbers.values, moments, index, names, notes)
         firsts = body[(~np.isnan(numbers.values)).argmax(axis=0)]
         assets = list(map(_Asset, columns, names, sources, firsts, numbers.percent))
     else:
-        names, owners = find_owners(outline, roles.key, header)
+        names, owners = find_owners(outline, roles.key, header, notes)
         require_cells(len(index), len(names))
         slots = moments * len(names) + owners
         values = place_rows(outline, roles, numbers.values, slots, index, names, notes).reshape(len(index), -1)
@@ -177,7 +182,9 @@ def _by_kind(
     for signs, own in alike.items():
         names = [asset.name for asset in own]
         part = frame if len(alike) == 1 else frame[[asset.key for asset in own]]
-        kind = kind_of(part.set_axis(names, axis="columns"), signs, hints)
+        # What is said of a table's numbers is not meant for the plain prices that stand beside them.
+        told = replace(hints, values=None) if signs.price and not all(one.price for one in alike) else hints
+        kind = kind_of(part.set_axis(names, axis="columns"), signs, told)
         who = "The numbers" if part is frame else f"The numbers of {list_names(names, 3)}"
         found.notes.append(f"{who} were {'read as' if hints.values == kind else 'taken to be'} {kind.description}.")
         if kind is Values.PRICES and part is frame and len(void := part.index[~(part > 0).any(axis="columns")]):
@@ -186,13 +193,15 @@ def _by_kind(
         yield part, kind
 
 
-def _check_widths(outline: Outline, header: Header, columns: list[int], hints: Hints, notes: list[str]) -> None:
+def _check_widths(outline: Outline, header: Header, roles: Roles, hints: Hints, notes: list[str]) -> None:
     """A cell too many moves the others into the wrong columns."""
-    grid, body = outline.grid, outline.body
+    grid, body, columns = outline.grid, outline.body, [source.column for source in roles.sources]
     if grid.flipped or not header.rows or len(outline.columns) + 1 < len(grid.columns):
         return
     named = max((column for column, label in header.labels.items() if label), default=0)
-    for column in (column for column in outline.columns if column > max(named, outline.time or 0)):
+    beyond = [column for column in outline.columns if column > max(named, outline.time or 0)]
+    # Some vendors name one column too few. Nothing has moved if the closes still lie between the highs and the lows.
+    for column in () if roles.within_bars and np.ptp(grid.widths(body)) == 0 else beyond:
         rows = body[grid.filled[body, column] & (column not in hints.columns)]
         for row in rows[grid.matches(r"[-\d.,]*\d", rows, [column])[:, 0]][:1]:
             raise unnamed_cell(grid, row, column)

@@ -33,6 +33,12 @@ class Relations:
     steady: set[int] = field(default_factory=set)
     """Those that move like prices."""
     volumes: set[int] = field(default_factory=set)
+    levels: set[int] = field(default_factory=set)
+    """Those that are too steady and too large to be one period's returns."""
+    cumulative: set[int] = field(default_factory=set)
+    """Those that give a price's gain since the first date."""
+    prints: dict[int, int] = field(default_factory=dict)
+    """The same for columns with the same numbers."""
 
     def by(self, columns: list[int]) -> "Relations":
         """The same, by column of the grid."""
@@ -43,6 +49,9 @@ class Relations:
             {columns[at]: unit for at, unit in self.units.items()},
             {columns[at] for at in self.steady},
             {columns[at] for at in self.volumes},
+            {columns[at] for at in self.levels},
+            {columns[at] for at in self.cumulative},
+            {columns[at]: own for at, own in self.prints.items()},
         )
 
 
@@ -67,6 +76,8 @@ def relate(now: Array, before: Array) -> Relations:
     positive = (now < 0).sum(axis=0) <= 0.1 * present
     steady = (sample.move < 0.15) & (positive | ((now * before < 0).sum(axis=0) <= 0.3 * present))
     found = Relations(steady=set(np.flatnonzero(steady).tolist()))
+    found.levels = set(np.flatnonzero(steady & positive & (_median(now) > 10)).tolist())
+    found.prints = {at: hash(own.tobytes()) for at, own in enumerate(np.vstack([now, before]).T)}
     if len(now) < 4 or not steady.any():
         return found
     large = (_median(now) >= 1e5) | ((_median(now) >= 500) & ~(now % 1 > 0).any(axis=0))
@@ -80,6 +91,7 @@ def relate(now: Array, before: Array) -> Relations:
     closes = [bar[0] for bar in found.bars] or (sorted(found.steady) if found.volumes and steady.sum() == 2 else [])
     _find_adjusted(sample, [found.closes.get(close, close) for close in closes], found)
     _settle_changes(sample, changes, found)
+    _find_cumulative(sample, found)
     return found
 
 
@@ -205,6 +217,24 @@ def _changes(sample: _Sample, prices: list[int], others: list[int]) -> dict[int,
         if errors[form, price] < (0.15 if len(own) >= 10 else 0.03):
             changes[column] = prices[price], forms[form][0]
     return changes
+
+
+def _find_cumulative(sample: _Sample, found: Relations) -> None:
+    """In percent or as a fraction, counted from the first row or from the day before it."""
+    if sample.now.shape[1] > _NARROW:
+        return
+    for price in sorted(found.steady):
+        steps = (sample.now - sample.before) / np.where(sample.before[0] > 0, sample.before[0], np.nan)[price]
+        gain, own = steps[:, [price]], sample.now - sample.before
+        scale = _median(own / np.where(gain == 0, np.nan, gain))
+        fits = _median(np.abs(own - scale * gain)) < 0.05 * _median(np.abs(own))
+        in_unit = (np.abs(scale / 100 - 1) < 0.1) | (np.abs(scale - 1) < 0.1)
+        for column in np.flatnonzero(fits & in_unit & (np.abs(sample.before[0]) < 0.1 * scale)).tolist():
+            if column != price and price not in found.cumulative:
+                close = found.closes.setdefault(price, price)
+                found.fields.setdefault(close, Field.CLOSE)
+                found.closes[column], found.fields[column] = close, Field.OTHER
+                found.cumulative.add(column)
 
 
 def _settle_changes(sample: _Sample, changes: dict[int, tuple[int, Values | None]], found: Relations) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fsdcore.data.reading.assets.choice import best_column, rank_of, ranks_of, require_wanted
 from fsdcore.data.reading.assets.columns import find_full_names, find_key, sort_columns
 from fsdcore.data.reading.assets.relations import Relations, relate
 from fsdcore.data.reading.assets.stocks import Stock, fields_by_label, find_stocks
@@ -41,17 +42,20 @@ class Roles:
     currency: int | None = None
     fields: tuple[str, ...] = ()
     """What could have been chosen."""
+    within_bars: bool = False
+    """Each source belongs to prices that keep between a high and a low."""
 
 
-def one_field(outline: Outline, wanted: str | None, notes: list[str]) -> tuple[Outline, list[str]]:
+def one_field(outline: Outline, wanted: tuple[str, ...], notes: list[str]) -> tuple[Outline, list[str]]:
     """A table with a row for each date, asset and field is cut down to the rows of one of its fields."""
     grid, body = outline.grid, outline.body
     for column in outline.columns if len(outline.columns) < 6 else ():
         if all(field_of(text) is not None for text in grid.texts(spread(body, 10), [column]).to_pylist()):
             fields, codes = grid.distinct(body, column)
-            if min(map(_rank, fields)) < Field.VALUE:
+            if min(map(rank_of, fields)) < Field.VALUE:
                 named = dict(enumerate(fields))
-                best = _best(named, {at: _rank(name) for at, name in named.items()}, wanted)
+                require_wanted([named], wanted)
+                best = best_column(named, {at: rank_of(name) for at, name in named.items()}, wanted, Relations())
                 notes.append(f"The rows of {fields[best]} were used, and no others.")
                 others = [other for other in outline.columns if other != column]
                 return replace(outline, body=body[codes == best], columns=others), fields
@@ -67,7 +71,7 @@ def assign_roles(outline: Outline, header: Header, moments: Places, hints: Hints
     currency = next((c for c in words if c != key and vocabulary.names_currency(labels[c])), None)
     columns = [column for column in columns if column not in (key, full_name, currency)]
     # A close that is all words is to be refused for its first bad cell, not passed over.
-    figures = [c for c in columns if c not in words or _rank(labels[c]) < Field.VALUE]
+    figures = [c for c in columns if c not in words or rank_of(labels[c]) < Field.VALUE]
     helpers = _calendar_helpers(outline, labels, figures, hints)
     figures = [column for column in figures if column not in helpers]
     if not figures:
@@ -88,7 +92,9 @@ def assign_roles(outline: Outline, header: Header, moments: Places, hints: Hints
     _require_names(outline, sources)
     _tell_choice(outline, header, stocks, sources, columns, words, hints, notes)
     fields = (label for stock in stocks if stock.is_download for label in stock.labels.values())
-    return Roles(sources, key, full_name, currency, tuple(filter(None, dict.fromkeys(fields))))
+    closes = {relations.closes[bar[0]] for bar in relations.bars}
+    within_bars = all(relations.closes.get(source.column) in closes for source in sources)
+    return Roles(sources, key, full_name, currency, tuple(filter(None, dict.fromkeys(fields))), within_bars)
 
 
 def unnamed_cell(grid: Grid, row: int, column: int) -> InputError:
@@ -144,12 +150,13 @@ def _sources(stocks: list[Stock], labels: Row, relations: Relations, hints: Hint
     kinds = {column: Field.PRICE if role is Role.PRICE else Field.RETURN for column, role in told.items()}
     chosen: dict[int, Source] = {}
     learned = fields_by_label([stock.labels for stock in stocks if stock.is_download], relations)
+    require_wanted([stock.labels for stock in stocks if stock.is_download], hints.wanted)
     for stock in stocks:
-        ranks = _ranks(stock, relations, learned)
+        ranks = ranks_of(stock, relations, learned)
         own = [c for c in told if c in ranks and (ranks[c] is not Field.VALUE or min(ranks.values()) is Field.VALUE)]
         left = {column: rank for column, rank in ranks.items() if column not in hints.columns}
         if not own and left and (len(left) == len(ranks) or min(left.values()) < Field.VALUE):
-            own = [_best(stock.labels, left, hints.column if stock.is_download else None)]
+            own = [best_column(stock.labels, left, hints.wanted if stock.is_download else (), relations)]
         for column in own:
             label = stock.labels[column]
             name = stock.name if len(own) == 1 else " ".join(filter(None, dict.fromkeys((stock.name, label))))
@@ -163,44 +170,6 @@ def _sources(stocks: list[Stock], labels: Row, relations: Relations, hints: Hint
         replace(source, asset=f"Column {source.column + 1}") if source.asset == "" and source.column in told else source
         for source in sources
     ]
-
-
-def _rank(label: str) -> Field:
-    kind = field_of(label)
-    return Field.VALUE if kind is None else kind
-
-
-def _ranks(stock: Stock, relations: Relations, learned: dict[str, Field]) -> dict[int, Field]:
-    """A heading that is known outranks what the numbers suggest."""
-    if not stock.is_download and len(stock.labels) == 1:
-        return dict.fromkeys(stock.labels, Field.VALUE)
-    by_word = {c: kind for c, label in stock.labels.items() if (kind := field_of(label)) is not None}
-    by_number = {c: learned.get(label, relations.fields.get(c, Field.VALUE)) for c, label in stock.labels.items()}
-    if any(kind in (Field.CLOSE, Field.PRICE) for kind in by_word.values()):
-        by_number = {column: Field.VALUE if kind is Field.CLOSE else kind for column, kind in by_number.items()}
-    if not stock.is_download:  # The heading names the price. What stands beside it was worked out from it.
-        return {c: Field.CLOSE if label == stock.name else Field.OTHER for c, label in stock.labels.items()}
-    return by_number | by_word
-
-
-def _best(labels: Row, ranks: dict[int, Field], wanted: str | None) -> int:
-    """Which of one stock's columns to read."""
-    names = [labels[column] for column in ranks]
-    if wanted is not None and len(ranks) > 1:
-        if not (columns := [column for column in ranks if labels[column].casefold() == wanted.casefold()]):
-            raise InputError(f"There is no column called {wanted}. Choose from {list_names(names, 12)}.")
-    else:
-        best = min(ranks.values())
-        columns = [column for column in ranks if ranks[column] == best]
-        if best is Field.OTHER or len({labels[column] for column in columns}) > 1:
-            raise Ambiguity(
-                f"Of {list_names(names)}, it is not clear which column holds the closing prices or the returns.",
-                "column",
-                {name: name for name in names[:12]},
-            )
-    if len(columns) > 1:
-        raise InputError(f"More than one column is called {labels[columns[0]]}. Name each after its asset.")
-    return columns[0]
 
 
 def _require_names(outline: Outline, sources: list[Source]) -> None:

@@ -203,6 +203,8 @@ def _decimal_style(grid: Grid, rows: Places, columns: Sequence[int], notes: list
         )
     else:
         style = "point"
+        if as_decimal == "point":
+            notes.append(f"In numbers such as '{example}', the point was taken to mark decimals, not thousands.")
     if style == as_thousands:
         notes.append(f"In numbers such as '{example}', the mark was taken to divide thousands.")
     return style

@@ -19,12 +19,15 @@ class Field(IntEnum):
 
 
 _VOLUME = {"volume", "volumen", "wolumen", "거래량", "成交量", "出来高"}
+_LAST = {"last", "lastprice", "pxlast", "zuletzt", "dernier", "último", "ultimo", "현재가", "체결가", "현재지수"}
+_CUMULATIVE = re.compile(
+    "(cum|cumulative|ytd|누적|累计|累計|累積)(total|price)?(returns?|ret|change|chg|수익률|收益率|報酬率)"
+)
 _FIELD_WORDS = {
     Field.ADJUSTED: "adjclose adjustedclose adjusted closeadj adjprice adjustedprice adjclosingprice 수정종가 수정주가"
     " totreturnindexgrossdvds totreturnindexnetdvds totalreturnindex 調整後終値",
-    Field.CLOSE: "close closelast closeprice closingprice closing pxlast lastprice last 종가 현재가 체결가 현재지수"
-    " zamkniecie zamknięcie schluss schlusskurs zuletzt dernier clôture último ultimo cierre 終値 收盘 收盘价"
-    " 收盤價 종가지수 закрытие",
+    Field.CLOSE: "close closelast closeprice closingprice closing 종가 zamkniecie zamknięcie schluss schlusskurs"
+    f" clôture cierre chiusura fechamento slot slotkoers 終値 收盘 收盘价 收盤價 종가지수 закрытие {' '.join(_LAST)}",
     Field.PRICE: "price prices prc nav indexvalue kurs 가격 주가 기준가",
     Field.RETURN: "return returns ret totalreturn dailyreturn monthlyreturn 수익률 收益率 回报率 報酬率 rendite",
     Field.VALUE: "value obsvalue",
@@ -36,8 +39,8 @@ _FIELD_WORDS = {
     f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(_VOLUME)}",
 }
 _FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in words.split()}
-_DATE = r"(trade|trading|observation|asof|price|cal|data)?dates?|date(time|utc)|timestamp|datum|data|fecha|caldt|dt"
-_DATE += "|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth|дата"
+_DATE = r"(trade|trading|observation|asof|price|cal|data|exchange)?dates?|date(time|utc)|timestamp|datum|data|fecha"
+_DATE += "|caldt|dt|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth|дата"
 _PERIODS = {
     "day": "day|일",
     "week": "week|주|주차",
@@ -76,11 +79,16 @@ def clean(name: str) -> str:
 def word(name: str) -> str:
     """A name without its case, punctuation, numbering and unit: "4. Close (USD)" is "close"."""
     tooltip = " (adjusted )?close price adjusted for.*"  # Copying Yahoo's table brings it along.
-    return re.sub(rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", clean(name).casefold())
+    return re.sub(rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", unicodedata.normalize("NFKC", clean(name)).casefold())
 
 
 def field_of(name: str) -> Field | None:
-    return _FIELDS.get(word(name))
+    return Field.OTHER if _CUMULATIVE.fullmatch(word(name)) else _FIELDS.get(word(name))
+
+
+def is_second_best(name: str) -> bool:
+    """Of a close and a last trade, the last trade. Of a total return and another, the other."""
+    return word(name) in _LAST or (field_of(name) is Field.RETURN and word(name) != "totalreturn")
 
 
 def split_field(name: str) -> tuple[str, str] | None:
@@ -156,6 +164,14 @@ def names_volume(name: str) -> bool:
 def names_calendar(name: str) -> bool:
     """A helper column beside the dates."""
     return period_named(name) is not None or word(name) in ("weekday", "dayofweek", "weeknum", "요일")
+
+
+def names_cumulative(name: str) -> bool:
+    return bool(_CUMULATIVE.search(word(name)))
+
+
+def names_percent(name: str) -> bool:
+    return bool(re.search("%|pct|percent|[률율率]", name, re.I))
 
 
 def names_logarithm(name: str) -> bool:

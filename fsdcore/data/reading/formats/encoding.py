@@ -45,23 +45,30 @@ _KINDS = "Use CSV, TSV, text, xlsx, xls or Parquet."
 
 
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    encoding = _marked(content) or encoding
+    encoding = (marked := _marked(content)) or encoding
     if encoding is None and re.search(rb"\0.*[\1-\x08\x0e-\x1a]|[\1-\x08\x0e-\x1a].*\0", content[:1024], re.S):
         raise InputError(f"This is not a kind of file that can be read. {_KINDS}")
     if encoding is None and content.isascii():
         return content.replace(b"\0", b"")
-    guessed, encoding = encoding is None, encoding or _guess(content)
-    if guessed and encoding in CODE_PAGES:
-        notes.append(f"The text was taken to be {CODE_PAGES[encoding]}. If names look wrong, set the encoding.")
+    encoding = encoding or guess_encoding(content, notes)
     try:
         return content.decode(encoding).replace("\ufeff", "").replace("\u200b", "").replace("\0", "").encode()
     except LookupError:
-        raise InputError(f"There is no encoding called '{encoding}'. Try utf-8, cp949 or cp1252.") from None
+        raise unknown_encoding(encoding) from None
     except UnicodeError as error:
         row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(
-            f"Row {row} is not {encoding} text. Set the encoding, or save the file as CSV UTF-8."
-        ) from None
+        remedy = "Correct that row" if marked else "Set the encoding"  # A byte-order mark outranks any setting.
+        raise InputError(f"Row {row} is not {encoding} text. {remedy}, or save the file as CSV UTF-8.") from None
+
+
+def unknown_encoding(name: str) -> InputError:
+    return InputError(f"There is no encoding called '{name}'. Try utf-8, cp949 or cp1252.")
+
+
+def guess_encoding(content: bytes, notes: list[str]) -> str:
+    if (encoding := _guess(content)) in CODE_PAGES:
+        notes.append(f"The text was taken to be {CODE_PAGES[encoding]}. If names look wrong, set the encoding.")
+    return encoding
 
 
 def _marked(content: bytes) -> str | None:

@@ -14,12 +14,14 @@ import pyarrow.compute as pc
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from fsdcore.data.reading.formats.encoding import guess_encoding, unknown_encoding
 from fsdcore.data.reading.grid import MAX_CELLS, Grid, require_cells
 from fsdcore.errors import InputError
 
 MAX_UNPACKED_MEGABYTES = 400
 _XLSX, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _BARE_XLS = (b"\x09\0\4\0", b"\x09\2\6\0", b"\x09\4\6\0", b"\x09\x08")  # From before 1995, or written as if so.
+_IN_UNICODE = re.compile(rb"\x09\x08.\0\0\x06\x05\0", re.S)  # How a workbook of 1997 or later starts.
 
 
 def is_workbook(content: bytes) -> bool:
@@ -40,15 +42,43 @@ class Book(Protocol):
     def grid(self, name: str) -> Grid: ...
 
 
-def open_workbook(content: bytes) -> Book:
+def open_workbook(content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> Book:
+    """Only an .xls from before 1997 has its text in a code page."""
+    notes = [] if notes is None else notes
     with _damage_explained():
+        if not content.startswith(_XLSX) and not _IN_UNICODE.search(content):
+            return _OldWorkbook(_in_code_page(content, encoding, notes))
+        if encoding is not None:
+            notes.append(f"This workbook has its text in Unicode, so the choice of {encoding} was not used.")
         if content.startswith(_XLSX):
             _inspect(zipfile.ZipFile(io.BytesIO(content)))
             return _Workbook(content)
         try:
             return _Workbook(content)
         except CalamineError:
-            return _OldWorkbook(content)
+            return _OldWorkbook(_with_xlrd(content, None))
+
+
+def _with_xlrd(content: bytes, encoding: str | None) -> Any:
+    return xlrd.open_workbook(
+        file_contents=content, logfile=io.StringIO(), encoding_override=encoding, ignore_workbook_corruption=True
+    )
+
+
+def _in_code_page(content: bytes, encoding: str | None, notes: list[str]) -> Any:
+    """The one that the user names, else the one that the file names, else a guess."""
+    if encoding is None and (raw := _with_xlrd(content, "latin-1")).codepage is None:
+        cells = (cell.value for sheet in raw.sheets() for row in sheet.get_rows() for cell in row)
+        texts = "\n".join([*raw.sheet_names(), *(cell for cell in cells if isinstance(cell, str))])
+        encoding = guess_encoding(texts.encode("latin-1", "ignore"), notes)
+    try:
+        return _with_xlrd(content, encoding)
+    except LookupError:
+        if encoding is not None:
+            raise unknown_encoding(encoding) from None
+    except UnicodeError:
+        pass
+    raise InputError(f"The text is not in {encoding or 'the code page that the workbook names'}. Set the encoding.")
 
 
 class _Workbook:
@@ -70,10 +100,8 @@ class _Workbook:
 class _OldWorkbook:
     """xlrd is slower, but forgives what old programs wrote."""
 
-    def __init__(self, content: bytes) -> None:
-        self._book = xlrd.open_workbook(
-            file_contents=content, logfile=io.StringIO(), on_demand=True, ignore_workbook_corruption=True
-        )
+    def __init__(self, book: Any) -> None:
+        self._book = book
         self.sheets = self._book.sheet_names()
 
     def grid(self, name: str) -> Grid:

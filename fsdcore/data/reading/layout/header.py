@@ -52,6 +52,10 @@ class _Heading:
         return len(set(self.live) - {""}) == len(self.live)
 
     @property
+    def has_number(self) -> bool:
+        return any(re.fullmatch(r"[-+]?[\d.,]+%?", cell) for cell in self.live)
+
+    @property
     def lists_currencies(self) -> bool:
         return all(re.fullmatch(numbers.CURRENCY_CODES, cell, re.I) for cell in self.live)
 
@@ -65,6 +69,9 @@ def read_header(outline: Outline, hints: Hints, notes: list[str]) -> Header:
     shifted = _lacks_first_name(outline)
     headings = [_heading(outline, row, live, shifted) for row in outline.above[-1 if shifted else -_MOST_ROWS :]]
     told = [heading for heading in headings if heading.row in hints.rows_with(Role.NAMES)]
+    # Under a dated row of numbers, such as the latest quote, the names start afresh.
+    quotes = [h.row for h in headings[:-1] if re.fullmatch(dates.SPELLED, h.corner, re.I) and h.has_number]
+    headings = [heading for heading in headings if heading.row > max(quotes, default=-1)]
     header = Header(dict.fromkeys(outline.columns, ""))
     main = None if hints.headless and not told else _main(outline, told or headings, live, bool(told))
     if main is not None:
@@ -72,7 +79,7 @@ def read_header(outline: Outline, hints: Hints, notes: list[str]) -> Header:
         header = Header(main.cells, (timed or [main])[0].corner, {main.row} | {h.row for h in timed if not h.full})
         if grid.spaced and not shifted:
             _require_even_rows(outline, main.row)
-        _find_owners(outline, header, main, [heading for heading in headings if heading is not main])
+        _find_owners(outline, header, main, [heading for heading in headings if heading is not main], live)
     for heading in (heading for heading in headings if heading.full and heading.row not in header.rows):
         if vocabulary.names_company(heading.corner):
             header.full_names = heading.cells
@@ -169,6 +176,11 @@ def _has_decimals(outline: Outline, heading: _Heading, live: list[int]) -> bool:
     return bool(outline.grid.matches(r"[-+]?\d*[.,]\d+%?", [heading.row], live).mean() > 0.5)
 
 
+def _has_figures(outline: Outline, heading: _Heading) -> bool:
+    """Numbers that cannot be codes."""
+    return bool(outline.grid.matches(r"[-+]?[\d.,]*[.,]\d*[1-9]\d*%?|[-+]?\d+%", [heading.row], outline.columns).any())
+
+
 def _is_misdated(outline: Outline, heading: _Heading, live: list[int]) -> bool:
     """Whether a row under the names is the first of the data with a bad date, and not, say, the par values."""
     grid = outline.grid
@@ -187,19 +199,24 @@ def _resembles_data(outline: Outline, heading: _Heading, live: list[int]) -> boo
     return bool(alike.mean() > 0.5)
 
 
-def _find_owners(outline: Outline, header: Header, main: _Heading, others: list[_Heading]) -> None:
+def _find_owners(outline: Outline, header: Header, main: _Heading, others: list[_Heading], live: list[int]) -> None:
     """A second row that says whose each column is."""
     labels, are_fields = _filled_right(main.cells), lists_fields(main.live)
+    used, has_fields = set(live), any(field_of(label) is not None for label in main.live)
     for heading in sorted(others, key=lambda of: (not vocabulary.names_code(of.corner), -of.row)):
         owners, given = _filled_right(heading.cells), [name for name in heading.cells.values() if name]
-        pairs = [(owners[at], label) for at, label in labels.items() if heading.cells[at] or main.cells[at]]
+        if _has_figures(outline, heading):  # Statistics name no stock.
+            continue
+        pairs = [
+            (owners[at], label) for at, label in labels.items() if main.cells[at] or (heading.cells[at] and at in used)
+        ]
         tells_apart = len(set(pairs)) == len(pairs) > len({label for _, label in pairs})
         titled = vocabulary.names_code(heading.corner) or vocabulary.names_company(heading.corner)
         over_all = not heading.corner and len(given) == len(pairs)
         one_stock = len(set(given)) == 1 and (titled or (over_all and heading.row < main.row))
         if tells_apart or (one_stock and are_fields and not heading.lists_currencies):
             header.labels, header.owners = labels, owners
-        elif are_fields and re.fullmatch(_BLOOMBERG, heading.corner) and not given:
+        elif has_fields and re.fullmatch(_BLOOMBERG, heading.corner) and not given:
             header.owners = dict.fromkeys(outline.columns, heading.corner)
         else:
             continue

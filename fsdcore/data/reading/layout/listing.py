@@ -7,7 +7,7 @@ from fsdcore.data.reading.cells import dates, numbers, vocabulary
 from fsdcore.data.reading.grid import Flags, Grid, Test, spread
 from fsdcore.data.reading.hints import Hints, Role
 from fsdcore.data.reading.layout.anchor import has_dates_across
-from fsdcore.data.reading.layout.yearly import unfolded
+from fsdcore.data.reading.layout.unfolding import find_fold
 from fsdcore.data.reading.sketch import Findings
 
 _MOST_ROWS, _MOST_COLUMNS = 100_000, 80
@@ -55,7 +55,7 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
         # One label for each row of small numbers may be a scenario, such as "Boom". Of large ones, it is a stock.
         if named == keys and len(keys) == 1 and not (numbers.peek(grid, sample, columns.tolist(), None) > 200).any():
             return None
-    if unfolded(grid, Hints(), Findings()) is not None:  # The rows are months.
+    if find_fold(grid, origin, Hints()) is not None:  # The rows are months.
         return None
     found.body, found.rows = rows[1:], {int(rows[0]): Role.NAMES}
     found.columns = {int(columns[at]): Role.NAMES for at in cells if worded[at] or at == keys[0]}

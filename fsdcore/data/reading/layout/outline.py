@@ -14,6 +14,8 @@ from fsdcore.data.reading.layout.anchor import Anchor, find_anchor
 from fsdcore.data.series import runs_of
 from fsdcore.errors import InputError, list_names
 
+_SUMMARY_DATES = 3
+
 
 @dataclass(frozen=True, eq=False)
 class Outline:
@@ -82,6 +84,11 @@ def _outline(grid: Grid, anchor: Anchor | None, span: list[int], hints: Hints, n
             raise dates.not_a_date(grid.cell(used[len(used) // 2], anchor.column))
     if first is None or first >= len(used):
         raise no_table()
+    first += (
+        0
+        if time is None
+        else _summary_rows(Outline(grid, time, list(used[:first]), used[first:], columns), is_data[first:])
+    )
     above, rows, is_data = used[:first], used[first:], is_data[first:]
     end = _end(Outline(grid, time, list(above), rows, columns), is_data, notes)
     return Outline(grid, time, [int(row) for row in above], rows[:end][is_data[:end]], columns)
@@ -94,6 +101,18 @@ def _first_row(grid: Grid, used: Places, is_data: Flags, columns: list[int]) -> 
         for first in batch[grid.matches(numbers.NUMBER, used[batch], columns).any(axis=1)][:1]:
             return int(np.flatnonzero(~is_data[:first]).max(initial=-1)) + 1
     return None
+
+
+def _summary_rows(rest: Outline, is_data: Flags) -> int:
+    """How many rows come before the history, if a dated row or two, such as the latest quote, stand above its names."""
+    grid, rows = rest.grid, rest.body
+    for start, stop in runs_of(~is_data[:200])[::-1]:
+        if is_data[:start].sum() <= _SUMMARY_DATES and is_data[stop:].sum() > 2 * _SUMMARY_DATES:
+            names = rows[stop - 1]
+            is_new = not rest.above or grid.line(names) != grid.line(rest.above[-1])
+            if is_new and _is_heading(rest, names, number_cells(grid, [names], rest.columns).any()):
+                return int(stop)
+    return 0
 
 
 def _end(rest: Outline, is_data: Flags, notes: list[str]) -> int:

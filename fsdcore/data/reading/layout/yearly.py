@@ -1,87 +1,53 @@
-"""Unfolds a table of years by months, as funds publish their returns, into one row for each month."""
+"""Finds a table of years by months or quarters, as funds publish their returns."""
 
 import re
 
 import numpy as np
-import pyarrow as pa
 
-from fsdcore.data.reading.cells import months, numbers
+from fsdcore.data.reading.cells import numbers
 from fsdcore.data.reading.grid import Grid, Places
-from fsdcore.data.reading.hints import Hints, Role
-from fsdcore.data.reading.sketch import Findings
-
-_YEAR = r"(1[89]|20)\d\d(\.0| ?[년年]|\*)?"
-_MOST_LINES = 5_000
+from fsdcore.data.reading.layout.fold import YEAR, Fold, month_columns
 
 
-def unfolded(grid: Grid, hints: Hints, found: Findings) -> Grid | None:
-    """The months may run across or down. A column of funds beside the years makes it a long table."""
-    if max(grid.positions.shape) > _MOST_LINES:
+def by_years(grid: Grid) -> Fold | None:
+    rows = np.flatnonzero(grid.filled.any(axis=1))
+    is_year = grid.matches(rf"{YEAR}(\.0| ?[년年]|\*)?", rows, grid.columns[:20])
+    if not is_year.any():
         return None
-    for turned in (grid.without(hints.rows_with(Role.IGNORED)), grid.flip().without(hints.columns_with(Role.IGNORED))):
-        rows, left = np.flatnonzero(turned.filled.any(axis=1)), turned.columns[:20]
-        is_year = turned.matches(_YEAR, rows, left)
-        if not is_year.any():
-            continue
-        year = int(is_year.sum(axis=0).argmax())
-        years = rows[is_year[:, year]]
-        for heading in rows[rows < years[0]][-5:]:
-            if places := _months_in(turned.line(heading)[:40]):
-                return _unfold(turned, int(heading), years, year, places, found)
+    year = int(is_year.sum(axis=0).argmax())
+    years = rows[is_year[:, year]]
+    for heading in rows[rows < years[0]][-5:]:
+        if places := _months_in(grid.line(heading)[:40], whole=len(set(grid.texts(years, [year]).to_pylist())) > 1):
+            return _fold(grid, int(heading), years, year, places)
     return None
 
 
-def _months_in(cells: list[str]) -> dict[int, int]:
-    """By column, if the cells count through the months or the quarters of one year."""
+def _months_in(cells: list[str], *, whole: bool) -> dict[int, int]:
+    """By column, if the cells count through the months or the quarters. A single year may be unfinished."""
     quarters = [re.fullmatch(r"[QT]([1-4])|([1-4]) ?(Q|분기)", cell, re.I) for cell in cells]
-    counted = [re.fullmatch(r"M?(\d\d?) ?[월月]?", cell) for cell in cells]
-    ways = [
-        [found and 3 * int(found[1] or found[2]) for found in quarters],
-        [found and int(found[1]) for found in counted],
-    ]
-    if len(words := [cell for cell in cells if re.fullmatch(r"\D{3,14}", cell)]) >= 12:
-        ways += [[names.get(cell) for cell in cells] for names in months.readings(words, enough=12).values()]
-    for way in ways:
-        places = {at: number for at, number in enumerate(way) if number}
-        if sorted(places.values()) in (list(range(1, 13)), [3, 6, 9, 12]):
+    places = {at: 3 * int(found[1] or found[2]) for at, found in enumerate(quarters) if found}
+    if sorted(places.values()) == [3, 6, 9, 12]:
+        return places
+    for places in month_columns(cells, 12 if whole else 3):
+        is_named = not any(cells[at].isdigit() for at in places)
+        if sorted(places.values()) == list(range(1, len(places) + 1 if is_named else 13))[:12]:
             return places
     return {}
 
 
-def _unfold(grid: Grid, heading: int, years: Places, year: int, places: dict[int, int], found: Findings) -> Grid:
-    columns = list(places)
-    owners = [
-        column
-        for column in range(columns[0])
-        if column != year and not grid.matches(f"{numbers.NUMBER}|", years, [column]).any()
-    ][:1]
+def _fold(grid: Grid, heading: int, years: Places, year: int, places: dict[int, int]) -> Fold:
+    columns, notes = list(places), []
+    worded = (column for column in range(columns[0]) if not grid.matches(f"{numbers.NUMBER}|", years, [column]).any())
+    owner = next((column for column in worded if column != year), None)
     names = grid.texts([heading], columns)
     below = [row for row in range(years[0] + 1, years[-1]) if grid.texts([row], columns).equals(names)]
-    if below and not owners:
+    if below and owner is None:
         years = years[years < below[0]]
-        found.notes.append(f"Only the first table was read. Another starts in {grid.row_word} {below[0] + 1}.")
-    found.flipped, found.body, found.rows = grid.flipped, years, {heading: Role.DATES}
-    found.columns = {year: Role.DATES} | dict.fromkeys(owners, Role.NAMES)
-    found.columns |= dict.fromkeys(columns, Role.DATA)
-    found.notes.append("The table has years one way and months the other, so it was read as one value after another.")
-    others = [grid.text(heading, column) for column in grid.columns if column not in found.columns]
-    if others := list(filter(None, others)):
-        found.notes.append(f"Left out, as not a month: {', '.join(others)}.")
-
-    stamps = [f"{grid.text(row, year)[:4]}-{month:02}" for row in years for month in places.values()]
-    head = ["Date", *["Name"] * len(owners), "Value"]
-    cells = pa.concat_arrays([grid.cells, pa.array([*head, *stamps, ""])])
-    body = np.column_stack(
-        [
-            len(grid.cells) + len(head) + np.arange(len(stamps)),
-            *(grid.positions[years, owner].repeat(len(columns)) for owner in owners),
-            grid.positions[np.ix_(years, np.array(columns))].ravel(),
-        ]
-    )
+        notes.append(f"Only the first table was read. Another starts in {grid.row_word} {below[0] + 1}.")
+    notes.append("The table has years one way and months the other, so it was read as one value after another.")
+    dates = np.array([f"{grid.text(row, year)[:4]}-{month:02}" for row in years for month in places.values()])
     # The months before the first value and after the last are no gaps.
-    present = ~grid.matches(numbers.MISSING, years, columns).ravel()
-    when = np.array(stamps)
-    known = sorted(when[present]) or [""]
-    body = body[(known[0] <= when) & (when <= known[-1])]
-    positions = np.vstack([len(grid.cells) + np.arange(len(head)), body])
-    return Grid(cells, positions, typed=grid.typed, source=grid)
+    known = sorted(dates[~grid.matches(numbers.MISSING, years, columns).ravel()]) or [""]
+    kept = (known[0] <= dates) & (dates <= known[-1])
+    cells = years.repeat(len(columns))[kept], np.tile(columns, len(years))[kept]
+    return Fold(grid, [heading], [year], columns, dates[kept].tolist(), *cells, notes, owner)
