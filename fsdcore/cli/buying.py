@@ -9,12 +9,13 @@ from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.buying import settings_for
 from fsdcore.analysis.question import Question
 from fsdcore.cli.terminal import remarks, tell
+from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME
-from fsdcore.data.holdings.reading import is_holdings, read_holdings
+from fsdcore.data.holdings.reading import ACCEPT, Doubt, ReadHoldings, Unpaired, is_holdings, read_holdings
 from fsdcore.data.reading.files import File, open_file
-from fsdcore.errors import Ambiguity, InputError
+from fsdcore.errors import Ambiguity, InputError, list_names
 from fsdcore.limits.terms import TERMS
 from fsdcore.present.buy.exhibits import trade_exhibit, trades_for_answer
 from fsdcore.present.buy.tables import as_text
@@ -39,6 +40,8 @@ def add_account_options(parser: argparse.ArgumentParser) -> None:
         metavar="CODE",
         help=f"of its amounts and prices; GBP/GBX also gives the data's; {SAME} accepts prices far from the data's",
     )
+    add("--pair", action="append", default=[], metavar="ISIN=CODE", help="a holding's column in the data; repeatable")
+    add("--holdings", choices=[ACCEPT], help="use an export as it was read, though it does not add up")
 
 
 def current_of(
@@ -51,12 +54,32 @@ def current_of(
     if given is not None and "=" in given and not current_file(options):
         weights = MyPortfolio(sizes=TERMS["current_weights"].kind.from_flag(given, None)).matched_to(dataset).sizes
     elif given is not None:
-        read = read_holdings(open_file(Path(given)), dataset)
+        read = _read(open_file(Path(given)), dataset, options)
         notes += [f"Your portfolio: {note}" for note in read.notes]
         mine = read.portfolio
     for answer in options.account_currency:
         mine = mine.answering(ACCOUNT_CURRENCY, answer, dataset)
     return mine, mine.weights(dataset) if mine.sizes else weights
+
+
+def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ReadHoldings:
+    pairs = [pair.partition("=")[::2] for text in options.pair for pair in text.split(",")]
+    if not all(map(all, pairs)):
+        raise InputError("--pair cannot be read. Write it as --pair US0378331005=AAPL.")
+    try:
+        return read_holdings(file, dataset, pairs={isin.strip(): code.strip() for isin, code in pairs})
+    except Doubt as doubt:
+        if options.holdings == ACCEPT:
+            return doubt.read
+        if isinstance(doubt, Unpaired):
+            rest = f", or --holdings {ACCEPT} to sell them" * (
+                len(doubt.read.unpaired) < len(doubt.read.portfolio.sizes)
+            )
+            raise InputError(f"{doubt} Use --pair {next(iter(doubt.read.unpaired))}=CODE for each{rest}.") from None
+        mine = doubt.read.portfolio
+        sizes = list_names((f"{name} {size:,.10g}" for name, size in mine.sizes.items()), 30)
+        tell(f"Read ({mine.unit}): {sizes}. Cash: {Money(mine.cash, mine.currency)}.")
+        raise
 
 
 def without_holdings(paths: list[Path], files: list[File], options: argparse.Namespace) -> list[File]:

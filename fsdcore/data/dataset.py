@@ -44,6 +44,8 @@ class Dataset:
     """What to call one of its assets."""
     cash: str | None = None
     """The column that a question added at a fixed rate. Its prices are only levels: it has no shares."""
+    isins: Mapping[str, str] = field(default_factory=dict)
+    """The column of each ISIN, from a table of names. It only serves to read an export, and is not saved."""
 
     @property
     def columns(self) -> list[str]:

@@ -37,7 +37,8 @@ def attach(dataset: Dataset, listing: Listing) -> Dataset:
         )
     headed = 0 not in rows.values()
     names, sectors = _meanings([column for column in listing.words if column is not key], headed)
-    found = {"names": names, "sectors": sectors}
+    isins = next((column for column in listing.words if any(map(is_isin, column)) and column is not key), ())
+    found = {"names": names, "sectors": sectors, "ISINs": isins}
     taken = [f"{what} from {column[0]}" if headed and column[0] else what for what, column in found.items() if column]
     if not taken:
         raise NoMatch(f"{listing.origin} lists assets, but no names or sectors. Head a column Name or Sector.")
@@ -56,8 +57,13 @@ def attach(dataset: Dataset, listing: Listing) -> Dataset:
         dataset,
         full_names={**dataset.full_names, **by_asset(names)},
         sectors={**dataset.sectors, **by_asset(sectors)},
+        isins={**dataset.isins, **{isin: asset for asset, isin in by_asset(isins).items()}},
         notes=tuple(dict.fromkeys((*dataset.notes, note))),
     )
+
+
+def is_isin(text: str) -> bool:
+    return re.fullmatch(r"[A-Z]{2}[A-Z\d]{9}\d", text) is not None and sum(map(str.isdigit, text)) > 3
 
 
 def attach_all(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:

@@ -1,34 +1,28 @@
 """From a file or a typed list to tables of cells, with their numbers."""
 
-import csv
 import re
-import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from fsdcore.data.holdings.codes import Codes
+from fsdcore.data.holdings.figures import COUNT, Figures, tidy
 from fsdcore.data.holdings.words import CASH, TOTAL, role_of
 from fsdcore.data.reading.files import File
+from fsdcore.data.reading.formats.delimited import SEPARATORS, split_text
 from fsdcore.data.reading.formats.encoding import as_utf8
 from fsdcore.data.reading.formats.markup import Page, is_markup
 from fsdcore.data.reading.formats.workbooks import Book, is_workbook, open_workbook
+from fsdcore.data.reading.grid import Grid
 from fsdcore.errors import InputError
 
 MAX_MEGABYTES, MAX_ROWS, MAX_COLUMNS = 2, 5_000, 80
 Rows = list[list[str]]
-_MONEY = (
-    r"(?:US|CA?|AU?|HK|NT|R)?[$€£¥₩￦\\]|USD|EUR|GB[PXp]|KRW|JPY|CNY|CAD|AUD|CHF|HKD|SEK|NOK|DKK|BRL|원|円|元|kr\.?|zł"
-)
-_COUNT = r"shares?|shs?\.?|units?|주|株|股|St(?:k|ück)?\.?"
-_FIGURE = rf"([-+(]?) ?(?:{_MONEY})? ?([-+(]?)(\d[\d.,' ]*|\.\d+)(e[-+]\d\d?)? ?(?:{_MONEY}|{_COUNT}|%|p)? ?(\)|-)?"
-_NUMBER = re.compile(_FIGURE)
-_PAIR = re.compile(rf"(.+?)(?:\s*[=:]\s*|\s+-\s+|\s+)((?:{_MONEY})?-?[\d.,]*\d ?(?:{_MONEY}|{_COUNT}|%)?)")
-_SIZE_FIRST = re.compile(rf"((?:{_MONEY})?[\d.,]*\d ?(?:%|{_COUNT})?) +(?:of |in |x )?(\D.*)")
-_DATE = re.compile(
-    r"(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.](\d\d?|[A-Za-z]{3})[-/.]\d\d(\d\d)?|(19|20)\d\d[01]\d[0-3]\d)\b.*"
-)
+_SAMPLE = 150
+_SIZE = rf"(?:[A-Z]{{0,2}}[$€£¥₩\\])?-?[\d.,]*\d ?(?:[$€£원円元%]|{COUNT}|[A-Z]{{3}}$)?"
+_PAIR = re.compile(rf"(.+?)(?:\s*[=:]\s*|\s+-\s+|\s+)((?:[A-Z]{{3}}(?=\d))?{_SIZE})")
+_SIZE_FIRST = re.compile(rf"({_SIZE}) +(?:of |in |x )?(\D.*)")
 
 
 @dataclass(eq=False)
@@ -36,8 +30,7 @@ class Block:
     """Rows under one header, which may be empty."""
 
     header: list[str]
-    mark: str
-    """The decimal mark."""
+    figures: Figures
     rows: Rows = field(default_factory=list)
 
     @cached_property
@@ -55,58 +48,61 @@ class Block:
     @cached_property
     def numbers(self) -> np.ndarray:
         """Columns by rows, NaN where there is none."""
-        return np.array([[number(cell, self.mark) for cell in column] for column in self.columns])
+        return np.array([[self.figures.number(cell) for cell in column] for column in self.columns])
 
     @cached_property
+    def date_columns(self) -> list[int]:
+        return [at for at, cells in enumerate(self.columns) if sum(map(self.figures.is_date, cells)) > len(cells) / 2]
+
+    @property
     def dated(self) -> bool:
-        return any(sum(map(is_date, column)) > len(column) / 2 for column in self.columns)
+        return bool(self.date_columns)
 
 
-def is_date(cell: str) -> bool:
-    return _DATE.fullmatch(cell) is not None
+@dataclass(frozen=True)
+class Contents:
+    blocks: list[Block]
+    remarks: Rows
+    """The rows that hold no number."""
 
 
-def has_money_sign(cell: str) -> bool:
-    return re.search(_MONEY, cell) is not None
-
-
-def has_count_word(cell: str) -> bool:
-    return re.search(rf"\d ?(?:{_COUNT})$", cell) is not None
-
-
-def number(cell: str, mark: str = ".") -> float:
-    if not (found := _NUMBER.fullmatch(cell)):
-        return np.nan
-    whole, _, decimals = found[3].strip().partition(mark)
-    if not re.fullmatch(r"\d*|\d{1,3}([.,' ]\d{2,3})*[.,' ]\d{3}", whole) or not (decimals or "0").isdecimal():
-        return np.nan
-    size = float(f"0{re.sub(r'[^0-9]', '', whole)}.{decimals}{found[4] or ''}")
-    return -size if {found[1], found[2], found[5]} & {"-", "("} else size
-
-
-def blocks_of(file: File, codes: Codes) -> list[Block]:
+def contents_of(file: File, codes: Codes) -> Contents:
     if len(file.content) > MAX_MEGABYTES * 2**20:
         raise InputError(f"It is larger than the limit of {MAX_MEGABYTES} MB for holdings. Export only the positions.")
     blocks: dict[object, Block] = {}
-    for rows, usual_mark in _sheets(file):
+    remarks = []
+    for rows, figures in _sheets(file):
         _require_size(len(rows))
-        rows = [[_tidy(cell) for cell in row[:MAX_COLUMNS]] for row in rows]
-        if _runs_across(rows, codes):
+        if _runs_across(rows, figures, codes):
             rows = [list(pair) for pair in zip(*rows, strict=False)]
-        mark, header = _decimal_mark(rows, usual_mark), list[str]()
-        for row in rows:
-            if _is_header(row, codes, first=not header and not blocks):
-                header = row
-            elif sum(map(bool, row)) > 1 and any(_NUMBER.fullmatch(cell) for cell in row):
-                blocks.setdefault(tuple(filter(None, header)), Block(header, mark)).rows.append(row)
-    return list(blocks.values())
+        header, fresh = list[str](), False
+        for row in filter(any, rows):
+            if sum(map(bool, row)) > 1 and any(map(figures.is_number, row)):
+                blocks.setdefault(tuple(filter(None, header)), Block(header, figures)).rows.append(row)
+                fresh = False
+                continue
+            remarks.append(row)
+            if _is_header(row, figures, codes, first=not header and not blocks):
+                header, fresh = _joined(header, row) if fresh else row, True
+    return Contents(list(blocks.values()), remarks)
 
 
-def _runs_across(rows: Rows, codes: Codes) -> bool:
+def _joined(upper: list[str], lower: list[str]) -> list[str]:
+    """A header of two rows has gaps in both. The upper's words span the columns up to its next."""
+    if len(upper) != len(lower) or lower[0] or not upper[0] or all(upper):
+        return lower
+    joined, span = [], ""
+    for above, below in zip(upper, lower, strict=True):
+        span = above or span
+        joined.append(f"{span} {below}".strip() if above or below else "")
+    return joined
+
+
+def _runs_across(rows: Rows, figures: Figures, codes: Codes) -> bool:
     """A row of codes, and a row of sizes under it."""
-    if len(rows) != 2 or not all(map(_NUMBER.fullmatch, rows[1])):
+    if len(rows) != 2 or not all(map(figures.is_number, rows[1])):
         return False
-    return any(map(codes.find, rows[0])) and all(codes.find(cell) or not _NUMBER.fullmatch(cell) for cell in rows[0])
+    return any(map(codes.find, rows[0])) and all(codes.find(cell) or not figures.is_number(cell) for cell in rows[0])
 
 
 def _require_size(rows: int) -> None:
@@ -116,54 +112,68 @@ def _require_size(rows: int) -> None:
         )
 
 
-def _sheets(file: File) -> list[tuple[Rows, str]]:
-    """Each with the decimal mark to assume where its numbers do not tell."""
+def _sheets(file: File) -> list[tuple[Rows, Figures]]:
     if is_workbook(file.content):
         return _sheets_of(open_workbook(file.content))
     if is_markup(text := as_utf8(file.content, file.hints.encoding, [])):  # Many brokers call such a page .xls.
         return _sheets_of(Page(text))
-    lines = text.decode().splitlines()
+    lines = [line[:4_000] for line in text.decode().splitlines() if line.strip()]
     _require_size(len(lines))
-    return [_split([line[:4_000] for line in lines if line.strip()])]
+    rows, separator = _split(lines)
+    return [(rows, _figures(rows, "comma" if separator == ";" else "point", file.hints.decimal))]
 
 
-def _sheets_of(book: Book) -> list[tuple[Rows, str]]:
+def _sheets_of(book: Book) -> list[tuple[Rows, Figures]]:
     grids = [book.grid(name) for name in book.sheets[:12]]
     _require_size(sum(len(grid.positions) for grid in grids))
-    return [([grid.line(row) for row in range(len(grid.positions))], "!" if grid.typed else ".") for grid in grids]
+    return [(rows := _rows_of(grid), _figures(rows, style="point" if grid.typed else None)) for grid in grids]
+
+
+def _figures(rows: Rows, usual: str = "point", style: str | None = None) -> Figures:
+    return Figures((cell for row in rows for cell in row), usual, style)
+
+
+def _rows_of(grid: Grid) -> Rows:
+    """Each as long as it was written."""
+    written = grid.positions[:, :MAX_COLUMNS] != len(grid.cells) - 1
+    widths = (written * np.arange(1, written.shape[1] + 1)).max(axis=1, initial=0)
+    return [[tidy(cell) for cell in grid.line(row)[:width]] for row, width in enumerate(widths)]
 
 
 def _split(lines: list[str]) -> tuple[Rows, str]:
-    def cut(line: str, separator: str) -> list[str]:
-        if separator.startswith(" "):
-            return re.split(separator, line.strip())
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    """An account has names where prices have dates, so the separator is chosen here, and typed lists are tried too."""
+    sample = lines[:_SAMPLE]
 
-    def sense(rows: Rows) -> float:
+    def sense(separator: str) -> float:
         """A wrong separator leaves few rows with a number, or leaves figures inside the text."""
-        total = 0.0
-        for cells in ([_tidy(cell) for cell in row] for row in rows):
-            texts = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
+        try:
+            rows = _rows_of(split_text("\n".join(sample).encode(), separator))
+        except InputError:
+            return 0.75 * sum(separator in line for line in sample)  # If it is the right one, its fault is told.
+        total, figures = 0.0, _figures(rows)
+        for cells in rows:
+            texts = [cell for cell in cells if not figures.is_number(cell)]
             stray = any(re.search(r"[\t;|]|[\s=:]\D?\d[\d.,]*%?$|,.*\d,|\",", text) for text in texts[:1])
+            stray = stray and not figures.is_date(texts[0])
             total += (1 - 0.5 * stray) * (len(cells) > max(len(texts), 1))
-        return total
+        return total * (0.7 if separator == SEPARATORS[-1] else 1)
 
-    sample = lines[:150]
-    best = max(
-        ("\t", ";", "|", ",", " {2,}", " +"),
-        key=lambda mark: sense([cut(line, mark) for line in sample]) * (0.7 if mark == " +" else 1),
-    )
-    tabular, typed = sense([cut(line, best) for line in sample]), [row for line in lines for row in _pairs(line)]
-    tabular *= 0.7 if best == " +" else 1
-    if sum(len(row) > 1 for line in sample for row in _pairs(line)) > max(tabular, len(sample) / 2 - 1):
-        return typed, "."
-    return [cut(line, best) for line in lines], "," if best == ";" else "."
+    occurring = [mark for mark in SEPARATORS if re.search(mark.replace("|", r"\|"), "".join(sample))]
+    senses = {mark: sense(mark) for mark in sorted(occurring, key=lambda mark: mark == "," or len(mark) > 1)}
+    best = max(senses, key=senses.__getitem__, default=",")
+    if sum(len(row) > 1 for line in sample for row in _pairs(line)) > max(senses.get(best, 0), len(sample) / 2 - 1):
+        return [[tidy(cell) for cell in row] for line in lines for row in _pairs(line)], ""
+    grid = split_text("\n".join(lines).encode(), best)
+    swallowed = rf"(?s:.*\n(?:[^\n]*{re.escape(best)}){{2}} ?[$]?\d.*)"
+    for row in np.argwhere(grid.matches(swallowed, np.arange(len(grid.positions)), grid.columns))[:1, 0]:
+        raise InputError(f"Row {row + 1} opens a quote and does not close it. Close it or remove it.")
+    return _rows_of(grid), best
 
 
 def _pairs(line: str) -> Rows:
     """As people type them: "AAPL 40%, KO 35%", "A=0.6,B=0.4" or "10 shares of KO"."""
     items = [
-        _tidy(item).lstrip("-•* ")
+        tidy(item).lstrip("-•* ")
         for item in re.split(r"(?<=[\d%a-z주원]); ?|(?<=[\d%s주원]),(?: |(?=\w+=|[^\W\d]))", line)
     ]
     rows = []
@@ -182,34 +192,13 @@ def _pairs(line: str) -> Rows:
     return [words] if len(words) == 2 and all(map(role_of, words)) else [[line]]
 
 
-def _tidy(cell: str) -> str:
-    text = " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").split())
-    text = re.sub(r'^="(.*)"$|^\'(?=\w)', lambda found: found[1] or "", text)
-    return "" if re.fullmatch(r"[-–—]+|n/?a|nan|none", text, re.I) else text
-
-
-def _decimal_mark(rows: Rows, usual: str) -> str:
-    if usual == "!":  # A workbook's own numbers.
-        return "."
-    figures = [found[3].strip() for row in rows for cell in row if (found := _NUMBER.fullmatch(cell))]
-    votes = {
-        mark: sum(
-            not np.isnan(number(one, mark)) and (np.isnan(number(one, other)) or one[:2] == f"0{mark}")
-            for one in figures
-        )
-        for mark, other in (".,", ",.")
-    }
-    return max(votes, key=lambda mark: (votes[mark], mark == usual))
-
-
-def _is_header(row: list[str], codes: Codes, *, first: bool) -> bool:
+def _is_header(row: list[str], figures: Figures, codes: Codes, *, first: bool) -> bool:
     """In a language that is not known, a header is a row of three or more words; the first may have two."""
     cells = list(filter(None, row))
-    if len(cells) < 2 or any(_NUMBER.fullmatch(cell) or is_date(cell) for cell in cells):
+    if len(cells) < 2 or any(map(figures.is_date, cells)):
         return False
     if sum(role_of(cell) is not None for cell in cells) >= max(2, len(cells) / 2):
         return True
-    wordy = not any(
-        codes.find(cell) or re.search(r"\d{3}", cell) or CASH.search(cell) or TOTAL.search(cell) for cell in cells
-    )
+    labelled = len(cells) < 5 and any(CASH.search(cell) or TOTAL.search(cell) for cell in cells)
+    wordy = not labelled and not any(codes.find(cell) or re.search(r"\d{3}", cell) for cell in cells)
     return wordy and (first or (len(cells) >= 3 and len(cells) >= 0.75 * len(row)))

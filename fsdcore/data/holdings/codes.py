@@ -1,6 +1,8 @@
 """Finds the data's column for a code or a company's name as a broker writes it."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping
 
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.names import rows_of
@@ -8,18 +10,25 @@ from fsdcore.data.names import rows_of
 _LEGAL = (
     r"\b(the|inc|incorporated|corp|corporation|co|company|com|ltd|plc|ag|sa|nv|and|common stock)\b|\(주\)|㈜|보통주"
 )
-_WITHIN = r"\(([^()]+)\)$|^([A-Z.]{1,6}|A?\d\w{3,5})(?: - | \(| ?/ ?)|^(A?\d{6}) \D|\D (A?\d{6})$"
+_WITHIN = (
+    r"\(([^()]+)\)$|^([A-Z.]{1,6}|A?\d\w{3,5})(?: - | \(| ?/ ?)|^(A?\d{5,6}|\d{3}[\dA-Z]) \D|\D (A?\d{6})$"
+    r"|[^\x00-\x7f] ?(\d{3}[\dA-Z])$|^(\d{3}[\dA-Z])[^\x00-\x7f]|^([A-Z]{1,5})(?:_US_EQ|\.)$"
+)
 
 
 class Codes:
-    def __init__(self, data: Dataset) -> None:
+    def __init__(self, data: Dataset, pairs: Mapping[str, str] | None = None) -> None:
+        """`pairs` are the user's: a column for each code as it is written."""
         self._columns = tuple(data.columns)
         names = [*((column, column) for column in self._columns), *data.full_names.items()]
         owners: dict[str, set[str]] = {}
         for column, name in names:
             owners.setdefault(_plain(name), set()).add(column)
         self._by_name = {name: next(iter(own)) for name, own in owners.items() if name and len(own) == 1}
-        self._found: dict[str, str | None] = {}
+        classes = Counter(map(_with_class, self._columns))
+        self._classes = {_with_class(column): column for column in self._columns if classes[_with_class(column)] == 1}
+        paired = {**data.isins, **(pairs or {})}
+        self._found: dict[str, str | None] = {code: own for code, own in paired.items() if own in self._columns}
 
     def find(self, text: str) -> str | None:
         self.prepare([text])
@@ -36,7 +45,8 @@ class Codes:
         rows = rows_of([one for spellings in new.values() for one in spellings], self._columns)
         for text, spellings in new.items():
             coded = (self._columns[rows[one]] for one in spellings if one in rows)
-            self._found[text] = next(coded, None) or self.by_name(text)
+            classed = filter(None, (self._classes.get(_with_class(one)) for one in spellings))
+            self._found[text] = next(coded, None) or next(classed, None) or self.by_name(text)
 
 
 def bare(text: str) -> str:
@@ -52,6 +62,11 @@ def _spellings(text: str) -> list[str]:
     code = re.sub(r"^KR7(\d{5}0)\d{3}$|^([A-Z.]{1,6}):[A-Za-z]{2,6}$", lambda of: of[1] or of[2], bare(text))
     within = [part for found in re.finditer(_WITHIN, code) for part in found.groups() if part and is_code(part)]
     return list(filter(None, [bare(text), code, *within]))
+
+
+def _with_class(code: str) -> str:
+    """BRK-B, BRK.B, BRK B and BRKB are one stock, and so are VOLV B and VOLV-B.ST."""
+    return re.sub(r"^([A-Z]{1,6})[-./ ]([A-C])(?:\.[A-Z]{1,2})?$", r"\1\2", code.upper())
 
 
 def _plain(name: str) -> str:

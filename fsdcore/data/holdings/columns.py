@@ -5,10 +5,11 @@ from itertools import combinations, permutations
 
 import numpy as np
 
-from fsdcore.data.holdings.cells import Block, has_count_word, has_money_sign, is_date
+from fsdcore.data.holdings.cells import Block
 from fsdcore.data.holdings.codes import Codes, is_code
+from fsdcore.data.holdings.figures import currency_of, has_count_word, is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import LOCAL, PRESENT, SIDE, Role, role_of
+from fsdcore.data.holdings.words import LOCAL, Role, role_of
 
 _MOST_COMPARED, _SAMPLE = 16, 40
 _MOST_SHARES = 1_000  # With nothing else to go by, larger numbers are taken to be money.
@@ -26,13 +27,8 @@ class Layout:
     price: int | None = None
     scale: float = 1.0
     guessed: bool = False
-
-
-def is_trades(block: Block) -> bool:
-    sides = (sum(SIDE.match(cell) is not None for cell in column) for column in block.columns)
-    traded = any(role_of(heading) is Role.TRADE for heading in block.headings)
-    traded = traded and not any(map(PRESENT.search, block.headings))
-    return (traded and block.dated) or (block.dated and max(sides) > len(block.rows) / 2)
+    percents: tuple[int, ...] = ()
+    """Columns that may give each row's share of the whole."""
 
 
 def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str | None = None) -> Layout | None:
@@ -41,13 +37,16 @@ def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str 
     if (code := _code_column(block, roles, codes)) is None:
         return None
     numeric = [at for at in numeric_columns(block) if at != code]
-    texts = [at for at in range(block.width) if at not in (code, *numeric) and roles[at] in _FREE]
+    texts = [at for at in range(block.width) if at not in (code, *numeric, *block.date_columns) and roles[at] in _FREE]
     name = max(texts, key=lambda at: (roles[at] is Role.NAME, len("".join(set(block.columns[at])))), default=None)
     if chosen in block.headings and (size := block.headings.index(chosen)) in numeric:
         return _alone(block, code, name, size, roles[size])
     known = np.array([prices.get(codes.find(cell) or "", np.nan) for cell in block.columns[code]])
     percents = [at for at in numeric if sum("%" in cell for cell in block.columns[at]) > len(block.rows) / 2]
     plain = [at for at in numeric if at not in percents and roles[at] not in (Role.WEIGHT, Role.MARKET)]
+    weights = [
+        at for at in numeric if roles[at] is Role.WEIGHT or (at in percents and roles[at] in (*_FREE, Role.VALUE))
+    ]
 
     def headed(role: Role) -> int | None:
         return next((at for at in plain if roles[at] is role), None)
@@ -61,16 +60,13 @@ def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str 
         close = sum(evidence[at] > evidence[value] - 1 for at in values) > 1
         shares, price = products.get(value) or (headed(Role.SHARES), headed(Role.PRICE))
         shares = next((pair[0] for pair in products.values()), None) if shares is None else shares
-        return Layout(code, name, value, Unit.AMOUNT, shares, price, guessed=close)
-    weights = [
-        at for at in numeric if roles[at] is Role.WEIGHT or (at in percents and roles[at] in (*_FREE, Role.VALUE))
-    ]
+        return Layout(code, name, value, Unit.AMOUNT, shares, price, guessed=close, percents=tuple(weights))
     shares, price = headed(Role.SHARES), headed(Role.PRICE)
     whole = [at for at in weights if np.nansum(block.numbers[at]) < 101 or shares is None]
     if whole and (shares is None or price is None):
         return _alone(block, code, name, whole[0], Role.WEIGHT)
     if shares is not None:
-        return Layout(code, name, shares, Unit.SHARES, price=price)
+        return Layout(code, name, shares, Unit.SHARES, price=price, percents=tuple(weights))
     if not (free := [at for at in plain if roles[at] in _FREE]):
         return None
     size = max(free, key=lambda at: _wholeness(block.numbers[at]))
@@ -83,7 +79,7 @@ def numeric_columns(block: Block) -> list[int]:
         for at, column in enumerate(block.columns)
         if np.isfinite(block.numbers[at]).sum() > sum(map(bool, column)) / 2
         and role_of(block.headings[at]) not in (Role.ACCOUNT, Role.CODE)
-        and not all(map(is_date, filter(None, column)))
+        and not all(map(block.figures.is_date, filter(None, column)))
     ]
 
 
@@ -96,7 +92,10 @@ def _code_column(block: Block, roles: list[Role | None], codes: Codes) -> int | 
         coded = sum(map(is_code, set(cells))) * wordy
         return found, roles[at] is Role.CODE, coded, roles[at] is Role.NAME, wordy * len(set(cells))
 
-    usable = [at for at, column in enumerate(block.columns) if any(column) and not all(map(is_date, column))]
+    usable = [
+        at for at, column in enumerate(block.columns) if any(column) and not all(map(block.figures.is_date, column))
+    ]
+    usable = [at for at in usable if not all(map(is_currency, filter(None, block.columns[at])))] or usable
     named = [at for at in usable if roles[at] in _FREE]
     # A heading such as Position or Valor may stand over names too.
     others = [at for at in usable if roles[at] in (Role.SHARES, Role.VALUE) and np.isnan(block.numbers[at]).all()]
@@ -173,7 +172,7 @@ def _alone(block: Block, code: int, name: int | None, size: int, role: Role | No
         return Layout(code, name, size, Unit.PERCENT, scale=100 if fractions else 1)
     if role is Role.SHARES or any(map(has_count_word, cells)):
         return Layout(code, name, size, Unit.SHARES, guessed=guessed)
-    if role in (Role.VALUE, Role.COST) or any(map(has_money_sign, cells)):
+    if role in (Role.VALUE, Role.COST) or any(map(currency_of, cells)):
         return Layout(code, name, size, Unit.AMOUNT)
     if total < 1.01 and np.nanmax(np.abs(numbers)) < 2:
         return Layout(code, name, size, Unit.PERCENT, scale=100)

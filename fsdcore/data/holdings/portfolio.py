@@ -6,10 +6,11 @@ from enum import StrEnum
 from typing import Self
 
 from fsdcore.data.currencies.codes import require_code
+from fsdcore.data.currencies.exchange import Exchange
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.codes import Codes
-from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME, Pricing, Quotes, data_currencies
+from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, LOCAL, SAME, Pricing, Quotes, data_currencies
 from fsdcore.errors import InputError, list_names
 
 MAX_SIZE = 1e15
@@ -63,6 +64,8 @@ class MyPortfolio:
         """With an answer to one of its Ambiguities. Any currency's code will do, and not only those on offer."""
         if answer == SAME:
             return replace(self, prices_confirmed=True)
+        if answer == LOCAL:
+            return self._converted(data)
         account, _, of_data = answer.partition("/") if topic == ACCOUNT_CURRENCY else ("", "", answer)
         mine = replace(self, currency=require_code(account)) if account else self
         if not of_data:
@@ -71,6 +74,22 @@ class MyPortfolio:
         known = data_currencies(data, self.quoted_in)
         unknown = [name for name in data.columns if name not in known and (not names or f",{name}," in f",{names},")]
         return replace(mine, quoted_in=self.quoted_in | dict.fromkeys(unknown, require_code(code)))
+
+    def _converted(self, data: Dataset) -> Self:
+        """From each stock's own currency to that of most, which the cash and any other holdings are taken to be in."""
+        units, exchange = data_currencies(data, self.quoted_in), Exchange.for_data(data)
+        currency = replace(self, unit=Unit.PERCENT, prices={}, total=None).currency_in(data)
+
+        def converted(figures: dict[str, float]) -> dict[str, float]:
+            rates = {name: exchange.rate(units.get(name, currency), currency) for name in figures}
+            if rateless := [name for name, rate in rates.items() if not rate > 0]:
+                raise InputError(
+                    f"There is no rate to put {list_names(rateless)} into {currency}. Type it in {currency}."
+                )
+            return {name: figure * rates[name] for name, figure in figures.items()}
+
+        sizes = converted(self.sizes) if self.unit is Unit.AMOUNT else self.sizes
+        return replace(self, sizes=sizes, prices=converted(self.prices), currency=currency)
 
     def values(self, data: Dataset, worth: Money | None = None) -> dict[str, Money]:
         """`worth` is needed only for percents whose total is not known."""

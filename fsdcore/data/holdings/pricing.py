@@ -14,8 +14,10 @@ from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import Ambiguity, list_names
 
-ACCOUNT_CURRENCY, CURRENCY_OF, SAME = "account_currency", "currency_of", "same"
+ACCOUNT_CURRENCY, CURRENCY_OF = "account_currency", "currency_of"
+SAME, LOCAL = "same", "local"
 FAR, ONE_FAR = 3.0, 6.0  # Prices move by less than these factors: most of them, and any one.
+_SAME_DAY = 0.04
 _EXCHANGES = {
     "EUR": "DE F PA AS MI MC BR LS HE VI IR",
     "CAD": "TO V",
@@ -33,6 +35,7 @@ _EXCHANGES = {
 }
 _BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
 _IN_HUNDREDTHS = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}  # As a rule, but not for every stock or vendor.
+_HOME_CODES = {"USD": r"[A-Z]{1,5}([./-][A-Z])?", "KRW": r"A?\d{4}[\dA-Z]{2}|.*[가-힣].*", "JPY": r"\d{3}[\dA-Z]"}
 _USUAL = ("USD", "EUR", "KRW", "JPY")
 
 
@@ -75,7 +78,7 @@ class Pricing:
         raise Ambiguity(
             f"Your stocks trade in {list_names(counts)}, and the currency of your portfolio's figures is not given.",
             ACCOUNT_CURRENCY,
-            _named(counts),
+            {**_named(counts), LOCAL: "each stock's own"},
         )
 
     def quotes(self, assets: Iterable[str]) -> Quotes:
@@ -134,8 +137,12 @@ class Pricing:
             others = [name for name in self._last if name not in self._units and name != self.data.benchmark]
             if len(markets if self.held else set(map(_market, others))) == 1:
                 return None
-        elif not shown and (peers or self.confirmed or _is_home(self.currency, market, guessed)):
-            return self.currency
+        elif not shown:
+            # Dollars and euros are too near for prices of different days to tell them apart. Pence and pounds are not.
+            ratios = list(self._ratios(self.currency, dict.fromkeys(peers, self.currency)).values())
+            told = ratios and (abs(median(ratios) - 1) < _SAME_DAY or _are_far(ratios) or market in _IN_HUNDREDTHS)
+            if told or self.confirmed or _is_home(self.currency, market, guessed):
+                return self.currency
         unknown = [name for name in self._last if name not in self._units and name != self.data.benchmark]
         asked = [name for name in unknown if _market(name) == market]
         likely = filter(None, [_IN_HUNDREDTHS.get(market), *sorted(shown), self.currency, *_USUAL])
@@ -194,9 +201,7 @@ def _is_korean(name: str) -> bool:
 
 def _is_home(currency: str, market: str, names: list[str]) -> bool:
     """Whether these look like stocks that trade in this currency."""
-    if currency == "KRW":
-        return all(_is_korean(name) or re.search("[가-힣]", name) for name in names)
-    return currency == "USD" and not market and all(re.fullmatch(r"[A-Z]{1,5}([./-][A-Z])?", name) for name in names)
+    return not market and all(re.fullmatch(_HOME_CODES.get(currency, ""), name) for name in names)
 
 
 def _are_far(ratios: Iterable[float]) -> bool:

@@ -5,28 +5,34 @@ Its notes go into saved files and reports, so they quote neither the file's name
 
 import math
 import re
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
+from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.cells import Block, blocks_of, number
+from fsdcore.data.holdings.audit import doubts_about
+from fsdcore.data.holdings.cells import Contents, contents_of
 from fsdcore.data.holdings.codes import Codes, is_code
-from fsdcore.data.holdings.columns import Layout, is_trades, layout_of, numeric_columns
+from fsdcore.data.holdings.columns import numeric_columns
+from fsdcore.data.holdings.one_currency import in_one_currency, quoted_in
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.data.holdings.pricing import last_prices
-from fsdcore.data.holdings.rows import Line, lines_of, without_totals
-from fsdcore.data.holdings.words import CASH, SECTOR, Role, role_of
+from fsdcore.data.holdings.rows import Line
+from fsdcore.data.holdings.summaries import base_currency, cash_apart
+from fsdcore.data.holdings.tables import Table, positions_in, value_of
+from fsdcore.data.holdings.words import SECTOR, Role, role_of
 from fsdcore.data.reading.files import File
-from fsdcore.errors import InputError, list_names, period_label
+from fsdcore.data.selection import require_columns
+from fsdcore.errors import Ambiguity, InputError, list_names, period_label
 
+HOLDINGS, ACCEPT = "holdings", "accept"
 MAX_HOLDINGS = 1_000
 _MEANINGS = {Unit.PERCENT: "weights", Unit.AMOUNT: "amounts of money", Unit.SHARES: "numbers of shares"}
 _DATED_LINE = rb'(?m)^"?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}'
 _MOST_BYTES = 300_000  # Of an export that is to be recognised among prices.
 _NO_DATA = Dataset("", pd.DataFrame(), "")
-_SUMMARY_ROWS = 30
 _ROUNDED = 0.5  # Percents that miss 100 by no more were rounded.
 
 
@@ -38,30 +44,46 @@ class ReadHoldings:
     """The heading over the sizes, if any."""
     columns: list[str]
     """Those that could have been read instead."""
+    unpaired: dict[str, str]
+    """The ISINs that match nothing in the data, each with its name."""
 
 
-@dataclass(frozen=True, eq=False)
-class _Table:
-    block: Block
-    layout: Layout
-    lines: list[Line]
-    totals: list[Line]
+class Doubt(Ambiguity):
+    """The export does not add up. `read` is what it seems to say: show it, and use it if the user accepts it."""
 
-    @property
-    def matched(self) -> set[str]:
-        return {line.asset for line in self.lines if line.asset}
-
-    @property
-    def counts_shares(self) -> bool:
-        return any(math.isfinite(line.shares) for line in self.lines)
+    def __init__(self, message: str, read: ReadHoldings) -> None:
+        super().__init__(message, HOLDINGS, {ACCEPT: "what was read"})
+        self.read = read
 
 
-def read_holdings(file: File, data: Dataset, column: str | None = None) -> ReadHoldings:
-    """`column` is the heading over the sizes, if the user has chosen it."""
+class Unpaired(Doubt):
+    """Most of its holdings are `read.unpaired`. Read it again with pairs for them, or accept it."""
+
+
+def read_holdings(
+    file: File, data: Dataset, column: str | None = None, pairs: Mapping[str, str] | None = None
+) -> ReadHoldings:
+    """`column` is the heading over the sizes, and `pairs` the data's column for an ISIN, as the user chose them."""
+    require_columns(data, (pairs or {}).values())
     try:
-        return _read(blocks_of(file, Codes(data)), data, column)
+        codes = Codes(data, pairs)
+        read, doubts = _read(contents_of(file, codes), data, codes, column)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
+    if doubts:
+        accepted = replace(read, notes=[*read.notes, f"You accepted it, though it does not add up. {' '.join(doubts)}"])
+        raise Doubt(f"{file.name} does not add up. {' '.join(doubts)}", accepted)
+    if not pairs and 2 * len(read.unpaired) > len(read.portfolio.sizes):
+        raise Unpaired(f"{file.name}: {_about_unpaired(read.unpaired)}", read)
+    return read
+
+
+def _about_unpaired(isins: Mapping[str, str]) -> str:
+    named = list_names(f"{isin} ({name})" if name else isin for isin, name in isins.items())
+    return (
+        f"The data has nothing under the ISIN{'s' * (len(isins) > 1)} {named}. Pair each with its code in the data, or"
+        " add a table of codes and ISINs to the files."
+    )
 
 
 def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
@@ -71,10 +93,10 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     if len(set(re.findall(_DATED_LINE, b"\n".join(file.content[:50_000].split(b"\n")[:12])))) >= 8:
         return False  # Most downloads are settled here, at once.
     try:
-        blocks = blocks_of(file, Codes(data))
+        blocks = contents_of(file, codes := Codes(data)).blocks
         if any(len(block.rows) > 2 * MAX_HOLDINGS or block.width > 60 for block in blocks):
             return False
-        main = _chosen(_tables(blocks, data, None))[0]
+        main = positions_in(blocks, data, codes, None)[0]
     except InputError:
         return False
     block, layout = main.block, main.layout
@@ -93,76 +115,49 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     return bool(main.matched) and block.width <= 4 and not any(map(SECTOR.search, block.headings))
 
 
-def _tables(blocks: list[Block], data: Dataset, column: str | None) -> list[_Table]:
-    codes, prices, tables = Codes(data), last_prices(data), []
-    for block in (block for block in blocks if not is_trades(block)):
-        if layout := layout_of(block, codes, prices, column):
-            tables.append(_Table(block, layout, *without_totals(lines_of(block, layout, codes))))
-    if not (tables := [table for table in tables if any(not line.cash for line in table.lines)]):
-        if any(map(is_trades, blocks)):
-            raise InputError("It lists trades, and not what is held now. Export the positions or the balance instead.")
-        raise InputError(
-            "No holdings were found in it. Give one row for each, with its code and its weight, amount or number of"
-            " shares, as in: AAPL 40%."
-        )
-    return tables
-
-
-def _chosen(tables: list[_Table]) -> list[_Table]:
-    """The main table, then any of other holdings. Those that repeat it, as lots, trades or a summary, are left out."""
-    main = max(tables, key=lambda one: (bool(one.matched), not one.block.dated, one.counts_shares, len(one.matched)))
-    chosen, seen = [main], {line.name for line in main.lines}
-    for table in tables:
-        names = {line.name for line in table.lines if not line.cash}
-        alike = table.layout.unit is main.layout.unit and table.block.dated <= main.block.dated
-        headed = role_of(table.block.headings[table.layout.code]) is not None or any(map(is_code, names))
-        if alike and ((table.counts_shares and headed) or table.matched) and not names <= seen:
-            chosen.append(table)
-            seen |= names
-    return chosen
-
-
-def _read(blocks: list[Block], data: Dataset, column: str | None) -> ReadHoldings:
-    tables = _chosen(_tables(blocks, data, column))
+def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -> tuple[ReadHoldings, list[str]]:
+    """With the reasons to doubt it."""
+    tables = positions_in(contents.blocks, data, codes, column)
     block, layout = tables[0].block, tables[0].layout
-    lines = [line for table in tables for line in table.lines]
-    held, cash = (
-        [line for line in lines if not line.cash],
-        sum(line.size for line in lines if line.cash and math.isfinite(line.size)),
-    )
-    unread = [other for other in blocks if all(other is not table.block for table in tables)]
-    if not any(line.cash for line in lines) and layout.unit is not Unit.PERCENT:
-        cash = _cash_apart(unread, sum(line.size for line in held))
     heading = block.headings[layout.size]
     source = f"The numbers under {re.sub(r'[0-9]{3,}', '…', heading)}" if heading else "The numbers"
     notes = [f"{source} were {'guessed to be' if layout.guessed else 'read as'} {_MEANINGS[layout.unit]}."]
     if layout.guessed:
         notes.append("If that is wrong, head the right column Weight, Value or Shares.")
+    tables = [_with_worth(table, notes) for table in tables]
+    tables, currency = in_one_currency(tables, data, base_currency(contents.remarks), notes)
+    lines = [line for table in tables for line in table.lines]
+    held = [line for line in lines if not line.cash]
+    cash = sum(line.size for line in lines if line.cash and math.isfinite(line.size))
+    unread = [other for other in contents.blocks if all(other is not table.block for table in tables)]
+    if not any(line.cash for line in lines) and layout.unit is not Unit.PERCENT:
+        cash = cash_apart(unread, sum(map(value_of, held)))
     portfolio = _portfolio(held, cash, layout.unit, notes)
+    portfolio = replace(portfolio, currency=currency, quoted_in=quoted_in(held, data, currency))
     if len(portfolio.sizes) > MAX_HOLDINGS:
         raise InputError(f"The limit is {MAX_HOLDINGS:,} holdings, and it has {len(portfolio.sizes):,}. Remove some.")
     notes += _remarks(portfolio, held, tables, data)
     if others := sum(bool(other.header) for other in unread):
         notes.append(f"{'Another table was' if others == 1 else f'{others} other tables were'} not read as holdings.")
+    if unpaired := {
+        line.isin: line.description if line.written == line.isin else line.written
+        for line in held
+        if line.isin and not line.asset and (line.written == line.isin or not is_code(line.written))
+    }:
+        notes.append(_about_unpaired(unpaired))
     choices = [block.headings[at] for at in numeric_columns(block) if at != layout.code and block.headings[at]]
-    return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)))
+    doubts = doubts_about(tables, Money(cash, currency), last_prices(data))
+    return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), doubts
 
 
-def _cash_apart(blocks: list[Block], invested: float) -> float:
-    """From a summary: the figure that makes the holdings up to a total there, or else one that is called cash."""
-    summaries = [block for block in blocks if not block.dated and len(block.rows) <= _SUMMARY_ROWS]
-    figures = [float(one) for block in summaries for one in block.numbers[block.numbers > 0]][:200]
-    totals = [total for total in figures if total > invested + 1]
-    for cash in figures:
-        if abs(cash - invested) > 1 and any(abs(cash + invested - total) < 0.011 for total in totals):
-            return cash
-    for block in summaries:
-        pairs = [pair for row in block.rows for pair in pairwise(filter(None, row))]
-        for label, cell in [*pairs, *zip(block.headings, block.rows[0], strict=False)]:
-            is_currency = len(label) == 3 and label.isascii()
-            if CASH.search(label) and not is_currency and math.isfinite(figure := number(cell, block.mark)):
-                return figure
-    return 0.0
+def _with_worth(table: Table, notes: list[str]) -> Table:
+    """A future ties up no money, whatever its face value."""
+    idle = [line for line in table.lines if line.is_future or (line.size == 0 and abs(line.shares) > 0)]
+    if idle:
+        notes.append(f"Left out, as futures or as worth nothing: {list_names(line.name for line in idle)}.")
+    rows = {line.row for line in idle}
+    totals = [] if any(line.size for line in idle) else table.totals  # They hold face values too.
+    return replace(table, lines=[line for line in table.lines if line.row not in rows], totals=totals)
 
 
 def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> MyPortfolio:
@@ -194,7 +189,7 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     return MyPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)
 
 
-def _remarks(portfolio: MyPortfolio, held: list[Line], tables: list[_Table], data: Dataset) -> list[str]:
+def _remarks(portfolio: MyPortfolio, held: list[Line], tables: list[Table], data: Dataset) -> list[str]:
     notes, names = [], [line.name for line in held]
     if loose := [line for line in held if line.asset and line.written.upper() != line.asset.upper()]:
         meant = dict.fromkeys(f"{line.written} as {line.asset}" for line in loose)
@@ -202,14 +197,11 @@ def _remarks(portfolio: MyPortfolio, held: list[Line], tables: list[_Table], dat
     if repeated := [name for name in portfolio.sizes if names.count(name) > 1]:
         notes.append(f"Several rows were added up for {list_names(repeated)}.")
     if portfolio.cash:
-        notes.append(f"Cash, money-market and pending rows came to {portfolio.cash:,.2f}, which counts as cash.")
+        notes.append(f"Cash, money-market and pending rows came to {Money(portfolio.cash, portfolio.currency)}.")
+    if lots := sum(table.lots for table in tables):
+        notes.append(f"Lots that a row of their holding adds up were left out: {lots:,}.")
     if totals := [line.size for table in tables for line in table.totals]:
         notes.append(f"{'A total row was' if len(totals) == 1 else f'{len(totals)} total rows were'} left out.")
-        read = sum(line.size for table in tables for line in table.lines)
-        if tables[0].layout.unit is Unit.AMOUNT and max(totals) > 1.001 * max(read, read + portfolio.cash):
-            notes.append(
-                f"Its total is {max(totals):,.2f}, but its rows add up to {read:,.2f}. Check for missing rows."
-            )
     at_last = (portfolio.sizes.keys() - portfolio.prices.keys()) & last_prices(data).keys()
     if portfolio.unit is Unit.SHARES and data.prices is not None and at_last:
         when = period_label(data.prices.index[-1])

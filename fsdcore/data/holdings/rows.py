@@ -1,30 +1,48 @@
-"""Which rows of a table are holdings, which are cash, and which only add up others."""
+"""What each row of a table says: a holding, cash, or something that may only add up others."""
 
 import math
 import re
 from dataclasses import dataclass, replace
-from itertools import groupby
 
-from fsdcore.data.holdings.cells import Block, number
+import numpy as np
+
+from fsdcore.data.holdings.cells import Block
 from fsdcore.data.holdings.codes import Codes, bare, is_code
 from fsdcore.data.holdings.columns import Layout
+from fsdcore.data.holdings.denominations import Denomination, denominations
+from fsdcore.data.holdings.figures import is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import CASH, TOTAL, Role, role_of
+from fsdcore.data.holdings.words import CASH, FUTURE, TOTAL, Role, role_of
+from fsdcore.data.names import is_isin
+
+SCALES = (1, 0.01, 100, 0.001, 0.0001)  # Pence or percent of par; an option's contract; funds by the 1,000 or 10,000.
 
 
 @dataclass(frozen=True)
 class Line:
     """Numbers are NaN where the row has none."""
 
+    row: int
     written: str
     asset: str | None
     size: float
     shares: float
+    quote: float
+    """The price as it is written."""
     price: float
+    """Of one share, in the currency of the size."""
+    numbers: tuple[float, ...]
+    """All of the row's."""
+    denomination: Denomination
     cash: bool
     """If it is no total."""
     says_total: bool
     may_be_total: bool
+    is_future: bool = False
+    isin: str = ""
+    description: str = ""
+    rate: float = 1.0
+    """What the size and the price were multiplied by, to put them into the account's currency."""
 
     @property
     def name(self) -> str:
@@ -35,80 +53,106 @@ def lines_of(block: Block, layout: Layout, codes: Codes) -> list[Line]:
     accounts = [at for at, heading in enumerate(block.headings) if role_of(heading) is Role.ACCOUNT]
     private = {cell for at in accounts for cell in block.columns[at] if re.search(r"\d{3}", cell)}
     lines = [_line(block, layout, codes, row, private) for row in range(len(block.rows))]
-    lines = [line for line in lines if math.isfinite(line.size) or (math.isfinite(line.shares) and line.written)]
+    stated = denominations(block, layout, [line.price / line.quote if line.quote else math.nan for line in lines])
+    lines = [replace(line, denomination=one) for line, one in zip(lines, stated, strict=True)]
     if layout.unit is Unit.PERCENT:  # Round percents are often the sum of others by chance.
         lines = [replace(line, may_be_total=line.may_be_total and abs(line.size - 100) < 1) for line in lines]
-    return _with_lots_settled(lines)
+    return [line for line in lines if math.isfinite(line.size) or (line.written and _must_be_sized(line))]
 
 
-def _with_lots_settled(lines: list[Line]) -> list[Line]:
-    """Priced rows with no name belong to the holding above: as its lots if they add up to it, or else as more of it."""
-    kept: list[Line] = []
-    for nameless, group in groupby(lines, lambda line: not line.written and not line.may_be_total and not line.cash):
-        run = list(group)
-        if not (nameless and kept):
-            kept += run
-        elif not math.isclose(sum(line.size for line in run), kept[-1].size, rel_tol=1e-3):
-            kept += [replace(line, written=kept[-1].written, asset=kept[-1].asset) for line in run]
-    return kept
+def _must_be_sized(line: Line) -> bool:
+    return math.isfinite(line.shares) or line.says_total or (line.cash and CASH.search(line.written) is not None)
+
+
+def scale_of(size: float, shares: float, quote: float, within: float = 2e-3) -> float | None:
+    """Which of the usual factors makes shares times price the size, if any."""
+    rounding = within + 0.005 / abs(quote) if quote else 0
+    return next(
+        (one for one in SCALES if size and abs(shares * quote * one - size) <= rounding * abs(size) + 0.005), None
+    )
+
+
+def _figures(block: Block, layout: Layout, row: int) -> tuple[float, float, float]:
+    """The size, the shares and the price. A row with a cell too few or too many has them in other columns."""
+
+    def shifted(by: int) -> tuple[float, float, float]:
+        size, shares, quote = (
+            float(block.numbers[at + by, row]) if at is not None and 0 <= at + by < block.width else math.nan
+            for at in (layout.size, layout.shares, layout.price)
+        )
+        return layout.scale * size, shares, quote
+
+    if layout.unit is not Unit.AMOUNT or scale_of(*shifted(0)):
+        return shifted(0)
+    moved = (shifted(by) for by in (-1, 1, -2, 2))
+    return next((one for one in moved if scale_of(*one) == 1 and one[1] not in (0, 1)), shifted(0))
 
 
 def _line(block: Block, layout: Layout, codes: Codes, row: int, private: set[str]) -> Line:
-    def text(column: int | None) -> str:
-        return "" if column is None else block.columns[column][row]
-
-    def figure(column: int | None) -> float:
-        return math.nan if column is None else float(block.numbers[column, row])
-
-    code, name, size = text(layout.code), text(layout.name), layout.scale * figure(layout.size)
-    shares, price = size if layout.unit is Unit.SHARES else figure(layout.shares), figure(layout.price)
-    if math.isnan(size):
-        size = shares * price
-    elif layout.unit is Unit.AMOUNT and shares and math.isfinite(shares):
+    code, name = ("" if at is None else block.columns[at][row] for at in (layout.code, layout.name))
+    if block.figures.is_date(code) and not codes.find(code):  # That of a lot.
+        code = ""
+    numbers = tuple(float(one) for one in block.numbers[:, row] if math.isfinite(one))
+    words = [cell for cell in block.rows[row] if cell and not block.figures.is_number(cell)]
+    size, shares, quote = _figures(block, layout, row)
+    price, scale = quote, scale_of(size, shares, quote, 0)
+    if layout.unit is Unit.SHARES:
+        shares = size
+    elif math.isnan(size):
+        size = shares * quote
+    elif scale and abs(shares * quote * scale - size) < 0.0051:
+        price = quote * scale
+    elif shares and math.isfinite(shares):
         price = size / shares  # In the account's currency, whatever the quote is in.
+    isin = next(filter(is_isin, [code, *words]), "")
     # A name counts only where the code says nothing: a preferred share bears its company's name too.
-    vague = not is_code(code) or re.fullmatch(r"[A-Z]{2}\w{9}\d|\d\w{7}\d", code)
-    asset = codes.find(code) or (codes.by_name(name) if vague and not re.search(r"\d.* | .*\d", code) else None)
-    words = [cell for cell in block.rows[row] if cell and math.isnan(number(cell, block.mark))]
-    quoted = math.isfinite(figure(layout.price)) and abs(figure(layout.price) - 1) > 1e-3
-    at_par = abs(price - 1) <= 1e-3
+    vague = (not is_code(code) or re.fullmatch(r"[A-Z]{2}\w{9}\d|\d\w{7}\d", code)) and not re.search(
+        r"\d.* | .*\d", code
+    )
+    asset = codes.find(code) or (codes.find(isin) if isin else None) or (codes.by_name(name) if vague else None)
     says_total = any(map(TOTAL.search, [code] if is_code(code) and code != "TOTAL" else words))
     says_cash = any(map(CASH.search, [code, name] if code or name else words)) or code.endswith("**")
+    at_par = abs(price - 1) <= 1e-3
+    is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and says_cash
+    # A total may add up the prices too, and is then no product.
+    sums_prices = math.isfinite(quote) and (says_total or _sums_prices(block, layout, row))
+    sums_prices = sums_prices and not (layout.unit is Unit.AMOUNT and scale_of(size, shares, quote))
+    quoted = math.isfinite(quote) and abs(quote - 1) > 1e-3 and not sums_prices
     uncounted = layout.shares is not None and not abs(shares) > 0
-    traded = quoted or (layout.shares is not None and not uncounted and not at_par)
-    cash = asset is None and not traded and (says_cash or at_par or (uncounted and not is_code(code)))
-    coded = is_code(code) and not uncounted and not says_total and not re.search(r"\d{7}", code)
+    traded = (quoted and not uncounted) or (layout.shares is not None and not uncounted and not at_par)
+    cash = asset is None and (is_money or (not traded and (says_cash or at_par or (uncounted and not is_code(code)))))
+    if cash and math.isnan(size) and says_cash and len(amounts := set(numbers) - {0}) < 2:
+        size = sum(amounts)
+    coded = is_code(code) and not (uncounted or says_total or sums_prices) and not re.search(r"\d{7}", code)
     may_be_total = (
         asset is None and not quoted and not coded and (says_total or not says_cash or "total" in code.lower())
     )
-    written = _without_accounts(bare(code or name), private)
-    return Line(written, asset, size, shares, price, cash, says_total and may_be_total, may_be_total)
+    return Line(
+        row,
+        _without_accounts(bare(code or name), private),
+        asset,
+        size,
+        shares,
+        quote,
+        price,
+        numbers,
+        Denomination(),
+        cash,
+        says_total and may_be_total,
+        may_be_total,
+        any(map(FUTURE.fullmatch, words)),
+        isin,
+        _without_accounts(name, private),
+    )
+
+
+def _sums_prices(block: Block, layout: Layout, row: int) -> bool:
+    above = block.numbers[layout.price, :row][::-1]
+    return bool((np.abs(above[np.isfinite(above)].cumsum()[1:] - block.numbers[layout.price, row]) < 0.011).any())
 
 
 def _without_accounts(text: str, private: set[str]) -> str:
     """A name goes into saved files and reports, so whatever could be an account's number does not."""
     for account in private:
         text = text.replace(account, "…")
-    if re.fullmatch(r"[A-Z]{2}\w{9}\d", text):  # An ISIN.
-        return text
-    return re.sub(r"\w*\d(?:[- ]?\d){6,}|[.*xX]{3,}-?\d+", "…", text)[:60]
-
-
-def without_totals(lines: list[Line]) -> tuple[list[Line], list[Line]]:
-    """The rest, and the totals: rows that say so, or that are the sum of those above, those below, or all."""
-    totals = {at for at, line in enumerate(lines) if line.says_total}
-    for at in (*range(len(lines)), *reversed(range(len(lines)))):
-        if at not in totals and lines[at].may_be_total and _is_sum(at, lines, totals):
-            totals.add(at)
-    return [line for at, line in enumerate(lines) if at not in totals], [lines[at] for at in sorted(totals)]
-
-
-def _is_sum(at: int, lines: list[Line], totals: set[int]) -> bool:
-    target, fewest = lines[at].size, 1 if lines[at].size % 10 else 2
-    for others in (range(at - 1, -1, -1), range(at + 1, len(lines))):
-        total = 0.0
-        for count, other in enumerate((other for other in others if other not in totals), 1):
-            total += lines[other].size
-            if count >= fewest and abs(total - target) <= min(0.011 * count, 1e-3 * abs(target)):
-                return True
-    return False
+    return text if is_isin(text) else re.sub(r"\w*\d(?:[- ]?\d){6,}|[.*xX]{3,}-?\d+", "…", text)[:60]

@@ -16,11 +16,12 @@ from fsdcore.errors import InputError
 
 _MARKS = ("\t", ";", ",", "|")
 _SPACES = (r"\s{2,}", r"\s+")
+SEPARATORS = (*_MARKS, *_SPACES)
 _BATCH_BYTES = 2**21
 
 
-def split_text(content: bytes) -> Grid:
-    """`content` is UTF-8."""
+def split_text(content: bytes, separator: str | None = None) -> Grid:
+    """`content` is UTF-8. The separator, if it is known, is one of `SEPARATORS`."""
     if re.match(rb"\s*(%PDF|\[?\s*\{)", content[:200]):
         raise InputError(
             "This is a PDF or JSON document, not a table. Open it, copy the table and paste that, or save it as CSV"
@@ -29,7 +30,7 @@ def split_text(content: bytes) -> Grid:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     content = content.rstrip(b"\x1a")  # Old programs end a file with it.
-    separator = _separator(content)
+    separator = separator or _separator(content)
     rows, marks = content.count(b"\n") + 1, content.count(b" " if separator in _SPACES else separator.encode())
     if separator in _MARKS or rows > MAX_CELLS / 2:
         require_cells(rows, max(marks // rows + 1, 2))
@@ -57,7 +58,7 @@ def _separator(content: bytes) -> str:
         # Spaces also stand inside dates and names, so they must do clearly better.
         return (float(known.mean()) + 0.01) * len(rows) * (0.5 if separator in _SPACES else 1) if rows else 0.0
 
-    return max((*_MARKS, *_SPACES), key=score)
+    return max(SEPARATORS, key=score)
 
 
 def _plain_rows(content: bytes, separator: str) -> Iterator[pa.ListArray]:

@@ -1,0 +1,79 @@
+"""The numbers, dates and currencies in a sheet's cells. The price reader parses them; an account adds a few units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+import numpy as np
+import pyarrow as pa
+
+from fsdcore.data.currencies import codes
+from fsdcore.data.reading.cells import dates, numbers
+from fsdcore.data.reading.grid import Grid, matching
+
+_SIGNS = {"kr": "kr", "zł": "PLN", "Kč": "CZK", "Ft": "HUF", "₽": "RUB", "₺": "TRY", "p": "GBX"}
+_WORDS = {"pence": "GBX", "euro": "EUR", "달러": "USD", "원화": "KRW", "ドル": "USD"}
+COUNT = r"shares?|shs?\.?|units?|주|株|股|口|St(?:k|ück)?\.?"
+_UNIT = rf"(?<=\d) ?(?:{COUNT}|(?:{'|'.join(_SIGNS)})\.?|[A-Z]{{3}})$|^(?:kr\.?|[A-Z]{{3}} ) ?(?=-?\d)"
+_STYLES = ("point", "comma")
+DOLLAR = "$"
+
+
+def tidy(cell: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").split())
+    text = re.sub(r'^="(.*)"$|^\'(?=\w)', lambda found: found[1] or "", re.sub("[\ufeff\u200b]", "", text))
+    return "" if re.fullmatch(r"[-–—][-–—/]*|n/?a|nan|none", text, re.I) else text
+
+
+class Figures:
+    def __init__(self, cells: Iterable[str], usual: str = "point", style: str | None = None) -> None:
+        """The decimal mark is `style`. Without one it is what most numbers need, or else `usual`."""
+        texts = list(dict.fromkeys(["", *cells]))
+        column = pa.array([_without_unit(text) for text in texts], pa.string())
+        grid, rows = Grid.of([column], np.ones(len(texts), np.int32)), np.arange(len(texts))
+        is_number = matching(column, numbers.NUMBER)
+        readings = {one: np.where(is_number, numbers.peek(grid, rows, [0], one)[:, 0], np.nan) for one in _STYLES}
+        style = style or max(readings, key=lambda one: (np.isfinite(readings[one]).sum(), one == usual))
+        self._numbers = dict(zip(texts, readings[style].tolist(), strict=True))
+        self._figures = {text for text, found in zip(texts, is_number, strict=True) if found}
+        written = pa.array(texts, pa.string())
+        is_date = dates.spelled(written) | (matching(written, dates.COMPACT) & matching(written, r"\d{8}"))
+        self._dates = {text for text, found in zip(texts, is_date, strict=True) if found}
+
+    def number(self, cell: str) -> float:
+        return self._numbers.get(cell, math.nan)
+
+    def is_number(self, cell: str) -> bool:
+        """With either decimal mark."""
+        return cell in self._figures
+
+    def is_date(self, cell: str) -> bool:
+        return cell in self._dates
+
+
+def _without_unit(cell: str) -> str:
+    found = re.search(_UNIT, cell)
+    is_name = found and re.fullmatch("[A-Z]{3}", found[0].strip()) and not is_currency(found[0].strip())
+    return cell if is_name or not found else cell.replace(found[0], "")
+
+
+def is_currency(cell: str) -> bool:
+    return len(cell) == 3 and cell[:2].isupper() and codes.code_of(cell) in (*codes.in_use(), "CNH")
+
+
+def currency_of(text: str) -> str | None:
+    """Of a figure or a heading: a code, or a sign that several currencies share."""
+    if code := next(filter(is_currency, re.findall(r"(?<![A-Za-z])[A-Z]{2}[A-Zp](?![A-Za-z])", text)), None):
+        return codes.code_of(code)
+    if re.search(r"(?<![A-Z])\$", text):
+        return DOLLAR
+    if found := numbers.currency_in(text):
+        return codes.code_of(found)
+    if signed := re.search(rf"(?:[\d(] ?|^)({'|'.join(_SIGNS)})(?:[.)]|$| ?\d)", text):
+        return _SIGNS[signed[1]]
+    return next((code for word, code in _WORDS.items() if re.search(rf"\b{word}\b", text.casefold())), None)
+
+
+def has_count_word(cell: str) -> bool:
+    return re.search(rf"\d ?(?:{COUNT})$", cell) is not None

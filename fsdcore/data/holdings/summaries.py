@@ -1,0 +1,61 @@
+"""What a file says of the whole account, outside its table of positions."""
+
+import math
+import re
+from itertools import pairwise
+
+import numpy as np
+
+from fsdcore.data.holdings.cells import Block, Rows
+from fsdcore.data.holdings.figures import is_currency
+from fsdcore.data.holdings.words import CASH, EARLIER
+
+_MOST_ROWS = 30
+_BASE = re.compile(r"(base|account|reporting|portfolio) currency|basiswährung|기준통화|基準通貨|基础货币", re.I)
+_NOT_A_BALANCE = re.compile(r"deposits|withdraw|power|flow|dividend|interest|settled|forex|fx", re.I)
+
+
+def base_currency(remarks: Rows) -> str | None:
+    pairs = (pair for row in remarks for pair in pairwise(filter(None, row)))
+    return next((code for label, code in pairs if _BASE.match(label) and is_currency(code)), None)
+
+
+def cash_apart(blocks: list[Block], invested: float) -> float:
+    """The figure that makes the holdings up to a total, or else the one that is called cash, at the period's end."""
+    summaries = [block for block in blocks if not block.dated and len(block.rows) <= _MOST_ROWS]
+    called = [figure for block in summaries for figure in _called_cash(block, invested)]
+    figures = [float(one) for block in summaries for one in block.numbers[block.numbers > 0]][:200]
+    totals = [total for total in figures if abs(total - invested) > 1]
+    for cash in [*called, *figures]:
+        larger = (total for total in totals if total > invested or cash in called)
+        if abs(cash - invested) > 1 and any(abs(cash + invested - total) < 0.011 for total in larger):
+            return cash
+    return called[0] if called else 0.0
+
+
+def _called_cash(block: Block, invested: float) -> list[float]:
+    """Of a row's figures, that in the column which also gives the holdings' worth."""
+
+    def is_label(cell: str) -> bool:
+        return bool(CASH.search(cell)) and not (
+            is_currency(cell) or EARLIER.search(cell) or _NOT_A_BALANCE.search(cell)
+        )
+
+    def merit(at: int) -> tuple[int, ...]:
+        heading, has_holdings = block.headings[at], bool(np.isclose(block.numbers[at], invested, 1e-3).any())
+        return has_holdings, not EARLIER.search(heading), "total" in heading.lower(), at if has_holdings else -at
+
+    found = []
+    for row, cells in enumerate(block.rows):
+        numeric = [at for at in range(len(cells)) if math.isfinite(block.numbers[at, row])]
+        for at in numeric:
+            before = (cell for cell in reversed(cells[:at]) if cell and not (is_currency(cell) or _BASE.match(cell)))
+            if is_label(next(before, "")):
+                run = [
+                    one
+                    for one in numeric
+                    if one >= at and all(map(block.figures.is_number, filter(None, cells[at:one])))
+                ]
+                found.append(float(block.numbers[max(run, key=merit), row]))
+    headed = (float(block.numbers[at, 0]) for at, heading in enumerate(block.headings) if is_label(heading))
+    return [*found, *filter(math.isfinite, headed)]

@@ -1,0 +1,122 @@
+"""The tables of a file that hold the positions."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.cells import Block
+from fsdcore.data.holdings.codes import Codes, is_code
+from fsdcore.data.holdings.columns import Layout, layout_of
+from fsdcore.data.holdings.dealings import REMEDY, says_trades, shows_trades
+from fsdcore.data.holdings.pricing import last_prices
+from fsdcore.data.holdings.rows import Line, lines_of
+from fsdcore.data.holdings.sums import without_lots, without_totals
+from fsdcore.data.holdings.words import role_of
+from fsdcore.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    block: Block
+    layout: Layout
+    lines: list[Line]
+    totals: list[Line]
+    lots: int
+    """How many were left out, as a row of their holding adds them up."""
+    maybe_lots: list[str]
+
+    @property
+    def matched(self) -> set[str]:
+        return {line.asset for line in self.lines if line.asset}
+
+    @property
+    def counts_shares(self) -> bool:
+        return any(math.isfinite(line.shares) for line in self.lines)
+
+    @property
+    def is_complete(self) -> bool:
+        """With shares, a price and a value."""
+        return self.layout.shares is not None and self.layout.price is not None
+
+    @property
+    def counts(self) -> dict[str, float]:
+        counts: dict[str, float] = {}
+        for line in (line for line in self.lines if not line.cash):
+            counts[line.name] = counts.get(line.name, 0.0) + line.shares
+        return counts
+
+    def changing(self, change: Callable[[Line], Line]) -> Self:
+        return replace(self, lines=list(map(change, self.lines)), totals=list(map(change, self.totals)))
+
+    def percents(self, column: int, lines: Sequence[Line]) -> list[float]:
+        """A column of fractions is given in percent too."""
+        numbers = self.block.numbers[column]
+        fractions = np.nanmax(np.abs(numbers), initial=0) <= 1 and "%" not in "".join(self.block.columns[column])
+        return [float(np.nan_to_num(numbers[line.row])) * (100 if fractions else 1) for line in lines]
+
+    def whole_by(self, column: int, lines: Sequence[Line], within: float = 0.03) -> float | None:
+        """What 100% is, if these lines' values are in proportion to that column."""
+        lines = [line for line in lines if math.isfinite(self.block.numbers[column, line.row] * value_of(line))]
+        values, percents = np.array(list(map(value_of, lines))), np.array(self.percents(column, lines))
+        if not (percents.sum() > 0 and values.sum() > 0):
+            return None
+        whole, rounding = 100 * values.sum() / percents.sum(), 0.06 if (percents % 1).any() else 0.6
+        return float(whole) if np.allclose(100 * values / whole, percents, within, rounding) else None
+
+
+def value_of(line: Line) -> float:
+    """In money, also where the size counts shares."""
+    return line.size * line.price if line.size == line.shares and not line.cash else line.size
+
+
+def positions_in(blocks: list[Block], data: Dataset, codes: Codes, column: str | None) -> list[Table]:
+    """The main table, then any of other holdings. Those that repeat it, as lots, trades or a summary, are left out."""
+    prices, tables, traded = last_prices(data), [], False
+    for block in blocks:
+        if says_trades(block):
+            traded = True
+        elif layout := layout_of(block, codes, prices, column):
+            every = lines_of(block, layout, codes)
+            once, maybe_lots = without_lots(every, block)
+            lines, totals = without_totals(once)
+            if shows_trades(block, layout, lines):
+                traded = True
+            elif any(not line.cash for line in lines):
+                tables.append(Table(block, layout, lines, totals, len(every) - len(once), maybe_lots))
+    # What is left beside trades may be only their summary.
+    if traded and not any(table.matched or (table.counts_shares and not table.layout.guessed) for table in tables):
+        raise InputError(f"It lists trades, and not what is held now. {REMEDY}")
+    if not tables:
+        raise InputError(
+            "No holdings were found in it. Give one row for each, with its code and its weight, amount or number of"
+            " shares, as in: AAPL 40%."
+        )
+    chosen = [max(tables, key=_merit)]
+    for table in tables:
+        if table is not chosen[0] and _holds_more(table, chosen):
+            chosen.append(table)
+    return chosen
+
+
+def _merit(table: Table) -> tuple[int, ...]:
+    return bool(table.matched), table.is_complete, not table.block.dated, table.counts_shares, len(table.matched)
+
+
+def _holds_more(table: Table, chosen: list[Table]) -> bool:
+    """Another account, or another kind of asset, has much the same headings and other numbers of shares."""
+    main, counts = chosen[0], table.counts
+    alike = len(set(table.block.header) & set(main.block.header)) >= 0.7 * len(set(main.block.header))
+    more_dates = {table.block.headings[at] for at in table.block.date_columns} - set(main.block.header)
+    if table.layout.unit is not main.layout.unit or (more_dates and not main.block.dated):
+        return False
+    if seen := [(name, count) for one in chosen for name, count in one.counts.items() if name in counts]:
+        repeats = all(math.isclose(counts[name], count, rel_tol=1e-6) for name, count in seen)
+        return table.is_complete and not repeats and (alike or len(counts) > len(dict(seen)))
+    if table.counts_shares:
+        headed = role_of(table.block.headings[table.layout.code]) is not None or any(map(is_code, counts))
+        return headed or alike or bool(table.matched)
+    return bool(table.matched) and not main.is_complete
