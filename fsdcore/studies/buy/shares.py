@@ -14,6 +14,7 @@ from fsdcore.studies.buy.programme import Programme
 
 REACH = 0.1  # The furthest that the orders may be from the mix, unless single shares are dearer than that.
 _ROUNDS, _CUTS = 12, 60
+_WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the orders show.
 _NEIGHBOURS = 400_000  # Returns, over all of them.
 
 
@@ -30,6 +31,16 @@ class Judge:
         cap, turnover = self._account.problem.max_turnover, float(self._account.turnover(after))
         found = breaches(self._problem, self._account.weights(after))
         return found if cap is None or turnover <= cap + TOLERANCE else [*found, Breach("max_turnover", turnover, cap)]
+
+    @cached_property
+    def waived(self) -> set[tuple[str, str]]:
+        """The limits that the mix itself breaks. Its turnover is that before the cost, as in the search."""
+        account = self._account
+        found = {(breach.keyword, breach.name) for breach in self.breaches(account.exact)}
+        costless = replace(account, rate=0.0)
+        if costless.turnover(costless.exact) <= (account.problem.max_turnover or 0) + _WEIGHTS_ROUNDED:
+            found.discard(("max_turnover", ""))
+        return found
 
     def dominates(self, after: Array) -> bool:
         """With any required lead."""
@@ -49,7 +60,7 @@ class _Search:
     def __init__(self, account: Account) -> None:
         self._account, self._judge = account, Judge(account)
         self._reach = max(REACH, 2 * float(account.lots[account.bought].sum()))
-        self._waived = {(breach.keyword, breach.name) for breach in self._judge.breaches(account.exact)}
+        self._waived = self._judge.waived
         self._rounded = _rounded(account)
 
     def nearest(self) -> Array:

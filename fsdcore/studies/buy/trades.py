@@ -175,7 +175,7 @@ class Trades:
     @property
     def mix_passes(self) -> bool:
         """Whether the wanted weights would, if parts of shares could be had."""
-        return self._judge.passes(self.request.account.exact)
+        return not self._judge.waived and self._judge.dominates(self.request.account.exact)
 
 
 def trades_for(request: TradeRequest) -> Trades:

@@ -90,6 +90,12 @@ def test_a_holding_that_the_mix_keeps_is_not_shaved_to_pay_the_cost():
     assert shares_of(trades)["A"] == 0 and 0 <= trades.cash.amount < 2
 
 
+def test_the_cost_does_not_push_a_mix_at_the_cap_on_turnover_over_it():
+    problem = market(0, margin=-1.0, current_weights={"A": 0.4, "B": 0.25, "C": 0.35}, max_turnover=0.2)
+    trades = trades_to({"A": 0.3, "B": 0.35, "C": 0.35}, problem, {"A": 125.7, "B": 106.6, "C": 62.6}, 1e5, cost=10)
+    assert trades.passes and (trades.bought + trades.sold).amount <= 20_000
+
+
 def test_a_minimum_that_whole_shares_cannot_keep_is_named():
     problem = market(0, margin=-1.0, min_weight=0.25)
     trades = trades_to(dict.fromkeys(ASSETS, 0.25), problem, {"A": 10, "B": 10, "C": 10, "D": 600}, 1_000)

@@ -1,0 +1,74 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore.cli import main
+
+SOLVE = ["solve", "prices.csv", "--benchmark", "INDEX", "--order", "2", "--min-weight", "0.2", "--json"]
+
+
+@pytest.fixture
+def fsd(tmp_path, monkeypatch, capsys):
+    """The last prices are 100, 50 and 20."""
+    monkeypatch.chdir(tmp_path)
+    returns = np.random.default_rng(0).normal(0.003, 0.01, (16, 3))
+    levels = np.cumprod(1 + np.column_stack([returns, returns.mean(axis=1) - 0.005]), axis=0)
+    days = pd.bdate_range("2024-01-02", periods=16, name="Date")
+    pd.DataFrame(levels / levels[-1] * [100, 50, 20, 900], days, ["AA", "BB", "CC", "INDEX"]).to_csv("prices.csv")
+
+    def run(export, *flags):
+        (tmp_path / "export.csv").write_text(export, encoding="utf-8")
+        status = main([*SOLVE, *["--current", "export.csv"] * bool(export), *flags])
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if status == 0 else printed.err.splitlines()[-1]
+
+    return run
+
+
+@pytest.mark.parametrize("budget", [None, 9_000, 2_500])
+def test_a_budget_adds_or_withdraws_money(fsd, budget):
+    export = "Symbol,Quantity,Value\nAA,30.5,$3050\nBB,20,$1000\nCash,,$450"
+    trades = fsd(export, *["--budget", str(budget)] * bool(budget))["trades"]
+    rows = trades.pop("rows")
+    assert {name: (row["held"], row["price"]) for name, row in rows.items()} == {
+        "AA": (30.5, 100),
+        "BB": (20, 50),
+        "CC": (0, 20),
+    }
+    spent = [row["trade"] * row["price"] for row in rows.values()]
+    cost, budget = 0.001 * sum(map(abs, spent)), budget or 4_500
+    left = 450 + budget - 4_500 - sum(spent) - cost
+    assert trades == {
+        "currency": "USD",
+        "budget": budget,
+        "cost": pytest.approx(cost),
+        "cash_left": pytest.approx(left),
+    }
+    assert 0 <= left < 170
+
+
+def test_there_are_trades_only_for_holdings_or_a_budget(fsd):
+    assert fsd("")["trades"] is None
+    assert {row["held"] for row in fsd("", "--budget", "5000")["trades"]["rows"].values()} == {0}
+    assert "above zero" in fsd("", "--budget", "0")
+
+
+@pytest.mark.parametrize(
+    ("export", "offered", "flags"),
+    [
+        ("Symbol,Quantity,Value\nAA,30,30\nBB,20,10", '--account-currency "GBP/GBX"', "--account-currency GBP/GBX"),
+        ("Symbol,Value\nAA,€3000\nBB,€1000", "--currency-of USD", "--currency-of USD"),
+        ("Symbol,Value\nAA,3000\nBB,1000\nTotal,7000", "--holdings accept", "--holdings accept"),
+        (
+            "ISIN,Value\nUS0000000018,3000\nUS0000000026,1000",
+            "--pair US0000000018=",
+            "--pair US0000000018=AA --pair US0000000026=BB",
+        ),
+    ],
+)
+def test_each_question_is_answered_by_the_flag_that_it_offers(fsd, export, offered, flags):
+    assert offered in fsd(export)
+    answer = fsd(export, *flags.split())
+    assert answer["current_weights"] == pytest.approx({"AA": 0.75, "BB": 0.25}) and answer["trades"]["cash_left"] >= 0
