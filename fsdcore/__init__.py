@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from fsdcore.library.judging import compare, judge
     from fsdcore.library.loading import fetch, read, sample
     from fsdcore.library.optimizer import DominanceOptimizer
+    from fsdcore.library.showing import plot, report, summary
     from fsdcore.library.solving import solve
     from fsdcore.plausibility import DataWarning
     from fsdcore.problem import Problem
@@ -30,9 +31,12 @@ __all__ = [
     "compare",
     "fetch",
     "judge",
+    "plot",
     "read",
+    "report",
     "sample",
     "solve",
+    "summary",
 ]
 _HOMES = {
     "errors": ["InputError"],
@@ -43,6 +47,7 @@ _HOMES = {
     "library.judging": ["compare", "judge"],
     "library.loading": ["fetch", "read", "sample"],
     "library.optimizer": ["DominanceOptimizer"],
+    "library.showing": ["plot", "report", "summary"],
     "library.solving": ["solve"],
 }
 

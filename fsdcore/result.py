@@ -125,3 +125,8 @@ class Result:
     """For first order, when none dominates: the portfolio found with the least `wrong_share`."""
     endless_trade: pd.Series | None = field(default=None, repr=False)
     """When unbounded: changes of weight that never lost, and that no limit stops."""
+
+    def _repr_html_(self) -> str:
+        from fsdcore.library.showing import as_html  # Only a notebook pays for this import from above.
+
+        return as_html(self)

@@ -35,6 +35,11 @@ class BacktestResult:
     """As in the command's JSON."""
     _answer: BacktestAnswer = field(repr=False)
 
+    def _repr_html_(self) -> str:
+        from fsdcore.library.showing import as_html  # It imports this file.
+
+        return as_html(self)
+
 
 def backtest(
     returns: pd.DataFrame | ArrayLike,

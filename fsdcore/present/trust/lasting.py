@@ -18,7 +18,7 @@ from fsdcore.studies.trust.plan import fewest_unseen
 
 TOPIC = "Did it last?"
 SURVIVORS = "Equal weights show what the list of assets alone gave."
-_TONES: dict[Lasting, Tone] = {Lasting.HELD_UP: "yes", Lasting.UNPROVEN: "almost", Lasting.DID_NOT_LAST: "bad"}
+TONES: dict[Lasting, Tone] = {Lasting.HELD_UP: "yes", Lasting.UNPROVEN: "almost", Lasting.DID_NOT_LAST: "bad"}
 _NO_FORECAST = "Neither word is a forecast."
 _MOST_POINTS = 700
 
@@ -33,7 +33,7 @@ def did_it_last(answer: Answer, *, with_reason: bool = False) -> Verdict:
     details = [_reason(trust, walk) * with_reason, shortened * trust.shortened]
     details.append("It is no forecast." if with_reason else _NO_FORECAST)
     said = " ".join(filter(None, details))
-    return Verdict(promise(trust, walk), [said], _TONES[trust.verdict], trust.verdict, topic=TOPIC)
+    return Verdict(promise(trust, walk), [said], TONES[trust.verdict], trust.verdict, topic=TOPIC)
 
 
 def testing(done: int, total: int) -> Verdict:

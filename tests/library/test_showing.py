@@ -1,0 +1,130 @@
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore import InputError, Problem, backtest, plot, report, sample, solve, summary
+from fsdcore.cli import main
+
+pytestmark = pytest.mark.filterwarnings("ignore::fsdcore.plausibility.DataWarning")
+EVERY_SECTION = ["detail", "weights", "compare", "buy", "next", "luck", "backtest", "data", "words"]
+
+
+@pytest.fixture(scope="module")
+def table():
+    return sample("us").tail(420)[["KO", "XOM", "MRK", "JNJ", "SP500"]]
+
+
+@pytest.fixture(scope="module")
+def result(table):
+    return solve(Problem(table.iloc[-130:, :-1], table["SP500"][-130:], order=2))
+
+
+@pytest.fixture(scope="module")
+def past(table):
+    return backtest(table.iloc[:, :-1], table["SP500"], window=130, every=63, order=2, workers=1)
+
+
+def words_of(html):
+    return " ".join(re.sub(r"<(script|style|svg).*?</\1>|<[^>]*>", " ", html, flags=re.S).split())
+
+
+def test_the_summary_of_a_result(result, table):
+    ours, theirs = result.problem.returns @ result.weights, table["SP500"][-130:]
+    figures, yearly = summary(result), summary(result, yearly=True, risk_free=0.02)
+    assert figures.loc["mean"].to_dict() == pytest.approx({"portfolio": ours.mean(), "benchmark": theirs.mean()})
+    assert yearly.loc["volatility", "portfolio"] == pytest.approx(ours.std() * 252**0.5)
+    assert yearly.loc["sharpe", "portfolio"] == pytest.approx((252 * ours.mean() - 0.02) / ours.std() / 252**0.5)
+
+
+def test_the_summary_of_a_backtest(past):
+    figures = summary(past)
+    assert list(figures) == ["portfolio", "benchmark", "equal_weight"]
+    assert figures.loc["total", "portfolio"] == pytest.approx((1 + past.returns).prod() - 1)
+    assert figures.loc["mean", "portfolio"] - figures.loc["mean", "benchmark"] == pytest.approx(past.trust["lead"])
+
+
+def test_every_kind_of_chart_is_drawn(result, past):
+    for outcome, kinds in (
+        (result, "cdf weights growth shortfall search"),
+        (past, "growth trust leads weights turnover cdf"),
+    ):
+        figures = [plot(outcome, kind) for kind in kinds.split()]
+        assert all(figure.data for figure in figures) and plot(outcome) == figures[0]
+        assert len({figure.layout.title.text for figure in figures}) == len(figures)
+    (bars,) = plot(result, "weights").data
+    assert sorted(bars.x) == pytest.approx(sorted(result.weights[result.weights != 0]), abs=1e-4)
+
+
+def test_the_report_has_the_commands_conclusion(result, table, tmp_path, capsys):
+    table.to_csv(tmp_path / "returns.csv")
+    flags = ["--benchmark=SP500", "--last=130", "--order=2", "--trust"]
+    assert main(["solve", str(tmp_path / "returns.csv"), *flags]) == 0
+    line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("Did it last?"))
+    word, promise = line.removeprefix("Did it last? ").split(". ", 1)
+    text = words_of(report(result, tmp_path / "a.html", history=table, title="<Mine>").read_text(encoding="utf-8"))
+    assert f"{word} {promise}" in text and "&lt;Mine&gt;" in text and word != "Too little history"
+    assert "Too little history" in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
+    assert "Not tested" in report(result, tmp_path / "c.html", trust=False).read_text(encoding="utf-8")
+
+
+def test_a_backtest_in_a_report_and_in_a_notebook(past, tmp_path):
+    lead = f"by {abs(252 * past.trust['lead']):.1%} a year"
+    assert lead in report(past, str(tmp_path / "a.html")).read_text(encoding="utf-8")
+    assert lead in past._repr_html_() and past.trust["verdict"] in past._repr_html_()
+
+
+@pytest.mark.parametrize(
+    "asked",
+    [
+        {"max_weight": {0: 0.4}, "groups": {1: [0, 1]}, "current_weights": {0: 1.0}, "max_turnover": 1.5},
+        {"margin": 0.5},
+        {"margin": 0.012, "order": 2},
+        {"margin": -0.01, "objective": "min_volatility"},
+        {"min_weight": None},
+    ],
+)
+def test_any_result_of_plain_arrays_can_be_shown(asked, table1, tmp_path):
+    returns, benchmark = map(np.asarray, table1)
+    returns = np.column_stack([returns, returns[:, 0] + 0.01]) if "min_weight" in asked else returns
+    result = solve(Problem(returns, benchmark, **asked))
+    assert "Looking back" in result._repr_html_()
+    assert summary(result)["portfolio"].notna().any() == (result.weights is not None)
+    assert "Looking back" in report(result, tmp_path / "a.html", sections=EVERY_SECTION, trust=False).read_text("utf-8")
+
+
+def test_a_tie_is_drawn_and_the_report_goes_on_to_the_risk_averse(tmp_path):
+    result = solve(Problem(pd.DataFrame({"A": [-0.1, 0.1], "B": [0.08, -0.06]}), [-0.1, 0.1]))
+    assert "Only a tie" in result._repr_html_() and plot(result).data
+    assert summary(result).loc["mean"].tolist() == pytest.approx([0, 0], abs=1e-9)
+    text = report(result, tmp_path / "a.html", trust=False).read_text(encoding="utf-8")
+    assert "But every risk-averse investor would have preferred" in text
+
+
+def test_names_stay_text_in_a_notebook(table1):
+    result = solve(Problem(table1[0].rename(columns={"A": "<b>A"}), table1[1].rename("<i>K")))
+    assert not re.search("<b>A|<i>K", result._repr_html_() + json.dumps(plot(result, "weights").to_json()))
+    assert "&lt;b&gt;A" in result._repr_html_()
+
+
+def test_mistakes_are_explained(result, past, table, table1, tmp_path):
+    file = tmp_path / "a.html"
+    for call, message in [
+        (lambda: summary(table), "not a DataFrame"),
+        (lambda: summary(solve(Problem(*table1)), yearly=True), "how long a year is"),
+        (lambda: summary(result, risk_free=3), "a fraction a year"),
+        (lambda: plot(result, "pie"), "Choose from cdf"),
+        (lambda: plot(solve(Problem(*table1, margin=0.5))), "no portfolio to draw"),
+        (lambda: report(result, tmp_path / "absent" / "a.html"), "cannot be written"),
+        (lambda: report(result, file, sections=["all"]), "no section called all"),
+        (lambda: report(result, file, history=table.drop(columns="KO")), "no column called KO"),
+        (lambda: report(result, file, history=2 * table), "row for row"),
+        (lambda: report(result, file, history=table[:-1]), "row for row"),
+        (lambda: report(result, file, history=pd.concat([table, table])), "oldest to newest"),
+        (lambda: report(past, file, history=table), "its own history"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            call()
+    assert not file.exists()
