@@ -1,6 +1,6 @@
-"""Backtests as whole commands: one core against two workers, and growth with the number of periods.
+"""Backtests as whole commands: one core against two workers, growth with the periods, and the test of trust.
 
-python -m benchmarks.backtest [--only workers length]
+python -m benchmarks.backtest [--only workers length trust] [--release FOLDER]
 """
 
 import argparse
@@ -19,6 +19,26 @@ ROUNDS = 3
 LENGTHS = (7_500, 15_000, 30_000)
 COMMAND = [sys.executable, "-m", "fsdcore", "backtest", "--sample=us", "--json"]
 PERIODS = 1_520  # The default: 20 windows.
+TIMED = """
+import time
+from fsdcore import solve
+from fsdcore.analysis.question import Question
+from fsdcore.data.samples import us_stocks
+question = Question.usual(us_stocks())
+{work}
+print(time.perf_counter() - began)
+"""
+SEARCH = """
+began = time.perf_counter()
+solve(question.problem())
+"""
+TRUST = """
+from fsdcore.studies.trust.lasting import Trust, run_trust
+from fsdcore.workers.runner import Runner
+began = time.perf_counter()
+*_, last = run_trust(question.trust_timeline(), question.search, Runner(2))
+Trust.of(last.partial, 260)
+"""
 
 
 def run(periods: int, processes: int) -> tuple[float, bytes]:
@@ -56,11 +76,27 @@ def length() -> None:
         print(f"| {days:,} | {used.ru_utime + used.ru_stime:.1f} | {used.ru_maxrss / 1024:.0f} |", flush=True)
 
 
+def trust(release: Path | None) -> None:
+    """On the sample, each in a fresh process, from the call to the answer. So starting the workers counts."""
+
+    def seconds(work: str, folder: Path) -> float:
+        script = [sys.executable, "-c", TIMED.format(work=work)]
+        return float(subprocess.check_output(script, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}))
+
+    here = Path(__file__).parents[1]
+    rounds = [(seconds(TRUST, here), seconds(SEARCH, (release or here).resolve())) for _ in range(ROUNDS)]
+    tested, searched = (statistics.median(side) for side in zip(*rounds, strict=True))
+    ratio, whose = statistics.median(one / other for one, other in rounds), "the release's" if release else "a"
+    print(f"The test of trust: {tested:.1f} s, which is {ratio:.2f} times {whose} normal search ({searched:.1f} s).\n")
+
+
 def main() -> None:
-    parts = {"workers": workers, "length": length}
+    parts = {"workers": workers, "length": length, "trust": lambda: trust(options.release)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
-    for name in parser.parse_args().only:
+    parser.add_argument("--release", type=Path, help="a checkout of 83b3431, whose normal search is the yardstick")
+    options = parser.parse_args()
+    for name in options.only:
         parts[name]()
 
 

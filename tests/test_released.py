@@ -12,6 +12,7 @@ import pytest
 import fsdcore
 from fsdcore import InputError, Portfolio, Problem, Progress, Result, Status, solve
 from fsdcore.cli import main
+from fsdcore.plausibility import DataWarning
 from tests.truth import ROOT
 
 REQUIRED = inspect.Parameter.empty
@@ -22,44 +23,89 @@ SIGNATURES = {
     Problem: (
         {"returns": REQUIRED, "benchmark": REQUIRED, "order": 1, "objective": "max_return", "risk_aversion": None}
         | {"min_weight": 0.0, "max_weight": None, "margin": 0.0},
-        dict.fromkeys(["max_short", "groups", "min_group_weight", "max_group_weight"]),
+        dict.fromkeys(["max_short", "groups", "min_group_weight", "max_group_weight"])
+        | dict.fromkeys(["max_holdings", "min_position", "weight_step", "current_weights", "max_turnover"]),
     ),
     solve: (
         {"problem": REQUIRED, "method": "auto", "effort": "normal", "seed": 0, "time_limit": None, "on_progress": None},
-        {"max_iterations": None, "start": None},
+        {"max_iterations": None, "start": None, "progress": False},
     ),
     Portfolio: (dict.fromkeys(["weights", "expected_return", "margin"], REQUIRED), {}),
     Progress: (dict.fromkeys(PROGRESS, REQUIRED), {}),
-    Result: ({}, dict.fromkeys([*RESULT.split(), "stopped", "seconds"], REQUIRED)),
+    Result: (
+        {},
+        dict.fromkeys([*RESULT.split(), "stopped", "seconds"], REQUIRED) | {"almost": None, "endless_trade": None},
+    ),
+    fsdcore.read: ({}, {"paths": REQUIRED, "options": REQUIRED}),
+    fsdcore.sample: ({"name": "us"}, {}),
+    fsdcore.fetch: ({}, {"symbols": REQUIRED, "start": None, "end": None, "progress": False}),
+    fsdcore.judge: ({"problem": REQUIRED, "weights": REQUIRED}, {}),
+    fsdcore.compare: ({"returns": REQUIRED}, {}),
+    fsdcore.backtest: (
+        {"returns": REQUIRED, "benchmark": REQUIRED},
+        dict.fromkeys(["window", "every", "terms"], REQUIRED)
+        | dict.fromkeys(["expanding", "bridge", "rivals", "progress"], False)
+        | {"cost": 0.001, "fallback": "closest", "effort": "quick", "seed": 0, "workers": None},
+    ),
+    fsdcore.summary: ({"outcome": REQUIRED}, {"yearly": False, "risk_free": 0.0}),
+    fsdcore.plot: ({"outcome": REQUIRED, "kind": None}, {}),
+    fsdcore.report: (
+        {"outcome": REQUIRED, "path": REQUIRED},
+        {"history": None, "trust": True, "title": "", "author": "", "sections": (), "risk_free": 0.0}
+        | {"effort": "normal", "seed": 0, "progress": False},
+    ),
 }
-DATA = "--sample --frequency --values --date-order --decimal --encoding --sheet --column"
+CURRENCIES = "--currency --currency-of --rate --yahoo-rates --drop-uncovered"
+DATA = (
+    "--sample --frequency --values --date-order --decimal --encoding --sheet --column --header-row --role --rename"
+    f" {CURRENCIES}"
+)
+DOCUMENTS = "--report --title --author --sections --risk-free --save"
 SELECTION = "--benchmark --equal-weight --portfolio --assets --start --end --last"
 TERMS = (
     "--order --margin --objective --risk-aversion --max-short --unlimited-shorts --min-weight --max-weight --group"
-    " --min-group-weight --max-group-weight --method --effort --max-iterations --seed"
+    " --min-group-weight --max-group-weight --method --effort --max-iterations --seed --max-holdings"
+    " --min-position --weight-step --current --max-turnover --sector-groups --cash"
 )
 FLAGS = {
     "app": "--port --no-browser",
     "returns": DATA,
-    "fetch": "--preset --start --end -o --output --search",
-    "solve": f"{DATA} {SELECTION} {TERMS} --gaps --time-limit --json --report --workbook",
-    "backtest": f"{DATA} {SELECTION} {TERMS} --window --every --expanding --cost --fallback --gaps --report"
+    "fetch": f"--preset --start --end -o --output --search {CURRENCIES}",
+    "solve": f"{DATA} {SELECTION} {TERMS} --gaps --time-limit --json --workbook {DOCUMENTS} --hold-out --luck"
+    " --trust --no-trust --budget",
+    "compare": f"{DATA} {SELECTION} --json --csv",
+    "backtest": f"{DATA} {SELECTION} {TERMS} --window --every --expanding --cost --fallback --gaps {DOCUMENTS}"
     " --workers --scheduler --json",
     "experiment": f"{DATA} {SELECTION} --full --sizes --lengths --draws --max-iterations --cap --effort --seed"
     " --workers --scheduler --json",
 }
 STRATEGIES = "portfolio benchmark second_order equal_weight min_variance max_sharpe min_cvar"
+TRUST = "verdict periods choices promised_lead lead low high equal_weight_lead"
 # For each command: the keys at each path into its JSON. A list stands for its first item.
 KEYS = {
     "solve --sample table1 --margin 0.5 --effort quick": {
-        "": "status weights expected_return value bound benchmark_return margin closest stopped message notes warnings",
+        "": "status weights expected_return value bound benchmark_return margin closest stopped message notes warnings"
+        " almost current_weights verdict afterwards luck trust risk_averse trades",
         "closest": "weights margin",
+        "almost": "weights expected_return wrong_share",
+    },
+    "solve --sample us --assets KO,PEP,XOM --last 90 --order 2 --hold-out 20 --luck --trust --budget 10000": {
+        "afterwards": "periods expected_return benchmark_return wrong_share notes",
+        "luck": "p_value lead typical_lead",
+        "trust": TRUST,
+        "trades": "currency budget cost cash_left rows",
+    },
+    "compare --sample funds --last 60": {
+        "": "orders almost unbeaten periods first last benchmark notes warnings",
+        "orders.USMV": "MTUM SP500",
     },
     "backtest --sample us --assets KO,PEP --last 90 --window 30 --every 60 --order 2 --workers 1": {
-        "": "complete plan rebalances dates returns statistics wrong_share tests notes warnings",
-        "plan": "window every expanding cost fallback",
+        "": "complete plan rebalances dates returns statistics wrong_share tests notes warnings lead trust",
+        "plan": "window every expanding cost fallback bridge",
+        "lead": "mean interval",
+        "trust": TRUST,
         "rebalances": "date status weights held message left_out turnover fitted_lead later_lead dominated_later",
-        "returns": STRATEGIES.replace("second_order", ""),
+        "returns": STRATEGIES.replace("second_order", "steady_lead"),
         "statistics.portfolio": "total growth volatility sharpe drawdown cvar",
         "tests": "claim order statistic p_value rejected",
     },
@@ -75,6 +121,10 @@ KEYS = {
 
 def test_the_names():
     assert {"InputError", "Portfolio", "Problem", "Progress", "Result", "Status", "solve"} <= set(fsdcore.__all__)
+    added = "DataWarning DominanceOptimizer backtest compare fetch judge plot read report sample summary"
+    assert set(added.split()) <= set(fsdcore.__all__)
+    assert fsdcore.DataWarning is DataWarning and issubclass(DataWarning, UserWarning)
+    assert "wrong_share" in inspect.signature(Portfolio).parameters
     assert issubclass(InputError, ValueError)
     assert all(Status[name.upper()] == name for name in ("optimal", "feasible", "infeasible", "not_found", "unbounded"))
 
@@ -123,7 +173,14 @@ def test_the_json_keys(line, capsys):
         assert set(keys.split()) <= set(part), path
 
 
+def test_the_choices_of_the_flags(tmp_path):
+    sections = "detail,weights,buy,next,luck,backtest,data,words"
+    flags = ["--objective=steady_lead", "--no-trust", f"--sections={sections}", f"--report={tmp_path / 'a.html'}"]
+    assert main(["solve", "--sample=table1", *flags]) == 0
+    assert "Glossary" in (tmp_path / "a.html").read_text(encoding="utf-8")
+
+
 def test_the_addresses_of_the_pages():
     """Streamlit takes each from its script's name. The browser tests follow them."""
     scripts = {path.stem for path in (ROOT / "pages").glob("*.py")}
-    assert {"find", "results", "three_assets", "backtest", "method", "data"} <= scripts
+    assert {"find", "results", "three_assets", "backtest", "method", "data", "trust", "buy", "compare"} <= scripts
