@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -91,13 +92,14 @@ def trust(release: Path | None) -> None:
 
 
 def main() -> None:
-    parts = {"workers": workers, "length": length, "trust": lambda: trust(options.release)}
+    names = ["workers", "length", "trust"]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    parser.add_argument("--only", nargs="+", choices=names, default=names)
     parser.add_argument("--release", type=Path, help="a checkout of 83b3431, whose normal search is the yardstick")
     options = parser.parse_args()
+    parts: list[Callable[[], None]] = [workers, length, lambda: trust(options.release)]
     for name in options.only:
-        parts[name]()
+        parts[names.index(name)]()
 
 
 if __name__ == "__main__":

@@ -177,7 +177,7 @@ def test_the_choices_of_the_flags(tmp_path):
     sections = "detail,weights,buy,next,luck,backtest,data,words"
     flags = ["--objective=steady_lead", "--no-trust", f"--sections={sections}", f"--report={tmp_path / 'a.html'}"]
     assert main(["solve", "--sample=table1", *flags]) == 0
-    assert "Glossary" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "Steadiest lead" in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
 def test_the_addresses_of_the_pages():
