@@ -42,6 +42,8 @@ class Fault:
     part: Part
     error: InputError
     is_of_my_portfolio: bool = False
+    allows_comparing: bool = False
+    """Comparing takes one asset, and keeps to the dates that all have."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -247,7 +249,9 @@ class Question:
                 check()
             except InputError as error:
                 is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
-                return Fault(Part.WINDOW if isinstance(error, Gaps) else part, error.with_traceback(None), is_mine)
+                is_gaps = isinstance(error, Gaps)
+                part = Part.WINDOW if is_gaps else part
+                return Fault(part, error.with_traceback(None), is_mine, is_gaps or len(assets) == 1)
         return None
 
     @property

@@ -1,6 +1,7 @@
 """The report and the saved analysis, which `fsd solve` and `fsd backtest` can both write."""
 
 import argparse
+from collections.abc import Callable
 from pathlib import Path
 
 from fsdcore.analysis.analysis import Analysis
@@ -11,11 +12,14 @@ from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 
 
-def add_document_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("documents").add_argument
+def add_report_options(add: Callable[..., object]) -> None:
     add("--report", type=Path, metavar="FILE.html", help="also write a report that opens in any browser")
     add("--title", default="", help="of the report")
     add("--author", default="", help="of the report")
+
+
+def add_document_options(parser: argparse.ArgumentParser) -> None:
+    add_report_options(add := parser.add_argument_group("documents").add_argument)
     add("--sections", metavar="A,B", help=f"an appendix to the report, from: {','.join(SECTIONS)}")
     add(
         "--risk-free",

@@ -1,4 +1,4 @@
-"""One colour for each thing, told apart with any colour vision, on light and dark backgrounds. Green is for a Yes."""
+"""One colour for each thing, told apart with any colour vision, on light and dark backgrounds. Green is for words."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,6 +12,7 @@ BENCHMARK = "#DB8B00"
 BOUND = "#8A63D2"
 VIOLATION = "#D1408A"
 NEUTRAL = "#868C96"
+AMBER = "#F5AF19"  # For Almost.
 BROWN, SKY = "#A9764F", "#56B4E9"  # For rivals that have no colour of their own.
 # Room for the usual labels and legend. Plotly makes more when needed, but draws twice to do it.
 MARGIN = {"l": 72, "r": 14, "t": 44, "b": 54}

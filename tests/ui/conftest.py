@@ -9,13 +9,19 @@ def searching(monkeypatch):
     return lambda search: monkeypatch.setattr("fsdcore.ui.frame.jobs.watched_search", search)
 
 
+@pytest.fixture(autouse=True)
+def untested(request, monkeypatch):
+    """The test of trust takes seconds, so it runs only for the tests that are marked `trust`."""
+    if not request.node.get_closest_marker("trust"):
+        monkeypatch.setattr("fsdcore.ui.frame.runs.Run.test_trust", lambda _: None)
+
+
 @pytest.fixture
 def solved(app):
     app.open("data")
     app.set("Data in use", "table1")
     app.open("find")
     app.solve()
-    app.open("results")
     return app
 
 

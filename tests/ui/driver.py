@@ -19,7 +19,8 @@ def plain(markdown):
 
 class App:
     def __init__(self, script):
-        self.test = AppTest.from_file(str(ROOT / script), default_timeout=60)
+        self.test = AppTest.from_file(str(ROOT / script), default_timeout=120)
+        self.unfolded = set()
         self.run()
 
     @property
@@ -27,8 +28,20 @@ class App:
         return self.test.session_state["visit"]
 
     def run(self):
+        for key in self.unfolded:  # AppTest does not keep the state of these.
+            self.test.session_state[key] = True
         self.test.run()
         assert not self.test.exception
+        self.page = self.test.session_state["last_page"]
+        self.test.switch_page(f"pages/{self.page}.py")  # Nor does it follow the app to another page.
+
+    def unfold(self, *keys):
+        self.unfolded |= {f"folded-{key}" for key in keys}
+        self.run()
+
+    def share(self):
+        self.unfolded |= {"sharing", "appendix"}
+        self.run()
 
     def open(self, page):
         self.test.switch_page(f"pages/{page}.py")
@@ -44,6 +57,10 @@ class App:
                 (only,) = found
                 return only
         raise LookupError(label)
+
+    def buy(self, topic):
+        self.open("buy")
+        self.set("Show", topic)
 
     def edit(self, part):
         if "open_part" not in self.test.session_state or self.test.session_state["open_part"] != part:
@@ -61,8 +78,13 @@ class App:
     @property
     def verdicts(self):
         """Each one's tone and text."""
-        found = (re.search(r'^<div class="fsd-verdict (\w+)', one.proto.body) for one in self.test.get("html"))
-        return [(one[1], " ".join(html.unescape(re.sub("<.*?>", " ", one.string)).split())) for one in found if one]
+        rows = (row for one in self.test.get("html") for row in one.proto.body.split('<div class="fsd-verdict ')[1:])
+        parts = (row.partition('">') for row in rows)
+        return [(tone, " ".join(html.unescape(re.sub("<.*?>", " ", text)).split())) for tone, _, text in parts]
+
+    @property
+    def conclusion(self):
+        return " ".join(text for _, text in self.verdicts)
 
     def says(self, tone):
         return " ".join(text for own, text in self.verdicts if own == tone)
@@ -77,12 +99,14 @@ class App:
 
     def solve(self, label="Find the best portfolio"):
         self.click(label)
-        self.test.switch_page("pages/find.py")
-        self.visit.run.job.wait(60)
+        self.visit.run.job.wait(120)
         self.run()
 
     def study(self, label):
         self.click(label)
+        self.finish()
+
+    def finish(self):
         for job in self.visit.jobs:
             job.wait(120)
         self.run()

@@ -136,13 +136,17 @@ class ViewForm(Form, tag="view"):
     data_view: Literal["chart", "coverage", "table"] | None = None
 
 
+class CompareForm(Form, tag="compare"):
+    pair: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
+
+
 class ReportForm(Form, tag="report"):
     title: str | None = None
     author: str | None = None
     sections: list[str] | None = None
 
 
-AnyForm = TrioForm | ExampleForm | BacktestForm | TrialForm | BuyForm | ViewForm | ReportForm
+AnyForm = TrioForm | ExampleForm | BacktestForm | TrialForm | BuyForm | CompareForm | ViewForm | ReportForm
 
 
 class Contents(Envelope):

@@ -28,11 +28,11 @@ def in_currency(heading: str, currency: str | None) -> str:
     return heading if currency is None else f"{heading}, {currency}"
 
 
-def as_text(table: pd.DataFrame) -> pd.DataFrame:
+def as_text(table: pd.DataFrame, decimals: int | None = None) -> pd.DataFrame:
     def column(heading: str, cells: pd.Series) -> pd.Series:
         if cells.dtype.kind not in "fi":
             return cells
-        digits = decimals_of(heading, cells)
+        digits = decimals_of(heading, cells) if decimals is None else decimals
         return cells.map(lambda cell: "" if math.isnan(cell) else f"{cell:z,.{digits}f}".replace("-", "−"))
 
     return pd.DataFrame({heading: column(str(heading), cells) for heading, cells in table.items()}, table.index)

@@ -54,14 +54,16 @@ class _Axis:
     @classmethod
     def of(cls, settings: Part, columns: list[Any], start: float, end: float) -> Self:
         dated = any(np.asarray(column).dtype.kind == "U" for column in columns)
-        values = np.concatenate([[np.nan], *map(_numbers, columns)])
+        values = np.concatenate([[np.nan], *(_scaled(settings, column) for column in columns)])
         low, high = (np.nanmin(values), np.nanmax(values)) if np.isfinite(values).any() else (0, 1)
         room = 0 if dated else 0.06 * (high - low) or 0.01
         low, high = settings.get("range", (low - room, high + room))
         return cls(settings, low, high, start, end, dated)
 
     def pixels(self, values: Any) -> Array:
-        return self.start + (_numbers(values) - self.low) / ((self.high - self.low) or 1) * (self.end - self.start)
+        return self.start + (_scaled(self.settings, values) - self.low) / ((self.high - self.low) or 1) * (
+            self.end - self.start
+        )
 
     def ticks(self, spacing: float) -> list[tuple[float, str]]:
         most = max(abs(self.end - self.start) / spacing, 2)
@@ -69,6 +71,10 @@ class _Axis:
             return list(zip(self.pixels(self.settings["tickvals"]), self.settings["ticktext"], strict=True))
         if self.dated:
             return self._dates(most)
+        if self.settings.get("type") == "log":
+            marks = np.outer(10.0 ** np.arange(math.floor(self.low), math.ceil(self.high)), (1, 2, 5)).ravel()
+            marks = marks[(marks >= 10**self.low) & (marks <= 10**self.high)]
+            return [(self.pixels([mark])[0], f"{mark:,g}") for mark in marks[:: math.ceil(len(marks) / most) or 1]]
         rough = abs(self.high - self.low) / most
         unit = 10.0 ** math.floor(math.log10(rough))
         step = unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
@@ -86,8 +92,10 @@ class _Axis:
         return list(zip(self.pixels(dates.strftime("%Y-%m-%d").tolist()), dates.strftime(form), strict=True))
 
 
-def _numbers(values: Any) -> Array:
+def _scaled(settings: Part, values: Any) -> Array:
     array = np.asarray(values)
+    if settings.get("type") == "log":
+        return np.log10(array.astype(float))
     return (array.astype("datetime64[D]").astype(int) if array.dtype.kind == "U" else array).astype(float)
 
 

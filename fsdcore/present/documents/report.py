@@ -6,10 +6,12 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
+from fsdcore.analysis.comparing import League
 from fsdcore.analysis.question import Part, Question
 from fsdcore.present.buy.exhibits import Exhibit, exhibits
 from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.documents import trust
+from fsdcore.present.documents.compare import compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find import cards, sentences, tables, yearly
@@ -77,9 +79,15 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
         "detail": _detail(answer, own, options, analysis) if own and "detail" in options.sections else None,
         "weights": own
         and {question.dataset.label(str(name)): percent(w, digits=4) for name, w in own.holdings.items()},
+        "compared": _compared(answer, now, analysis) if "compare" in options.sections else None,
         "settings": settings_of(question),
         "details": tables.run_details(result),
     }
+
+
+def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[str, Any]:
+    """Without earlier answers: a report shows one mix."""
+    return compare_part(League.of(question, [answer]), analysis.settings("compare", question).get("pair"))
 
 
 def _of_orders(orders: Exhibit | None) -> str:

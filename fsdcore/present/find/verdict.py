@@ -4,6 +4,7 @@ import numpy as np
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import Outcome, outcome_of
+from fsdcore.data import alerts
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names
 from fsdcore.present.find import near_miss
@@ -31,11 +32,7 @@ def looking_back(answer: Answer) -> Verdict:
         headline, details = preferred(result.problem), [meaning(result.problem)]
     else:
         headline, details = _miss(answer, shown)
-    warnings = answer.question.warnings
-    cautions = (
-        short_sales(shown) if shown else "",
-        f"The data has {count(len(warnings), 'warning')}." * bool(warnings),
-    )
+    cautions = short_sales(shown) if shown else "", _warned(answer, shown)
     return Verdict(
         headline,
         [" ".join(filter(None, ["You set its weights by hand." * answer.by_hand, *details]))],
@@ -44,6 +41,17 @@ def looking_back(answer: Answer) -> Verdict:
         " ".join(filter(None, cautions)),
         TOPIC,
     )
+
+
+def _warned(answer: Answer, shown: Comparison | None) -> str:
+    question = answer.question
+    if not (warnings := question.warnings):
+        return ""
+    held, periods = [] if shown is None else list(shown.holdings.index), answer.result.problem.returns.index
+    flagged = {alert.asset for alert in question.dataset.alerts}
+    doubted = [asset for asset in held if asset in flagged and alerts.warnings(question.dataset, [asset], periods)]
+    whose = f" Of its holdings, {list_names(map(question.dataset.title, doubted), 3)} may be misjudged."
+    return f"The data has {count(len(warnings), 'warning')}.{whose * bool(doubted)}"
 
 
 def offer(answer: Answer) -> Verdict | None:

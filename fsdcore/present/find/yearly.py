@@ -7,6 +7,7 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import percent
+from fsdcore.present.track import Track
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.problem import Problem
 from fsdcore.studies.statistics import Statistics, periods_a_year
@@ -35,26 +36,27 @@ def goal_scale(problem: Problem) -> tuple[float, str]:
     return 1, period_name(problem.returns.index)
 
 
-def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigure]:
-    periods, unit = year_of(shown.problem.returns.index)
-    digits = 1 if unit == "year" else 2
-
-    period, index = shown.period, shown.problem.returns.index
+def side_by_side(track: Track) -> list[KeyFigure]:
+    """Return, volatility and worst period, each beside the benchmark's."""
+    (periods, unit), how = year_of(track.ours.index), how_yearly(track.ours.index)
+    sides, digits = [Statistics.of(side).over(periods) for side in (track.ours, track.theirs)], 2 - (unit == "year")
 
     def pair(name: str, of: Callable[[Statistics], float], how: str, *, digits: int, signed: bool) -> KeyFigure:
         ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in sides)
-        return KeyFigure(name, ours, f"{shown.benchmark_name}: {theirs}", how)
+        return KeyFigure(name, ours, f"{track.benchmark_name}: {theirs}", how)
 
-    held, how = shown.holdings, how_yearly(index)
-    sides = [Statistics.of(pd.Series(side, index)).over(periods) for side in (shown.portfolio, shown.benchmark)]
-    largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
-    restored = f"The weights are restored every {period}, without costs."
     return [
-        pair(f"Return a {unit}", lambda of: of.mean, f"{how} {restored}", digits=digits, signed=True),
+        pair(f"Return a {unit}", lambda of: of.mean, how, digits=digits, signed=True),
         pair(f"Volatility a {unit}", lambda of: of.volatility, how, digits=digits, signed=False),
-        pair(f"Worst {period}", lambda of: of.worst, "The two need not be the same date.", digits=2, signed=True),
-        KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest),
+        pair(f"Worst {track.period}", lambda of: of.worst, "The two need not be the same date.", digits=2, signed=True),
     ]
+
+
+def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigure]:
+    held, restored = shown.holdings, f"The weights are restored every {shown.period}, without costs."
+    largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
+    holdings = KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest, restored)
+    return [*side_by_side(Track.of(shown)), holdings]
 
 
 def how_yearly(index: pd.Index) -> str:

@@ -10,7 +10,7 @@ from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.map import sentences
 from fsdcore.present.map.pieces import allowed_pieces
-from fsdcore.present.map.scene import AMBER, GROUND, outlines
+from fsdcore.present.map.scene import GROUND, outlines
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import chart_text
 from fsdcore.studies.map.plane import Frame, wrong_shares
@@ -90,8 +90,8 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
         shares = wrong_shares(trio.plane.gaps(grid), problem.margin)
         for level in sentences.BANDS:  # Plotly shades what breaks a constraint.
             band = {"type": "constraint", "operation": ">", "value": level}
-            looks = {"fillcolor": style.faded(AMBER, 0.26), "showlegend": level == sentences.BANDS[0]}
-            traces.append(contour("10%, 5%, 1% wrong side", shares, AMBER, band, **looks))
+            looks = {"fillcolor": style.faded(style.AMBER, 0.26), "showlegend": level == sentences.BANDS[0]}
+            traces.append(contour("10%, 5%, 1% wrong side", shares, style.AMBER, band, **looks))
     if "returns" in layers:
         looks = labelled(style.NEUTRAL)
         traces.append(contour("Equal return a period", returns.mean(axis=-1), style.NEUTRAL, looks, line_dash="dot"))

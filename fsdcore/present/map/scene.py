@@ -25,7 +25,7 @@ from fsdcore.studies.map.region import TRIANGLE
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.walk import Walk
 
-AMBER, GROUND = "#F5AF19", "#8C6C9E"
+GROUND = "#8C6C9E"
 _SMALLEST_VIEW, _WIDEST_VIEW = 0.02, 3.0  # In weights.
 _TINY = 0.005  # An area; the triangle has 0.5.
 
@@ -98,7 +98,7 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
             "second": style.BOUND,
             "distance": style.VIOLATION,
             "neutral": style.NEUTRAL,
-            "almost": AMBER,
+            "almost": style.AMBER,
             "ground": GROUND,
         },
     }

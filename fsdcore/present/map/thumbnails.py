@@ -9,7 +9,7 @@ from fsdcore.dominance import Array
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.near_miss import share_text
-from fsdcore.present.map.scene import AMBER, GROUND
+from fsdcore.present.map.scene import GROUND
 from fsdcore.present.map.sentences import BANDS
 from fsdcore.problem import Problem
 from fsdcore.studies.map.plane import Frame, Plane, margins, plane_of_assets, wrong_shares
@@ -55,7 +55,7 @@ def _picture(plane: Plane, point: Array, found: bool) -> Image.Image:
     pixels[..., :3] = ImageColor.getrgb(GROUND)
     pixels[..., 3] = 10 + 16 * np.floor(7.99 * (heights - heights.min()) / (np.ptp(heights) or 1))
     for depth, level in enumerate(BANDS, 1):
-        pixels[shares <= level] = (*ImageColor.getrgb(AMBER), 50 * depth)
+        pixels[shares <= level] = (*ImageColor.getrgb(style.AMBER), 50 * depth)
     pixels[enlarged(margins(gaps, problem)) >= problem.margin] = (*ImageColor.getrgb(style.PORTFOLIO), 255)
     image = Image.fromarray(pixels)
     pen = ImageDraw.Draw(image)

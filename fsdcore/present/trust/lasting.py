@@ -84,12 +84,17 @@ def scaled(walk: Backtest, lead: float | None) -> str:
 
 
 def how_tested(trust: Trust, walk: Backtest, period: str) -> str:
-    plan, missed = walk.timeline.plan, trust.choices - trust.found
+    plan = walk.timeline.plan
     return (
-        f"Each of {count(trust.choices, 'choice')} saw the last"
-        f" {count(plan.window, period)}, and its mix was held for the next {plan.every:,}, at {plan.cost / 100:g}% a"
-        f" trade: {span(walk.benchmark.index)} in all."
-    ) + f" In {missed} of them no mix passed, and the closest was held." * bool(missed)
+        f"Each of {count(trust.choices, 'choice')} came from a quick search of the last {count(plan.window, period)},"
+        f" and was held for the next {plan.every:,}, at {plan.cost / 100:g}% a trade: {span(walk.benchmark.index)}."
+        f" {misses(trust)}"
+    ).strip()
+
+
+def misses(trust: Trust) -> str:
+    missed = trust.choices - trust.found
+    return f"At {missed} of the {trust.choices} dates no mix passed, so the closest was held." * bool(missed)
 
 
 def risk_table(trust: Trust, walk: Backtest, period: str) -> pd.DataFrame:

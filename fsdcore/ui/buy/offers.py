@@ -31,5 +31,5 @@ def buyable_button(visit: Visit, answer: Answer) -> None:
 
 
 def show_cost(visit: Visit, answer: Answer) -> None:
-    if text := cost_sentence(answer, (found for run in visit.runs if (found := run.answer))):
+    if text := cost_sentence(answer, visit.answers):
         st.markdown(markdown(text), width="content")

@@ -1,5 +1,70 @@
+"""The Compare page: who beat whom, any two close up, and return against risk."""
+
+from functools import partial
+
+import streamlit as st
+
+from fsdcore.analysis.comparing import League, answer_name
+from fsdcore.errors import InputError
+from fsdcore.present.compare import league as words
+from fsdcore.present.compare.answers import answers_table
+from fsdcore.present.compare.grid import Grid, grid_card
+from fsdcore.present.compare.pair import chosen_pair
+from fsdcore.ui.compare.league import league_of
+from fsdcore.ui.compare.pair import pair_panel
+from fsdcore.ui.frame import cards, messages, pages
+from fsdcore.ui.frame.chart import chart
+from fsdcore.ui.frame.downloads import csv_button
+from fsdcore.ui.frame.form import Form
+from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.points import inspect_and_take
 from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.checks import show_warnings
+from fsdcore.ui.question.strip import fault_of
+
+_SIDE_BY_SIDE = 30  # With more entries, the picture needs the whole width.
+_MOST_ROWS = 13
 
 
 def compare_page(visit: Visit) -> None:
-    pass
+    form = Form("compare", visit.question)
+    try:
+        league = league_of(visit)
+    except InputError as error:
+        if (fault := fault_of(visit)) is None or fault.allows_comparing:
+            messages.show_error(error)
+        return
+    if len(league.entries) > 2:
+        _everyone(league, form)
+    show_warnings(visit.question.warnings)
+    pair_panel(visit, league, form, chosen_pair(league, form["pair"]))
+    if len(answers := visit.answers) > 1:
+        with cards.folded("Earlier answers", "answers") as is_open:
+            if is_open:
+                cards.show_table(answers_table(answers))
+                inspect_and_take(visit, "answers", {answer_name(at, answers): one for at, one in enumerate(answers)})
+
+
+def _everyone(league: League, form: Form) -> None:
+    said, table, grid = remember(
+        "league_parts", league, lambda: (words.summary(league), words.league_table(league), Grid.of(league))
+    )
+    messages.show_verdict(said)
+    wide = len(grid.entries) > _SIDE_BY_SIDE
+    left, right = (st.container(), st.container()) if wide else st.columns([6, 5])
+    with left:
+        columns = {str(name): st.column_config.NumberColumn(format="%.1f") for name in table.select_dtypes(float)}
+        columns[table.columns[0]] = st.column_config.TextColumn(help=words.AUDIENCES)
+        columns[words.UNBEATEN] = st.column_config.TextColumn(help="No other entry beat it, for any of those classes.")
+        shown = table.rename(index=partial(words.title_of, league))
+        st.dataframe(shown, column_config=columns, height=38 + 35 * min(len(table), _MOST_ROWS - 6 * wide))
+        with st.container(horizontal=True, vertical_alignment="center"):
+            csv_button("Download the table", partial(words.with_orders, league), "comparison")
+            pages.link("data", "Load other funds")
+
+    def choose(across: float, down: float) -> None:
+        form["pair"] = grid.pair_at(across, down) or form["pair"]
+
+    card = remember("league_grid", grid, lambda: grid_card(grid))
+    with right, cards.frame(card.title, f"{card.how_to_read} Click one to see the two below."):
+        chart(card.figure, key="grid", summary=card.title, view=id(league), on_click=choose)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-NAME_WIDTH = 160  # Pixels. A long name must not push the numbers off a phone.
+NAME_WIDTH = 180  # Pixels. A long name must not push the numbers off a phone.
 Cells = dict[str, dict[str, Any]]  # By row, then by column.
 
 

@@ -26,7 +26,8 @@ function themeOf(plot) {
 function dress(figure, plot, data) {
   const { ink, paper, font } = themeOf(plot);
   const layout = figure.layout;
-  layout.width = plot.clientWidth;
+  layout.width = Math.max(plot.clientWidth, layout.meta?.leastWidth ?? 0);
+  plot.style.overflowX = layout.width > plot.clientWidth ? "auto" : "clip";
   layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
   layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
   layout.modebar = { bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };

@@ -8,7 +8,9 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.present.find import yearly
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import holdings_sentence
+from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.text import markdown
+from fsdcore.present.track import Track
 from fsdcore.ui.frame import messages, pages
 from fsdcore.ui.frame.form import tied
 from fsdcore.ui.frame.visit import Visit
@@ -24,16 +26,23 @@ def inspect_and_take(visit: Visit, key: str, points: Mapping[str, Answer]) -> No
     chosen = st.session_state.get(f"looked_at-{key}")
     chosen = chosen if chosen in points else None
     tie = tied(f"point-{key}", chosen, looked_at(key))
-    st.selectbox("Look at a mix", list(points), index=None, placeholder="Click a point, or choose one", **tie)
-    if chosen is None or (shown := Comparison.of((point := points[chosen]).result)) is None:
+    st.selectbox("Look at a mix", list(points), index=None, placeholder="Choose one", **tie)
+    if chosen is None:
         return
-    with st.container(key=f"inspected-{key}"):
-        messages.show_figures(yearly.key_figures(shown, point.question.dataset.title)[:3])
-    st.markdown(markdown(holdings_sentence(shown, point.question.dataset)))
+    if (shown := Comparison.of((point := points[chosen]).result)) is not None:
+        with st.container(key=f"inspected-{key}"):
+            messages.show_figures(yearly.side_by_side(Track.of(shown)))
+        st.markdown(markdown(f"{holdings_sentence(shown, point.question.dataset)} {how_sure(point)}"))
 
     def take() -> None:
         visit.take(point)
         pages.go_to("find")
 
     in_use = visit.answer is not None and visit.answer.result is point.result
-    st.button("Use this mix", type="primary", disabled=in_use or visit.running, on_click=take, key=f"use-{key}")
+    st.button(
+        "Use this mix" if shown else "Go back to it",
+        type="primary",
+        disabled=in_use or visit.running,
+        on_click=take,
+        key=f"use-{key}",
+    )

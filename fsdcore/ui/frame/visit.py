@@ -54,6 +54,10 @@ class Visit:
         return self.run.answer if self.run else None
 
     @property
+    def answers(self) -> list[Answer]:
+        return [answer for run in self.runs if (answer := run.answer)]
+
+    @property
     def current_answer(self) -> Answer | None:
         """If it answers the question as it now stands."""
         return None if self.changes_since_run() else self.answer
@@ -126,8 +130,8 @@ class Visit:
     def take(self, answer: Answer) -> None:
         """Use this mix: it becomes the answer, and its question the question."""
         if not self.running:
-            self.ask(answer.question)
-            self._add(Run.of(self._next_number, replace(answer, reopened=False)))
+            self._go_back_to(answer.question)
+            self._add(Run.of(self._next_number, answer))
 
     @property
     def _next_number(self) -> int:
@@ -154,7 +158,9 @@ class Visit:
             self._stop_studies()
             left = replace(self.runs[-1], undone=True)
             self.runs = [*([left] if left.answer else []), *self.runs[:-1]]
-        earlier = self.runs[-1].job.question
+        self._go_back_to(self.runs[-1].job.question)
+
+    def _go_back_to(self, earlier: Question) -> None:
         if earlier.data.key != self.question.data.key:
             sources = (source for source, data in self.loaded.items() if data.key == earlier.data.key)
             source = next(sources, f"earlier {earlier.data.key}")
@@ -195,10 +201,10 @@ class Visit:
 
     def analysis(self) -> Analysis:
         """A snapshot. Work that is still going on is not in it."""
-        job, answers = self.experiment, [answer for run in self.runs if (answer := run.answer)]
+        job = self.experiment
         analysis = Analysis(
             self.question,
-            answers,
+            self.answers,
             self.backtest_answer,
             None if job is None or job.running or job.result is None else ExperimentAnswer(job.question, job.result),
             # One that is still as usual comes back by itself, and must not bring its data along.

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fsdcore.analysis.question import Fault, Part, Question
+from fsdcore.analysis.question import Fault, Part
 from fsdcore.data.gaps import Gaps
 from fsdcore.errors import Ambiguity
 from fsdcore.present.question.phrases import labels, short_labels
@@ -59,7 +59,7 @@ def find(visit: Visit, start: pd.Series | None = None) -> None:
 
 def strip(visit: Visit, page: str) -> None:
     fault, opened, whole = fault_of(visit), opened_part(), labels(visit.question)
-    is_mended_here = fault is None or not _can_do_without(page, visit.question, fault)
+    is_mended_here = fault is None or not (page == "compare" and fault.allows_comparing)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="strip"):
         for part, label in short_labels(visit.question).items():
             at_fault = is_mended_here and fault is not None and fault.part is part
@@ -103,11 +103,6 @@ def _row(key: str) -> DeltaGenerator:
     return st.container(
         horizontal=True, vertical_alignment="center", gap="xsmall", width="content", wrap=False, key=key
     )
-
-
-def _can_do_without(page: str, question: Question, fault: Fault) -> bool:
-    """Comparing takes one asset, and keeps to the dates that all have."""
-    return page == "compare" and (isinstance(fault.error, Gaps) or len(question.selection.assets) == 1)
 
 
 def _show_fault(visit: Visit, fault: Fault, page: str) -> None:

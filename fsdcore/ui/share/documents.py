@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.comparing import League
 from fsdcore.present.documents.options import ReportOptions, sections_with_content
 from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.performance import risk_free
@@ -24,17 +25,16 @@ class Documents:
     def sections(self) -> list[str]:
         return sections_with_content(self.visit.answer)
 
-    @property
-    def can_compare(self) -> bool:
-        return False
-
     def report(self) -> bytes:
         from fsdcore.present.documents.report import report
 
         return report(self._answer(), self.visit.backtest_answer, self._options(), self.visit.analysis())
 
-    def comparison(self) -> bytes:
-        raise NotImplementedError
+    def comparison(self, league: League, pair: list[str] | None) -> bytes:
+        from fsdcore.present.documents.compare import comparison_report
+
+        question = self.visit.question
+        return comparison_report(league, self._options(), question.about_data, question.warnings, pair)
 
     def workbook(self) -> bytes:
         from fsdcore.present.documents.workbook import workbook

@@ -1,17 +1,20 @@
 """The one button for documents, in the header of every page."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from fsdcore.analysis.file import schema
 from fsdcore.analysis.file.writing import save
-from fsdcore.errors import list_names
+from fsdcore.errors import InputError, list_names
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import MAX_TITLE, SECTIONS
 from fsdcore.present.text import markdown
+from fsdcore.ui.compare.league import league_of
 from fsdcore.ui.frame.form import Form, tied
 from fsdcore.ui.frame.visit import Visit
 from fsdcore.ui.share.documents import Documents
@@ -34,8 +37,10 @@ def _panel(visit: Visit, page: str) -> None:
     with st.container(horizontal=True, wrap=False):
         st.text_input("Title", max_chars=MAX_TITLE, live=True, **form.bind("title"))
         st.text_input("Author", max_chars=MAX_TITLE, live=True, width=150, **form.bind("author"))
-    if page == "compare" and documents.can_compare:
-        _download("Download the comparison", documents.comparison, "comparison", ".html", "text/html", primary=True)
+    if page == "compare":
+        with suppress(InputError):  # The page says why there is none.
+            content = partial(documents.comparison, league_of(visit), Form("compare", visit.question)["pair"])
+            _download("Download the comparison", content, "comparison", ".html", "text/html", primary=True)
     if owner is None or visit.running:
         st.caption("The report and the workbook follow an answer. Press **Find the best portfolio** first.")
     else:

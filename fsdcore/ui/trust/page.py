@@ -61,12 +61,13 @@ def _promised_and_came(visit: Visit, answer: Answer) -> None:
     trust, walk, period = answer.trust, answer.walk, answer.question.period
     if trust is None or walk is None:
         return
-    picture, table = st.columns([3, 2])
+    picture, table = st.columns([2, 1])
     with picture:
         card = remember("trust_card", walk.timeline, lambda: lasting.lead_card(trust, walk, height=400))
         cards.show_card(card, "trust_lead", view=id(walk.timeline))
     with table, cards.frame("The risk", ""):
         cards.show_table(lasting.risk_table(trust, walk, period))
+        st.caption(lasting.misses(trust))
         if answer.question.terms.objective == "max_return":
             st.button(
                 "Find the steadiest lead",

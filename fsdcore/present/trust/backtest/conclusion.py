@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsdcore.data.dataset import period_name
+from fsdcore.present.compare.pair import allowing_for_chance
 from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.sentences import span
 from fsdcore.present.find.yearly import year_of
@@ -10,7 +11,6 @@ from fsdcore.present.text import count, percent
 from fsdcore.present.track import Track
 from fsdcore.present.trust.backtest.text import strategy_name
 from fsdcore.present.verdict import KeyFigure
-from fsdcore.studies.significance import FEWEST_PERIODS
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS, PORTFOLIO
 from fsdcore.studies.trust.backtest.outcome import Backtest
 
@@ -57,19 +57,8 @@ def key_figures(backtest: Backtest) -> list[KeyFigure]:
 
 
 def tests_conclusion(backtest: Backtest) -> str:
-    evidence, order, rival = backtest.evidence, backtest.order, benchmark_phrase(backtest.benchmark)
-    who = backtest.timeline.terms.dominance.investors
-    if not evidence.tests:
-        period = period_name(backtest.timeline.index)
-        return f"Testing dominance takes {FEWEST_PERIODS} {period}s of holding, and there are {evidence.periods}."
-    ours, theirs = (evidence.refutes(order, forward=forward) for forward in (True, False))
-    if ours and theirs:
-        return f"Afterwards, neither was better for {who}: some would have preferred the rule, and some {rival}."
-    if ours:
-        return f"Afterwards, the rule was not better for {who}. That {rival} was is not ruled out."
-    if theirs:
-        return f"Afterwards, the rule may have been better for {who}, and {rival} was not. That is no proof."
-    return f"Afterwards, the tests cannot tell whether the rule or {rival} was better for {who}, or neither."
+    order, period = backtest.timeline.terms.dominance, period_name(backtest.timeline.index)
+    return allowing_for_chance(backtest.evidence, order, "the rule", benchmark_phrase(backtest.benchmark), period)
 
 
 def _scaled(backtest: Backtest, lead: float, *, signed: bool = True) -> str:

@@ -1,0 +1,1 @@
+"""Which beats which, in words and figures."""

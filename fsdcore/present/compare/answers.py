@@ -1,0 +1,26 @@
+"""The answers so far, side by side, each with its own question."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.comparing import answer_name
+from fsdcore.analysis.outcome import outcome_of
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.tables import holdings_sentence
+from fsdcore.present.question.phrases import in_short
+
+
+def answers_table(answers: Sequence[Answer]) -> pd.DataFrame:
+    def row(answer: Answer) -> dict[str, str]:
+        shown = Comparison.of(answer.result)
+        return {
+            "Question": in_short(answer.question),
+            "Looking back": outcome_of(answer.result),
+            "Did it last?": "–" if answer.trust is None else answer.trust.verdict,
+            "Mix": "–" if shown is None else holdings_sentence(shown, answer.question.dataset),
+        }
+
+    rows = {answer_name(at, answers): row(answer) for at, answer in enumerate(answers)}
+    return pd.DataFrame.from_dict(rows, orient="index").iloc[::-1]

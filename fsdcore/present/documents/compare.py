@@ -1,0 +1,46 @@
+"""A comparison in a report: as a section, or alone."""
+
+from typing import Any
+
+from fsdcore.analysis.comparing import League
+from fsdcore.orders import ORDERS
+from fsdcore.present.compare import league as words
+from fsdcore.present.compare.grid import COLOURS, MOST_SHOWN, Grid
+from fsdcore.present.compare.pair import Pair, chosen_pair
+from fsdcore.present.documents.html import render
+from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.style import Card
+from fsdcore.present.text import capital
+
+
+def compare_part(league: League, pair: list[str] | None, risk: Card | None = None) -> dict[str, Any]:
+    grid, table = Grid.of(league), words.league_table(league)
+    colours = [[COLOURS.get(order, "") for order in row] for row in grid.orders]
+    return {
+        "is_one_pair": len(league.entries) == 2,
+        "summary": words.summary(league),
+        "notes": league.notes,
+        "table": words.labelled(league, table.loc[grid.entries] if len(table) > MOST_SHOWN else table),
+        "audiences": words.AUDIENCES,
+        "names": grid.names,
+        "rows": [list(zip(*row, strict=True)) for row in zip(colours, grid.almost, strict=True)],
+        "keys": {capital(ORDERS[number].audience): colour for number, colour in COLOURS.items()},
+        "how_to_read": grid.how_to_read,
+        "pair": Pair.of(league, *chosen_pair(league, pair)),
+        "risk": risk,
+    }
+
+
+def comparison_report(
+    league: League,
+    options: ReportOptions,
+    about_data: list[str],
+    warnings: list[str],
+    pair: list[str] | None = None,
+    risk: Card | None = None,
+) -> bytes:
+    others = [entry for entry in league.entries if entry != league.benchmark]
+    title = words.title_of(league, others[0]) if len(others) == 1 else f"{len(others):,} entries"
+    title += " compared" if league.benchmark is None else f" against {words.phrase_of(league, league.benchmark)}"
+    compared = compare_part(league, pair, risk)
+    return render("comparison.html", title, options, compared=compared, notes=about_data, warnings=warnings)

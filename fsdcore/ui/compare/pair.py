@@ -1,0 +1,68 @@
+"""Any two entries, close up."""
+
+from functools import partial
+
+import streamlit as st
+
+from fsdcore.analysis.comparing import League
+from fsdcore.present.compare.league import in_order, label_of, phrase_of
+from fsdcore.present.compare.pair import Pair
+from fsdcore.present.text import markdown, shortened
+from fsdcore.ui.frame import cards, messages, pages
+from fsdcore.ui.frame.form import Form, tied
+from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.strip import find
+
+
+def pair_panel(visit: Visit, league: League, form: Form, chosen: list[str]) -> None:
+    is_the_page = len(league.entries) == 2
+    if not is_the_page:
+        _choose(league, form, chosen)
+    pair = remember("pair", (league, chosen), lambda: Pair.of(league, *chosen))
+    messages.show_verdict(pair.verdict)
+    if is_the_page:
+        messages.show_list(league.notes)
+    messages.show_figures(pair.figures)
+    for column, card, key in zip(st.columns(2), pair.cards, ("pair_cdf", "pair_growth"), strict=True):
+        with column:
+            cards.show_card(card, key, view=(id(league), chosen))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for at, entry in enumerate(chosen):
+            _could_a_mix_beat(visit, league, entry, at)
+        if is_the_page:
+            pages.link("data", "Load other funds")
+
+
+def _choose(league: League, form: Form, chosen: list[str]) -> None:
+    def change(at: int, entry: str) -> None:
+        """Choosing the other one swaps them."""
+        form["pair"] = (
+            chosen[::-1] if entry in chosen else [entry if at == place else old for place, old in enumerate(chosen)]
+        )
+
+    st.subheader("Any two", anchor=False)
+    entries = in_order(league)
+    labels = {entry: label_of(league, entry) for entry in entries}
+    with st.container(horizontal=True, vertical_alignment="center"):
+        for at, name in enumerate(("One", "The other")):
+            tie = tied(form.key(f"pair-{at}-{hash(tuple(labels.values()))}"), chosen[at], partial(change, at))
+            st.selectbox(name, entries, format_func=labels.__getitem__, label_visibility="collapsed", width=320, **tie)
+
+
+def _could_a_mix_beat(visit: Visit, league: League, entry: str, place: int) -> None:
+    if len(league.against(entry, visit.question).selection.assets) < 2:
+        return
+
+    def ask() -> None:
+        visit.ask(league.against(entry, visit.question))
+        find(visit)
+
+    st.button(
+        markdown(f"Could a mix beat {shortened(phrase_of(league, entry), 30)}?"),
+        icon=":material/play_arrow:",
+        help="Makes it the benchmark, and finds the best portfolio. Undo brings this question back.",
+        disabled=visit.running,
+        on_click=ask,
+        key=f"beat-{place}",
+    )
