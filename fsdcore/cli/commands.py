@@ -11,6 +11,7 @@ from typing import Any
 from fsdcore.cli import comparing, fetching, solving, sources, studies
 from fsdcore.cli.terminal import tell
 from fsdcore.errors import Ambiguity, InputError
+from fsdcore.installation import upgrade
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -57,6 +58,7 @@ def _parser() -> argparse.ArgumentParser:
     studies.add_backtest_options(command("backtest", "See whether dominance held up afterwards.", studies.backtest))
     comparing.add_compare_options(command("compare", "See which funds beat which, and for whom.", comparing.compare))
     studies.add_experiment_options(command("experiment", "Run the paper's experiments.", studies.experiment))
+    command("upgrade", "Renew yfinance and the exchange rates.", lambda _: print(*upgrade(), sep="\n"))
     return parser
 
 

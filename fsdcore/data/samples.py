@@ -69,7 +69,7 @@ def _with_the_index(file: str) -> pd.DataFrame:
     except OSError:
         raise InputError(
             "This sample is read from the skfolio package, and its files were not found."
-            " Run: pip install --force-reinstall skfolio"
+            " Install the project again, in a new environment."
         ) from None
     return assets.join(index)
 

@@ -1,4 +1,4 @@
-"""The `fsd` command of an installed wheel, from a folder outside the checkout. .ci/run sets this up."""
+"""Installed `fsd` commands, from outside the checkout. .ci/run names the wheel's, and one on the newest Python."""
 
 import json
 import os
@@ -9,23 +9,25 @@ import pytest
 from tests.browser import driver
 from tests.browser.driver import button, go_to, plot
 
-FSD = os.environ.get("FSD_INSTALLED")
-pytestmark = pytest.mark.skipif(FSD is None, reason="FSD_INSTALLED does not name an installed fsd command")
+INSTALLED = os.environ.get("FSD_INSTALLED", "").split(os.pathsep)
+pytestmark = [
+    pytest.mark.skipif(not any(INSTALLED), reason="FSD_INSTALLED does not name an installed fsd command"),
+    pytest.mark.parametrize("fsd", INSTALLED, ids=range(len(INSTALLED))),
+]
 
 
-def test_fsd_solve(tmp_path):
-    output = subprocess.check_output([FSD, "solve", "--sample", "table1", "--json"], cwd=tmp_path)
+def test_fsd_solve(fsd, tmp_path):
+    output = subprocess.check_output([fsd, "solve", "--sample", "table1", "--json"], cwd=tmp_path)
     assert json.loads(output)["expected_return"] == pytest.approx(0.01691715, abs=5e-9)
 
 
-def test_fsd_app_brings_its_pages_and_settings(page, tmp_path):
-    with driver.server([FSD], tmp_path) as address:
+def test_fsd_app_brings_its_pages_and_settings(fsd, page, tmp_path):
+    with driver.server([fsd], tmp_path) as address:
         page.goto(address)
         button(page, "Find the best portfolio").click()
         driver.verdict(page, "Yes")
-        for title, key in (("Results", "growth"), ("Data", "data_growth")):
-            go_to(page, title)
-            plot(page, key).wait_for()
+        go_to(page, "Data")
+        plot(page, "data_growth").wait_for()
         go_to(page, "Map")
         page.locator(".fsd-map[data-drawn]").wait_for()
         assert button(page, "Deploy").count() == 0

@@ -87,7 +87,7 @@ def test_an_adjustment_that_nothing_explains_is_warned_of(yahoo, edit, cause):
 @pytest.mark.parametrize(
     ("setting", "value", "message", "logged"),
     [
-        ("status", 401, "pip install --upgrade yfinance", "HTTP 401"),
+        ("status", 401, "-m fsdcore upgrade", "HTTP 401"),
         ("error", requests.exceptions.SSLError("CERTIFICATE_VERIFY_FAILED"), "company's proxy", "VERIFY_FAILED"),
         ("error", curl.CertificateVerifyError("curl: (60)"), "company's proxy", "curl: (60)"),
         ("error", curl.DNSError("Could not resolve host"), "cannot be reached", "DNSError"),

@@ -11,6 +11,7 @@ from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import require_columns
 from fsdcore.data.series import runs_of, simple_returns
 from fsdcore.errors import InputError, list_names, list_periods, period_label
+from fsdcore.installation import upgrade_command
 
 _BANK = "the European Central Bank's daily rates"
 
@@ -127,6 +128,8 @@ def _rate(dataset: Dataset, table: pd.DataFrame, source: str, target: str, conve
     bank = rates.central_bank(source, target)
     levels = rates.on_dates(bank, dates)
     origins, reach = {_BANK: levels.notna()}, _reach("The European Central Bank", bank)
+    if not bank.empty and dates[-1] > bank.index[-1]:
+        reach += f" Later rates may come with an upgrade ({upgrade_command()})."
     if conversion.yahoo and len(lacking := dates[levels.isna()]):
         fetched = rates.yahoo(source, target, lacking)
         origins["Yahoo's daily rates"], reach = levels.isna(), f"{reach} Yahoo does not have all the rest."

@@ -4,6 +4,7 @@ import re
 from enum import Enum
 
 from fsdcore.errors import InputError
+from fsdcore.installation import upgrade_command
 
 
 class Cause(Enum):
@@ -28,9 +29,12 @@ class Cause(Enum):
     )
     REFUSED = (
         "Yahoo refused the request for {} (HTTP 401). That usually means that the yfinance package is out of date."
-        " Run 'pip install --upgrade yfinance' and start again, or upload a file instead."
+        " Close the program and renew it ({upgrade}), or upload a file instead."
     )
     UNAVAILABLE = "Yahoo sent no usable answer for {}. Try again later, or upload a file instead."
+
+    def about(self, subject: str) -> str:
+        return self.value.format(subject, upgrade=upgrade_command())
 
 
 ABOUT_THE_SYMBOL = (Cause.NO_DATA, Cause.NOT_A_STOCK, Cause.UNKNOWN)  # The most telling first.
@@ -38,7 +42,7 @@ ABOUT_THE_SYMBOL = (Cause.NO_DATA, Cause.NOT_A_STOCK, Cause.UNKNOWN)  # The most
 
 class Failure(InputError):
     def __init__(self, cause: Cause, subject: str) -> None:
-        super().__init__(cause.value.format(subject))
+        super().__init__(cause.about(subject))
         self.cause = cause
 
 

@@ -28,7 +28,7 @@ class Histories:
     @property
     def failures(self) -> list[str]:
         """One message for each cause."""
-        return [cause.value.format(list_names(names, 12)) for cause, names in self._failed.items()]
+        return [cause.about(list_names(names, 12)) for cause, names in self._failed.items()]
 
     @property
     def causes(self) -> set[Cause]:
