@@ -25,10 +25,16 @@ COMMANDS = {
 # The pages lean on their internals, and they have wheels for any Python, so their versions are the last to give way.
 PAGES_NEED = ("streamlit==", "plotly==")
 VERSION = "Python {}.{}".format(*sys.version_info)
-UNTESTED = (
-    f"The tested versions could not be installed for {VERSION}, so the newest that fit it are used. If anything fails,"
-    " run this with Python 3.11, 3.12 or 3.13."
-)
+ANOTHER = "run this with Python 3.11, 3.12 or 3.13"
+# These are slow to get wheels for a new Python, or what they need is. The app can do without, given skfolio's samples.
+LATE = ("orjson", "skfolio")
+UNTESTED = f"The tested versions could not be installed for {VERSION}, so the newest that fit it are used."
+NOTICES = {
+    "tested": "",
+    "untested": f"{UNTESTED} If anything fails, {ANOTHER}.\n",
+    "partial": f"{UNTESTED} It has no solver for skfolio yet, so a backtest lacks its three classic rivals, and"
+    f" DominanceOptimizer cannot be used. For those, or if anything fails, {ANOTHER}.\n",
+}
 
 
 def main() -> int:
@@ -37,8 +43,7 @@ def main() -> int:
     if len(sys.argv) < 2 or sys.argv[1] not in COMMANDS:
         sys.exit(__doc__)
     requirement, arguments = COMMANDS[sys.argv[1]]
-    if not install(requirement):
-        print(UNTESTED, file=sys.stderr)
+    sys.stderr.write(NOTICES[install(requirement)])
     process = subprocess.Popen([str(PYTHON), *arguments, *sys.argv[2:]], cwd=ROOT)
     try:
         return process.wait()
@@ -46,28 +51,44 @@ def main() -> int:
         return process.wait()
 
 
-def install(requirement: str) -> bool:
-    """Whether the versions are the tested ones. Does nothing if Python and the dependencies are as they were."""
+def install(requirement: str) -> str:
+    """Returns a key of NOTICES. Does nothing if Python and the dependencies are as they were."""
     listed = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "constraints.txt", "pyproject.toml"))
     wanted = hashlib.sha256(listed + bytes(ROOT) + sys.version.encode()).hexdigest()
     stamp = ENVIRONMENT / ("installed-for-app" if requirement == "." else "installed-for-test")
-    done = stamp.read_text().split() if PYTHON.exists() and stamp.exists() else []
-    if done[:1] == [wanted]:
-        return "untested" not in done
+    done, _, kind = (stamp.read_text() if PYTHON.exists() and stamp.exists() else "").partition(" ")
+    if done == wanted and kind in NOTICES:
+        return kind
     print("Installing into .venv. The first time, this takes a few minutes.", file=sys.stderr)
     make_environment()
-    tested = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()
-    for pins in (tested, [pin for pin in tested if pin.startswith(PAGES_NEED)], []):
-        run = pip_install(requirement, pins)
-        if run.returncode == 0:
-            stamp.write_text(wanted if pins is tested else f"{wanted} untested")
-            return pins is tested
-        if pins is tested:
-            print("The tested versions could not be installed. Trying the newest that fit.", file=sys.stderr)
+    kind = install_what_fits(requirement)
+    stamp.write_text(f"{wanted} {kind}")
+    return kind
+
+
+def install_what_fits(requirement: str) -> str:
+    tested = lines_of("constraints.txt")
+    if not pip_failure(tested, "--editable", requirement):
+        return "tested"
+    print("The tested versions could not be installed. Trying the newest that fit.", file=sys.stderr)
+    needed = [line for line in lines_of("requirements.txt") if not line.startswith(LATE)]
+    for pins in ([pin for pin in tested if pin.startswith(PAGES_NEED)], []):
+        failure = pip_failure(pins, "--editable", requirement)
+        if not failure:
+            return "untested"
+        if requirement == ".":
+            failure = pip_failure(pins, *needed) or pip_failure(pins, "--no-deps", "skfolio", "--editable", ".")
+            if not failure:
+                return "partial"
     sys.exit(
-        f"{run.stdout}\nInstalling failed; pip's message is above. Check the connection and run this again. If a package"
-        f" has no wheel for {VERSION} yet, run this with Python 3.11, 3.12 or 3.13, and .venv is made anew."
+        f"{failure}\nInstalling failed; pip's message is above. Check the connection and run this again. If a package"
+        f" has no wheel for {VERSION} yet, {ANOTHER}, and .venv is made anew."
     )
+
+
+def lines_of(name: str) -> "list[str]":
+    lines = (ROOT / name).read_text(encoding="utf-8").splitlines()
+    return list(filter(None, (line.partition("#")[0].strip() for line in lines)))
 
 
 def make_environment() -> None:
@@ -85,12 +106,13 @@ def make_environment() -> None:
         )
 
 
-def pip_install(requirement: str, pins: "list[str]") -> "subprocess.CompletedProcess[str]":
-    """Wheels only: compiling SciPy takes an hour, and tools that few have."""
+def pip_failure(pins: "list[str]", *arguments: str) -> str:
+    """Installs, and returns pip's message if that fails. Wheels only: compiling SciPy needs tools that few have."""
     (ENVIRONMENT / "pins.txt").write_text("\n".join(pins), encoding="utf-8")
     pip = [str(PYTHON), "-m", "pip", "--disable-pip-version-check", "install", "--quiet", "--only-binary", ":all:"]
-    command = [*pip, "--constraint", ".venv/pins.txt", "--editable", requirement]
-    return subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace")
+    command = [*pip, "--constraint", ".venv/pins.txt", *arguments]
+    run = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, errors="replace")
+    return (run.stdout or f"pip ended with code {run.returncode}.") if run.returncode else ""
 
 
 if __name__ == "__main__":

@@ -77,16 +77,17 @@ SHOW = "from importlib.metadata import version; print(version('scipy'), version(
 def test_run_py_takes_the_wheels_that_fit_and_follows_the_python(tmp_path, index):
     (project := tmp_path / "project").mkdir()
     shutil.copy(ROOT / "run.py", project)
-    wheel(project, "fsdcore", 1, ["scipy", "streamlit"], {"fsdcore.py": SHOW})
+    wheel(project, "fsdcore", 1, ["scipy", "streamlit", "skfolio"], {"fsdcore.py": SHOW})
     for name, text in {
         "pyproject.toml": '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]',
         "backend.py": BACKEND,
-        "requirements.txt": "",
+        "requirements.txt": "scipy  # A remark.\nstreamlit\nskfolio\n",
         "constraints.txt": "scipy==1\nstreamlit==1\n",
     }.items():
         (project / name).write_text(text)
     for name, version in (("scipy", 2), ("streamlit", 1), ("streamlit", 2)):
         wheel(index, name, version)
+    wheel(index, "skfolio", 1, ["solver"])
     for version in (1, 3):
         with tarfile.open(index / f"scipy-{version}.tar.gz", "w:gz") as source:
             source.add(project / "requirements.txt", f"scipy-{version}/setup.py")
@@ -94,13 +95,16 @@ def test_run_py_takes_the_wheels_that_fit_and_follows_the_python(tmp_path, index
     def start(before=""):
         code = f"import runpy, sys; {before}sys.argv[1:] = ['app']; runpy.run_path('run.py', run_name='__main__')"
         run = subprocess.run([sys.executable, "-c", code], cwd=project, capture_output=True, text=True)
-        return run.stdout.split(), "Installing into" in run.stderr, "the newest that fit it are used" in run.stderr
+        return run.stdout.split(), "Installing into" in run.stderr, re.findall("fit it are|no solver", run.stderr)
 
-    assert start() == (["2", "1"], True, True)
-    assert start() == (["2", "1"], False, True)
+    assert start() == (["2", "1"], True, ["fit it are", "no solver"])
+    assert start() == (["2", "1"], False, ["fit it are", "no solver"])
+    wheel(index, "solver", 1)
+    (project / "requirements.txt").write_text("")
+    assert start() == (["2", "1"], True, ["fit it are"])
     wheel(index, "scipy", 1)
     (left := project / ".venv" / "left").touch()
-    assert start("sys.version += ' another'; ") == (["1", "1"], True, False)
+    assert start("sys.version += ' another'; ") == (["1", "1"], True, [])
     assert not left.exists()
 
 

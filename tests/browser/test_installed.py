@@ -1,4 +1,4 @@
-"""Installed `fsd` commands, from outside the checkout. .ci/run names the wheel's, and one on the newest Python."""
+"""Installed `fsd` commands, outside the checkout. .ci/run names one through uv, and one on the newest Python."""
 
 import json
 import os

@@ -1,4 +1,5 @@
 import itertools
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +47,13 @@ def run(asked, runner=None):
 @pytest.fixture(scope="module")
 def backtest():
     return run(request(cost=25))
+
+
+def test_without_skfolios_solver_only_the_classic_rivals_are_missing(backtest, monkeypatch):
+    monkeypatch.setitem(sys.modules, "cvxpy", None)
+    lesser = run(request(cost=25))
+    assert set(backtest.strategies) - set(lesser.strategies) == {"min_variance", "max_sharpe", "min_cvar"}
+    assert lesser.has_rivals and lesser.returns.equals(backtest.returns[lesser.returns.columns])
 
 
 def test_each_fit_is_of_the_periods_up_to_its_date():

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from importlib.util import find_spec
 
 import numpy as np
 
@@ -49,6 +50,11 @@ def solved_strategies(terms: Terms) -> list[str]:
 def fitted_strategies(terms: Terms) -> list[str]:
     """All but equal weights, which need no fit."""
     return [*solved_strategies(terms), *CLASSICS]
+
+
+def runnable_strategies(terms: Terms) -> list[str]:
+    """On a Python for which skfolio's solver has no wheel yet, run.py installs only skfolio's files."""
+    return fitted_strategies(terms) if find_spec("cvxpy") else solved_strategies(terms)
 
 
 def asked_of(strategy: str, problem: Problem) -> Problem:

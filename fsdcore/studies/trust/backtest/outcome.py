@@ -21,6 +21,7 @@ from fsdcore.studies.trust.backtest.fits import (
     Fit,
     Fits,
     fitted_strategies,
+    runnable_strategies,
     solved_strategies,
 )
 from fsdcore.studies.trust.backtest.ledger import Ledger, keep_books
@@ -76,7 +77,7 @@ class Backtest:
 
     @property
     def has_rivals(self) -> bool:
-        return set(fitted_strategies(self.timeline.terms)) <= set(self.strategies)
+        return set(runnable_strategies(self.timeline.terms)) <= set(self.strategies)
 
     @cached_property
     def choices(self) -> dict[str, list[Choice]]:

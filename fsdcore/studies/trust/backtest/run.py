@@ -15,7 +15,7 @@ from fsdcore.studies.trust.backtest.fits import (
     asked_of,
     fit_classics,
     fit_dominating,
-    fitted_strategies,
+    runnable_strategies,
 )
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
@@ -37,7 +37,7 @@ def run_backtest(
 
     `done` holds the fits of the first windows, from an earlier run. They are kept, and only what they lack is fitted.
     """
-    wanted = fitted_strategies(timeline.terms) if strategies is None else strategies
+    wanted = runnable_strategies(timeline.terms) if strategies is None else strategies
     fits = [dict(one) for one in done] + [{} for _ in timeline.starts[len(done) :]]
     ready, backtest = 0, None
 
