@@ -66,6 +66,8 @@ class Check:
             return False
         if problem.max_short is not None and -weights[weights < 0].sum() > problem.max_short + TOLERANCE:
             return False
+        if problem.risk_caps and not self._keeps_risk_caps(self._returns @ weights):
+            return False
         if not problem.trading_limits:
             return True
         held, step = np.abs(weights[weights != 0]), problem.weight_step
@@ -112,9 +114,15 @@ class Check:
             and not ((trade < 0) & np.isfinite(self._lower)).any()
             and not ((totals > 1e-12 * size) & np.isfinite(self._group_upper)).any()
             and not ((totals < -1e-12 * size) & np.isfinite(self._group_lower)).any()
+            and not (problem.risk_caps and (problem.weight_step or np.ptp(gains) > rounding))
             and gains.min() >= -rounding
             and slope > 1e4 * rounding
         )
+
+    def _keeps_risk_caps(self, earned: Array) -> bool:
+        problem = self._problem
+        capped = ((earned, problem.max_volatility), (earned - self._benchmark, problem.max_tracking_error))
+        return all(cap is None or series.std(ddof=1) <= cap + TOLERANCE for series, cap in capped)
 
     def _reward(self, weights: Array) -> float:
         returns, aversion = self._returns @ weights, aversion_of(self._problem)

@@ -13,6 +13,8 @@ from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, period_label
 from fsdcore.limits.arrays import Limits
 from fsdcore.limits.conflicts import require_no_conflict
+from fsdcore.limits.risk import RiskCaps
+from fsdcore.limits.risk_conflicts import require_reachable
 from fsdcore.limits.terms import MAX_RETURN, Terms
 from fsdcore.plausibility import warn_caller
 
@@ -41,7 +43,7 @@ class Problem(_Arguments):
     Args:
         returns: Simple returns as fractions, periods by assets. A DataFrame or an array.
         benchmark: The benchmark's returns, on the same index.
-        order: 1 for first-order dominance, 2 for second-order.
+        order: 1, 2 or 3, for dominance at first, second or third order.
         objective: "max_return", "min_volatility", "mean_volatility", "max_margin" or "steady_lead".
         risk_aversion: For "mean_volatility", which maximises mean - risk_aversion * volatility. Optional for
             "steady_lead", which maximises mean - risk_aversion * tracking error.
@@ -57,6 +59,8 @@ class Problem(_Arguments):
         weight_step: Every weight is a multiple of this, which must divide 1.
         current_weights: What is held now, by asset. The rest of 1 is cash. A holding outside the assets is sold.
         max_turnover: The most that sum(abs(weights - current_weights)) may be.
+        max_volatility: The most that the standard deviation of the returns may be, for one period, with divisor T - 1.
+        max_tracking_error: The same, of the returns less the benchmark's.
 
     Raises:
         InputError: With the cause and a remedy.
@@ -78,6 +82,7 @@ class Problem(_Arguments):
         for name, copy in {"returns": returns, "benchmark": benchmark, **self.checked(returns.columns)}.items():
             object.__setattr__(self, name, copy)
         require_no_conflict(self._limits, self, returns.columns)
+        require_reachable(self._risk_caps, self._scale)
         warn_caller(returns, benchmark)
 
     def __repr__(self) -> str:
@@ -87,6 +92,26 @@ class Problem(_Arguments):
     @cached_property
     def _limits(self) -> Limits:
         return Limits.of(self, self.returns.columns)
+
+    @cached_property
+    def _scale(self) -> float:
+        # A benchmark such as cash has next to no spread of its own.
+        typical = np.median(self.returns.to_numpy().std(axis=0))
+        return float(max(self.benchmark.to_numpy().std(ddof=1), 1e-2 * typical, 1e-6))
+
+    @cached_property
+    def _risk_caps(self) -> RiskCaps:
+        return RiskCaps.of(self, self._limits, self.returns.to_numpy(), self.benchmark.to_numpy(), self._scale)
+
+
+def scale_of(problem: Problem) -> float:
+    """The solvers' unit of return: about the benchmark's standard deviation."""
+    return problem._scale
+
+
+def risk_caps_of(problem: Problem) -> RiskCaps:
+    """In the solvers' unit."""
+    return problem._risk_caps
 
 
 def limits_of(problem: Problem) -> Limits:

@@ -75,7 +75,7 @@ class Progress:
     current_return: float
     """Of the portfolio being tried, which may not dominate."""
     violation: float
-    """The paper's g (order 1) or h (order 2) at the portfolio being tried."""
+    """The paper's g (order 1) or h (order 2), or the margin lacking (order 3), at the portfolio being tried."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

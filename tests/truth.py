@@ -92,6 +92,8 @@ def scores(problem, weights):
     earned = weights @ problem.returns.to_numpy().T
     gaps = np.sort(earned) - np.sort(problem.benchmark)
     margins = (gaps if problem.order == 1 else gaps.cumsum(axis=1) / np.arange(1, gaps.shape[1] + 1)).min(axis=1)
+    if problem.order == 3:  # tests/orders holds these margins to the definition.
+        margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=1)
     mean, volatility = earned.mean(axis=1), earned.std(axis=1, ddof=1)
     tracking = np.sqrt(((weights @ tracking_covariance(problem)) * weights).sum(axis=1))
     return margins, {
@@ -101,6 +103,20 @@ def scores(problem, weights):
         "max_margin": margins,
         "steady_lead": mean - tracking_aversion(problem) * tracking,
     }[problem.objective]
+
+
+def risks(returns, benchmark, weights):
+    """For shape (P, N), by keyword."""
+    earned = weights @ np.asarray(returns).T
+    return {
+        "max_volatility": earned.std(axis=1, ddof=1),
+        "max_tracking_error": (earned - np.asarray(benchmark)).std(axis=1, ddof=1),
+    }
+
+
+def keeps_caps(returns, benchmark, weights, terms):
+    measured = risks(returns, benchmark, weights)
+    return np.all([risk <= terms.get(keyword, np.inf) + 1e-9 for keyword, risk in measured.items()], axis=0)
 
 
 def keeps_limits(weights, terms):
@@ -147,8 +163,12 @@ def best_by_modelling(problem, patterns=None):
         rules.append(traded + sum(map(abs, current.values())) <= problem.max_turnover)
     lowest, highest = cp.Parameter(weights.size), cp.Parameter(weights.size)
     rules += [weights >= lowest, weights <= highest] if patterns else []
+    for rival, cap in ((0, problem.max_volatility), (problem.benchmark.to_numpy(), problem.max_tracking_error)):
+        rules += [] if cap is None else [cp.std(earned - rival, ddof=1) <= cap]
     if problem.order == 1:
         rules.append(earned - lead >= floors)
+    elif problem.order == 3:
+        rules += [earned - lead >= target.min(), cp.mean(earned) - lead >= target.mean()]
     else:
         rules += [cp.sum(cp.pos(level + lead - earned)) <= np.maximum(level - target, 0).sum() for level in target]
     mean, volatility = cp.mean(earned), cp.std(earned, ddof=1)
@@ -161,11 +181,25 @@ def best_by_modelling(problem, patterns=None):
         "max_margin": lead + problem.margin,
     }[problem.objective]
     model, values, least = cp.Problem(cp.Maximize(score), rules), [], problem.min_position or 0
+
+    def best_here():
+        """At third order, the worst level joins the rules until none is broken."""
+        nonlocal model
+        value = model.solve(solver="CLARABEL")
+        while problem.order == 3 and np.isfinite(value):
+            excess, level = third_order_excess(earned.value - lead.value, target)
+            if excess < 3e-8:
+                break
+            rules.append(cp.norm(cp.pos(level + lead - earned)) <= np.linalg.norm(np.maximum(level - target, 0)))
+            model = cp.Problem(cp.Maximize(score), rules)
+            value = model.solve(solver="CLARABEL")
+        return value
+
     for ordering in set(itertools.permutations(target)) if problem.order == 1 else [target]:
         floors.value = np.array(ordering)
         for pattern in patterns or [np.zeros(weights.size, int)]:
             lowest.value, highest.value = np.take([0, least, -9], pattern), np.take([0, 9, -least], pattern)
-            values.append(model.solve(solver="CLARABEL"))
+            values.append(best_here())
     best = max(values)
     return None if best == -np.inf else -best if problem.objective == "min_volatility" else best
 

@@ -14,6 +14,7 @@ from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
 from fsdcore.errors import list_names
 from fsdcore.limits.editing import groups_by
+from fsdcore.limits.kinds import Deviation
 from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import outline_of
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
@@ -43,6 +44,7 @@ def add_terms_options(parser: argparse.ArgumentParser) -> None:
         default = getattr(DEFAULTS, keyword)
         about = term.help if default is None else f"{term.help} Default: {default}."
         about += " Give a list, or a file such as a broker's export." * (keyword == "current_weights")
+        about += " Give it for one period, not for a year." * isinstance(term.kind, Deviation)
         place = shorts if keyword == "max_short" else group
         flag = (term.flag or keyword).replace("_", "-")
         place.add_argument(f"--{flag}", dest=keyword, help=about.replace("%", "%%"), **term.kind.flag())

@@ -21,6 +21,8 @@ _SENTENCES = {
     "min_position": "{name} is {value}, under the smallest position of {limit}.",
     "weight_step": "{name} is {value}, which is not in steps of {limit}.",
     "max_turnover": "Turnover is {value}, over the cap of {limit}.",
+    "max_volatility": "Volatility is {value} a period, over the cap of {limit}.",
+    "max_tracking_error": "Tracking error is {value} a period, over the cap of {limit}.",
 }
 _MOST_TOLD = 3  # Of one limit. The rest share a sentence.
 
@@ -82,10 +84,13 @@ def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
     ):
         for at in np.flatnonzero((weights != 0) & (misses > TOLERANCE)):
             yield Breach(keyword, float(weights[at]), limit, str(assets[int(at)]))
+    earned = problem.returns.to_numpy() @ weights
     for keyword, value in (
         ("max_short", -float(np.minimum(weights, 0).sum())),
         ("max_holdings", float(np.count_nonzero(weights))),
         ("max_turnover", Check(problem).turnover(weights)),
+        ("max_volatility", float(earned.std(ddof=1))),
+        ("max_tracking_error", float((earned - problem.benchmark.to_numpy()).std(ddof=1))),
     ):
         if (cap := getattr(problem, keyword)) is not None and value > cap + TOLERANCE:
             yield Breach(keyword, value, cap)

@@ -150,6 +150,13 @@ class Portion(Share):
         return super().checked(keyword, value, names)
 
 
+class Deviation(Share):
+    """A standard deviation for one period. People read it in percent a year, which grows with the root of time."""
+
+    def describe(self, value: Any) -> str:
+        return f"{share_text(value)} a period"
+
+
 class Count(Number):
     saved_as: ClassVar[Any] = int | None
 

@@ -4,6 +4,7 @@
 from a field of `Terms`. So does the widget of a limit that is one number.
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from typing import Any, Literal
@@ -15,6 +16,7 @@ from fsdcore.limits.kinds import (
     ByName,
     Choice,
     Count,
+    Deviation,
     Groups,
     Held,
     Kind,
@@ -26,10 +28,10 @@ from fsdcore.limits.kinds import (
     ShareByName,
     WeightLimit,
 )
-from fsdcore.orders import FIRST, ORDERS, SECOND, Order
+from fsdcore.orders import ORDERS, Order
 
 MAX_RETURN = 1e6  # Beyond this, rounding errors would exceed the tolerance of the check.
-INVESTORS = {order.number: order.label for order in (FIRST, SECOND)}
+INVESTORS = {order.number: order.label for order in ORDERS.values()}
 OBJECTIVES = {
     "max_return": "Most return",
     "min_volatility": "Least volatility",
@@ -38,6 +40,7 @@ OBJECTIVES = {
     "steady_lead": "Steadiest lead",
 }
 TRADING_LIMITS = ("max_holdings", "min_position", "weight_step", "max_turnover")
+RISK_CAPS = {"max_volatility": "volatility", "max_tracking_error": "tracking error"}
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ class Terms:
             Choice(INVESTORS),
             "Preferred by",
             "Every investor who prefers more to less is first-order dominance (1). Asking only of those who also"
-            " dislike risk is second-order dominance (2), which is easier to meet.",
+            " dislike risk is second-order dominance (2), which is easier to meet. Easier still is third-order"
+            " dominance (3), for those who dislike risk and mind it more when poorer.",
             part="goal",
             change="the kind of investor",
         ),
@@ -190,6 +194,24 @@ class Terms:
             "turnover up to {}",
         ),
     )
+    max_volatility: float | None = _declared(
+        None,
+        Term(
+            Deviation("a standard deviation for one period, 0 or more, such as 0.01, or None"),
+            "Most volatility",
+            "The most that the returns may swing: their standard deviation.",
+            "volatility up to {}",
+        ),
+    )
+    max_tracking_error: float | None = _declared(
+        None,
+        Term(
+            Deviation("a standard deviation for one period, 0 or more, such as 0.003, or None"),
+            "Most tracking error",
+            "The most that the returns may stray from the benchmark's: the standard deviation of the difference.",
+            "tracking error up to {}",
+        ),
+    )
 
     @property
     def dominance(self) -> Order:
@@ -199,6 +221,11 @@ class Terms:
     def trading_limits(self) -> list[str]:
         """The keywords of those that are set."""
         return [keyword for keyword in TRADING_LIMITS if getattr(self, keyword) is not None]
+
+    @property
+    def risk_caps(self) -> list[str]:
+        """The keywords of those that are set."""
+        return [keyword for keyword in RISK_CAPS if getattr(self, keyword) not in (None, math.inf)]
 
     @property
     def in_effect(self) -> "Terms":

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdcore.dominance import Array, rank_gaps
-from fsdcore.orders.order import Order
+from fsdcore.orders.order import ConvexOrder, Order
 from fsdcore.orders.second import SecondOrder
 
 
@@ -16,7 +16,7 @@ class FirstOrder(Order):
     curve_meaning = "Each curve is the share of periods that did not pass a target."
 
     @property
-    def relaxed(self) -> Order:
+    def relaxed(self) -> ConvexOrder:
         return SecondOrder()
 
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:

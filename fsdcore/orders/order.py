@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
 
@@ -35,9 +36,9 @@ class Order(ABC):
     violation_name: ClassVar[str]
 
     @property
-    def relaxed(self) -> "Order":
+    @abstractmethod
+    def relaxed(self) -> "ConvexOrder":
         """The strictest convex order that this one implies. Its optimum is a bound."""
-        return self
 
     def leads(self, portfolio: Array, benchmark: Array) -> Array:
         """One for each rank, in the units of a return. The portfolio dominates when none is below zero."""
@@ -46,6 +47,10 @@ class Order(ABC):
     @abstractmethod
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """`leads`, for samples that go from worst to best."""
+
+    def rough_leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+        """For searching, against one benchmark: quicker where the exact ones are slow, and then a little too kind."""
+        return self.leads_of_sorted(portfolio, benchmark)
 
     @abstractmethod
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
@@ -63,3 +68,22 @@ class Order(ABC):
     def dominates(self, portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> bool:
         """A tie counts."""
         return self.margin(portfolio, benchmark) >= -tolerance
+
+
+class ConvexOrder(Order):
+    convex = True
+    curved: ClassVar[bool]
+    """Whether no finite number of cuts describes the dominating returns."""
+
+    @property
+    def relaxed(self) -> "ConvexOrder":
+        return self
+
+    @abstractmethod
+    def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+        """For each rank, shares of the periods that add up to 1, a floor and a bend. The benchmark is sorted.
+
+        All dominating returns have `shares @ returns >= floor`. The portfolio's miss it by their lead at that rank.
+        For a small change d of the returns, that lead falls below the cut by half the bend times the sum, over the
+        periods with a share, of `(d - shares @ d)²`.
+        """

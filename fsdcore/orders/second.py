@@ -1,13 +1,14 @@
 """Second order: the mean of the k worst returns is at least the benchmark's, for every k."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsdcore.dominance import Array, rank_gaps
-from fsdcore.orders.order import Order
+from fsdcore.orders.order import ConvexOrder
 
 
-class SecondOrder(Order):
-    number, convex = 2, True
+class SecondOrder(ConvexOrder):
+    number, curved = 2, False
     name, investors, label = "second order", "every risk-averse investor", "Risk-averse investors"
     audience, symbol, lead_name = "the risk-averse", "h", "Average lead up to each rank"
     violation_name = "deepest running shortfall"
@@ -23,3 +24,9 @@ class SecondOrder(Order):
         """The paper's h: the most by which the area under the portfolio's CDF passes the benchmark's."""
         gaps = rank_gaps(portfolio, benchmark)
         return np.maximum(-gaps.cumsum(axis=-1).min(axis=-1), 0) / gaps.shape[-1]
+
+    def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+        """Equal shares of the k worst periods."""
+        shares, counts = np.zeros((len(ranks), len(portfolio))), ranks[:, None] + 1
+        shares[:, np.argsort(portfolio, kind="stable")] = (np.arange(len(portfolio)) < counts) / counts
+        return shares, benchmark.cumsum()[ranks] / (ranks + 1), np.zeros(len(ranks))

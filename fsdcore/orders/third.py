@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.orders.order import Order
+from fsdcore.orders.order import ConvexOrder
 
 
-class ThirdOrder(Order):
-    number, convex = 3, True
+class ThirdOrder(ConvexOrder):
+    number, curved = 3, True
     name = "third order"
     investors = "every investor who dislikes risk and minds it more when poorer"
     label = "Risk-averse, and more so when poorer"
@@ -30,9 +30,37 @@ class ThirdOrder(Order):
         leads, _, starts = _least_leads(ours, theirs)
         return np.minimum.reduceat(leads.ravel(), starts).reshape(ours.returns.shape)
 
+    def rough_leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+        """Only at the portfolio's own returns, with the benchmark's levels read off a table."""
+        spread = benchmark[-1] - benchmark[0] + benchmark.dtype.type(1e-3)
+        beyond = benchmark[-1] + spread * np.geomspace(1e-2, 1e3, 100, dtype=benchmark.dtype)
+        levels = np.sort(np.concatenate([benchmark, (benchmark[1:] + benchmark[:-1]) / 2, beyond]))
+        counts = np.searchsorted(benchmark, levels, side="right")
+        theirs, past = _Losses.of(benchmark), levels - benchmark[counts - 1]
+        table = np.sqrt(theirs.losses[counts - 1] + past * (2 * theirs.shortfalls[counts - 1] + counts * past))
+        leads = portfolio - np.interp(np.sqrt(_Losses.of(portfolio).losses), table, levels).astype(portfolio.dtype)
+        leads[..., -1] = np.minimum(leads[..., -1], portfolio.mean(axis=-1) - benchmark.mean())
+        return leads
+
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
         """What would have to be added to every return."""
         return np.maximum(-self.leads(portfolio, benchmark).min(axis=-1), 0)
+
+    def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
+        """Shares in proportion to the shortfalls below a level. By Cauchy and Schwarz, any level gives a true floor."""
+        leads, levels, starts = _least_leads(_Losses.of(np.sort(portfolio)), _Losses.of(benchmark))
+        ends = np.append(starts[1:], len(leads))
+        least = [start + leads[start:end].argmin() for start, end in zip(starts[ranks], ends[ranks], strict=True)]
+        of_mean = np.isinf(levels[least])
+        ours = np.where(of_mean, 0, levels[least])
+        shares = np.where(of_mean[:, None], 1, np.maximum(ours[:, None] - portfolio, 0))
+        bends = np.where(of_mean, 0, 1 / np.maximum(shares.sum(axis=1), 1e-3))
+        shares[:, portfolio.argmin()] += ~shares.any(axis=1)
+        shares /= shares.sum(axis=1, keepdims=True)
+        theirs = ours - leads[least]
+        shortfalls = np.maximum(theirs[:, None] - benchmark, 0)
+        floors = theirs - np.linalg.norm(shares, axis=1) * np.linalg.norm(shortfalls, axis=1)
+        return shares, np.where(of_mean, benchmark.mean(), floors), bends
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
+from fsdcore.limits.risk import RiskCaps
 from fsdcore.limits.rounding import Nearby
 from fsdcore.orders import Order
-from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of
+from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of, risk_caps_of, scale_of
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Model:
     benchmark: Array  # (T,): in the order of the periods
     means: Array  # (N,)
     all_limits: Limits
+    risk_caps: RiskCaps
     objective: Objective
     order: Order
     scale: float  # What every return was divided by.
@@ -52,14 +54,14 @@ class Model:
     @classmethod
     def of(cls, problem: Problem) -> Self:
         returns, benchmark = problem.returns.to_numpy(), problem.benchmark.to_numpy()
-        # A benchmark such as cash has next to no spread of its own.
-        scale = float(max(benchmark.std(ddof=1), 1e-2 * np.median(returns.std(axis=0)), 1e-6))
+        scale = scale_of(problem)
         return cls(
             returns=np.ascontiguousarray(returns / scale),
             target=np.sort(benchmark + problem.margin) / scale,
             benchmark=benchmark / scale,
             means=returns.mean(axis=0) / scale,
             all_limits=limits_of(problem),
+            risk_caps=risk_caps_of(problem),
             objective=Objective.of(problem),
             order=problem.dominance,
             scale=scale,
@@ -69,6 +71,11 @@ class Model:
     def convex_limits(self) -> Limits:
         """For programmes and bounds."""
         return self.all_limits.relaxed
+
+    @property
+    def conic(self) -> bool:
+        """Whether the objective or a limit has a standard deviation in it."""
+        return bool(self.objective.risk or self.risk_caps)
 
     @property
     def periods(self) -> int:
@@ -108,7 +115,11 @@ class Model:
         """The convex problem over some assets alone, with narrower limits for them."""
         rules = replace(self.convex_limits.among(assets), lower=lower, upper=upper)
         return replace(
-            self, returns=np.ascontiguousarray(self.returns[:, assets]), means=self.means[assets], all_limits=rules
+            self,
+            returns=np.ascontiguousarray(self.returns[:, assets]),
+            means=self.means[assets],
+            all_limits=rules,
+            risk_caps=self.risk_caps.among(assets, rules),
         )
 
     def holding(self, weights: Array) -> tuple[NDArray[np.intp], "Model"]:
@@ -152,12 +163,12 @@ class Model:
         return np.append(costs, float(self.objective.margin))
 
     def project(self, weights: Array) -> Array:
-        """The nearest weights that keep the convex limits and sum to 1; with a cap on turnover, near ones."""
-        return self._nearby.convex(weights)
+        """The nearest weights that keep the convex limits and sum to 1; with a cap on turnover or risk, near ones."""
+        return self.risk_caps.pulled_in(self._nearby.convex(weights))
 
     def allowed_near(self, weights: Array) -> Array:
-        """Near weights that keep every limit."""
-        allowed = self._nearby.allowed(weights)
+        """Near weights that keep every limit. Under discrete limits, they may fail to keep a cap on risk."""
+        allowed = self.risk_caps.allowed_near(weights) if self.risk_caps else self._nearby.allowed(weights)
         return self.project(weights) if allowed is None else allowed
 
     @cached_property

@@ -6,8 +6,10 @@ from typing import Any
 
 from fsdcore.errors import InputError, list_names
 from fsdcore.limits.terms import Terms
+from fsdcore.orders import FIRST, SECOND
 
 METHODS = {"auto": "Automatic", "paper": "The paper's"}
+PAPER_ORDERS = (FIRST, SECOND)
 EFFORT_NAMES = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
 
 
@@ -45,6 +47,13 @@ class SearchOptions:
     def require_covering(self, terms: Terms) -> None:
         """`require_usable`, and that the method can keep these limits."""
         self.require_usable(terms.objective)
+        if self.method == "paper" and terms.dominance not in PAPER_ORDERS:
+            raise InputError(f"The paper's method does not cover {terms.dominance.name}. Use the automatic method.")
+        if self.method == "paper" and terms.risk_caps:
+            raise InputError(
+                f"The paper's method does not cover caps on risk ({list_names(terms.risk_caps)})."
+                " Use the automatic method."
+            )
         if self.method == "paper" and terms.trading_limits:
             raise InputError(
                 "The paper's method does not cover limits on holdings, positions, steps or turnover"

@@ -44,6 +44,7 @@ class Search:
         self._offset = problem.margin if self.model.objective.margin else 0.0
         if problem.objective == "min_volatility":
             self.bound = 0.0
+        self._widest = -np.inf
         self._first: Array | None = None
         self._ray: Array | None = None
         self._history: list[Progress] = []
@@ -77,8 +78,8 @@ class Search:
                 self.best, self.best_value = weights, value
             return True
         if self.best is None and check.within_limits(weights):
-            if self.closest is None or check.margin(weights) > check.margin(self.closest):
-                self.closest = weights
+            if (margin := check.margin(weights)) > self._widest:
+                self.closest, self._widest = weights, margin
             if not self.model.order.convex and (share := check.wrong_share(weights)) < self.least_share:
                 self.almost, self.least_share = weights, share
         return False
@@ -189,6 +190,8 @@ class Search:
             Status.INFEASIBLE: "It is proved that no portfolio dominates under these limits.",
             Status.NOT_FOUND: "No dominating portfolio was found, but one may exist.",
         }[status]
+        if self.problem.risk_caps and self.best is None and self.closest is None:
+            message += " None that was met even keeps the cap on risk. Raise it, or loosen a limit on the holdings."
         if sold := self.problem.held_outside(self.problem.returns.columns):
             message += f" Held now but not among the assets, and so sold: {list_names(sold)}."
         return f"{message} The run was stopped early." if stopped else message

@@ -1,5 +1,8 @@
-"""The limits that a convex solver cannot keep, as keywords that switch them off."""
+"""The limits that some solvers cannot keep, as keywords that switch them off."""
 
 from typing import Any
 
+from fsdcore.limits.terms import RISK_CAPS
+
+NO_RISK_CAPS: dict[str, Any] = dict.fromkeys(RISK_CAPS)
 NOT_CONVEX: dict[str, Any] = dict.fromkeys(("max_holdings", "min_position", "weight_step"))

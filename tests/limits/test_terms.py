@@ -27,6 +27,8 @@ FLAGS = {
     "weight_step": "--weight-step 0.05",
     "current_weights": "--current A=0.6,B=0.3,Z=0.1 --max-turnover 0.5",
     "max_turnover": "--current A=0.6,B=0.4 --max-turnover 0.5",
+    "max_volatility": "--max-volatility 0.03",
+    "max_tracking_error": "--max-tracking-error 0.05",
 }
 
 

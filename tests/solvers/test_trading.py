@@ -36,7 +36,7 @@ def assert_agrees(result, terms, best):
         assert portfolio is None or keeps_limits(portfolio.weights.to_numpy()[None], terms)[0]
     if best is None:
         assert result.status is Status.INFEASIBLE
-        assert result.closest is not None and (result.almost is None) == (problem.order == 2)
+        assert result.closest is not None and (result.almost is None) == (problem.order > 1)
         return
     sign = -1 if problem.objective == "min_volatility" else 1
     assert result.status is Status.OPTIMAL

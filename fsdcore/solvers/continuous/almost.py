@@ -13,6 +13,7 @@ from fsdcore import dominance
 from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
 from fsdcore.solvers.continuous.ordering import REACH
+from fsdcore.solvers.convex.conic import touch_caps
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.discrete.energies import WrongShare
 from fsdcore.solvers.model import Model
@@ -31,7 +32,7 @@ def least_share(
     swarm = _anneal(model, starts, steps, np.random.default_rng(seed), report)
     finalists = [swarm[0], *starts[:2], swarm[1]][: 1 + steps // STEPS_PER_FINALIST]
     polished = (polish_share(model, one, partial(report, one), rounds=2 + steps // 100) for one in finalists)
-    return min(polished, key=partial(_share_of, model))
+    return min(map(model.risk_caps.pulled_in, polished), key=partial(_share_of, model))
 
 
 def _share_of(model: Model, weights: Array) -> float:
@@ -43,7 +44,10 @@ def _anneal(model: Model, starts: Array, steps: int, rng: np.random.Generator, p
     limits, members = model.convex_limits, np.arange(MEMBERS)
     returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
     spreads = np.maximum(model.returns.std(axis=0), 0.1)
-    energies_of = WrongShare(model).energies
+    energy_of = WrongShare(model)
+
+    def energies_of(earned: Array) -> Array:
+        return energy_of(earned, earned)[0]
 
     weights = starts[members % len(starts)]
     best, lowest = weights.copy(), np.full(MEMBERS, np.inf)
@@ -80,7 +84,7 @@ def _anneal(model: Model, starts: Array, steps: int, rng: np.random.Generator, p
 
 def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Array:
     """With the ranks fixed, minimise the area behind less the share times the whole area. Then sort again."""
-    programme, watched = LinearProgramme(model.convex_limits), np.empty(0, int)
+    programme, watched = LinearProgramme(model.convex_limits, tangents=len(model.risk_caps.each)), np.empty(0, int)
     benchmark, floors, share = np.sort(model.benchmark), np.empty(model.periods), _share_of(model, weights)
     for _ in range(rounds):
         if not 0 < share < 0.5 or programme.work > MAX_WORK:  # From one half on, the programme is not convex.
@@ -90,6 +94,7 @@ def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Arr
         programme.set_row_limits(floors[watched])
         programme.set_costs(np.append(model.means * model.periods * share / (1 - 2 * share), 0.0))
         programme.confine((0.0, 0.0), weights, REACH)
+        touch_caps(model, programme, weights)
         gaps = earned - floors
         near = np.flatnonzero(gaps <= np.quantile(gaps, min((gaps < 0).mean() + 0.2, 1)))
         while True:
@@ -102,9 +107,10 @@ def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Arr
             near = np.flatnonzero(model.returns @ point[:-1] < floors - 1e-11)
             if np.isin(near, watched).all():
                 break
-        previous, share = share, _share_of(model, point[:-1])
+        found = model.risk_caps.pulled_in(point[:-1])
+        previous, share = share, _share_of(model, found)
         if share < previous:
-            weights = point[:-1]
+            weights = found
         if share > 0.999 * previous:
             break
     return weights

@@ -24,6 +24,7 @@ TIME_STEP = 1.6
 DAMPING = 0.05
 RANK_PRELOAD_RATE = 0.04  # Each fourth step.
 WALL_PRELOAD_RATE = 0.02
+BALL_STIFFNESS = 0.25  # Of a cap on risk. Both caps together leave the time step stable.
 QUENCH_LEVELS = 2  # At the end, without noise and with a fading pull.
 _LARGEST_RETURN = 30.0  # In benchmark standard deviations: the least range that sort keys must hold.
 
@@ -96,6 +97,12 @@ class _Swarm:
         self._risk = model.objective.risk / strength
         self._to_spread = _single(self._points[:, :-1] @ model.risk_factor.T) if self._risk else None
 
+        # A cap on risk is a ball. In these units, its spring is no stiffer than a rank's.
+        root = np.sqrt(periods - 1)
+        caps = model.risk_caps.each
+        self._balls = [(_single(self._points[:, :-1] @ cap.factor.T * root), float(cap.most * root)) for cap in caps]
+        self._ball_preloads = np.zeros((members, len(caps)), np.float32)
+
         reach = schedule.scatter * np.sqrt(periods / size) * rng.random((members, 1))
         self._positions = _single(np.where(self._moving, reach * rng.standard_normal((members, size)), 1))
         self._velocities = np.zeros_like(self._positions)
@@ -123,6 +130,8 @@ class _Swarm:
                 velocities += self._rank_forces(floors, give * self._unit, takes_stock) @ self._from_returns
                 if self._floors.size:
                     velocities += self._wall_forces(takes_stock) @ self._from_walls
+                for place in range(len(self._balls)):
+                    velocities -= self._ball_slopes(place, takes_stock)
                 if self._to_spread is not None:
                     velocities -= self._risk_slopes(self._to_spread, pull, takes_stock)
                 if takes_stock:
@@ -138,6 +147,7 @@ class _Swarm:
         ranking[len(ranking) - culled :] = ranking[:culled]
         self._positions, self._velocities = self._positions[ranking], self._velocities[ranking].clip(-0.3, 0.3)
         self._rank_preloads, self._wall_preloads = self._rank_preloads[ranking], self._wall_preloads[ranking]
+        self._ball_preloads = self._ball_preloads[ranking]
         self._velocities[len(ranking) - culled :] *= -1
 
     def _rank_forces(self, floors: NDArray[np.int32], most: float, takes_stock: bool) -> Array:
@@ -167,6 +177,16 @@ class _Swarm:
             self._energies += (_squares(forces) - _squares(self._wall_preloads)) / 2
             self._wall_preloads += 4 * WALL_PRELOAD_RATE * (forces - self._wall_preloads)
         return forces
+
+    def _ball_slopes(self, place: int, takes_stock: bool) -> Array:
+        (to_swings, radius), preloads = self._balls[place], self._ball_preloads[:, place]
+        swings = self._positions @ to_swings
+        lengths = np.sqrt(_squares(swings)) + 1e-6
+        depths = np.clip(lengths + preloads - radius, 0, 2 * lengths)
+        if takes_stock:
+            self._energies += BALL_STIFFNESS * (depths**2 - preloads**2) / 2
+            preloads += 4 * WALL_PRELOAD_RATE * (depths - preloads)
+        return (swings * (depths / lengths)[:, None]) @ to_swings.T * (self._moving * (BALL_STIFFNESS * TIME_STEP**2))
 
     def _risk_slopes(self, to_spread: Array, pull: float, takes_stock: bool) -> Array:
         spreads = self._positions @ to_spread

@@ -36,10 +36,11 @@ def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS)
 
 def merit_of(model: Model, weights: Array) -> float:
     """The objective, less a high price for every shortfall."""
+    fine = _price(model) * max(float(model.risk_caps.excess(weights)) - _ROUNDING, 0)
     if model.objective.margin:
-        return model.margin(weights)
+        return model.margin(weights) - fine
     shortfalls = np.maximum(model.target - np.sort(model.returns @ weights) - _ROUNDING, 0)
-    return model.value(weights) - _price(model) * float(shortfalls.sum())
+    return model.value(weights) - _price(model) * float(shortfalls.sum()) - fine
 
 
 def _price(model: Model) -> float:
@@ -50,7 +51,7 @@ class _Polyhedron:
     def __init__(self, model: Model, start: Array, pause: Pause) -> None:
         self._model, self._pause = model, pause
         self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
-        self.programme = LinearProgramme(model.convex_limits)
+        self.programme = LinearProgramme(model.convex_limits, tangents=len(model.risk_caps.each))
         self._periods = np.empty(0, int)
         inside = (start > model.convex_limits.lower + 1e-4) & (start < model.convex_limits.upper - 1e-4)
         self._batch = 30 + 2 * int(inside.sum())
@@ -67,13 +68,15 @@ class _Polyhedron:
             self._watch(returns - floors, floors, below=np.inf)
         while (point := self._solve(weights)) is not None:
             if not self._watch(model.returns @ point[:-1] - point[-1] - floors, floors, below=-1e-11):
-                return (snap(model, programme, point, self._pause) if model.objective.risk else point)[:-1]
+                return model.risk_caps.pulled_in(
+                    (snap(model, programme, point, self._pause) if model.conic else point)[:-1], slack=_ROUNDING
+                )
         return None
 
     def _solve(self, near: Array) -> Array | None:
         self._pause()
-        if self._model.objective.risk and (answer := solve_conic(self._model, self.programme, self._pause, near)):
-            return answer[0]
+        if self._model.conic and (answer := solve_conic(self._model, self.programme, self._pause, near)):
+            return answer.point
         return self.programme.solve(self._pause)
 
     def _watch(self, gaps: Array, floors: Array, below: float) -> bool:

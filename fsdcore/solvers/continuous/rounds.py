@@ -48,7 +48,7 @@ class SwarmAttempt:
 
         def run_from(start: Array, schedule: Schedule, steps: int) -> Array:
             swarm = anneal(model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing"))
-            cheap_to_polish = model.periods * len(self.movable) < 30_000 and not model.objective.risk
+            cheap_to_polish = model.periods * len(self.movable) < 30_000 and not model.conic
             finalists = swarm[: FINALISTS if cheap_to_polish else 1]
             polished = (polish(model, member, functools.partial(report, "ordering", member)) for member in finalists)
             return max(polished, key=functools.partial(merit_of, model))
@@ -69,7 +69,7 @@ class ContinuousRounds:
     def begin(self) -> None:
         """The ordering LP alone, which often gives a first answer at once."""
         search, model = self._search, self._search.model
-        rounds = 2 if model.objective.risk and model.assets >= MANY_ASSETS else 6
+        rounds = 2 if model.conic and model.assets >= MANY_ASSETS else 6
         if model.periods * model.assets < 200_000:
             self._polish(model.for_margin() if search.has_ray else model, self._relaxation.optimum[:-1], rounds)
         if search.best is not None and not search.settled:

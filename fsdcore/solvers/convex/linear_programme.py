@@ -26,10 +26,12 @@ class LinearProgramme:
     """Maximises costs on a point: N weights that sum to `budget`, and a margin.
 
     The limits come with rows and, for a cap on short sales or turnover, columns of their own. Callers
-    never see those: they number their rows from zero.
+    never see those: they number their rows from zero. Each cap on risk has one such row, for a tangent.
     """
 
-    def __init__(self, limits: Limits, margins: tuple[float, float] = (0.0, 0.0), budget: float = 1.0) -> None:
+    def __init__(
+        self, limits: Limits, margins: tuple[float, float] = (0.0, 0.0), budget: float = 1.0, tangents: int = 0
+    ) -> None:
         self._highs = highspy.Highs()
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
@@ -56,7 +58,8 @@ class LinearProgramme:
             self.add_rows(np.eye(assets, self._width)[sold] + sales, marks[sold])
             self.add_rows(-sales.sum(axis=0, keepdims=True), np.array([-most]))
             first += len(sold)
-        self._first_row = len(self.rows)
+        self.add_rows(np.zeros((tangents, assets)), np.full(tangents, -np.inf))
+        self.first_row = len(self.rows)
 
     def confine(self, margins: tuple[float, float], centre: Array | float = 0.0, reach: float = np.inf) -> None:
         """Set the margin's range, and keep the weights within `reach` of `centre`. Proofs ignore the reach."""
@@ -95,19 +98,29 @@ class LinearProgramme:
 
     def set_row_limits(self, floors: Array, ceilings: Array | float = np.inf) -> None:
         """For the first of the caller's rows."""
-        changed = self._first_row + _count(len(floors))
+        changed = self.first_row + _count(len(floors))
         self.floors[changed], self.ceilings[changed] = floors, ceilings
         self._highs.changeRowsBounds(len(changed), changed, self.floors[changed], self.ceilings[changed])
 
+    def set_tangents(self, slopes: Array, ceilings: Array) -> None:
+        """In place of the last ones. An infinite ceiling switches one off."""
+        for row, (new, ceiling) in enumerate(zip(slopes, ceilings, strict=True), self.first_row - len(ceilings)):
+            if ceiling < np.inf:
+                self.rows[row, : len(new)] = new
+                for column, slope in enumerate(new.tolist()):
+                    self._highs.changeCoeff(row, column, slope)
+            self.ceilings[row] = ceiling
+            self._highs.changeRowBounds(row, -np.inf, ceiling)
+
     def keep_rows(self, kept: NDArray[np.bool_]) -> None:
-        kept = np.append(np.ones(self._first_row, bool), kept)
+        kept = np.append(np.ones(self.first_row, bool), kept)
         dropped = np.flatnonzero(~kept).astype(np.int32)
         self._highs.deleteRows(len(dropped), dropped)
         self.rows, self.floors, self.ceilings = self.rows[kept], self.floors[kept], self.ceilings[kept]
 
     def added_rows(self) -> tuple[Array, Array]:
         """The caller's rows and their floors."""
-        return self.rows[self._first_row :, : self._size], self.floors[self._first_row :]
+        return self.rows[self.first_row :, : self._size], self.floors[self.first_row :]
 
     def solve(self, pause: Pause) -> Array | None:
         """The best point, or None without one."""

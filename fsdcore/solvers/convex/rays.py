@@ -1,6 +1,6 @@
 """Looks for a trade that makes the objective unlimited.
 
-Under either order the worst period has a floor, so weights can run off only along a trade that never loses.
+Under every order the worst period has a floor, so weights can run off only along a trade that never loses.
 """
 
 from dataclasses import replace
@@ -34,15 +34,17 @@ def find_ray(search: Search) -> None:
     programme = LinearProgramme(cone, margins=(-np.inf, 1.0), budget=0.0)
     programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), np.zeros(model.periods))
     programme.add_rows(model.means[None], np.ones(1), np.ones(1))
+    if model.risk_caps:  # Then it must gain the same in every period.
+        programme.add_rows(model.returns - model.means, np.zeros(model.periods), np.zeros(model.periods))
     programme.set_costs(model.for_margin().costs())
     if (safest := programme.solve(pause)) is None:
         return
     search.offer_ray(_without_dust(safest[:-1]))
-    if model.objective.risk and safest[-1] > 0 and not search.has_ray:
+    if model.objective.risk and safest[-1] > 0 and not (search.has_ray or model.risk_caps):
         programme.confine((0.0, 0.0))
         if (steadiest := solve_conic(model, programme, pause)) is not None:
             # A little of the safest trade covers the conic solver's rounding.
-            search.offer_ray(_without_dust(steadiest[0][:-1] + 1e-5 * safest[:-1]))
+            search.offer_ray(_without_dust(steadiest.point[:-1] + 1e-5 * safest[:-1]))
 
 
 def _every_trade_can_lose(model: Model) -> bool:

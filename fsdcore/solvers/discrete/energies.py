@@ -13,6 +13,7 @@ STRIDE = (0.5, 0.03)  # The most spread that a usual move adds, in benchmark sta
 PRICES = (0.003, 0.03, 100.0)  # Of a rank's shortfall: the least, the first and the most.
 BEHIND = (0.3, 0.1)  # The share of the swarm that may be behind at a rank before its price rises.
 PRICE_RATE = 0.3
+CAP_PRICE = 5.0  # Of risk beyond a cap, where the price does not adapt.
 _SMALLEST_SHARE = 1e-6
 
 
@@ -35,19 +36,22 @@ class PricedObjective:
         """`span` is about what the objective can gain. Below 1, `warmth` begins the cooling part of the way down."""
         self._objective, self._order = model.objective, model.order
         self._target = model.target.astype(np.float32)
+        self._caps = _CapsOnReturns(model)
         self._mean = np.full(model.periods, 1 / model.periods, np.float32)
         tracking = model.objective.tracking
         self._rival = (model.benchmark * tracking).astype(np.float32)
         self._variance = (1 - SHRINKAGE * tracking) / (model.periods - 1)
         self._prices = np.full(model.periods, PRICES[1] * 260 / model.periods, np.float32)
+        self._prices = np.append(self._prices, np.full(len(model.risk_caps.each), CAP_PRICE / 10, np.float32))
         self.heat = (span * HEAT[1] * (HEAT[0] / HEAT[1]) ** warmth, span * HEAT[1])
         self.stride = (STRIDE[1] * (STRIDE[0] / STRIDE[1]) ** warmth, STRIDE[1])
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
         objective, shortfalls = self._objective, self._shortfalls(earned)
         if objective.margin:
-            worst = shortfalls.max(axis=1)
-            return worst, worst
+            periods = earned.shape[1]
+            worst, over = shortfalls[:, :periods].max(axis=1), shortfalls[:, periods:].max(axis=1, initial=0)
+            return _with_fine(worst, over)
         costs = -objective.mean * (earned @ self._mean)
         if objective.risk:
             swings = earned - self._rival
@@ -64,7 +68,9 @@ class PricedObjective:
         )
 
     def _shortfalls(self, earned: Array) -> Array:
-        return -self._order.leads_of_sorted(np.sort(earned), self._target)
+        """By rank, then by cap on risk."""
+        behind = -self._order.rough_leads_of_sorted(np.sort(earned), self._target)
+        return np.hstack([behind, self._caps.excess(earned)]) if self._caps.any else behind
 
 
 class WrongShare:
@@ -75,10 +81,13 @@ class WrongShare:
 
     def __init__(self, model: Model) -> None:
         self._benchmark = np.sort(model.benchmark).astype(np.float32)
+        self._caps = _CapsOnReturns(model)
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
         energies = self.energies(earned)
-        return energies, energies
+        if not self._caps.any:
+            return energies, energies
+        return _with_fine(energies, 10 * self._caps.excess(earned).max(axis=1, initial=0))
 
     def energies(self, earned: Array) -> Array:
         gaps = np.sort(earned, axis=1) - self._benchmark
@@ -87,3 +96,17 @@ class WrongShare:
 
     def adapt(self, earned: Array, progress: float) -> None:
         """It has nothing to learn."""
+
+
+class _CapsOnReturns:
+    def __init__(self, model: Model) -> None:
+        self._caps = [(cap.rival.astype(np.float32), cap.most) for cap in model.risk_caps.each]
+        self.any = bool(self._caps)
+
+    def excess(self, earned: Array) -> Array:
+        """Shape (M, caps)."""
+        return np.column_stack([(earned - rival).std(axis=1, ddof=1) - most for rival, most in self._caps])
+
+
+def _with_fine(energies: Array, excess: Array) -> tuple[Array, Array]:
+    return energies + CAP_PRICE * excess, np.where(excess > 0, 1e3 + excess, energies)

@@ -54,7 +54,7 @@ class PairAttempt:
     def _polished(self, met: Array, pause: Callable[[Array], None]) -> Iterator[Array]:
         if self.model.all_limits.step or self.model.order.convex:
             return
-        for weights in _with_other_holdings(met, FINALISTS // (3 if self.model.objective.risk else 1)):
+        for weights in _with_other_holdings(met, FINALISTS // (3 if self.model.conic else 1)):
             held, convex = self.model.holding(weights)
             improve = polish_share if isinstance(self.energy_of, WrongShare) else polish
             yield self.model.spread_out(held, improve(convex, weights[held], partial(pause, weights), 10))
@@ -78,6 +78,8 @@ class DiscreteRounds:
         model = self._model
         self._search.offer(model.tracking_weights())
         self._search.offer(self._starts[0])
+        if model.risk_caps and self._search.best is None and self._search.closest is None:
+            self._search.offer(model.allowed_near(model.risk_caps.calmest()))
         self._improve(self._starts[:1])
 
     def run_round(self, steps: int, *, last: bool = False) -> None:

@@ -116,6 +116,10 @@ class BoxProof:
             highest = (centres @ self._moves.T + (self._origin + shape.weights))[:, self._tracked]
             kept &= np.maximum(marks[self._tracked] - highest, 0).sum(axis=1) <= most + self._slack
         centres, ceilings = centres[kept], ceilings[kept]
+        for cap in model.risk_caps.each:  # Risk is convex, so its tangent at the centre is below it on the whole box.
+            weights = centres @ self._moves.T + self._origin
+            least = cap.risk(weights) - np.abs(cap.slopes(weights) @ self._moves) @ shape.radii
+            centres, ceilings = centres[least <= cap.most + self._slack], ceilings[least <= cap.most + self._slack]
         lifted = np.vstack([self._slopes, self._returns + shape.returns])
         points, leads = np.column_stack([centres, np.ones(len(centres))]), np.empty(len(centres))
         size = max(CHUNK_CELLS // model.periods, 1)

@@ -1,7 +1,7 @@
 """Proofs for weights in steps, by trying them all.
 
 The weights are fixed one asset at a time. A partial portfolio is dropped only if it has broken a limit, or if no way to
-place the rest can keep a second-order cut or beat the best portfolio.
+place the rest can keep a cut of the relaxation or beat the best portfolio.
 """
 
 import math
@@ -117,6 +117,8 @@ class _Lattice:
         search, model = self._search, self._search.model
         weights = np.empty_like(units)
         weights[:, self._order] = units / self._units
+        if not len(weights := weights[model.risk_caps.excess(weights) <= self._slack]):
+            return
         margins = model.order.leads(weights @ model.returns.T, model.target).min(axis=1)
         if search.best is None:
             search.offer(weights[margins.argmax()])

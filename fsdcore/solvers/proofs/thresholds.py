@@ -6,6 +6,8 @@ region, so this settles what boxes cannot: short windows, endless regions and fl
 costs a linear programme, so it suits few periods or a small neighbourhood.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,7 @@ from fsdcore.solvers.continuous.ordering import polish
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.convex.relaxation import Relaxation
+from fsdcore.solvers.model import Objective
 from fsdcore.solvers.search import PROOF_GAP, Search
 
 _ROUNDING = 1e-9
@@ -26,7 +29,9 @@ class ThresholdProof:
     def __init__(self, search: Search, relaxation: Relaxation, nodes: int) -> None:
         self._search, self.nodes_left = search, nodes
         model = self._model = search.model
-        self._programme = LinearProgramme(model.convex_limits, margins=(0.0, np.inf if model.objective.margin else 0.0))
+        self._programme = LinearProgramme(
+            model.convex_limits, (0.0, np.inf if model.objective.margin else 0.0), tangents=len(model.risk_caps.each)
+        )
         self._rows = np.column_stack([model.returns, -np.ones(model.periods)])
         self._programme.add_rows(self._rows, np.full(model.periods, -np.inf))
         self._programme.add_rows(*relaxation.cuts())
@@ -82,7 +87,7 @@ class ThresholdProof:
         self._current, returns = point, self._rows @ point
         shortfalls = target - np.sort(returns)
         if shortfalls.max() <= _ROUNDING:
-            search.offer(polish(model, point[:-1], self._report) if model.objective.risk else point[:-1])
+            search.offer(polish(model, point[:-1], self._report) if model.conic else point[:-1])
             return [] if ceiling <= search.best_value + PROOF_GAP or search.settled else None
         level = target[shortfalls.argmax()]
         rank = np.searchsorted(target, level)
@@ -95,16 +100,14 @@ class ThresholdProof:
     def _relax(self) -> tuple[Array | None, float]:
         """The node's best point if the undecided ranks are ignored, and a proved ceiling on its objective."""
         model, programme = self._model, self._programme
-        if self._search.has_ray:  # Then any dominating portfolio settles the problem.
-            programme.set_costs(np.zeros(model.assets + 1))
-            point = programme.solve(self._report)
-            return point, -np.inf if point is None and programme.proved_empty() else np.inf
-        conic = solve_conic(model, programme, self._report) if model.objective.risk else None
-        programme.set_costs(model.costs() if conic is None else conic[1])
+        if has_ray := self._search.has_ray:  # Then any dominating portfolio settles the problem.
+            model = replace(model, objective=Objective())
+        conic = solve_conic(model, programme, self._report) if model.conic else None
+        programme.set_costs(model.costs() if conic is None else conic.costs)
         point = programme.solve(self._report)
         if point is None:
-            return conic and conic[0], -np.inf if programme.proved_empty() else np.inf
-        return point if conic is None else conic[0], programme.proved_bound()
+            return None if conic is None else conic.point, -np.inf if programme.proved_empty() else np.inf
+        return point if conic is None else conic.point, np.inf if has_ray else programme.proved_bound()
 
     def _report(self) -> None:
         self._search.report("proof", self._visited, self._current[:-1])

@@ -1,4 +1,7 @@
-"""The part of a plane that keeps the limits. Every weight is linear on the plane, so its edges are straight."""
+"""The part of a plane that keeps the limits. Every weight is linear on the plane, so its edges are straight.
+
+Only a cap on risk is curved.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -11,7 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
-from fsdcore.problem import limits_of
+from fsdcore.problem import limits_of, risk_caps_of, scale_of
+from fsdcore.studies.map.curved import within_cap
 from fsdcore.studies.map.plane import NOT_HELD, Plane
 from fsdcore.studies.map.region import REACH, SQUARE, TRIANGLE, clip, hulls, weights_at
 
@@ -63,7 +67,9 @@ class Allowed:
         limits = limits_of(plane.problem)
         outline = _convex(plane, limits)
         shape = hulls([outline])[0] if len(outline) else shapely.Polygon()
-        if len(outline) and (limits.caps_holdings or limits.min_position):
+        for cap in risk_caps_of(plane.problem).each:
+            shape = shapely.intersection(shape, within_cap(cap, plane.corners, scale_of(plane.problem)))
+        if not shape.is_empty and (limits.caps_holdings or limits.min_position):
             shape = _sparse(shape, plane, limits)
         return cls(plane, shape, Lattice.of(plane, limits.step) if limits.step else None)
 
@@ -75,7 +81,13 @@ class Allowed:
         """Those that keep the limits, after moving to the lattice around them if there is one."""
         if self.lattice is not None and len(points):
             points = self.lattice.around(points, min(_MOST_WORK // self.plane.corners.shape[1], 60_000))
-        return points[limits_of(self.plane.problem).excess(self.plane.weights(points)) <= TOLERANCE]
+        return _keeping_limits(self.plane, points)
+
+
+def _keeping_limits(plane: Plane, points: Array) -> Array:
+    problem, weights = plane.problem, plane.weights(points)
+    excess = np.maximum(limits_of(problem).excess(weights), risk_caps_of(problem).excess(weights) * scale_of(problem))
+    return points[excess <= TOLERANCE]
 
 
 def _convex(plane: Plane, limits: Limits) -> Array:
@@ -128,7 +140,7 @@ def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
     kept = [part for part in kept if not part.is_empty]
     crossings = [shapely.intersection(*pair) for pair in itertools.combinations(lines[:_MOST_LINES], 2)]
     points = np.vstack([TRIANGLE, shapely.get_coordinates(np.array(crossings, dtype=object))])
-    for point in map(shapely.Point, points[limits.excess(plane.weights(points)) <= TOLERANCE]):
+    for point in map(shapely.Point, _keeping_limits(plane, points)):
         kept += [] if any(point.distance(part) < 1e-9 for part in kept) else [point]
     return shapely.GeometryCollection(kept)
 

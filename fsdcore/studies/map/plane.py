@@ -83,6 +83,6 @@ def wrong_shares(gaps: Array, margin: float) -> Array:
 
 
 def margins(gaps: Array, problem: Problem) -> Array:
-    """For gaps of shape (..., T), in the problem's order."""
+    """For gaps of shape (..., T), in the problem's order. Like them, not for claims."""
     benchmark = np.sort(problem.benchmark.to_numpy(gaps.dtype))
-    return problem.dominance.leads_of_sorted(gaps + benchmark, benchmark).min(axis=-1)
+    return problem.dominance.rough_leads_of_sorted(gaps + benchmark, benchmark).min(axis=-1)

@@ -6,7 +6,7 @@ highest do not. Any other cell is split along a line on which one return equals 
 There are finitely many such lines and every edge of the region lies on one, so no piece is too small.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
@@ -32,6 +32,8 @@ class Regions:
     """Its connected parts, largest first."""
     complete: bool
     """False if the limit on cells was reached, so that parts may be missing."""
+    third_order: Array = field(default_factory=lambda: np.empty((0, 2)))
+    """Corners of a polygon just inside that region, which is curved. Only for a problem of that order."""
 
 
 def weights_at(points: Array) -> Array:

@@ -11,9 +11,10 @@ import shapely
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.orders import SECOND
-from fsdcore.problem import Problem
+from fsdcore.orders import SECOND, THIRD
+from fsdcore.problem import Problem, scale_of
 from fsdcore.studies.map.allowed import Allowed
+from fsdcore.studies.map.curved import third_order_peak, third_order_region
 from fsdcore.studies.map.plane import Frame, Plane, margins, wrong_shares
 from fsdcore.studies.map.region import REACH, TRIANGLE, Regions, find_regions, hulls, weights_at
 from fsdcore.workers.blas import one_thread
@@ -44,7 +45,9 @@ class TrioMap:
             extra = TRIANGLE if known is None else np.vstack([known, TRIANGLE])
             outer = [regions.second_order] if len(regions.second_order) else []
             second = _best(replace(plane, problem=replace(problem, order=SECOND.number)), allowed, outer, extra)
-            best = second if problem.dominance == SECOND else _best(plane, allowed, regions.cells, extra)
+            if problem.dominance == THIRD:
+                regions = replace(regions, third_order=_third_order(plane, allowed, regions.second_order))
+            best = second if problem.dominance == SECOND else _best(plane, allowed, _cells(regions, problem), extra)
         return cls(plane, regions, allowed, best, second)
 
     @property
@@ -54,18 +57,22 @@ class TrioMap:
     @property
     def cells(self) -> list[Array]:
         """Convex polygons that tile the region of the problem's order."""
-        outer = self.regions.second_order
-        return self.regions.cells if not self.problem.dominance.convex else [outer] if len(outer) else []
+        return _cells(self.regions, self.problem)
+
+    @property
+    def convex_region(self) -> Array:
+        """Corners of the region of the problem's order or, for first order, of the second-order one around it."""
+        return _convex_region(self.regions, self.problem)
 
     @property
     def open_ended(self) -> bool:
-        """Whether the allowed second-order region runs off the examined plane, so that claims need a caveat."""
-        outer = self.regions.second_order
+        """Whether the allowed convex region runs off the examined plane, so that claims need a caveat."""
+        outer = self.convex_region
         return bool((np.abs(_within(self.allowed, [outer] if len(outer) else [])) > 0.999 * REACH).any())
 
     @cached_property
     def nearest(self) -> Array | None:
-        """When nothing dominates: the allowed point found with the least on the wrong side, or for second order
+        """When nothing dominates: the allowed point found with the least on the wrong side, or for a convex order
         with the largest margin. None if the limits allow no point."""
         if self.best is not None:
             return None
@@ -124,6 +131,27 @@ class TrioMap:
 def map_trio(returns: pd.DataFrame, benchmark: pd.Series, *, allow_shorts: bool) -> TrioMap:
     """For three assets, with no other limit."""
     return TrioMap.of(Plane(Problem(returns, benchmark, min_weight=None if allow_shorts else 0.0), np.eye(3)))
+
+
+def _convex_region(regions: Regions, problem: Problem) -> Array:
+    return {SECOND: regions.second_order, THIRD: regions.third_order}[problem.dominance.relaxed]
+
+
+def _cells(regions: Regions, problem: Problem) -> list[Array]:
+    outline = _convex_region(regions, problem)
+    return [outline] * bool(len(outline)) if problem.dominance.convex else regions.cells
+
+
+def _third_order(plane: Plane, allowed: Allowed, second_order: Array) -> Array:
+    """One of its corners is the allowed point with the most return."""
+    target, means = plane.problem.benchmark.to_numpy() + plane.problem.margin, plane.returns.mean(axis=0)
+
+    def best_of(outline: Array) -> Array | None:
+        points = _within(allowed, [outline])
+        return points[(weights_at(points) @ means).argmax()] if len(points) else None
+
+    known = np.vstack([second_order, third_order_peak(plane.returns, target, best_of)])
+    return third_order_region(plane.returns, target, scale_of(plane.problem), known)
 
 
 def _cut(shape: shapely.Geometry, frame: Frame) -> np.ndarray:

@@ -9,7 +9,7 @@ from fsdcore import dominance
 from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.limits.arrays import Limits
-from fsdcore.problem import Problem, limits_of
+from fsdcore.problem import Problem, limits_of, risk_caps_of
 from fsdcore.studies.map.plane import plane_of_assets, wrong_shares
 from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
@@ -79,7 +79,7 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
         batch = slice(first, first + size)
         earned = trials[batch] @ values[trios[batch]]
         earned.sort()
-        leads = problem.dominance.leads_of_sorted(earned, target)
+        leads = problem.dominance.rough_leads_of_sorted(earned, target)
         margin = leads.min(axis=-1)
         if problem.dominance.convex:
             costs[batch] = -margin
@@ -87,6 +87,9 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
             net, area = leads.sum(axis=-1), np.abs(leads).sum(axis=-1)
             costs[batch] = np.where(margin >= 0, -margin, (area - net) / np.maximum(2 * area, 1e-20))
     excess = _excess(limits_of(problem), trios, trials)
+    for cap in risk_caps_of(problem).each:
+        covariances = (cap.factor.T @ cap.factor)[trios[:, :, None], trios[:, None]]
+        excess = np.maximum(excess, np.sqrt(np.abs(np.vecdot(trials @ covariances, trials))) - cap.most)
     costs = np.where(excess > 1e-6, 1 + excess, costs)
     rows, best = np.arange(len(trios)), costs.argmin(axis=1)
     return trials[rows, best], costs[rows, best]

@@ -9,6 +9,7 @@ from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem
 from fsdcore.solvers.continuous.paper import restore_and_climb
+from fsdcore.solvers.options import PAPER_ORDERS
 from fsdcore.solvers.search import Search
 from fsdcore.studies.map.region import REACH, weights_at
 from fsdcore.studies.map.trio_map import TrioMap
@@ -33,8 +34,8 @@ class Walk:
 
 
 def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
-    """None if there is no bound to aim at, or no allowed point to stand on."""
-    if trio.open_ended or trio.allowed.shape.is_empty:
+    """None if there is no bound to aim at, no allowed point to stand on, or an order that the paper does not cover."""
+    if trio.problem.dominance not in PAPER_ORDERS or trio.open_ended or trio.allowed.shape.is_empty:
         return None
     problem = _of_corners(trio)
     search, check, aim = Search(problem), Check(problem), trio.second_order_best

@@ -14,7 +14,7 @@ from fsdcore.result import Result, Status
 from fsdcore.solvers.model import Model
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import solve
-from fsdcore.studies.convex import NOT_CONVEX
+from fsdcore.studies.convex import NO_RISK_CAPS, NOT_CONVEX
 
 PORTFOLIO, SECOND_ORDER, EQUAL_WEIGHT = "portfolio", "second_order", "equal_weight"
 CLASSICS = ("min_variance", "max_sharpe", "min_cvar")
@@ -61,7 +61,7 @@ def asked_of(strategy: str, problem: Problem) -> Problem:
     if strategy in MAIN_GOALS:
         return replace(problem, objective=strategy, risk_aversion=None)
     if strategy in CLASSICS:
-        return replace(problem, **NOT_CONVEX, max_turnover=None, current_weights=None)
+        return replace(problem, **NOT_CONVEX, **NO_RISK_CAPS, max_turnover=None, current_weights=None)
     return replace(problem, order=2) if strategy == SECOND_ORDER else problem
 
 
