@@ -5,8 +5,9 @@ from collections.abc import Collection
 import highspy
 import numpy as np
 
+from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.problem import limits_of
+from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.studies.buy.account import Account
 
 MOST_FREE = 40  # The smaller holdings of a larger mix stay as they were rounded.
@@ -14,6 +15,7 @@ NODES = 300
 _SCALE = 1e4  # Rows are in basis points, so that the solver's tolerance is well inside the check's.
 _SMALLEST_LOT = 1e-7  # Cheaper shares are traded in blocks.
 _PENALTY = 20.0
+_TANGENTS = 8
 
 
 class Programme:
@@ -68,6 +70,8 @@ class Programme:
             self._side * (money - part * self._is_held), (np.abs(aim) + reach) * self._is_held - self._side * money
         )
         self._add_limits(traded)
+        self._risk_caps = [cap for cap in risk_caps_of(account.problem).each if (cap.keyword, "") not in waived]
+        self._touch_risk_caps(account.exact)
 
     def require(self, slopes: Array, floors: Array) -> None:
         """That `slopes @ weights >= floors`."""
@@ -75,6 +79,27 @@ class Programme:
 
     def solve(self) -> Array | None:
         """The money in each asset, or None if nothing was found."""
+        # A cap on risk is curved, so it is kept by tangents. Later ones lean inwards, or they might never end.
+        for tried in range(_TANGENTS):
+            if (after := self._solve_once()) is None or not self._touch_risk_caps(after, lean=max(tried - 2, 0)):
+                break
+        return after
+
+    def _touch_risk_caps(self, after: Array, lean: float = 0.0) -> bool:
+        """Add their tangents at these holdings, and say whether those break a cap."""
+        problem, broken = self._account.problem, False
+        returns, weights = problem.returns.to_numpy() / scale_of(problem), self._account.weights(after)
+        for cap in self._risk_caps:
+            # Not by the cap's own slopes, which are for weights that leave no money over.
+            swings = returns @ weights - cap.rival
+            if risk := float(swings.std(ddof=1)):
+                shares, excess = (swings - swings.mean()) / (risk * (len(swings) - 1)), max(risk - cap.most, 0)
+                floor = lean * excess - cap.most - shares @ cap.rival
+                self._add(self._above(-(shares @ returns)[None], np.array([floor])) + self._broken)
+                broken |= excess * scale_of(problem) > TOLERANCE
+        return broken
+
+    def _solve_once(self) -> Array | None:
         self._highs.run()
         if self._highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
             return None

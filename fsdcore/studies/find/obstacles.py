@@ -33,8 +33,9 @@ def obstacle_to(problem: Problem) -> Obstacle | None:
 def _obstacle(problem: Problem) -> Obstacle | None:
     bar, size = problem.benchmark + max(problem.margin, 0), float(np.abs(problem.returns.to_numpy()).max())
     # Against a constant, a mix's margin is its worst period, and a wide tolerance leaves only the limits.
-    relaxed = replace(problem, benchmark=0 * bar, order=2, risk_aversion=None, objective="max_return", **NOT_CONVEX)
-    relaxed = replace(relaxed, margin=-min(100 * size + 1, 1e5))
+    relaxed = replace(problem, order=2, risk_aversion=None, objective="max_return", **NOT_CONVEX)
+    # A cap on tracking error would then be one on volatility. Without it, the limits found still hold.
+    relaxed = replace(relaxed, benchmark=0 * bar, max_tracking_error=None, margin=-min(100 * size + 1, 1e5))
     if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < bar.mean() - TOLERANCE:
         binds = result.margin is None or result.margin < relaxed.margin / 2  # Only under endless short sales.
         if not binds:

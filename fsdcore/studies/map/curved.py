@@ -74,7 +74,7 @@ def _cut(returns: Array, target: Array, point: Array) -> tuple[float, Callable[[
     leads = THIRD.leads(earned, target)
 
     def heights(points: Array) -> Array:
-        shares, floors, _ = THIRD.cuts(earned, np.sort(target), leads.argmin(keepdims=True))
+        shares, floors, _ = THIRD.cuts(earned, np.sort(target), np.array([leads.argmin()]))
         return weights_at(points) @ (shares[0] @ returns) - floors[0]
 
     return -float(leads.min()), heights

@@ -12,6 +12,7 @@ from functools import partial
 import numpy as np
 
 from fsdcore.errors import InputError
+from fsdcore.limits.risk_conflicts import CapTooLow
 from fsdcore.problem import Problem
 from fsdcore.result import Status
 from fsdcore.solvers.pipeline import solve
@@ -77,7 +78,12 @@ def leads_without_an_edge(tested: Problem, rows: np.ndarray) -> Iterator[float |
     returns, benchmark = tested.returns.to_numpy(), tested.benchmark.to_numpy()
     level = tested.returns.reset_index(drop=True) - returns.mean(axis=0) + benchmark.mean()
     for drawn in rows:
-        yield best_lead(replace(tested, returns=level.iloc[drawn].reset_index(drop=True), benchmark=benchmark[drawn]))
+        try:
+            resampled = replace(tested, returns=level.iloc[drawn].reset_index(drop=True), benchmark=benchmark[drawn])
+        except CapTooLow:
+            yield 0.0
+        else:
+            yield best_lead(resampled)
 
 
 def best_lead(problem: Problem) -> float | None:

@@ -31,11 +31,12 @@ def shares_of(trades):
     return {row.asset: row.shares for row in trades.rows}
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize(("order", "cap"), [(1, None), (2, None), (3, None), (2, "max_volatility"), (1, "max_tracking_error")])
 @pytest.mark.parametrize("seed", range(8))
-def test_the_orders_are_the_nearest_that_pass_of_all_that_can_be_counted(seed, order):
+def test_the_orders_are_the_nearest_that_pass_of_all_that_can_be_counted(seed, order, cap):
     limits = {"max_weight": 0.6, "min_position": 0.1} if seed % 2 else {}
-    problem, prices = market(seed, order, **limits), np.random.default_rng(seed).uniform(20, 70, 4).round(2)
+    caps = {cap: 0.003 if cap == "max_tracking_error" else 1.02 * market(seed).benchmark.std()} if cap else {}
+    problem, prices = market(seed, order, **limits, **caps), np.random.default_rng(seed).uniform(20, 70, 4).round(2)
     wanted = solve(problem, effort="quick").weights.to_numpy()
     trades = trades_to(dict(zip(ASSETS, wanted, strict=True)), problem, dict(zip(ASSETS, prices, strict=True)), 1_000)
     counts = (range(int(1_000 / price) + 1 if weight else 1) for price, weight in zip(prices, wanted, strict=True))
@@ -44,8 +45,8 @@ def test_the_orders_are_the_nearest_that_pass_of_all_that_can_be_counted(seed, o
     allowed = (every.sum(axis=1) <= 1) & (distances <= max(0.1, 2 * prices[wanted != 0].sum() / 1_000))
     if limits:
         allowed &= ((every == 0) | ((every >= 0.1) & (every <= 0.6))).all(axis=1)
-    gaps = np.sort(every[allowed] @ problem.returns.to_numpy().T) - np.sort(problem.benchmark)
-    passing = distances[allowed][((gaps if order == 1 else gaps.cumsum(axis=1)) >= 0).all(axis=1)]
+    allowed &= truth.keeps_caps(problem.returns, problem.benchmark, every, caps)
+    passing = distances[allowed][truth.scores(problem, every[allowed])[0] >= 0]
     assert trades.passes == bool(passing.size)
     if trades.passes:
         found = trades.weights.to_numpy()
@@ -76,6 +77,16 @@ def test_placed_as_printed_they_leave_the_cash_and_break_only_the_limits_that_ar
     assert {breach.keyword for breach in trades.breaches} == set(filter(broken.get, broken))
     assert trades.dominates == truth.dominates(problem.returns @ weights, problem.benchmark, 2)
     assert trades.passes or result.weights is None or worth < 10_000
+
+
+@pytest.mark.parametrize("budget", [1e5, 1e8])
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_orders_keep_the_caps_on_risk_that_the_mix_is_at(order, budget, us_year):
+    caps = {"max_volatility": 0.0135, "max_tracking_error": 0.005}
+    problem = Problem(*us_year, order=order, margin=-0.002, **caps)
+    prices = dict(zip(problem.returns.columns, np.random.default_rng(0).uniform(20, 300, 20).round(2), strict=True))
+    trades = trades_to(solve(problem, effort="quick").weights, problem, prices, budget, cost=10)
+    assert trades.passes and truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
 
 
 def test_weights_that_can_be_bought_exactly_are_not_improved_on():
