@@ -41,7 +41,7 @@ def test_no_answer_is_still_an_answer(fsd):
     assert answer["closest"]["margin"] < 0
     assert (answer["verdict"], set(answer["almost"])) == ("No", {"weights", "expected_return", "wrong_share"})
     out = fsd("solve --sample us --last 260 --assets AAPL,AMD,BAC --effort quick")[1]
-    assert out.startswith("No. ") and "What to try next: more assets, --max-short 0.3" in out
+    assert out.startswith("Looking back: No. ") and "What to try next: more assets, --max-short 0.3" in out
 
 
 def test_sectors_become_groups(fsd):
@@ -52,7 +52,7 @@ def test_sectors_become_groups(fsd):
 def test_an_answer_and_a_backtest_can_be_saved(fsd, tmp_path):
     _, out, err = fsd("solve --sample table1 --max-weight A=0.4 --json --save one.fsd")
     (answer,) = (opened := open_path(tmp_path / "one.fsd")).answers
-    assert answer.result.weights.to_dict() == json.loads(out)["weights"] and "All of The paper's Table 1" in err
+    assert answer.result.weights.to_dict() == json.loads(out)["weights"] and "all of The paper's Table 1" in err
     assert opened.question.changes_from(answer.question) == []
     fsd("backtest --sample table1 --window 3 --every 1 --workers 1 --save two.fsd")
     opened = open_path(tmp_path / "two.fsd")
@@ -165,15 +165,15 @@ def test_an_experiment(fsd):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--sample table1", "Mixes of A, B and C"),
-        ("--sample us --last 260 --assets AAPL,AMD,BAC", "there is no mix"),
+        ("--sample table1", "would have preferred this mix to the KOSPI"),
+        ("--sample us --last 260 --assets AAPL,AMD,BAC", "There is no mix"),
         ("--sample us --last 9 --unlimited-shorts", "there is no best mix"),
     ],
 )
 def test_a_report_and_a_workbook_for_every_outcome(fsd, tmp_path, options, words):
     assert fsd(f"solve {options} --effort quick --report out.html --workbook out.xlsx")[0] == 0
     assert words in (tmp_path / "out.html").read_text(encoding="utf-8")
-    trades = ["Trades"] * ("no best mix" not in words)
+    trades = ["Trades"] * ("would have" in words)
     sheets = pd.ExcelFile(tmp_path / "out.xlsx", engine="calamine").sheet_names
     assert sheets == ["Weights", "Check", "Returns", *trades, "About"]
 
@@ -186,5 +186,5 @@ def test_current_takes_an_export_and_keeps_its_account_out_of_the_documents(fsd,
     assert answer["current_weights"] == pytest.approx({"A": 0.6, "VTI": 0.3})
     assert any("VTI (30%)" in note for note in answer["notes"])
     assert b"55512345" not in gzip.decompress((tmp_path / "a.fsd").read_bytes()) + (tmp_path / "a.html").read_bytes()
-    assert "The trade list" in fsd(line)[1]
+    assert "The orders" in fsd(line)[1]
     assert (fsd(f"{line} --report 55512345.csv")[0], (tmp_path / "55512345.csv").read_text()) == (2, export)

@@ -11,6 +11,7 @@ from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file.datasets import saved_dataset
 from fsdcore.analysis.file.opening import open_analysis
+from fsdcore.analysis.file.schema import VERSION
 from fsdcore.analysis.file.writing import save
 from fsdcore.data.assembly import resampled
 from fsdcore.data.selection import Mix
@@ -74,7 +75,7 @@ def test_the_version_1_file_opens_whole_without_solving(monkeypatch):
     monkeypatch.setattr("fsdcore.solvers.search.Search.__init__", lambda *_, **__: pytest.fail("It solved."))
     opened, old = open_analysis(VERSION_1, "old.fsd"), json.loads(gzip.decompress(VERSION_1))
     new = json.loads(gzip.decompress(save(opened)))
-    assert (old["version"], new["version"]) == (1, 2)
+    assert (old["version"], new["version"]) == (1, VERSION)
 
     def kept(before, after, but=()):
         wanted = leaves({key: value for key, value in before.items() if key not in but})
@@ -96,7 +97,7 @@ def test_the_version_1_file_opens_whole_without_solving(monkeypatch):
         shared = ("first", "last", "benchmark", "benchmark_kind") if form["page"] == "loaded" else ()
         assert kept(form, forms[form["page"]], but=("dataset", *shared))
     assert opened.question.changes_from(opened.answers[1].question) == []
-    assert "this rule" in conclusion.verdict(opened.backtest.backtest).headline
+    assert "this rule" in conclusion.finding(opened.backtest.backtest)[0]
     assert "In 2 random draws" in experiments.summary(opened.experiment.experiment)
 
 
@@ -171,7 +172,7 @@ def edited(change):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (edited(lambda it: it.update(version=3, answers="anything")), "saved by a newer version"),
+        (edited(lambda it: it.update(version=VERSION + 1, answers="anything")), "saved by a newer version"),
         (edited(lambda it: it["answers"][1].update(weights=[0.9, 0.1, 0.0])), "does not pass the check"),
         (edited(lambda it: it["answers"][1]["request"]["terms"].update(margin=0.5)), "does not pass the check"),
         (edited(lambda it: it["answers"][0].update(status="optimal")), "contradicts"),

@@ -6,11 +6,12 @@ import re
 from streamlit.testing.v1 import AppTest
 
 from fsdcore.analysis.question import Part
+from fsdcore.ui.frame import pages
 from tests.truth import ROOT
 
 WIDGETS = ("button", "button_group", "multiselect", "selectbox", "number_input", "date_input", "radio", "toggle")
 WIDGETS += ("text_area", "text_input", "slider", "checkbox")
-PAGES = sorted(path.stem for path in (ROOT / "pages").glob("*.py"))
+PAGES = list(pages.PAGES)
 
 
 def plain(markdown):
@@ -20,7 +21,7 @@ def plain(markdown):
 class App:
     def __init__(self, script):
         self.test = AppTest.from_file(str(ROOT / script), default_timeout=120)
-        self.unfolded = set()
+        self.unfolded, self.has_menu = set(), script == "app.py"
         self.run()
 
     @property
@@ -33,7 +34,8 @@ class App:
         self.test.run()
         assert not self.test.exception
         self.page = self.test.session_state["last_page"]
-        self.test.switch_page(f"pages/{self.page}.py")  # Nor does it follow the app to another page.
+        if self.has_menu:  # Nor does it follow the app to another page.
+            self.test.switch_page(f"pages/{self.page}.py")
 
     def unfold(self, *keys):
         self.unfolded |= {f"folded-{key}" for key in keys}

@@ -1,15 +1,20 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from fsdcore import solve
 from fsdcore.analysis.answer import Answer, BacktestAnswer
-from fsdcore.present.documents.options import ReportOptions
+from fsdcore.analysis.question import Question
+from fsdcore.analysis.trusting import with_trust
+from fsdcore.data.samples import us_stocks
+from fsdcore.present.conclusion import conclusion
+from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
 from tests.examples import awkward_answer
 from tests.studies.trust import test_backtest
 
-BACKTEST = b"The backtest: this rule, refitted"
+BACKTEST, WITH_IT = b"A backtest with other settings", ReportOptions(sections=["backtest"])
 
 
 @pytest.fixture(scope="module")
@@ -24,18 +29,25 @@ def answer_to(question):
 
 def test_a_report_holds_a_backtest_only_if_it_is_of_its_question(walk):
     own = walk.question
-    assert BACKTEST in report(answer_to(own.choosing(first=test_backtest.DAYS[20].date())), walk)
+    assert BACKTEST in report(answer_to(own.choosing(first=test_backtest.DAYS[20].date())), walk, WITH_IT)
     for other in (own.asking(order=2), own.choosing(assets=["A", "B"]), replace(own, frequency="week")):
-        assert BACKTEST not in report(answer_to(other), walk)
-    assert b"Made up." not in report(awkward_answer(), walk)
+        assert BACKTEST not in report(answer_to(other), walk, WITH_IT)
+    assert b"Made up." not in report(awkward_answer(), walk, WITH_IT)
 
 
 def test_title_author_and_sections(walk):
-    text = report(answer_to(walk.question), walk, ReportOptions("<i>Mine</i>", "R & D", ["weights"])).decode()
-    assert "<h1>&lt;i&gt;Mine&lt;/i&gt;</h1>" in text and "R &amp; D" in text and "chosen with hindsight" in text
-    assert [f"{name}</h2>" in text for name in ("Exact weights", "A closer look", "Words", "refitted")] == [
-        1,
-        0,
-        0,
-        0,
-    ]
+    text = report(awkward_answer(), walk, ReportOptions("<i>Mine</i>", "R & D", ["weights"])).decode()
+    assert "<h1>&lt;i&gt;Mine&lt;/i&gt;</h1>" in text and "R &amp; D" in text
+    headings = re.findall("<h2>(.*?)</h2>", text)
+    assert "Exact weights" in headings and not {"A closer look", "Words", BACKTEST.decode()} & set(headings)
+
+
+def test_no_option_changes_the_first_page_whose_charts_need_no_script():
+    question = Question.usual(us_stocks()).choosing(assets=["KO", "LLY", "XOM"]).asking(order=2)
+    answer = with_trust(answer_to(question), lambda steps: list(steps)[-1].partial)
+    pages = [report(answer, options=ReportOptions(sections=chosen)).decode() for chosen in ((), SECTIONS)]
+    (first,) = {page.partition('<section class="first">')[2].partition("</section>")[0] for page in pages}
+    assert [f">{said.word}<" in first for said in conclusion(answer)] == [True, True]
+    assert "<svg" in first and "<script" not in first
+    assert all("<h2>The orders</h2>" in page and "<h2>Did it last?</h2>" in page for page in pages)
+    assert len(pages[0]) < 300_000 < len(pages[1])  # Plotly comes along only for the appendix.

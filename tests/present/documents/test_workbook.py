@@ -8,19 +8,28 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from fsdcore.orders import FIRST, SECOND, THIRD
+from fsdcore.present.conclusion import on_show
 from fsdcore.present.documents.workbook import workbook
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import weights_csv
 from tests.examples import NAMES, RIVAL, awkward_answer
 
+CANNOT = "These formulas cannot check third order. They try second order, which is stricter, and it fails."
 # The terms of the problem, the weights typed over the answer's, and what the workbook should then say.
 CASES = [
-    ({}, None, "It dominates."),
+    ({}, None, "It dominates for every investor."),
     ({}, [0.5, 0.4, 0.1], "It does not dominate."),
-    ({}, [0.25, 0.05, 0.7], "It dominates."),
+    ({}, [0.25, 0.05, 0.7], "It dominates for every investor."),
     ({}, [0.25, 0.05, 0.75], "The weights add up to more than 100%, so lower one."),
-    ({"order": 2}, None, "It dominates for risk-averse investors."),
+    ({"order": 2}, None, "It dominates for the risk-averse."),
     ({"order": 2}, [1, 0, 0], "It does not dominate."),
+    ({"order": 3}, [0.25, 0.05, 0.7], f"It dominates for {THIRD.audience}."),
+    (
+        {"order": 3},
+        [1, 0, 0],
+        CANNOT,
+    ),
     ({"margin": -0.005}, None, "It does not dominate, but is within the tolerance."),
     ({"min_weight": {NAMES[0]: 0.9}}, None, "It does not dominate."),
 ]
@@ -45,8 +54,10 @@ def test_libreoffice_recalculates_the_check(tmp_path):
             openpyxl.load_workbook(tmp_path / "out" / f"{number}.xlsx", data_only=True),
             answer.result.problem,
         )
-        earned = problem.returns.to_numpy() @ (typed or Comparison.of(answer.result).weights)
-        leads = problem.dominance.leads(earned, problem.benchmark.to_numpy())
+        earned = problem.returns.to_numpy() @ (
+            typed or (shown.weights if (shown := on_show(answer)) else np.full(3, 1 / 3))
+        )
+        leads = (SECOND if problem.dominance.convex else FIRST).leads(earned, problem.benchmark.to_numpy())
         assert (book["Weights"]["A1"].value, book["Check"]["A1"].value) == (said, said), number
         assert [cell.value for cell in book["Check"]["E"][4:]] == pytest.approx(leads, abs=1e-12)
         assert [cell.value for cell in book["Weights"]["A"][8:]] == NAMES

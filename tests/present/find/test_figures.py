@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -35,22 +37,22 @@ def test_the_cdfs_are_exact_steps(crossing):
 
 
 def test_the_shaded_areas_are_the_violations_each_way(crossing):
-    shown = traces(distributions.cdf_figure(crossing))
-    assert shoelace(shown["Behind"]) == pytest.approx(FIRST.violation(crossing.portfolio, crossing.benchmark))
-    assert shoelace(shown["Ahead"]) == pytest.approx(FIRST.violation(crossing.benchmark, crossing.portfolio))
+    ahead, behind = go.Figure(distributions.cdf_figure(crossing)).data[:2]
+    assert shoelace(behind) == pytest.approx(FIRST.violation(crossing.portfolio, crossing.benchmark))
+    assert shoelace(ahead) == pytest.approx(FIRST.violation(crossing.benchmark, crossing.portfolio))
 
 
 def test_crossings_are_marked_and_ties_are_not():
     def marks(portfolio):
         problem = Problem(np.column_stack([portfolio] * 2), [0.01, 0.02, 0.03, 0.04])
-        return traces(distributions.cdf_figure(Comparison(problem, np.array([0.5, 0.5])))).get("Crossing")
+        return traces(distributions.cdf_figure(Comparison(problem, np.array([0.5, 0.5])), "middle")).get("Crossing")
 
     assert marks([0.015, 0.02 - 1e-13, 0.035, 0.04]) is None
     assert marks([0.015, 0.025, 0.028, 0.045]).y.tolist() == [0.5, 0.75]
 
 
 def test_the_rank_gaps_cover_every_rank(crossing):
-    shown = traces(distributions.rank_gap_figure(crossing))
+    shown = traces(distributions.cdf_figure(crossing))
     gaps = dict(
         zip(np.append(shown["Ahead"].x, shown["Behind"].x), np.append(shown["Ahead"].y, shown["Behind"].y), strict=True)
     )
@@ -78,7 +80,7 @@ def test_every_figure_is_valid_plotly_and_names_stay_text(table1):
     for figure in (
         distributions.cdf_figure(comparison),
         convergence_figure(solve(problem, effort="quick").history, problem, 300),
-        distributions.integrated_cdf_figure(comparison),
+        distributions.shortfall_figure(Comparison(replace(problem, order=2), comparison.weights)),
         holdings.weights_figure(comparison, str, 300),
         holdings.growth_figure(Track.of(comparison)),
         holdings.assets_figure(returns, problem.benchmark, str),

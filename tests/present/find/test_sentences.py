@@ -6,7 +6,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.present import text
-from fsdcore.present.find import sentences, tables
+from fsdcore.present.find import near_miss, tables
 from fsdcore.present.find.comparison import Comparison
 
 
@@ -24,9 +24,10 @@ def test_a_limit_is_rounded_outwards():
     assert text.percent_limit(0.00999, achieved=0.02) == "0.99%"
 
 
-def test_a_shortfall_names_its_size_and_rank(table1):
-    shortfall = sentences.shortfall(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
-    assert shortfall == "falls short at 2 of 5 ranks, by at most 5.76% on its worst period"
+def test_a_miss_is_told_in_periods_and_points(table1):
+    told = near_miss.in_periods(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
+    assert "3 of its 5 periods were at least as good" in told
+    assert "the worst among them, fell short by 5.8 points at most" in told  # −8.16% against −2.40%.
 
 
 def test_the_weights_file_is_exact_and_holds_no_formula(table1):

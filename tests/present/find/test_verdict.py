@@ -6,21 +6,35 @@ import pandas as pd
 import pytest
 
 from fsdcore import Problem, solve
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import for_the_risk_averse
+from fsdcore.analysis.question import Question
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.samples import us_stocks
+from fsdcore.orders import SECOND
+from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import near_miss, yearly
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.verdict import verdict
+from fsdcore.present.find.verdict import looking_back
 
 BENCHMARK = np.array([-0.02, -0.01, 0.0, 0.01, 0.02])
 NEARLY, FAR = BENCHMARK + np.array([-1, 10, 10, 10, 10]) / 1_000, BENCHMARK + np.array([-5, 5, 5, 5, 5]) / 1_000
 
 
 def only(portfolio, **terms):
-    """A problem whose every mix has these returns."""
-    return Problem(np.column_stack([portfolio, portfolio]), BENCHMARK, **terms)
+    """A question whose every mix has these returns."""
+    returns = pd.DataFrame({"A": portfolio, "B": portfolio, "K": BENCHMARK})
+    return Question.usual(Dataset("made up", returns, "Made up.", benchmark="K")).asking(**terms)
+
+
+def answer_to(question, **options):
+    result = solve(question.problem(), effort="quick", **options)
+    easier = for_the_risk_averse(result)
+    return Answer(question, result, risk_averse=easier and solve(easier))
 
 
 @pytest.mark.parametrize(
-    ("problem", "word", "tone"),
+    ("question", "word", "tone"),
     [
         (only(BENCHMARK + 0.001), "Yes", "yes"),
         (only(BENCHMARK[::-1] + 0.001, margin=-0.01), "Yes", "yes"),
@@ -35,24 +49,45 @@ def only(portfolio, **terms):
         (only(BENCHMARK + 0.001, margin=0.01), "No", "neutral"),
     ],
 )
-def test_the_first_words_and_only_a_yes_is_green(problem, word, tone):
-    said = verdict(solve(problem, effort="quick"))
+def test_the_first_words_and_only_a_yes_is_green(question, word, tone):
+    said = looking_back(answer_to(question))
     assert (said.word, said.tone) == (word, tone)
-    assert ("Who would object" in said.text) == (word in ("Almost", "No", "None found"))
+    assert not any(words in said.text for words in ("wrong side", "times as much"))
 
 
-def test_only_a_proof_is_called_proved(us_year):
-    stopped = verdict(solve(Problem(*us_year), time_limit=0))
+def test_only_a_proof_is_called_proved():
+    stopped = looking_back(answer_to(Question.usual(us_stocks()), time_limit=0))
     assert (stopped.word, "proved" in stopped.text, "stopped early" in stopped.text) == ("None found", False, True)
-    almost = solve(only(NEARLY), effort="quick")
-    assert "proved" in verdict(almost).text
-    assert "proved" not in verdict(replace(almost, status="not_found")).text
+    almost = answer_to(only(NEARLY))
+    assert "proved" in looking_back(almost).text
+    assert "proved" not in looking_back(replace(almost, result=replace(almost.result, status="not_found"))).text
+
+
+def test_a_no_goes_on_to_the_risk_averse():
+    answer = answer_to(only(BENCHMARK / 2))
+    first, second = conclusion(answer)
+    assert (first.word, second.headline) == ("No", "But every risk-averse investor would have preferred this mix.")
+    assert Comparison.of(answer.result) is None and on_show(answer).order == SECOND
+
+
+@pytest.mark.parametrize(
+    ("portfolio", "fact"),
+    [
+        (3 * BENCHMARK - 0.01, "No mix earned more than −0.99% a period, and K earned 0%."),
+        (FAR, "Every mix had a period of −2.4% or worse, and the worst for K was −2.0%."),
+    ],
+)
+def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(portfolio, fact):
+    answer = answer_to(only(portfolio))
+    (said,) = conclusion(answer)
+    assert on_show(answer) is None and "Nor is there one for risk-averse investors." in said.text
+    assert fact in said.text
 
 
 def test_the_factor_of_those_who_would_still_prefer_it_is_rounded_down():
-    nearest = Comparison(only(BENCHMARK + np.array([-3, 100, 100, 100, 100]) / 1e5), np.ones(2) / 2)
-    told = near_miss.how_near(nearest, "It") + near_miss.supporters(nearest)
-    assert "1 of 5 places: its worst. That puts 0.75%" in told and "over 130 times" in told  # 3 of 403, and 400 to 3.
+    nearest = Comparison(only(BENCHMARK + np.array([-3, 100, 100, 100, 100]) / 1e5).problem(), np.ones(2) / 2)
+    told = " ".join(near_miss.details(nearest))
+    assert "0.75% of the area" in told and "over 130 times" in told  # 3 of 403, and 400 to 3.
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -73,9 +73,7 @@ def test_the_benchmark_as_a_corner_ties():
 def test_a_constant_asset_or_a_twin_still_gives_a_map(column, least):
     table = paper_table().returns
     data = replace(paper_table(), returns=table.assign(C=table.get(column, column)))
-    assert ("2.5% of the area" if column == "A" else "blue region") in said(
-        Question.usual(data).asking(min_weight=least)
-    )
+    assert ("No mix" if column == "A" else "Every blue mix") in said(Question.usual(data).asking(min_weight=least))
 
 
 def test_own_weights_with_cash_are_a_corner_that_says_it_was_scaled():

@@ -26,13 +26,9 @@ def test_it_agrees_with_counting_shares_through_a_gap():
     assert "A kept its last value" in later.notes[0]
 
 
-def test_sliding_keeps_the_length_as_far_as_the_data_allows():
+def test_keeping_back_the_whole_window_is_refused():
     question, _ = request()
     recent = replace(question.selection, first=DAYS[31].date())
-    assert [kept_back(question.data, recent, back, slide=True).first for back in (10, 35)] == [
-        DAYS[21].date(),
-        DAYS[1].date(),
-    ]
     with pytest.raises(InputError, match=r"leaves no window .* at most 18"):
         kept_back(question.data, recent, 19)
 
@@ -54,3 +50,12 @@ def test_nothing_that_is_kept_back_reaches_the_fit(tmp_path, capsys):
     )
     assert first["afterwards"]["periods"] == 10
     assert abs(first["afterwards"]["expected_return"] - second["afterwards"]["expected_return"]) > 1e-4
+
+
+def test_shares_are_valued_at_the_end_of_the_fit_and_not_at_a_price_that_is_kept_back(tmp_path, capsys):
+    PRICES.to_csv(tmp_path / "p.csv")
+    (tmp_path / "mine.csv").write_text("Symbol,Quantity\nA,10\nB,30\n")
+    flags = f"--benchmark Index --order 2 --hold-out 10 --json --current {tmp_path / 'mine.csv'}"
+    assert main(["solve", str(tmp_path / "p.csv"), *flags.split()]) == 0
+    worth = PRICES.iloc[-11][["A", "B"]] * [10, 30]
+    assert json.loads(capsys.readouterr().out)["current_weights"] == pytest.approx((worth / worth.sum()).to_dict())

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from fsdcore import InputError, Problem
-from fsdcore.present.trust.luck import verdict
+from fsdcore.present.trust.luck import finding
 from fsdcore.studies.significance import block_resamples
 from fsdcore.studies.trust.luck import TRIES, Luck, leads_without_an_edge, weigh_luck
 from fsdcore.workers.runner import Runner
@@ -35,7 +35,7 @@ def test_each_try_is_the_textbook_optimum_of_assets_with_the_benchmarks_mean():
 def test_an_edge_stands_out_and_none_does_not_and_a_seed_fixes_the_tries():
     real, none = luck_of(market(0.004)), luck_of(market(0.0))
     assert (real.p_value, none.p_value > 0.1, len(real.tries)) == (1 / 101, True, TRIES)
-    assert verdict(real, market(0.004)).headline == "Luck alone gave a lead this large in 0 of 100 tries."
+    assert finding(real, market(0.004))[1].endswith("which 0 of 100 tries reached.")
     assert luck_of(market(0.0), runner=Runner(2)).tries == pytest.approx(none.tries)
     assert luck_of(market(0.0), seed=1).tries != pytest.approx(none.tries)
 
@@ -43,12 +43,10 @@ def test_an_edge_stands_out_and_none_does_not_and_a_seed_fixes_the_tries():
 def test_unbounded_and_infeasible_tries_are_counted_and_told():
     problem = market(0.0, periods=20, assets=9, min_weight=None)
     luck = luck_of(problem)
-    assert (
-        luck.as_large >= luck.tries.count(None) > 0 and "no limit, which counts for luck" in verdict(luck, problem).text
-    )
+    assert luck.as_large >= luck.tries.count(None) > 0 and "had no limit" in finding(luck, problem)[-1]
     nothing = Luck(0.0, [0.0] * 60 + [0.001] * 40, 0)
     assert (nothing.p_value, nothing.typical_lead) == (1, 0)
-    assert "In 60 of the tries no mix passed" in verdict(nothing, problem).text
+    assert "In 60 of the tries no mix passed" in finding(nothing, problem)[-1]
     assert Luck(None, [None, 0.1, 0.2], 0).p_value == 0.5
 
 

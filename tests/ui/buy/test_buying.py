@@ -9,11 +9,13 @@ import pytest
 from fsdcore.analysis.file.opening import open_analysis
 from fsdcore.analysis.file.writing import save
 from fsdcore.analysis.question import Question
+from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.yahoo.download import Download
+from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from fsdcore.present.documents.workbook import workbook
-from tests import truth
+from tests.ui.driver import App
 
 EXPORT = (
     "Positions for account 55512345\nAccount,Symbol,Quantity,Price,Market Value\n55512345,KO,100,60,6000\n"
@@ -34,50 +36,63 @@ def paste(app, text):
     app.click("Read it")
 
 
-def test_make_it_buyable_says_its_cost_and_the_trades_add_up(small):
+def test_the_orders_follow_the_answer_and_the_budget(small):
     small.solve()
-    small.solve("Make it buyable")
-    result = small.visit.run.job.result
-    held = 100 * result.weights[result.weights != 0]
-    assert (held.min() >= 2, list(held)) == (True, pytest.approx(list(held.round())))
-    assert truth.dominates(result.problem.returns @ result.weights, result.problem.benchmark, 2)
-    assert "Making it buyable cost" in small.text("markdown")
-    small.click("See the trades")
-    small.open("results")
-    assert "In whole shares" in small.says("yes")
-    small.set("Budget", 50.0)
-    assert "too small" in small.says("neutral")
-    small.set("Budget", -1.0)
+    small.click("See the orders")
+    assert "whole shares" in small.conclusion
+    small.set("Budget (USD)", 50.0)
+    assert "too small" in small.conclusion
+    small.set("Budget (USD)", -1.0)
     assert "above zero" in small.text("error")
     small.set("Preferred by", 1)
-    assert "no trades to show" in small.text("markdown")
+    assert "The question has changed" in small.text("info") and not small.test.dataframe
 
 
-def test_an_export_serves_the_trades_the_curves_and_the_documents_without_its_account(small):
+def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_restart(app):
+    app.click("Improve my portfolio")
+    paste(app, EXPORT.replace("VTI,5,200", "PEP,5,180").replace("180,1000", "180,900"))
+    terms = app.visit.question.terms
+    assert (app.strip[1], terms.order, terms.max_turnover, terms.weight_step) == ("my portfolio", 2, 0.2, 0.01)
+    app.solve()
+    app.click("See the orders")
+    app.set("Money to add (USD)", 5_000.0)
+    orders = app.test.dataframe[0].value
+    other = App("app.py")
+    other.upload("mine.fsd", save(app.visit.analysis()))
+    other.open("buy")
+    assert other.widget("Money to add (USD)").value == 5_000
+    pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
+
+
+def test_switching_from_shares_to_weights_converts_them(small):
+    small.buy("mine")
+    paste(small, "Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")
+    small.set("Given as", Unit.PERCENT)
+    assert small.visit.question.mine.sizes == pytest.approx({"KO": 75, "XOM": 25})
+
+
+def test_an_export_serves_the_orders_the_curves_and_the_documents_without_its_account(small):
     small.solve()
-    small.open("results")
-    small.set("Show", "buy")
-    small.click("Start from my portfolio")
+    small.buy("mine")
     paste(small, EXPORT)
     assert small.visit.question.terms.current_weights == pytest.approx({"KO": 0.6, "XOM": 0.2, "VTI": 0.1})
-    assert ("VTI (10%)" in small.text("caption"), small.says("stale")) == (True, "")
-    for topic, limit in (
-        ("max_holdings", "Take the mix with this many holdings"),
-        ("max_turnover", "Take the mix with this turnover"),
-    ):
-        small.set("Buy it", topic)
+    assert "no prices for VTI" in small.text("warning")
+    for topic in ("max_holdings", "max_turnover"):
+        small.buy(topic)
         small.study("Draw the curve")
-        small.set(limit, small.widget(limit).options[-1])
+        answer = small.visit.answer
+        small.set("Look at a mix", small.widget("Look at a mix").options[-1])
+        assert small.visit.answer is answer
+        small.click("Use this mix")
         assert getattr(small.visit.question.terms, topic) is not None and not small.says("stale")
-    small.set("Show", "trial")
     content = save(small.visit.analysis())
     opened = open_analysis(content, "a.fsd")
     assert opened.question.mine == small.visit.question.mine and set(opened.sweeps) == {"max_holdings", "max_turnover"}
-    page = report(opened.answers[-1], analysis=opened).decode()
+    page = report(opened.answers[-1], None, ReportOptions(sections=["buy"]), opened).decode()
     book = zipfile.ZipFile(io.BytesIO(workbook(opened.answers[-1], opened)))
-    assert all(words in page for words in ("The trade list", "the least that I must trade", "Rounded to 1%", "VTI"))
+    assert all(words in page for words in ("The orders", "the least that I must trade", "VTI"))
     assert "How few stocks" not in page  # That curve was drawn without the cap on turnover.
-    assert all(name in book.read("xl/workbook.xml").decode() for name in ("Trades", "Turnover", "Rounded"))
+    assert all(name in book.read("xl/workbook.xml").decode() for name in ("Trades", "Turnover"))
     assert "55512345" not in page + repr(opened.question) + book.read("xl/sharedStrings.xml").decode()
 
 
@@ -86,6 +101,7 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     fetched = Download(replace(us_stocks(), alerts=()), prices, (), {})
     monkeypatch.setattr("fsdcore.data.holdings.fetching.download", lambda *_: fetched)
     small.set("Benchmark", "own")
+    small.click("Edit my portfolio")
     paste(small, EXPORT)
     assert "the data has none for VTI" in small.text("error")
     assert open_analysis(save(small.visit.analysis()), "a.fsd").question.mine.sizes["VTI"] == 5

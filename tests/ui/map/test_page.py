@@ -1,5 +1,6 @@
 from fsdcore.analysis.file.opening import open_analysis
 from fsdcore.analysis.file.writing import save
+from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from tests.truth import ROOT
 
@@ -10,7 +11,7 @@ def drawn(app):
 
 def test_it_opens_on_the_question_with_the_example_a_click_away(app):
     app.open("three_assets")
-    assert "blue region dominates the S&P 500" in app.says("neutral")
+    assert "blue mix dominates the S&P 500" in app.says("neutral")
     app.set("Draw", "paper")
     assert "2 pieces" in app.says("neutral")
     assert "Not your question" in app.text("markdown")
@@ -35,7 +36,7 @@ def test_equal_corners_get_a_message_and_the_finder_mends_them(app):
     assert "All 1,140 trios" in app.text("caption")
     app.test.button("choose-trio-1").click()
     app.run()
-    assert "blue region" in app.says("neutral")
+    assert "blue mix" in app.says("neutral")
     (form,) = (form for form in open_analysis(save(app.visit.analysis()), "a.fsd").forms if form.page == "loaded")
     assert form.values["corners"] == ["asset:LLY", "asset:PEP", "asset:RRC"]
 
@@ -49,12 +50,12 @@ def test_a_map_of_format_1_says_that_it_is_not_the_question(app):
     assert drawn(app).problem.max_weight == 0.9
 
 
-def test_results_lead_to_the_map_through_the_answer_and_the_report_follows_it(app):
+def test_the_map_passes_through_the_answer_and_the_report_follows_it(app):
     app.visit.ask(app.visit.question.searching(effort="quick"))
     app.solve()
-    app.open("results")
-    app.click("See this answer on the map")
     app.open("three_assets")
     assert "passes through the answer" in app.says("neutral")
     app.set("Corner 3", "equal")
-    assert b"and equal weights" in report(app.visit.run.answer, analysis=app.visit.analysis())
+    assert b"and equal weights" in report(
+        app.visit.answer, None, ReportOptions(sections=["detail"]), app.visit.analysis()
+    )

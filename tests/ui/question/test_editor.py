@@ -5,6 +5,7 @@ import pytest
 
 from fsdcore.analysis.question import Part
 from fsdcore.data.samples import us_stocks
+from fsdcore.present.question.phrases import labels
 from tests.data.test_assembly import DAYS, changed
 from tests.ui.driver import PAGES, App
 
@@ -22,10 +23,10 @@ def test_the_question_is_the_same_on_every_page_and_comes_back_with_its_data(app
     app.set("Length", 130)
     app.set("Most in one asset, %", 70.0)
     app.set("Seed", 4)
-    asked = ["KO and PEP", "S&P 500", "Jun 2022 – Dec 2022, daily", "most return, seed 4"]
+    asked = ["Coca-Cola and PepsiCo", "S&P 500", "Jun 2022 – Dec 2022, daily", "most return, seed 4"]
     for page in PAGES:
         app.open(page)
-        assert app.strip == [*asked, "no short sales, at most 70% in one asset"]
+        assert app.strip == [*asked, "2 limits"]
     app.open("data")
     app.set("Data in use", "table1")
     assert app.strip == ["A, B and C", "KOSPI", "periods 1 – 5", *USUAL[3:]]
@@ -37,7 +38,8 @@ def test_another_frequency_keeps_what_applies_and_says_what_does_not(app):
     app.choose("KO", "PEP", "XOM")
     app.set("Benchmark column", "WMT")
     app.set("Required lead, % a day", 0.1)
-    app.open("backtest")
+    app.open("trust")
+    app.unfold("own_backtest")
     app.set("Choose from, days", 100)
     app.set("Cost of a trade, basis points", 25.0)
     before = app.strip
@@ -74,7 +76,7 @@ def test_a_bad_choice_gets_one_message_at_its_part_and_stays(app, label, value, 
 
 def test_a_minimum_below_zero_shows_as_short_sales(app):
     app.set("Least in each asset, %", -5.0)
-    assert app.strip[4] == "short sales, at least −5% in each asset"
+    assert labels(app.visit.question)[Part.LIMITS] == "short sales, at least −5% in each asset"
     app.set("Short sales", "none")
     assert app.strip == USUAL
 
@@ -86,9 +88,9 @@ def test_assets_are_chosen_by_search_and_by_sector(app):
     app.click("Select these 1")
     app.set("Search the assets", "financials")
     app.click("Select these 2")
-    assert app.strip[0] == "BAC, JPM and KO"
+    assert app.visit.question.selection.assets == ("BAC", "JPM", "KO")
     app.set("Sectors", ["Energy"])
-    assert (app.strip[0], app.widget("Sectors").value) == ("CVX, RRC and XOM", ["Energy"])
+    assert (app.visit.question.selection.assets, app.widget("Sectors").value) == (("CVX", "RRC", "XOM"), ["Energy"])
     app.set("Search the assets", "")
     table, window = app.test.dataframe[0].value, us_stocks().returns["XOM"].tail(260)
     assert table.loc["XOM", ["Use", "Name", "Coverage"]].tolist() == [True, "Exxon Mobil", 100]
@@ -109,7 +111,7 @@ def test_sectors_become_groups_with_one_click(app):
     app.click("Use the sectors as groups")
     app.set("Most in a group, %", 30.0)
     app.set("Preferred by", 2)
-    assert app.strip[4] == "no short sales, at most 30% in one group"
+    assert app.strip[4] == "2 limits"
     app.solve()
     assert app.visit.run.job.result.weights.groupby(us_stocks().sectors).sum().max() == pytest.approx(0.3)
     app.click("Remove the groups")
@@ -118,13 +120,14 @@ def test_sectors_become_groups_with_one_click(app):
 
 def test_an_asset_made_the_benchmark_is_left_out_and_told_and_comes_back(app):
     app.set("Benchmark column", "KO")
-    assert ("KO is the benchmark" in app.text("caption"), app.strip[:2]) == (True, ["19 US stocks", "Coca-Cola"])
+    assert ("Coca-Cola is the benchmark" in app.text("caption"), app.strip[:2]) == (True, ["19 US stocks", "Coca-Cola"])
     app.set("Benchmark column", "SP500")
     assert app.strip == USUAL
 
 
 def test_my_own_portfolio_as_the_benchmark_can_be_only_a_tie(app):
     app.set("Benchmark", "own")
+    app.click("Edit my portfolio")
     app.set("What you hold", ["KO", "PEP", "GE"])
     question = app.visit.question
     app.visit.ask(question.holding(replace(question.mine, sizes=question.mine.sizes | {"KO": 50.0})))
@@ -133,4 +136,6 @@ def test_my_own_portfolio_as_the_benchmark_can_be_only_a_tie(app):
     app.click("Spread evenly")
     app.choose("GE", "KO", "PEP")
     app.solve()
-    assert app.says("neutral").startswith("Only a tie The best mix found only matches your portfolio")
+    assert app.says("neutral").startswith(
+        "Looking back Only a tie For every investor, the best mix found only matches your"
+    )

@@ -4,19 +4,21 @@ from types import SimpleNamespace
 import pandas as pd
 import pytest
 
+from fsdcore.orders import FIRST
+from fsdcore.present.compare.pair import allowing_for_chance
 from fsdcore.present.trust.backtest import conclusion, text
 from fsdcore.studies.significance import DominanceTest, Evidence
 from tests.studies.trust import test_backtest
 
 
-def test_it_opens_with_the_lead_after_costs_and_whether_that_is_luck():
+def test_it_opens_with_the_lead_after_costs_and_gives_no_verdict():
     backtest = test_backtest.run(test_backtest.request(every=21))
     lead = (backtest.returns["portfolio"] - backtest.returns["benchmark"]).mean()
-    headline = conclusion.verdict(backtest).headline
+    headline = conclusion.finding(backtest)[0]
     assert headline.startswith(
         f"After costs, this rule {'led' if lead > 0 else 'trailed'} the Index by {abs(lead):.2%}"[:-2]
     )
-    assert "95% range" in headline and "cannot be told from luck" in headline
+    assert "95% range" in headline and "luck" not in headline
     names = [one.label.split(":")[0] for one in conclusion.key_figures(backtest)]
     assert (len(names), names[0], names[2]) == (3, "Most return", "Equal weights")
 
@@ -28,5 +30,5 @@ def test_the_tests_never_contradict_each_other(rejected):
     backtest = SimpleNamespace(evidence=Evidence(99, False, 0.3, tests), order=1, benchmark=pd.Series(name="K"))
     stands = (text.tests_table(backtest)["Result"] == "Not rejected").tolist()
     assert stands[0] <= stands[2] and stands[1] <= stands[3]
-    told = conclusion.tests_conclusion(backtest)
-    assert ("may have been better" in told or "cannot tell" in told) == stands[0]
+    told = allowing_for_chance(backtest.evidence, FIRST, "the rule", "K", "day")
+    assert ("The rule may be" in told or "cannot tell" in told) == stands[0]
