@@ -8,7 +8,7 @@ from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
-from fsdcore.studies.buy.sweeps import Swept
+from fsdcore.analysis.curves import Curve
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Analysis:
     forms: Sequence[FormValues] = ()
     set_aside: Sequence[Question] = ()
     """Questions that come back when their data does."""
-    sweeps: Mapping[Swept, Sequence[Answer]] = field(default_factory=dict)
+    sweeps: Mapping[Curve, Sequence[Answer]] = field(default_factory=dict)
     """The answers at each value of a limit. They are about the question's data."""
 
     def settings(self, page: str, question: Question) -> Mapping[str, Any]:

@@ -129,16 +129,6 @@ def before_buyable(answer: Answer, answers: Iterable[Answer]) -> Answer | None:
     return next((one for one in reversed(list(answers)) if not one.question.changes_from(free, [SEARCH])), None)
 
 
-def same_but_for(keyword: Swept, first: Question, second: Question) -> bool:
-    level = {keyword: 1}
-    return not first.asking(**level).changes_from(second.asking(**level), [SEARCH])
-
-
-def swept_answers(keyword: Swept, question: Question, results: Iterable[Result]) -> list[Answer]:
-    quick = question.searching(method="auto", effort=EFFORT, seed=0, max_iterations=None)
-    return [Answer(quick.asking(**{keyword: getattr(result.problem, keyword)}), result) for result in results]
-
-
 def worth_of(question: Question) -> Money | None:
     """Of the starting point, if that is known in money. Raises InputError."""
     return question.my_portfolio.worth(question.data) if question.starts_from_mine else None

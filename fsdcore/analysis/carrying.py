@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 from fsdcore.analysis.cash import cash_name
 from fsdcore.analysis.question import Question, at_frequency
+from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError, list_names, period_label
@@ -35,7 +36,7 @@ def to_frequency(question: Question, frequency: str | None) -> Carried:
         notes.append(f"The {kind} of {share_text(abs(margin))} was for one {question.period}, so it was removed.")
     if question.terms.risk_aversion:
         notes.append(f"The multiple of volatility was kept, and now weighs the volatility of one {moved.period}.")
-    return Carried(moved, notes)
+    return Carried(_with_caps_of(question, moved, notes), notes)
 
 
 def to_data(question: Question, data: Dataset) -> Carried:
@@ -91,7 +92,18 @@ def _to_data(question: Question, data: Dataset) -> Carried:
     if moved.period != question.period and moved.terms.margin:
         moved = moved.asking(margin=0.0)
         notes.append(f"The required lead was for one {question.period}, so it was removed.")
-    return Carried(moved, notes)
+    return Carried(_with_caps_of(question, moved, notes), notes)
+
+
+def _with_caps_of(question: Question, moved: Question, notes: list[str]) -> Question:
+    """A cap on risk stays the same by the year."""
+    old, new, caps = CapUnit.of(question.dataset), CapUnit.of(moved.dataset), question.terms.risk_caps
+    if old == new or not caps:
+        return moved
+    if old.name != new.name:
+        notes.append(f"The caps on risk were for one {old.name}, so they were removed.")
+        return moved.asking(**dict.fromkeys(caps))
+    return moved.asking(**{keyword: new.kept(old.shown(getattr(question.terms, keyword))) for keyword in caps})
 
 
 def at_the_windows_prices(question: Question) -> Question:

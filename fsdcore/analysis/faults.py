@@ -20,8 +20,11 @@ def require_in_range(terms: Terms, search: SearchOptions) -> None:
         if (value := getattr(terms, keyword)) is not None and not least <= value <= most:
             term = TERMS[keyword]
             raise InputError(f"“{term.label}” is {term.kind.describe(value)}. {remedy}, or leave it empty.")
-    if search.method == "paper" and terms.trading_limits:
-        labels = ", ".join(f"“{TERMS[keyword].label}”" for keyword in terms.trading_limits)
+    for keyword in terms.risk_caps:
+        if getattr(terms, keyword) < 0:
+            raise InputError(f"“{TERMS[keyword].label}” is below zero. Give more than 0%, or leave it empty.")
+    if search.method == "paper" and (beyond := [*terms.trading_limits, *terms.risk_caps]):
+        labels = ", ".join(f"“{TERMS[keyword].label}”" for keyword in beyond)
         raise InputError(f"The paper's method cannot keep {labels}. Choose the automatic method, or clear the limit.")
     if (cap := terms.max_turnover) is None:
         return

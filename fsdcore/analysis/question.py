@@ -8,6 +8,8 @@ from weakref import WeakKeyDictionary
 
 from fsdcore.analysis.cash import cash_name, with_cash
 from fsdcore.analysis.faults import require_in_range
+from fsdcore.analysis.risk_caps import CapUnit
+from fsdcore.limits.risk_conflicts import CapTooLow
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.gaps import Gaps, require_complete
@@ -247,6 +249,8 @@ class Question:
         for part, check in checks:
             try:
                 check()
+            except CapTooLow as error:
+                return Fault(Part.LIMITS, CapUnit.of(self.dataset).explained(error))
             except InputError as error:
                 is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
                 is_gaps = isinstance(error, Gaps)

@@ -39,7 +39,7 @@ GLOSSARY = {
     " prefers more to less would have chosen it. It need not win on each date. This is first order.",
     "Risk-averse": "Dislikes swings. Such an investor asks only that the worst days are no worse on average, however"
     " many are counted. This is second order.",
-    "Third order": "For investors who dislike risk, and mind it more when poorer. It is the easiest test.",
+    "Prudent": "Dislikes risk, and minds it more when poorer. This is third order, the easiest test.",
     "Yes, Only a tie": "A mix dominates the benchmark and is ahead somewhere; or it is level at every rank.",
     "Almost": "No mix was found that dominates, but one has at most 5% of the area between the curves on the wrong"
     " side.",

@@ -10,7 +10,7 @@ import msgspec
 
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.buying import same_but_for
+from fsdcore.analysis.curves import are_one_curve
 from fsdcore.analysis.file import parts, schema, version_1
 from fsdcore.analysis.file.answers import opened_answer
 from fsdcore.analysis.file.datasets import opened_dataset
@@ -94,13 +94,8 @@ def _analysis(contents: schema.Contents, datasets: list[Dataset]) -> Analysis:
         keyword: [opened_answer(one, question(one.question)) for one in saved]
         for keyword, saved in contents.sweeps.items()
     }
-    for keyword, points in sweeps.items():
-        first = points[0].question
-        if not all(
-            getattr(one.question.terms, keyword) is not None and same_but_for(keyword, one.question, first)
-            for one in points
-        ):
-            raise InputError("The points of a saved curve answer different questions.")
+    if not all(are_one_curve(keyword, points) for keyword, points in sweeps.items()):
+        raise InputError("The points of a saved curve answer different questions.")
     return Analysis(
         question=question(contents.question),
         answers=[opened_answer(answer, question(answer.question)) for answer in contents.answers],

@@ -17,7 +17,7 @@ from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.buy.sweeps import Swept
+from fsdcore.analysis.curves import Curve
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.fits import Fit
 from fsdcore.studies.trust.backtest.timeline import Plan
@@ -157,4 +157,4 @@ class Contents(Envelope):
     answers: list[Answer]
     backtest: tuple[Question, Plan, Windows] | None
     experiment: tuple[Question, Experiment] | None
-    sweeps: dict[Swept, Annotated[list[Answer], Meta(min_length=1)]] = {}
+    sweeps: dict[Curve, Annotated[list[Answer], Meta(min_length=1)]] = {}

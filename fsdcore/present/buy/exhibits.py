@@ -10,6 +10,7 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.buying import same_but_for, trades_of
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
+from fsdcore.analysis.curves import same_but_for
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words
 from fsdcore.present.buy.cost import cost_sentence
@@ -44,7 +45,7 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     question = answer.question if analysis.question.changes_from(answer.question) else analysis.question
     found = [trade_list(answer, question, analysis)]
     for keyword, points in analysis.sweeps.items():
-        if same_but_for(keyword, points[0].question, question):
+        if keyword != "max_volatility" and same_but_for(keyword, points[0].question, question):
             results = [point.result for point in points]
             card = sweeps.sweep_card(results, keyword, sweeps.own_place(answer.result, results[0].problem, keyword))
             table, name = sweeps.sweep_table(results, keyword), keyword.removeprefix("max_").capitalize()

@@ -19,7 +19,8 @@ NEARLY = "nearly every investor"
 UNBEATEN = "Unbeaten"
 AUDIENCES = (
     "Every investor prefers more to less. The risk-averse also dislike swings, and the prudent mind them more when"
-    " poorer (third order). Nearly every investor means that it fell just short of every investor. No agreement means that some prefer each."
+    " poorer (third order). Nearly every investor means that it only just failed the strictest test. No agreement means"
+    " that some prefer each."
 )
 
 

@@ -3,6 +3,10 @@
 from typing import Any
 
 from fsdcore.analysis.comparing import League
+from fsdcore.analysis.analysis import Analysis
+from fsdcore.analysis.question import Question
+from fsdcore.analysis.curves import RISK, same_but_for
+from fsdcore.present.compare.risk import RiskChart
 from fsdcore.orders import ORDERS
 from fsdcore.present.compare import league as words
 from fsdcore.present.compare.grid import COLOURS, MOST_SHOWN, Grid
@@ -13,8 +17,9 @@ from fsdcore.present.style import Card
 from fsdcore.present.text import capital
 
 
-def compare_part(league: League, pair: list[str] | None, risk: Card | None = None) -> dict[str, Any]:
-    grid, table = Grid.of(league), words.league_table(league)
+def compare_part(league: League, question: Question, analysis: Analysis) -> dict[str, Any]:
+    grid, table, points = Grid.of(league), words.league_table(league), analysis.sweeps.get(RISK, ())
+    risk = RiskChart.of(league, points if points and same_but_for(RISK, points[0].question, question) else ())
     colours = [[COLOURS.get(order, "") for order in row] for row in grid.orders]
     return {
         "is_one_pair": len(league.entries) == 2,
@@ -26,21 +31,16 @@ def compare_part(league: League, pair: list[str] | None, risk: Card | None = Non
         "rows": [list(zip(*row, strict=True)) for row in zip(colours, grid.almost, strict=True)],
         "keys": {capital(ORDERS[number].audience): colour for number, colour in COLOURS.items()},
         "how_to_read": grid.how_to_read,
-        "pair": Pair.of(league, *chosen_pair(league, pair)),
-        "risk": risk,
+        "pair": Pair.of(league, *chosen_pair(league, analysis.settings("compare", question).get("pair"))),
+        "risk": risk.card(),
+        "risk_finding": risk.finding() if risk.tried else "",
     }
 
 
-def comparison_report(
-    league: League,
-    options: ReportOptions,
-    about_data: list[str],
-    warnings: list[str],
-    pair: list[str] | None = None,
-    risk: Card | None = None,
-) -> bytes:
+def comparison_report(league: League, analysis: Analysis, options: ReportOptions) -> bytes:
+    question = analysis.question
     others = [entry for entry in league.entries if entry != league.benchmark]
     title = words.title_of(league, others[0]) if len(others) == 1 else f"{len(others):,} entries"
     title += " compared" if league.benchmark is None else f" against {words.phrase_of(league, league.benchmark)}"
-    compared = compare_part(league, pair, risk)
-    return render("comparison.html", title, options, compared=compared, notes=about_data, warnings=warnings)
+    compared = compare_part(league, question, analysis)
+    return render("comparison.html", title, options, compared=compared, notes=question.about_data, warnings=question.warnings)

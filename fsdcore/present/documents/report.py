@@ -87,7 +87,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
 
 def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[str, Any]:
     """Without earlier answers: a report shows one mix."""
-    return compare_part(League.of(question, [answer]), analysis.settings("compare", question).get("pair"))
+    return compare_part(League.of(question, [answer]), question, analysis)
 
 
 def _of_orders(orders: Exhibit | None) -> str:

@@ -174,7 +174,7 @@ def _stopped(result: Result) -> str:
 def _scope(problem: Problem) -> str:
     """Proofs hold only within the limits, so they name them."""
     limits = limits_of(problem)
-    if limits.only_by_asset and np.isinf(limits.upper).all():
+    if limits.only_by_asset and not problem.risk_caps and np.isinf(limits.upper).all():
         if np.isinf(limits.lower).all():
             return ""
         if not limits.lower.any():

@@ -9,6 +9,7 @@ import shapely
 
 from fsdcore.analysis.file.map_forms import Layer
 from fsdcore.dominance import ALMOST, Array
+from fsdcore.limits.terms import RISK_CAPS
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.yearly import year_of
@@ -17,10 +18,10 @@ from fsdcore.present.map.corners import ANSWER
 from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import round_down
-from fsdcore.problem import limits_of
+from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.solvers.search import OPTIMALITY_GAP
 from fsdcore.studies.map.allowed import Allowed
-from fsdcore.studies.map.plane import Frame
+from fsdcore.studies.map.plane import Frame, Plane
 from fsdcore.studies.map.region import TRIANGLE
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.walk import Walk
@@ -86,7 +87,7 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
         "lead": _lead_range(asked) | {"asked": asked.problem.margin, "drawn": problem.margin},
         "pieces": [_rings(piece) for piece in allowed_pieces(trio)],
         "complete": trio.regions.complete,
-        "second": trio.regions.second_order,
+        "second": trio.convex_region,
         "marks": marks,
         "focus": subject.landmarks.get(ANSWER, trio.focus),
         "home": astuple(home(subject, asked)),
@@ -147,10 +148,24 @@ def _limits(allowed: Allowed) -> dict[str, Any]:
             "step": limits.step,
             "current": limits.current,
             "maxTrade": limits.max_turnover,
+            "caps": _caps(allowed.plane),
         },
         "allowed": {"rings": rings, "lines": lines, "bounds": bounds, "limited": not allowed.everywhere},
         "lattice": lattice and vars(lattice) | {"basis": np.linalg.inv(lattice.slopes)},
     }
+
+
+def _caps(plane: Plane) -> list[dict[str, Any]]:
+    """The risk of a point is the length of its corners' shares times `spreads`."""
+    scale = scale_of(plane.problem)
+    return [
+        {
+            "name": RISK_CAPS[cap.keyword],
+            "most": scale * cap.most,
+            "spreads": np.linalg.qr(scale * cap.factor @ plane.corners.T, mode="r"),
+        }
+        for cap in risk_caps_of(plane.problem).each
+    ]
 
 
 def _lead_range(asked: TrioMap) -> dict[str, float]:

@@ -1,13 +1,16 @@
 """A question as the short labels of the strip. Every setting that is in force shows in one of them."""
 
+from typing import Any
+
 import pandas as pd
 
 from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.data.selection import Mix, Period
 from fsdcore.errors import list_names
 from fsdcore.limits.editing import by_name, short_sales
 from fsdcore.limits.kinds import share_text
-from fsdcore.limits.terms import DEFAULTS, OBJECTIVES, TERMS, Terms
+from fsdcore.limits.terms import DEFAULTS, OBJECTIVES, RISK_CAPS, TERMS
 from fsdcore.present.text import count, shortened
 
 _BY_PERIOD = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
@@ -20,13 +23,13 @@ def labels(question: Question) -> dict[Part, str]:
         Part.BENCHMARK: _benchmark(question),
         Part.WINDOW: _window(question),
         Part.GOAL: ", ".join(_goal(question)),
-        Part.LIMITS: ", ".join(limit_phrases(question.active_terms)),
+        Part.LIMITS: ", ".join(_limits(question)),
     }
 
 
 def short_labels(question: Question) -> dict[Part, str]:
     """For the strip, which has one row. Whatever they count, `labels` spells out."""
-    limits, (goal, *more) = limit_phrases(question.active_terms), _goal(question)
+    limits, (goal, *more) = _limits(question), _goal(question)
     kept = more if len(more) < 2 else [more[0], f"{len(more) - 1} more"]
     return labels(question) | {
         Part.GOAL: ", ".join([goal, *kept]),
@@ -50,7 +53,12 @@ def describe_cap(cap: float) -> str:
     return f"Up to {long} long and {short} short: a gross exposure of at most {gross}."
 
 
-def limit_phrases(terms: Terms) -> list[str]:
+def term_text(question: Question, keyword: str, value: Any) -> str:
+    return CapUnit.of(question.dataset).text(value) if keyword in RISK_CAPS else TERMS[keyword].kind.describe(value)
+
+
+def _limits(question: Question) -> list[str]:
+    terms = question.active_terms
     rule = short_sales(terms)
     unlimited = "any short sales" if by_name(terms, "min_weight").every is None else "short sales"
     phrases = {"none": ["no short sales"], "capped": [], "unlimited": [unlimited]}[rule]
@@ -61,7 +69,7 @@ def limit_phrases(terms: Terms) -> list[str]:
             own[term.kind.by] |= set(by_name(terms, keyword).own)
             value = by_name(terms, keyword).every
         if term.phrase and value not in (None, getattr(DEFAULTS, keyword)):
-            phrases.append(term.phrase.format(term.kind.describe(value)))
+            phrases.append(term.phrase.format(term_text(question, keyword, value)))
     return [*phrases, *(f"limits on {count(len(names), noun)}" for noun, names in own.items() if names)]
 
 

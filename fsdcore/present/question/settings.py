@@ -4,6 +4,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.selection import Mix
 from fsdcore.errors import list_names
 from fsdcore.limits.terms import TERMS
+from fsdcore.present.question.phrases import term_text
 from fsdcore.present.text import percent
 from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Plan
 
@@ -21,7 +22,7 @@ def settings_of(question: Question, plan: Plan | None = None) -> dict[str, str]:
     }
     for keyword, value in question.active_terms.keywords.items():
         if value is not None or keyword == "min_weight":
-            settings[TERMS[keyword].label] = TERMS[keyword].kind.describe(value)
+            settings[TERMS[keyword].label] = term_text(question, keyword, value)
     automatic = f"Automatic, {search.effort} effort, seed {search.seed}"
     settings["Method"] = "The algorithm of Ryu (2009)" if search.method == "paper" else automatic
     if plan is not None:

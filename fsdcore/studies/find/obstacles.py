@@ -4,12 +4,10 @@ from dataclasses import dataclass, replace
 from typing import Literal
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from fsdcore.check import TOLERANCE
 from fsdcore.problem import Problem
 from fsdcore.solvers.pipeline import solve
-from fsdcore.studies.convex import NOT_CONVEX
+from fsdcore.studies.convex import NOT_CONVEX, without_dominance
 
 _SECONDS = 1.0
 _known: WeakKeyDictionary[Problem, "Obstacle | None"] = WeakKeyDictionary()
@@ -31,11 +29,9 @@ def obstacle_to(problem: Problem) -> Obstacle | None:
 
 
 def _obstacle(problem: Problem) -> Obstacle | None:
-    bar, size = problem.benchmark + max(problem.margin, 0), float(np.abs(problem.returns.to_numpy()).max())
+    bar, dropped = problem.benchmark + max(problem.margin, 0), NOT_CONVEX | {"max_tracking_error": None}
     # Against a constant, a mix's margin is its worst period, and a wide tolerance leaves only the limits.
-    relaxed = replace(problem, order=2, risk_aversion=None, objective="max_return", **NOT_CONVEX)
-    # A cap on tracking error would then be one on volatility. Without it, the limits found still hold.
-    relaxed = replace(relaxed, benchmark=0 * bar, max_tracking_error=None, margin=-min(100 * size + 1, 1e5))
+    relaxed = without_dominance(replace(problem, benchmark=0 * bar, **dropped))
     if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < bar.mean() - TOLERANCE:
         binds = result.margin is None or result.margin < relaxed.margin / 2  # Only under endless short sales.
         if not binds:

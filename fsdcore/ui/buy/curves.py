@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis import buying
+from fsdcore.analysis.curves import swept_answers
+from fsdcore.ui.frame.curves import curve_results
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.buy import sweeps
 from fsdcore.present.text import capital, markdown
@@ -20,18 +21,11 @@ from fsdcore.ui.frame.visit import Visit
 
 
 def curve(visit: Visit, answer: Answer, keyword: Swept) -> None:
-    question, job = visit.question, visit.sweeps.get(keyword)
+    question = visit.question
     st.subheader(sweeps.TITLES[keyword], anchor=False)
     if keyword == "max_turnover" and not question.starts_from_mine:
         st.button("Enter my portfolio first", on_click=edit_my_portfolio, args=(visit,))
         return
-    job = job if job is not None and buying.same_but_for(keyword, job.question, question) else None
-
-    def start() -> None:
-        if (earlier := visit.sweeps.get(keyword)) is not None:
-            earlier.stop()
-        study = partial(sweep, question.problem(), keyword, answer.result.weights)
-        visit.sweeps[keyword] = StudyJob[list[Result]](question).start(study)
 
     def draw(results: list[Result], points: dict[str, Answer] | None = None) -> None:
         def nearest(across: float, _: float) -> None:
@@ -42,13 +36,12 @@ def curve(visit: Visit, answer: Answer, keyword: Swept) -> None:
         chart(card.figure, key=keyword, summary=card.title, view=len(results), on_click=nearest if points else None)
         st.caption(markdown(card.how_to_read))
 
-    if job is None or job.running or job.result is None or job.done < job.total or job.failure:
-        study_buttons("Draw the curve", job, start)
-    if not (results := outcome_of(job, "searches", draw)):
+    study = partial(sweep, question.problem(), keyword, answer.result.weights)
+    if not (results := curve_results(visit, keyword, "Draw the curve", study, draw)):
         return
     points = {
         capital(sweeps.limit_text(point.result, keyword)): point
-        for point in buying.swept_answers(keyword, question, results)
+        for point in swept_answers(keyword, question, results)
         if point.result.weights is not None
     }
     st.markdown(markdown(sweeps.finding(results, keyword)))

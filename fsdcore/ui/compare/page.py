@@ -12,6 +12,7 @@ from fsdcore.present.compare.grid import Grid, grid_card
 from fsdcore.present.compare.pair import chosen_pair
 from fsdcore.ui.compare.league import league_of
 from fsdcore.ui.compare.pair import pair_panel
+from fsdcore.ui.compare.risk import risk_panel
 from fsdcore.ui.frame import cards, messages, pages
 from fsdcore.ui.frame.chart import chart
 from fsdcore.ui.frame.downloads import csv_button
@@ -38,6 +39,8 @@ def compare_page(visit: Visit) -> None:
         _everyone(league, form)
     show_warnings(visit.question.warnings)
     pair_panel(visit, league, form, chosen_pair(league, form["pair"]))
+    if len(league.entries) > 2:
+        risk_panel(visit, league)
     if len(answers := visit.answers) > 1:
         with cards.folded("Earlier answers", "answers") as is_open:
             if is_open:

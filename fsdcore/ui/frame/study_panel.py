@@ -25,7 +25,7 @@ def study_buttons(label: str, job: StudyJob[Any] | None, start: Callable[[], Non
         )
 
 
-def outcome_of(job: StudyJob[Outcome] | None, unit: str, show_partial: Callable[[Outcome], None]) -> Outcome | None:
+def outcome_of(job: StudyJob[Outcome] | None, unit: str, show_partial: Callable[[Outcome], object]) -> Outcome | None:
     """What the job has made, once it is over. Until then, draws its progress and what is ready."""
     if job is None:
         return None
@@ -39,7 +39,7 @@ def outcome_of(job: StudyJob[Outcome] | None, unit: str, show_partial: Callable[
     return job.result
 
 
-def _progress(job: StudyJob[Outcome], unit: str, show_partial: Callable[[Outcome], None]) -> None:
+def _progress(job: StudyJob[Outcome], unit: str, show_partial: Callable[[Outcome], object]) -> None:
     if not job.running:
         st.rerun()
     text = messages.waiting(job) or (f"{job.done} of {job.total} {unit}" if job.total else "Starting…")

@@ -8,12 +8,12 @@ import pandas as pd
 from fsdcore.analysis import carrying
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.buying import swept_answers
+from fsdcore.analysis.curves import swept_answers
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Result
-from fsdcore.studies.buy.sweeps import Swept
+from fsdcore.analysis.curves import Curve
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.ui.frame.form import Settings
@@ -38,7 +38,7 @@ class Visit:
     """The last has the answer. Those that were undone go to the front."""
     backtest: StudyJob[Backtest] | None = None
     experiment: StudyJob[Experiment] | None = None
-    sweeps: dict[Swept, StudyJob[list[Result]]] = field(default_factory=dict)
+    sweeps: dict[Curve, StudyJob[list[Result]]] = field(default_factory=dict)
     """They outlast a run, so that one point after another can be taken."""
 
     @property

@@ -8,9 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.limits import editing
 from fsdcore.limits.kinds import Number, Share, share_text
-from fsdcore.limits.terms import TERMS, Terms
+from fsdcore.limits.terms import RISK_CAPS, TERMS, Terms
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.cells import Cells, edit_cells
@@ -63,7 +64,12 @@ def _number(controls: Controls, keyword: str) -> None:
             typed = 0.0
         return editing.with_every(now, keyword, typed) if term.kind.by else replace(now, **{keyword: typed})
 
-    if term.kind.by or isinstance(term.kind, Share):
+    if keyword in RISK_CAPS:
+        unit = CapUnit.of(controls.question.dataset)
+        capped = _on_terms(lambda now, typed: edit(now, unit.kept(typed)))
+        label, looks["width"] = f"{term.label}, % a {unit.name}", _WIDTH + 30
+        controls.percent(label, keyword, unit.shown(getattr(terms, keyword)), capped, **looks)
+    elif term.kind.by or isinstance(term.kind, Share):
         share = editing.by_name(terms, keyword).every
         controls.percent(f"{term.label}, %", keyword, share, _on_terms(edit), **looks)
     else:

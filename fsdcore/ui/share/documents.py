@@ -30,11 +30,10 @@ class Documents:
 
         return report(self._answer(), self.visit.backtest_answer, self._options(), self.visit.analysis())
 
-    def comparison(self, league: League, pair: list[str] | None) -> bytes:
+    def comparison(self, league: League) -> bytes:
         from fsdcore.present.documents.compare import comparison_report
 
-        question = self.visit.question
-        return comparison_report(league, self._options(), question.about_data, question.warnings, pair)
+        return comparison_report(league, self.visit.analysis(), self._options())
 
     def workbook(self) -> bytes:
         from fsdcore.present.documents.workbook import workbook

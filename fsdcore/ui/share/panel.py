@@ -39,7 +39,7 @@ def _panel(visit: Visit, page: str) -> None:
         st.text_input("Author", max_chars=MAX_TITLE, live=True, width=150, **form.bind("author"))
     if page == "compare":
         with suppress(InputError):  # The page says why there is none.
-            content = partial(documents.comparison, league_of(visit), Form("compare", visit.question)["pair"])
+            content = partial(documents.comparison, league_of(visit))
             _download("Download the comparison", content, "comparison", ".html", "text/html", primary=True)
     if owner is None or visit.running:
         st.caption("The report and the workbook follow an answer. Press **Find the best portfolio** first.")

@@ -57,8 +57,9 @@ export function weightsAt(scene, point) {
     .map((w) => (Math.abs(w) < 1e-11 ? 0 : w));
 }
 
-/** How the weights break the limits, as the end of a sentence; or nothing. A limit that is not set is null. */
-export function brokenLimit({ limits, assets }, weights) {
+/** How a point breaks the limits, as the end of a sentence; or nothing. A limit that is not set is null. */
+export function brokenLimit(scene, point) {
+  const [{ limits, assets }, weights, shares] = [scene, weightsAt(scene, point), sharesAt(point)];
   const over = (value, most) => most !== null && value > most + TOLERANCE;
   const under = (value, least) => least !== null && value < least - TOLERANCE;
   const total = (part) => weights.reduce((sum, weight, i) => sum + part(weight, i), 0);
@@ -92,6 +93,10 @@ export function brokenLimit({ limits, assets }, weights) {
     )
   )
     return "trades too much";
+  for (const { name, most, spreads } of limits.caps) {
+    const risk = Math.hypot(...spreads.map((row) => row.reduce((sum, spread, at) => sum + spread * shares[at], 0)));
+    if (over(risk, most)) return `has too much ${name}`;
+  }
   const small = weights.findIndex((weight) => weight && under(Math.abs(weight), limits.minPosition));
   if (small >= 0) return `has too small a position in ${assets[small]}`;
   const { step } = limits;

@@ -1,13 +1,13 @@
 // The verdict, the weights and the figures of the point shown.
 
 import { clamp, percent, sharePercent } from "./format.js";
-import { brokenLimit, mean, sharesAt, TOLERANCE, weightsAt } from "./numbers.js";
+import { brokenLimit, mean, sharesAt, TOLERANCE } from "./numbers.js";
 
 /** Green only where the mix dominates the benchmark itself, has the required lead and keeps the limits. */
 export function verdictAt(scene, point, measured, lead) {
   const { rival, everyone, period } = scene;
   const { margin } = measured;
-  const broken = brokenLimit(scene, weightsAt(scene, point));
+  const broken = brokenLimit(scene, point);
   const dominates = margin >= -TOLERANCE;
   const ties = measured.gaps.every((gap) => Math.abs(gap) <= scene.tie);
   const behind = measured.gaps.reduce((count, gap) => count + (gap < -TOLERANCE), 0);

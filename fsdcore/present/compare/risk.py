@@ -1,0 +1,192 @@
+"""Return against risk: the entries, the efficient mixes, and the best dominating ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.comparing import League
+from fsdcore.check import TOLERANCE
+from fsdcore.orders import FIRST, SECOND, Order
+from fsdcore.present import style
+from fsdcore.present.compare.league import in_order, title_of
+from fsdcore.present.find.comparison import benchmark_phrase
+from fsdcore.present.find.yearly import year_of
+from fsdcore.present.style import Card
+from fsdcore.present.text import capital, chart_text, percent, width_of
+from fsdcore.result import Status
+from fsdcore.studies.compare.frontier import DRAWN, line_of
+from fsdcore.studies.statistics import Statistics
+
+TITLE = "Return against risk"
+_COLOURS = {FIRST: style.PORTFOLIO, SECOND: style.BOUND}
+_LETTERS, _LINES, _MOST_LETTERS = 85, 20, 18  # About what fits across and down the plot, and in one label.
+
+
+@dataclass(frozen=True, eq=False)
+class Spot:
+    """In the units that are shown."""
+
+    volatility: float
+    mean: float
+    answer: Answer
+
+    @property
+    def is_proved(self) -> bool:
+        return self.answer.result.status is Status.OPTIMAL
+
+
+@dataclass(frozen=True, eq=False)
+class RiskChart:
+    league: League
+    lines: dict[Order | None, list[Spot]]
+    """From the calmest. None has the efficient mixes."""
+    tried: Sequence[Answer]
+
+    @classmethod
+    def of(cls, league: League, points: Sequence[Answer] = ()) -> Self:
+        lines: dict[Order | None, list[Spot]] = {line: [] for line in (None, *DRAWN)}
+        found = (
+            Spot(*_place(one.result.problem.returns @ one.result.weights), one)
+            for one in points
+            if one.result.weights is not None
+        )
+        for spot in sorted(found, key=lambda one: one.volatility):
+            line = lines[line_of(spot.answer.result, points[0].result)]
+            if not line or spot.mean > line[-1].mean + 1e-6:  # More risk for no more return is nobody's best.
+                line.append(spot)
+        return cls(league, lines, points)
+
+    @property
+    def named(self) -> dict[str, Spot]:
+        """The dominating mixes."""
+        return {
+            f"For {order.audience}: volatility {percent(spot.volatility, digits=1 + self._is_fine)}, return"
+            f" {percent(spot.mean, digits=1 + self._is_fine)}": spot
+            for order in DRAWN
+            for spot in self.lines[order]
+        }
+
+    @property
+    def _is_fine(self) -> bool:
+        return year_of(self.league.ranking.returns.index)[1] != "year"
+
+    def nearest(self, volatility: float, mean: float) -> str:
+        named, reach = self.named, self._reach()
+        return min(
+            named,
+            key=lambda name: np.hypot(*np.subtract((named[name].volatility, named[name].mean), (volatility, mean)) / reach),
+        )
+
+    def finding(self) -> str:
+        """The paper's point: an efficient mix need not dominate."""
+        problem, efficient = self.tried[0].result.problem, self.lines[None]
+        rival, told = benchmark_phrase(problem.benchmark), []
+        if efficient:
+            earned = [problem.returns.to_numpy() @ np.asarray(spot.answer.result.weights) for spot in efficient]
+            first, second = (
+                sum(order.dominates(one, problem.benchmark.to_numpy(), TOLERANCE) for one in earned) or "none"
+                for order in DRAWN
+            )
+            told.append(
+                f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {rival} for"
+                f" {FIRST.audience}, and {second} for {SECOND.audience}."
+            )
+        for order in (one for one in DRAWN if not self.lines[one]):
+            own = [one.result for one in self.tried if line_of(one.result, self.tried[0].result) == order]
+            proved = any(one.status is Status.INFEASIBLE for one in own)
+            none = "It is proved that no mix within the limits does" if proved else "No mix was found that does"
+            told += [f"{none} so for {order.audience}."] * bool(own)
+        return " ".join(told)
+
+    def card(self, height: int = 480) -> Card:
+        unit, traces = year_of(self.league.ranking.returns.index)[1], []
+        hover = {"hovertemplate": "Volatility %{x:.1%}, return %{y:.1%}"}
+        if efficient := self.lines[None]:
+            traces.append(style.line(*_places(efficient), "Efficient mixes", style.NEUTRAL, line_dash="dash", **hover))
+        for order in reversed(DRAWN):
+            spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
+            traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
+            for proved, symbol in ((True, "diamond"), (False, "circle-open")):
+                own = _places([spot for spot in spots if spot.is_proved is proved])
+                looks = {"marker_symbol": symbol, "marker_size": 10, "marker_line": {"width": 2 - 2 * proved}}
+                kind = f"{name}, {'proved' if proved else 'found'}"
+                traces.append(style.dots(*own, kind, colour, showlegend=False, **looks, **hover))
+        figure = style.figure(
+            [trace for trace in (*traces, *self._entries()) if len(trace["x"])],
+            height=height,
+            hovermode="closest",
+            xaxis=style.percent_axis(f"Volatility a {unit}"),
+            yaxis=style.percent_axis(f"Return a {unit}"),
+        )
+        how = (
+            " An efficient mix has the most return for its volatility, within your limits. A diamond is proved the"
+            " best, and a ring is the best that a quick search found. All are chosen with hindsight."
+        )
+        return Card(TITLE, figure, "Higher and further left is better." + how * bool(self.tried))
+
+    def _entry_places(self) -> dict[str, tuple[float, float]]:
+        """Those that most need a name come first."""
+        league = self.league
+        own = [name for name in (league.benchmark, league.mine, *league.answers) if name is not None]
+        return {name: _place(league.ranking.returns[name]) for name in dict.fromkeys([*own, *in_order(league)])}
+
+    def _reach(self) -> np.ndarray:
+        spots = [(spot.volatility, spot.mean) for line in self.lines.values() for spot in line]
+        return np.maximum(np.ptp([*self._entry_places().values(), *spots], axis=0), 1e-9)
+
+    def _entries(self) -> list[dict[str, Any]]:
+        league, places = self.league, self._entry_places()
+        names = {entry: chart_text(title_of(league, entry), _MOST_LETTERS) for entry in places}
+        sides = _label_sides(places, names, self._reach() / (_LETTERS, _LINES))
+        kinds = {entry: style.PORTFOLIO if entry in league.answers else style.NEUTRAL for entry in places}
+        kinds |= {name: colour for name, colour in ((league.mine, style.BROWN), (league.benchmark, style.BENCHMARK)) if name}
+        return [
+            style.dots(
+                *np.array([places[entry] for entry in own]).T,
+                "",
+                colour,
+                mode="markers+text",
+                marker_size=8 if colour == style.NEUTRAL else 12,
+                text=[names[entry] * (entry in sides) for entry in own],
+                textposition=[sides.get(entry, "middle right") for entry in own],
+                textfont={"size": 11},
+                hovertext=[chart_text(title_of(league, entry), 60) for entry in own],
+                hovertemplate="%{hovertext}: volatility %{x:.1%}, return %{y:.1%}<extra></extra>",
+                cliponaxis=False,
+                showlegend=False,
+            )
+            for colour in dict.fromkeys(reversed(kinds.values()))
+            if (own := [entry for entry in places if kinds[entry] == colour])
+        ]
+
+
+def _place(returns: pd.Series) -> tuple[float, float]:
+    figures = Statistics.of(returns).over(year_of(returns.index)[0])
+    return figures.volatility, figures.mean
+
+
+def _places(spots: Sequence[Spot]) -> tuple[list[float], list[float]]:
+    return [spot.volatility for spot in spots], [spot.mean for spot in spots]
+
+
+def _label_sides(places: dict[str, tuple[float, float]], names: dict[str, str], letter: np.ndarray) -> dict[str, str]:
+    """Where each name fits without covering another, or a dot. Those that do not fit show on hovering."""
+    points = np.array(list(places.values())) / letter
+    taken, sides = [(x - 0.4, x + 0.4, y) for x, y in points], {}
+    for entry, (x, y) in zip(places, points, strict=True):
+        width = width_of(names[entry])
+        options = {"middle right": (x + 0.5, x + 1 + width), "middle left": (x - 1 - width, x - 0.5)}
+        for side, (left, right) in options.items():
+            inside = points[:, 0].min() - 4 < left and right < points[:, 0].max() + 4
+            if inside and not any(left < end and start < right and abs(y - level) < 0.7 for start, end, level in taken):
+                sides[entry] = side
+                taken.append((left, right, y))
+                break
+        else:
+            if len(taken) == len(points):  # The first always has its name.
+                sides[entry] = "bottom center"
+    return sides

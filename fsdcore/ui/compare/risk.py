@@ -1,0 +1,53 @@
+"""Return against risk. The entries are there at once, and the best mixes come as they are found."""
+
+from functools import partial
+
+import streamlit as st
+
+from fsdcore.analysis.comparing import League
+from fsdcore.analysis.curves import RISK, swept_answers
+from fsdcore.analysis.risk_caps import CapUnit
+from fsdcore.present.compare.risk import TITLE, RiskChart
+from fsdcore.present.text import markdown
+from fsdcore.result import Result
+from fsdcore.studies.compare.frontier import frontier
+from fsdcore.ui.frame import cards
+from fsdcore.ui.frame.chart import chart
+from fsdcore.ui.frame.curves import curve_results, job_of
+from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.points import inspect_and_take, looked_at
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.question.strip import fault_of
+
+
+def risk_panel(visit: Visit, league: League) -> None:
+    question = visit.question
+
+    def draw(results: list[Result], *, is_over: bool = False) -> RiskChart:
+        drawn = RiskChart.of(league, swept_answers(RISK, question, results))
+
+        def look(volatility: float, mean: float) -> None:
+            looked_at(RISK)(drawn.nearest(volatility, mean))
+
+        card, clicks = drawn.card(), look if is_over and drawn.named else None
+        chart(card.figure, key="risk", summary=card.title, view=(id(league), len(results)), on_click=clicks)
+        st.caption(markdown(card.how_to_read))
+        return drawn
+
+    with cards.frame(TITLE, ""):
+        results = None
+        if fault_of(visit) is None:
+            problem = remember("problem", question.identity, question.problem)
+            study = partial(frontier, problem, CapUnit.of(question.dataset).rounded_up)
+            results = curve_results(visit, RISK, "Add the best mixes", study, draw)
+        if not results:
+            if (job := job_of(visit, RISK)) is None or not job.running:
+                draw([])
+            return
+        left, right = st.columns([2, 1], gap="medium")
+        with left:
+            drawn = draw(results, is_over=True)
+        with right:
+            st.markdown(markdown(drawn.finding()))
+            if drawn.named:
+                inspect_and_take(visit, RISK, {name: spot.answer for name, spot in drawn.named.items()})

@@ -1,0 +1,35 @@
+"""A curve of best mixes, at each value of one limit: its search, its chart, and a point to inspect."""
+
+from collections.abc import Callable
+
+from fsdcore.analysis.curves import Curve, same_but_for
+from fsdcore.result import Result
+from fsdcore.ui.frame.jobs import StudyJob
+from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
+from fsdcore.ui.frame.visit import Visit
+from fsdcore.workers.runner import Runner, Steps
+
+
+def curve_results(
+    visit: Visit,
+    keyword: Curve,
+    label: str,
+    study: Callable[[Runner], Steps[list[Result]]],
+    draw: Callable[[list[Result]], object],
+) -> list[Result] | None:
+    """Once it is over. Until then, draws the button that starts it, or the points as they come."""
+    question, job = visit.question, job_of(visit, keyword)
+
+    def start() -> None:
+        if (earlier := visit.sweeps.get(keyword)) is not None:
+            earlier.stop()
+        visit.sweeps[keyword] = StudyJob[list[Result]](question).start(study)
+
+    if job is None or job.running or job.result is None or job.done < job.total or job.failure:
+        study_buttons(label, job, start)
+    return outcome_of(job, "searches", draw)
+
+
+def job_of(visit: Visit, keyword: Curve) -> StudyJob[list[Result]] | None:
+    job = visit.sweeps.get(keyword)
+    return job if job is not None and same_but_for(keyword, job.question, visit.question) else None
