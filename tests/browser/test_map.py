@@ -29,7 +29,7 @@ JUDGE = """async ([text, points]) => {
   const scene = JSON.parse(text);
   return points.map(point => {
     const found = numbers.measure(scene, point, scene.lead.drawn);
-    const broken = numbers.brokenLimit(scene, numbers.weightsAt(scene, point));
+    const broken = numbers.brokenLimit(scene, point);
     const green = readout.verdictAt(scene, point, found, scene.lead.drawn)[0] === "yes";
     return [found.mean, ...found.margins, found.distance, found.share, +!broken, +green];
   });

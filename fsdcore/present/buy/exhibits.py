@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import same_but_for, trades_of
+from fsdcore.analysis.buying import trades_of
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.analysis.curves import same_but_for

@@ -1,5 +1,7 @@
 """A comparison in a report: as a section, or alone."""
 
+from collections.abc import Sequence
+from fsdcore.analysis.answer import Answer
 from typing import Any
 
 from fsdcore.analysis.comparing import League
@@ -17,9 +19,15 @@ from fsdcore.present.style import Card
 from fsdcore.present.text import capital
 
 
-def compare_part(league: League, question: Question, analysis: Analysis) -> dict[str, Any]:
-    grid, table, points = Grid.of(league), words.league_table(league), analysis.sweeps.get(RISK, ())
-    risk = RiskChart.of(league, points if points and same_but_for(RISK, points[0].question, question) else ())
+def chosen_in(analysis: Analysis, question: Question) -> tuple[list[str] | None, Sequence[Answer]]:
+    """The pair that the user chose, and the points of return against risk if they belong to this question."""
+    points = analysis.sweeps.get(RISK, ())
+    belong = bool(points) and same_but_for(RISK, points[0].question, question)
+    return analysis.settings("compare", question).get("pair"), points if belong else ()
+
+
+def compare_part(league: League, pair: list[str] | None, points: Sequence[Answer]) -> dict[str, Any]:
+    grid, table, risk = Grid.of(league), words.league_table(league), RiskChart.of(league, points)
     colours = [[COLOURS.get(order, "") for order in row] for row in grid.orders]
     return {
         "is_one_pair": len(league.entries) == 2,
@@ -31,16 +39,22 @@ def compare_part(league: League, question: Question, analysis: Analysis) -> dict
         "rows": [list(zip(*row, strict=True)) for row in zip(colours, grid.almost, strict=True)],
         "keys": {capital(ORDERS[number].audience): colour for number, colour in COLOURS.items()},
         "how_to_read": grid.how_to_read,
-        "pair": Pair.of(league, *chosen_pair(league, analysis.settings("compare", question).get("pair"))),
+        "pair": Pair.of(league, *chosen_pair(league, pair)),
         "risk": risk.card(),
         "risk_finding": risk.finding() if risk.tried else "",
     }
 
 
-def comparison_report(league: League, analysis: Analysis, options: ReportOptions) -> bytes:
-    question = analysis.question
+def comparison_report(
+    league: League,
+    options: ReportOptions,
+    about_data: list[str],
+    warnings: list[str],
+    pair: list[str] | None = None,
+    points: Sequence[Answer] = (),
+) -> bytes:
     others = [entry for entry in league.entries if entry != league.benchmark]
     title = words.title_of(league, others[0]) if len(others) == 1 else f"{len(others):,} entries"
     title += " compared" if league.benchmark is None else f" against {words.phrase_of(league, league.benchmark)}"
-    compared = compare_part(league, question, analysis)
-    return render("comparison.html", title, options, compared=compared, notes=question.about_data, warnings=question.warnings)
+    compared = compare_part(league, pair, points)
+    return render("comparison.html", title, options, compared=compared, notes=about_data, warnings=warnings)

@@ -11,7 +11,7 @@ from fsdcore.analysis.question import Part, Question
 from fsdcore.present.buy.exhibits import Exhibit, exhibits
 from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.documents import trust
-from fsdcore.present.documents.compare import compare_part
+from fsdcore.present.documents.compare import chosen_in, compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find import cards, sentences, tables, yearly
@@ -87,7 +87,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
 
 def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[str, Any]:
     """Without earlier answers: a report shows one mix."""
-    return compare_part(League.of(question, [answer]), question, analysis)
+    return compare_part(League.of(question, [answer]), *chosen_in(analysis, question))
 
 
 def _of_orders(orders: Exhibit | None) -> str:

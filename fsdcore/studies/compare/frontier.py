@@ -14,7 +14,7 @@ from fsdcore.problem import Problem
 from fsdcore.result import Result
 from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.buy.sweeps import EFFORT
-from fsdcore.studies.convex import without_dominance
+from fsdcore.studies.unbound import without_dominance
 from fsdcore.workers.runner import Runner, Step, Steps
 
 DRAWN = (FIRST, SECOND)
@@ -34,7 +34,7 @@ def line_of(result: Result, first: Result) -> Order | None:
 
 def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner) -> Steps[list[Result]]:
     """Each line's ends come first, then caps between them, `rounded` up to figures that people would type."""
-    plain = replace(problem, objective="max_return", risk_aversion=None)
+    plain = replace(problem, objective="max_return", risk_aversion=None, max_volatility=None)
     lines = [*(replace(plain, order=order.number) for order in reversed(DRAWN)), without_dominance(plain)]
     ends = [replace(line, objective=goal) for line in lines for goal in ("min_volatility", "max_return")][:-1]
     found: dict[int, Result] = {}
@@ -59,7 +59,6 @@ def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner
         if calm.weights is None:
             continue
         low, high = volatility(calm), widest if bold is None or bold.weights is None else volatility(bold)
-        high = min(high, problem.max_volatility or np.inf)
         # The return rises fastest just above the least volatility.
         shares = np.linspace(0, 1, _EFFICIENT_CAPS + 1)[1:] ** 2 if bold is None else np.linspace(0, 1, _CAPS + 2)[1:-1] ** 1.5
         caps = {min(rounded(low + share * (high - low)), high) for share in shares if high > low}

@@ -7,7 +7,8 @@ from weakref import WeakKeyDictionary
 from fsdcore.check import TOLERANCE
 from fsdcore.problem import Problem
 from fsdcore.solvers.pipeline import solve
-from fsdcore.studies.convex import NOT_CONVEX, without_dominance
+from fsdcore.studies.convex import NOT_CONVEX
+from fsdcore.studies.unbound import without_dominance
 
 _SECONDS = 1.0
 _known: WeakKeyDictionary[Problem, "Obstacle | None"] = WeakKeyDictionary()

@@ -31,9 +31,11 @@ class Documents:
         return report(self._answer(), self.visit.backtest_answer, self._options(), self.visit.analysis())
 
     def comparison(self, league: League) -> bytes:
-        from fsdcore.present.documents.compare import comparison_report
+        from fsdcore.present.documents.compare import chosen_in, comparison_report
 
-        return comparison_report(league, self.visit.analysis(), self._options())
+        question = self.visit.question
+        chosen = chosen_in(self.visit.analysis(), question)
+        return comparison_report(league, self._options(), question.about_data, question.warnings, *chosen)
 
     def workbook(self) -> bytes:
         from fsdcore.present.documents.workbook import workbook

@@ -2,7 +2,7 @@
 
 import { apart, between } from "./camera.js";
 import { roundPercent, ticks } from "./format.js";
-import { brokenLimit, mean, weightsAt } from "./numbers.js";
+import { brokenLimit, mean } from "./numbers.js";
 import { TRIANGLE } from "./snapping.js";
 import { arrow, shape, tag } from "./svg.js";
 
@@ -11,7 +11,7 @@ function placesOn(scene, rings, camera, [across, down]) {
   const { x, y, width, height } = camera.box;
   const wanted = [x + across * width, y + down * height];
   const smooth = { ...scene, limits: { ...scene.limits, step: null } };
-  const isOpen = (point, at) => at % 2 === 0 && !brokenLimit(smooth, weightsAt(scene, point));
+  const isOpen = (point, at) => at % 2 === 0 && !brokenLimit(smooth, point);
   const pixels = rings.flatMap((ring) => ring.filter(isOpen).map((point) => camera.toPixel(point)));
   return pixels.sort((a, b) => apart(a, wanted) - apart(b, wanted));
 }

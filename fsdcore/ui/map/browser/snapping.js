@@ -2,7 +2,7 @@
 
 import { apart, between } from "./camera.js";
 import { clamp } from "./format.js";
-import { brokenLimit, weightsAt } from "./numbers.js";
+import { brokenLimit } from "./numbers.js";
 
 export const TRIANGLE = [
   [1, 0],
@@ -31,7 +31,7 @@ export function latticeIn(scene, camera) {
   for (let i = firstI; i <= lastI; i++) {
     for (let j = firstJ; j <= lastJ; j++) {
       const point = basis.map(([a, b]) => a * (i - offsets[0]) + b * (j - offsets[1]));
-      if (camera.shows(point) && !brokenLimit(scene, weightsAt(scene, point))) points.push(point);
+      if (camera.shows(point) && !brokenLimit(scene, point)) points.push(point);
     }
   }
   return points;
