@@ -5,10 +5,10 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
+from fsdcore.analysis.curves import Curve
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
-from fsdcore.analysis.curves import Curve
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,8 +18,6 @@ from fsdcore.data.selection import window
 from fsdcore.errors import InputError, list_names
 from fsdcore.limits.kinds import share_text
 from fsdcore.problem import Problem, outline_of
-from fsdcore.result import Result
-from fsdcore.studies.buy.sweeps import EFFORT, Swept
 from fsdcore.studies.buy.trades import TradeRequest, Trades, trades_for
 
 STEP, SMALLEST, MOST_HOLDINGS = 0.01, 0.02, 10

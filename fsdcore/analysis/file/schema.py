@@ -10,6 +10,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, defstruct
 
+from fsdcore.analysis.curves import Curve
 from fsdcore.analysis.file.buying_forms import BuyForm
 from fsdcore.analysis.file.map_forms import ExampleForm, TrioForm
 from fsdcore.analysis.file.parts import Benchmark, Form, Frequency, Period, Position
@@ -17,7 +18,6 @@ from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.analysis.curves import Curve
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.fits import Fit
 from fsdcore.studies.trust.backtest.timeline import Plan

@@ -8,9 +8,9 @@ import pandas as pd
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.buying import trades_of
+from fsdcore.analysis.curves import same_but_for
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
-from fsdcore.analysis.curves import same_but_for
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words
 from fsdcore.present.buy.cost import cost_sentence

@@ -6,6 +6,8 @@ import pandas as pd
 
 from fsdcore.present.text import spreadsheet_text
 
+MOST_DECIMALS = 6
+
 
 def as_csv(table: pd.DataFrame) -> bytes:
     """With every digit. The mark is for Excel."""
@@ -18,7 +20,9 @@ def decimals_of(heading: str, column: pd.Series) -> int:
     known = column.dropna()
     if heading.endswith("%"):
         return 2
-    needed = next((digits for digits in (0, 2, 3, 4) if ((known - known.round(digits)).abs() < 1e-9).all()), 6)
+    needed = next(
+        (digits for digits in (0, 2, 3, 4) if ((known - known.round(digits)).abs() < 1e-9).all()), MOST_DECIMALS
+    )
     if heading.startswith("Price") or heading.endswith("shares"):
         return needed if heading.startswith("Price") else min(needed, 4)
     return 0 if known.abs().median() >= 50_000 else min(needed, 2)

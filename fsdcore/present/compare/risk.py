@@ -78,7 +78,9 @@ class RiskChart:
         named, reach = self.named, self._reach()
         return min(
             named,
-            key=lambda name: np.hypot(*np.subtract((named[name].volatility, named[name].mean), (volatility, mean)) / reach),
+            key=lambda name: np.hypot(
+                *np.subtract((named[name].volatility, named[name].mean), (volatility, mean)) / reach
+            ),
         )
 
     def finding(self) -> str:
@@ -111,10 +113,10 @@ class RiskChart:
             spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
             traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
             for proved, symbol in ((True, "diamond"), (False, "circle-open")):
-                own = _places([spot for spot in spots if spot.is_proved is proved])
+                across, up = _places([spot for spot in spots if spot.is_proved is proved])
                 looks = {"marker_symbol": symbol, "marker_size": 10, "marker_line": {"width": 2 - 2 * proved}}
                 kind = f"{name}, {'proved' if proved else 'found'}"
-                traces.append(style.dots(*own, kind, colour, showlegend=False, **looks, **hover))
+                traces.append(style.dots(across, up, kind, colour, showlegend=False, **looks, **hover))
         figure = style.figure(
             [trace for trace in (*traces, *self._entries()) if len(trace["x"])],
             height=height,
@@ -143,10 +145,13 @@ class RiskChart:
         names = {entry: chart_text(title_of(league, entry), _MOST_LETTERS) for entry in places}
         sides = _label_sides(places, names, self._reach() / (_LETTERS, _LINES))
         kinds = {entry: style.PORTFOLIO if entry in league.answers else style.NEUTRAL for entry in places}
-        kinds |= {name: colour for name, colour in ((league.mine, style.BROWN), (league.benchmark, style.BENCHMARK)) if name}
+        kinds |= {
+            name: colour for name, colour in ((league.mine, style.BROWN), (league.benchmark, style.BENCHMARK)) if name
+        }
         return [
             style.dots(
-                *np.array([places[entry] for entry in own]).T,
+                [places[entry][0] for entry in own],
+                [places[entry][1] for entry in own],
                 "",
                 colour,
                 mode="markers+text",

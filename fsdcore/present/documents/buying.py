@@ -4,12 +4,12 @@ import math
 from typing import Any
 
 from fsdcore.present.buy.exhibits import Exhibit
-from fsdcore.present.buy.tables import decimals_of
+from fsdcore.present.buy.tables import MOST_DECIMALS, decimals_of
 
 
 def add_exhibit(book: Any, looks: dict[str, Any], exhibit: Exhibit) -> None:
     sheet = book.add_worksheet(exhibit.sheet)
-    formats = {digits: book.add_format({"num_format": f"#,##{0:.{digits}f}"}) for digits in (0, 2, 4, 6)}
+    formats = {digits: book.add_format({"num_format": f"#,##{0:.{digits}f}"}) for digits in range(MOST_DECIMALS + 1)}
     sheet.write_string(0, 0, exhibit.title, looks["title"])
     for row, line in enumerate(exhibit.lines, 1):
         sheet.write_string(row, 0, line)

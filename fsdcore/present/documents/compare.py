@@ -1,21 +1,20 @@
 """A comparison in a report: as a section, or alone."""
 
 from collections.abc import Sequence
-from fsdcore.analysis.answer import Answer
 from typing import Any
 
-from fsdcore.analysis.comparing import League
 from fsdcore.analysis.analysis import Analysis
-from fsdcore.analysis.question import Question
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.comparing import League
 from fsdcore.analysis.curves import RISK, same_but_for
-from fsdcore.present.compare.risk import RiskChart
+from fsdcore.analysis.question import Question
 from fsdcore.orders import ORDERS
 from fsdcore.present.compare import league as words
 from fsdcore.present.compare.grid import COLOURS, MOST_SHOWN, Grid
 from fsdcore.present.compare.pair import Pair, chosen_pair
+from fsdcore.present.compare.risk import RiskChart
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.style import Card
 from fsdcore.present.text import capital
 
 

@@ -99,11 +99,16 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
 
 
 def _regions(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trace]:
-    regions, pieces, traces = trio.regions, allowed_pieces(trio), []
+    pieces, traces = allowed_pieces(trio), []
     if "second" in layers and len(trio.convex_region):
         edge = {"line_color": style.BOUND, "line_width": 1.5}
         traces.append(
-            style.area(*_joined([trio.convex_region]), f"For {trio.problem.dominance.relaxed.audience}", style.faded(style.BOUND, 0.25), **edge)
+            style.area(
+                *_joined([trio.convex_region]),
+                f"For {trio.problem.dominance.relaxed.audience}",
+                style.faded(style.BOUND, 0.25),
+                **edge,
+            )
         )
     if pieces:
         rings = [np.array(ring.coords) for piece in pieces for ring in (piece.exterior, *piece.interiors)]

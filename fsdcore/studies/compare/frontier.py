@@ -19,7 +19,7 @@ from fsdcore.workers.runner import Runner, Step, Steps
 
 DRAWN = (FIRST, SECOND)
 _CAPS, _EFFICIENT_CAPS = 4, 12
-Task = Callable[[], list[Result]]
+Task = Callable[[], Result | None]
 
 
 def volatility(result: Result) -> float:
@@ -43,9 +43,10 @@ def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner
     def run(tasks: Iterable[Task]) -> Steps[list[Result]]:
         nonlocal done
         before = done
-        for at, results in runner.run(tasks):
+        for at, result in runner.run(tasks):
             done += 1
-            found.update({before + at: result for result in results})
+            if result is not None:
+                found[before + at] = result
             # The first tells the lines apart, so nothing is shown without it.
             yield Step(done, total, [found[at] for at in sorted(found)] if 0 in found else None)
 
@@ -60,7 +61,11 @@ def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner
             continue
         low, high = volatility(calm), widest if bold is None or bold.weights is None else volatility(bold)
         # The return rises fastest just above the least volatility.
-        shares = np.linspace(0, 1, _EFFICIENT_CAPS + 1)[1:] ** 2 if bold is None else np.linspace(0, 1, _CAPS + 2)[1:-1] ** 1.5
+        shares = (
+            np.linspace(0, 1, _EFFICIENT_CAPS + 1)[1:] ** 2
+            if bold is None
+            else np.linspace(0, 1, _CAPS + 2)[1:-1] ** 1.5
+        )
         caps = {min(rounded(low + share * (high - low)), high) for share in shares if high > low}
         tasks += [partial(_solved, line, cap, calm.weights) for cap in sorted(caps)]
     total = done + len(tasks)
@@ -68,7 +73,7 @@ def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner
     yield from run(tasks)
 
 
-def _solved(problem: Problem, cap: float | None, start: pd.Series | None) -> list[Result]:
+def _solved(problem: Problem, cap: float | None, start: pd.Series | None) -> Result | None:
     with suppress(InputError):  # Rounding can leave a cap just out of reach.
-        return [solve(problem if cap is None else replace(problem, max_volatility=cap), effort=EFFORT, start=start)]
-    return []
+        return solve(problem if cap is None else replace(problem, max_volatility=cap), effort=EFFORT, start=start)
+    return None

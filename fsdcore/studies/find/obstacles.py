@@ -30,9 +30,10 @@ def obstacle_to(problem: Problem) -> Obstacle | None:
 
 
 def _obstacle(problem: Problem) -> Obstacle | None:
-    bar, dropped = problem.benchmark + max(problem.margin, 0), NOT_CONVEX | {"max_tracking_error": None}
+    bar = problem.benchmark + max(problem.margin, 0)
     # Against a constant, a mix's margin is its worst period, and a wide tolerance leaves only the limits.
-    relaxed = without_dominance(replace(problem, benchmark=0 * bar, **dropped))
+    # A cap on tracking error would then be one on volatility. Without it, the limits found still hold.
+    relaxed = without_dominance(replace(problem, benchmark=0 * bar, max_tracking_error=None, **NOT_CONVEX))
     if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < bar.mean() - TOLERANCE:
         binds = result.margin is None or result.margin < relaxed.margin / 2  # Only under endless short sales.
         if not binds:

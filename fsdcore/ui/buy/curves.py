@@ -4,19 +4,17 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis.curves import swept_answers
-from fsdcore.ui.frame.curves import curve_results
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.curves import swept_answers
 from fsdcore.present.buy import sweeps
 from fsdcore.present.text import capital, markdown
 from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import Swept, sweep
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.chart import chart
+from fsdcore.ui.frame.curves import curve_results
 from fsdcore.ui.frame.downloads import csv_button
-from fsdcore.ui.frame.jobs import StudyJob
 from fsdcore.ui.frame.points import inspect_and_take, looked_at
-from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
 from fsdcore.ui.frame.visit import Visit
 
 

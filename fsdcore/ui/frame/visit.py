@@ -8,12 +8,11 @@ import pandas as pd
 from fsdcore.analysis import carrying
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.curves import swept_answers
+from fsdcore.analysis.curves import Curve, swept_answers
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Result
-from fsdcore.analysis.curves import Curve
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.outcome import Backtest
 from fsdcore.ui.frame.form import Settings

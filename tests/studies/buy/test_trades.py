@@ -31,7 +31,9 @@ def shares_of(trades):
     return {row.asset: row.shares for row in trades.rows}
 
 
-@pytest.mark.parametrize(("order", "cap"), [(1, None), (2, None), (3, None), (2, "max_volatility"), (1, "max_tracking_error")])
+@pytest.mark.parametrize(
+    ("order", "cap"), [(1, None), (2, None), (3, None), (2, "max_volatility"), (1, "max_tracking_error")]
+)
 @pytest.mark.parametrize("seed", range(8))
 def test_the_orders_are_the_nearest_that_pass_of_all_that_can_be_counted(seed, order, cap):
     limits = {"max_weight": 0.6, "min_position": 0.1} if seed % 2 else {}

@@ -40,9 +40,9 @@ def test_the_orders_follow_the_answer_and_the_budget(small):
     small.solve()
     small.click("See the orders")
     assert "whole shares" in small.conclusion
-    small.set("Budget (USD)", 50.0)
+    small.set("Budget, USD", 50.0)
     assert "too small" in small.conclusion
-    small.set("Budget (USD)", -1.0)
+    small.set("Budget, USD", -1.0)
     assert "above zero" in small.text("error")
     small.set("Preferred by", 1)
     assert "The question has changed" in small.text("info") and not small.test.dataframe
@@ -55,12 +55,12 @@ def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_resta
     assert (app.strip[1], terms.order, terms.max_turnover, terms.weight_step) == ("my portfolio", 2, 0.2, 0.01)
     app.solve()
     app.click("See the orders")
-    app.set("Money to add (USD)", 5_000.0)
+    app.set("Money to add, USD", 5_000.0)
     orders = app.test.dataframe[0].value
     other = App("app.py")
     other.upload("mine.fsd", save(app.visit.analysis()))
     other.open("buy")
-    assert other.widget("Money to add (USD)").value == 5_000
+    assert other.widget("Money to add, USD").value == 5_000
     pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
 
 
@@ -109,7 +109,7 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     problem = small.visit.question.problem()
     expected = us_stocks().returns.loc[problem.returns.index, ["KO", "XOM", "SP500"]] @ [0.6, 0.2, 0.1]
     pd.testing.assert_series_equal(problem.benchmark, expected, check_names=False)
-    assert list(problem.returns.columns) == ["KO", "LLY", "MRK", "XOM"]
+    assert list(problem.returns.columns) == ["KO", "LLY", "MRK", "XOM", "VTI", "Cash"]
 
 
 @pytest.mark.parametrize(

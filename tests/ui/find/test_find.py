@@ -41,7 +41,7 @@ def test_a_no_offers_no_mix_and_says_why(app):
 
 
 def test_the_mix_for_the_risk_averse_is_offered_unasked_and_taken_only_when_asked(app):
-    app.choose("KO", "PEP", "WMT")
+    app.choose("JNJ", "KO", "PEP")
     app.solve()
     offered = app.visit.answer.offered
     assert "But every risk-averse investor would have preferred this mix" in app.conclusion

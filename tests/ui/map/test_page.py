@@ -27,11 +27,11 @@ def test_the_map_follows_the_window_benchmark_and_limits_of_the_question(app):
     assert (benchmark.name, len(benchmark), round(drawn(app).allowed.shape.area, 6)) == ("Coca-Cola", 130, 0.125)
 
 
-def test_equal_corners_get_a_message_and_the_finder_mends_them(app):
+def test_choosing_a_corner_twice_swaps_the_two_and_the_finder_offers_others(app):
     app.open("three_assets")
-    app.set("Corner 1", "equal")
-    app.set("Corner 2", "equal")
-    assert "same portfolio" in app.text("error")
+    first, second = (app.widget(f"Corner {number}").value for number in (1, 2))
+    app.set("Corner 2", first)
+    assert [app.widget(f"Corner {number}").value for number in (1, 2)] == [second, first]
     app.click("Find trios")
     assert "All 1,140 trios" in app.text("caption")
     app.test.button("choose-trio-1").click()
@@ -54,7 +54,7 @@ def test_the_map_passes_through_the_answer_and_the_report_follows_it(app):
     app.visit.ask(app.visit.question.searching(effort="quick"))
     app.solve()
     app.open("three_assets")
-    assert "passes through the answer" in app.says("neutral")
+    assert "one slice through 20 assets" in app.says("neutral")
     app.set("Corner 3", "equal")
     assert b"and equal weights" in report(
         app.visit.answer, None, ReportOptions(sections=["detail"]), app.visit.analysis()

@@ -12,7 +12,7 @@ def test_a_version_1_file_restores_every_page_without_solving(app, monkeypatch):
     app.set("Length", 130)
     app.upload("old.fsd", VERSION_1)
     assert app.strip == [
-        "A, B and C",
+        "Alpha, 베타 and Gamma",
         "Made-up index",
         "1 Feb 2021 – 12 Mar 2021, daily",
         "most return, a tolerance of 0.6%, 1 more",

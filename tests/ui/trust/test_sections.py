@@ -34,6 +34,7 @@ def test_the_word_comes_by_itself_is_the_same_on_both_pages_and_is_saved(averse,
 
 @pytest.mark.trust
 def test_five_periods_are_too_little_history(solved):
+    solved.finish()
     assert "Did it last? Too little history" in solved.conclusion
 
 

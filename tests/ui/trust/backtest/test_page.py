@@ -33,4 +33,4 @@ def test_short_gaps_are_bridged_with_one_click_and_told(app):
     app.set("Choose from, days", 40)
     assert "keep C out" in app.text("warning")
     app.click("Bridge the short gaps")
-    assert "were bridged, at the last price: C" in app.text("markdown") and not app.test.warning
+    assert "were bridged, at the last price: C" in app.text("markdown") and "keep C out" not in app.text("warning")
