@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.errors import list_names, period_label
+from fsdcore.limits.terms import RISK_CAPS, Terms
 
 _EXCESS = re.compile(r"(\w\s*[-−–_]|minus|less)\s*r_?f\b|\b(mkt|rm)[ .]?rf\b|excess|\b(ex|xs)_?ret|초과\s*수익", re.I)
 _BUILDERS = (__name__, "fsdcore.problem", "dataclasses", "copy")
 _ROWS = 400  # Enough for a median.
 _TOO_LARGE = ((4, 0.15), (9, 0.25))  # With so many days between rows, a typical move above this is no fraction.
 _TOO_LARGE_OTHERWISE = 0.6
+_IDLE_CAP = 2  # Times the risk of the riskiest asset.
 
 
 class DataWarning(UserWarning):
@@ -72,6 +74,19 @@ def excess_returns(names: pd.Index) -> list[str]:
         f"{list_names(excess, 4)}: by the name, an excess return, from which the risk-free rate has been taken. As a"
         " benchmark for ordinary returns it is too easy to beat. Add the rate back, or take it from the others too."
     ]
+
+
+def idle_caps(terms: Terms, returns: pd.DataFrame, benchmark: pd.Series) -> list[str]:
+    """A sentence for each cap on risk that looks like a year's, or like a percent. NaN is ignored."""
+    found = []
+    for keyword in terms.risk_caps:
+        capped = returns if keyword == "max_volatility" else returns.sub(benchmark.to_numpy(), axis="index")
+        if (cap := getattr(terms, keyword)) > _IDLE_CAP * (most := capped.std().max()):
+            found.append(
+                f"The cap on {RISK_CAPS[keyword]} is {cap:g} for one period, and no asset has more than {most:.2g}. If"
+                " it is for a year, divide it by the square root of the periods in a year: by 15.9 for days."
+            )
+    return found
 
 
 def warn_caller(returns: pd.DataFrame, benchmark: pd.Series) -> None:

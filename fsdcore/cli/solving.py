@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fsdcore import Problem, Progress, Result, solve
+from fsdcore import Problem, Progress, Result
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.carrying import at_the_windows_prices
@@ -15,11 +15,14 @@ from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
 from fsdcore.cli import buying, documents, lasting, outputs, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.errors import InputError
+from fsdcore.plausibility import idle_caps
 from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import sentences, yearly
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.text import percent
+from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.buy.trades import Trades
 
 
@@ -46,10 +49,16 @@ def solve_command(options: argparse.Namespace) -> None:
     documents.require_usable(options, options.workbook)
     dataset = sources.load(options)
     selection, notes = flags.selection_of(options, dataset)
+    if len(selection.assets) == 1:
+        raise InputError(
+            "A portfolio needs at least 2 assets, and this has 1. Add more assets, or use fsd compare to see whether"
+            " this one beat the benchmark."
+        )
     selection = lasting.fitted_part(options, dataset, selection, notes)
     question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
     question = question if options.hold_out is None else at_the_windows_prices(question)
-    problem, notes, warnings = question.problem(), question.notes, question.warnings
+    problem, notes = question.problem(), question.notes
+    warnings = [*question.warnings, *idle_caps(problem, problem.returns, problem.benchmark)]
     lasting.require_testable(options, problem)
     forms = buying.forms_of(options, question)
     with status_line() as show:

@@ -10,6 +10,7 @@ from fsdcore.analysis.answer import BacktestAnswer
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import as_text, follow, period_value, print_json, remarks, tell
+from fsdcore.plausibility import idle_caps
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
 from fsdcore.present.trust.backtest import conclusion
@@ -83,7 +84,8 @@ def backtest(options: argparse.Namespace) -> None:
     question = flags.question_of(options, dataset, selection, notes, buys_first=True)
     timeline = question.timeline(plan)
     steps = run_backtest(timeline, question.search, Runner(options.workers, options.scheduler))
-    notes, warnings = [*question.data.notes, *question.about_cash], question.warnings
+    notes = [*question.data.notes, *question.about_cash]
+    warnings = [*question.warnings, *idle_caps(question.terms, *selection.take(dataset))]
     if gaps := backtest_text.short_gaps(timeline):
         notes.append(f"{gaps} Use --gaps bridge to carry the last price over them.")
     result = follow(steps, "windows", [*remarks(notes, warnings), backtest_text.plan_sentence(timeline)])

@@ -12,6 +12,7 @@ from fsdcore.errors import InputError
 from fsdcore.library.tables import question_about, require_oldest_first, with_benchmark
 from fsdcore.library.telling import finished, warn
 from fsdcore.limits.kinds import is_number
+from fsdcore.plausibility import idle_caps
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
@@ -92,7 +93,8 @@ def backtest(
     unused = terms.pop("current_weights", None) is not None
     question = question_about(table, terms, SearchOptions(effort=effort, seed=seed))
     timeline = question.timeline(Plan(int(window), int(every), expanding, 10_000 * cost, fallback, bridge))
-    warn(["A backtest starts from cash, so current_weights was not used."] * unused, question.warnings)
+    doubts = [*question.warnings, *idle_caps(question.terms, table.iloc[:, :-1], table.iloc[:, -1])]
+    warn(["A backtest starts from cash, so current_weights was not used."] * unused, doubts)
     steps = run_backtest(timeline, question.search, runner_of(workers), strategies=None if rivals else [PORTFOLIO])
     done = finished(steps, "windows", progress)
     warn(backtest_text.notes(done))

@@ -14,6 +14,7 @@ from fsdcore.errors import InputError
 from fsdcore.library.tables import doubts_about, with_benchmark
 from fsdcore.library.telling import warn
 from fsdcore.limits.terms import DEFAULTS, TERMS
+from fsdcore.plausibility import idle_caps
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import solve
@@ -82,7 +83,7 @@ class DominanceOptimizer(BaseOptimization):  # type: ignore[misc]
             elif terms["current_weights"] is None:
                 terms["max_turnover"] = None
         problem = Problem(returns, table.iloc[:, -1], **terms)
-        warn((), doubts_about(table))
+        warn((), [*doubts_about(table), *idle_caps(problem, problem.returns, problem.benchmark)])
         self.result_ = solve(problem, **{keyword: getattr(self, keyword) for keyword in _SEARCH})
         if self.result_.weights is None:
             raise OptimizationError(self.result_.message)

@@ -17,7 +17,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.library.answers import answer_of
 from fsdcore.library.backtesting import BacktestResult
 from fsdcore.library.solving import solve
-from fsdcore.library.telling import finished
+from fsdcore.library.telling import finished, warn
 from fsdcore.present import verdict as markup
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.options import ReportOptions
@@ -33,7 +33,7 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.statistics import Statistics, periods_a_year
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
 from fsdcore.studies.trust.backtest.outcome import BENCHMARK
-from fsdcore.studies.trust.lasting import Trust
+from fsdcore.studies.trust.lasting import Lasting, Trust
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -172,6 +172,8 @@ def report(
             answer = replace(answer, risk_averse=solve(easier, **search.keywords, progress=progress))
         if trust:
             answer = with_trust(answer, partial(finished, unit="earlier dates", progress=progress))
+            if history is None and answer.trust and answer.trust.verdict is Lasting.TOO_LITTLE:
+                warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
     outputs.write(file, content)
     return file

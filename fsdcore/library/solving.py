@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from itertools import count
 
-from fsdcore.library.telling import progress_bar
+from fsdcore.library.telling import progress_bar, warn
+from fsdcore.plausibility import idle_caps
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers import pipeline
@@ -43,6 +44,8 @@ def solve(
         >>> solve(Problem(table[["A", "B", "C"]], table["KOSPI"])).weights.round(2).to_dict()
         {'A': 0.48, 'B': 0.41, 'C': 0.11}
     """
+    if isinstance(problem, Problem):  # The pipeline explains anything else.
+        warn((), idle_caps(problem, problem.returns, problem.benchmark))
     with progress_bar("steps", progress) as show:
         steps = count(1)
 

@@ -174,6 +174,18 @@ def test_a_cap_on_turnover_needs_no_current_weights_in_a_backtest(stocks):
     assert capped.max(axis=None) < 0.15 < free.max(axis=None)
 
 
+@pytest.mark.parametrize("cap", ["max_volatility", "max_tracking_error"])
+def test_a_cap_on_risk_that_looks_yearly_is_told(cap, stocks, recwarn):
+    for call in (
+        lambda terms: solve(Problem(*stocks, order=2, **terms)),
+        lambda terms: backtest(*stocks, **PLAN, **terms),
+    ):
+        call({cap: 0.02})
+        assert not [one for one in recwarn if "The cap on" in str(one.message)]
+        with pytest.warns(DataWarning, match="is 0.15 for one period, and no asset has more than 0.02"):
+            call({cap: 0.15})
+
+
 def test_solve_shows_progress_only_on_request(table1, capsys):
     solve(Problem(*table1))
     assert capsys.readouterr() == ("", "")

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fsdcore import InputError, Problem, backtest, plot, report, sample, solve, summary
+from fsdcore import DataWarning, InputError, Problem, backtest, plot, report, sample, solve, summary
 from fsdcore.cli import main
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsdcore.plausibility.DataWarning")
@@ -66,7 +66,8 @@ def test_the_report_has_the_commands_conclusion(result, table, tmp_path, capsys)
     word, promise = line.removeprefix("Did it last? ").split(". ", 1)
     text = words_of(report(result, tmp_path / "a.html", history=table, title="<Mine>").read_text(encoding="utf-8"))
     assert f"{word} {promise}" in text and "&lt;Mine&gt;" in text and word != "Too little history"
-    assert "Too little history" in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
+    with pytest.warns(DataWarning, match="had only the window"):
+        assert "Too little history" in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
     assert "Not tested" in report(result, tmp_path / "c.html", trust=False).read_text(encoding="utf-8")
 
 
