@@ -48,7 +48,7 @@ _FRAMES_A_SECOND = """() => new Promise(resolve => {
     requestAnimationFrame(move);
   })();
 })"""
-_CHARTS = {"Results": "growth", "Map": "trio_map", "Data": "data_growth", "Find": "convergence"}
+_CHARTS = {"Trust": "trust_lead", "Compare": "pair_cdf", "Map": "trio_map", "Data": "data_growth", "Find": "convergence"}
 
 
 def waits_after(page: Page, target: Locator, *conditions: str) -> list[float]:
@@ -73,7 +73,7 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     settle()
     find = button(page, "Find the best portfolio")
     yield "First dominating portfolio on screen, s", wait_after(page, find, "says('One passes')")
-    driver.verdict(page, "Yes")
+    page.get_by_text("Neither word is a forecast").wait_for(timeout=120_000)
     for title, key in _CHARTS.items():
         settle()
         shown, drawn = waits_after(page, link(title), f"mounted('{key}')", f"drawn('{key}')")
@@ -86,7 +86,7 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     find.click()
     page.get_by_text("One passes").wait_for()
     yield "Live plot, updates a second", page.evaluate(_UPDATES_A_SECOND)
-    yield "Stop, until the answer, s", wait_after(page, button(page, "Stop"), "says('stopped early')")
+    yield "Stop, until the answer, s", wait_after(page, button(page, "Stop"), "says('Stopped early')")
 
 
 def map_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:

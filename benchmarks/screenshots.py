@@ -1,9 +1,11 @@
-"""Retakes the README's pictures.
+"""Retakes the manual's pictures.
 
 python -m benchmarks.screenshots
 """
 
 from tests.browser import driver
+
+HOLDINGS = "Symbol,Quantity\nAAPL,200\nMSFT,80\nJPM,100\nKO,150\nCash,2000"
 
 
 def main() -> None:
@@ -23,15 +25,21 @@ def main() -> None:
         take("map", "pieces")
         driver.go_to(page, "Find")
         driver.button(page, "Find the best portfolio").click()
-        take("find", "See the results")
-        driver.button(page, "Is it luck?").click()
-        take("luck", "Luck alone gave")
-        driver.go_to(page, "Backtest")
-        driver.button(page, "Run the backtest").click()
-        take("backtest", "After costs, this rule")
+        take("find", "Neither word is a forecast")
+        driver.go_to(page, "Trust")
+        take("trust", "The risk")
+        driver.go_to(page, "Data")
+        driver.button(page, "Start afresh").click()
+        driver.go_to(page, "Compare")
+        take("compare", "Who beat whom")
         driver.go_to(page, "Find")
-        driver.button(page, "Make it buyable").click()
-        driver.button(page, "See the trades").click()
+        driver.button(page, "Improve my portfolio").click()
+        page.get_by_label("Or paste a list").fill(HOLDINGS)
+        driver.button(page, "Read it").click()
+        page.get_by_text("holdings read").wait_for()
+        driver.button(page, "Find the best portfolio").click()
+        page.get_by_text("Neither word is a forecast").wait_for()
+        driver.button(page, "See the orders").click()
         take("buy", "In whole shares")
 
 

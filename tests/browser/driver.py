@@ -77,6 +77,11 @@ def button(page: Page, name: str) -> Locator:
     return page.locator("[data-testid=stMain], [data-testid=stPopoverBody]").get_by_role("button", name=name)
 
 
+def share(page: Page) -> None:
+    page.locator(".st-key-share").get_by_role("button", name="Share").click()
+    button(page, "Save the analysis").wait_for()
+
+
 def upload(page: Page, name: str, content: bytes) -> None:
     page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "text/csv", "buffer": content})
 

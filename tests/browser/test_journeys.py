@@ -1,16 +1,18 @@
+import subprocess
+
 import pandas as pd
 import pytest
 
 from fsdcore.data.samples import paper_table
 from tests import truth
 from tests.browser import driver
-from tests.browser.driver import button, edit, go_to, plot, upload
+from tests.browser.driver import button, edit, go_to, plot, share, upload
 
 # On every frame: which element holds the plot, how many points it has, and whether it is drawn.
 WATCH = """() => {
   window.seen = {plots: new Set(), lengths: new Set(), blanks: 0};
   (function look() {
-    if (document.body.textContent.includes("See the results")) return;
+    if (document.body.textContent.includes("Best found")) return;
     const plot = document.querySelector(".st-key-convergence .js-plotly-plot");
     if (plot?.querySelector("path.js-line")) {
       seen.plots.add(plot);
@@ -21,7 +23,18 @@ WATCH = """() => {
 }"""
 
 
-def test_from_the_sample_to_a_report(page, address, us_year, tmp_path):
+def downloaded_weights(page):
+    with page.expect_download() as download:
+        button(page, "Download weights").click()
+    return pd.read_csv(download.value.path(), index_col="asset")["weight"]
+
+
+def pdf_pages(page, folder):
+    page.pdf(path=(path := folder / "report.pdf"), prefer_css_page_size=True)
+    return subprocess.check_output(["pdftotext", path, "-"], text=True).split("\f")[:-1]
+
+
+def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     page.goto(address)
     plot(page, "preview").wait_for()
     page.evaluate(WATCH)
@@ -30,42 +43,62 @@ def test_from_the_sample_to_a_report(page, address, us_year, tmp_path):
     plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
     assert (plots, blanks) == (1, 0)
     assert updates >= 3
-    page.set_viewport_size({"width": 1440, "height": 900})
-    page.wait_for_timeout(500)
-    last = button(page, "Download the report").bounding_box()
-    assert last["y"] + last["height"] < 900
+    weights = downloaded_weights(page)
+    assert truth.dominates(us_year[0] @ weights, us_year[1])
+    assert button(page, "Undo").count() == 0  # The double click made one run.
 
+    share(page)
+    page.get_by_label("Title", exact=True).fill("For the board")
+    page.wait_for_timeout(1_000)
+    page.keyboard.press("Escape")
+    for title, key in (("Trust", "trust_lead"), ("Compare", "grid")):
+        go_to(page, title)
+        plot(page, key).wait_for(timeout=300_000)
+    share(page)
     with page.expect_download() as download:
         button(page, "Download the report").click()
     download.value.save_as(report := tmp_path / "report.html")
 
-    button(page, "See the results").click()
-    plot(page, "growth").wait_for()
-    with page.expect_download() as download:
-        button(page, "Download weights").click()
-    weights = pd.read_csv(download.value.path(), index_col="asset")["weight"]
-    assert truth.dominates(us_year[0] @ weights, us_year[1])
-    page.get_by_text("Compare runs").click()
-    page.get_by_text("The runs will be compared here").wait_for()  # The double click made one run.
-
-    page.context.set_offline(True)
+    preview = browser.new_page(java_script_enabled=False, offline=True)
+    preview.goto(report.as_uri())
+    assert preview.locator(".first figure svg").first.bounding_box()["height"] > 200
+    pages = pdf_pages(preview, tmp_path)
+    preview.close()
+    assert len(pages) in (2, 3)
+    assert all(words in pages[0] for words in ("For the board", "Yes", "Did it last?", f"{weights.max():.1%}"))
     page.goto(report.as_uri())
-    page.wait_for_selector("body.drawn")
-    assert "preferred this mix to the S&P 500" in page.locator(".fsd-verdict").first.inner_text()
-    assert page.locator(".chart .main-svg .trace").count() > page.locator(".chart").count() == 6
+    page.evaluate("() => { window.print = () => { window.printed = true } }")
+    page.get_by_role("button", name="Print or save as PDF").click()
+    assert page.evaluate("window.printed")
+
+
+def test_esc_closes_a_panel_and_returns_the_focus(page, address):
+    page.goto(address)
+    edit(page, "goal")
+    page.get_by_label("Seed", exact=True).focus()
+    page.keyboard.press("Escape")
+    page.locator(".st-key-editing-goal").wait_for(state="detached")
+    assert page.evaluate("document.activeElement.closest('.st-key-part-goal') !== null")
+
+
+@pytest.mark.parametrize(("old", "title"), [("results", "Find"), ("backtest", "Trust")])
+def test_an_old_address_as_the_first_request_to_a_server(page, old, title):
+    with driver.server() as address:
+        page.goto(f"{address}/{old}")
+        page.wait_for_function("title => document.title.startsWith(title)", arg=f"{title} · ")
 
 
 def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, patient_address):
     page.goto(patient_address)
     button(page, "Find the best portfolio").click()
     page.get_by_text("One passes").wait_for()
-    go_to(page, "Results")
+    go_to(page, "Trust")
     page.get_by_text("The search is running").wait_for()
     page.reload()
     page.get_by_text("The search is running").wait_for()
     go_to(page, "Find")
     button(page, "Stop").click()
-    page.get_by_text("stopped early, so this is the best").wait_for()
+    page.get_by_text("Stopped early").wait_for()
     assert page.get_by_text("Out of date").count() == 0
 
 
@@ -89,9 +122,12 @@ def test_names_stay_text(page, address):
     assert page.locator(".fsd-figures, .st-key-strip").locator("a, b, img, .katex").count() == 0
     plot(page, "weights").locator(".ytick").first.wait_for()
     assert sorted(plot(page, "weights").locator(".ytick").all_text_contents()) == sorted(names)
-    go_to(page, "Results")
+    page.get_by_text("Details", exact=True).click()
     listed = page.locator("[data-testid=stTable] td", has_text="삼").last
     assert all(name in listed.text_content().replace("\u2060", "") for name in names)
+    go_to(page, "Compare")
+    plot(page, "grid").locator(".ytick").first.wait_for()
+    assert names[0] in plot(page, "grid").locator(".ytick").all_text_contents()
     go_to(page, "Data")
     page.get_by_text("Coverage", exact=True).click()
     plot(page, "coverage").locator(".ytick").first.wait_for()
@@ -103,7 +139,7 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.goto(address)
     plot(page, "preview").wait_for()
     edit(page, "goal")
-    page.get_by_text("Risk-averse investors", exact=True).click()
+    page.get_by_role("radio", name="risk-averse").click()
     page.get_by_text("every risk-averse investor").wait_for()
     edit(page, "limits")
     button(page, "Use the sectors as groups").click()
@@ -119,16 +155,13 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     editor.fill("10")
     page.wait_for_timeout(400)
     editor.press("Enter")
-    button(page, "limits on 1 group").wait_for()
+    button(page, "2 limits").wait_for()
     go_to(page, "Data")
     plot(page, "data_growth").wait_for()
     go_to(page, "Find")
     button(page, "Find the best portfolio").click()
-    page.get_by_text("Within your limits").wait_for()
-    go_to(page, "Results")
-    with page.expect_download() as download:
-        button(page, "Download weights").click()
-    weights = pd.read_csv(download.value.path(), index_col="asset")["weight"]
+    driver.verdict(page, "Yes")
+    weights = downloaded_weights(page)
     assert weights[["CVX", "RRC", "XOM"]].sum() == pytest.approx(0.1)
 
 
@@ -172,5 +205,5 @@ def test_a_search_outlasts_a_network_drop_of_8_seconds(page, patient_address):
     assert not page.evaluate("sockets.some(socket => socket.readyState === 1)")
     page.evaluate("window.offline = false")
     page.wait_for_function("sockets.at(-1).readyState === 1")
-    go_to(page, "Results")
+    go_to(page, "Trust")
     page.get_by_text("The search is running").wait_for()

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from fsdcore import dominance
-from fsdcore.orders import ORDERS
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.subject import Choice, Subject
 from tests.browser import driver
@@ -31,7 +30,7 @@ JUDGE = """async ([text, points]) => {
     const found = numbers.measure(scene, point, scene.lead.drawn);
     const broken = numbers.brokenLimit(scene, point);
     const green = readout.verdictAt(scene, point, found, scene.lead.drawn)[0] === "yes";
-    return [found.mean, ...found.margins, found.distance, found.share, +!broken, +green];
+    return [found.mean, found.margin, found.distance, found.share, +!broken, +green];
   });
 }"""
 
@@ -43,6 +42,12 @@ def part(page, name):
 def pixel_of(page, *point):
     box, (x, y) = part(page, "flat").bounding_box(), page.evaluate(f"p => {EXPLORER}.camera.toPixel(p)", point)
     return box["x"] + x, box["y"] + y
+
+
+def from_menu(page, name):
+    if page.locator(".fsd-map details[open]").count() == 0:
+        page.get_by_text("Layers and more").click()
+    button(page, name).click()
 
 
 def says(page, name, words):
@@ -57,7 +62,7 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
         whole, height = page.locator(".fsd-map").bounding_box(), page.evaluate(f"{EXPLORER}.camera.box.height")
         assert (whole["y"] + whole["height"] <= 900, height >= 480) == (True, True)
 
-        button(page, "The paper's Figure 1").click()
+        from_menu(page, "The paper's Figure 1")
         says(page, "step", "is the end")
         assert page.locator(".fsd-map path.region").get_attribute("d").count("M") == 2
         page.mouse.move(*pixel_of(page, 0.1, 0.8))
@@ -78,13 +83,13 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
         button(page, "One step on").click()
         says(page, "step", "Step 0 restores")
         with page.expect_download() as download:
-            button(page, "Download as SVG").click()
+            from_menu(page, "Download as SVG")
         assert "Mixes of A, B and C" in ElementTree.parse(download.value.path()).getroot().itertext()
 
         part(page, "lead").press("End")
         page.get_by_text("No mix on this map dominates the KOSPI with a lead").wait_for()
         page.evaluate(NO_WEBGL)
-        button(page, "3D landscape").click()
+        from_menu(page, "3D landscape")
         says(page, "notice", "no WebGL")
         assert part(page, "flat").is_visible()
         go_to(page, "Find")
@@ -95,7 +100,8 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
     page.goto(f"{address}/three_assets")
     page.locator(".fsd-map[data-drawn]").wait_for()
     rng, greens = np.random.default_rng(0), 0
-    for terms in (*LIMITS, {"order": 2, "margin": 0.0005}, {"margin": -0.002}):
+    others = [{"order": 2, "margin": 0.0005}, {"order": 3}, {"margin": -0.002}]
+    for terms in (*LIMITS, *others, {"order": 2, "max_volatility": 0.016, "max_tracking_error": 0.016}):
         choice = Choice.of(six_stock_question(**terms), None, ["asset:CVX", "asset:LLY", "asset:RRC"])
         trio = (subject := Subject.of(choice)).mapped()
         problem, check = trio.problem, trio.plane.check
@@ -107,7 +113,7 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
             ours, theirs = problem.returns.to_numpy() @ weights, problem.benchmark.to_numpy()
             expected = [
                 ours.mean(),
-                *(ORDERS[order].margin(ours, theirs) for order in (1, 2)),
+                problem.dominance.margin(ours, theirs),
                 problem.dominance.violation(ours, theirs + problem.margin),
                 dominance.wrong_share(ours, theirs + max(problem.margin, 0), 1e-10),
                 check.within_limits(weights),
@@ -116,3 +122,17 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
             assert found == pytest.approx([float(value) for value in expected], rel=1e-8, abs=1e-12)
             greens += found[-1]
     assert greens
+
+
+def test_corners_that_are_chosen_one_after_the_other_stay(page, address):
+    page.goto(address)
+    button(page, "Find the best portfolio").click()
+    driver.verdict(page, "Yes")
+    go_to(page, "Map")
+    page.locator(".fsd-map[data-drawn]").wait_for()
+    for corner, name in ((1, "Exxon Mobil"), (2, "Range Resources")):
+        page.get_by_role("combobox", name=f"Corner {corner}").click()
+        page.keyboard.type(name)
+        page.get_by_role("option", name=name).click()
+        page.wait_for_function(f"{EXPLORER}.scene.corners[{corner - 1}].name.startsWith('{name}')")
+    assert page.evaluate(f"{EXPLORER}.scene.corners.map(one => one.name)")[:2] == ["Exxon Mobil", "Range Resources"]

@@ -3,9 +3,10 @@
 import re
 
 from fsdcore.data.samples import us_stocks
+from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
 from tests.browser import driver
-from tests.browser.driver import button, go_to, plot, upload
+from tests.browser.driver import button, go_to, upload
 from tests.examples import NAMES, awkward_answer
 
 
@@ -13,18 +14,17 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     prices = us_stocks().prices.tail(261)
     downloads = [
         {"name": f"{name}.csv", "mimeType": "text/csv", "buffer": prices[name].rename("Adj Close").to_csv().encode()}
-        for name in ("KO", "PEP", "XOM", "SP500")
+        for name in ("JNJ", "KO", "PEP", "SP500")
     ]
     page.goto(f"{address}/data")
     page.locator("input[type=file]").set_input_files(downloads)
     page.get_by_text("4 columns of returns").wait_for()
     go_to(page, "Find")
     button(page, "Find the best portfolio").click()
-    page.get_by_text("Who would object").wait_for()
-    button(page, "risk-averse investors only").click()
+    page.get_by_text("But every risk-averse investor").wait_for()
+    button(page, "Use this mix").click()
     verdict = driver.verdict(page, "Yes").inner_text()
-    go_to(page, "Results")
-    button(page, "Save").click()
+    driver.share(page)
     with page.expect_download() as download:
         button(page, "Save the analysis").click()
     download.value.save_as(saved := tmp_path / "mine.fsd")
@@ -41,18 +41,18 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
 
     with driver.server(file=saved) as reopened:
         page.goto(f"{reopened}/results")
-        plot(page, "integrated").wait_for()
-        page.get_by_text("Compare runs").click()
-        plot(page, "runs").wait_for()
+        assert driver.verdict(page, "Yes").inner_text() == verdict
+        go_to(page, "Compare")
+        page.get_by_text("Earlier answers").click()
         page.get_by_text("The kind of investor").wait_for()
 
 
 def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
-    (path := tmp_path / "report.html").write_bytes(report(awkward_answer()))
+    (path := tmp_path / "report.html").write_bytes(report(awkward_answer(), options=ReportOptions(sections=SECTIONS)))
     page.goto(path.as_uri())
     page.wait_for_selector("body.drawn")
     assert sorted(page.locator(".exact span:first-child").all_inner_texts()) == sorted(NAMES)
-    assert page.locator("body img, body i, body u, body b, body a").count() == 0
+    assert page.locator("body img, body i, body u, body b:not(.holdings b), body a").count() == 0
     assert "@SUM(A1) <b>지수</b>" in page.locator(".legendtext").all_text_contents()
     assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", page.pdf(prefer_css_page_size=True))
 

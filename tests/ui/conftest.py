@@ -17,6 +17,18 @@ def untested(request, monkeypatch):
 
 
 @pytest.fixture
+def downloads(monkeypatch):
+    """By label, what each download button that has been drawn gives."""
+    offered = {}
+
+    def offer(label, content, **_):
+        offered[label] = content if callable(content) else lambda: content
+
+    monkeypatch.setattr("streamlit.download_button", offer)
+    return offered
+
+
+@pytest.fixture
 def solved(app):
     app.open("data")
     app.set("Data in use", "table1")

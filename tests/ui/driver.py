@@ -1,6 +1,7 @@
 """Streamlit's AppTest, driven by labels. Every run fails the test if the page raised."""
 
 import html
+import json
 import re
 
 from streamlit.testing.v1 import AppTest
@@ -120,6 +121,15 @@ class App:
             [(name, data if isinstance(data, bytes) else data.encode(), "text/csv") for name, data in files]
         )
         self.run()
+
+    def chart(self, key):
+        """Its traces."""
+        (only,) = (one.proto for one in self.test.get("bidi_component") if one.proto.id.endswith(f"-{key}"))
+        return json.loads(json.loads(only.json)["figure"])["data"]
+
+    def table(self, heading):
+        """The first with a column that starts so."""
+        return next(one.value for one in self.test.dataframe if any(name.startswith(heading) for name in one.value))
 
     def text(self, kind):
         return plain(" ".join(element.value for element in self.test.get(kind)))

@@ -1,1 +1,1 @@
-"""An analysis as one file of plain data. docs/sharing.md describes it."""
+"""An analysis as one file of plain data. docs/reference/saved.md describes it."""

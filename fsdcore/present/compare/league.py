@@ -56,7 +56,7 @@ def summary(league: League) -> Verdict:
     ranking = league.ranking
     unbeaten = [phrase_of(league, name) for name in in_order(league) if name in ranking.unbeaten]
     alone = "None of them beat another." if len(unbeaten) == len(league.entries) else ""
-    alone = alone or f"Nothing beat {list_names(unbeaten, 5)}."
+    alone = alone or f"Unbeaten: {list_names(unbeaten, 5)}."
     hindsight = f" The answer{'s were' if len(league.answers) > 1 else ' was'} chosen with hindsight."
     window = f"That describes the {span(ranking.returns.index)}, and is no forecast.{hindsight * bool(league.answers)}"
     if league.benchmark is None:

@@ -5,6 +5,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.samples import us_stocks
 from fsdcore.ui.frame import jobs
 from fsdcore.ui.frame.cores import Cores
+from fsdcore.ui.frame.jobs import watched_search
 from tests import searches
 from tests.ui.driver import App
 
@@ -59,3 +60,18 @@ def test_deserted_work_ends_with_the_visit(start, monkeypatch):
     job = start(connected=False)
     job.wait(30)
     assert not job.running and config.get_option("server.disconnectedSessionTTL") >= 120
+
+
+@pytest.mark.trust
+def test_the_test_of_trust_gives_way_to_a_search_that_waits(app, start, searching):
+    searching(watched_search)
+    app.set("Effort", "quick")
+    app.solve()
+    searching(searches.waits_at_first_answer)
+    testing, waiting = app.visit.run.trust, start(connected=True)
+    while waiting.place is not None:
+        waiting.wait(0.05)
+    assert "Did it last?" in app.conclusion and testing.running and testing.done < 20
+    waiting.stop()
+    app.finish()
+    assert app.visit.answer.trust.choices == 20

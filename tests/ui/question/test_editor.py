@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -139,3 +140,19 @@ def test_my_own_portfolio_as_the_benchmark_can_be_only_a_tie(app):
     assert app.says("neutral").startswith(
         "Looking back Only a tie For every investor, the best mix found only matches your"
     )
+
+
+def test_caps_on_risk_are_typed_by_the_year_and_one_too_low_names_the_least_that_works(app):
+    app.set("Preferred by", 3)
+    app.set("Most volatility, % a year", 5.0)
+    least = float(re.search(r"The least that can be met is ([\d.]+)% a year", app.text("error"))[1])
+    app.set("Most volatility, % a year", least)
+    assert not app.test.error
+    app.set("Most volatility, % a year", 20.0)
+    app.set("Most tracking error, % a year", 10.0)
+    app.solve()
+    result = app.visit.answer.result
+    ahead = result.problem.returns @ result.weights - result.problem.benchmark
+    assert "prudent" in app.says("yes") and ahead.std() * 252**0.5 == pytest.approx(0.1, rel=0.01)
+    app.set("Returns", "week")
+    assert app.widget("Most volatility, % a year").value == pytest.approx(20)

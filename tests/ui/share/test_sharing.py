@@ -54,10 +54,7 @@ def test_the_question_survives_saving_and_a_damaged_file_replaces_nothing(app):
     assert (other.visit.runs, other.visit.source) == ([], "us")
 
 
-def test_saving_says_what_goes_in_and_leaves_other_data_out_unless_asked(app, monkeypatch):
-    downloads = {}
-    monkeypatch.setattr("streamlit.download_button", lambda label, content, **_: downloads.update({label: content}))
-
+def test_saving_says_what_goes_in_and_leaves_other_data_out_unless_asked(app, downloads):
     def saved():
         analysis = open_analysis(downloads["Save the analysis"](), "a.fsd")
         return [data.name for data in (analysis.question.data, *analysis.other_data)], len(analysis.answers)

@@ -1,0 +1,36 @@
+import pytest
+
+from fsdcore import Problem
+from fsdcore.data.samples import us_stocks
+from fsdcore.studies.compare.frontier import frontier, line_of, volatility
+from fsdcore.workers.runner import Runner
+from tests import truth
+
+
+@pytest.fixture(scope="module")
+def drawn():
+    returns = us_stocks().returns.tail(40)
+    problem = Problem(returns[["KO", "LLY", "MRK", "XOM"]], returns["SP500"], max_weight=0.7)
+    *_, last = frontier(problem, float, Runner())
+    assert last.done == last.total
+    return [one for one in last.partial if one.weights is not None], last.partial[0]
+
+
+def test_every_point_keeps_the_limits_and_dominates_as_its_line_says(drawn):
+    points, first = drawn
+    assert {getattr(line_of(one, first), "number", None) for one in points} == {None, 1, 2}
+    for one in points:
+        assert one.weights.max() <= 0.7 + 1e-9 and volatility(one) <= (one.problem.max_volatility or 1) + 1e-9
+        if order := line_of(one, first):
+            assert truth.dominates(one.problem.returns @ one.weights, one.problem.benchmark, order.number)
+
+
+def test_an_efficient_mix_has_the_most_return_for_its_volatility(drawn):
+    cvxpy, (points, first) = pytest.importorskip("cvxpy"), drawn
+    returns = first.problem.returns
+    for one in (one for one in points if line_of(one, first) is None and one.problem.max_volatility):
+        weights = cvxpy.Variable(4, nonneg=True)
+        calm = cvxpy.quad_form(weights, 1e4 * returns.cov().to_numpy()) <= 1e4 * one.problem.max_volatility**2
+        limits = [calm, weights <= 0.7, cvxpy.sum(weights) == 1]
+        best = cvxpy.Problem(cvxpy.Maximize(100 * returns.mean().to_numpy() @ weights), limits).solve()
+        assert 100 * one.expected_return == pytest.approx(best, rel=1e-4)

@@ -1,0 +1,147 @@
+"""Seeded walks through the app. One mix stands on every page and document, and nothing that was typed is lost."""
+
+import io
+import random
+import re
+from datetime import date
+
+import openpyxl
+import pandas as pd
+import pytest
+
+from fsdcore.analysis.file.opening import open_analysis
+from tests.ui.driver import PAGES, App
+
+FOLDS = ("details", "close_up", "rivals", "next", "fragility", "own_backtest", "answers")
+# Where each control is, and values for it. With any of them, some mix passes.
+QUESTION = {"Most in one asset, %": (None, 60.0, 75.0), "Smallest position, %": (None, 5.0), "Preferred by": (2, 3)}
+SETTINGS = {
+    "Budget, USD": (lambda app: app.buy("trades"), (50_000.0, 2e6)),
+    "Cost of a trade, basis points": (lambda app: app.buy("trades"), (0.0, 25.0)),
+    "One": (lambda app: app.open("compare"), ("KO", "LLY")),
+    "Title": (lambda app: app.share(), ("For <b>Ana</b>", "Q4 *draft*")),
+    "Glossary": (lambda app: app.share(), (True, False)),
+}
+
+
+class Walk:
+    def __init__(self, app, downloads, seed):
+        self.app, self.downloads, self.random = app, downloads, random.Random(seed)
+        self.typed, self.asked = {}, dict.fromkeys(QUESTION) | {"Preferred by": 2}
+        self.answered = []  # What was asked, and its weights. Undo goes back along it.
+
+    @property
+    def weights(self):
+        return self.answered[-1][1]
+
+    @property
+    def is_answered(self):
+        return self.asked == self.answered[-1][0]
+
+    def find(self):
+        self.app.solve()
+        self.app.finish()
+        self.answered.append((dict(self.asked), self.app.visit.answer.result.weights))
+
+    def look(self):
+        self.app.unfolded = {f"folded-{key}" for key in self.random.sample(FOLDS, 2)}
+        self.app.open(self.random.choice(PAGES))
+        self.app.finish()
+
+    def change_the_question(self):
+        label = self.random.choice(list(QUESTION))
+        self.asked[label] = self.random.choice(QUESTION[label])
+        self.app.set(label, self.asked[label])
+
+    def type(self):
+        label = self.random.choice(list(SETTINGS))
+        if self.is_answered:
+            SETTINGS[label][0](self.app)
+            self.typed[label] = self.random.choice(SETTINGS[label][1])
+            self.app.set(label, self.typed[label])
+
+    def draft(self):
+        if self.is_answered:
+            self.app.buy("edit")
+            self.app.set("Change the weights", "round")
+            self.app.set("To the nearest", 0.05)
+
+    def undo(self):
+        if self.is_answered and len(self.answered) == 1:
+            return
+        if self.is_answered:
+            self.answered.pop()
+        self.asked = dict(self.answered[-1][0])
+        self.app.click("Undo")
+        self.app.finish()
+
+    def save_and_reopen(self):
+        self.app.share()
+        content, self.app = self.downloads["Save the analysis"](), App("app.py")
+        self.app.upload("mine.fsd", content)
+        # A file keeps the answers, but not which of them were undone.
+        saved = open_analysis(content, "mine.fsd").answers
+        self.answered = [(asked_in(one.question.terms), one.result.weights) for one in saved[:-1]] + self.answered[-1:]
+
+    def check(self):
+        """Looking is itself a way to lose things, so every page is visited."""
+        assert asked_in(self.app.visit.question.terms) == self.asked
+        for place, shown in self.shown():
+            held = {asset: weight for asset, weight in dict(shown).items() if weight}
+            assert held == pytest.approx(self.weights[self.weights != 0].to_dict(), abs=6e-4), place
+        for label, value in self.typed.items() if self.is_answered else ():
+            SETTINGS[label][0](self.app)
+            assert self.app.widget(label).value == value, label
+
+    def shown(self):
+        app, downloads = self.app, self.downloads
+        codes = {app.visit.dataset.title(asset): asset for asset in self.weights.index}
+        app.unfolded = set()
+        app.open("find")
+        bars = app.chart("weights")[0]
+        assert bool(app.says("stale")) != self.is_answered
+        yield "Find", zip(self.weights.sort_values(ascending=False).index, bars["x"], strict=False)
+        yield "CSV", pd.read_csv(io.BytesIO(downloads["Download weights (CSV)"]()), index_col="asset")["weight"]
+        app.open("compare")
+        yield "Compare", app.test.session_state["memo-league"][1].answers["The answer"]
+        if self.is_answered:
+            app.open("three_assets")
+            drawn = app.test.session_state["memo-trio_map"][1]
+            yield "Map", zip(drawn.problem.returns.columns, drawn.plane.weights(drawn.focus).round(9), strict=True)
+            app.buy("trades")
+            orders = app.table("The mix")["The mix, %"]
+            yield "Buy", (orders / 100).rename(lambda label: re.search(r"\((\w+)\)", label)[1])
+        app.share()
+        page = downloads["Download the report"]().decode()
+        rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
+        yield "Report", {code: float(share) / 100 for _, code, share in rows}
+        assert f"{app.visit.answer.trust.verdict}." in page and ("<h2>Words" in page) == bool(
+            self.typed.get("Glossary")
+        )
+        sheet = openpyxl.load_workbook(io.BytesIO(downloads["Download the workbook"]()))["Weights"]
+        cells = ((re.search(r"\((\w+)\)$", str(row[0])), row[1]) for row in sheet.iter_rows(values_only=True))
+        yield "Workbook", {name[1]: weight for name, weight in cells if name and name[1] in codes.values()}
+        yield "Saved", open_analysis(downloads["Save the analysis"](), "a.fsd").answers[-1].result.weights
+
+
+def asked_in(terms):
+    shares = (None if share is None else round(100 * share, 9) for share in (terms.max_weight, terms.min_position))
+    return dict(zip(QUESTION, (*shares, terms.order), strict=True))
+
+
+@pytest.mark.trust
+@pytest.mark.parametrize("seed", range(3))
+def test_a_random_walk(app, downloads, seed):
+    app.visit.ask(app.visit.question.choosing(first=date(2022, 7, 1), last=date(2022, 11, 30)).asking(order=2))
+    app.choose("KO", "LLY", "MRK", "XOM")
+    walk = Walk(app, downloads, seed)
+    walk.find()
+    steps = [walk.look, walk.type, walk.type, walk.change_the_question, walk.find, walk.undo] * 2
+    steps += [walk.draft, walk.save_and_reopen]
+    walk.random.shuffle(steps)
+    try:
+        for step in steps:
+            step()
+            walk.check()
+    finally:
+        walk.app.visit.stop_all()
