@@ -48,7 +48,13 @@ _FRAMES_A_SECOND = """() => new Promise(resolve => {
     requestAnimationFrame(move);
   })();
 })"""
-_CHARTS = {"Trust": "trust_lead", "Compare": "pair_cdf", "Map": "trio_map", "Data": "data_growth", "Find": "convergence"}
+_CHARTS = {
+    "Trust": "trust_lead",
+    "Compare": "pair_cdf",
+    "Map": "trio_map",
+    "Data": "data_growth",
+    "Find": "convergence",
+}
 
 
 def waits_after(page: Page, target: Locator, *conditions: str) -> list[float]:

@@ -30,6 +30,7 @@ def main() -> None:
         take("trust", "The risk")
         driver.go_to(page, "Data")
         driver.button(page, "Start afresh").click()
+        driver.button(page, "Forget them").click()
         driver.go_to(page, "Compare")
         take("compare", "Who beat whom")
         driver.go_to(page, "Find")

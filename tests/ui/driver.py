@@ -123,9 +123,8 @@ class App:
         self.run()
 
     def chart(self, key):
-        """Its traces."""
         (only,) = (one.proto for one in self.test.get("bidi_component") if one.proto.id.endswith(f"-{key}"))
-        return json.loads(json.loads(only.json)["figure"])["data"]
+        return json.loads(json.loads(only.json)["figure"])
 
     def table(self, heading):
         """The first with a column that starts so."""

@@ -98,9 +98,9 @@ class Walk:
         codes = {app.visit.dataset.title(asset): asset for asset in self.weights.index}
         app.unfolded = set()
         app.open("find")
-        bars = app.chart("weights")[0]
+        bars = app.chart("weights")
         assert bool(app.says("stale")) != self.is_answered
-        yield "Find", zip(self.weights.sort_values(ascending=False).index, bars["x"], strict=False)
+        yield "Find", zip(map(codes.get, bars["layout"]["yaxis"]["ticktext"]), bars["data"][0]["x"], strict=True)
         yield "CSV", pd.read_csv(io.BytesIO(downloads["Download weights (CSV)"]()), index_col="asset")["weight"]
         app.open("compare")
         yield "Compare", app.test.session_state["memo-league"][1].answers["The answer"]
@@ -119,8 +119,8 @@ class Walk:
             self.typed.get("Glossary")
         )
         sheet = openpyxl.load_workbook(io.BytesIO(downloads["Download the workbook"]()))["Weights"]
-        cells = ((re.search(r"\((\w+)\)$", str(row[0])), row[1]) for row in sheet.iter_rows(values_only=True))
-        yield "Workbook", {name[1]: weight for name, weight in cells if name and name[1] in codes.values()}
+        cells = sheet.iter_rows(max_col=2, values_only=True)
+        yield "Workbook", {name: weight for name, weight in cells if name in self.weights}
         yield "Saved", open_analysis(downloads["Save the analysis"](), "a.fsd").answers[-1].result.weights
 
 

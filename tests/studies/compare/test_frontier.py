@@ -9,8 +9,8 @@ from tests import truth
 
 @pytest.fixture(scope="module")
 def drawn():
-    returns = us_stocks().returns.tail(40)
-    problem = Problem(returns[["KO", "LLY", "MRK", "XOM"]], returns["SP500"], max_weight=0.7)
+    returns = us_stocks().returns.tail(40)[["KO", "LLY", "MRK", "XOM"]]
+    problem = Problem(returns, returns.mean(axis=1) - 0.002, max_weight=0.7)
     *_, last = frontier(problem, float, Runner())
     assert last.done == last.total
     return [one for one in last.partial if one.weights is not None], last.partial[0]

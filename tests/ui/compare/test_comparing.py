@@ -30,8 +30,8 @@ def test_any_two_and_whether_a_mix_could_beat_one(app):
     app.set("One", "KO")
     app.set("The other", "MRK")
     assert "Merck beat Coca-Cola for the risk-averse" in app.conclusion and "some pass by chance" in app.conclusion
-    app.solve("Could a mix beat Merck?")
-    assert (app.page, app.strip[1]) == ("find", "Merck") and app.says("yes")
+    app.solve("Could a mix beat Coca-Cola?")
+    assert (app.page, app.strip[1]) == ("find", "Coca-Cola") and app.says("yes")
     app.open("compare")
     assert "The answer" in app.table("Unbeaten").index
 

@@ -153,6 +153,6 @@ def test_caps_on_risk_are_typed_by_the_year_and_one_too_low_names_the_least_that
     app.solve()
     result = app.visit.answer.result
     ahead = result.problem.returns @ result.weights - result.problem.benchmark
-    assert "prudent" in app.says("yes") and ahead.std() * 252**0.5 == pytest.approx(0.1, rel=0.01)
+    assert "when poorer" in app.says("yes") and ahead.std() * 252**0.5 == pytest.approx(0.1, rel=0.01)
     app.set("Returns", "week")
     assert app.widget("Most volatility, % a year").value == pytest.approx(20)
