@@ -1,6 +1,6 @@
 """Backtests as whole commands: one core against two workers, growth with the periods, and the test of trust.
 
-python -m benchmarks.backtest [--only workers length trust] [--release FOLDER]
+python -m benchmarks.backtest [--only workers length trust] [--rounds N] [--release FOLDER]
 """
 
 import argparse
@@ -16,8 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-ROUNDS = 3
-LENGTHS = (7_500, 15_000, 30_000)
+LENGTHS = (7_500, 30_000)
 COMMAND = [sys.executable, "-m", "fsdcore", "backtest", "--sample=us", "--json"]
 PERIODS = 1_520  # The default: 20 windows.
 TIMED = """
@@ -48,8 +47,8 @@ def run(periods: int, processes: int) -> tuple[float, bytes]:
     return time.perf_counter() - began, done.stdout
 
 
-def workers() -> None:
-    rounds = [(run(PERIODS, 1), run(PERIODS, 2)) for _ in range(ROUNDS)]
+def workers(times: int) -> None:
+    rounds = [(run(PERIODS, 1), run(PERIODS, 2)) for _ in range(times)]
     if len({output for both in rounds for _, output in both}) > 1:
         sys.exit("The results differ between runs.")
     one, two = (statistics.median(both[side][0] for both in rounds) for side in (0, 1))
@@ -77,7 +76,7 @@ def length() -> None:
         print(f"| {days:,} | {used.ru_utime + used.ru_stime:.1f} | {used.ru_maxrss / 1024:.0f} |", flush=True)
 
 
-def trust(release: Path | None) -> None:
+def trust(times: int, release: Path | None) -> None:
     """On the sample, each in a fresh process, from the call to the answer. So starting the workers counts."""
 
     def seconds(work: str, folder: Path) -> float:
@@ -85,7 +84,7 @@ def trust(release: Path | None) -> None:
         return float(subprocess.check_output(script, cwd=folder, env=os.environ | {"PYTHONPATH": str(folder)}))
 
     here = Path(__file__).parents[1]
-    rounds = [(seconds(TRUST, here), seconds(SEARCH, (release or here).resolve())) for _ in range(ROUNDS)]
+    rounds = [(seconds(TRUST, here), seconds(SEARCH, (release or here).resolve())) for _ in range(times)]
     tested, searched = (statistics.median(side) for side in zip(*rounds, strict=True))
     ratio, whose = statistics.median(one / other for one, other in rounds), "the release's" if release else "a"
     print(f"The test of trust: {tested:.1f} s, which is {ratio:.2f} times {whose} normal search ({searched:.1f} s).\n")
@@ -95,9 +94,14 @@ def main() -> None:
     names = ["workers", "length", "trust"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
+    parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--release", type=Path, help="a checkout of 83b3431, whose normal search is the yardstick")
     options = parser.parse_args()
-    parts: list[Callable[[], None]] = [workers, length, lambda: trust(options.release)]
+    parts: list[Callable[[], None]] = [
+        lambda: workers(options.rounds),
+        length,
+        lambda: trust(options.rounds, options.release),
+    ]
     for name in options.only:
         parts[names.index(name)]()
 

@@ -1,6 +1,6 @@
-"""The trading limits and the goals with a quadratic term, on problems drawn from the US sample or from a file.
+"""The trading limits, beside rounding and a MILP, on problems drawn from the US sample or from a file.
 
-python -m benchmarks.limits [FILE --benchmark NAME] [--only PART ...]
+python -m benchmarks.limits [FILE --benchmark NAME] [--cap SECONDS]
 """
 
 import argparse
@@ -16,7 +16,6 @@ import numpy as np
 
 from benchmarks import baselines
 from benchmarks.solvers import Draws, Table, main
-from benchmarks.trial import run_apart
 from fsdcore import Problem, Status, solve
 from fsdcore.check import Check
 from fsdcore.dominance import Array
@@ -29,11 +28,6 @@ KINDS: list[dict[str, Any]] = [
     {"weight_step": 0.05},
     {"max_holdings": 6, "min_position": 0.05, "weight_step": 0.01},
     {"weight_step": 0.01, "current_weights": dict.fromkeys(range(10), 0.1), "max_turnover": 1.0},
-]
-QUADRATIC: list[dict[str, Any]] = [
-    {"objective": "min_volatility"},
-    {"objective": "mean_volatility", "risk_aversion": 1},
-    {"objective": "steady_lead"},
 ]
 
 
@@ -74,47 +68,6 @@ def rivals(draws: Draws, options: argparse.Namespace) -> Table:
         ]
 
 
-def extremes(draws: Draws, options: argparse.Namespace) -> Table:
-    """Many assets, and the proof for few holdings."""
-    yield ["N", "T", "Limits", "Effort", "Found", "Proved", "Time", "Peak memory"]
-    cases = [(457, 200, {"max_holdings": 20, "min_position": 0.02, "weight_step": 0.005}, "normal", 0)]
-    cases += [(20, 260, {"max_holdings": 4}, "thorough", number) for number in range(options.draws)]
-    for assets, periods, limits, effort, number in cases:
-        problem = replace(draws.problem(assets, periods, "long-only", number), **limits)  # type: ignore[arg-type]
-        outcome = run_apart(f"auto, {effort}", problem, np.inf)
-        named = ", ".join(f"{keyword} {value}" for keyword, value in limits.items())
-        found, proved = ("yes" if fact else "no" for fact in (outcome.gain is not None, outcome.proved))
-        yield [
-            str(assets),
-            str(periods),
-            named,
-            effort,
-            found,
-            proved,
-            f"{outcome.seconds:.1f} s",
-            f"{outcome.megabytes:.0f} MB",
-        ]
-
-
-def quadratic(draws: Draws, options: argparse.Namespace) -> Table:
-    """457 assets and 52 periods, long-only: the time of the most return, and the others' as multiples of it."""
-    yield ["Order", "Effort", "max_return", *(goal["objective"] for goal in QUADRATIC)]
-    problems = [draws.problem(457, 52, "long-only", number) for number in range(options.draws)]
-    solve(replace(problems[0], order=2, objective="min_volatility"))  # Loads the libraries.
-    for order, effort in ((1, "quick"), (1, "normal"), (2, "normal")):
-        usual, *others = np.sum(
-            [
-                [
-                    _timed(partial(solve, replace(problem, order=order, **goal), effort=effort))[1]
-                    for goal in ({}, *QUADRATIC)
-                ]
-                for problem in problems
-            ],
-            axis=0,
-        )
-        yield [str(order), effort, f"{usual / len(problems):.2f} s", *(f"{other / usual:.1f}" for other in others)]
-
-
 def _timed(task: Callable[[], Answer]) -> tuple[Answer, float]:
     began = time.perf_counter()
     return task(), time.perf_counter() - began
@@ -129,4 +82,4 @@ def _gain(problem: Problem, weights: Array | None) -> float:
 
 
 if __name__ == "__main__":
-    main(__doc__, rivals, extremes, quadratic)
+    main(__doc__, rivals)

@@ -9,7 +9,6 @@ import time
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from fsdcore import InputError
 from fsdcore.data.reading.files import open_file, read_files
 
 ASSETS, DAYS, REPEATS = 500, 5_000, 3
-EUROPEAN: dict[str, Any] = {"sep": ";", "decimal": ","}
 
 
 def _bomb(_: pd.DataFrame, path: Path) -> None:
@@ -35,13 +33,6 @@ def _long(prices: pd.DataFrame, path: Path) -> None:
 # By file name: how to write it, and how pandas reads it when told everything, checking nothing.
 FORMS: dict[str, tuple[Callable[[pd.DataFrame, Path], object], Callable[[Path], object] | None]] = {
     "wide.csv": (lambda prices, path: prices.round(2).to_csv(path), pd.read_csv),
-    "every digit.csv": (lambda prices, path: prices.to_csv(path), pd.read_csv),
-    "European.csv": (
-        lambda prices, path: prices.round(2).to_csv(path, date_format="%d.%m.%Y", **EUROPEAN),
-        lambda path: pd.read_csv(path, **EUROPEAN),
-    ),
-    "quoted, with signs.csv": (lambda prices, path: (20 * prices).map("${:,.2f}".format).to_csv(path), None),
-    "dates across.csv": (lambda prices, path: prices.round(2).T.to_csv(path), pd.read_csv),
     "long.csv": (_long, pd.read_csv),
     "wide.parquet": (lambda prices, path: prices.to_parquet(path), pd.read_parquet),
     "wide.xlsx": (
@@ -78,7 +69,8 @@ def main() -> None:
         for name, (write, _) in FORMS.items():
             write(prices, path := Path(folder, name))
             command = [sys.executable, "-m", "benchmarks.reading", str(path)]
-            runs = [json.loads(subprocess.check_output(command)) for _ in range(REPEATS)]
+            repeats = REPEATS if name in ("wide.csv", "long.csv") else 1
+            runs = [json.loads(subprocess.check_output(command)) for _ in range(repeats)]
             seconds, megabytes, ratio = np.median(runs, axis=0)
             beside = "" if np.isnan(ratio) else f"{ratio:.1f}"
             print(

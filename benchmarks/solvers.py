@@ -74,12 +74,12 @@ def side_by_side(draws: Draws, options: argparse.Namespace) -> Table:
 
 
 def bound(draws: Draws, options: argparse.Namespace) -> Table:
-    """The second-order optimum (median of three). ">" means that the T² programme was stopped past the target."""
+    """The second-order optimum (median of three). ">" means that the T² programme was stopped unfinished."""
     yield ["N", "T", "Weights", "Cutting planes", "T² programme", "Ratio"]
-    for (periods, target), weights in itertools.product(((130, 60), (260, 300)), WEIGHTS):
+    for periods, weights in itertools.product((130, 260), WEIGHTS):
         problem = draws.problem(30, periods, weights)
         ours = sorted((run_apart("cutting planes", problem, np.inf) for _ in range(3)), key=lambda run: run.seconds)[1]
-        theirs = run_apart("T² programme", problem, max(1.05 * target * ours.seconds, 2 * options.cap))
+        theirs = run_apart("T² programme", problem, options.cap)
         more = "" if theirs.proved else "> "
         times = f"{ours.seconds:.3f} s", f"{more}{theirs.seconds:.1f} s", f"{more}{theirs.seconds / ours.seconds:.0f}"
         yield ["30", str(periods), weights, *times]
@@ -88,13 +88,16 @@ def bound(draws: Draws, options: argparse.Namespace) -> Table:
 def growth(draws: Draws, _: argparse.Namespace) -> Table:
     """Normal effort as the problem grows."""
     yield ["N", "T", "Weights", "Found", "Time", "Peak memory"]
-    sizes = [(20, 130), (20, 260), (20, 1_040), (50, 260), (457, 260), (300, 2_600)]
+    sizes = [(20, 260), (50, 260), (457, 260), (300, 2_600)]
     for assets, periods, weights in [
         *((*size, "long-only") for size in sizes),
-        (50, 260, "free"),
+        (457, 260, "20 holdings"),
         (300, 2_600, "free"),
     ]:
-        outcome = run_apart("auto, normal", draws.problem(assets, periods, weights), np.inf)
+        problem = draws.problem(assets, periods, weights if weights in WEIGHTS else "long-only")
+        if weights not in WEIGHTS:
+            problem = replace(problem, max_holdings=20, min_position=0.02, weight_step=0.005)
+        outcome = run_apart("auto, normal", problem, np.inf)
         yield [str(assets), f"{periods:,}", weights, "no" if outcome.gain is None else "yes", *_costs([outcome])[1:]]
 
 
@@ -106,20 +109,6 @@ def proofs(draws: Draws, options: argparse.Namespace) -> Table:
             cases = itertools.product((130, 260), WEIGHTS, range(times * options.draws))
             row = [run_apart(f"auto, {effort}", draws.problem(assets, *case), np.inf) for case in cases]
             yield [str(assets), effort, f"{sum(outcome.proved for outcome in row)} of {len(row)}", *_costs(row)]
-
-
-def nearest_miss(draws: Draws, options: argparse.Namespace) -> Table:
-    """Long-only problems with no answer: the share on the wrong side, and the time against a run without `almost`."""
-    yield ["N", "T", "Status", "Share of closest", "Share of almost", "Time", "Ratio"]
-    for assets, periods in ((4, 260), (8, 260), (12, 520), (20, 1_040)):
-        results = (solve(draws.problem(assets, periods, "long-only", number)) for number in range(30))
-        for result in itertools.islice((one for one in results if one.almost is not None), options.draws):
-            assert result.closest is not None and result.almost is not None
-            history = result.history
-            before = history["seconds"][(history["stage"] == "almost").cumsum() == 0].max()
-            shares = (f"{one.wrong_share:.2%}" for one in (result.closest, result.almost))
-            times = f"{result.seconds:.2f} s", f"{result.seconds / before:.2f}"
-            yield [str(assets), f"{periods:,}", result.status, *shares, *times]
 
 
 def _costs(row: list[Outcome]) -> list[str]:
@@ -148,4 +137,4 @@ def main(about: str | None, *tables: Callable[[Draws, argparse.Namespace], Table
 
 
 if __name__ == "__main__":
-    main(__doc__, side_by_side, bound, growth, proofs, nearest_miss)
+    main(__doc__, side_by_side, bound, growth, proofs)
