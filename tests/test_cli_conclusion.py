@@ -83,6 +83,22 @@ def test_periods_that_are_kept_back_do_not_price_my_shares(fsd, prices):
     assert answer["afterwards"]["periods"] == 12
 
 
+@pytest.mark.parametrize(("current", "kept_back"), [("mine.csv", 0), ("mine.csv", 12), ("BB=0.3,CC=0.6", 0)])
+def test_my_portfolio_is_the_benchmark_if_none_is_named(fsd, prices, current, kept_back):
+    Path("mine.csv").write_text("Symbol,Quantity\nBB,10\nCC,30\n")
+    answer = fsd(f"solve prices.csv --order 2 --current {current}" + f" --hold-out {kept_back}" * bool(kept_back))
+    seen = prices.iloc[: len(prices) - kept_back, 1:3]
+    worth = seen.iloc[-1] * [10, 30]
+    weights = worth / worth.sum() if current == "mine.csv" else [0.3, 0.6]
+    assert answer["benchmark_return"] == pytest.approx(seen.pct_change().mean() @ weights)
+    assert any("so it is your portfolio" in note for note in answer["notes"])
+
+
+def test_as_the_benchmark_my_portfolio_needs_all_its_prices(fsd, prices, capsys):
+    assert main(["solve", "prices.csv", "--current", "BB=0.5,ZZ=0.5"]) == 2
+    assert "needs returns for ZZ" in capsys.readouterr().err
+
+
 @pytest.mark.parametrize("command", ["solve", "backtest --window 140 --every 50 --workers 1"])
 def test_a_cap_on_risk_in_percent_is_told(fsd, prices, command):
     (warning,) = fsd(f"{command} prices.csv --benchmark INDEX --order 2 --max-volatility 15")["warnings"]

@@ -56,9 +56,8 @@ def compare(options: argparse.Namespace) -> None:
 
 def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:
     """Unlike a search, it needs no benchmark. One that is named, or that the data suggests, is an entry too."""
-    named = options.benchmark or options.equal_weight or options.portfolio or (options.sample and dataset.benchmark)
-    asked = options if named else argparse.Namespace(**vars(options) | {"equal_weight": True})
-    selection, notes = flags.selection_of(asked, dataset)
+    named = flags.names_a_benchmark(options, dataset)
+    selection, notes = flags.selection_of(options if named else flags.against_equal_weights(options), dataset)
     if not options.assets and not options.equal_weight:  # An index is no asset to hold, but it can be compared.
         selection, notes = replace(selection, assets=tuple(dataset.columns)), []
     if named:

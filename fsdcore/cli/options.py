@@ -108,6 +108,17 @@ def without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, not
     return selection
 
 
+def names_a_benchmark(options: argparse.Namespace, dataset: Dataset) -> bool:
+    return bool(
+        options.benchmark or options.equal_weight or options.portfolio or (options.sample and dataset.benchmark)
+    )
+
+
+def against_equal_weights(options: argparse.Namespace) -> argparse.Namespace:
+    """To select assets and dates where no benchmark is named."""
+    return argparse.Namespace(**vars(options) | {"equal_weight": True})
+
+
 def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, list[str]]:
     benchmark: Benchmark | None = options.benchmark or (dataset.benchmark if options.sample else None)
     if options.equal_weight:

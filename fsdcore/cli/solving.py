@@ -12,10 +12,11 @@ from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.carrying import at_the_windows_prices
 from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
+from fsdcore.analysis.question import Question
 from fsdcore.cli import buying, documents, lasting, outputs, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import remarks, status_line, tell
-from fsdcore.errors import InputError
+from fsdcore.errors import InputError, list_names
 from fsdcore.plausibility import idle_caps
 from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import sentences, yearly
@@ -47,16 +48,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
 
 def solve_command(options: argparse.Namespace) -> None:
     documents.require_usable(options, options.workbook)
-    dataset = sources.load(options)
-    selection, notes = flags.selection_of(options, dataset)
-    if len(selection.assets) == 1:
-        raise InputError(
-            "A portfolio needs at least 2 assets, and this has 1. Add more assets, or use fsd compare to see whether"
-            " this one beat the benchmark."
-        )
-    selection = lasting.fitted_part(options, dataset, selection, notes)
-    question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
-    question = question if options.hold_out is None else at_the_windows_prices(question)
+    question = _question(options)
     problem, notes = question.problem(), question.notes
     warnings = [*question.warnings, *idle_caps(problem, problem.returns, problem.benchmark)]
     lasting.require_testable(options, problem)
@@ -75,6 +67,28 @@ def solve_command(options: argparse.Namespace) -> None:
         from fsdcore.present.documents.workbook import workbook  # Only this needs XlsxWriter.
 
         outputs.write(options.workbook, workbook(answer, analysis))
+
+
+def _question(options: argparse.Namespace) -> Question:
+    dataset = sources.load(options)
+    against_mine = options.current_weights is not None and not flags.names_a_benchmark(options, dataset)
+    selection, notes = flags.selection_of(flags.against_equal_weights(options) if against_mine else options, dataset)
+    if len(selection.assets) == 1:
+        raise InputError(
+            "A portfolio needs at least 2 assets, and this has 1. Add more assets, or use fsd compare to see whether"
+            " this one beat the benchmark."
+        )
+    notes += ["No benchmark was named, so it is your portfolio."] * against_mine
+    selection = lasting.fitted_part(options, dataset, selection, notes)
+    question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
+    if against_mine:
+        question = question.against(()).holding(question.my_portfolio)
+        if missing := question.my_portfolio.missing_from(question.data):
+            raise InputError(
+                f"As the benchmark, your portfolio needs returns for {list_names(missing, 12)}. Add their prices, or"
+                " name another benchmark with --benchmark."
+            )
+    return question if options.hold_out is None else at_the_windows_prices(question)
 
 
 def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:
