@@ -35,7 +35,7 @@ def test_the_notebook_runs_from_a_file_to_a_report(tmp_path, monkeypatch):
 
 def test_the_examples_of_the_reference_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    text, names = (ROOT / "docs" / "interface.md").read_text(encoding="utf-8"), {}
+    text, names = (ROOT / "docs" / "reference" / "interface.md").read_text(encoding="utf-8"), {}
     for code in re.findall(r"```python\n(.*?)```", text, flags=re.S):
         exec(code, names)
     assert names["result"].weights is not None
