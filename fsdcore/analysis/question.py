@@ -278,7 +278,8 @@ class Question:
     @property
     def about_data(self) -> list[str]:
         """The source, then the notes."""
-        return list(dict.fromkeys([self.data.source, *self.notes]))
+        only_file = f"{self.data.name}: " * (self.data.name in self.data.source)  # The source has just named it.
+        return list(dict.fromkeys([self.data.source, *(note.removeprefix(only_file) for note in self.notes)]))
 
     @property
     def warnings(self) -> list[str]:

@@ -126,7 +126,7 @@ def test_names_stay_text(page, address):
     listed = page.locator("[data-testid=stTable] td", has_text="삼").last
     assert all(name in listed.text_content().replace("\u2060", "") for name in names)
     go_to(page, "Compare")
-    plot(page, "grid").locator(".ytick").first.wait_for()
+    plot(page, "grid").locator(".ytick text").first.wait_for()
     assert names[0] in plot(page, "grid").locator(".ytick").all_text_contents()
     go_to(page, "Data")
     page.get_by_text("Coverage", exact=True).click()
@@ -139,7 +139,7 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.goto(address)
     plot(page, "preview").wait_for()
     edit(page, "goal")
-    page.get_by_role("radio", name="risk-averse").click()
+    page.get_by_role("radio", name="Risk-averse investors").click()
     page.get_by_text("every risk-averse investor").wait_for()
     edit(page, "limits")
     button(page, "Use the sectors as groups").click()

@@ -135,4 +135,7 @@ def test_corners_that_are_chosen_one_after_the_other_stay(page, address):
         page.keyboard.type(name)
         page.get_by_role("option", name=name).click()
         page.wait_for_function(f"{EXPLORER}.scene.corners[{corner - 1}].name.startsWith('{name}')")
-    assert page.evaluate(f"{EXPLORER}.scene.corners.map(one => one.name)")[:2] == ["Exxon Mobil", "Range Resources"]
+    assert page.evaluate(f"{EXPLORER}.scene.corners.map(one => one.name)")[:2] == [
+        "Exxon Mobil (XOM)",
+        "Range Resources (RRC)",
+    ]

@@ -44,7 +44,7 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
         assert driver.verdict(page, "Yes").inner_text() == verdict
         go_to(page, "Compare")
         page.get_by_text("Earlier answers").click()
-        page.get_by_text("The kind of investor").wait_for()
+        page.get_by_test_id("stTable").get_by_text("the risk-averse").wait_for()
 
 
 def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
@@ -52,7 +52,7 @@ def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
     page.goto(path.as_uri())
     page.wait_for_selector("body.drawn")
     assert sorted(page.locator(".exact span:first-child").all_inner_texts()) == sorted(NAMES)
-    assert page.locator("body img, body i, body u, body b:not(.holdings b), body a").count() == 0
+    assert page.locator("body img, body i, body u, body b:not(.holdings b, figcaption > b), body a").count() == 0
     assert "@SUM(A1) <b>지수</b>" in page.locator(".legendtext").all_text_contents()
     assert re.search(rb"/MediaBox \[0 0 59[45][.\d]* 84[12]", page.pdf(prefer_css_page_size=True))
 

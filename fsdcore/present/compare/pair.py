@@ -74,5 +74,5 @@ def allowing_for_chance(evidence: Evidence, order: Order, one: str, other: str, 
     if ours or theirs:
         winner, loser = (other, one) if ours else (one, other)
         ruled_out = f"A test that allows for chance rules out that {loser} is better for {who}."
-        return f"{ruled_out} {capital(winner)} may be, but that is no proof."
+        return f"{ruled_out} That does not prove that {winner} is."
     return f"A test that allows for chance cannot tell which is better for {who}, if either."

@@ -19,7 +19,7 @@ from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
-from fsdcore.present.question.phrases import labels
+from fsdcore.present.question.phrases import counted_assets, labels
 from fsdcore.present.question.settings import settings_of
 from fsdcore.present.text import count, percent
 from fsdcore.present.track import Track
@@ -45,16 +45,19 @@ def report(
         question, rival = walk.question, walk.backtest.benchmark
     asked, questions = labels(question), [one.question for one in (answer, walk) if one is not None]
     warnings = list(dict.fromkeys(text for one in questions for text in one.warnings))
+    shown = None if answer is None else on_show(answer)
+    spare_rows = _FIRST_PAGE_HOLDINGS - (0 if shown is None else min(len(shown.holdings), _FIRST_PAGE_HOLDINGS))
     return render(
         "report.html",
-        f"{count(len(question.selection.assets), question.data.noun)} against {benchmark_phrase(rival)}",
+        f"{counted_assets(question)} against {benchmark_phrase(rival)}",
         options,
         terms=f"Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
         answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
         backtests=trust.backtest_parts(answer, walk, options),
         notes=question.about_data,
         warnings=warnings,
-        data_fits_first_page=not warnings and sum(map(len, question.about_data)) <= _FIRST_PAGE_LETTERS,
+        data_fits_first_page=not warnings
+        and sum(map(len, question.about_data)) <= _FIRST_PAGE_LETTERS + 20 * spare_rows,
         glossary=GLOSSARY,
     )
 
@@ -67,7 +70,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     later = trust.afterwards_part(answer, options)
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
     return {
-        "question": sentences.question(result.problem, question.data.noun),
+        "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),
         "findings": list(filter(None, findings)),
         "shown": (shown := on_show(answer)) and _first_page(answer, shown, now),
@@ -94,7 +97,9 @@ def _of_orders(orders: Exhibit | None) -> str:
     """Bad news about the orders belongs on the first page."""
     if orders is None or (orders.verdict is not None and not orders.verdict.word):
         return ""
-    return f"The orders: {' '.join(orders.notes) if orders.verdict is None else orders.verdict.headline}"
+    if orders.verdict is None:
+        return f"There are no orders. {' '.join(orders.notes)}"
+    return f"See the orders, on the next page. {orders.verdict.headline}"
 
 
 def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[str, Any]:

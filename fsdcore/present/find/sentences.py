@@ -36,9 +36,11 @@ def span(index: pd.Index) -> str:
     return f"{periods} numbered {index[0]} to {index[-1]}"
 
 
-def question(problem: Problem, noun: str = "asset") -> str:
+def question(problem: Problem, assets: str = "") -> str:
+    """`assets` is their number and kind."""
+    assets = assets or count(problem.returns.shape[1], "asset")
     return (
-        f"Is there a mix of these {count(problem.returns.shape[1], noun)} that {problem.dominance.investors} would have"
+        f"Is there a mix of these {assets} that {problem.dominance.investors} would have"
         f" preferred to {rival_phrase(problem)} over the {span(problem.returns.index)}?"
     )
 

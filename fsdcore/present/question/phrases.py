@@ -73,11 +73,17 @@ def _limits(question: Question) -> list[str]:
     return [*phrases, *(f"limits on {count(len(names), noun)}" for noun, names in own.items() if names)]
 
 
+def counted_assets(question: Question, source: str = "") -> str:
+    """Cash is no stock, and is in no file."""
+    has_cash = question.dataset.cash in question.selection.assets
+    return count(len(question.selection.assets) - has_cash, question.data.noun) + source + " and cash" * has_cash
+
+
 def _assets(question: Question) -> str:
     data, assets = question.data, question.selection.assets
     if 0 < len(assets) <= 3 and sum(len(data.title(asset)) for asset in assets) < 28:
         return list_names(map(data.title, assets))
-    return count(len(assets), data.noun) + (f" in {shortened(data.name, 24)}" if data.noun == "asset" else "")
+    return counted_assets(question, f" in {shortened(data.name, 24)}" if data.noun == "asset" else "")
 
 
 def _benchmark(question: Question) -> str:

@@ -88,7 +88,7 @@ def _table(controls: Controls) -> None:
         choice("Given as", _UNITS, **tied(controls.key("unit"), mine.unit, lambda unit: _convert(controls.visit, unit)))
         if mine.unit is not Unit.PERCENT:
             tie = controls.tie("cash", float(mine.cash), _on_mine(lambda now, cash: replace(now, cash=cash or 0.0)))
-            st.number_input(in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=150, **tie)
+            st.number_input(in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=200, **tie)
         elif len(mine.sizes) > 1:
             controls.button("Spread evenly", lambda now: now.holding(now.my_portfolio.even()))
         if mine.sizes:

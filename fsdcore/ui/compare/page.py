@@ -60,7 +60,8 @@ def _everyone(league: League, form: Form) -> None:
         columns[table.columns[0]] = st.column_config.TextColumn(help=words.AUDIENCES)
         columns[words.UNBEATEN] = st.column_config.TextColumn(help="No other entry beat it, for any of those classes.")
         shown = table.rename(index=partial(words.title_of, league))
-        st.dataframe(shown, column_config=columns, height=38 + 35 * min(len(table), _MOST_ROWS - 6 * wide))
+        height = 38 + 35 * min(len(table), _MOST_ROWS - 6 * wide)
+        st.dataframe(shown, column_config=columns, height=height, width="content" if wide else "stretch")
         with st.container(horizontal=True, vertical_alignment="center"):
             csv_button("Download the table", partial(words.with_orders, league), "comparison")
             pages.link("data", "Load other funds")

@@ -4,6 +4,7 @@ import streamlit as st
 
 from fsdcore.present.find import sentences
 from fsdcore.present.find.holdings import assets_figure
+from fsdcore.present.question.phrases import counted_assets
 from fsdcore.present.text import markdown
 from fsdcore.ui.buy.links import start_improving
 from fsdcore.ui.frame import pages
@@ -18,7 +19,7 @@ def welcome(visit: Visit) -> None:
     question = visit.question
     problem = None if fault_of(visit) is not None else remember("problem", question.identity, question.problem)
     if problem is not None:
-        st.subheader(markdown(sentences.question(problem, question.data.noun)), anchor=False)
+        st.subheader(markdown(sentences.question(problem, counted_assets(question))), anchor=False)
         st.markdown("Press **Find the best portfolio** for the answer, or change any part of the question above.")
         show_warnings(question.warnings)
     stories = (

@@ -61,7 +61,8 @@ export class Field {
       const levels = Array.from({ length: 9 }, (_, i) => (low + ((high - low) * (i + 0.7)) / 9) ** 2);
       const rounded = levels.map((level, i) => {
         const unit = 10 ** Math.floor(Math.log10(Math.abs(level - levels[i ? i - 1 : 1]) || 1));
-        return Number((Math.round(level / unit) * unit || level).toPrecision(low ? 6 : 2));
+        const steps = Math.round(level / unit);
+        return Number(steps ? (steps * unit).toPrecision(low ? 6 : 2) : level.toPrecision(1));
       });
       return [...new Set(rounded)]
         .filter((level) => level > 1e-10)
