@@ -34,7 +34,6 @@ def timed(make: Callable[[int, int], Array], entries: int, periods: int) -> str:
     returns = make(entries, periods)
     began = time.process_time()
     ranking = Ranking.of(pd.DataFrame(returns))
-    ranking.diagram()
     seconds, began = time.process_time() - began, time.process_time()
     for one, other in np.random.default_rng(0).integers(entries, size=(TIMED_PAIRS, 2)):
         any(order.dominates(returns[:, one], returns[:, other]) for order in ORDERS.values())

@@ -11,7 +11,6 @@ from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import CASH, Selection
 from fsdcore.dominance import ALMOST
 from fsdcore.errors import InputError, list_names, period_label
-from fsdcore.orders import THIRD
 from fsdcore.problem import numbers_of
 from fsdcore.studies.compare.pairs import Pairs
 from fsdcore.studies.significance import Evidence, weigh_evidence
@@ -19,14 +18,6 @@ from fsdcore.studies.significance import Evidence, weigh_evidence
 MAX_ENTRIES = 1_100
 MAX_PERIODS = 30_000
 MAX_WORK = 2_600_000_000  # Entries squared, times periods.
-
-
-@dataclass(frozen=True)
-class Diagram:
-    layers: Mapping[Any, int]
-    """0 for the unbeaten. Any other entry is one below the lowest of those that beat it."""
-    arrows: list[tuple[Any, Any, int]]
-    """Winner, loser and order. An arrow is left out where a chain of others leads the same way."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,20 +57,6 @@ class Ranking:
     def evidence(self, one: Hashable, other: Hashable) -> Evidence:
         """The paired test. It allows for chance in one pair: among many, some pass by chance."""
         return weigh_evidence(self.returns[one].to_numpy(), self.returns[other].to_numpy())
-
-    def diagram(self, up_to: int = THIRD.number) -> Diagram:
-        """Of the orders up to this one."""
-        names, orders = self.orders.columns.tolist(), self.orders.to_numpy()
-        beats = (orders > 0) & (orders <= up_to)
-        steps = beats.astype(np.float32)
-        layers, left = np.zeros(len(names), int), np.ones(len(names), bool)
-        # Differences at the size of the tolerance could form a ring, which then shares the last layer.
-        while (beaten := left & beats[left].any(axis=0)).sum() < left.sum():
-            layers, left = layers + beaten, beaten
-        return Diagram(
-            dict(zip(names, layers.tolist(), strict=True)),
-            [(names[a], names[b], int(orders[a, b])) for a, b in np.argwhere(beats & (steps @ steps == 0))],
-        )
 
 
 def entries_of(

@@ -83,25 +83,6 @@ def test_the_counts_on_the_sample():
     assert ranking.evidence("JNJ", "AMD").refutes(2, forward=False)
 
 
-@pytest.mark.parametrize("up_to", ORDERS)
-def test_the_diagram_has_the_fewest_arrows_that_say_it_all(up_to):
-    from scipy.sparse.csgraph import shortest_path
-
-    ranking = Ranking.of(varied(2, 12, 25))
-    diagram, beats = ranking.diagram(up_to), ranking.orders.isin(range(1, up_to + 1)).to_numpy()
-
-    def reached(arrows):
-        graph = np.zeros(beats.shape)
-        graph[tuple(np.array(arrows)[:, :2].T)] = 1
-        return np.isfinite(shortest_path(graph)) & ~np.eye(len(graph), dtype=bool)
-
-    assert (reached(diagram.arrows) == beats).all()
-    for dropped in diagram.arrows:
-        assert not reached([arrow for arrow in diagram.arrows if arrow != dropped])[dropped[:2]]
-    for entry, layer in diagram.layers.items():
-        assert layer == max((diagram.layers[one] + 1 for one in np.flatnonzero(beats[:, entry])), default=0)
-
-
 def test_entries_are_compared_on_the_dates_that_all_have_and_it_is_told():
     returns = factor_funds().returns.tail(100).copy()
     returns.iloc[:40, 0] = returns.iloc[70, 1] = np.nan
