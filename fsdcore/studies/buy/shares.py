@@ -61,7 +61,7 @@ class _Search:
         self._account, self._judge = account, Judge(account)
         self._reach = max(REACH, 2 * float(account.lots[account.bought].sum()))
         self._waived = self._judge.waived
-        self._rounded = _rounded(account)
+        self._rounded = rounded_shares(account)
 
     def nearest(self) -> Array:
         account, dominating = self._account, self._judge.dominates(self._account.exact)
@@ -142,7 +142,7 @@ class _Search:
         return [] if nearest is None else [nearest], list(afters[np.argsort(-margins, kind="stable")[:3]])
 
 
-def _rounded(account: Account) -> Array:
+def rounded_shares(account: Account) -> Array:
     """Down, and then up where most was lost, as far as the money goes."""
     exact = account.trades(account.aim)
     trades = np.floor(exact + 1e-9)
