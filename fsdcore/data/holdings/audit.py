@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate
 
 from fsdcore.data.currencies.money import Money
+from fsdcore.data.holdings.columns import numeric_columns
 from fsdcore.data.holdings.dealings import REMEDY, has_only_past_prices, prices_differ
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.holdings.rows import Line, scale_of
@@ -23,7 +24,7 @@ def doubts_about(tables: list[Table], cash: Money, prices: dict[str, float]) -> 
     for table in tables:
         doubts += _rows(table)
         if has_only_past_prices(table.block, table.layout, table.lines, prices):
-            doubts.append(f"Each row has its own date and one price, as in a list of trades. If it is one: {REMEDY}")
+            doubts.append(f"Its rows have dates and no present price, as in a list of trades. If it is one: {REMEDY}")
     if tables[0].layout.unit is not Unit.PERCENT and math.isfinite(invested):
         wholes = [invested, invested + cash.amount]
         totals = [doubt for table in tables for doubt in _totals(table, wholes, cash.currency)]
@@ -35,14 +36,16 @@ def doubts_about(tables: list[Table], cash: Money, prices: dict[str, float]) -> 
 
 
 def _rows(table: Table) -> Iterator[str]:
-    held = [line for line in table.lines if not line.cash]
+    held, block = [line for line in table.lines if not line.cash], table.block
+    if table.layout.guessed and table.layout.shares is None and block.header and len(numeric_columns(block)) > 2:
+        yield "None of its columns is shares times price, so the column of the sizes is only a guess."
     if table.layout.unit is Unit.AMOUNT and (off := [line.name for line in held if not _is_product(line, held)]):
         yield f"Shares times price is not the value of {list_names(dict.fromkeys(off))}."
     groups: dict[tuple[str, str | None], list[Line]] = {}
     for line in held:
         groups.setdefault((line.name, line.denomination.quote), []).append(line)
     if twice := [name for (name, _), group in groups.items() if "…" not in name and prices_differ(group)]:
-        yield f"There is more than one price for {list_names(twice)}, as in a list of trades."
+        yield f"There is more than one price for {list_names(twice)}, as in a list of trades. If it is one: {REMEDY}"
     if unsized := [line.name for line in table.lines if line.cash and math.isnan(line.size)]:
         yield f"It is not clear which figure is the amount of {list_names(unsized)}, so that was left out."
 

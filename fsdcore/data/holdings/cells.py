@@ -3,12 +3,13 @@
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import zip_longest
 
 import numpy as np
 
 from fsdcore.data.holdings.codes import Codes
 from fsdcore.data.holdings.figures import COUNT, Figures, tidy
-from fsdcore.data.holdings.words import CASH, TOTAL, role_of
+from fsdcore.data.holdings.words import CASH, DATE, TOTAL, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.reading.formats.delimited import SEPARATORS, split_text
 from fsdcore.data.reading.formats.encoding import as_utf8
@@ -20,6 +21,7 @@ from fsdcore.errors import InputError
 MAX_MEGABYTES, MAX_ROWS, MAX_COLUMNS = 2, 5_000, 80
 Rows = list[list[str]]
 _SAMPLE = 150
+_DAY_NUMBERS = 30_000, 60_000  # From 1982 to 2064.
 _SIZE = rf"(?:[A-Z]{{0,2}}[$€£¥₩\\])?-?[\d.,]*\d ?(?:[$€£원円元%]|{COUNT}|[A-Z]{{3}}$)?"
 _PAIR = re.compile(rf"(.+?)(?:\s*[=:]\s*|\s+-\s+|\s+)((?:[A-Z]{{3}}(?=\d))?{_SIZE})")
 _SIZE_FIRST = re.compile(rf"({_SIZE}) +(?:of |in |x )?(\D.*)")
@@ -31,6 +33,8 @@ class Block:
 
     header: list[str]
     figures: Figures
+    title: str = ""
+    """The line above the header, if that is one cell."""
     rows: Rows = field(default_factory=list)
 
     @cached_property
@@ -52,7 +56,14 @@ class Block:
 
     @cached_property
     def date_columns(self) -> list[int]:
-        return [at for at, cells in enumerate(self.columns) if sum(map(self.figures.is_date, cells)) > len(cells) / 2]
+        """Under a heading that says so, a spreadsheet's day numbers are dates too."""
+        days = (self.numbers > _DAY_NUMBERS[0]) & (self.numbers < _DAY_NUMBERS[1])
+        return [
+            at
+            for at, cells in enumerate(self.columns)
+            if sum(map(self.figures.is_date, cells)) > len(cells) / 2
+            or (days[at].all() and DATE.search(self.headings[at]))
+        ]
 
     @property
     def dated(self) -> bool:
@@ -74,17 +85,49 @@ def contents_of(file: File, codes: Codes) -> Contents:
     for rows, figures in _sheets(file):
         _require_size(len(rows))
         if _runs_across(rows, figures, codes):
-            rows = [list(pair) for pair in zip(*rows, strict=False)]
-        header, fresh = list[str](), False
-        for row in filter(any, rows):
+            rows = [list(column) for column in zip_longest(*rows, fillvalue="")]
+        header, title, above, fresh = list[str](), "", "", False
+        for row in _in_single_rows(list(filter(any, rows)), figures):
             if sum(map(bool, row)) > 1 and any(map(figures.is_number, row)):
-                blocks.setdefault(tuple(filter(None, header)), Block(header, figures)).rows.append(row)
-                fresh = False
+                own = [] if _is_footer(row, header, figures, codes) else header
+                blocks.setdefault(tuple(filter(None, own)), Block(own, figures, title)).rows.append(row)
+                above, fresh = "", False
                 continue
             remarks.append(row)
             if _is_header(row, figures, codes, first=not header and not blocks):
-                header, fresh = _joined(header, row) if fresh else row, True
+                header, title, fresh = _joined(header, row) if fresh else row, above, True
+            above = "" if any(row[1:]) else row[0]
     return Contents(list(blocks.values()), remarks)
+
+
+def _is_footer(row: list[str], header: list[str], figures: Figures, codes: Codes) -> bool:
+    """A label under a wide table, with its figure where the table has names."""
+    if len(header) < 7 or any(row[3:]) or role_of(header[1]) is not Role.NAME or not figures.is_number(row[1]):
+        return False
+    return not (CASH.search(row[0]) or codes.find(row[0]))
+
+
+def _in_single_rows(rows: Rows, figures: Figures) -> Rows:
+    """Korean brokers give each holding two rows, under two rows of different headings."""
+    single, at, width = [], 0, 0
+    while at < len(rows):
+        upper, lower = rows[at], rows[at + 1] if at + 1 < len(rows) else []
+        numbered = [any(map(figures.is_number, row)) for row in (upper, lower)]
+        if not numbered[0]:
+            width = len(upper) if not numbered[1] and _are_two_headers(upper, lower) else 0
+        paired = bool(width) and numbered[0] == numbered[1]
+        single.append([*(upper + [""] * width)[:width], *lower] if paired else upper)
+        at += 1 + paired
+    return single
+
+
+def _are_two_headers(upper: list[str], lower: list[str]) -> bool:
+    """Not one that spans the other's columns, nor its translation."""
+    roles = [(role_of(above), role_of(below)) for above, below in zip(upper, lower, strict=False)]
+    if len(roles) < 3 or not all(upper[1 : len(roles)]) or len(set(upper)) < len(upper):
+        return False
+    differing = sum(None not in pair and pair[0] is not pair[1] for pair in roles)
+    return differing >= len(roles) / 2 and any(Role.SHARES in pair for pair in roles)
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
@@ -99,7 +142,9 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _runs_across(rows: Rows, figures: Figures, codes: Codes) -> bool:
-    """A row of codes, and a row of sizes under it."""
+    """A row of codes, and a row of sizes under it. There may be several, each with its heading in front."""
+    if 1 < len(rows) < 10 and all(row and role_of(row[0]) and not codes.find(row[0]) for row in rows[1:]):
+        rows = [row[1:] for row in rows[:2]]
     if len(rows) != 2 or not all(map(figures.is_number, rows[1])):
         return False
     return any(map(codes.find, rows[0])) and all(codes.find(cell) or not figures.is_number(cell) for cell in rows[0])

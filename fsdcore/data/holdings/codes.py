@@ -12,7 +12,7 @@ _LEGAL = (
 )
 _WITHIN = (
     r"\(([^()]+)\)$|^([A-Z.]{1,6}|A?\d\w{3,5})(?: - | \(| ?/ ?)|^(A?\d{5,6}|\d{3}[\dA-Z]) \D|\D (A?\d{6})$"
-    r"|[^\x00-\x7f] ?(\d{3}[\dA-Z])$|^(\d{3}[\dA-Z])[^\x00-\x7f]|^([A-Z]{1,5})(?:_US_EQ|\.)$"
+    r"|[^\x00-\x7f] ?(\d{3}[\dA-Z])$|^(\d{3}[\dA-Z])[^\x00-\x7f]|^([A-Z]{1,5})(?:_US_EQ|\.)$|^US\.([A-Z]{1,5})$"
 )
 
 
@@ -46,7 +46,14 @@ class Codes:
         for text, spellings in new.items():
             coded = (self._columns[rows[one]] for one in spellings if one in rows)
             classed = filter(None, (self._classes.get(_with_class(one)) for one in spellings))
-            self._found[text] = next(coded, None) or next(classed, None) or self.by_name(text)
+            self._found[text] = next(coded, None) or next(classed, None) or self.by_name(text) or self._beside(text)
+
+    def _beside(self, text: str) -> str | None:
+        """A code before or after its own company's name."""
+        for code, name in (text.partition(" ")[::2], text.rpartition(" ")[::-2]):
+            if code in self._columns and self.by_name(name) == code:
+                return code
+        return None
 
 
 def bare(text: str) -> str:

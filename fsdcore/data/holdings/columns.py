@@ -1,7 +1,7 @@
 """Which column of a table holds what. A value is shares times price, and is the cost plus the gain."""
 
 from dataclasses import dataclass
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import numpy as np
 
@@ -9,10 +9,12 @@ from fsdcore.data.holdings.cells import Block
 from fsdcore.data.holdings.codes import Codes, is_code
 from fsdcore.data.holdings.figures import currency_of, has_count_word, is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import LOCAL, Role, role_of
+from fsdcore.data.holdings.words import DATE, LOCAL, Role, role_of
 
 _MOST_COMPARED, _SAMPLE = 16, 40
 _MOST_SHARES = 1_000  # With nothing else to go by, larger numbers are taken to be money.
+_NET = 5e-3  # Some brokers give the value less the tax and fee of a sale.
+_LOTS = (100, 1_000)  # A column that counts these does not count shares.
 _FREE = (None, Role.NAME, Role.CODE)
 
 
@@ -29,6 +31,8 @@ class Layout:
     guessed: bool = False
     percents: tuple[int, ...] = ()
     """Columns that may give each row's share of the whole."""
+    has_cost: bool = False
+    """The numbers show what was paid, beside what it is worth."""
 
 
 def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str | None = None) -> Layout | None:
@@ -49,20 +53,33 @@ def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str 
     ]
 
     def headed(role: Role) -> int | None:
-        return next((at for at in plain if roles[at] is role), None)
+        return next((at for at in plain if roles[at] is role and np.nansum(np.abs(block.numbers[at]))), None)
 
-    products = _products(block, plain[:_MOST_COMPARED], roles)
+    products = _products(block, plain[:_MOST_COMPARED], roles, known)
+    gaining = _by_gain(block, [at for at in numeric if at not in percents][:_MOST_COMPARED])
     values = [at for at in plain if roles[at] is Role.VALUE or (roles[at] in _FREE and at in products)]
     factors = {factor for at in values for factor in products.get(at, ())}
-    if values := [at for at in values if at not in factors] or values:
+    values = [at for at in values if at not in factors] or values
+    values = [at for at in values if not _is_converted_beside(block, at, values)]
+    if gaining and not any(_distance(block.numbers[at], np.prod(block.numbers[[*gaining]], 0)) < 0.01 for at in values):
+        values = [at for at in values if roles[at] is Role.VALUE]  # Any other product is the cost.
+    if values:
         evidence = {at: _evidence(block, at, roles[at], products, numeric, known) for at in values}
         value = max(values, key=lambda at: (evidence[at], at))
         close = sum(evidence[at] > evidence[value] - 1 for at in values) > 1
         shares, price = products.get(value) or (headed(Role.SHARES), headed(Role.PRICE))
         shares = next((pair[0] for pair in products.values()), None) if shares is None else shares
-        return Layout(code, name, value, Unit.AMOUNT, shares, price, guessed=close, percents=tuple(weights))
-    shares, price = headed(Role.SHARES), headed(Role.PRICE)
+        if shares is None and (found := _at_one_rate(block, value, plain[:_MOST_COMPARED], known)):
+            shares, price = found
+        has_cost = gaining is not None or len({pair[1] for pair in products.values() if pair[0] == shares}) > 1
+        return Layout(code, name, value, Unit.AMOUNT, shares, price, 1, close, tuple(weights), has_cost)
+    if gaining:
+        return Layout(code, name, gaining[0], Unit.SHARES, price=gaining[1], percents=tuple(weights), has_cost=True)
+    shares, prices_given = headed(Role.SHARES), [at for at in plain if roles[at] is Role.PRICE]
+    price = min(prices_given, key=lambda at: _distance(block.numbers[at], known), default=None)
     whole = [at for at in weights if np.nansum(block.numbers[at]) < 101 or shares is None]
+    if len(numeric) > 2:  # Among several columns, one of gains in percent must not pass for weights.
+        whole = [at for at in whole if "%" not in block.headings[at] or not (block.numbers[at] < 0).any()]
     if whole and (shares is None or price is None):
         return _alone(block, code, name, whole[0], Role.WEIGHT)
     if shares is not None:
@@ -80,6 +97,7 @@ def numeric_columns(block: Block) -> list[int]:
         if np.isfinite(block.numbers[at]).sum() > sum(map(bool, column)) / 2
         and role_of(block.headings[at]) not in (Role.ACCOUNT, Role.CODE)
         and not all(map(block.figures.is_date, filter(None, column)))
+        and not (at in block.date_columns and DATE.search(block.headings[at]))
     ]
 
 
@@ -114,18 +132,69 @@ def _wholeness(numbers: np.ndarray) -> tuple[float, float]:
     return float((known % 1 == 0).mean()), -float(np.median(np.abs(known)))
 
 
-def _products(block: Block, columns: list[int], roles: list[Role | None]) -> dict[int, tuple[int, int]]:
+def _distance(ours: np.ndarray, theirs: np.ndarray) -> float:
+    """The typical gap between two columns, as a logarithm. Infinite where they share no row."""
+    with np.errstate(all="ignore"):
+        gaps = np.abs(np.log(ours / theirs))
+    return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
+
+
+def _is_converted_beside(block: Block, at: int, values: list[int]) -> bool:
+    """As Value is beside Value in EUR. The account's currency is the latter's."""
+    own, others = block.headings[at], [block.headings[one] for one in values if one != at]
+    if LOCAL.search(own):
+        return any(currency_of(other) and not LOCAL.search(other) for other in others)
+    return bool(own) and not currency_of(own) and any(other.startswith(own) and currency_of(other) for other in others)
+
+
+def _by_gain(block: Block, columns: list[int]) -> tuple[int, int] | None:
+    """The shares and the price, where a column of gains is the shares times the price less the price paid."""
+    numbers = block.numbers[:, :_SAMPLE]
+    positive = [at for at in columns if (numbers[at] > 0).mean() > 0.5 and not (numbers[at] < 0).any()]
+    fits: dict[tuple[int, int], float] = {}
+    # One row fits by chance too easily, unless its shares are whole.
+    for shares in (at for at in positive if np.isfinite(numbers[at]).sum() > 1 or _wholeness(numbers[at])[0]):
+        for price, paid in permutations((at for at in positive if at != shares), 2):
+            gain = numbers[shares] * (numbers[price] - numbers[paid])
+            gains = numbers[[at for at in columns if at not in (shares, price, paid)]]
+            rounding = np.minimum(0.006 * numbers[shares] + 0.01, 0.01 * np.abs(gain))
+            fit = (np.abs(gains - gain) < rounding).sum(axis=1).max(initial=0)
+            if fit > 0.6 * np.isfinite(gain).sum() and _distance(numbers[price], numbers[paid]) < 1.5:
+                fits[shares, price] = max(fit, fits.get((shares, price), 0))
+    return max(fits, key=lambda pair: (fits[pair], _wholeness(numbers[pair[0]])), default=None)
+
+
+def _at_one_rate(block: Block, value: int, columns: list[int], known: np.ndarray) -> tuple[int, int | None] | None:
+    """The shares and any price, where the value is their product at a rate of exchange that most rows share."""
+    numbers = block.numbers
+    counts = [at for at in columns if at != value and _wholeness(numbers[at])[0] > 0.5]
+    for shares, price in product(counts, [*columns, None]):
+        with np.errstate(all="ignore"):
+            rates = numbers[value] / numbers[shares] / (known if price is None else numbers[price])
+        rates = rates[np.isfinite(rates) & (rates > 0)]
+        if price in (shares, value) or len(rates) < (2 if price is not None else 3):
+            continue
+        in_lots = any(np.isclose(np.median(rates), lot, rtol=0.01 if price is not None else 0.3) for lot in _LOTS)
+        if _agree(rates, np.full(len(rates), np.median(rates)), 0.1 if price is None else 1e-3) and not in_lots:
+            return shares, price
+    return None
+
+
+def _products(
+    block: Block, columns: list[int], roles: list[Role | None], known: np.ndarray
+) -> dict[int, tuple[int, int]]:
     """Columns that are shares times price, each with those two. Prices may be in pence, or in percent of par."""
     numbers, found = block.numbers[:, :_SAMPLE], {}
     for pair in combinations(columns, 2):
-        product = numbers[pair[0]] * numbers[pair[1]]
+        worth = numbers[pair[0]] * numbers[pair[1]]
         for at in (at for at in columns if at not in pair and at not in found):
-            if any(_agree(product * scale, numbers[at], 2e-3) for scale in (1, 0.01)):
+            if any(_agree(worth * scale, numbers[at], _NET) for scale in (1, 0.01)):
                 ranked = sorted(
                     pair,
                     key=lambda one: (
                         roles[one] is Role.SHARES,
                         roles[one] is not Role.PRICE,
+                        _distance(block.numbers[one], known) > 0.15,
                         _wholeness(block.numbers[one]),
                     ),
                 )
@@ -158,8 +227,8 @@ def _evidence(
             score += 2 * (len(ratio) > 1 and _agree(ratio, np.full(len(ratio), np.median(ratio)), 5e-3))
         score += 1.5 * (np.isfinite(own).sum() >= max(np.isfinite(numbers[one]).sum() for one in numeric))
         score -= 3 * (np.nan_to_num(own) < 0).mean()
-        if at in products and (gaps := np.abs(np.log(block.numbers[products[at][1]] / known)))[np.isfinite(gaps)].size:
-            score += 0.5 / (1 + float(np.median(gaps[np.isfinite(gaps)])))
+    if at in products:
+        score += 0.5 / (1 + _distance(block.numbers[products[at][1]], known))
     return float(score)
 
 

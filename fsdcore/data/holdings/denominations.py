@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fsdcore.data.currencies.codes import code_of, whole_unit
 from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.columns import Layout
+from fsdcore.data.holdings.columns import Layout, numeric_columns
 from fsdcore.data.holdings.figures import currency_of, is_currency
 from fsdcore.data.holdings.portfolio import Unit
 
@@ -37,6 +37,9 @@ def denominations(block: Block, layout: Layout, factors: list[float]) -> list[De
         at = min(listing, key=lambda at: abs(at - (beside or 0) - 0.1), default=None)
         return code_of(cell) if at is not None and is_currency(cell := block.columns[at][row]) else None
 
+    # A heading that names a currency names the account's. A column of currencies is about the stocks.
+    headed = {currency_of(block.headings[at]) or "" for at in numeric_columns(block)}
+    accounts = named[0] if len(named := list(filter(is_currency, headed))) == 1 else None
     found = []
     for row, factor in enumerate(factors):
         quote, size = _exact(own(layout.price, row), listed(layout.price, row)), own(layout.size, row)
@@ -50,6 +53,8 @@ def denominations(block: Block, layout: Layout, factors: list[float]) -> list[De
             found.append(Denomination(_exact(size, quote), quote))
         elif math.isclose(factor, 0.01, rel_tol=5e-3):
             found.append(Denomination(size or (quote and whole_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
+        elif math.isnan(factor) and accounts and listing:
+            found.append(Denomination(accounts, quote))
         elif math.isnan(factor):
             found.append(Denomination(_exact(size, listed(layout.size, row)), quote, listed=size is None))
         else:  # The file has converted it.

@@ -12,16 +12,19 @@ from fsdcore.data.currencies import codes
 from fsdcore.data.reading.cells import dates, numbers
 from fsdcore.data.reading.grid import Grid, matching
 
-_SIGNS = {"kr": "kr", "zł": "PLN", "Kč": "CZK", "Ft": "HUF", "₽": "RUB", "₺": "TRY", "p": "GBX"}
+_SIGNS = {"kr": "kr", "zł": "PLN", "Kč": "CZK", "Ft": "HUF", "₽": "RUB", "₺": "TRY", "TL": "TRY", "p": "GBX"}
 _WORDS = {"pence": "GBX", "euro": "EUR", "달러": "USD", "원화": "KRW", "ドル": "USD"}
-COUNT = r"shares?|shs?\.?|units?|주|株|股|口|St(?:k|ück)?\.?"
+COUNT = r"shares?|shs?\.?|units?|주|株|股|口|St(?:k|ück)?\.?|(?:st|stk|pcs|db|szt|kpl|ks|adet|buc|шт)\.?"
 _UNIT = rf"(?<=\d) ?(?:{COUNT}|(?:{'|'.join(_SIGNS)})\.?|[A-Z]{{3}})$|^(?:kr\.?|[A-Z]{{3}} ) ?(?=-?\d)"
+_SHORT_DATE = r"(19|20)\d{6}[;, T]+\d\d:?\d\d(:?\d\d)?|\d\d/\d\d( \d\d?:\d\d(:\d\d)?)?"  # With a time, or with no year.
 _STYLES = ("point", "comma")
+_ARABIC = {zero + digit: str(digit) for zero in (0x660, 0x6F0) for digit in range(10)} | {0x66B: ".", 0x66C: ","}
 DOLLAR = "$"
 
 
 def tidy(cell: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").split())
+    text = text.translate(_ARABIC)
     text = re.sub(r'^="(.*)"$|^\'(?=\w)', lambda found: found[1] or "", re.sub("[\ufeff\u200b]", "", text))
     return "" if re.fullmatch(r"[-–—][-–—/]*|n/?a|nan|none", text, re.I) else text
 
@@ -39,6 +42,7 @@ class Figures:
         self._figures = {text for text, found in zip(texts, is_number, strict=True) if found}
         written = pa.array(texts, pa.string())
         is_date = dates.spelled(written) | (matching(written, dates.COMPACT) & matching(written, r"\d{8}"))
+        is_date |= matching(written, _SHORT_DATE)
         self._dates = {text for text, found in zip(texts, is_date, strict=True) if found}
 
     def number(self, cell: str) -> float:

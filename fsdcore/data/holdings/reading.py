@@ -101,6 +101,10 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
         return False
     block, layout = main.block, main.layout
     roles, names = {role_of(heading) for heading in block.headings}, [line.name for line in main.lines]
+    has_cash = any(line.cash for line in main.lines)
+    # In any language: a list of stocks has no cash, no total and no price paid.
+    if layout.has_cost or (main.is_complete and Role.MARKET not in roles and (main.totals or has_cash)):
+        return True
     if not block.header or not roles & {Role.SHARES, Role.WEIGHT, Role.VALUE}:
         sized = layout.shares is not None or (
             block.width == 2 and layout.unit is not Unit.AMOUNT and not layout.guessed

@@ -12,10 +12,11 @@ from fsdcore.data.holdings.columns import Layout
 from fsdcore.data.holdings.denominations import Denomination, denominations
 from fsdcore.data.holdings.figures import is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import CASH, FUTURE, TOTAL, Role, role_of
+from fsdcore.data.holdings.words import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
 from fsdcore.data.names import is_isin
 
 SCALES = (1, 0.01, 100, 0.001, 0.0001)  # Pence or percent of par; an option's contract; funds by the 1,000 or 10,000.
+_Figures = tuple[float, float, float]  # The size, the shares and the price.
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,10 @@ class Line:
 def lines_of(block: Block, layout: Layout, codes: Codes) -> list[Line]:
     accounts = [at for at, heading in enumerate(block.headings) if role_of(heading) is Role.ACCOUNT]
     private = {cell for at in accounts for cell in block.columns[at] if re.search(r"\d{3}", cell)}
-    lines = [_line(block, layout, codes, row, private) for row in range(len(block.rows))]
+    lines = [_line(block, layout, codes, *one, private) for one in enumerate(_figures(block, layout))]
     stated = denominations(block, layout, [line.price / line.quote if line.quote else math.nan for line in lines])
     lines = [replace(line, denomination=one) for line, one in zip(lines, stated, strict=True)]
+    lines = [line for line in lines if not (line.cash and NOT_HELD.search(line.written))]
     if layout.unit is Unit.PERCENT:  # Round percents are often the sum of others by chance.
         lines = [replace(line, may_be_total=line.may_be_total and abs(line.size - 100) < 1) for line in lines]
     return [line for line in lines if math.isfinite(line.size) or (line.written and _must_be_sized(line))]
@@ -72,29 +74,41 @@ def scale_of(size: float, shares: float, quote: float, within: float = 2e-3) -> 
     )
 
 
-def _figures(block: Block, layout: Layout, row: int) -> tuple[float, float, float]:
-    """The size, the shares and the price. A row with a cell too few or too many has them in other columns."""
+def _figures(block: Block, layout: Layout) -> list[_Figures]:
+    """Of each row. One with a cell too few or too many has them in other columns."""
 
-    def shifted(by: int) -> tuple[float, float, float]:
+    def shifted(row: int, by: int) -> _Figures:
         size, shares, quote = (
             float(block.numbers[at + by, row]) if at is not None and 0 <= at + by < block.width else math.nan
             for at in (layout.size, layout.shares, layout.price)
         )
         return layout.scale * size, shares, quote
 
-    if layout.unit is not Unit.AMOUNT or scale_of(*shifted(0)):
-        return shifted(0)
-    moved = (shifted(by) for by in (-1, 1, -2, 2))
-    return next((one for one in moved if scale_of(*one) == 1 and one[1] not in (0, 1)), shifted(0))
+    found = [shifted(row, 0) for row in range(len(block.rows))]
+    if layout.unit is not Unit.AMOUNT:
+        return found
+    fits = [scale_of(*one, within=0.01) is not None for one in found]
+    # Where no row fits, the values were converted, and the columns next door may be the cost.
+    for row in (row for row, fit in enumerate(fits) if not fit and any(fits)):
+        moved = (shifted(row, by) for by in (-1, 1, -2, 2))
+        found[row] = next((one for one in moved if _is_moved(one, block, row, fits)), found[row])
+    return found
 
 
-def _line(block: Block, layout: Layout, codes: Codes, row: int, private: set[str]) -> Line:
+def _is_moved(figures: _Figures, block: Block, row: int, fits: list[bool]) -> bool:
+    """It adds up there, and its numbers are not where those of a sound row are."""
+    numeric = np.isfinite(block.numbers)
+    usual = any((numeric[:, row] == numeric[:, other]).all() for other in np.flatnonzero(fits)[:20])
+    return scale_of(*figures) == 1 and figures[1] not in (0, 1) and not usual
+
+
+def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figures, private: set[str]) -> Line:
     code, name = ("" if at is None else block.columns[at][row] for at in (layout.code, layout.name))
     if block.figures.is_date(code) and not codes.find(code):  # That of a lot.
         code = ""
     numbers = tuple(float(one) for one in block.numbers[:, row] if math.isfinite(one))
     words = [cell for cell in block.rows[row] if cell and not block.figures.is_number(cell)]
-    size, shares, quote = _figures(block, layout, row)
+    size, shares, quote = figures
     price, scale = quote, scale_of(size, shares, quote, 0)
     if layout.unit is Unit.SHARES:
         shares = size
@@ -127,6 +141,8 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, private: set[str
     may_be_total = (
         asset is None and not quoted and not coded and (says_total or not says_cash or "total" in code.lower())
     )
+    # A currency's code may label its total. That has a cost or a gain beside it, and a balance has not.
+    may_be_total |= cash and is_currency(code or name) and len({abs(one) for one in numbers} - {0, 1}) > 2
     return Line(
         row,
         _without_accounts(bare(code or name), private),

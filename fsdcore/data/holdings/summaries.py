@@ -8,7 +8,7 @@ import numpy as np
 
 from fsdcore.data.holdings.cells import Block, Rows
 from fsdcore.data.holdings.figures import is_currency
-from fsdcore.data.holdings.words import CASH, EARLIER
+from fsdcore.data.holdings.words import CASH, EARLIER, TOTAL
 
 _MOST_ROWS = 30
 _BASE = re.compile(r"(base|account|reporting|portfolio) currency|basiswährung|기준통화|基準通貨|基础货币", re.I)
@@ -58,4 +58,11 @@ def _called_cash(block: Block, invested: float) -> list[float]:
                 ]
                 found.append(float(block.numbers[max(run, key=merit), row]))
     headed = (float(block.numbers[at, 0]) for at, heading in enumerate(block.headings) if is_label(heading))
-    return [*found, *filter(math.isfinite, headed)]
+    return [*found, *filter(math.isfinite, headed), *(_balance(block) if is_label(block.title) else [])]
+
+
+def _balance(block: Block) -> list[float]:
+    """Of a table of cash by currency: its total, or its only row."""
+    totals = [row for row, cells in enumerate(block.rows) if TOTAL.search(cells[0]) or cells[0].startswith("Total")]
+    rows = totals[-1:] or [0] * (len(block.rows) == 1 and is_currency(block.rows[0][0]))
+    return [float(figure) for figure in block.numbers[:, rows].ravel() if math.isfinite(figure)][:1]

@@ -24,17 +24,18 @@ class Role(Enum):
 # The first that fits is taken.
 _HEADINGS = {
     Role.TRADE: r"trade date|transa[ck]t|mutatie|(order|execution|fill) (id|no|type|time|date|status)"
-    r"|settle(ment)? date|^action$|^side$|buy ?/ ?sell|^activity$|run date|거래일"
-    r"|거래구분|매매구분|매매일|체결|約定|売買|成交(日期|时间)|买卖|handelstag|buchung|opération|operaci[oó]n",
+    r"|settle(ment)? date|^action$|^side$|buy ?/ ?sell|^activity$|run date|^[bk] ?/ ?s$|거래일|주문"
+    r"|거래구분|매매구분|매매일|체결|約定|売買|成交(日期|时间)|买卖|買賣|handelstag|buchung|opération|operaci[oó]n",
     Role.MARKET: r"market ?cap|outstanding|volume|시가총액|상장주식|거래량|時価総額|出来高|总市值$|流通|^(open|high"
     r"|low)$",
     Role.OTHER: r"gain|loss|profit|p ?[&/] ?l|pnl|change|chg|chng|return|yield|divid|income|unreal|perf|gewinn"
     r"|verlust|\bg/?v\b|guv|value latente|[+]/-|plus|ganancia|rendi|손익|수익|등락|대비|수수료|세금|損益|前日|盈亏"
     r"|損益|涨|date|datum|fecha|일자|日期|\bfx\b|exchange|환율|為替|currency|währung|devise|통화|\bfees?\b|accrued|52"
-    r"|beginning|prior|previous|opening|기초|期初|available|가능|可用|可卖|冻结|^no\.?$|^#$",
+    r"|beginning|prior|previous|opening|기초|期初|available|가능|可用|可卖|冻结|^no\.?$|^#$"
+    r"|\bloan|collateral|belån|lainoitus|beleih",
     Role.COST: r"cost|basis|\bbook\b|purchase|paid|\bavg\b|average|invested|acqui|\bbuy\b|open price|매입|매수|평균"
     r"|평단|취득|원금|取得|買付|参考単価|建単価|成本|买入|einstand|kauf|anschaff|\bpru\b|revient|achat|compra|coste|custo|m[eé]dio"
-    r"|carico|\bgav\b|aankoop",
+    r"|carico|\bga[vk]\b|aankoop|einstieg|buying|hankinta|nabycia|zakup|nákup|maliyet|средн|покупк",
     Role.WEIGHT: r"%|percent|\bpct\b|weight|alloc|비중|비율|比率|構成比|占比|比例|权重|gewicht|anteil\b|poids|peso"
     r"|\bandel\b",
     Role.ACCOUNT: r"(account|acct|\bport(folio)?)( ?(number|no|name|id|type|#).*)?$|계좌|口座|账[户号]|股东|konto"
@@ -44,45 +45,64 @@ _HEADINGS = {
     Role.VALUE: r"valu|\bval\b|worth|amount|balance|^total$|^equity$|금액|평가액|評価額|金額|市值|金额|wert(?!papier)"
     r"|betrag|valeur|valor|montant|importe|waarde|värde|verdi|værdi|warto|стоимость",
     Role.SHARES: r"shares|quant|\bqty\b|units|^pos(ition)?$|수량|주수|^잔고$|주식수|数量|株数|口数|股数|股數|余额"
-    r"|持仓$|stück|stueck|anzahl|bestand|nominal|menge|qté|cantidad|t[ií]tulos|a?antal|ilość|количество",
-    Role.CODE: r"symbol|ticker|code|isin|cusip|sedol|\bepic\b|wkn|코드|종목번호|티커|コード|代码|代號|c[oó]digo"
+    r"|持仓$|stück|stueck|anzahl|bestand|nominal|menge|qté|cantidad|t[ií]tulos|a?antal|ilość|количество"
+    r"|^volym$|^määrä$|^kpl$|^liczba$|^adet$|^darab$|кол-во",
+    Role.CODE: r"symbol|ticker|code|\bisin|cusip|sedol|\bepic\b|wkn|코드|종목번호|티커|コード|代码|代號|c[oó]digo"
     r"|s[ií]mbolo",
     Role.NAME: r"name|descr|security$|instrument|holding|stock|asset$|invest|product|company|fund|종목|상품|銘柄|名称"
     r"|ファンド|名稱|bezeich|wertpapier|libell|\bnom|\bnavn|\bnamn|titolo|ativo",
 }
 CASH = re.compile(
     r"\bcash\b|money ?m(ar)?ke?t|sweep|pending|unsettled|\bdeposits?\b|\bfdic\b|\bcore\b|현금|예수금|예탁금|\bcma\b"
-    r"|\bmmf\b|\brp\b|現金|现金|預り金|\bmrf\b|资金|bargeld|guthaben|verrechnung|liquid|espèces|efectivo|caixa"
-    r"|forex|contant|kontant|likvid|^(usd|eur|gbp|krw|jpy|cny|cad|aud|chf|hkd|sek|nok|dkk)$",
+    r"|\bmmf\b|\brp\b|現金|现金|預り金|\bmrf\b|资金|bargeld|guthaben|verrechnung|liquid(?!ation)|espèces|efectivo|caixa"
+    r"|forex|contant|kontant|likvid|käteinen|gotówka|hotovost|készpénz|nakit|numerar|денежн|μετρητά|מזומן|เงินสด"
+    r"|tiền mặt|^(usd|eur|gbp|krw|jpy|cny|cad|aud|chf|hkd|sek|nok|dkk)$",
     re.I,
 )
 TOTAL = re.compile(
     r"\b(sub-? ?)?tota(ls?|le|al|lt)\W*$|^(grand |sub-? ?)?totals?\W+(for|of|account|value|market|portfolio|assets"
     r"|holdings|positions|invest|securities|stocks|equities|\d)|^sum(me|ma)?\b|gesamt|summe$|합 ?계|소 ?계|총 ?계"
-    r"|^계$|^총|[合小総總总][計计]|итого|razem|^yhteensä|^i alt|^celkem|^toplam",
+    r"|^계$|^총|[合小総總总][計计]|итого|razem|^yhteensä|^i alt|^celkem|^toplam"
+    r"|^součet|^összesen|^σύνολο|^סה.כ|^المجموع|^รวม$|^tổng( cộng)?$|^net (liq|asset val|worth)"
+    r"|^(net )?(account|portfolio) value|^depotwert|예탁자산|^순자산",
     re.I,
 )
+_BEFORE_SIDE = r"[+-]?(you |market |limit |stock |[가-힣]{2,4} ?|現物?|株式現物|证券)?"
 BUY = re.compile(
-    r"(you |market |limit |stock |현금|現物|株式現物|证券)?(buy|bought|purchase|매수|買付?|买入|買進|kauf|achat|compra"
-    r"|acquisto|(aan)?koop|köpt?|kjøpt?|købt?|osto|kupno|nákup|покупка)\b",
+    rf"{_BEFORE_SIDE}(buy|bought|purchase|매수|買付?|买入|買進|kauf|achat|compra"
+    r"|acquisto|(aan)?koop|köpt?|kjøpt?|købt?|osto|kupno|nákup|покупка|aliş|vétel|cumpărare|αγορά|קני+ה|شراء|ซื้อ"
+    r"|mua|beli)\b",
     re.I,
 )
 SELL = re.compile(
-    r"(you |market |limit |stock |현금|現物|株式現物|证券)?(sell|sold|sale|매도|売[付却]?|卖出|賣出|verkauf|vente"
-    r"|ven[td]a|vendita|verkoop|sälj|sålt|salg|solgt|myynti|sprzedaż|prodej|продажа)\b",
+    rf"{_BEFORE_SIDE}(sell|sold|sale|매도|売[付却]?|卖出|賣出?|verkauf|vente"
+    r"|ven[td]a|vendita|verkoop|sälj|sålt|salg|solgt|myynti|sprzedaż|prodej|продажа|satiş|eladás|vânzare"
+    r"|πώληση|מכירה|بيع|ขาย|bán|jual)\b",
     re.I,
 )
+SIDE_LETTERS = ({"B", "S"}, {"K", "S"}, {"K", "V"}, {"A", "V"}, {"C", "V"})
+"""For buying and selling, in English and in other languages."""
+DATE = re.compile(r"\b(date|datum|fecha|päivä|tarih|дата)|일자|日期|日付", re.I)
 PRESENT = re.compile(
-    r"(current|market|mkt|last|latest|ending) ?(price|val)|aktuell|actuel|actual|현재가|평가금액|現在値|評価額|市值"
-    r"|unreal|marknadsv|markedsv",
+    r"(current|market|mkt|last|latest|ending) ?(price|val)|aktuell|\bakt\b|actuel|actual|현재가|평가금액"
+    r"|現在値|評価額|市值|unreal|marknadsv|markedsv|di mercato|de mercado|текущ|现价|現價|市价",
     re.I,
 )
-FEE = re.compile(r"commission|\bfees?\b|gebühr|provision|courtage|frais|comisi|kosten|수수료|手数料|佣金|手续费", re.I)
+FEE = re.compile(
+    r"commission|\bfees?\b|gebühr|provision|courtage|frais|comisi|kosten|수수료|手数料|佣金|手[续續][费費]"
+    r"|brokerage|komis|prowizj|комисс",
+    re.I,
+)
 OTHER_DATE = re.compile(r"div|matur|earning|expir|fällig|coupon|만기|배당|償還", re.I)
 """Dates that are of a stock, and not of anybody's dealing in it."""
 EARLIER = re.compile(r"start|begin|prior|previous|opening|change|anfang|전일|기초|期初|前日", re.I)
 NO_WORTH = re.compile(r"gain|loss|cost|return|income|profit|fee|gewinn|손익|매입|損益|盈亏", re.I)
 """Beside the word total."""
+NOT_HELD = re.compile(
+    r"(buying|purchasing) power|margin (req|avail)|\b(gain|loss)\b|kaufkraft|가능금액|손익|余力", re.I
+)
+"""Amounts that are told of an account, and are no part of it."""
+RATING = re.compile(r"rating|recommend|analyst|consensus|signal|empfehl|의견|评级", re.I)
 LOT = re.compile(r"(tax )?lot|summary|total|aggregate", re.I)
 TARGET = re.compile(r"target|model|bench|index|ziel|soll|cible|목표|目標|目标", re.I)
 FUTURE = re.compile(r"futures?|fut|선물|先物|期货", re.I)
