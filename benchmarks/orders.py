@@ -2,6 +2,7 @@
 
 import time
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,7 +25,9 @@ def main() -> None:
         question = Question.usual(data).choosing(first=period_at(data, last - PERIODS + 1), last=period_at(data, last))
         question = buyable(question.asking(order=order)).question if tidy else question.asking(order=order)
         result = solve(question.problem(), effort="quick")
-        for budget in BUDGETS if result.weights is not None else ():
+        if result.weights is None:
+            continue
+        for budget in BUDGETS:
             started = time.process_time()
             trades = trades_of(question, result.problem, result.weights, {"budget": budget})
             rows.append(
@@ -38,7 +41,7 @@ def main() -> None:
                     "points moved": 50 * np.abs(trades.weights - result.weights).sum(),
                 }
             )
-    figures = {"lists": "sum", "pass": "sum", "rounding passes": "sum"}
+    figures: dict[str, Any] = {"lists": "sum", "pass": "sum", "rounding passes": "sum"}
     figures |= dict.fromkeys(("points moved", "seconds"), ("median", "max"))
     print(pd.DataFrame(rows).groupby(["order", "budget"], sort=False).agg(figures).round(3).to_string())
 

@@ -196,10 +196,11 @@ def _split(lines: list[str]) -> tuple[Rows, str]:
         except InputError:
             return 0.75 * sum(separator in line for line in sample)  # If it is the right one, its fault is told.
         total, figures = 0.0, _figures(rows)
+        headed = len(rows) > 1 and len(rows[0]) > 2 and not any(map(figures.is_number, rows[0]))
         for cells in rows:
             texts = [cell for cell in cells if not figures.is_number(cell)]
             stray = any(re.search(r"[\t;|]|[\s=:]\D?\d[\d.,]*%?$|,.*\d,|\",", text) for text in texts[:1])
-            stray = stray and not figures.is_date(texts[0])
+            stray = stray and not figures.is_date(texts[0]) and not (headed and len(cells) == len(rows[0]))
             total += (1 - 0.5 * stray) * (len(cells) > max(len(texts), 1))
         return total * (0.7 if separator == SEPARATORS[-1] else 1)
 
@@ -223,7 +224,7 @@ def _pairs(line: str) -> Rows:
     ]
     rows = []
     for item in items:
-        if re.search(r"[\t;|]", line) and len(items) == 1:
+        if re.search(r'[\t;|]|",', item):
             rows.append([item])
         elif (found := _PAIR.fullmatch(item)) and not re.search(r",| [\d.]+ [\d.]+$", found[1]):
             rows.append([found[1], found[2]])

@@ -38,7 +38,9 @@ class Figures:
         is_number = matching(column, numbers.NUMBER)
         readings = {one: np.where(is_number, numbers.peek(grid, rows, [0], one)[:, 0], np.nan) for one in _STYLES}
         style = style or max(readings, key=lambda one: (np.isfinite(readings[one]).sum(), one == usual))
-        self._numbers = dict(zip(texts, readings[style].tolist(), strict=True))
+        # A cell that only the other mark can read, as 25.0 beside 1,5, has no second meaning.
+        read = np.where(np.isfinite(readings[style]), readings[style], np.fmax(*readings.values()))
+        self._numbers = dict(zip(texts, read.tolist(), strict=True))
         self._figures = {text for text, found in zip(texts, is_number, strict=True) if found}
         written = pa.array(texts, pa.string())
         is_date = dates.spelled(written) | (matching(written, dates.COMPACT) & matching(written, r"\d{8}"))

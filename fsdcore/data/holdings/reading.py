@@ -5,7 +5,7 @@ Its notes go into saved files and reports, so they quote neither the file's name
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -151,7 +151,20 @@ def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -
         notes.append(_about_unpaired(unpaired))
     choices = [block.headings[at] for at in numeric_columns(block) if at != layout.code and block.headings[at]]
     doubts = doubts_about(tables, Money(cash, currency), last_prices(data))
+    if unsized := [name for name in _named_in(contents, tables, codes) if name not in portfolio.sizes]:
+        doubts.append(f"No size could be read for {list_names(dict.fromkeys(unsized))}, so that was left out.")
     return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), doubts
+
+
+def _named_in(contents: Contents, tables: list[Table], codes: Codes) -> Iterator[str]:
+    """The data's columns that have a figure that is no number where their size should be."""
+    for table in tables:
+        code, size, figures = table.layout.code, table.layout.size, table.block.figures
+        for row in (*table.block.rows, *contents.remarks):
+            written = row[size] if max(code, size) < len(row) else ""
+            garbled = re.search(r"\d|^#|^inf", written) and not (figures.is_number(written) or figures.is_date(written))
+            if garbled and (name := codes.find(row[code])):
+                yield name
 
 
 def _with_worth(table: Table, notes: list[str]) -> Table:
@@ -188,6 +201,8 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     ):
         notes.append("They are kept as numbers of shares, at the prices that give those amounts.")
         return MyPortfolio(Unit.SHARES, {name: shares[name] for name in sizes if sizes[name]}, cash, prices)
+    if prices and (uncounted := [name for name, size in sizes.items() if abs(size) > 0 and name not in prices]):
+        notes.append(f"They are kept as amounts, as no number of shares could be read for {list_names(uncounted)}.")
     if unvalued := [name for name, size in sizes.items() if math.isnan(size)]:
         notes.append(f"No value is given for {list_names(unvalued)}, which was left out.")
     return MyPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)

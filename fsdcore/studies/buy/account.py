@@ -20,7 +20,10 @@ class Account:
     lots: Array
     """What one share costs, or 1 where there is no price."""
     is_cash: NDArray[np.bool_]
-    """The asset, if any, that stands for the money left. Its `held` and `after` are zero."""
+    """The asset, if any, that stands for the money left. Its `held` and `after` are zero.
+
+    There is none in a mix without it, or the change from whole shares would count as a position.
+    """
     sold_outside: float
     flow: float
     """Money added or withdrawn, without its sign."""

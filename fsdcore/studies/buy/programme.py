@@ -129,6 +129,8 @@ class Programme:
             kept = np.array([("min_position", str(name)) not in self._waived for name in assets[self._free]], bool)
             excess = self._side * self._money[self._free] - least * (self._left - self._one + self._is_held)
             self._add(excess[kept] + self._broken)
+            cash = account.is_cash & np.array([("min_position", str(name)) not in self._waived for name in assets])
+            self._add(self._holdings[cash] - least * self._left + self._broken)
         if limits.caps_turnover and problem.max_turnover is not None and ("max_turnover", "") not in self._waived:
             self._add((problem.max_turnover + account.flow) * self._one - traded + self._broken)
 

@@ -65,7 +65,7 @@ class TradeRequest:
             self.wanted.to_numpy(dtype=float),
             np.array([held.get(asset, 0.0) for asset in assets]),
             np.array([self.prices[asset] / self.budget if self.has_price(asset) else 1.0 for asset in assets]),
-            np.array([asset == self.cash_asset for asset in assets]),
+            np.array([asset == self.cash_asset and weight != 0 for asset, weight in self.wanted.items()]),
             sum(abs(share) for asset, share in held.items() if asset not in assets),
             abs(self.added / self.budget),
             self.cost / 1e4,

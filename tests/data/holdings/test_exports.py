@@ -44,6 +44,10 @@ ODD = {
     "AAPL,400,16,2000,100\n,25%,16,1600,125\nKO,600,48,3000,50\n,25%,48,2400,62.5",
     "headings in two languages": "종목코드,보유수량,현재가,평가금액\nSymbol,Quantity,Price,Value\nAAPL,16,125,2000\n"
     "KO,48,62.5,3000",
+    "both decimal marks": "Symbol;Qty;Price;Value\nAAPL;16.0;125,00;2000,00\nKO;48.0;62,50;3000,00",
+    "figures in a name": 'Name,Symbol,Qty,Price,Value\n"5 kg, 18 m, No 87",AAPL,16,125,2000\n"3 kg, No 4",KO,48,62.5,3000',
+    "figures in a name, and semicolons": "Name;Symbol;Qty;Price;Value\n5 kg, 18, No 87;AAPL;16;125,00;2000,00\n"
+    "3 kg, 72, No 4;KO;48;62,50;3000,00",
     "holdings across": "Symbol,AAPL,KO\nQuantity,16,48\nPrice,125,62.5\nValue,2000,3000",
     "figures about the account": "Symbol,Qty,Price,Value\nAAPL,16,125,2000\nKO,48,62.5,3000\nNet liquidation,,,5000\n"
     "Buying power,,,4000",
@@ -103,3 +107,15 @@ def test_a_column_of_currencies_does_not_convert_values_that_are_in_the_accounts
 def test_a_guess_among_unknown_columns_is_asked_about():
     with pytest.raises(Doubt, match="only a guess"):
         read("Tunnus;Aa;Bb;Cc\nAAPL;16;7,3;911,2\nKO;48;1,9;402,7")
+
+
+@pytest.mark.parametrize("size", ["about 2000", "#REF!", "2O00"])
+@pytest.mark.parametrize("other", ["", ",3%"])
+def test_a_size_that_is_no_number_is_not_passed_over(size, other):
+    with pytest.raises(Doubt, match="No size could be read for AAPL"):
+        read(f"Symbol,Value{other and ',Yield'}\nAAPL,{size}{other}\nKO,3000{other}\nMSFT,500{other}")
+
+
+def test_a_number_of_shares_that_is_missing_is_told():
+    found = read("Symbol,Qty,Price,Value\nAAPL,#REF!,125,2000\nKO,48,62.5,3000\nMSFT,2,40,80")
+    assert found.portfolio.sizes == {"AAPL": 2000, "KO": 3000, "MSFT": 80} and "for AAPL" in found.notes[1]

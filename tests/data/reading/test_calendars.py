@@ -106,3 +106,9 @@ def test_numbered_periods_of_assets_named_like_months_stay_so(names):
 def test_a_funds_first_year_may_be_unfinished():
     returns = read("Year,Jan,Feb,Mar,Apr,YTD\n2024,1%,-2%,3%,1%,2.9%\n").returns["LOW"]
     assert (returns.tolist(), str(returns.index[-1].date())) == ([0.01, -0.02, 0.03, 0.01], "2024-04-30")
+
+
+@pytest.mark.parametrize("mirror", [lambda row: row[::-1], lambda row: [row[0], *row[:0:-1]]])
+def test_months_from_right_to_left(mirror):
+    prices = closes("2024-01-01", "2024-04-30")
+    same(read(text([["2024"], *map(mirror, calendar(prices))])).returns, prices, ["LOW"])

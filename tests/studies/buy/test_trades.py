@@ -136,6 +136,18 @@ def test_cash_as_an_asset_is_money_left_and_never_ordered():
     assert (trades.cash.amount, trades.weights["D"]) == pytest.approx((325, 0.325))
 
 
+def test_the_change_is_no_position_in_a_mix_without_cash():
+    problem = market(0, margin=-1.0, min_position=0.05, max_holdings=2)
+    trades = trades_to({"A": 0.7, "B": 0.3}, problem, {"A": 46, "B": 30}, 1_000, cash_asset="D")
+    assert shares_of(trades) == {"A": 15, "B": 10} and trades.passes and trades.cash.amount == pytest.approx(10)
+
+
+def test_cash_in_the_mix_keeps_the_smallest_position():
+    problem = market(0, margin=-1.0, min_position=0.1)
+    trades = trades_to({"A": 0.9, "D": 0.1}, problem, {"A": 43}, 1_000, cash_asset="D")
+    assert shares_of(trades) == {"A": 20} and trades.passes
+
+
 def test_a_budget_that_is_too_small_is_told_with_one_that_is_not(table1):
     problem = Problem(*table1)
     trades = trades_to(solve(problem).weights, problem, {"A": 50, "B": 60, "C": 70}, 40)

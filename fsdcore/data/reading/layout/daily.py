@@ -29,7 +29,7 @@ class _Block:
 
 def by_days(grid: Grid, name: str) -> Fold | None:
     """Raises InputError if it is such a table, but its dates cannot be told."""
-    for day in grid.columns[:4].tolist():
+    for day in dict.fromkeys([*grid.columns[:4].tolist(), *grid.columns[-1:].tolist()]):
         blocks = _blocks(grid, day)
         for heading in blocks[0].above[-_TITLE_ROWS:][::-1] if blocks else ():
             if months := _months_in(grid, heading, day, blocks[0]):
@@ -57,7 +57,9 @@ def _months_in(grid: Grid, heading: int, day: int, block: _Block) -> dict[int, t
     cells = [""] * (day + 1) + grid.line(heading)[day + 1 : day + 400]
     if len(dated := _dated_months(grid, heading, cells)) > 1:
         return dated
-    for places in month_columns(cells[:40], 1):
+    cells = (cells if any(cells) else grid.line(heading)[:day])[:40]
+    mirrored = ({len(cells) - at: month for at, month in one.items()} for one in month_columns(["", *cells[::-1]], 1))
+    for places in (*month_columns(cells, 1), *mirrored):  # From right to left too.
         counted = list(places.values())
         if (np.diff(counted) % 12 != 1).any() or max(counted) > 12:
             continue
@@ -108,7 +110,8 @@ def _fold(
                 headings.append(row)
         given = None
         if any(year is None for year, _ in months.values()):
-            given, title = _year_of(grid, block, day, [month for _, month in months.values()], name, len(blocks) == 1)
+            left = min(day, *months)
+            given, title = _year_of(grid, block, left, [month for _, month in months.values()], name, len(blocks) == 1)
             titles.append(title)
         before = 0
         for column, (year, month) in months.items():
@@ -133,9 +136,9 @@ def _fold(
     return Fold(grid, headings, [day], list(months), stamps, rows, columns, notes, title=next(iter(codes), None))
 
 
-def _year_of(grid: Grid, block: _Block, day: int, months: list[int], name: str, alone: bool) -> tuple[int, str]:
+def _year_of(grid: Grid, block: _Block, left: int, months: list[int], name: str, alone: bool) -> tuple[int, str]:
     """That of the first month, and what else its title says. The nearest line that names one year counts."""
-    beside = [" ".join(set(grid.texts(block.rows, [column]).to_pylist())) for column in range(day)]
+    beside = [" ".join(set(grid.texts(block.rows, [column]).to_pylist())) for column in range(left)]
     above = [" ".join(grid.line(row)) for row in block.above[-_TITLE_ROWS:][::-1]]
     wraps = months != sorted(months)
     for text in (*beside, *above, *[name] * alone):
