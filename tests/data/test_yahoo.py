@@ -27,7 +27,7 @@ def test_prices_are_adjusted_named_and_include_the_end(yahoo):
     dataset, expected = fetched.dataset, 0.9 * prices("AAPL")["2021-02-22":"2021-03-05"]
     assert fetched.prices["AAPL"].to_dict() == pytest.approx(expected.to_dict())
     assert (dataset.columns, dataset.benchmark) == (["AAPL", "005930.KS", "^GSPC"], "^GSPC")
-    assert (dataset.label("AAPL"), dataset.currencies["005930.KS"]) == ("AAPL (Apple Inc.)", "KRW")
+    assert (dataset.label("AAPL"), dataset.currencies["005930.KS"]) == ("Apple Inc. (AAPL)", "KRW")
     assert steps == [(0, 3, "AAPL"), (1, 3, "005930"), (2, 3, "^GSPC")]
     # Seoul and New York share their rows, but for Seoul's holiday.
     assert dataset.returns.index[dataset.returns["005930.KS"].isna()].day.tolist() == [1, 2]
@@ -136,6 +136,6 @@ def test_the_command_saves_the_same_data(yahoo, tmp_path, capsys):
     path = Path(tmp_path, "saved.csv")
     assert main(["fetch", "NOPE", "--preset", "sectors", f"--start={START}", f"--end={END}", "-o", str(path)]) == 0
     told = capsys.readouterr().err
-    assert all(words in told for words in ("does not know NOPE", "today's survivors", "XLB (XLB Company): USD"))
+    assert all(words in told for words in ("does not know NOPE", "today's survivors", "XLB Company (XLB): USD"))
     saved, direct = read_files([open_file(path)]), fetch(" ".join(PRESETS["sectors"].symbols), index="^GSPC").dataset
     assert (saved.returns.to_dict(), saved.benchmark) == (direct.returns.to_dict(), "^GSPC")

@@ -45,7 +45,8 @@ ODD = {
     "headings in two languages": "종목코드,보유수량,현재가,평가금액\nSymbol,Quantity,Price,Value\nAAPL,16,125,2000\n"
     "KO,48,62.5,3000",
     "both decimal marks": "Symbol;Qty;Price;Value\nAAPL;16.0;125,00;2000,00\nKO;48.0;62,50;3000,00",
-    "figures in a name": 'Name,Symbol,Qty,Price,Value\n"5 kg, 18 m, No 87",AAPL,16,125,2000\n"3 kg, No 4",KO,48,62.5,3000',
+    "figures in a name": 'Name,Symbol,Qty,Price,Value\n"5 kg, 18 m, No 87",AAPL,16,125,2000\n'
+    '"3 kg, No 4",KO,48,62.5,3000',
     "figures in a name, and semicolons": "Name;Symbol;Qty;Price;Value\n5 kg, 18, No 87;AAPL;16;125,00;2000,00\n"
     "3 kg, 72, No 4;KO;48;62,50;3000,00",
     "holdings across": "Symbol,AAPL,KO\nQuantity,16,48\nPrice,125,62.5\nValue,2000,3000",
