@@ -18,7 +18,7 @@ class ThirdOrder(ConvexOrder):
     number, curved = 3, True
     name = "third order"
     investors = "every investor who dislikes risk and minds it more when poorer"
-    label = "Risk-averse, and more so when poorer"
+    label = "The prudent: risk-averse, more so when poorer"
     audience, symbol, lead_name = "the prudent", "d", "Lead, deep losses counting most"
     violation_name = "return that it lacks"
     meaning = "It earned at least as much, and fell no further short of any target when deep shortfalls count most."

@@ -39,4 +39,5 @@ def as_text(table: pd.DataFrame, decimals: int | None = None) -> pd.DataFrame:
         digits = decimals_of(heading, cells) if decimals is None else decimals
         return cells.map(lambda cell: "" if math.isnan(cell) else f"{cell:z,.{digits}f}".replace("-", "−"))
 
-    return pd.DataFrame({heading: column(str(heading), cells) for heading, cells in table.items()}, table.index)
+    filled = table.dropna(axis="columns", how="all") if len(table) else table
+    return pd.DataFrame({heading: column(str(heading), cells) for heading, cells in filled.items()}, table.index)

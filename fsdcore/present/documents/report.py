@@ -26,7 +26,7 @@ from fsdcore.present.track import Track
 from fsdcore.present.trust import fragility
 from fsdcore.present.words import GLOSSARY
 
-_FIRST_PAGE_HOLDINGS, _FIRST_PAGE_LETTERS = 13, 420
+_FIRST_PAGE_HOLDINGS, _FIRST_PAGE_LETTERS, _NAMED_LETTERS = 13, 420, 120
 
 
 def report(
@@ -51,7 +51,7 @@ def report(
         "report.html",
         f"{counted_assets(question)} against {benchmark_phrase(rival)}",
         options,
-        terms=f"Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
+        terms=f"{_few_assets(question)}Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
         answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
         backtests=trust.backtest_parts(answer, walk, options),
         notes=question.about_data,
@@ -62,6 +62,12 @@ def report(
     )
 
 
+def _few_assets(question: Question) -> str:
+    """Without a mix, nothing else would name them."""
+    names = ", ".join(map(question.dataset.title, question.selection.assets))
+    return f"Assets: {names.rstrip('.')}. " if len(names) <= _NAMED_LETTERS else ""
+
+
 def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
     question, result, own = answer.question, answer.result, Comparison.of(answer.result)
     now = question if analysis.question.changes_from(question) else analysis.question
@@ -69,6 +75,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     orders, curves = bought[0] if bought else None, bought[1:]
     later = trust.afterwards_part(answer, options)
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
+    findings += ["Whether such mixes lasted was not tested."] * (answer.offered is not None)
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),

@@ -63,7 +63,7 @@ def _answer(visit: Visit, run: Run, demand: int | None) -> None:
     if not was_running and answer is None:
         messages.show_failure(job)
         return
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", key="conclusion_row"):
         if answer is None:
             problem = (
                 replace(job.problem, order=job.problem.dominance.relaxed.number) if job.has_gone_on else job.problem
