@@ -79,7 +79,7 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     settle()
     find = button(page, "Find the best portfolio")
     yield "First dominating portfolio on screen, s", wait_after(page, find, "says('One passes')")
-    page.get_by_text("Neither word is a forecast").wait_for(timeout=120_000)
+    driver.trusted(page)
     for title, key in _CHARTS.items():
         settle()
         shown, drawn = waits_after(page, link(title), f"mounted('{key}')", f"drawn('{key}')")

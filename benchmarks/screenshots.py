@@ -25,6 +25,7 @@ def main() -> None:
         take("map", "pieces")
         driver.go_to(page, "Find")
         driver.button(page, "Find the best portfolio").click()
+        driver.trusted(page)
         take("find", "Neither word is a forecast")
         driver.go_to(page, "Trust")
         take("trust", "The risk")
@@ -39,7 +40,7 @@ def main() -> None:
         driver.button(page, "Read it").click()
         page.get_by_text("holdings read").wait_for()
         driver.button(page, "Find the best portfolio").click()
-        page.get_by_text("Neither word is a forecast").wait_for()
+        driver.trusted(page)
         driver.button(page, "See the orders").click()
         take("buy", "In whole shares")
 

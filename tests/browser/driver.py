@@ -1,6 +1,7 @@
 """Starts the real server and a real Chromium. The browser tests and the benchmark of the pages share it."""
 
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -14,6 +15,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from fsdcore.data.samples import us_stocks
+from fsdcore.studies.trust.lasting import Lasting
 
 ROOT = Path(__file__).resolve().parents[2]
 _NO_PLOTLY = "window.Plotly = {react() {}, newPlot() {}, purge() {}}"
@@ -96,6 +98,11 @@ def verdict(page: Page, word: str) -> Locator:
     found = page.locator(".fsd-verdict", has=page.locator(f".fsd-word:text-is('{word}')"))
     found.wait_for()
     return found
+
+
+def trusted(page: Page) -> None:
+    """Waits for the test of trust to end, in whatever word."""
+    page.locator(".fsd-word", has_text=re.compile("|".join(Lasting))).first.wait_for(timeout=300_000)
 
 
 def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = True) -> Page:
