@@ -3,7 +3,8 @@
 import pandas as pd
 
 from fsdcore.analysis.question import Question
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.errors import InputError, period_label
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import percent
@@ -45,6 +46,19 @@ def portfolio_table(question: Question) -> pd.DataFrame:
         columns[price_heading(question)] = _prices(question)
     columns.setdefault(WEIGHT, {name: 100 * weight for name, weight in _weights(question).items()})
     return pd.DataFrame(columns, pd.Index(list(mine.sizes), name="Asset"), dtype=float)
+
+
+def as_read(mine: MyPortfolio, data: Dataset) -> pd.DataFrame:
+    """An export's own figures, before it is believed."""
+    value = in_currency("Value", mine.currency)
+    table = pd.DataFrame({SIZES[mine.unit] if mine.unit is not Unit.AMOUNT else value: mine.sizes}, dtype=float)
+    if mine.unit is Unit.SHARES:
+        prices = pd.Series(mine.prices, dtype=float)
+        table[in_currency(PRICE, mine.currency)], table[value] = prices, prices * table[SIZES[mine.unit]]
+    table = table.rename(index=data.label)
+    if mine.cash:
+        table.loc["Not invested", value] = mine.cash
+    return table.rename_axis("What was read")
 
 
 def summary(question: Question) -> str:

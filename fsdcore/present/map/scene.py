@@ -26,7 +26,7 @@ from fsdcore.studies.map.region import TRIANGLE
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.walk import Walk
 
-GROUND = "#8C6C9E"
+GROUND = "#7D8590"
 _SMALLEST_VIEW, _WIDEST_VIEW = 0.02, 3.0  # In weights.
 _TINY = 0.005  # An area; the triangle has 0.5.
 

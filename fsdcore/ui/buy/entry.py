@@ -1,13 +1,13 @@
 """Taking in my portfolio from a file or a paste, asking what is in doubt, and filling in the question from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
 from fsdcore.analysis.buying import improving
 from fsdcore.analysis.question import Question
 from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.data.holdings.reading import ReadHoldings, read_holdings
+from fsdcore.data.holdings.reading import Doubt, ReadHoldings, read_holdings
 from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.present.text import capital, markdown
@@ -23,7 +23,10 @@ class Entry:
 
     file: File | None = None
     read: ReadHoldings | None = None
+    pairs: dict[str, str] = field(default_factory=dict)
     problem: InputError | None = None
+    doubted: tuple[File, Doubt] | None = None
+    """A file that waits for the user's word."""
     drops: int = 0
 
 
@@ -31,16 +34,24 @@ def current_entry() -> Entry:
     return st.session_state.setdefault("portfolio_entry", Entry())
 
 
-def receive(visit: Visit, file: File, column: str | None = None) -> None:
-    """Where there is no answer to lose, an export is taken as a wish to improve it."""
-    entry, question = current_entry(), visit.question
-    entry.drops, entry.problem = entry.drops + 1, None
+def receive(visit: Visit, file: File, column: str | None = None, pairs: dict[str, str] | None = None) -> None:
+    entry = current_entry()
+    entry.drops, entry.problem, entry.doubted, entry.pairs = entry.drops + 1, None, None, pairs or {}
     try:
-        entry.file, entry.read = file, read_holdings(file, question.data, column)
+        read = read_holdings(file, visit.question.data, column, pairs)
+    except Doubt as doubt:
+        entry.doubted = file, doubt.with_traceback(None)
     except InputError as error:
         entry.problem = error.with_traceback(None)
-        return
-    mine, before = entry.read.portfolio, question.my_portfolio
+    else:
+        believe(visit, file, read)
+
+
+def believe(visit: Visit, file: File, read: ReadHoldings) -> None:
+    """Where there is no answer to lose, an export is taken as a wish to improve it."""
+    entry, question = current_entry(), visit.question
+    entry.file, entry.read, entry.doubted = file, read, None
+    mine, before = read.portfolio, question.my_portfolio
     typed = {name: price for name, price in before.prices.items() if name not in before.sizes}
     if visit.current_answer is None and not before.sizes:
         st.session_state[IMPROVING] = True

@@ -8,6 +8,7 @@ from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.visit import Visit
 
 IMPROVING = "improving"  # The user has asked for it, and the question waits for holdings that it can use.
+_LAST_SEARCH = "buy_last_search"
 
 
 def open_topic(question: Question, topic: str) -> None:
@@ -16,7 +17,15 @@ def open_topic(question: Question, topic: str) -> None:
 
 
 def edit_my_portfolio(visit: Visit) -> None:
+    st.session_state[_LAST_SEARCH] = visit.run
     open_topic(visit.question, "mine")
+
+
+def turn_to_new_orders(visit: Visit, form: Form) -> None:
+    """Whoever entered a portfolio and then searched comes back for the orders."""
+    if visit.run is not None and st.session_state.get(_LAST_SEARCH) is not visit.run and form["topic"] == "mine":
+        form["topic"] = "trades"
+    st.session_state[_LAST_SEARCH] = visit.run
 
 
 def start_improving(visit: Visit) -> None:

@@ -6,6 +6,7 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.limits.terms import TERMS
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.ui.buy import curves, edits, orders, portfolio
+from fsdcore.ui.buy.links import turn_to_new_orders
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.conclusion import finished_run, show_no_mix
 from fsdcore.ui.frame.form import Form
@@ -24,6 +25,7 @@ _TOPICS = {
 
 def buy_page(visit: Visit) -> None:
     form = Form("buy", visit.question, topic="mine" if visit.run is None else "trades")
+    turn_to_new_orders(visit, form)
     with st.container(horizontal=True, vertical_alignment="center"):
         topic = form.choose("Show", "topic", _TOPICS, label_visibility="collapsed")
         if visit.question.starts_from_mine or visit.question.terms.max_turnover is not None:

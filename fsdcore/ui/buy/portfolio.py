@@ -19,6 +19,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import count, markdown
+from fsdcore.ui.buy.doubts import ask_about_export
 from fsdcore.ui.buy.entry import current_entry, entered, fill_in, fill_in_when_ready, receive
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.data.uploads import prices_box
@@ -42,6 +43,9 @@ def editor(visit: Visit) -> None:
         prices_box(visit, partial(edit_my_portfolio, visit))
         _source(visit)
     with table:
+        if doubted := current_entry().doubted:
+            ask_about_export(visit, *doubted)
+            return
         _table(Controls(visit))
         _offer_missing(visit)
         if visit.question.my_portfolio.sizes:
@@ -154,13 +158,14 @@ def _source(visit: Visit) -> None:
     if entry.problem:
         messages.show_error(f"{entry.problem} Your portfolio has not changed.")
     elif (
-        (read := entry.read)
+        not entry.doubted
+        and (read := entry.read)
         and (file := entry.file)
         and read.portfolio.sizes.keys() & visit.question.my_portfolio.sizes.keys()
     ):
         st.caption(markdown(" ".join([f"{count(len(read.portfolio.sizes), 'holding')} read.", *read.notes])))
         if len(read.columns) > 1 and read.column in read.columns:
-            tie = tied("holdings_column", read.column, lambda column: receive(visit, file, column))
+            tie = tied("holdings_column", read.column, lambda column: receive(visit, file, column, entry.pairs))
             st.selectbox("Column with the sizes", read.columns, **tie)
 
 

@@ -130,3 +130,37 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
 def test_bad_limits_are_told_in_the_users_words(terms, words):
     message = str(Question.usual(us_stocks()).asking(**terms).fault().error)
     assert words in message and "_" not in message and "fraction" not in message
+
+
+def test_an_export_that_does_not_add_up_is_shown_and_used_only_on_request(app):
+    export = "Symbol,Quantity,Price,Value\nKO,30,60,1800\nXOM,20,100,2000\nTotal,,,9000\n"
+    app.click("Improve my portfolio")
+    paste(app, export)
+    assert "does not add up" in app.text("warning") and not app.visit.question.my_portfolio.sizes
+    assert app.test.dataframe[0].value["Value"].tolist() == ["1,800", "2,000"]
+    app.click("Discard it")
+    assert not app.text("warning") and not app.visit.question.my_portfolio.sizes
+    paste(app, export)
+    app.click("Use it as read")
+    assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
+    assert app.strip[1] == "my portfolio"
+
+
+def test_isins_that_match_nothing_are_paired_on_the_page(app):
+    app.click("Improve my portfolio")
+    paste(app, "ISIN,Name,Quantity,Price,Value\nUS0000000018,Alpha,30,60,1800\nNL0000000026,Beta,20,100,2000\n")
+    app.set("Alpha (US0000000018)", "KO")
+    app.set("Beta (NL0000000026)", "XOM")
+    app.click("Read it with these pairs")
+    assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
+    assert app.strip[1] == "my portfolio"
+
+
+def test_buy_opens_on_the_orders_once_a_portfolio_has_been_improved(app):
+    app.click("Improve my portfolio")
+    paste(app, "KO 60%\nXOM 40%")
+    app.solve()
+    app.open("buy")
+    assert app.widget("Show").value == "trades"
+    app.buy("mine")
+    assert app.widget("Show").value == "mine"

@@ -77,7 +77,7 @@ export function showControls(map) {
   part("lead").setAttribute("aria-valuetext", part("lead-value").textContent);
   part("reset-lead").style.visibility = state.lead === asked ? "hidden" : "";
   part("region-name").textContent =
-    state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the lead" : scene.convex ? "First order" : "Dominates";
+    state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the lead" : scene.convex ? "For all" : "Dominates";
   for (const key of map.root.querySelectorAll("[data-key]")) key.hidden = !map.shows(key.dataset.key);
   for (const name of map.root.querySelectorAll("[data-name]")) name.textContent = scene.names[name.dataset.name];
   part("forbidden-key").hidden = !scene.allowed.limited;
