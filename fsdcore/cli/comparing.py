@@ -51,7 +51,7 @@ def compare(options: argparse.Namespace) -> None:
         from fsdcore.present.documents.compare import comparison_report  # Only this needs Plotly.
 
         about_data = [dataset.source, *(note for note in notes if note not in ranking.notes)]
-        outputs.write(options.report, comparison_report(league, titled, about_data, warnings))
+        outputs.write_report(options.report, comparison_report(league, titled, about_data, warnings))
 
 
 def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:

@@ -42,7 +42,7 @@ def write(options: argparse.Namespace, analysis: Analysis) -> None:
         from fsdcore.present.documents.report import report  # Only this needs Plotly.
 
         answer = analysis.answers[-1] if analysis.answers else None
-        outputs.write(options.report, report(answer, analysis.backtest, _report_options(options), analysis))
+        outputs.write_report(options.report, report(answer, analysis.backtest, _report_options(options), analysis))
     if options.save is not None:
         from fsdcore.analysis.file.writing import save
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from fsdcore.cli.terminal import remarks, tell
 from fsdcore.errors import InputError
 
 
@@ -15,6 +16,21 @@ def require_writable(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) 
         if path.resolve() in taken:
             raise InputError(f"{path} is already in use in this command, and would be overwritten. Name another file.")
         taken.add(path.resolve())
+
+
+def misnamed_report(path: Path) -> list[str]:
+    """A warning if the name leads to a program that cannot open it. Released commands wrote it, so none refuses."""
+    if path.suffix.lower() not in (".pdf", ".doc", ".docx", ".xlsx", ".csv", ".png"):
+        return []
+    return [
+        f"The report is a web page, whatever it is called. Rename {path.name} to {path.stem}.html and open it in a"
+        " browser, which can save it as PDF."
+    ]
+
+
+def write_report(path: Path, content: bytes) -> None:
+    write(path, content)
+    tell(*remarks((), misnamed_report(path)))
 
 
 def write(path: Path, content: bytes) -> None:

@@ -176,6 +176,7 @@ def report(
                 warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
     outputs.write(file, content)
+    warn(outputs.misnamed_report(file))
     return file
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from itertools import count
 
+from fsdcore.errors import InputError
 from fsdcore.library.telling import progress_bar, warn
 from fsdcore.plausibility import idle_caps
 from fsdcore.problem import Problem
@@ -44,6 +45,8 @@ def solve(
         >>> solve(Problem(table[["A", "B", "C"]], table["KOSPI"])).weights.round(2).to_dict()
         {'A': 0.48, 'B': 0.41, 'C': 0.11}
     """
+    if on_progress is not None and not callable(on_progress):
+        raise InputError("on_progress must be a function of one record. For a progress bar, use progress=True.")
     if isinstance(problem, Problem):  # The pipeline explains anything else.
         warn((), idle_caps(problem, problem.returns, problem.benchmark))
     with progress_bar("steps", progress) as show:

@@ -147,6 +147,7 @@ def test_backtest_tells_what_happened_besides(stocks):
         (lambda X, y: sample("uk"), "us, funds and table1"),
         (lambda X, y: fetch(["AAPL"]), "each symbol as text"),
         (lambda X, y: fetch("AAPL", start="soon"), "not a date"),
+        (lambda X, y: solve(Problem(X, y), on_progress=True), "progress=True"),
         (lambda X, y: judge(X, {}), "takes a Problem"),
         (lambda X, y: judge(Problem(X, y), {"PEP": 1}), "name PEP"),
         (lambda X, y: judge(Problem(X, y), [0.5, 0.5]), "each of the 3"),

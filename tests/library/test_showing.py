@@ -110,6 +110,15 @@ def test_names_stay_text_in_a_notebook(table1):
     assert "&lt;b&gt;A" in result._repr_html_()
 
 
+@pytest.mark.parametrize(("name", "told"), [("a.PDF", True), ("a.html", False)])
+def test_a_report_named_as_another_format_is_told_to_be_a_web_page(name, told, table1, tmp_path, capsys, recwarn):
+    report(solve(Problem(*table1)), tmp_path / name, trust=False)
+    assert any("to a.html" in str(one.message) for one in recwarn) == told
+    for command in ("solve", "compare"):
+        main([command, "--sample=table1", f"--report={tmp_path / name}"])
+        assert ("to a.html" in capsys.readouterr().err) == told
+
+
 def test_mistakes_are_explained(result, past, table, table1, tmp_path):
     file = tmp_path / "a.html"
     for call, message in [
