@@ -6,7 +6,7 @@ The products here are small: more threads would only spin, and take the core tha
 import functools
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
 from threadpoolctl import ThreadpoolController
 
@@ -22,7 +22,8 @@ def one_thread() -> Iterator[None]:
     global _runs
     with _lock:
         if _runs == 0:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            with suppress(UnicodeDecodeError):  # On Linux, threadpoolctl takes every library's path for UTF-8.
+                _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
         _runs += 1
     try:
         yield
