@@ -17,6 +17,7 @@ from fsdcore.data.assembly import resampled
 from fsdcore.data.selection import Mix
 from fsdcore.limits.kinds import ByName
 from fsdcore.limits.terms import Terms
+from fsdcore.present.conclusion import conclusion as conclusion_of
 from fsdcore.present.documents.report import report
 from fsdcore.present.method import experiments
 from fsdcore.present.trust.backtest import conclusion
@@ -153,6 +154,18 @@ def test_the_version_2_file_opens_whole_without_solving(monkeypatch):
         1.5,
     )
     assert opened.backtest.belongs_to(opened.question)
+
+
+def test_the_version_3_file_opens_whole_without_solving(monkeypatch):
+    monkeypatch.setattr("fsdcore.solvers.search.Search.__init__", lambda *_, **__: pytest.fail("It solved."))
+    content = (ROOT / "tests" / "saved" / "version_3.fsd").read_bytes()
+    opened, stored = open_analysis(content, "a.fsd"), leaves(json.loads(gzip.decompress(content)))
+    again = leaves(json.loads(gzip.decompress(save(opened))))
+    assert stored.pop(("version",)) == 3
+    assert {place: again.get(place) for place in stored} == pytest.approx(stored, abs=1e-12)
+    (answer,) = opened.answers
+    assert (answer.result.problem.order, opened.question.my_portfolio.currency) == (3, "USD")
+    assert [one.word for one in conclusion_of(answer)] == ["Yes", "Unproven"]
 
 
 def leaves(value, path=()):

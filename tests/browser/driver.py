@@ -89,7 +89,7 @@ def upload(page: Page, name: str, content: bytes) -> None:
 
 
 def edit(page: Page, part: str) -> None:
-    page.locator(f".st-key-part-{part} button").click()
+    page.locator(f".st-key-part-{part} button:visible").click()
     page.locator(f".st-key-editing-{part}").wait_for()
 
 

@@ -65,7 +65,7 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
     try:
         trades = trades_for_answer(answer, question, analysis)
     except InputError as error:
-        return Exhibit("The orders", "Trades", notes=[f"There is none. {error}"])
+        return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
     return trade_exhibit(
         trades, question, f"{words.older_than_prices(answer)} {cost_sentence(answer, analysis.answers)}".strip()
     )

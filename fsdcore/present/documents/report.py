@@ -47,17 +47,18 @@ def report(
     warnings = list(dict.fromkeys(text for one in questions for text in one.warnings))
     shown = None if answer is None else on_show(answer)
     spare_rows = _FIRST_PAGE_HOLDINGS - (0 if shown is None else min(len(shown.holdings), _FIRST_PAGE_HOLDINGS))
+    told = answer and _answer(answer, options, analysis or Analysis(question, [answer]))
+    room = _FIRST_PAGE_LETTERS + 20 * spare_rows - 2 * sum(map(len, told["findings"] if told else ()))
     return render(
         "report.html",
         f"{counted_assets(question)} against {benchmark_phrase(rival)}",
         options,
         terms=f"{_few_assets(question)}Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
-        answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
+        answer=told,
         backtests=trust.backtest_parts(answer, walk, options),
         notes=question.about_data,
         warnings=warnings,
-        data_fits_first_page=not warnings
-        and sum(map(len, question.about_data)) <= _FIRST_PAGE_LETTERS + 20 * spare_rows,
+        data_fits_first_page=not warnings and sum(map(len, question.about_data)) <= room,
         glossary=GLOSSARY,
     )
 
@@ -105,7 +106,7 @@ def _of_orders(orders: Exhibit | None) -> str:
     if orders is None or (orders.verdict is not None and not orders.verdict.word):
         return ""
     if orders.verdict is None:
-        return f"There are no orders. {' '.join(orders.notes)}"
+        return " ".join(orders.notes)
     return f"See the orders, on the next page. {orders.verdict.headline}"
 
 
