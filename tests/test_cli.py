@@ -10,6 +10,7 @@ from fsdcore import Status
 from fsdcore.analysis.file.opening import open_path
 from fsdcore.cli import main
 from fsdcore.data.samples import paper_table, us_stocks
+from tests import truth
 from tests.data.test_assembly import changed
 
 
@@ -188,3 +189,15 @@ def test_current_takes_an_export_and_keeps_its_account_out_of_the_documents(fsd,
     assert b"55512345" not in gzip.decompress((tmp_path / "a.fsd").read_bytes()) + (tmp_path / "a.html").read_bytes()
     assert "The orders" in fsd(line)[1]
     assert (fsd(f"{line} --report 55512345.csv")[0], (tmp_path / "55512345.csv").read_text()) == (2, export)
+
+
+@pytest.mark.parametrize("keyword", ["max_volatility", "max_tracking_error"])
+def test_a_cap_on_risk_binds_at_third_order_or_names_the_least(fsd, keyword):
+    line = f"solve --sample us --last 260 --order 3 --json --{keyword.replace('_', '-')}"
+    year, cap = us_stocks().returns.tail(260), {"max_volatility": 0.012, "max_tracking_error": 0.006}[keyword]
+    answer = json.loads(fsd(f"{line} {cap}")[1])
+    weights = pd.Series(answer["weights"])
+    risk = truth.risks(year[weights.index], year["SP500"], weights.to_numpy()[None])[keyword]
+    assert (answer["status"], risk[0]) == ("optimal", pytest.approx(cap, rel=1e-4))
+    code, out, err = fsd(f"{line} 0.0001")
+    assert code and not out and "raise" in err and "Traceback" not in err
