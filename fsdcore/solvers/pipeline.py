@@ -29,6 +29,7 @@ from fsdcore.workers.blas import one_thread
 
 Weights = pd.Series | Mapping[Any, float]
 PAPER_ITERATIONS = 100_000
+CLOSEST_STEPS, ALMOST_STEPS = 900, 200  # For the nearest misses, once it is proved that nothing dominates.
 LIKELY_PRUNED = 1_000  # A lattice can be this much larger than what is tried of it.
 
 
@@ -39,7 +40,9 @@ class Effort:
     cutting: float
     """For the bound, in `LinearProgramme.work`. A second-order answer gets eight times as much."""
     rounds: tuple[int, ...]
-    """The annealing steps of each round."""
+    """The annealing steps of each round. The last refines the best, even after an early stop."""
+    nearing: int
+    """If nothing dominates: the steps for the least share on the wrong side."""
     boxes: Mapping[int, float]
     """By the number of assets; `SMALL` stands for that many or fewer."""
     nodes: int
@@ -51,14 +54,17 @@ class Effort:
     """How many linear programmes branching on the holdings may solve."""
     paired: bool = True
     """Whether a round has a second attempt, for the second core."""
+    thrifty: bool = True
+    """Whether it leaves out the rounds and the proofs that are unlikely to pay."""
 
 
-_NORMAL_ROUNDS = (1_800, 3_400, 3_400, 3_400, 3_000)
-_NORMAL_WALKS = (2_400, 3_000, 2_400)
+_NORMAL_ROUNDS = (800, 1_500, *[1_800] * 10, 900)
+_NORMAL_WALKS = (1_200, 1_200, 2_400, 3_000, 3_000)
 EFFORTS = {
     "quick": Effort(
         cutting=1.5e7,
         rounds=(2_000, 1_400, 1_200),
+        nearing=450,
         boxes={SMALL: 4e5},
         nodes=300,
         walks=(1_000, 700),
@@ -69,6 +75,7 @@ EFFORTS = {
     "normal": Effort(
         4e8,
         _NORMAL_ROUNDS,
+        nearing=800,
         boxes={SMALL: 3e7, 7: 1.2e6, 8: 7e5, 9: 3e5, 10: 3e5},
         nodes=5_000,
         walks=_NORMAL_WALKS,
@@ -78,11 +85,13 @@ EFFORTS = {
     "thorough": Effort(
         4e9,
         (*_NORMAL_ROUNDS, *[10_000] * 8),
+        nearing=10_000,
         boxes=dict.fromkeys(range(SMALL, 11), 8e7) | {11: 1e7, 12: 1e7},
         nodes=50_000,
         walks=(*_NORMAL_WALKS, *[8_000] * 6),
         lattice=1e8,
         branching=100_000,
+        thrifty=False,
     ),
 }
 
@@ -155,17 +164,27 @@ def _first_order(search: Search, relaxation: Relaxation, effort: Effort, seed: i
     model = search.model
     exploration, prover = ContinuousRounds(search, relaxation, seed), Prover(search, relaxation)
     boxes = effort.boxes.get(max(model.assets, SMALL), 0) / max(model.periods / 260, 1)
+    stopped_early = False
 
     def search_round(number: int) -> None:
+        nonlocal stopped_early
+        last = number + 1 == len(effort.rounds)
         steps = effort.rounds[number] * (0.6 if boxes else 1)  # Few assets need fewer.
-        exploration.run_round(int(steps), last=number + 1 == len(effort.rounds), paired=effort.paired)
+        stopped_early = stopped_early or (effort.thrifty and not last and not exploration.pays_to_go_on)
+        if not stopped_early or (last and search.best is not None):
+            exploration.run_round(int(steps), last=last, paired=effort.paired)
 
     stages: list[Callable[[], object]] = [
         lambda: search.offer(model.tracking_weights()),  # It finds a benchmark that is itself the only solution.
         exploration.begin,
         *(partial(search_round, number) for number in range(len(effort.rounds))),
     ]
-    prove = partial(prover.advance, boxes, effort.nodes if boxes else effort.nodes // 5)
+    prove = partial(
+        prover.advance,
+        boxes,
+        effort.nodes if boxes else effort.nodes // 5,
+        thrifty=effort.thrifty and model.assets > SMALL,
+    )
     if model.assets <= SMALL:
         stages[2:2] = [partial(exploration.run_round, 400), prove]
     else:
@@ -174,10 +193,9 @@ def _first_order(search: Search, relaxation: Relaxation, effort: Effort, seed: i
     for stage in stages:
         if not (search.settled or search.proved_infeasible):
             stage()
-    exploration.finish(effort.rounds[0] // 2 if search.proved_infeasible else 0)
+    exploration.finish(CLOSEST_STEPS if search.proved_infeasible else 0)
     if search.best is None:
-        # In proportion to the work so far, which an early proof cuts short.
-        steps = effort.rounds[0] // 9 if search.proved_infeasible else sum(effort.rounds) // 5
+        steps = ALMOST_STEPS if search.proved_infeasible else effort.nearing
         exploration.come_near(steps, paired=effort.paired and not search.proved_infeasible)
         if search.best is not None and not search.settled:
             exploration.finish(effort.rounds[-1])
@@ -187,10 +205,10 @@ def _discrete(search: Search, relaxation: Relaxation, first: Array, effort: Effo
     model = search.model
     walks = DiscreteRounds(search, relaxation, first, seed, paired=effort.paired)
     few = portfolios(model.all_limits) <= effort.lattice or supports(model.all_limits) <= effort.branching / 40
-    stages: list[Callable[[], object]] = [
-        partial(walks.run_round, steps // (3 if few else 1), last=number + 1 == len(effort.walks))
-        for number, steps in enumerate(effort.walks)
-    ]
+
+    def search_round(number: int) -> None:
+        if walks.pays_to_go_on or not effort.thrifty:
+            walks.run_round(effort.walks[number] // (3 if few else 1), last=number + 1 == len(effort.walks))
 
     def prove() -> None:
         if portfolios(model.all_limits) <= LIKELY_PRUNED * effort.lattice:
@@ -199,13 +217,14 @@ def _discrete(search: Search, relaxation: Relaxation, first: Array, effort: Effo
         if suits and not (search.settled or search.proved_infeasible):
             Branching(search, relaxation).run(effort.branching)
 
+    stages: list[Callable[[], object]] = [partial(search_round, number) for number in range(len(effort.walks))]
     # After a first answer, which lets the proof drop more.
     stages.insert(1 if few or model.order.convex else len(_NORMAL_WALKS), prove)
     for stage in [walks.begin, *stages]:
         if not (search.settled or search.proved_infeasible):
             stage()
     if search.best is None:
-        walks.come_near(effort.walks[0] // (3 if search.proved_infeasible else 1))
+        walks.come_near(min(effort.nearing, CLOSEST_STEPS) * (1 if search.proved_infeasible else 3))
         if search.best is not None and not search.settled:
             walks.run_round(effort.walks[-1], last=True)
 

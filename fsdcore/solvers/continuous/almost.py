@@ -1,85 +1,64 @@
 """When nothing dominates: the portfolio with the least share of the area between the CDFs on the wrong side.
 
-A swarm anneals on the logarithm of that share, with moves between pairs of assets that never leave the limits. Its best
-members are then polished by ordering programmes, as in Dinkelbach's method for a ratio.
+As in Dinkelbach's method for a ratio, that is the least area behind less a multiple of the mean. Springs with little
+give minimise just that, and suit many assets and small shares. Moves between pairs of assets anneal on the share
+itself, and suit the rest. Ordering programmes polish what either finds.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fsdcore import dominance
 from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
+from fsdcore.solvers.continuous.annealing import Schedule, anneal
 from fsdcore.solvers.continuous.ordering import REACH
 from fsdcore.solvers.convex.conic import touch_caps
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.discrete.energies import WrongShare
-from fsdcore.solvers.model import Model
+from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
+from fsdcore.solvers.discrete.pair_moves import PairMoves
+from fsdcore.solvers.model import Model, Objective
 
 MEMBERS = 48
-STEPS_PER_LEVEL = 25
-CULLED = MEMBERS // 10
-STEPS_PER_FINALIST = 1_000
+FINALISTS = 8
+GIVE = 0.01
+LARGEST_SHARE = 0.3  # That the pull follows. It would have no end at one half.
 MAX_WORK = 3e8
 
+Report = Callable[[Array], None]
 
-def least_share(
-    model: Model, starts: Array, steps: int, seed: int, report: Callable[[Array], None] = lambda weights: None
+
+def share_by_springs(
+    model: Model, start: Array, movable: NDArray[np.intp], steps: int, seed: int, report: Report = lambda weights: None
 ) -> Array:
-    """Pure: the same arguments give the same weights, in any process. `starts`, shape (S, N), keep the limits."""
-    swarm = _anneal(model, starts, steps, np.random.default_rng(seed), report)
-    finalists = [swarm[0], *starts[:2], swarm[1]][: 1 + steps // STEPS_PER_FINALIST]
-    polished = (polish_share(model, one, partial(report, one), rounds=2 + steps // 100) for one in finalists)
-    return min(map(model.risk_caps.pulled_in, polished), key=partial(_share_of, model))
+    """Pure: the same arguments give the same weights, in any process."""
+    share, crowding = min(_share_of(model, start), LARGEST_SHARE), max(model.periods / 260, 1) ** 0.5
+    pull = GIVE * model.periods * share / (1 - 2 * share) / crowding  # `anneal` multiplies by the crowding.
+    schedule = Schedule(noise=(0.025, 0.002), pull=(pull, pull), give=(GIVE, GIVE), scatter=0.3, culled=0.12)
+    goal = replace(model, objective=Objective(mean=1.0), target=np.sort(model.benchmark))
+    swarm = anneal(goal, start, movable, schedule, steps, np.random.default_rng(seed), report)
+    ends = [model.project(member) for member in swarm[:FINALISTS] if np.isfinite(member).all()]
+    return _polished(model, min(ends, key=partial(_share_of, model), default=start), steps, report)
+
+
+def share_by_pairs(model: Model, starts: Array, steps: int, seed: int, report: Report = lambda weights: None) -> Array:
+    """Pure as well. `starts`, shape (S, N), keep the limits."""
+    rng = np.random.default_rng(seed)
+    met = anneal_pairs(PairMoves(model), WrongShare(model), starts, steps, rng, report, MEMBERS)
+    return _polished(model, met[0], steps, report)
+
+
+def _polished(model: Model, weights: Array, steps: int, report: Report) -> Array:
+    return model.risk_caps.pulled_in(polish_share(model, weights, partial(report, weights), rounds=2 + steps // 100))
 
 
 def _share_of(model: Model, weights: Array) -> float:
     return dominance.wrong_share(model.returns @ weights, model.benchmark)
-
-
-def _anneal(model: Model, starts: Array, steps: int, rng: np.random.Generator, pause: Callable[[Array], None]) -> Array:
-    """The best weights that each member met, best first."""
-    limits, members = model.convex_limits, np.arange(MEMBERS)
-    returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
-    spreads = np.maximum(model.returns.std(axis=0), 0.1)
-    energy_of = WrongShare(model)
-
-    def energies_of(earned: Array) -> Array:
-        return energy_of(earned, earned)[0]
-
-    weights = starts[members % len(starts)]
-    best, lowest = weights.copy(), np.full(MEMBERS, np.inf)
-    levels = max(steps // STEPS_PER_LEVEL, 2)
-    for heat, stride in zip(
-        np.geomspace(*WrongShare.heat, levels), np.geomspace(*WrongShare.stride, levels), strict=True
-    ):
-        earned = weights.astype(np.float32) @ returns
-        energies = energies_of(earned)
-        shape = (STEPS_PER_LEVEL, MEMBERS)
-        sellers = _any_of(weights > limits.lower, rng)
-        # Half of the moves stay among the holdings, which matters when those are few of many.
-        buyers = np.where(rng.random(shape) < 0.5, _any_of(weights != 0, rng), rng.integers(model.assets, size=shape))
-        buyers = np.where(buyers == sellers, (buyers + 1) % model.assets, buyers)
-        wanted = stride * 0.05 ** rng.random(shape) / np.maximum(spreads[sellers], spreads[buyers])
-        for sell, buy, size, slack in zip(sellers, buyers, wanted, rng.exponential(heat, shape), strict=True):
-            room = np.minimum(weights[members, sell] - limits.lower[sell], limits.upper[buy] - weights[members, buy])
-            amounts = np.minimum(size, room)
-            tried = earned + amounts.astype(np.float32)[:, None] * (returns[buy] - returns[sell])
-            after, moved = energies_of(tried), weights.copy()
-            moved[members, sell] -= amounts
-            moved[members, buy] += amounts
-            taken = after < energies + slack
-            if not limits.only_by_asset:
-                taken &= limits.excess(moved) <= 1e-12
-            weights[taken], earned[taken], energies[taken] = moved[taken], tried[taken], after[taken]
-        improved = energies < lowest
-        best[improved], lowest[improved] = weights[improved], energies[improved]
-        ranking = np.argsort(energies, kind="stable")
-        weights[ranking[-CULLED:]] = weights[ranking[:CULLED]]
-        pause(weights[ranking[0]])
-    return best[np.argsort(lowest, kind="stable")]
 
 
 def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Array:
@@ -114,9 +93,3 @@ def polish_share(model: Model, weights: Array, pause: Pause, rounds: int) -> Arr
         if share > 0.999 * previous:
             break
     return weights
-
-
-def _any_of(allowed: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """For each step of a level and each member, a random one of the member's allowed assets."""
-    picks = (rng.random((STEPS_PER_LEVEL, MEMBERS)) * allowed.sum(axis=1)).astype(int)
-    return np.argsort(~allowed, axis=1, kind="stable")[np.arange(MEMBERS), picks]

@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.problem import SHRINKAGE
-from fsdcore.solvers.model import Model
+from fsdcore.solvers.model import Model, Objective
 
 HEAT = (0.03, 0.001)  # First and last, as shares of what the objective can gain.
 STRIDE = (0.5, 0.03)  # The most spread that a usual move adds, in benchmark standard deviations.
@@ -21,6 +21,8 @@ class Energy(Protocol):
     heat: tuple[float, float]
     """From first to last: about how much worse a move may be and still be taken."""
     stride: tuple[float, float]
+    gains: Array | None
+    """By asset, if there are any such that the energy is never below `-weights @ gains`."""
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
         """For returns of shape (M, T): the energies, and the marks by which the best is kept. Less is better."""
@@ -35,7 +37,9 @@ class PricedObjective:
     def __init__(self, model: Model, span: float, warmth: float = 1.0) -> None:
         """`span` is about what the objective can gain. Below 1, `warmth` begins the cooling part of the way down."""
         self._objective, self._order = model.objective, model.order
+        self.gains = model.means if model.objective == Objective(mean=1.0) else None
         self._target = model.target.astype(np.float32)
+        self._no_lead = np.zeros(model.periods + len(model.risk_caps.each), np.float32)
         self._caps = _CapsOnReturns(model)
         self._mean = np.full(model.periods, 1 / model.periods, np.float32)
         tracking = model.objective.tracking
@@ -47,30 +51,29 @@ class PricedObjective:
         self.stride = (STRIDE[1] * (STRIDE[0] / STRIDE[1]) ** warmth, STRIDE[1])
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
-        objective, shortfalls = self._objective, self._shortfalls(earned)
+        objective, leads = self._objective, self._leads(earned)
         if objective.margin:
             periods = earned.shape[1]
-            worst, over = shortfalls[:, :periods].max(axis=1), shortfalls[:, periods:].max(axis=1, initial=0)
-            return _with_fine(worst, over)
+            return _with_fine(-leads[:, :periods].min(axis=1), -leads[:, periods:].min(axis=1, initial=0))
         costs = -objective.mean * (earned @ self._mean)
         if objective.risk:
             swings = earned - self._rival
             swings -= (swings @ self._mean)[:, None]
             costs += objective.risk * np.sqrt(self._variance * np.vecdot(swings, swings) + np.abs(own_risk))
-        penalties = np.maximum(shortfalls, 0, out=shortfalls) @ self._prices
+        penalties = -(np.minimum(leads, self._no_lead, out=leads) @ self._prices)  # Far quicker than against a number.
         return costs + penalties, np.where(penalties < 1e-8, costs, 1e3 + penalties)
 
     def adapt(self, earned: Array, progress: float) -> None:
-        behind = (self._shortfalls(earned) > 0).mean(axis=0)
+        behind = (self._leads(earned) < 0).mean(axis=0)
         aim = BEHIND[0] + progress * (BEHIND[1] - BEHIND[0])
         self._prices = np.clip(self._prices * np.exp(PRICE_RATE * (behind - aim)), PRICES[0], PRICES[2]).astype(
             np.float32
         )
 
-    def _shortfalls(self, earned: Array) -> Array:
+    def _leads(self, earned: Array) -> Array:
         """By rank, then by cap on risk."""
-        behind = -self._order.rough_leads_of_sorted(np.sort(earned), self._target)
-        return np.hstack([behind, self._caps.excess(earned)]) if self._caps.any else behind
+        leads = self._order.rough_leads_of_sorted(np.sort(earned), self._target)
+        return np.hstack([leads, -self._caps.excess(earned)]) if self._caps.any else leads
 
 
 class WrongShare:
@@ -78,21 +81,22 @@ class WrongShare:
 
     heat = (0.12, 0.002)
     stride = (0.5, 0.02)
+    gains: Array | None = None
 
     def __init__(self, model: Model) -> None:
         self._benchmark = np.sort(model.benchmark).astype(np.float32)
+        self._ones = np.ones_like(self._benchmark)
         self._caps = _CapsOnReturns(model)
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
-        energies = self.energies(earned)
+        gaps = np.sort(earned, axis=1)
+        gaps -= self._benchmark
+        lead = gaps @ self._ones
+        area = np.abs(gaps, out=gaps) @ self._ones + 1e-20
+        energies = np.log(np.maximum(0.5 - 0.5 * lead / area, _SMALLEST_SHARE))
         if not self._caps.any:
             return energies, energies
         return _with_fine(energies, 10 * self._caps.excess(earned).max(axis=1, initial=0))
-
-    def energies(self, earned: Array) -> Array:
-        gaps = np.sort(earned, axis=1) - self._benchmark
-        area = np.abs(gaps).sum(axis=1) + 1e-20
-        return np.log(np.maximum(0.5 - 0.5 * gaps.sum(axis=1) / area, _SMALLEST_SHARE))
 
     def adapt(self, earned: Array, progress: float) -> None:
         """It has nothing to learn."""

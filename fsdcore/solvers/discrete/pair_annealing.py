@@ -20,13 +20,14 @@ def anneal_pairs(
     steps: int,
     rng: np.random.Generator,
     pause: Callable[[Array], None],
+    members: int = MEMBERS,
 ) -> Array:
     """The best weights that each member met, best first, then where the members ended. `starts` keep the limits."""
-    model, members = moves.model, np.arange(MEMBERS)
+    model, row_starts = moves.model, np.arange(members) * moves.model.assets
     returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
     own = model.risk_parts[1] ** 2
-    weights = starts[members % len(starts)]
-    best, lowest = weights.copy(), np.full(MEMBERS, np.inf)
+    weights = starts[np.arange(members) % len(starts)]
+    best, lowest = weights.copy(), np.full(members, np.inf)
     levels = max(steps // STEPS_PER_LEVEL, 2)
     heats, strides = np.geomspace(*energy_of.heat, levels), np.geomspace(*energy_of.stride, levels)
     for level, (heat, stride) in enumerate(zip(heats, strides, strict=True)):
@@ -36,29 +37,33 @@ def anneal_pairs(
         if not level:
             lowest[:] = marks
         moves.restart(weights)
-        slacks = rng.exponential(heat, (STEPS_PER_LEVEL, MEMBERS))
-        for pairs, amounts, slack in zip(*moves.draw(weights, STEPS_PER_LEVEL, stride, rng), slacks, strict=True):
-            before = weights[members, pairs]
+        drawn, sizes = moves.draw(weights, STEPS_PER_LEVEL, stride, rng)
+        slacks, gains = rng.exponential(heat, sizes.shape), energy_of.gains
+        for pairs, places, amounts, slack in zip(drawn, drawn + row_starts, sizes, slacks, strict=True):
+            before = weights.take(places)
             after, allowed = moves.propose(pairs, before, amounts)
+            bought, most = after[1] - before[1], energies + slack
+            if gains is not None:  # Sorting costs most, so a move that gives up too much return is refused before it.
+                sold_and_bought = gains.take(pairs)
+                allowed &= bought * (sold_and_bought[0] - sold_and_bought[1]) - weights @ gains < most
             who = allowed.nonzero()[0]
-            pairs, before, after = pairs[:, who], before[:, who], after[:, who]
-            changes = returns[pairs]
-            changes *= (after - before).astype(np.float32)[..., None]
-            tried = earned[who]
-            tried += changes[0]
-            tried += changes[1]
-            risk = own_risk[who]
+            pairs, after = pairs.take(who, axis=1), after.take(who, axis=1)
+            tried = returns.take(pairs[1], axis=0)
+            tried -= returns.take(pairs[0], axis=0)
+            tried *= bought.take(who).astype(np.float32)[:, None]
+            tried += earned.take(who, axis=0)
+            risk = own_risk.take(who)
             if model.objective.tracking:
-                risk += ((after**2 - before**2) * own[pairs]).sum(axis=0)
+                risk += ((after**2 - before[:, who] ** 2) * own[pairs]).sum(axis=0)
             energy, mark = energy_of(tried, risk)
-            if (record := (mark < lowest[who]).nonzero()[0]).size:
+            if (record := (mark < lowest.take(who)).nonzero()[0]).size:
                 holders = who[record]
-                best[holders], lowest[holders] = weights[holders], mark[record]
-                best[holders, pairs[:, record]] = after[:, record]
-            taken = (energy < (energies + slack)[who]).nonzero()[0]
+                best[holders], lowest[holders] = weights.take(holders, axis=0), mark[record]
+                best.put(places.take(holders, axis=1), after.take(record, axis=1))
+            taken = (energy < most.take(who)).nonzero()[0]
             movers = who[taken]
-            weights[movers, pairs[:, taken]] = after[:, taken]
-            earned[movers], own_risk[movers], energies[movers] = tried[taken], risk[taken], energy[taken]
+            weights.put(places.take(movers, axis=1), after.take(taken, axis=1))
+            earned[movers], own_risk[movers], energies[movers] = tried.take(taken, axis=0), risk[taken], energy[taken]
             moves.accept(movers)
         ranking = np.argsort(energies, kind="stable")
         weights[ranking[-CULLED:]] = weights[ranking[:CULLED]]

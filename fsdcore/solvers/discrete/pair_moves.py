@@ -81,12 +81,15 @@ class PairMoves:
 
     def propose(self, pairs: Assets, before: Array, amounts: Array) -> tuple[Array, Mask]:
         """The pairs' weights after the move, and whether those keep the limits."""
-        lower, upper = self.lower[pairs], self.upper[pairs]
-        after = self.moved(pairs, before, np.minimum(amounts, np.minimum(before[0] - lower[0], upper[1] - before[1])))
-        allowed = ((after >= lower - ROUNDING) & (after <= upper + ROUNDING)).all(axis=0)
-        allowed &= (pairs[0] != pairs[1]) & (after != before).any(axis=0)
-        if self._least:
-            allowed &= ((after == 0) | (np.abs(after) >= self._least - ROUNDING)).all(axis=0)
+        lower, upper = self.lower.take(pairs), self.upper.take(pairs)
+        after = self._moved(before, np.minimum(amounts, np.minimum(before[0] - lower[0], upper[1] - before[1])))
+        # A seller can only fall and a buyer only rise.
+        allowed = (pairs[0] != pairs[1]) & (after[1] > before[1])
+        if self.model.all_limits.discrete:
+            allowed &= (after[0] >= lower[0] - ROUNDING) & (after[1] <= upper[1] + ROUNDING)
+        if self._least > self.model.all_limits.step:
+            fits = (after == 0) | (np.abs(after) >= self._least - ROUNDING)
+            allowed &= fits[0] & fits[1]
         self._proposed = []
         for tally, totals in zip(self._tallies, self._totals, strict=True):
             change = tally.terms(after, pairs) - tally.terms(before, pairs)
@@ -99,12 +102,14 @@ class PairMoves:
         for totals, proposed in zip(self._totals, self._proposed, strict=True):
             totals[members] = proposed[members]
 
-    def moved(self, pairs: Assets, before: Array, amounts: Array) -> Array:
+    def _moved(self, before: Array, amounts: Array) -> Array:
         """A position opens at its least size, and closes whole if the rest is too small or its place is needed."""
         rules, least, (seller, buyer) = self.model.all_limits, self._least, before
+        if not rules.discrete:
+            return before + amounts * _SIGNS
         if rules.step:
             amounts = np.maximum(np.rint(amounts / rules.step), 1) * rules.step
-        opens = (before == 0).any(axis=0)
+        opens = (seller == 0) | (buyer == 0)
         amounts = np.where(opens, np.maximum(amounts, least), amounts)
         closing: Array | float = max(least - ROUNDING, ROUNDING)
         if rules.caps_holdings:

@@ -24,6 +24,8 @@ Report = Callable[[str, Array], None]
 FINALISTS = 6
 OFFERED = 8
 WARM, COOL = 0.6, 0.35
+AGREEMENT = 0.002  # A walk has met the best if it ends within this share of the gain.
+WITNESSES = 2
 FAVOURITES = 10  # At least this many assets are about equally likely to be tried.
 
 
@@ -65,6 +67,7 @@ class DiscreteRounds:
         self._search, self._relaxation, self._model, self._paired = search, relaxation, search.model, paired
         self._rng = np.random.default_rng(seed)
         self._round = 0
+        self._ends: list[float] = []  # The best value of each walk that did not start from the best.
         # Without a bound, the optimum is only the edge of a very large box.
         self._optimum = (relaxation.optimum if search.bound < np.inf else relaxation.inner)[:-1]
         self._starts = np.array([self._model.allowed_near(self._optimum), first])
@@ -72,6 +75,14 @@ class DiscreteRounds:
         # New holdings come mostly from the assets that the second-order prices favour.
         self._favoured = np.lexsort((relaxation.reduced_costs, -np.abs(self._optimum).round(6)))
         self._appeal = 1 / (np.argsort(self._favoured) + max(FAVOURITES, (np.abs(self._optimum) > 1e-6).sum()))
+
+    @property
+    def pays_to_go_on(self) -> bool:
+        """Here the bound says little. It stops once walks that knew nothing of each other have ended at the best."""
+        best = self._search.best_value
+        if self._round < 2 or self._search.best is None:
+            return True
+        return sum(best - end <= AGREEMENT * abs(best - self._model.baseline) for end in self._ends) < WITNESSES
 
     def begin(self) -> None:
         """Rounding, which is enough where the discrete limits do not bind."""
@@ -86,13 +97,16 @@ class DiscreteRounds:
         search, model = self._search, self._model
         self._round += 1
         hot = self._walk(model, self._goal(1.0), self._starts, steps)
+        resumes = False
         if self._round == 1:
             other = self._after_annealing(steps)
-        elif search.best is not None and (last or self._round % 3 == 0):
+        elif search.best is not None and (resumes := last or self._round % 2 == 0):
             other = self._walk(model, self._goal(WARM), np.vstack([search.best, self._finalists]), steps)
         else:
             other = self._walk(model, self._goal(1.0), self._starts, steps)
-        found = self._run(hot, other) if self._paired or self._round > 1 else self._run(hot)
+        each = self._run(hot, other) if self._paired or self._round > 1 else self._run(hot)
+        self._ends += map(self._best_value_among, each[: 1 if resumes else None])
+        found = _taking_turns(each)
         self._finalists = np.array(_with_other_holdings(found, FINALISTS))
         self._improve(self._finalists if model.order.convex else self._finalists[:0])
 
@@ -104,12 +118,12 @@ class DiscreteRounds:
         walks = [self._walk(widest, PricedObjective(widest, 0.5), starts, steps)]
         if not model.order.convex:
             walks.append(self._walk(model, WrongShare(model), starts, steps))
-        found = self._run(*walks)
+        found = _taking_turns(self._run(*walks))
         if model.order.convex:
             self._improve(np.array(_with_other_holdings(found, 2)))
 
-    def _run(self, *walks: PairAttempt) -> Array:
-        """What they met, taking turns from the most promising on."""
+    def _run(self, *walks: PairAttempt) -> list[Array]:
+        """What each met, the most promising first."""
         search = self._search
 
         def offered(met: Array) -> Array:
@@ -126,7 +140,15 @@ class DiscreteRounds:
             offered(found[1])
         else:
             found = [here(one) for one in walks]
-        return np.vstack(found)[np.argsort(np.concatenate([np.arange(len(met)) for met in found]), kind="stable")]
+        return found
+
+    def _best_value_among(self, met: Array) -> float:
+        """It only steers the search, so it needs no check."""
+        model = self._model
+        inside = (
+            one for one in met[: FINALISTS + OFFERED] if min(model.margin(one), -model.risk_caps.excess(one)) > -1e-8
+        )
+        return max(map(model.value, inside), default=-np.inf)
 
     def _improve(self, candidates: Array) -> None:
         """Solve exactly on each one's holdings, and look for an endless trade among those of the best."""
@@ -171,6 +193,10 @@ class DiscreteRounds:
 
     def _seed(self) -> int:
         return int(self._rng.integers(2**63))
+
+
+def _taking_turns(each: list[Array]) -> Array:
+    return np.vstack(each)[np.argsort(np.concatenate([np.arange(len(met)) for met in each]), kind="stable")]
 
 
 def _with_other_holdings(met: Array, count: int) -> list[Array]:

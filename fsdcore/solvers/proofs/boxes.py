@@ -24,6 +24,7 @@ BATCH_CELLS = 3_000_000  # Boxes times periods in one batch.
 CHUNK_CELLS = 60_000  # And in one product and sort, to stay in the cache.
 BANDS = 12  # Boxes with a higher ceiling go first, so that an unfinished proof still lowers the bound.
 MAX_WAITING = 3_000_000  # Beyond this many boxes, the search goes depth first, which needs little memory.
+SAMPLE, MAX_SAMPLED_DEPTH = 300, 100
 _ROUNDING = 1e-11
 
 
@@ -58,8 +59,8 @@ class BoxProof:
         rows, floors = _linear_limits(model, relaxation, self._tracked)
         self._rows, self._floors = (rows @ self._moves).T, floors - rows @ self._origin - self._slack
         self._shapes = [self._shape(np.ptp(ends, axis=1) / 2 * (1 + 1e-6) + 1e-6)]
-        root = np.append(ends.mean(axis=1), np.inf)
-        self._waiting: dict[tuple[int, int], list[Array]] = defaultdict(list, {(0, 0): [root[None]]})
+        self._root = np.append(ends.mean(axis=1), np.inf)[None]
+        self._waiting: dict[tuple[int, int], list[Array]] = defaultdict(list, {(0, 0): [self._root]})
         self._counts: dict[tuple[int, int], int] = defaultdict(int, {(0, 0): 1})
         self._ceilings: dict[tuple[int, int], float] = defaultdict(lambda: -np.inf, {(0, 0): np.inf})
         self._top = search.bound
@@ -78,6 +79,19 @@ class BoxProof:
                 search.report("proof", self._examined, self._promising)
         return not self._waiting
 
+    def likely_size(self, most: float) -> float:
+        """About how many boxes the whole proof takes, from a sample at each depth. It stops counting past `most`."""
+        rng, boxes, stands_for, total = np.random.default_rng(0), self._root, 1.0, 0.0
+        for depth in range(MAX_SAMPLED_DEPTH):
+            halves, shape = self._halve(boxes, depth)
+            total += 2 * len(boxes) * stands_for
+            boxes, _ = self._sift(np.vstack(halves), shape, self._search.best_value + PROOF_GAP)
+            if not len(boxes) or total > most:
+                break
+            stands_for *= max(len(boxes) / SAMPLE, 1)
+            boxes = boxes[rng.permutation(len(boxes))[:SAMPLE]]
+        return total
+
     def leftovers(self) -> Iterator[tuple[Array, Array]]:
         """For each size of box that is left: the returns at the centres, and how far they can stray."""
         for (_, depth), batches in self._waiting.items():
@@ -90,12 +104,8 @@ class BoxProof:
     def _step(self, threads: ThreadPoolExecutor) -> None:
         search = self._search
         band, depth, parents = self._take()
-        shape = self._shapes[depth]
-        if depth + 1 == len(self._shapes):
-            self._shapes.append(self._shape(shape.radii / (1 + (np.arange(len(shape.radii)) == shape.axis))))
-        offset = np.eye(len(shape.radii))[shape.axis] * shape.radii[shape.axis] / 2
-        halves = parents[:, :-1] - offset, parents[:, :-1] + offset
-        to_beat, child = search.best_value + PROOF_GAP, self._shapes[depth + 1]
+        halves, child = self._halve(parents, depth)
+        to_beat = search.best_value + PROOF_GAP
         each = threads.map if len(parents) * self._model.periods > 2 * CHUNK_CELLS else map
         lower, upper = each(lambda centres: self._sift(centres, child, to_beat), halves)
         boxes, leads = np.vstack([lower[0], upper[0]]), np.append(lower[1], upper[1])
@@ -106,6 +116,14 @@ class BoxProof:
             if self._batches % 12 == 0:
                 search.offer(polish(self._model, self._promising, lambda: None, rounds=3))
             self._put(band, depth + 1, boxes)
+
+    def _halve(self, parents: Array, depth: int) -> tuple[tuple[Array, Array], _Shape]:
+        """The centres of the lower and of the upper halves, and their shape."""
+        shape = self._shapes[depth]
+        if depth + 1 == len(self._shapes):
+            self._shapes.append(self._shape(shape.radii / (1 + (np.arange(len(shape.radii)) == shape.axis))))
+        offset = np.eye(len(shape.radii))[shape.axis] * shape.radii[shape.axis] / 2
+        return (parents[:, :-1] - offset, parents[:, :-1] + offset), self._shapes[depth + 1]
 
     def _sift(self, centres: Array, shape: _Shape, to_beat: float) -> tuple[Array, Array]:
         """The boxes that may hold something better, with the most that their smallest lead can be."""

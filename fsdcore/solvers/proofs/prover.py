@@ -12,6 +12,7 @@ from fsdcore.solvers.search import Search
 FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.
 SMALL = 6  # Up to this many assets, proving is quicker than searching.
 FIRST_BOXES = 1e6
+STRETCH, FOR_THE_BOUND = 2.0, 0.3  # Of the usual number of boxes.
 BOXES_PER_NODE = 5e3  # A node costs far more than a box, so thresholds get only a small allowance.
 MAX_LEFTOVER_CELLS = 2e7  # Boxes times periods that may be handed from the one proof to the other.
 
@@ -24,12 +25,15 @@ class Prover:
     def _boxes(self) -> BoxProof:
         return BoxProof(self._search, self._relaxation)
 
-    def advance(self, boxes: float, nodes: int) -> None:
-        """Try for a proof within about this many boxes, and this many nodes for each try by thresholds."""
-        if self._finish(boxes, nodes):
+    def advance(self, boxes: float, nodes: int, *, thrifty: bool = False) -> None:
+        """Try for a proof within about this many boxes, and this many nodes for each try by thresholds.
+
+        If `thrifty`, a proof that seems within reach gets more boxes, and another only enough to lower the bound.
+        """
+        if self._finish(boxes, nodes, thrifty):
             self._search.exhausted()
 
-    def _finish(self, boxes: float, nodes: int) -> bool:
+    def _finish(self, boxes: float, nodes: int, thrifty: bool) -> bool:
         periods = self._search.model.periods
         everywhere = np.full(periods, -np.inf), np.full(periods, np.inf)
         if periods <= FEW_PERIODS and self._thresholds(nodes).settle(*everywhere):
@@ -38,6 +42,9 @@ class Prover:
             return False
         if not self._boxes.applies:
             return periods > FEW_PERIODS and self._thresholds(nodes).settle(*everywhere)
+        if thrifty:
+            in_reach = self._boxes.likely_size(STRETCH * boxes) <= STRETCH * boxes
+            boxes *= STRETCH if in_reach else FOR_THE_BOUND * (self._search.best is not None)
         # Boxes can crowd along a flat optimum without end, so now and then thresholds try to finish.
         spent, portion = 0.0, FIRST_BOXES
         while spent < boxes and not self._search.settled:
