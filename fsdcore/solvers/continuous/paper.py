@@ -1,7 +1,7 @@
 """The restore-and-climb algorithm of Ryu (2009), for either order.
 
 Outside the region, a subgradient step aims at zero violation. Inside it, a gradient step aims at the
-second-order bound. docs/method.md lists what this adds to the printed algorithm.
+second-order bound. docs/reference/method.md lists what this adds to the printed algorithm.
 """
 
 import numpy as np
