@@ -91,7 +91,7 @@ class Kind:
 
 
 @dataclass(frozen=True)
-class Choice(Kind):
+class OneOf(Kind):
     titles: Mapping[Any, str]
     saved_as: ClassVar[Any] = int | str
 

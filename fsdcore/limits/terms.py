@@ -14,7 +14,6 @@ import pandas as pd
 from fsdcore.errors import InputError
 from fsdcore.limits.kinds import (
     ByName,
-    Choice,
     Count,
     Deviation,
     Groups,
@@ -23,6 +22,7 @@ from fsdcore.limits.kinds import (
     Members,
     Names,
     Number,
+    OneOf,
     Portion,
     Share,
     ShareByName,
@@ -68,7 +68,7 @@ class Terms:
     order: int = _declared(
         1,
         Term(
-            Choice(INVESTORS),
+            OneOf(INVESTORS),
             "Preferred by",
             "Every investor who prefers more to less is first-order dominance (1). Asking only of those who also"
             " dislike risk is second-order dominance (2), which is easier to meet. Easier still is third-order"
@@ -79,7 +79,7 @@ class Terms:
     )
     objective: str = _declared(
         "max_return",
-        Term(Choice(OBJECTIVES), "Goal", "Which dominating portfolio is the best.", part="goal", change="the goal"),
+        Term(OneOf(OBJECTIVES), "Goal", "Which dominating portfolio is the best.", part="goal", change="the goal"),
     )
     risk_aversion: float | None = _declared(
         None,

@@ -113,13 +113,13 @@ class Model:
 
     def within(self, assets: NDArray[np.intp], lower: Array, upper: Array) -> "Model":
         """The convex problem over some assets alone, with narrower limits for them."""
-        rules = replace(self.convex_limits.among(assets), lower=lower, upper=upper)
+        limits = replace(self.convex_limits.among(assets), lower=lower, upper=upper)
         return replace(
             self,
             returns=np.ascontiguousarray(self.returns[:, assets]),
             means=self.means[assets],
-            all_limits=rules,
-            risk_caps=self.risk_caps.among(assets, rules),
+            all_limits=limits,
+            risk_caps=self.risk_caps.among(assets, limits),
         )
 
     def holding(self, weights: Array) -> tuple[NDArray[np.intp], "Model"]:

@@ -1,6 +1,7 @@
 """What the stages of one run share: the best portfolio so far, what is proved, and the clock."""
 
 import time
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import fields
@@ -20,37 +21,16 @@ OPTIMALITY_GAP = 1e-5  # In benchmark standard deviations.
 PROOF_GAP = 0.9 * OPTIMALITY_GAP  # What a proof aims for, to leave room for rounding.
 
 
-class Search:
-    """Stages `offer` weights here and `report` their progress. Only the check can accept an offer."""
+class BaseSearch(ABC):
+    """All that a bound or a proof needs of a search. Values are in the model's units, and more is better."""
 
-    def __init__(
-        self,
-        problem: Problem,
-        *,
-        time_limit: float | None = None,
-        on_progress: Callable[[Progress], object] | None = None,
-    ) -> None:
-        self.model = Model.of(problem)
+    def __init__(self, model: Model, best_value: float = -np.inf) -> None:
+        self.model = model
         self.best: Array | None = None
-        self.closest: Array | None = None
-        self.almost: Array | None = None
-        self.least_share = np.inf
-        self.best_value = -np.inf  # Values here are in the model's units, and more is better.
+        self.best_value = best_value
         self.bound = np.inf
         self.proved_infeasible = False
-        self.path: dict[int, Array] = {}
-        self.problem = problem
-        self._check = Check(problem)
-        self._offset = problem.margin if self.model.objective.margin else 0.0
-        if problem.objective == "min_volatility":
-            self.bound = 0.0
-        self._widest = -np.inf
-        self._first: Array | None = None
         self._ray: Array | None = None
-        self._history: list[Progress] = []
-        self._on_progress = on_progress
-        self._time_limit = time_limit
-        self._began = time.perf_counter()
 
     @property
     def has_ray(self) -> bool:
@@ -61,8 +41,58 @@ class Search:
         """Whether further search cannot improve on the best portfolio."""
         return self.best is not None and (self.has_ray or self.bound - self.best_value <= OPTIMALITY_GAP)
 
+    def tighten(self, bound: float) -> None:
+        """Take a proved limit on the objective."""
+        self.bound = min(self.bound, bound)
+
+    def exhausted(self) -> None:
+        """Take a proof that nothing beats the best portfolio by `PROOF_GAP`, or that there is none."""
+        if self.best is None:
+            self.proved_infeasible = True
+        elif not self.has_ray:
+            self.tighten(self.best_value + PROOF_GAP)
+
+    @abstractmethod
     def offer(self, weights: Array) -> bool:
         """Keep the weights if they are the best or the nearest so far. Says whether they dominate."""
+
+    @abstractmethod
+    def offer_ray(self, trade: Array) -> None:
+        """Keep the trade if it may be repeated without end."""
+
+    @abstractmethod
+    def report(self, stage: str, iteration: int, current: Array) -> None:
+        """Record progress. A run can stop only here, so stages call this every few milliseconds."""
+
+
+class Search(BaseSearch):
+    """Stages `offer` weights here and `report` their progress. Only the check can accept an offer."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        on_progress: Callable[[Progress], object] | None = None,
+    ) -> None:
+        super().__init__(Model.of(problem))
+        self.closest: Array | None = None
+        self.almost: Array | None = None
+        self.least_share = np.inf
+        self.path: dict[int, Array] = {}
+        self.problem = problem
+        self._check = Check(problem)
+        self._offset = problem.margin if self.model.objective.margin else 0.0
+        if problem.objective == "min_volatility":
+            self.bound = 0.0
+        self._widest = -np.inf
+        self._first: Array | None = None
+        self._history: list[Progress] = []
+        self._on_progress = on_progress
+        self._time_limit = time_limit
+        self._began = time.perf_counter()
+
+    def offer(self, weights: Array) -> bool:
         check = self._check
         limits = self.model.convex_limits
         weights = np.where(np.abs(weights) < 1e-13, 0.0, weights).clip(limits.lower, limits.upper)
@@ -88,19 +118,7 @@ class Search:
         if self._check.is_ray(trade, self.best):
             self._ray = trade
 
-    def tighten(self, bound: float) -> None:
-        """Take a proved limit on the objective."""
-        self.bound = min(self.bound, bound)
-
-    def exhausted(self) -> None:
-        """Take a proof that nothing beats the best portfolio by `PROOF_GAP`, or that there is none."""
-        if self.best is None:
-            self.proved_infeasible = True
-        elif not self.has_ray:
-            self.tighten(self.best_value + PROOF_GAP)
-
     def report(self, stage: str, iteration: int, current: Array) -> None:
-        """Record progress. A run can stop only here, so stages call this every few milliseconds."""
         model = self.model
         returns = model.returns @ current
         record = Progress(

@@ -5,17 +5,15 @@ from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.search import PROOF_GAP, Search
+from fsdcore.solvers.search import PROOF_GAP, BaseSearch, Search
 
 
-class SubsetSearch(Search):
+class SubsetSearch(BaseSearch):
     """Its bound and its proofs are about the part alone. The value to beat, and the check, are those of the whole."""
 
     def __init__(self, whole: Search, assets: NDArray[np.intp], model: Model, stage: str) -> None:
+        super().__init__(model, whole.best_value)
         self._whole, self._assets, self._stage = whole, assets, stage
-        self.model, self.best_value = model, whole.best_value
-        self.best = self.closest = self._ray = None
-        self.bound, self.proved_infeasible = np.inf, False
 
     @property
     def settled(self) -> bool:

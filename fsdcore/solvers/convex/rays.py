@@ -11,10 +11,10 @@ from fsdcore.dominance import Array
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model, trades
-from fsdcore.solvers.search import Search
+from fsdcore.solvers.search import BaseSearch
 
 
-def find_ray(search: Search) -> None:
+def find_ray(search: BaseSearch) -> None:
     model, limits = search.model, search.model.convex_limits
     is_open = np.isinf(limits.lower).any() and np.isinf(limits.upper).any() and not limits.sale_caps
     if not is_open or not (model.objective.mean or model.objective.margin) or _every_trade_can_lose(model):

@@ -14,7 +14,7 @@ from fsdcore.solvers.convex.admm import approach_optimum
 from fsdcore.solvers.convex.conic import Bend, snap, solve_conic
 from fsdcore.solvers.convex.cuts import IDLE_ROUNDS, PRECISION, Cuts
 from fsdcore.solvers.model import Model
-from fsdcore.solvers.search import OPTIMALITY_GAP, Search
+from fsdcore.solvers.search import OPTIMALITY_GAP, BaseSearch
 
 INNER_STEP = 0.2  # Where to separate, on the way from the inner point to the programme's optimum.
 MAX_ROUNDS = 20_000
@@ -35,7 +35,7 @@ Margins = tuple[float, float]
 class Relaxation:
     """After `solve`, it also tells the later stages where to start and where to look."""
 
-    def __init__(self, search: Search, *, offers: bool, work: float = np.inf) -> None:
+    def __init__(self, search: BaseSearch, *, offers: bool, work: float = np.inf) -> None:
         """With `offers`, the points met may become the answer. `work` caps that of the programme."""
         self._search, self._offers, self._work = search, offers, work
         model = self._model = search.model

@@ -33,29 +33,29 @@ class PairMoves:
     def __init__(self, model: Model, appeal: Array | None = None) -> None:
         """`appeal` is how often, in proportion, each asset is tried as a new holding."""
         self.model = model
-        rules, box = model.all_limits, model.convex_limits
-        self.lower, self.upper, self._least = box.lower, box.upper, rules.smallest
+        limits, box = model.all_limits, model.convex_limits
+        self.lower, self.upper, self._least = box.lower, box.upper, limits.smallest
         self._shorts = bool((box.lower < 0).any())
         self._appeal = np.ones(model.assets) if appeal is None else appeal
         self._spreads = np.maximum(model.returns.std(axis=0), 0.1)
         self._totals: list[Array] = []
 
     def tallies(self) -> list[Tally]:
-        rules = self.model.all_limits
+        limits = self.model.all_limits
         kinds: list[tuple[int, Callable[[Array, Assets], Array], Array | float, Array | float]] = [
-            (rules.caps_holdings, lambda weights, _: (weights != 0)[..., None] * 1.0, -np.inf, rules.max_holdings),
-            (rules.caps_shorts, lambda weights, _: np.maximum(-weights, 0)[..., None], -np.inf, rules.max_short),
+            (limits.caps_holdings, lambda weights, _: (weights != 0)[..., None] * 1.0, -np.inf, limits.max_holdings),
+            (limits.caps_shorts, lambda weights, _: np.maximum(-weights, 0)[..., None], -np.inf, limits.max_short),
             (
-                rules.caps_turnover,
-                lambda weights, assets: np.abs(weights - rules.current[assets])[..., None],
+                limits.caps_turnover,
+                lambda weights, assets: np.abs(weights - limits.current[assets])[..., None],
                 -np.inf,
-                rules.max_turnover,
+                limits.max_turnover,
             ),
             (
-                len(rules.members),
-                lambda weights, assets: weights[..., None] * rules.members.T[assets],
-                rules.group_lower,
-                rules.group_upper,
+                len(limits.members),
+                lambda weights, assets: weights[..., None] * limits.members.T[assets],
+                limits.group_lower,
+                limits.group_upper,
             ),
         ]
         return [Tally(terms, low - ROUNDING, high + ROUNDING) for applies, terms, low, high in kinds if applies]
@@ -104,17 +104,17 @@ class PairMoves:
 
     def _moved(self, before: Array, amounts: Array) -> Array:
         """A position opens at its least size, and closes whole if the rest is too small or its place is needed."""
-        rules, least, (seller, buyer) = self.model.all_limits, self._least, before
-        if not rules.discrete:
+        limits, least, (seller, buyer) = self.model.all_limits, self._least, before
+        if not limits.discrete:
             return before + amounts * _SIGNS
-        if rules.step:
-            amounts = np.maximum(np.rint(amounts / rules.step), 1) * rules.step
+        if limits.step:
+            amounts = np.maximum(np.rint(amounts / limits.step), 1) * limits.step
         opens = (seller == 0) | (buyer == 0)
         amounts = np.where(opens, np.maximum(amounts, least), amounts)
         closing: Array | float = max(least - ROUNDING, ROUNDING)
-        if rules.caps_holdings:
-            closing = np.where(opens & (self._totals[0][:, 0] >= rules.max_holdings), np.inf, closing)
+        if limits.caps_holdings:
+            closing = np.where(opens & (self._totals[0][:, 0] >= limits.max_holdings), np.inf, closing)
         if self._shorts:
             amounts = np.where((buyer < 0) & (-buyer - amounts < closing), -buyer, amounts)
         amounts = np.where((seller > 0) & (seller - amounts < closing), seller, amounts)
-        return rules.on_steps(before + amounts * _SIGNS)
+        return limits.on_steps(before + amounts * _SIGNS)

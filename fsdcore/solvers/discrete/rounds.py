@@ -145,9 +145,8 @@ class DiscreteRounds:
     def _best_value_among(self, met: Array) -> float:
         """It only steers the search, so it needs no check."""
         model = self._model
-        inside = (
-            one for one in met[: FINALISTS + OFFERED] if min(model.margin(one), -model.risk_caps.excess(one)) > -1e-8
-        )
+        dominating = (one for one in met[: FINALISTS + OFFERED] if model.margin(one) > -1e-8)
+        inside = (one for one in dominating if model.risk_caps.excess(one) < 1e-8)
         return max(map(model.value, inside), default=-np.inf)
 
     def _improve(self, candidates: Array) -> None:

@@ -18,7 +18,7 @@ from fsdcore.dominance import Array
 from fsdcore.solvers.continuous.ordering import polish
 from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Model, trades
-from fsdcore.solvers.search import PROOF_GAP, Search
+from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 BATCH_CELLS = 3_000_000  # Boxes times periods in one batch.
 CHUNK_CELLS = 60_000  # And in one product and sort, to stay in the cache.
@@ -42,7 +42,7 @@ class _Shape:
 class BoxProof:
     """Coordinates are whitened, with the first along the objective. A box is its centre, then its ceiling."""
 
-    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+    def __init__(self, search: BaseSearch, relaxation: Relaxation) -> None:
         self._search = search
         model = self._model = search.model
         self._origin = relaxation.inner[:-1]

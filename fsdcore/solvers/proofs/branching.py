@@ -37,13 +37,13 @@ class _Node:
         return ~self.held & (self.lower < self.upper)
 
 
-def supports(rules: Limits) -> float:
+def supports(limits: Limits) -> float:
     """About how many sets of holdings there are to tell apart. Infinite if a set is too large to prove."""
-    assets, shorts = len(rules.lower), bool((rules.lower < 0).any())
-    most = int(min(rules.max_holdings, assets, 1 / rules.smallest if rules.smallest and not shorts else assets))
+    assets, shorts = len(limits.lower), bool((limits.lower < 0).any())
+    most = int(min(limits.max_holdings, assets, 1 / limits.smallest if limits.smallest and not shorts else assets))
     if most > SMALL + 2:
         return math.inf
-    if not rules.smallest:
+    if not limits.smallest:
         return math.comb(assets, most)
     return float(sum(math.comb(assets, size) * (1 + shorts) ** size for size in range(1, most + 1)))
 
@@ -82,7 +82,7 @@ class Branching:
         return self._search.best_value + PROOF_GAP
 
     def _visit(self, node: _Node, ceiling: float) -> Array | None:
-        model, rules = self._model, self._model.all_limits
+        model, limits = self._model, self._model.all_limits
         weights, costs, limit = self._relaxation.within(node.lower, node.upper, node.costs, self._to_beat)
         if (ceiling := min(ceiling, limit)) <= self._to_beat:
             return weights
@@ -91,21 +91,21 @@ class Branching:
             return None
         weights = np.where(np.abs(weights) < _DUST, 0.0, weights)
         sizes, undecided = np.abs(weights), node.undecided
-        too_many, too_small = (sizes > 0).sum() > rules.max_holdings, (sizes > 0) & (sizes < rules.smallest - _DUST)
-        off_steps = np.abs(weights - rules.on_steps(weights))
+        too_many, too_small = (sizes > 0).sum() > limits.max_holdings, (sizes > 0) & (sizes < limits.smallest - _DUST)
+        off_steps = np.abs(weights - limits.on_steps(weights))
         if model.order.convex and not (too_many or too_small.any() or off_steps.max() > _DUST):
-            if not (self._search.offer(weights) or rules.step):
+            if not (self._search.offer(weights) or limits.step):
                 self._settle(*model.holding(weights))
             if ceiling <= self._to_beat:
                 return weights
         if off_steps.max() > _DUST and not (too_many or too_small.any()):
             asset = int(off_steps.argmax())
-            above = float(rules.steps_up(weights[asset]))
-            ranges = [(-np.inf, float(rules.on_steps(np.array(above - rules.step))), False), (above, np.inf, False)]
-        elif undecided.any() and (rules.smallest or (undecided | node.held).sum() > rules.max_holdings):
+            above = float(limits.steps_up(weights[asset]))
+            ranges = [(-np.inf, float(limits.on_steps(np.array(above - limits.step))), False), (above, np.inf, False)]
+        elif undecided.any() and (limits.smallest or (undecided | node.held).sum() > limits.max_holdings):
             doubtful = too_small if too_small.any() and model.order.convex and not too_many else undecided
             asset = int(np.where(doubtful & undecided, sizes + 1, 1.0 * undecided).argmax())
-            sides = [(rules.smallest, np.inf), (-np.inf, -rules.smallest)] if rules.smallest else [(-np.inf, np.inf)]
+            sides = [(limits.smallest, np.inf), (-np.inf, -limits.smallest)] if limits.smallest else [(-np.inf, np.inf)]
             ranges = [(0.0, 0.0, False), *((low, high, True) for low, high in sides)]
         else:
             assets = np.flatnonzero(undecided | node.held)

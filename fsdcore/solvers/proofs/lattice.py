@@ -20,14 +20,14 @@ MAX_ASSETS = 60
 _ROUNDING = 1e-9
 
 
-def portfolios(rules: Limits) -> float:
+def portfolios(limits: Limits) -> float:
     """About how many there are. Short sales without a cap count as one of 100%."""
-    assets = len(rules.lower)
-    if not rules.step or assets > MAX_ASSETS:
+    assets = len(limits.lower)
+    if not limits.step or assets > MAX_ASSETS:
         return math.inf
-    shorts = min(-np.minimum(rules.lower, 0).sum(), rules.max_short, 1.0)
-    units, spare = round((1 + 2 * shorts) / rules.step), round(rules.smallest / rules.step) - 1
-    sizes = range(1, int(min(rules.max_holdings, assets)) + 1)
+    shorts = min(-np.minimum(limits.lower, 0).sum(), limits.max_short, 1.0)
+    units, spare = round((1 + 2 * shorts) / limits.step), round(limits.smallest / limits.step) - 1
+    sizes = range(1, int(min(limits.max_holdings, assets)) + 1)
     count = sum(math.comb(assets, size) * math.comb(max(units - size * spare - 1, 0), size - 1) for size in sizes)
     return float(min(count, 10**100))
 
@@ -44,23 +44,23 @@ class _Lattice:
 
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search, model = search, search.model
-        rules, limits, each = model.all_limits, model.convex_limits, np.eye(model.assets)
-        lower = np.maximum(limits.lower, -limits.max_short)
+        limits, convex, each = model.all_limits, model.convex_limits, np.eye(model.assets)
+        lower = np.maximum(convex.lower, -convex.max_short)
         for asset in np.flatnonzero(np.isinf(lower)):
             lower[asset] = -relaxation.extent(-each[asset]) - _ROUNDING
         self.bounded = bool(np.isfinite(lower).all())
         if not self.bounded:
             return
-        self._units, self._slack = round(1 / rules.step), TOLERANCE / model.scale + _ROUNDING
+        self._units, self._slack = round(1 / limits.step), TOLERANCE / model.scale + _ROUNDING
         costs = model.tangent(relaxation.optimum[:-1])[:-1]
         self._order = order = np.argsort(-model.means, kind="stable")  # What is left then bounds the mean best.
         self._lower = np.ceil(lower[order] * self._units - _ROUNDING)
-        self._upper = np.floor(limits.upper[order] * self._units + _ROUNDING)
+        self._upper = np.floor(convex.upper[order] * self._units + _ROUNDING)
         cuts, floors = relaxation.cuts()
         stride = 1 + len(cuts) // MAX_CUTS
-        rows = np.vstack([costs, cuts[::stride, :-1], limits.members, -limits.members])
+        rows = np.vstack([costs, cuts[::stride, :-1], convex.members, -convex.members])
         self._rows = rows[:, order].T / self._units
-        self._floors = np.concatenate([[-np.inf], floors[::stride], limits.group_lower, -limits.group_upper])
+        self._floors = np.concatenate([[-np.inf], floors[::stride], convex.group_lower, -convex.group_upper])
         self._floors -= self._slack
 
     def run(self, most: float) -> bool:
@@ -96,12 +96,12 @@ class _Lattice:
         return first, np.maximum(last - first + 1, 0).astype(int)
 
     def _promising(self, partial: Array) -> Array:
-        search, rules, fixed = self._search, self._search.model.all_limits, partial.shape[1]
+        search, limits, fixed = self._search, self._search.model.all_limits, partial.shape[1]
         left, sizes = self._units - partial.sum(axis=1), np.abs(partial[:, -1])
-        kept = (sizes == 0) | (sizes >= rules.smallest * self._units - 0.5)
-        if rules.caps_holdings:
-            kept &= (partial != 0).sum(axis=1) + (left != 0) <= rules.max_holdings
-        for marks, most in rules.sale_caps:
+        kept = (sizes == 0) | (sizes >= limits.smallest * self._units - 0.5)
+        if limits.caps_holdings:
+            kept &= (partial != 0).sum(axis=1) + (left != 0) <= limits.max_holdings
+        for marks, most in limits.sale_caps:
             kept &= np.maximum(marks[self._order[:fixed]] - partial / self._units, 0).sum(axis=1) <= most + _ROUNDING
         partial, left = partial[kept], left[kept]
         highest = partial @ self._rows[:fixed]

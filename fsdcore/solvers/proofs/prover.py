@@ -7,7 +7,7 @@ import numpy as np
 from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.proofs.boxes import BoxProof
 from fsdcore.solvers.proofs.thresholds import ThresholdProof
-from fsdcore.solvers.search import Search
+from fsdcore.solvers.search import BaseSearch
 
 FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.
 SMALL = 6  # Up to this many assets, proving is quicker than searching.
@@ -18,7 +18,7 @@ MAX_LEFTOVER_CELLS = 2e7  # Boxes times periods that may be handed from the one 
 
 
 class Prover:
-    def __init__(self, search: Search, relaxation: Relaxation) -> None:
+    def __init__(self, search: BaseSearch, relaxation: Relaxation) -> None:
         self._search, self._relaxation = search, relaxation
 
     @cached_property

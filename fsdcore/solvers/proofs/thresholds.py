@@ -17,7 +17,7 @@ from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Objective
-from fsdcore.solvers.search import PROOF_GAP, Search
+from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 _ROUNDING = 1e-9
 Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benchmark returns it may reach.
@@ -26,7 +26,7 @@ Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benc
 class ThresholdProof:
     """ "Return" here is a period's return less the margin, which is zero unless it is the objective."""
 
-    def __init__(self, search: Search, relaxation: Relaxation, nodes: int) -> None:
+    def __init__(self, search: BaseSearch, relaxation: Relaxation, nodes: int) -> None:
         self._search, self.nodes_left = search, nodes
         model = self._model = search.model
         self._programme = LinearProgramme(
