@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 import tomllib
@@ -43,24 +44,34 @@ def test_one_file_starts_workers():
     assert starters == ["pool.py"]
 
 
-def names_an_order(node):
-    return getattr(node, "attr", getattr(node, "id", None)) == "order" or ast.unparse(node).endswith("order.number")
+def branches_on_a_number(node):
+    if isinstance(node, ast.Compare):
+        sides = [node.left, *node.comparators]
+    elif isinstance(node, ast.Match):
+        sides = [node.subject, *(case.pattern for case in node.cases)]
+    else:
+        return False
+    names_an_order = any(
+        re.search(r"\b(order|(order|dominance)\.number)('\]|'\))?$", ast.unparse(one)) for one in sides
+    )
+    return names_an_order and any(re.fullmatch(r"[\d(){}\[\],| ]+|[A-Z]+\.number", ast.unparse(one)) for one in sides)
 
 
-def holds_a_number(node):
-    return any(type(getattr(one, "value", None)) is int for one in [node, *getattr(node, "elts", ())])
+def branchings(source):
+    return [node.lineno for node in ast.walk(ast.parse(source)) if branches_on_a_number(node)]
 
 
-def test_no_code_compares_an_order_with_a_number():
+def test_no_code_outside_the_orders_branches_on_their_numbers():
     """A further order would take some `else` in silence."""
-    found = []
-    for path in (ROOT / "fsdcore").rglob("*.py"):
-        if not {"present", "ui"} & set(path.relative_to(ROOT).parts):
-            for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-                sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
-                if any(map(names_an_order, sides)) and any(map(holds_a_number, sides)):
-                    found.append(f"{path}:{node.lineno}")
-    assert not found
+    caught = (
+        "problem.order == 1",
+        "2 <= form['order']",
+        "order in (1, 2)",
+        "problem.dominance.number != SECOND.number",
+    )
+    assert all(map(branchings, [*caught, "match order:\n case 1 | 2: pass"]))
+    paths = {*ROOT.glob("fsdcore/**/*.py"), *ROOT.glob("pages/*.py")} - {*ROOT.glob("fsdcore/orders/*.py")}
+    assert not [f"{path}:{line}" for path in paths for line in branchings(path.read_text(encoding="utf-8"))]
 
 
 def test_importing_the_library_loads_no_heavy_package():
