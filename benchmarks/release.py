@@ -92,10 +92,11 @@ def _table(source: str, folder: Path) -> pd.DataFrame:
 
 
 def _posed(case: Case, folder: Path) -> tuple[pd.DataFrame, pd.Series, dict[str, Any]]:
-    rows = _table(case["data"], folder).iloc[case["first"] : case["first"] + case["periods"]]
-    returns = rows[case["assets"]] if case["assets"] else rows.drop(columns=case["benchmark"])
+    first, benchmark = int(case["first"]), str(case["benchmark"])
+    rows = _table(case["data"], folder).iloc[first : first + int(case["periods"])]
+    returns = rows[case["assets"]] if case["assets"] else rows.drop(columns=benchmark)
     limits = {"min_weight": case["min_weight"], "max_weight": case["max_weight"]}
-    return returns, rows[case["benchmark"]], limits | case.get("terms", {})
+    return returns, rows[benchmark], limits | case.get("terms", {})
 
 
 def _drawn(seed: int) -> Iterator[Case]:
@@ -124,8 +125,8 @@ def _compare(cases: list[Case], solvers: list[Solver], folder: Path, seed: int) 
     runs: list[list[Run]] = [[], []]
     for number, case in enumerate(cases):
         posed = _posed(case, folder)
-        for side in (number % 2, 1 - number % 2):
-            runs[side].append(solvers[side].run(*posed, seed))
+        for turn in (number % 2, 1 - number % 2):
+            runs[turn].append(solvers[turn].run(*posed, seed))
         pair, known = [side[-1] for side in runs], case.get("best_known")
         best = max(run["gain"] or 0 for run in pair) if known is None else known - posed[1].mean()
         for run in pair:
