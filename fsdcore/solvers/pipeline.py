@@ -59,7 +59,7 @@ class Effort:
 
 
 _NORMAL_ROUNDS = (800, 1_500, *[1_800] * 10, 900)
-_NORMAL_WALKS = (1_200, 1_200, 2_400, 3_000, 3_000)
+_NORMAL_WALKS = (1_200, 1_200, 1_200, 1_200, 1_800, 2_400, 3_000)
 EFFORTS = {
     "quick": Effort(
         cutting=1.5e7,

@@ -25,7 +25,8 @@ FINALISTS = 6
 OFFERED = 8
 WARM, COOL = 0.6, 0.35
 AGREEMENT = 0.002  # A walk has met the best if it ends within this share of the gain.
-WITNESSES = 2
+WITNESSES, WALKS_PER_WITNESS = 2, 6  # Among many walks, two may agree by chance, so more must.
+FRUITLESS_ROUNDS = 6  # The most, while nothing dominates.
 FAVOURITES = 10  # At least this many assets are about equally likely to be tried.
 
 
@@ -81,8 +82,9 @@ class DiscreteRounds:
         """Here the bound says little. It stops once walks that knew nothing of each other have ended at the best."""
         best = self._search.best_value
         if self._round < 2 or self._search.best is None:
-            return True
-        return sum(best - end <= AGREEMENT * abs(best - self._model.baseline) for end in self._ends) < WITNESSES
+            return self._round < FRUITLESS_ROUNDS
+        witnesses = sum(best - end <= AGREEMENT * abs(best - self._model.baseline) for end in self._ends)
+        return witnesses < WITNESSES + len(self._ends) // WALKS_PER_WITNESS
 
     def begin(self) -> None:
         """Rounding, which is enough where the discrete limits do not bind."""
