@@ -1,5 +1,6 @@
 import gzip
 import json
+import pickle
 from dataclasses import replace
 from datetime import date
 
@@ -11,6 +12,7 @@ from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file.datasets import saved_dataset
 from fsdcore.analysis.file.opening import open_analysis
+from fsdcore.analysis.file.questions import saved_terms
 from fsdcore.analysis.file.schema import VERSION
 from fsdcore.analysis.file.writing import save
 from fsdcore.data.assembly import resampled
@@ -166,6 +168,10 @@ def test_the_version_3_file_opens_whole_without_solving(monkeypatch):
     (answer,) = opened.answers
     assert (answer.result.problem.order, opened.question.my_portfolio.currency) == (3, "USD")
     assert [one.word for one in conclusion_of(answer)] == ["Yes", "Unproven"]
+
+
+def test_terms_from_another_process_are_saved_without_their_defaults():
+    assert msgspec.to_builtins(saved_terms(pickle.loads(pickle.dumps(Terms(order=2))))) == {"order": 2}
 
 
 def leaves(value, path=()):

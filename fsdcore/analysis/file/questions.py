@@ -9,7 +9,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.selection import Benchmark, Mix, Period, Selection, require_columns
 from fsdcore.errors import InputError
-from fsdcore.limits.terms import TERMS, Terms
+from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 
 
 def saved_question(question: Question, data: int) -> schema.Question:
@@ -31,7 +31,9 @@ def saved_question(question: Question, data: int) -> schema.Question:
 
 
 def saved_terms(terms: Terms) -> object:
-    return schema.Terms(**{keyword: TERMS[keyword].kind.to_file(value) for keyword, value in terms.keywords.items()})
+    # msgspec knows a default by its identity, which a value loses on its way from another process.
+    asked = {keyword: value for keyword, value in terms.keywords.items() if value != getattr(DEFAULTS, keyword)}
+    return schema.Terms(**{keyword: TERMS[keyword].kind.to_file(value) for keyword, value in asked.items()})
 
 
 def saved_benchmark(benchmark: Benchmark) -> parts.Benchmark:
