@@ -85,6 +85,24 @@ def bound(draws: Draws, options: argparse.Namespace) -> Table:
         yield ["30", str(periods), weights, *times]
 
 
+def convex(draws: Draws, options: argparse.Namespace) -> Table:
+    """Third order and caps on risk, at 50 assets and 260 periods. A cap is nine tenths of the risk without it."""
+    yield ["Order", "Cap", "Weights", "Proved", "Median time", "Slowest"]
+    for order, cap, weights in itertools.product((2, 3), (None, "max_volatility", "max_tracking_error"), WEIGHTS):
+        results = []
+        for number in range(3 * options.draws):
+            problem = replace(draws.problem(50, 260, weights, number), order=order)
+            if cap:
+                earned = problem.returns @ np.asarray(solve(problem).weights)
+                risk = (earned if cap == "max_volatility" else earned - problem.benchmark).std()
+                problem = replace(problem, **{cap: 0.9 * risk})
+            results.append(solve(problem))
+        proved = sum(result.status in (Status.OPTIMAL, Status.INFEASIBLE) for result in results)
+        seconds = [result.seconds for result in results]
+        times = f"{statistics.median(seconds):.2f} s", f"{max(seconds):.2f} s"
+        yield [str(order), cap or "none", weights, f"{proved} of {len(results)}", *times]
+
+
 def growth(draws: Draws, _: argparse.Namespace) -> Table:
     """Normal effort as the problem grows."""
     yield ["N", "T", "Weights", "Found", "Time", "Peak memory"]
@@ -137,4 +155,4 @@ def main(about: str | None, *tables: Callable[[Draws, argparse.Namespace], Table
 
 
 if __name__ == "__main__":
-    main(__doc__, side_by_side, bound, growth, proofs)
+    main(__doc__, side_by_side, bound, convex, growth, proofs)
