@@ -6,7 +6,7 @@ from typing import Any
 
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.curves import Curve
-from fsdcore.analysis.question import Question
+from fsdcore.analysis.question import PRICES, Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
 
@@ -39,6 +39,10 @@ class Analysis:
         """What the user has set on that page, for this question's data."""
         own = (form for form in self.forms if form.data is not None and form.data.key == question.data.key)
         return next((form.values for form in own if (form.page, form.frequency) == (page, question.frequency)), {})
+
+    def question_of(self, answer: Answer) -> Question:
+        """The answer's own, with the user's portfolio and its prices as they have been entered since."""
+        return answer.question if self.question.changes_from(answer.question, [PRICES]) else self.question
 
     @classmethod
     def of_backtest(cls, walk: BacktestAnswer) -> "Analysis":

@@ -153,6 +153,12 @@ def _usual_budget(data: Dataset, currency: str | None) -> float:
     return {"KRW": 1e8, "JPY": 1e7, "GBX": 1e7}.get(currency, 1e5)
 
 
+def trades_of_answer(answer: Answer, question: Question, weights: pd.Series, settings: Mapping[str, Any]) -> Trades:
+    """New prices give my portfolio new weights, and the orders are checked against those. Raises InputError."""
+    problem = question.problem() if question.changes_from(answer.question) else answer.result.problem
+    return trades_of(question, problem, weights, settings)
+
+
 def trades_of(question: Question, problem: Problem, weights: pd.Series, settings: Mapping[str, Any]) -> Trades:
     """For an answer's weights, or any others. The settings are `budget_of`'s, and `cost`. Raises InputError.
 

@@ -75,12 +75,13 @@ def answer_name(position: int, answers: Sequence[Answer]) -> str:
 
 
 def _mixes(question: Question, answers: Sequence[Answer]) -> dict[str, pd.Series]:
-    """A mix that was found twice enters once, under its later name."""
+    """A mix that was found twice enters once, under its later name. One that is all in an entry is that entry."""
     found: dict[str, pd.Series] = {}
     for position, answer in reversed(list(enumerate(answers))):
         if answer.question.data.key == question.data.key and (weights := mix_of(answer.result)) is not None:
             held = pd.Series(weights, answer.result.problem.returns.columns)[weights != 0]
-            if not any(held.equals(other) for other in found.values()):
+            is_entry = len(held) == 1 and held.index[0] in (*question.selection.assets, question.selection.benchmark)
+            if not is_entry and not any(held.equals(other) for other in found.values()):
                 found[answer_name(position, answers)] = held
     return found
 

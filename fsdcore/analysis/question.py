@@ -24,7 +24,7 @@ from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 from fsdcore.studies.trust.plan import trust_timeline
 
 USUAL_PERIODS = 260
-WINDOW, SEARCH = "the window", "the search settings"
+WINDOW, SEARCH, PRICES = "the window", "the search settings", "the prices of your holdings"
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
 _with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary()
 
@@ -208,11 +208,15 @@ class Question:
             self.mine.weights(self.data)
 
     @property
-    def sold_outside(self) -> list[str]:
-        """A note on the holdings that are not among the assets, if there are any."""
+    def about_holdings(self) -> list[str]:
+        """Notes on those that are not among the assets, and on those that were left out."""
         outside = self.terms.held_outside(self.selection.assets)
         named = list_names((f"{name} ({100 * weight:.3g}%)" for name, weight in outside.items()), 1_000)
-        return [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
+        notes = [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
+        apart = [name for name in self.mine.left_out if name not in self.mine.sizes]
+        if apart and (self.starts_from_mine or self.is_against_mine):
+            notes.append(f"Left out of your portfolio, so neither counted nor traded: {list_names(apart, 1_000)}.")
+        return notes
 
     def problem(self) -> Problem:
         if not self.terms.current_weights:  # A saved answer keeps its weights, even if their currency is now in doubt.
@@ -260,7 +264,7 @@ class Question:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.dataset.notes, *self.about_cash, *self.selection.notes(self.dataset), *self.sold_outside]
+        return [*self.dataset.notes, *self.about_cash, *self.selection.notes(self.dataset), *self.about_holdings]
 
     @property
     def about_cash(self) -> list[str]:
@@ -305,7 +309,10 @@ class Question:
             **dict.fromkeys(self.terms.changes_from(earlier.terms, set(now.assets) & set(before.assets)), True),
             SEARCH: self.search.in_effect != earlier.search.in_effect,
         }
-        return [name for name, differs in differing.items() if differs and name not in ignoring]
+        changes = [name for name, differs in differing.items() if differs]
+        if changes and earlier.mine.sizes and self.mine.prices != earlier.mine.prices:
+            changes = self.changes_from(earlier.holding(replace(earlier.mine, prices=self.mine.prices))) or [PRICES]
+        return [name for name in changes if name not in ignoring]
 
     def _require_window(self) -> None:
         periods = len(window(self.dataset, self.selection.first, self.selection.last))

@@ -39,14 +39,14 @@ def attach(dataset: Dataset, listing: Listing) -> Dataset:
     names, sectors = _meanings([column for column in listing.words if column is not key], headed)
     isins = next((column for column in listing.words if any(map(is_isin, column)) and column is not key), ())
     found = {"names": names, "sectors": sectors, "ISINs": isins}
-    taken = [f"{what} from {column[0]}" if headed and column[0] else what for what, column in found.items() if column]
+    taken = [_source(what, column[0] if headed else "") for what, column in found.items() if column]
     if not taken:
         raise NoMatch(f"{listing.origin} lists assets, but no names or sectors. Head a column Name or Sector.")
-    note = f"{listing.origin}: {list_names(taken)} were attached to {len(rows):,} of {len(dataset.columns):,} columns."
+    note = f"{listing.origin} gave {list_names(taken)} for {len(rows):,} of {len(dataset.columns):,} columns."
     if loose := [(key[row], asset) for asset, row in rows.items() if key[row] != asset]:
         note += f" Codes such as {loose[0][0]} were taken to mean {loose[0][1]}."
     if absent := [asset for asset in dataset.columns if asset not in rows]:
-        note += f" It lacks {list_names(absent)}."
+        note += f" It does not list {list_names(absent)}."
     if spare := [code for code in dict.fromkeys(key[headed:]) if code and code not in {key[r] for r in rows.values()}]:
         note += f" Not in the data: {list_names(spare, 4)}."
 
@@ -125,3 +125,8 @@ def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
     names = names or next((column for column in unknown if variety(column) > 0.9), ())
     repeating = (c for c in unknown if c is not names and variety(c) <= 0.9 and len(set(c[headed:])) > 1)
     return names, sectors or next(repeating, ())
+
+
+def _source(what: str, heading: str) -> str:
+    """The heading is told where it had to be guessed."""
+    return what if heading.casefold() in ("", what.casefold(), what.casefold()[:-1]) else f"{what} (under {heading})"

@@ -9,7 +9,7 @@ from fsdcore.problem import Problem
 class Goal:
     quantity: str
     beyond: str
-    """Completes "none that passes ...", before a limit."""
+    """Completes "no dominating mix ...", before a limit."""
     maximised: bool = True
 
 

@@ -1,11 +1,16 @@
 from dataclasses import replace
 from datetime import date
 
+import pytest
+
 from fsdcore import solve
-from fsdcore.analysis.buying import buyable, improving, trades_of
-from fsdcore.analysis.question import Question
+from fsdcore.analysis.analysis import Analysis, FormValues
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.buying import buyable, improving, trades_of, trades_of_answer
+from fsdcore.analysis.question import PRICES, Question
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.data.samples import us_stocks
+from fsdcore.present.buy.exhibits import exhibits
 
 
 def limits(question):
@@ -51,3 +56,26 @@ def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_ass
     made = improving(Question.usual(data), MyPortfolio.of_weights({"KO": 0.5, "XOM": 0.5}))
     assert made.question.fault() is None and made.question.edges[0] == date(2022, 3, 3)
     assert "GE" not in made.question.selection.assets and len(made.notes) == 2
+
+
+def test_new_prices_keep_the_mix_and_its_orders_are_checked_at_them():
+    mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "VTI": 10}, 0, {"VTI": 200})
+    asked = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine).question
+    answer = Answer(asked, solve(asked.problem(), effort="quick"))
+    now = asked.holding(asked.mine.priced({"AAPL": 150}))
+    assert now.changes_from(asked) == [PRICES]
+    assert "the kind of investor" in now.asking(order=1).changes_from(asked)
+    assert PRICES not in now.holding(replace(now.mine, sizes={"AAPL": 1, "KO": 450})).changes_from(asked)
+    trades = trades_of_answer(answer, now, answer.result.weights, {})
+    apple = 200 * 150 / trades.request.budget.amount
+    assert trades.request.problem.current_weights["AAPL"] == pytest.approx(apple)
+    (orders,) = exhibits(answer, Analysis(now, [answer]))
+    assert orders.tables[0].filter(like="AAPL", axis=0).filter(like="Price").squeeze() == 150
+    assert all(words in " ".join(orders.notes) for words in ("at earlier prices", "neither counted nor traded: VTI"))
+
+
+def test_a_report_says_when_its_budget_is_only_an_example():
+    question = Question.usual(us_stocks()).asking(order=2)
+    answer = Answer(question, solve(question.problem()))
+    given = Analysis(question, [answer], forms=[FormValues("buy", question.data, None, {"budget": 5e4})])
+    assert ["is an example" in exhibits(answer, one)[0].notes[0] for one in (None, given)] == [True, False]

@@ -47,8 +47,8 @@ def test_a_workbook_whose_codes_lost_their_zeros():
 
 def test_what_did_not_match_is_told():
     assert read(listed("Code,Name\n999999,Other\n", "{bare},{name}")).notes[-1] == (
-        "names.csv: names from Name were attached to 3 of 4 columns. Codes such as 5930 were taken to mean 005930."
-        " It lacks KOSPI. Not in the data: 999999."
+        "names.csv gave names for 3 of 4 columns. Codes such as 5930 were taken to mean 005930."
+        " It does not list KOSPI. Not in the data: 999999."
     )
     assert "none of them (X and Y) is in the data" in read("Code,Name\nX,Ex\nY,Why\n").notes[-1]
 

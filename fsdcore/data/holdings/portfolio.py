@@ -43,6 +43,8 @@ class MyPortfolio:
     """The user has said that its prices are in the right currency, however far they are from the data's."""
     total: float | None = None
     """Beside percents: what it is all worth, if that is known."""
+    left_out: tuple[str, ...] = ()
+    """Holdings that the account has besides, so that its documents can say so."""
 
     @classmethod
     def of_weights(cls, weights: Mapping[str, float]) -> Self:
@@ -179,7 +181,8 @@ class MyPortfolio:
         rest = 100 - sum(self.sizes[name] for name in gone) if self.unit is Unit.PERCENT else 100
         scale = 100 / rest if rest > ROUNDING else 1
         sizes = {name: size * scale for name, size in self.sizes.items() if name not in gone}
-        return replace(self, sizes=sizes, total=self.total and self.total / scale)
+        left_out = tuple(sorted({*self.left_out, *gone}))
+        return replace(self, sizes=sizes, total=self.total and self.total / scale, left_out=left_out)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
         """Holdings that come to share a name are added up."""

@@ -196,6 +196,9 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     if unit is Unit.SHARES:
         return MyPortfolio(unit, sizes, cash, {line.name: line.price for line in held if line.price > 0})
     prices = {name: price for name, count in shares.items() if count and (price := sizes[name] / count) > 0}
+    for line in held:  # A value is rounded to the cent, and the printed price is the truer one.
+        if line.name in prices and abs(line.price * shares[line.name] - sizes[line.name]) <= 0.00501:
+            prices[line.name] = line.price
     if all(
         name in prices or (math.isnan(size) and math.isfinite(shares[name])) for name, size in sizes.items() if size
     ):

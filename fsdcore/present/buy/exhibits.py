@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import trades_of
+from fsdcore.analysis.buying import trades_of_answer, worth_of
 from fsdcore.analysis.curves import same_but_for
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
@@ -42,7 +42,7 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     analysis = analysis or Analysis(answer.question, [answer])
     if Comparison.of(answer.result) is None:
         return []
-    question = answer.question if analysis.question.changes_from(answer.question) else analysis.question
+    question = analysis.question_of(answer)
     found = [trade_list(answer, question, analysis)]
     for keyword, points in analysis.sweeps.items():
         if keyword != "max_volatility" and same_but_for(keyword, points[0].question, question):
@@ -58,7 +58,7 @@ def trades_for_answer(answer: Answer, question: Question, analysis: Analysis) ->
     shown = Comparison.of(answer.result)
     assert shown is not None
     weights = pd.Series(shown.weights, shown.problem.returns.columns)
-    return trades_of(question, shown.problem, weights, analysis.settings("buy", question))
+    return trades_of_answer(answer, question, weights, analysis.settings("buy", question))
 
 
 def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit:
@@ -66,9 +66,13 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
         trades = trades_for_answer(answer, question, analysis)
     except InputError as error:
         return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
-    return trade_exhibit(
-        trades, question, f"{words.older_than_prices(answer)} {cost_sentence(answer, analysis.answers)}".strip()
+    is_example = worth_of(question) is None and "budget" not in analysis.settings("buy", question)
+    remarks = (
+        f"No budget was given, so {trades.request.budget} is an example." * is_example,
+        words.older_than_prices(answer, question),
+        cost_sentence(answer, analysis.answers),
     )
+    return trade_exhibit(trades, question, " ".join(filter(None, remarks)))
 
 
 def trade_exhibit(trades: Trades, question: Question, remark: str | None = None) -> Exhibit:

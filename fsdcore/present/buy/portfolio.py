@@ -69,4 +69,4 @@ def summary(question: Question) -> str:
         parts += [f"{percent(cash)} is cash."] if abs(cash) > 1e-9 else []
     if mine.unit is Unit.SHARES and data.prices is not None and mine.sizes.keys() - mine.prices.keys():
         parts.append(f"Prices are the data's last, of {period_label(data.prices.index[-1])}, until you type others.")
-    return " ".join([*parts, *question.sold_outside])
+    return " ".join([*parts, *question.about_holdings])

@@ -70,10 +70,12 @@ def sector_sentence(weights: pd.Series, data: Dataset) -> str:
 def trade_figures(trades: Trades) -> list[KeyFigure]:
     request = trades.request
     flow = f", with {abs(request.added)} {'added' if request.added.amount > 0 else 'withdrawn'}" * bool(request.added)
+    apart = f", apart from the money {'added' if request.added.amount > 0 else 'withdrawn'}"
+    turnover = f"Turnover: {percent(trades.turnover, digits=1)}{apart * bool(request.held and request.added)}"
     earns = f"as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
     return [
         KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
-        KeyFigure("To sell", str(trades.sold), f"Turnover: {percent(trades.turnover, digits=1)}"),
+        KeyFigure("To sell", str(trades.sold), turnover),
         KeyFigure("Cost", str(trades.cost), f"At {request.cost:g} basis points"),
         KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash / request.budget)}, {earns}"),
     ]
@@ -99,7 +101,7 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
         return "The budget is too small to buy one share.", [_larger(trades)]
     periods, unit = year_of(problem.returns.index)
     ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
-    earned = [f"In the window they earned {ours} a {unit}, and the exact weights {theirs}."] * (ours != theirs)
+    earned = [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] * (ours != theirs)
     if trades.passes and bought.ties:
         return f"In whole shares, it only ties with {rival}.", earned
     if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
@@ -115,15 +117,20 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
     return f"No whole shares near the mix were found that dominate {whom}.", [*flaws, *remedy]
 
 
-def hindsight(answer: Answer) -> str:
+def hindsight(answer: Answer, question: Question) -> str:
     """What whoever places the orders must not lose sight of."""
     lasted = "It is no forecast." if answer.trust is None else f"Did such mixes last? {answer.trust.verdict}."
-    return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer)}".strip()
+    return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
 
 
-def older_than_prices(answer: Answer) -> str:
+def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
-    return f"Its window ended on {last}, before the data does." * (answer.is_followed and answer.question.data.dated)
+    told = [f"Its window ended on {last}, before the data does."] * (answer.is_followed and question.data.dated)
+    if question.changes_from(answer.question):
+        told.append(
+            "It was found at earlier prices; the orders are checked at the new ones. Find it again to use those."
+        )
+    return " ".join(told)
 
 
 def _larger(trades: Trades) -> str:
@@ -156,7 +163,7 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
         notes.append(f"Turnover, and any cap on it, leaves out {moved}.")
     if request.cost:
         notes.append("Weights after the trades are shares of what is left after the cost.")
-    return [*notes, *question.sold_outside]
+    return [*notes, *question.about_holdings]
 
 
 def trades_as_data(trades: Trades) -> dict[str, Any]:

@@ -85,7 +85,7 @@ def grid_card(grid: Grid) -> style.Card:
         height=max(170 + (17 if size < 25 else 13) * size, 400),
         meta={"leastWidth": 170 + 13 * size},
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}},
-        margin={"l": 8, "r": 30, "t": 8, "b": 30},
+        margin={"l": 8, "r": 30 if size > 12 else 70, "t": 8, "b": 30},
         xaxis=style.axis("", side="top", tickangle=-90 if size > 12 else -40, range=[-0.5, size - 0.5], **plain),
         yaxis=style.axis("", range=[size - 0.5, -0.5], **plain),
     )

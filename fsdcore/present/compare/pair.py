@@ -70,9 +70,9 @@ def allowing_for_chance(evidence: Evidence, order: Order, one: str, other: str, 
     tested = SECOND if order.convex else FIRST
     who, (ours, theirs) = tested.audience, (evidence.refutes(tested.number, forward=way) for way in (True, False))
     if ours and theirs:
-        return f"A test that allows for chance rules out that either is better for {who}."
+        return f"Even allowing for chance, neither is better for {who}."
     if ours or theirs:
         winner, loser = (other, one) if ours else (one, other)
-        ruled_out = f"A test that allows for chance rules out that {loser} is better for {who}."
+        ruled_out = f"Even allowing for chance, {loser} is not better for {who}."
         return f"{ruled_out} That does not prove that {winner} is."
-    return f"A test that allows for chance cannot tell which is better for {who}, if either."
+    return f"Allowing for chance, the data cannot tell which is better for {who}, if either."

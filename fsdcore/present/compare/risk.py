@@ -23,7 +23,7 @@ from fsdcore.studies.statistics import Statistics
 
 TITLE = "Return against risk"
 _COLOURS = {FIRST: style.PORTFOLIO, SECOND: style.BOUND}
-_LETTERS, _LINES, _MOST_LETTERS = 85, 20, 18  # About what fits across and down the plot, and in one label.
+_LETTERS, _LINES, _MOST_LETTERS = 85, 20, 22  # About what fits across and down the plot, and in one label.
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,30 +93,36 @@ class RiskChart:
                 sum(order.dominates(one, problem.benchmark.to_numpy(), TOLERANCE) for one in earned) or "none"
                 for order in DRAWN
             )
-            told.append(
-                f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {rival} for"
-                f" {FIRST.audience}, and {second} for {SECOND.audience}."
-            )
+            if len(efficient) > 1:
+                told.append(
+                    f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {rival} for"
+                    f" {FIRST.audience}, and {second} for {SECOND.audience}."
+                )
+            else:
+                whom = FIRST.audience if first == 1 else SECOND.audience
+                did = "beat" if second == 1 else "did not beat"
+                told.append(f"One mix has both the least risk and the most return. It {did} {rival} for {whom}.")
         for order in (one for one in DRAWN if not self.lines[one]):
             own = [one.result for one in self.tried if line_of(one.result, self.tried[0].result) == order]
             proved = any(one.status is Status.INFEASIBLE for one in own)
-            none = "It is proved that no mix within the limits does" if proved else "No mix was found that does"
-            told += [f"{none} so for {order.audience}."] * bool(own)
+            none = "It is proved that no mix within the limits beat" if proved else "No mix was found that beat"
+            told += [f"{none} {rival} for {order.audience}."] * bool(own)
         return " ".join(told)
 
     def card(self, height: int = 480) -> Card:
         unit, traces = year_of(self.league.ranking.returns.index)[1], []
         hover = {"hovertemplate": "Volatility %{x:.1%}, return %{y:.1%}"}
-        if efficient := self.lines[None]:
+        if len(efficient := self.lines[None]) > 1:
             traces.append(style.line(*_places(efficient), "Efficient mixes", style.NEUTRAL, line_dash="dash", **hover))
         for order in reversed(DRAWN):
             spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
-            traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
+            if len(spots) > 1:
+                traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
             for proved, symbol in ((True, "diamond"), (False, "circle-open")):
                 across, up = _places([spot for spot in spots if spot.is_proved is proved])
                 looks = {"marker_symbol": symbol, "marker_size": 10, "marker_line": {"width": 2 - 2 * proved}}
                 kind = f"{name}, {'proved' if proved else 'found'}"
-                traces.append(style.dots(across, up, kind, colour, showlegend=False, **looks, **hover))
+                traces.append(style.dots(across, up, kind, colour, showlegend=len(spots) == 1, **looks, **hover))
         figure = style.figure(
             [trace for trace in (*traces, *self._entries()) if len(trace["x"])],
             height=height,

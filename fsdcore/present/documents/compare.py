@@ -53,7 +53,7 @@ def comparison_report(
     points: Sequence[Answer] = (),
 ) -> bytes:
     others = [entry for entry in league.entries if entry != league.benchmark]
-    title = words.title_of(league, others[0]) if len(others) == 1 else f"{len(others):,} entries"
+    title = words.title_of(league, others[0]) if len(others) == 1 else f"{len(others):,} investments"
     title += " compared" if league.benchmark is None else f" against {words.phrase_of(league, league.benchmark)}"
     compared = compare_part(league, pair, points)
     return render("comparison.html", title, options, compared=compared, notes=about_data, warnings=warnings)

@@ -71,7 +71,7 @@ def _few_assets(question: Question) -> str:
 
 def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
     question, result, own = answer.question, answer.result, Comparison.of(answer.result)
-    now = question if analysis.question.changes_from(question) else analysis.question
+    now = analysis.question_of(answer)
     bought = exhibits(answer, analysis)
     orders, curves = bought[0] if bought else None, bought[1:]
     later = trust.afterwards_part(answer, options)

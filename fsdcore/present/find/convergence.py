@@ -25,13 +25,13 @@ def convergence_figure(history: pd.DataFrame, problem: Problem, height: int) -> 
         style.line(seconds, best, "Best", style.PORTFOLIO, line_width=4, line_shape="hv"),
         style.line(seconds, bound, "Proved limit", style.BOUND, line_dash="dash", line_shape="hv"),
         style.line([0, end], [baseline] * 2, rival, style.BENCHMARK),
-        style.line(seconds, violation, "Miss", style.VIOLATION, yaxis="y2", showlegend=False, line_width=1.2),
+        style.line(seconds, violation, "Behind", style.VIOLATION, yaxis="y2", showlegend=False, line_width=1.2),
         style.dots(seconds[-1:], best[-1:], "Best so far", style.PORTFOLIO, showlegend=False),
     ]
     time = style.axis("Seconds", range=[0, 1.02 * end], hoverformat=".2f")
     distance = {"range": [0, 1.1 * violation.max(initial=1e-5)], "hoverformat": ".5%"}
     if np.isnan(best).all():
-        alone = style.line(seconds, violation, "Miss", style.VIOLATION, line_width=1.2)
+        alone = style.line(seconds, violation, "Behind", style.VIOLATION, line_width=1.2)
         axis = style.percent_axis("How far each try missed", nticks=5, **distance)
         return style.figure([alone], height=height, showlegend=False, hovermode="x unified", xaxis=time, yaxis=axis)
     # The first bounds are far too loose; those from the end of the first stage set the scale.
@@ -51,7 +51,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem, height: int) -> 
             hoverformat=".3%",
             nticks=5,
         ),
-        yaxis2=style.percent_axis("Miss", domain=[0, 0.22], showticklabels=False, showgrid=False, **distance),
+        yaxis2=style.percent_axis("Behind", domain=[0, 0.22], showticklabels=False, showgrid=False, **distance),
     )
 
 

@@ -37,7 +37,7 @@ def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int =
     behind = style.faded(style.NEUTRAL if comparison.order.convex else style.VIOLATION, 0.5)
     traces = [
         style.area(*_between(portfolio, benchmark, gaps > 0), "", style.faded(style.PORTFOLIO, 0.3), showlegend=False),
-        style.area(*_between(portfolio, benchmark, gaps < 0), "", behind, showlegend=False),
+        style.area(*_between(portfolio, benchmark, gaps < 0), "Given up", behind, showlegend=comparison.order.convex),
         steps(benchmark, comparison.benchmark_name, style.BENCHMARK) | {"legendrank": 2},
         steps(portfolio, comparison.name, style.PORTFOLIO) | {"legendrank": 1},
         *_lead_traces(comparison.leads(comparison.order)),

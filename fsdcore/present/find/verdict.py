@@ -97,7 +97,7 @@ def how_sure(answer: Answer) -> str:
     if result.bound is None:
         return f"{achieved}{found}; a better one may exist."
     limit = percent_limit(factor * result.bound, factor * result.value, digits=2 if factor == 1 else 0)
-    return f"{achieved}{found}; none that passes {goal.beyond} {limit} a {unit}."
+    return f"{achieved}{found}; no dominating mix {goal.beyond} {limit} a {unit}."
 
 
 def _no_mix(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:

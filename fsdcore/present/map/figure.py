@@ -91,7 +91,7 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
         for level in sentences.BANDS:  # Plotly shades what breaks a constraint.
             band = {"type": "constraint", "operation": ">", "value": level}
             looks = {"fillcolor": style.faded(style.AMBER, 0.26), "showlegend": level == sentences.BANDS[0]}
-            traces.append(contour("10%, 5%, 1% wrong side", shares, style.AMBER, band, **looks))
+            traces.append(contour("5% and 1% wrong side", shares, style.AMBER, band, **looks))
     if "returns" in layers:
         looks = labelled(style.NEUTRAL)
         traces.append(contour("Equal return a period", returns.mean(axis=-1), style.NEUTRAL, looks, line_dash="dot"))

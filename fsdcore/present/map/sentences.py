@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsdcore.dominance import Array
+from fsdcore.dominance import ALMOST, Array
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.sentences import span
@@ -19,7 +19,7 @@ from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.trios import Ranking
 from fsdcore.studies.map.walk import Walk
 
-BANDS = (0.1, 0.05, 0.01)  # Shares of the area on the wrong side.
+BANDS = (ALMOST, 0.01)  # Shares of the area on the wrong side.
 NO_PATH = "The paper's algorithm has no path here: it needs an allowed start, and a limit on the return to aim at."
 _A_POINT = 1e-5
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -82,7 +82,7 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         headline = f"The best mix on this map only ties with {rival}."
     elif np.ptp(np.vstack(trio.cells or [trio.best]), axis=0).max() < _A_POINT:
         headline = f"Just one mix on this map {does}: its region is a single point."
-        details.append("It grows with a tolerance.")
+        details.append("Lower the required lead to see more.")
     else:
         headline = f"Every {'violet' if convex else 'blue'} mix {does}."
         details.append(f"The region has {count(len(pieces), 'piece')}." * (not convex and regions.complete))

@@ -55,7 +55,7 @@ def _picture(plane: Plane, point: Array, found: bool) -> Image.Image:
     pixels[..., :3] = ImageColor.getrgb(GROUND)
     pixels[..., 3] = 10 + 16 * np.floor(7.99 * (heights - heights.min()) / (np.ptp(heights) or 1))
     for depth, level in enumerate(BANDS, 1):
-        pixels[shares <= level] = (*ImageColor.getrgb(style.AMBER), 50 * depth)
+        pixels[shares <= level] = (*ImageColor.getrgb(style.AMBER), 75 * depth)
     pixels[enlarged(margins(gaps, problem)) >= problem.margin] = (*ImageColor.getrgb(style.PORTFOLIO), 255)
     image = Image.fromarray(pixels)
     pen = ImageDraw.Draw(image)

@@ -104,7 +104,7 @@ def _goal(question: Question) -> list[str]:
     risk = "tracking error" if terms.objective == "steady_lead" else "volatility"
     phrases = [
         goal if terms.risk_aversion is None else f"return less {terms.risk_aversion:g} × {risk}",
-        terms.dominance.audience * (terms.dominance != DEFAULTS.dominance),
+        f"for {terms.dominance.audience}" * (terms.dominance != DEFAULTS.dominance),
         f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" * bool(terms.margin),
         "the paper's method" * (search.method == "paper"),
         f"{search.effort} search" * (search.effort != "normal"),

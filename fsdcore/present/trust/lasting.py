@@ -39,7 +39,7 @@ def did_it_last(answer: Answer, *, with_reason: bool = False) -> Verdict:
 def testing(done: int, total: int) -> Verdict:
     state = f"{done} of {total} are done." if total else "Starting."
     headline = "Asking the same question at earlier dates."
-    return Verdict(headline, [f"{state} {_NO_FORECAST}"], word="Testing", topic=TOPIC, progress=done / (total or 1))
+    return Verdict(headline, [f"{state} It is no forecast."], word="Testing", topic=TOPIC, progress=done / (total or 1))
 
 
 def promise(trust: Trust, walk: Backtest) -> str:

@@ -127,6 +127,7 @@ class LinearProgramme:
         # Counting pivots instead of seconds keeps the answer independent of the machine's load.
         pivots = int(np.clip(4e7 / self.rows.size, 10, 2_000))
         self._highs.setOptionValue("simplex_iteration_limit", pivots)
+        afresh = False
         for _ in range(2 + 50 * sum(self.rows.shape) // pivots):
             self._highs.run()
             self.work += self.rows.size * max(self._highs.getInfo().simplex_iteration_count, 1)
@@ -136,7 +137,10 @@ class LinearProgramme:
             if status == highspy.HighsModelStatus.kInfeasible:
                 return None
             if status != highspy.HighsModelStatus.kIterationLimit:
-                break
+                if afresh:
+                    break
+                afresh = True  # A basis from earlier rounds can be too ill-conditioned to go on from.
+                self._highs.clearSolver()
             pause()
         self._highs.clearSolver()
         return None

@@ -20,6 +20,7 @@ INNER_STEP = 0.2  # Where to separate, on the way from the inner point to the pr
 MAX_ROUNDS = 20_000
 NODE_ROUNDS = 300
 FLAT_ROUNDS = 12  # With curves, linear programmes alone get this many rounds to gather cuts.
+ROUNDS_PER_SHORT = 4  # More, where no floor at zero fences a weight in: Newton's steps need to start near.
 CONIC_ROUNDS = 300
 CONIC_PIVOTS = 300  # One conic solve takes about as long as this many pivots.
 ROOMY = 0.05  # A margin that is wide enough for the inner point.
@@ -161,7 +162,8 @@ class Relaxation:
         """The best point found, and a proved limit. With curves, a conic solver finds it and cuts then prove it."""
         limit, curved = np.inf, goal.conic or goal.order.relaxed.curved
         if not goal.objective.risk:
-            rounds = FLAT_ROUNDS if curved else MAX_ROUNDS
+            unfenced = int((goal.convex_limits.lower < 0).sum()) * goal.order.relaxed.curved
+            rounds = FLAT_ROUNDS + ROUNDS_PER_SHORT * unfenced if curved else MAX_ROUNDS
             inner, limit = self._cut(goal.costs(), inner, margins, enough, rounds, bounds_objective=bounds_objective)
             if not curved or limit - goal.costs() @ inner <= 1e-7 or enough(inner, limit):
                 return inner, limit

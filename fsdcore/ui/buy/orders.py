@@ -46,7 +46,7 @@ def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
         form.number("Cost of a trade, basis points", "cost", step=5.0, format="%g", help="10 is 0.1%.", width=220)
     try:
         inputs = answer.result, settings, question.identity
-        trades = remember("trades", inputs, lambda: buying.trades_of(question, shown.problem, weights, settings))
+        trades = remember("trades", inputs, lambda: buying.trades_of_answer(answer, question, weights, settings))
     except Ambiguity:
         raise
     except InputError as error:
@@ -54,7 +54,7 @@ def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
             messages.show_error(error)
         return
     with verdict:
-        messages.show_verdict(words.trade_verdict(trades, caution=words.hindsight(answer)))
+        messages.show_verdict(words.trade_verdict(trades, caution=words.hindsight(answer, question)))
     with body:
         _orders(visit, answer, trades)
     with folded:

@@ -179,7 +179,10 @@ def _offer_missing(visit: Visit) -> None:
         visit.ask(visit.question.holding(visit.question.my_portfolio.without(missing)))
         fill_in_when_ready(visit)
 
-    told = f"The data has no prices for {list_names(missing, 8)}. Load them, or pair each with a code in the table."
+    told = (
+        f"The data has no prices for {list_names(missing, 8)}. Before your portfolio can be improved, load them, pair"
+        " each with a code in the table, or leave them out."
+    )
     st.warning(markdown(told), icon=":material/warning:")
     with st.container(horizontal=True):
         label = markdown(f"Fetch {list_names(missing, 3)} from Yahoo")

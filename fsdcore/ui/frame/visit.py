@@ -165,8 +165,13 @@ class Visit:
             source = next(sources, f"earlier {earlier.data.key}")
             self.use(source, self.loaded.get(source, earlier.data))
         # Holdings and prices that were entered since are facts, and no part of what was asked.
-        keeps_own = earlier.terms.max_turnover is not None or earlier.is_against_mine
-        self.ask(earlier if keeps_own or not self.question.mine.sizes else earlier.holding(self.question.mine))
+        mine = self.question.mine
+        if earlier.terms.max_turnover is not None or earlier.is_against_mine or not mine.sizes:
+            same_currency = mine.currency == earlier.mine.currency
+            typed = {name: price for name, price in mine.prices.items() if name not in earlier.mine.sizes}
+            self.ask(replace(earlier, mine=earlier.mine.priced(typed)) if same_currency else earlier)
+        else:
+            self.ask(earlier.holding(mine))
 
     def tend(self) -> None:
         """The test of trust starts by itself after an answer. Opening a file solves nothing."""

@@ -182,3 +182,8 @@ def test_the_shared_american_exports():
             data = Dataset("test", pd.DataFrame(0.0, range(2), list(expected["weights"])), "")
             weights = read((listing.parent / name).read_bytes(), data).portfolio.weights(data)
             assert {asset: weights[asset] for asset in expected["weights"]} == pytest.approx(expected["weights"])
+
+
+def test_a_printed_price_outranks_a_value_that_was_rounded_to_the_cent():
+    text = b"Symbol,Quantity,Price,Value\nAAPL,40.5,134.53,5448.47\nKO,10,50,500"
+    assert read_holdings(File("a.csv", text), DATA).portfolio.prices["AAPL"] == pytest.approx(134.53, abs=1e-9)

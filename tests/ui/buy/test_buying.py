@@ -64,6 +64,18 @@ def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_resta
     pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
 
 
+def test_todays_prices_keep_the_orders_and_undo_keeps_those_that_changed_nothing(app):
+    app.click("Improve my portfolio")
+    paste(app, "Symbol,Quantity\nAAPL,200\nKO,450\n")
+    app.solve()
+    app.click("See the orders")
+    app.visit.ask(app.visit.question.holding(app.visit.question.mine.priced({"XOM": 115, "AAPL": 130})))
+    app.run()
+    assert 130 in app.test.dataframe[0].value["Price, USD"].tolist()
+    app.click("Undo")
+    assert (app.visit.question.mine.prices, app.visit.changes_since_run()) == ({"XOM": 115}, [])
+
+
 def test_switching_from_shares_to_weights_converts_them(small):
     small.buy("mine")
     paste(small, "Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")

@@ -47,7 +47,7 @@ def test_the_mix_for_the_risk_averse_is_offered_unasked_and_taken_only_when_aske
     assert "But every risk-averse investor would have preferred this mix" in app.conclusion
     assert (app.visit.question.terms.order, app.says("yes")) == (1, "")
     app.click("Use this mix")
-    assert (app.visit.answer.result, app.strip[3]) == (offered, "most return, the risk-averse")
+    assert (app.visit.answer.result, app.strip[3]) == (offered, "most return, for the risk-averse")
     app.click("Undo")
     assert (app.visit.answer.offered, app.strip[3]) == (offered, "most return")
 
