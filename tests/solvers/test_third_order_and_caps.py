@@ -88,6 +88,15 @@ def test_a_year_of_stocks_against_cvxpy(terms, shorts, us_year):
     assert result.bound >= best - 1e-7
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_third_order_is_proved_with_many_free_weights(seed):
+    rng = np.random.default_rng(seed)
+    market = 0.01 * rng.standard_t(4, 200)
+    returns = np.outer(market, rng.uniform(0.5, 1.5, 40)) + 0.015 * rng.standard_t(4, (200, 40))
+    second, third = (solve(Problem(returns, market, min_weight=None, order=order)) for order in (2, 3))
+    assert third.status is Status.OPTIMAL and third.value >= second.value - 1e-9
+
+
 def test_the_published_data_at_third_order():
     returns = pd.read_csv(truth.shared_file("data/dentcheva_ruszczynski_percent.csv"), index_col=0) / 100
     assert solve(Problem(returns, returns.mean(axis=1), order=3)).value == pytest.approx(0.11013266, abs=1e-6)

@@ -46,7 +46,8 @@ def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
         form.number("Cost of a trade, basis points", "cost", step=5.0, format="%g", help="10 is 0.1%.", width=220)
     try:
         inputs = answer.result, settings, question.identity
-        trades = remember("trades", inputs, lambda: buying.trades_of_answer(answer, question, weights, settings))
+        with verdict, st.spinner("Looking for whole shares that pass"):
+            trades = remember("trades", inputs, lambda: buying.trades_of_answer(answer, question, weights, settings))
     except Ambiguity:
         raise
     except InputError as error:

@@ -82,3 +82,14 @@ def test_a_point_of_return_against_risk_is_inspected_saved_and_taken(app, downlo
     app.click("Use this mix")
     volatility = points[-2].split("volatility ")[1].split(",")[0]
     assert app.says("yes") and any(f">{volatility}<" in one.proto.body for one in app.test.get("html"))
+
+
+def test_a_fund_that_is_best_in_both_ways_is_no_line_and_no_second_entry(app):
+    table = RETURNS[["SP500"]].assign(Calm=RETURNS["SP500"] / 2 + 0.001, Wild=2 * RETURNS["SP500"] - 0.001)
+    app.upload("funds.csv", table.to_csv())
+    app.set("Preferred by", 2)
+    app.solve()
+    app.open("compare")
+    assert set(app.table("Unbeaten").index) == {"Calm", "Wild", "SP500"}
+    app.study("Add the best mixes")
+    assert "One mix has both the least risk and the most return. It beat" in app.text("markdown")
