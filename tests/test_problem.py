@@ -58,7 +58,7 @@ def test_bad_data_is_named(case, us_year):
         ({"max_group_weight": 0.5}, "no groups"),
         ({"groups": {"x": ["A"]}, "max_group_weight": {"y": 0.5}}, "names y"),
         ({"objective": "mean_volatility"}, "needs a risk_aversion"),
-        ({"order": 3}, "1 or 2"),
+        ({"order": 4}, "1, 2 or 3"),
         ({"objective": "fame"}, "'fame'"),
         ({"risk_aversion": 1}, "risk_aversion"),
         ({"margin": np.nan}, "margin"),

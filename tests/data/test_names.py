@@ -66,7 +66,7 @@ def test_alone_it_asks_for_prices():
 def test_the_command_attaches_to_a_sample(tmp_path, capsys):
     (path := tmp_path / "names.csv").write_text("Code,Name\nA,Alpha\nB,Beta\n")
     assert main(["returns", "--sample", "table1", str(path)]) == 0
-    assert "attached to 2 of 4 columns" in capsys.readouterr().err
+    assert "names for 2 of 4 columns" in capsys.readouterr().err
 
 
 def test_real_names():

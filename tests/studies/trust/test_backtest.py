@@ -15,7 +15,6 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Mix, Selection
 from fsdcore.data.table import Table, Values
 from fsdcore.limits.terms import Terms
-from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.backtest.figures import backtest_cards
 from fsdcore.solvers.options import SearchOptions
@@ -150,7 +149,7 @@ def test_leverage_can_wipe_a_portfolio_out_for_good():
     prices = PRICES.assign(A=PRICES["A"] * np.where(np.arange(51) > 11, 0.4, 1))
     result = run(request(prices, terms={"min_weight": {"A": 3.0, "B": -1.0, "C": -1.0}}))
     assert f"Most return: wiped out on {DAYS[12].date()}" in " ".join(backtest_text.notes(result))
-    assert "1 became 0.00" in conclusion.verdict(result).text
+    assert backtest_text.statistics_table(result).loc["Most return", "1 became"] == "0.00"
 
 
 def test_the_classic_strategies_keep_the_limits(us_year):
