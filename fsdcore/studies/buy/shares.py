@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from functools import cached_property
-from itertools import product
 
 import numpy as np
 
@@ -10,12 +9,13 @@ from fsdcore.check import TOLERANCE, Check
 from fsdcore.dominance import Array
 from fsdcore.limits.broken import Breach, breaches
 from fsdcore.studies.buy.account import Account
+from fsdcore.studies.buy.neighbours import nearest_neighbour, walk
 from fsdcore.studies.buy.programme import Programme
 
 REACH = 0.1  # The furthest that the orders may be from the mix, unless single shares are dearer than that.
 _ROUNDS, _CUTS = 12, 60
+_FEW = 12  # With more holdings, a programme takes many seconds to come a little nearer.
 _WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the orders show.
-_NEIGHBOURS = 400_000  # Returns, over all of them.
 
 
 class Judge:
@@ -74,7 +74,7 @@ class _Search:
             return min(options, key=lambda one: len(self._judge.breaches(one)))
         if not dominating or self._passes(allowed):
             return allowed
-        found = self._by_cuts() if account.problem.dominance.convex else self._by_orderings()
+        found = self._by_cuts() if account.problem.dominance.convex else self._by_orderings(allowed)
         return min(filter(self._passes, [*found, self._rounded]), key=self._distance, default=allowed)
 
     def _distance(self, after: Array) -> float:
@@ -98,17 +98,16 @@ class _Search:
                 break
         return [after] if found is not None else []
 
-    def _by_orderings(self) -> list[Array]:
-        """Among those whose periods rank as the mix's do, or as those of its most promising neighbours."""
-        passing, promising = self._neighbours
-        found = passing[:1]
-        for start in [self._account.exact, *passing[:1], *promising]:
+    def _by_orderings(self, allowed: Array) -> list[Array]:
+        """Any that pass, and then the nearest whose periods rank as theirs do, or as the mix's."""
+        account = self._account
+        found = nearest_neighbour(account, self._rounded, self._reach, self._passes)
+        found = found or walk(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
+        for start in [account.exact, *found] if len(account.bought) <= _FEW or not found else []:
             programme = self._programme()
             programme.require(*self._tangent(start, 10 * _CUTS))
-            if (after := programme.solve()) is not None and self._passes(after):
+            if (after := programme.solve()) is not None:
                 found.append(after)
-            if found and start is not self._account.exact:
-                break
         return found
 
     def _tangent(self, after: Array, most: int) -> tuple[Array, Array]:
@@ -122,24 +121,6 @@ class _Search:
         slopes[:, used] = (leads_of(earned + nudges, rival) - leads_of(earned - nudges, rival)).T / (2 * step)
         tightest = np.argsort(leads, kind="stable")[:most]
         return slopes[tightest], (problem.margin - leads + slopes @ weights)[tightest]
-
-    @cached_property
-    def _neighbours(self) -> tuple[list[Array], list[Array]]:
-        """Of the holdings a few shares away: the nearest that passes, if any, and those that come closest to it."""
-        account, problem = self._account, self._account.problem
-        count, most = len(account.bought), max(_NEIGHBOURS // max(problem.returns.shape), 100)
-        width = min(int((most ** (1 / max(count, 1)) - 1) / 2), 20)
-        if width:
-            shifts = np.array(list(product(range(-width, width + 1), repeat=count)))
-        else:
-            shifts = np.rint(np.random.default_rng(0).normal(0, min(2 / count**0.5, 0.8), (most, count)))
-        afters = account.after(np.rint(account.trades(self._rounded)) + shifts)
-        afters = afters[(account.cash(afters) >= -1e-13) & (account.distance(afters) <= self._reach)]
-        afters = afters[np.argsort(account.distance(afters), kind="stable")]
-        earned = account.weights(afters) @ problem.returns.to_numpy().T
-        margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=-1)
-        nearest = next(filter(self._passes, afters[margins >= problem.margin - TOLERANCE]), None)
-        return [] if nearest is None else [nearest], list(afters[np.argsort(-margins, kind="stable")[:3]])
 
 
 def rounded_shares(account: Account) -> Array:
