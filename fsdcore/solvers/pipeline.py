@@ -63,7 +63,7 @@ _NORMAL_WALKS = (1_200, 1_200, 1_200, 1_200, 1_800, 2_400, 3_000)
 EFFORTS = {
     "quick": Effort(
         cutting=1.5e7,
-        rounds=(2_000, 1_400, 1_200),
+        rounds=(1_800, 1_100, 900),
         nearing=450,
         boxes={SMALL: 4e5},
         nodes=300,

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -91,7 +92,11 @@ class _Backend(joblib.ParallelBackendBase):  # type: ignore[misc]
         return self.size
 
     def submit(self, func: Callable[[], object], callback: Callable[[Any], object]) -> Any:
-        future = self._executor.submit(func)
+        try:
+            future = self._executor.submit(func)
+        except RuntimeError as error:  # Stop came between two tasks. Raised in joblib's callback, it would be logged.
+            future = Future()
+            future.set_exception(error)
         future.add_done_callback(callback)
         return future
 

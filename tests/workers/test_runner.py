@@ -113,3 +113,11 @@ def test_workers_follow_a_killed_parent():
         parent.kill()
     _, alive = psutil.wait_procs([worker], timeout=3)
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
+
+
+def test_a_task_that_comes_after_stop_fails_quietly():
+    with _local(1) as backend, backend.watched(threading.Event()):
+        pass
+    told = []
+    backend.submit(int, told.append)
+    assert isinstance(told[0].exception(), RuntimeError)

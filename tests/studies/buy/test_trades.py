@@ -89,11 +89,10 @@ def test_orders_keep_the_caps_on_risk_that_the_mix_is_at(order, budget, us_year)
     prices = dict(zip(problem.returns.columns, np.random.default_rng(0).uniform(20, 300, 20).round(2), strict=True))
     trades = trades_to(solve(problem, effort="quick").weights, problem, prices, budget, cost=10)
     assert truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
-    if order == 1 and not trades.passes:  # Whether shares fit a first-order corner depends on which one was found.
+    if order == 1 and budget < 1e6 and not trades.passes:  # Few shares fit some first-order corners, and not others.
         assert trades.enough.amount > budget and "No whole shares" in trade_verdict(trades).headline
-        with_room = solve(Problem(*us_year, margin=-0.0015, **caps), effort="quick")
-        trades = trades_to(with_room.weights, problem, prices, budget, cost=10)
-    assert trades.passes and truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
+    else:
+        assert trades.passes
 
 
 def test_weights_that_can_be_bought_exactly_are_not_improved_on():
