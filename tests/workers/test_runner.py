@@ -18,7 +18,7 @@ from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
-from fsdcore.workers.runner import Runner
+from fsdcore.workers.runner import Runner, _local
 from tests.truth import ROOT
 
 
