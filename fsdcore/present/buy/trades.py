@@ -21,6 +21,7 @@ from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trade, Trades
 
 HELD, WANTED, PROPOSED, PRICE = "Held now, %", "The mix, %", "After the trades, %", "Price"
+REPRICED = "The mix was found at earlier prices, and the orders are checked at the new ones."
 
 
 def trade_table(trades: Trades) -> pd.DataFrame:
@@ -126,11 +127,7 @@ def hindsight(answer: Answer, question: Question) -> str:
 def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
     told = [f"Its window ended on {last}, before the data does."] * (answer.is_followed and question.data.dated)
-    if question.changes_from(answer.question):
-        told.append(
-            "It was found at earlier prices; the orders are checked at the new ones. Find it again to use those."
-        )
-    return " ".join(told)
+    return " ".join(told + [REPRICED] * bool(question.changes_from(answer.question)))
 
 
 def _larger(trades: Trades) -> str:

@@ -70,9 +70,7 @@ def allowing_for_chance(evidence: Evidence, order: Order, one: str, other: str, 
     tested = SECOND if order.convex else FIRST
     who, (ours, theirs) = tested.audience, (evidence.refutes(tested.number, forward=way) for way in (True, False))
     if ours and theirs:
-        return f"Even allowing for chance, neither is better for {who}."
+        return "Each is ahead for some outcomes by more than chance."
     if ours or theirs:
-        winner, loser = (other, one) if ours else (one, other)
-        ruled_out = f"Even allowing for chance, {loser} is not better for {who}."
-        return f"{ruled_out} That does not prove that {winner} is."
+        return f"{capital(other if ours else one)} is ahead for some outcomes by more than chance."
     return f"Allowing for chance, the data cannot tell which is better for {who}, if either."

@@ -101,7 +101,9 @@ class RiskChart:
             else:
                 whom = FIRST.audience if first == 1 else SECOND.audience
                 did = "beat" if second == 1 else "did not beat"
-                told.append(f"One mix has both the least risk and the most return. It {did} {rival} for {whom}.")
+                held = pd.Series(efficient[0].answer.result.weights)
+                best = title_of(self.league, str(held.idxmax())) + " alone" if held.max() > 1 - 1e-6 else "One mix"
+                told.append(f"{best} has both the least risk and the most return. It {did} {rival} for {whom}.")
         for order in (one for one in DRAWN if not self.lines[one]):
             own = [one.result for one in self.tried if line_of(one.result, self.tried[0].result) == order]
             proved = any(one.status is Status.INFEASIBLE for one in own)

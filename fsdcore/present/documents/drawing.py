@@ -172,10 +172,8 @@ def _legend(traces: list[Part], width: int) -> tuple[str, int]:
     for trace in sorted(listed, key=lambda one: one.get("legendrank", 1_000)):
         room = 38 + _LETTER * width_of(html.unescape(trace["name"]))
         x, y = (8.0, y + 16) if x + room > width and parts else (x, y)
-        if trace["type"] == "bar":
-            parts.append(
-                f'<rect x="{x + 8:.1f}" y="{y - 5}" width="10" height="10" fill="{trace["marker"]["color"]}"/>'
-            )
+        if fill := trace["marker"]["color"] if trace["type"] == "bar" else trace.get("fillcolor"):
+            parts.append(f'<rect x="{x + 8:.1f}" y="{y - 5}" width="10" height="10" fill="{fill}"/>')
         elif "lines" in trace["mode"]:
             parts.append(f'<path d="M{x:.1f},{y}h18" {_stroke(trace)}/>')
         else:

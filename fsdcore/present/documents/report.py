@@ -76,12 +76,14 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     orders, curves = bought[0] if bought else None, bought[1:]
     later = trust.afterwards_part(answer, options)
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
+    repriced = bool(now.changes_from(question))
+    findings += ["This page is at the prices of the search, and the orders are at newer ones."] * repriced
     findings += ["Whether such mixes lasted was not tested."] * (answer.offered is not None)
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),
         "findings": list(filter(None, findings)),
-        "shown": (shown := on_show(answer)) and _first_page(answer, shown, now),
+        "shown": (shown := on_show(answer)) and _first_page(answer, shown, question if repriced else now),
         "orders": orders,
         "curves": curves,
         "trust": own and trust.trust_part(answer),

@@ -37,7 +37,8 @@ def finding(luck: Luck, problem: Problem) -> list[str]:
     none, endless = int((luck.leads == 0).sum()), int(np.isinf(luck.leads).sum())
     told = [
         f"Hindsight alone typically finds a lead {lead(luck.typical_lead)} in assets that have no edge.",
-        f"The same search finds one {lead(luck.lead)} in yours, which {luck.as_large} of {tries} tries reached.",
+        f"In yours it finds one {lead(luck.lead)}, which {luck.as_large} of {tries} tries reached. That measures the"
+        " assets, by their best mix for the risk-averse, and may differ from the answer's lead.",
         f"It was stopped before all {TRIES} tries." * (tries < TRIES),
         f"In {none} of the tries no mix passed, which counts as no lead." * bool(none),
         f"In {endless} the lead had no limit; cap the short sales to avoid that." * bool(endless),

@@ -199,8 +199,12 @@ def _in_shares(request: TradeRequest) -> Trades:
 
 
 def require_budget(amount: float) -> None:
-    if not 0 < amount <= MAX_BUDGET:
-        raise InputError("The budget must be above zero, and at most a thousand trillion.")
+    if amount <= 0:
+        raise InputError(
+            "The budget must be above zero. Type a larger one, or withdraw less than the account is worth."
+        )
+    if not amount <= MAX_BUDGET:
+        raise InputError("The budget must be at most a thousand trillion. Type a smaller one.")
 
 
 def _require_usable(request: TradeRequest) -> None:

@@ -15,6 +15,9 @@ from fsdcore.ui.buy.links import IMPROVING
 from fsdcore.ui.frame.visit import Visit
 
 _FILLED_IN = "The question above is now set to improve your portfolio. Adjust any part, then press Find."
+_STARTS_FROM_IT = (
+    "The question has not changed. To ask for a better version of your portfolio, press Improve my portfolio."
+)
 
 
 @dataclass
@@ -58,6 +61,8 @@ def believe(visit: Visit, file: File, read: ReadHoldings) -> None:
     kept = typed if mine.currency == before.currency else {}
     visit.ask(entered(question, replace(mine, prices=kept | mine.prices)))
     fill_in_when_ready(visit)
+    if not (st.session_state.get(IMPROVING) or visit.question.is_against_mine):
+        visit.notices = [_STARTS_FROM_IT]
 
 
 def entered(question: Question, mine: MyPortfolio) -> Question:

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.question import PRICES
 from fsdcore.limits.terms import TERMS
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.ui.buy import curves, edits, orders, portfolio
@@ -56,9 +55,10 @@ def _turnover_cap(controls: Controls) -> None:
 
 def _of_the_answer(visit: Visit, answer: Answer, topic: str) -> None:
     shown = Comparison.of(answer.result)
-    changes = set(visit.changes_since_run()) - ({PRICES} if topic == "trades" else set())
-    if changes or fault_of(visit) is not None:
+    if visit.changes_since_run() or fault_of(visit) is not None:
         st.info("The question has changed. Press **Find the best portfolio** for its orders, or **Undo**.")
+    elif visit.is_repriced and topic != "trades":
+        st.info("This answer was found at earlier prices. Press **Find the best portfolio** to go on from today's.")
     elif topic in ("max_holdings", "max_turnover"):
         curves.curve(visit, answer, "max_holdings" if topic == "max_holdings" else "max_turnover")
     elif shown is None:

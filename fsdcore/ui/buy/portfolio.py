@@ -180,8 +180,8 @@ def _offer_missing(visit: Visit) -> None:
         fill_in_when_ready(visit)
 
     told = (
-        f"The data has no prices for {list_names(missing, 8)}. Before your portfolio can be improved, load them, pair"
-        " each with a code in the table, or leave them out."
+        f"The data has no prices for {list_names(missing, 8)}. As it stands, the orders would sell that. To improve"
+        " your portfolio, load the prices, pair each holding with a code in the table, or leave it out."
     )
     st.warning(markdown(told), icon=":material/warning:")
     with st.container(horizontal=True):

@@ -21,7 +21,8 @@ def beside_conclusion(visit: Visit, run: Run, answer: Answer) -> None:
     """It stands in a fragment, so it reruns the whole page itself."""
     if (offered := answer.offered) is not None:
         if st.button("Use this mix", type="primary", disabled=bool(visit.changes_since_run())):
-            visit.take(Answer(visit.question.asking(order=offered.problem.order), offered))
+            asked = answer.question if visit.is_repriced else visit.question
+            visit.take(Answer(asked.asking(order=offered.problem.order), offered))
             st.rerun()
     elif mix_of(answer.result) is not None and not answer.tested and run.trust is None and st.button("Test it"):
         run.test_trust()

@@ -9,7 +9,7 @@ from fsdcore.analysis import carrying
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.curves import Curve, swept_answers
-from fsdcore.analysis.question import Question
+from fsdcore.analysis.question import PRICES, Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Result
@@ -167,11 +167,8 @@ class Visit:
         # Holdings and prices that were entered since are facts, and no part of what was asked.
         mine = self.question.mine
         if earlier.terms.max_turnover is not None or earlier.is_against_mine or not mine.sizes:
-            same_currency = mine.currency == earlier.mine.currency
-            typed = {name: price for name, price in mine.prices.items() if name not in earlier.mine.sizes}
-            self.ask(replace(earlier, mine=earlier.mine.priced(typed)) if same_currency else earlier)
-        else:
-            self.ask(earlier.holding(mine))
+            mine = earlier.mine.priced(mine.prices) if mine.currency == earlier.mine.currency else earlier.mine
+        self.ask(earlier.holding(mine) if mine.sizes and mine != earlier.mine else replace(earlier, mine=mine))
 
     def tend(self) -> None:
         """The test of trust starts by itself after an answer. Opening a file solves nothing."""
@@ -189,7 +186,12 @@ class Visit:
             job.stop()
 
     def changes_since_run(self) -> list[str]:
-        return [] if self.run is None else self.question.changes_from(self.run.job.question)
+        """Today's prices are for the orders, and leave the answer standing."""
+        return [] if self.run is None else self.question.changes_from(self.run.job.question, [PRICES])
+
+    @property
+    def is_repriced(self) -> bool:
+        return self.run is not None and self.question.changes_from(self.run.job.question) == [PRICES]
 
     def copy(self) -> "Visit":
         """For a reload or a second tab. The jobs are shared."""

@@ -64,7 +64,7 @@ def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_resta
     pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
 
 
-def test_todays_prices_keep_the_orders_and_undo_keeps_those_that_changed_nothing(app):
+def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
     app.click("Improve my portfolio")
     paste(app, "Symbol,Quantity\nAAPL,200\nKO,450\n")
     app.solve()
@@ -72,8 +72,13 @@ def test_todays_prices_keep_the_orders_and_undo_keeps_those_that_changed_nothing
     app.visit.ask(app.visit.question.holding(app.visit.question.mine.priced({"XOM": 115, "AAPL": 130})))
     app.run()
     assert 130 in app.test.dataframe[0].value["Price, USD"].tolist()
+    assert app.visit.current_answer is not None and not app.visit.can_undo
+    page = report(app.visit.answer, None, ReportOptions(), app.visit.analysis()).decode()
+    assert "This page is at the prices of the search" in page
+    app.solve()
+    assert not app.visit.is_repriced
     app.click("Undo")
-    assert (app.visit.question.mine.prices, app.visit.changes_since_run()) == ({"XOM": 115}, [])
+    assert (app.visit.question.mine.prices, app.visit.changes_since_run()) == ({"XOM": 115, "AAPL": 130}, [])
 
 
 def test_switching_from_shares_to_weights_converts_them(small):

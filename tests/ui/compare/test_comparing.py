@@ -92,4 +92,4 @@ def test_a_fund_that_is_best_in_both_ways_is_no_line_and_no_second_entry(app):
     app.open("compare")
     assert set(app.table("Unbeaten").index) == {"Calm", "Wild", "SP500"}
     app.study("Add the best mixes")
-    assert "One mix has both the least risk and the most return. It beat" in app.text("markdown")
+    assert "Calm alone has both the least risk and the most return. It beat" in app.text("markdown")

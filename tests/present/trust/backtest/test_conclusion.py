@@ -31,5 +31,5 @@ def test_the_tests_never_contradict_each_other(rejected):
     stands = (text.tests_table(backtest)["Result"] == "Not rejected").tolist()
     assert stands[0] <= stands[2] and stands[1] <= stands[3]
     told = allowing_for_chance(backtest.evidence, FIRST, "the rule", "K", "day")
-    assert ("the rule is not better" in told or "neither is better" in told) != stands[0]
-    assert ("K is not better" in told or "neither is better" in told) != stands[1]
+    assert ("K is ahead" in told or "Each is ahead" in told) != stands[0]
+    assert ("The rule is ahead" in told or "Each is ahead" in told) != stands[1]
