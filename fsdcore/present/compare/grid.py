@@ -79,7 +79,7 @@ def grid_card(grid: Grid) -> style.Card:
         columns, rows, capital(NEARLY), style.AMBER, marker_size=7 if size < 30 else 5, hoverinfo="skip"
     )
     ticks = {"tickvals": list(range(size)), "ticktext": names, "tickfont": {"size": 12 if size < 25 else 10}}
-    plain = ticks | {"showgrid": False, "zeroline": False, "fixedrange": True}
+    plain = ticks | {"showgrid": False, "zeroline": False, "fixedrange": True, "ticklabeloverflow": "allow"}
     figure = style.figure(
         [cells, *keys, *[nearly] * bool(len(rows))],
         height=max(170 + (17 if size < 25 else 13) * size, 400),

@@ -93,3 +93,13 @@ def test_a_fund_that_is_best_in_both_ways_is_no_line_and_no_second_entry(app):
     assert set(app.table("Unbeaten").index) == {"Calm", "Wild", "SP500"}
     app.study("Add the best mixes")
     assert "Calm alone has both the least risk and the most return. It beat" in app.text("markdown")
+
+
+def test_a_comparison_warns_of_a_frozen_price_before_it_praises_that_fund(app, downloads):
+    frozen = RETURNS[["KO", "MRK", "SP500"]].copy()
+    frozen.iloc[20:70, 0] = 0
+    app.upload("funds.csv", frozen.to_csv())
+    app.open("compare")
+    app.share()
+    page = downloads["Download the comparison"]().decode()
+    assert page.index("look safe") < page.index("Unbeaten")
