@@ -88,8 +88,9 @@ class Job(Generic[Outcome]):
         """It lasts as long as Streamlit keeps a visit whose connection dropped, unless that keeps a visitor waiting."""
         kept, seen = st.get_option("server.disconnectedSessionTTL"), time.monotonic()
         while self.running:
-            seen = time.monotonic() if self.watched else seen
-            absent = time.monotonic() - seen
+            now = time.monotonic()
+            seen = now if self.watched else seen
+            absent = now - seen
             if (
                 _server_is_ending()
                 or absent > kept

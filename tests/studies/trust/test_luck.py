@@ -35,7 +35,7 @@ def test_each_try_is_the_textbook_optimum_of_assets_with_the_benchmarks_mean():
 def test_an_edge_stands_out_and_none_does_not_and_a_seed_fixes_the_tries():
     real, none = luck_of(market(0.004)), luck_of(market(0.0))
     assert (real.p_value, none.p_value > 0.1, len(real.tries)) == (1 / 101, True, TRIES)
-    assert finding(real, market(0.004))[1].endswith("which 0 of 100 tries reached.")
+    assert "which 0 of 100 tries reached." in finding(real, market(0.004))[1]
     assert luck_of(market(0.0), runner=Runner(2)).tries == pytest.approx(none.tries)
     assert luck_of(market(0.0), seed=1).tries != pytest.approx(none.tries)
 

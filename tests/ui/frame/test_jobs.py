@@ -37,6 +37,8 @@ def test_work_beyond_the_cores_waits_in_order():
     try:
         for app in apps:
             app.click("Find the best portfolio")
+        apps[0].visit.run.job.wait(1)  # Work that is watched never gives up its core.
+        assert apps[0].visit.running
         assert "number 1 in the queue" in second.text("info") and "number 2 in the queue" in third.text("info")
         second.click("Stop")
         assert (second.visit.run, third.visit.run.job.place) == (None, 1)
