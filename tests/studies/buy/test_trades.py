@@ -81,18 +81,24 @@ def test_placed_as_printed_they_leave_the_cash_and_break_only_the_limits_that_ar
     assert trades.passes or result.weights is None or worth < 10_000
 
 
+# A first-order answer to the problem below. Which corner a search ends at depends on the processor.
+CORNER = """
+    0.0903298086272 0.1027219949266 0.0039230862035 0.0202367496179 0.0085677573605 0.0110236592809 0.1119686845329
+    0 0.0958898126035 0.2383861573823 0.0535674824163 0.1287691492742 0.0066048420769 0
+    0 0 0.0422160520463 0 0 0.0857947636510
+"""
+
+
 @pytest.mark.parametrize("budget", [1e5, 1e8])
 @pytest.mark.parametrize("order", [1, 2, 3])
 def test_orders_keep_the_caps_on_risk_that_the_mix_is_at(order, budget, us_year):
     caps = {"max_volatility": 0.0135, "max_tracking_error": 0.005}
     problem = Problem(*us_year, order=order, margin=-0.002, **caps)
     prices = dict(zip(problem.returns.columns, np.random.default_rng(0).uniform(20, 300, 20).round(2), strict=True))
-    trades = trades_to(solve(problem, effort="quick").weights, problem, prices, budget, cost=10)
-    assert truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
-    if order == 1 and budget < 1e6 and not trades.passes:  # Few shares fit some first-order corners, and not others.
-        assert trades.enough.amount > budget and "No whole shares" in trade_verdict(trades).headline
-    else:
-        assert trades.passes
+    corner = pd.Series(CORNER.split(), problem.returns.columns).astype(float)
+    mix = corner if order == 1 else solve(problem, effort="quick").weights
+    trades = trades_to(mix, problem, prices, budget, cost=10)
+    assert trades.passes and truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
 
 
 def test_weights_that_can_be_bought_exactly_are_not_improved_on():
