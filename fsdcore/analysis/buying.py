@@ -155,7 +155,7 @@ def _usual_budget(data: Dataset, currency: str | None) -> float:
 
 def trades_of_answer(answer: Answer, question: Question, weights: pd.Series, settings: Mapping[str, Any]) -> Trades:
     """New prices give my portfolio new weights, and the orders are checked against those. Raises InputError."""
-    problem = question.problem() if question.changes_from(answer.question) else answer.result.problem
+    problem = question.problem() if question.is_repriced_from(answer.question) else answer.result.problem
     return trades_of(question, problem, weights, settings)
 
 

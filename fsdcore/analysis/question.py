@@ -314,6 +314,10 @@ class Question:
             changes = self.changes_from(earlier.holding(replace(earlier.mine, prices=self.mine.prices))) or [PRICES]
         return [name for name in changes if name not in ignoring]
 
+    def is_repriced_from(self, earlier: "Question") -> bool:
+        """Nothing has changed but prices, which give my portfolio other weights."""
+        return self.changes_from(earlier) == [PRICES]
+
     def _require_window(self) -> None:
         periods = len(window(self.dataset, self.selection.first, self.selection.last))
         if periods < 2:

@@ -70,13 +70,13 @@ def sector_sentence(weights: pd.Series, data: Dataset) -> str:
 
 def trade_figures(trades: Trades) -> list[KeyFigure]:
     request = trades.request
-    flow = f", with {abs(request.added)} {'added' if request.added.amount > 0 else 'withdrawn'}" * bool(request.added)
-    apart = f", apart from the money {'added' if request.added.amount > 0 else 'withdrawn'}"
-    turnover = f"Turnover: {percent(trades.turnover, digits=1)}{apart * bool(request.held and request.added)}"
+    moved = "added" if request.added.amount > 0 else "withdrawn"
+    flow = f", with {abs(request.added)} {moved}" * bool(request.added)
+    apart = f", apart from the money {moved}" * bool(request.held and request.added)
     earns = f"as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
     return [
         KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
-        KeyFigure("To sell", str(trades.sold), turnover),
+        KeyFigure("To sell", str(trades.sold), f"Turnover: {percent(trades.turnover, digits=1)}{apart}"),
         KeyFigure("Cost", str(trades.cost), f"At {request.cost:g} basis points"),
         KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash / request.budget)}, {earns}"),
     ]
@@ -127,7 +127,7 @@ def hindsight(answer: Answer, question: Question) -> str:
 def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
     told = [f"Its window ended on {last}, before the data does."] * (answer.is_followed and question.data.dated)
-    return " ".join(told + [REPRICED] * bool(question.changes_from(answer.question)))
+    return " ".join(told + [REPRICED] * question.is_repriced_from(answer.question))
 
 
 def _larger(trades: Trades) -> str:

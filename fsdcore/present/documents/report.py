@@ -76,7 +76,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     orders, curves = bought[0] if bought else None, bought[1:]
     later = trust.afterwards_part(answer, options)
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
-    repriced = bool(now.changes_from(question))
+    repriced = now.is_repriced_from(question)
     findings += ["This page is at the prices of the search, and the orders are at newer ones."] * repriced
     findings += ["Whether such mixes lasted was not tested."] * (answer.offered is not None)
     return {

@@ -40,6 +40,9 @@ class Account:
     def cash(self, after: Array) -> Array:
         return 1 - self.rate * self.traded(after) - after.sum(axis=-1)
 
+    def affords(self, after: Array) -> NDArray[np.bool_]:
+        return self.cash(after) >= -1e-13
+
     def weights(self, after: Array) -> Array:
         """Shares of what is left after the cost."""
         with_cash = after + self.is_cash * np.maximum(self.cash(after), 0)[..., None]

@@ -26,7 +26,7 @@ def nearest_neighbour(account: Account, start: Array, reach: float, passes: Test
     else:
         shifts = np.rint(np.random.default_rng(0).normal(0, min(2 / count**0.5, 0.8), (most, count)))
     afters = account.after(np.rint(account.trades(start)) + shifts)
-    afters = afters[_affordable(account, afters, reach)]
+    afters = afters[_within_reach(account, afters, reach)]
     afters = afters[np.argsort(account.distance(afters), kind="stable")]
     earned = account.weights(afters) @ problem.returns.to_numpy().T
     margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=-1)
@@ -50,7 +50,7 @@ def walk(account: Account, start: Array, reach: float, keeps_limits: Test, domin
         risks = [(earned - scale * cap.rival).std(axis=-1, ddof=1) - scale * cap.most for cap in caps]
         lacks = np.maximum(np.column_stack([problem.margin - problem.dominance.leads(earned, rival), *risks]), 0)
         misses = lacks @ stress
-        near = _affordable(account, afters, reach)
+        near = _within_reach(account, afters, reach)
         fresh = (at for at in near[np.argsort(misses[near], kind="stable")] if tuple(tried[at]) not in seen)
         # Caps on risk count in the miss, so they may be broken on the way. The other limits may not.
         allowed = (at for at in islice(fresh, _TRIES) if lacks[at, len(rival) :].any() or keeps_limits(afters[at]))
@@ -64,5 +64,5 @@ def walk(account: Account, start: Array, reach: float, keeps_limits: Test, domin
     return []
 
 
-def _affordable(account: Account, afters: Array, reach: float) -> NDArray[np.intp]:
-    return np.flatnonzero((account.cash(afters) >= -1e-13) & (account.distance(afters) <= reach))
+def _within_reach(account: Account, afters: Array, reach: float) -> NDArray[np.intp]:
+    return np.flatnonzero(account.affords(afters) & (account.distance(afters) <= reach))

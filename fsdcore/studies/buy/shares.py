@@ -48,7 +48,7 @@ class Judge:
 
     def passes(self, after: Array) -> bool:
         allowed = self._check.keeps_limits(self._account.weights(after)) and not self.breaches(after)
-        return bool(allowed and self._account.cash(after) >= -1e-13 and self.dominates(after))
+        return bool(allowed and self._account.affords(after) and self.dominates(after))
 
 
 def whole_shares(account: Account) -> Array:
@@ -70,7 +70,7 @@ class _Search:
             allowed = self._rounded if self._keeps_limits(self._rounded) else None
         if allowed is None:
             least_broken = self._programme(elastic=True).solve()
-            options = [one for one in (self._rounded, least_broken) if one is not None and account.cash(one) >= -1e-13]
+            options = [one for one in (self._rounded, least_broken) if one is not None and account.affords(one)]
             return min(options, key=lambda one: len(self._judge.breaches(one)))
         if not dominating or self._passes(allowed):
             return allowed
@@ -82,7 +82,7 @@ class _Search:
 
     def _keeps_limits(self, after: Array) -> bool:
         broken = {(breach.keyword, breach.name) for breach in self._judge.breaches(after)}
-        return bool(self._account.cash(after) >= -1e-13 and broken <= self._waived)
+        return bool(self._account.affords(after) and broken <= self._waived)
 
     def _passes(self, after: Array) -> bool:
         return self._keeps_limits(after) and self._judge.dominates(after) and self._distance(after) <= self._reach
@@ -103,7 +103,9 @@ class _Search:
         account = self._account
         found = nearest_neighbour(account, self._rounded, self._reach, self._passes)
         found = found or walk(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
-        for start in [account.exact, *found] if len(account.bought) <= _FEW or not found else []:
+        if found and len(account.bought) > _FEW:
+            return found
+        for start in [account.exact, *found]:
             programme = self._programme()
             programme.require(*self._tangent(start, 10 * _CUTS))
             if (after := programme.solve()) is not None:
@@ -129,6 +131,6 @@ def rounded_shares(account: Account) -> Array:
     trades = np.floor(exact + 1e-9)
     for at in np.argsort(trades - exact, kind="stable"):
         more = trades + (np.arange(len(trades)) == at)
-        if exact[at] - trades[at] >= 0.5 and account.cash(account.after(more)) >= -1e-13:
+        if exact[at] - trades[at] >= 0.5 and account.affords(account.after(more)):
             trades = more
     return account.after(trades)

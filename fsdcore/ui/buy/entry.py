@@ -15,7 +15,7 @@ from fsdcore.ui.buy.links import IMPROVING
 from fsdcore.ui.frame.visit import Visit
 
 _FILLED_IN = "The question above is now set to improve your portfolio. Adjust any part, then press Find."
-_STARTS_FROM_IT = (
+_NOT_FILLED_IN = (
     "The question has not changed. To ask for a better version of your portfolio, press Improve my portfolio."
 )
 
@@ -62,7 +62,7 @@ def believe(visit: Visit, file: File, read: ReadHoldings) -> None:
     visit.ask(entered(question, replace(mine, prices=kept | mine.prices)))
     fill_in_when_ready(visit)
     if not (st.session_state.get(IMPROVING) or visit.question.is_against_mine):
-        visit.notices = [_STARTS_FROM_IT]
+        visit.notices = [_NOT_FILLED_IN]
 
 
 def entered(question: Question, mine: MyPortfolio) -> Question:

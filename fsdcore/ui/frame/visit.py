@@ -191,7 +191,7 @@ class Visit:
 
     @property
     def is_repriced(self) -> bool:
-        return self.run is not None and self.question.changes_from(self.run.job.question) == [PRICES]
+        return self.run is not None and self.question.is_repriced_from(self.run.job.question)
 
     def copy(self) -> "Visit":
         """For a reload or a second tab. The jobs are shared."""
