@@ -33,7 +33,7 @@ began = time.perf_counter()
 solve(question.problem())
 """
 TRUST = """
-from fsdcore.studies.trust.lasting import Trust, run_trust
+from fsdcore.studies.trust.walk_forward import Trust, run_trust
 from fsdcore.workers.runner import Runner
 began = time.perf_counter()
 *_, last = run_trust(question.trust_timeline(), question.search, Runner(2))

@@ -7,10 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from fsdcore import Problem, solve
+from fsdcore.constraints.milp import programme_of
 from fsdcore.dominance import Array
-from fsdcore.limits.integer import programme_of
-from fsdcore.solvers.continuous.ordering import polish
-from fsdcore.solvers.convex.shortfall_programme import solve_shortfalls, solve_squared
+from fsdcore.solvers.continuous.ranking_lp import polish
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls, solve_squared
 from fsdcore.solvers.model import Model
 
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from fsdcore import solve
-from fsdcore.analysis.buying import buyable, trades_of
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.rebalancing import buyable, trades_of
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import period_at
-from fsdcore.studies.buy.shares import rounded_shares
 from fsdcore.studies.buy.trades import Trades
+from fsdcore.studies.buy.whole_shares import rounded_shares
 
 WINDOWS, PERIODS, BUDGETS = 8, 130, (1e4, 1e5, 1e7)
 

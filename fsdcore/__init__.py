@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from fsdcore.errors import InputError
-    from fsdcore.library.backtesting import backtest
-    from fsdcore.library.judging import compare, judge
+    from fsdcore.library.backtest import backtest
+    from fsdcore.library.dominance import compare, judge
     from fsdcore.library.loading import fetch, read, sample
     from fsdcore.library.optimizer import DominanceOptimizer
-    from fsdcore.library.showing import plot, report, summary
-    from fsdcore.library.solving import solve
+    from fsdcore.library.output import plot, report, summary
+    from fsdcore.library.solve import solve
     from fsdcore.plausibility import DataWarning
     from fsdcore.problem import Problem
     from fsdcore.result import Portfolio, Progress, Result, Status
@@ -43,12 +43,12 @@ _HOMES = {
     "plausibility": ["DataWarning"],
     "problem": ["Problem"],
     "result": ["Portfolio", "Progress", "Result", "Status"],
-    "library.backtesting": ["backtest"],
-    "library.judging": ["compare", "judge"],
+    "library.backtest": ["backtest"],
+    "library.dominance": ["compare", "judge"],
     "library.loading": ["fetch", "read", "sample"],
     "library.optimizer": ["DominanceOptimizer"],
-    "library.showing": ["plot", "report", "summary"],
-    "library.solving": ["solve"],
+    "library.output": ["plot", "report", "summary"],
+    "library.solve": ["solve"],
 }
 
 

@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.terms import RISK_CAPS, Terms
 from fsdcore.errors import list_names, period_label
-from fsdcore.limits.terms import RISK_CAPS, Terms
 
 _EXCESS = re.compile(r"(\w\s*[-−–_]|minus|less)\s*r_?f\b|\b(mkt|rm)[ .]?rf\b|excess|\b(ex|xs)_?ret|초과\s*수익", re.I)
 _BUILDERS = (__name__, "fsdcore.problem", "dataclasses", "copy")

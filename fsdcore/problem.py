@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fsdcore.constraints.arrays import Limits
+from fsdcore.constraints.conflicts import require_no_conflict
+from fsdcore.constraints.risk import RiskCaps
+from fsdcore.constraints.risk_conflicts import require_reachable
+from fsdcore.constraints.terms import MAX_RETURN, Terms
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, period_label
-from fsdcore.limits.arrays import Limits
-from fsdcore.limits.conflicts import require_no_conflict
-from fsdcore.limits.risk import RiskCaps
-from fsdcore.limits.risk_conflicts import require_reachable
-from fsdcore.limits.terms import MAX_RETURN, Terms
 from fsdcore.plausibility import warn_caller
 
 MAX_ASSETS = 1_000

@@ -127,6 +127,6 @@ class Result:
     """When unbounded: changes of weight that never lost, and that no limit stops."""
 
     def _repr_html_(self) -> str:
-        from fsdcore.library.showing import as_html  # Only a notebook pays for this import from above.
+        from fsdcore.library.output import as_html  # Only a notebook pays for this import from above.
 
         return as_html(self)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from fsdcore import solve
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.samples import paper_table
 from fsdcore.data.selection import Selection
-from fsdcore.limits.terms import Terms
 
 NAMES = ["</script><img src=x onerror=alert(1)>", "=1+1 **b** $a$ [c](www.c.io)", "삼성 {{7*7}} %{x} :smile:"]
 RIVAL = "@SUM(A1) <b>지수</b>"

@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from fsdcore import solve
-from fsdcore.solvers.watching import Glimpse, watched_search
+from fsdcore.solvers.progress import Glimpse, watched_search
 
 
 def waits_at_first_answer(problem, options, start, relay):

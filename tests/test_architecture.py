@@ -7,9 +7,9 @@ import tomllib
 from tests.truth import ROOT
 
 FORBIDDEN = {
-    "workers": {"orders", "limits", "solvers", "data", "studies", "analysis", "present", "ui"},
-    "orders": {"limits", "solvers", "data", "studies", "analysis", "present", "ui"},
-    "limits": {"solvers", "data", "studies", "analysis", "present", "ui"},
+    "workers": {"orders", "constraints", "solvers", "data", "studies", "analysis", "present", "ui"},
+    "orders": {"constraints", "solvers", "data", "studies", "analysis", "present", "ui"},
+    "constraints": {"solvers", "data", "studies", "analysis", "present", "ui"},
     "solvers": {"data", "studies", "analysis", "present", "ui"},
     "data": {"solvers", "studies", "analysis", "present", "ui"},
     "studies": {"analysis", "present", "ui"},

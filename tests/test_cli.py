@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import Status
-from fsdcore.analysis.file.opening import open_path
+from fsdcore.analysis.file.load import open_path
 from fsdcore.cli import main
 from fsdcore.data.samples import paper_table, us_stocks
 from tests import truth

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.curves import Curve
 from fsdcore.analysis.question import PRICES, Question
+from fsdcore.analysis.sweep_answers import Curve
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
 

@@ -9,11 +9,11 @@ from fsdcore.analysis.question import SEARCH, WINDOW, Question
 from fsdcore.dominance import Array
 from fsdcore.result import Result
 from fsdcore.studies.method.experiments import Experiment
-from fsdcore.studies.trust.afterwards import Afterwards, afterwards, following
-from fsdcore.studies.trust.backtest.outcome import Backtest
-from fsdcore.studies.trust.lasting import Trust
-from fsdcore.studies.trust.luck import Luck
-from fsdcore.studies.trust.tradeoff import Point
+from fsdcore.studies.trust.backtest.result import Backtest
+from fsdcore.studies.trust.hold_out import Afterwards, afterwards, following
+from fsdcore.studies.trust.margin_sweep import Point
+from fsdcore.studies.trust.reality_check import Luck
+from fsdcore.studies.trust.walk_forward import Trust
 
 
 @dataclass(frozen=True, eq=False)

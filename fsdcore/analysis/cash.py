@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fsdcore.constraints.kinds import share_text
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
-from fsdcore.limits.kinds import share_text
 from fsdcore.studies.statistics import periods_a_year
 
 LOWEST_RATE, HIGHEST_RATE = -0.2, 1.0

@@ -7,17 +7,17 @@ from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 from fsdcore.analysis.cash import cash_name, with_cash
-from fsdcore.analysis.faults import require_in_range
+from fsdcore.analysis.limit_errors import require_in_range
 from fsdcore.analysis.risk_caps import CapUnit
+from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.risk_conflicts import CapTooLow
+from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio, Unit
 from fsdcore.data.selection import CASH, Benchmark, Holdings, Mix, Period, Selection, period_at, start_of_last, window
 from fsdcore.errors import InputError, list_names
-from fsdcore.limits.kinds import share_text
-from fsdcore.limits.risk_conflicts import CapTooLow
-from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline

@@ -4,11 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.risk_conflicts import CapTooLow
+from fsdcore.constraints.terms import RISK_CAPS, TERMS
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.errors import InputError
-from fsdcore.limits.kinds import share_text
-from fsdcore.limits.risk_conflicts import CapTooLow
-from fsdcore.limits.terms import RISK_CAPS, TERMS
 from fsdcore.studies.statistics import periods_a_year
 
 

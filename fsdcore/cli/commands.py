@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fsdcore.cli import comparing, fetching, solving, sources, studies
+from fsdcore.cli import compare, fetch, solve, sources, studies
 from fsdcore.cli.terminal import tell
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.installation import upgrade
@@ -51,19 +51,17 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("--port", type=int, help="on localhost (default: 8501, or the next free one)")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
     sources.add_data_options(command("returns", "Print the returns that were read, as CSV.", sources.print_returns))
-    fetching.add_fetch_options(
-        command("fetch", "Save daily adjusted prices from Yahoo Finance as CSV.", fetching.fetch)
-    )
-    solving.add_solve_options(command("solve", "Find the best dominating portfolio.", solving.solve_command))
+    fetch.add_fetch_options(command("fetch", "Save daily adjusted prices from Yahoo Finance as CSV.", fetch.fetch))
+    solve.add_solve_options(command("solve", "Find the best dominating portfolio.", solve.solve_command))
     studies.add_backtest_options(command("backtest", "See whether dominance held up afterwards.", studies.backtest))
-    comparing.add_compare_options(command("compare", "See which funds beat which, and for whom.", comparing.compare))
+    compare.add_compare_options(command("compare", "See which funds beat which, and for whom.", compare.compare))
     studies.add_experiment_options(command("experiment", "Run the paper's experiments.", studies.experiment))
     command("upgrade", "Renew yfinance and the exchange rates.", lambda _: print(*upgrade(), sep="\n"))
     return parser
 
 
 def _app(options: argparse.Namespace) -> None:
-    from fsdcore.analysis.file.opening import open_path
+    from fsdcore.analysis.file.load import open_path
 
     analysis = None if options.file is None else open_path(options.file)
     from fsdcore.ui.frame.server import serve  # Only this command needs Streamlit.

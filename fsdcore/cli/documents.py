@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.cli import outputs
-from fsdcore.cli.buying import current_file
 from fsdcore.cli.terminal import tell
+from fsdcore.cli.trades import current_file
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 
@@ -44,7 +44,7 @@ def write(options: argparse.Namespace, analysis: Analysis) -> None:
         answer = analysis.answers[-1] if analysis.answers else None
         outputs.write_report(options.report, report(answer, analysis.backtest, _report_options(options), analysis))
     if options.save is not None:
-        from fsdcore.analysis.file.writing import save
+        from fsdcore.analysis.file.save import save
 
         outputs.write(options.save, save(analysis))
         tell(f"Saved in {options.save}: {'; '.join(saved_contents(analysis))}.")

@@ -7,15 +7,15 @@ from datetime import date
 from fsdcore import InputError
 from fsdcore.analysis.cash import without_cash
 from fsdcore.analysis.question import Question
-from fsdcore.cli.buying import current_of
+from fsdcore.cli.trades import current_of
+from fsdcore.constraints.editing import groups_by
+from fsdcore.constraints.kinds import Deviation
+from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
 from fsdcore.errors import list_names
-from fsdcore.limits.editing import groups_by
-from fsdcore.limits.kinds import Deviation
-from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 from fsdcore.problem import outline_of
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
 from fsdcore.studies.trust.backtest.timeline import before_any_purchase

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from fsdcore import InputError
 from fsdcore.analysis.cash import with_cash
-from fsdcore.cli.buying import without_holdings
 from fsdcore.cli.currencies import add_currency_options, in_one_currency
 from fsdcore.cli.file_flags import add_file_flags, as_typed, expanded, hints_for
 from fsdcore.cli.terminal import remarks, tell
+from fsdcore.cli.trades import without_holdings
 from fsdcore.data import alerts
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset

@@ -15,14 +15,14 @@ from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
-from fsdcore.present.trust.lasting import SURVIVORS
+from fsdcore.present.trust.walk_forward import SURVIVORS
 from fsdcore.solvers.pipeline import EFFORTS
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.statistics import periods_a_year
-from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
-from fsdcore.studies.trust.lasting import Trust
+from fsdcore.studies.trust.walk_forward import Trust
 from fsdcore.workers.pool import cores
 from fsdcore.workers.runner import Runner
 

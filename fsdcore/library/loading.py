@@ -9,13 +9,14 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from fsdcore.cli import fetching, sources
+from fsdcore.cli import fetch as fetching
+from fsdcore.cli import sources
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import SAMPLES
 from fsdcore.data.yahoo.download import download, split_symbols
 from fsdcore.errors import Ambiguity, InputError, list_names
-from fsdcore.library.telling import progress_bar, warn
+from fsdcore.library.notifications import progress_bar, warn
 
 
 def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:

@@ -10,10 +10,10 @@ from skfolio.exceptions import OptimizationError
 from skfolio.optimization import BaseOptimization
 from sklearn.utils.validation import validate_data
 
+from fsdcore.constraints.terms import DEFAULTS, TERMS
 from fsdcore.errors import InputError
+from fsdcore.library.notifications import warn
 from fsdcore.library.tables import doubts_about, with_benchmark
-from fsdcore.library.telling import warn
-from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.plausibility import idle_caps
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions

@@ -8,10 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import TERMS, Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, list_names, period_label
-from fsdcore.limits.terms import TERMS, Terms
 from fsdcore.plausibility import doubts, excess_returns
 from fsdcore.problem import numbers_of, require_same_periods
 from fsdcore.solvers.options import SearchOptions

@@ -3,7 +3,7 @@
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.verdict import looking_back, offer
-from fsdcore.present.trust.lasting import did_it_last
+from fsdcore.present.trust.walk_forward import did_it_last
 from fsdcore.present.verdict import Verdict
 
 

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fsdcore.present import style
 from fsdcore.present.find.holdings import time_axis, times, with_start
-from fsdcore.present.find.yearly import how_yearly, year_of
+from fsdcore.present.find.key_figures import how_yearly, year_of
+from fsdcore.present.return_series import Track
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count, number, percent
-from fsdcore.present.track import Track
 from fsdcore.studies.performance import compounded, rolling_lead
 from fsdcore.studies.statistics import Statistics, drawdowns, periods_a_year
 

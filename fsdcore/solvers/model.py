@@ -10,10 +10,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdcore.constraints.arrays import Limits
+from fsdcore.constraints.risk import RiskCaps
+from fsdcore.constraints.rounding import Nearby
 from fsdcore.dominance import Array
-from fsdcore.limits.arrays import Limits
-from fsdcore.limits.risk import RiskCaps
-from fsdcore.limits.rounding import Nearby
 from fsdcore.orders import Order
 from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of, risk_caps_of, scale_of
 

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from numbers import Integral
 from typing import Any
 
+from fsdcore.constraints.terms import Terms
 from fsdcore.errors import InputError, list_names
-from fsdcore.limits.terms import Terms
 from fsdcore.orders import FIRST, SECOND
 
 METHODS = {"auto": "Automatic", "paper": "The paper's"}

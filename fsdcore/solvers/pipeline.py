@@ -8,20 +8,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.kinds import is_number
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.interrupts import Stopped
-from fsdcore.limits.kinds import is_number
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers.continuous.paper import restore_and_climb
-from fsdcore.solvers.continuous.rounds import ContinuousRounds
-from fsdcore.solvers.convex import rays
+from fsdcore.solvers.continuous.multistart import ContinuousRounds
+from fsdcore.solvers.continuous.ryu import restore_and_climb
+from fsdcore.solvers.convex import unboundedness
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.discrete.rounds import DiscreteRounds
+from fsdcore.solvers.discrete.cardinality_search import DiscreteRounds
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.proofs.branching import Branching, supports
-from fsdcore.solvers.proofs.lattice import portfolios, try_every_step
+from fsdcore.solvers.proofs.cardinality_branching import Branching, supports
+from fsdcore.solvers.proofs.enumeration import portfolios, try_every_step
 from fsdcore.solvers.proofs.prover import FEW_PERIODS, SMALL, Prover
 from fsdcore.solvers.search import Search
 from fsdcore.workers import second_core
@@ -134,7 +134,7 @@ def carry_out(search: Search, options: SearchOptions, start: Weights | None = No
 
 
 def _paper(search: Search, first: Array, iterations: int) -> None:
-    rays.find_ray(search)
+    unboundedness.find_ray(search)
     if search.has_ray:  # The algorithm has no bound to aim at.
         _auto(search, first, EFFORTS["quick"], seed=0)
         return
@@ -151,7 +151,7 @@ def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     if not search.offer(first) and model.convex_limits.leave_no_choice:
         search.proved_infeasible = True
         return
-    rays.find_ray(search)
+    unboundedness.find_ray(search)
     relaxation = Relaxation(search, offers=True, work=effort.cutting * (8 if model.order.convex else 1))
     relaxation.solve()
     if model.all_limits.discrete:

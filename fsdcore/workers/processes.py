@@ -27,7 +27,7 @@ _line: Connection  # In the other process.
 class Processes:
     """Keeps a few idle, as each takes about a second to import the solvers."""
 
-    def __init__(self, preloaded: str = "fsdcore.solvers.watching") -> None:
+    def __init__(self, preloaded: str = "fsdcore.solvers.progress") -> None:
         self._preloaded = preloaded
         self._idle: list[_Process] = []
         self._lock = threading.Lock()

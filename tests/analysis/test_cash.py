@@ -6,18 +6,18 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, solve
+from fsdcore.analysis.adaptation import to_data, to_frequency
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.carrying import to_data, to_frequency
-from fsdcore.analysis.file.opening import open_path
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.load import open_path
+from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Question
 from fsdcore.cli import main
+from fsdcore.constraints.kinds import ByName
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import Mix
-from fsdcore.limits.kinds import ByName
-from fsdcore.studies.trust.backtest.choices import Chooser
+from fsdcore.studies.trust.backtest.decisions import Chooser
 from fsdcore.studies.trust.backtest.timeline import Plan
 
 DAILY = 0.04 / 252

@@ -11,14 +11,14 @@ from fsdcore import InputError, solve
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file.datasets import saved_dataset
-from fsdcore.analysis.file.opening import open_analysis
+from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.questions import saved_terms
+from fsdcore.analysis.file.save import save
 from fsdcore.analysis.file.schema import VERSION
-from fsdcore.analysis.file.writing import save
+from fsdcore.constraints.kinds import ByName
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.assembly import resampled
 from fsdcore.data.selection import Mix
-from fsdcore.limits.kinds import ByName
-from fsdcore.limits.terms import Terms
 from fsdcore.present.conclusion import conclusion as conclusion_of
 from fsdcore.present.documents.report import report
 from fsdcore.present.method import experiments
@@ -218,7 +218,7 @@ def test_a_bad_file_gets_one_message(content, message):
 
 
 def test_a_file_that_unpacks_past_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr("fsdcore.analysis.file.opening.MAX_MEGABYTES", 1)
+    monkeypatch.setattr("fsdcore.analysis.file.load.MAX_MEGABYTES", 1)
     for content in (gzip.compress(bytes(2**21)), gzip.compress(bytes(2**21)) + gzip.compress(b"small")):
         with pytest.raises(InputError, match="limit of 1 MB"):
             open_analysis(content, "big.fsd")

@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from fsdcore.data.samples import us_stocks
-from fsdcore.studies.trust.lasting import Lasting
+from fsdcore.studies.trust.walk_forward import Lasting
 
 ROOT = Path(__file__).resolve().parents[2]
 _NO_PLOTLY = "window.Plotly = {react() {}, newPlot() {}, purge() {}}"

@@ -12,7 +12,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.pipeline import Pipeline
 
 from fsdcore import DominanceOptimizer, InputError, Problem, backtest, solve
-from fsdcore.limits.terms import TERMS
+from fsdcore.constraints.terms import TERMS
 
 WALK = WalkForward(train_size=140, test_size=40)
 

@@ -5,7 +5,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.solvers import pipeline
-from fsdcore.solvers.continuous import rounds
+from fsdcore.solvers.continuous import multistart
 from tests import truth
 
 
@@ -51,7 +51,7 @@ def test_a_share_of_zero_is_an_answer(us_year, monkeypatch):
     """The rest of the search is switched off, so that only this stage can find the portfolio."""
     monkeypatch.setitem(pipeline.EFFORTS, "quick", replace(pipeline.EFFORTS["quick"], rounds=(10_000,), nodes=0))
     for stage in ("begin", "run_round", "_polish"):
-        monkeypatch.setattr(rounds.ContinuousRounds, stage, lambda *_, **__: None)
+        monkeypatch.setattr(multistart.ContinuousRounds, stage, lambda *_, **__: None)
     result = solve(Problem(us_year[0], us_year[1] - 0.001), effort="quick")
     assert "almost" in set(result.history["stage"])
     assert (result.status, result.almost) == ("feasible", None)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fsdcore import Problem, Status, solve
-from fsdcore.solvers.continuous.rounds import ContinuousRounds
+from fsdcore.solvers.continuous.multistart import ContinuousRounds
 from fsdcore.studies.map.trio_map import map_trio
 from tests import truth
 

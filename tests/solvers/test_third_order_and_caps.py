@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem, Status, solve
-from fsdcore.limits.risk_conflicts import CapTooLow
+from fsdcore.constraints.risk_conflicts import CapTooLow
 from tests import truth
 from tests.solvers.test_trading import assert_agrees, random_terms
 

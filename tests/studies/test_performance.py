@@ -7,7 +7,7 @@ from scipy import signal, stats
 from fsdcore.cli import main
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.performance import sheet
-from fsdcore.present.track import Track
+from fsdcore.present.return_series import Track
 from fsdcore.studies.performance import lead_interval, rolling_lead
 from fsdcore.studies.statistics import Statistics
 

@@ -9,7 +9,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from fsdcore.analysis.file.opening import open_analysis
+from fsdcore.analysis.file.load import open_analysis
 from tests.ui.driver import PAGES, App
 
 FOLDS = ("details", "close_up", "rivals", "next", "fragility", "own_backtest", "answers")

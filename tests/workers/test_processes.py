@@ -9,7 +9,7 @@ import pytest
 from fsdcore import InputError, Problem
 from fsdcore.interrupts import Stopped, stopping
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.watching import watched_search
+from fsdcore.solvers.progress import watched_search
 from fsdcore.workers.processes import Processes
 
 

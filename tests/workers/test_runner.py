@@ -12,9 +12,9 @@ from distributed import LocalCluster
 
 from fsdcore import InputError
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import Selection, start_of_last
-from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan

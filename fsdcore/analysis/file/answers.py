@@ -16,8 +16,8 @@ from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.search import history_table
-from fsdcore.studies.trust.backtest.outcome import Backtest
-from fsdcore.studies.trust.tradeoff import Point
+from fsdcore.studies.trust.backtest.result import Backtest
+from fsdcore.studies.trust.margin_sweep import Point
 
 
 def opened_answer(saved: schema.Answer, question: Question) -> Answer:

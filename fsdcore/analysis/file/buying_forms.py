@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from fsdcore.analysis.file.parts import Form
+from fsdcore.analysis.file.common import Form
 
 
 class BuyForm(Form, tag="buy"):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
-from fsdcore.analysis.file.parts import Benchmark, Form, Period
+from fsdcore.analysis.file.common import Benchmark, Form, Period
 
 Share = Annotated[float, Meta(ge=-1e4, le=1e4)]
 Lead = Annotated[float, Meta(ge=-1e6, le=1e6)]

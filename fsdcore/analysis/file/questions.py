@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 
-from fsdcore.analysis.file import parts, schema
+from fsdcore.analysis.file import common, schema
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.selection import Benchmark, Mix, Period, Selection, require_columns
 from fsdcore.errors import InputError
-from fsdcore.limits.terms import DEFAULTS, TERMS, Terms
 
 
 def saved_question(question: Question, data: int) -> schema.Question:
@@ -36,7 +36,7 @@ def saved_terms(terms: Terms) -> object:
     return schema.Terms(**{keyword: TERMS[keyword].kind.to_file(value) for keyword, value in asked.items()})
 
 
-def saved_benchmark(benchmark: Benchmark) -> parts.Benchmark:
+def saved_benchmark(benchmark: Benchmark) -> common.Benchmark:
     return None if isinstance(benchmark, Mix) else dict(benchmark) if isinstance(benchmark, tuple) else benchmark
 
 
@@ -53,7 +53,7 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
     return question
 
 
-def opened_benchmark(saved: parts.Benchmark) -> Benchmark:
+def opened_benchmark(saved: common.Benchmark) -> Benchmark:
     return Mix.EQUAL_WEIGHT if saved is None else saved if isinstance(saved, str) else tuple(saved.items())
 
 

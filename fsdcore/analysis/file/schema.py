@@ -10,19 +10,19 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, defstruct
 
-from fsdcore.analysis.curves import Curve
 from fsdcore.analysis.file.buying_forms import BuyForm
+from fsdcore.analysis.file.common import Benchmark, Form, Frequency, Period, Position
 from fsdcore.analysis.file.map_forms import ExampleForm, TrioForm
-from fsdcore.analysis.file.parts import Benchmark, Form, Frequency, Period, Position
+from fsdcore.analysis.sweep_answers import Curve
+from fsdcore.constraints.terms import DEFAULTS, TERMS
 from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.fits import Fit
 from fsdcore.studies.trust.backtest.timeline import Plan
-from fsdcore.studies.trust.luck import Luck
-from fsdcore.studies.trust.tradeoff import Point
+from fsdcore.studies.trust.margin_sweep import Point
+from fsdcore.studies.trust.reality_check import Luck
 
 FORMAT, VERSION = "fsdcore analysis", 3
 SUFFIX = ".fsd"

@@ -7,16 +7,16 @@ import msgspec
 from msgspec import Meta, Struct
 
 from fsdcore.analysis.file import schema
+from fsdcore.analysis.file.common import Frequency, Period, Position
 from fsdcore.analysis.file.datasets import opened_dataset
-from fsdcore.analysis.file.parts import Frequency, Period, Position
 from fsdcore.analysis.file.questions import saved_benchmark, saved_question, saved_terms
 from fsdcore.analysis.question import Question, at_frequency
+from fsdcore.constraints.kinds import ByName
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.frequency import FREQUENCIES
 from fsdcore.data.selection import Benchmark, Mix, require_columns
 from fsdcore.errors import InputError
-from fsdcore.limits.kinds import ByName
-from fsdcore.limits.terms import Terms
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.timeline import Plan

@@ -7,9 +7,9 @@ from itertools import zip_longest
 
 import numpy as np
 
-from fsdcore.data.holdings.codes import Codes
-from fsdcore.data.holdings.figures import COUNT, Figures, tidy
-from fsdcore.data.holdings.words import CASH, DATE, TOTAL, Role, role_of
+from fsdcore.data.holdings.parsing import COUNT, Figures, tidy
+from fsdcore.data.holdings.tickers import Codes
+from fsdcore.data.holdings.vocabulary import CASH, DATE, TOTAL, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.reading.formats.delimited import SEPARATORS, split_text
 from fsdcore.data.reading.formats.encoding import as_utf8

@@ -6,10 +6,10 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.codes import Codes, is_code
-from fsdcore.data.holdings.figures import currency_of, has_count_word, is_currency
+from fsdcore.data.holdings.parsing import currency_of, has_count_word, is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import DATE, LOCAL, Role, role_of
+from fsdcore.data.holdings.tickers import Codes, is_code
+from fsdcore.data.holdings.vocabulary import DATE, LOCAL, Role, role_of
 
 _MOST_COMPARED, _SAMPLE = 16, 40
 _MOST_SHARES = 1_000  # With nothing else to go by, larger numbers are taken to be money.

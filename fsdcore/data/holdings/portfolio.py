@@ -9,8 +9,8 @@ from fsdcore.data.currencies.codes import require_code
 from fsdcore.data.currencies.exchange import Exchange
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.codes import Codes
 from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, LOCAL, SAME, Pricing, Quotes, data_currencies
+from fsdcore.data.holdings.tickers import Codes
 from fsdcore.errors import InputError, list_names
 
 MAX_SIZE = 1e15

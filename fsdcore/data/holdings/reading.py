@@ -12,17 +12,17 @@ import pandas as pd
 
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.audit import doubts_about
 from fsdcore.data.holdings.cells import Contents, contents_of
-from fsdcore.data.holdings.codes import Codes, is_code
 from fsdcore.data.holdings.columns import numeric_columns
-from fsdcore.data.holdings.one_currency import in_one_currency, quoted_in
+from fsdcore.data.holdings.conversion import in_one_currency, quoted_in
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.data.holdings.pricing import last_prices
+from fsdcore.data.holdings.reconciliation import doubts_about
 from fsdcore.data.holdings.rows import Line
 from fsdcore.data.holdings.summaries import base_currency, cash_apart
 from fsdcore.data.holdings.tables import Table, positions_in, value_of
-from fsdcore.data.holdings.words import SECTOR, Role, role_of
+from fsdcore.data.holdings.tickers import Codes, is_code
+from fsdcore.data.holdings.vocabulary import SECTOR, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.selection import require_columns
 from fsdcore.errors import Ambiguity, InputError, list_names, period_label

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.codes import Codes, bare, is_code
 from fsdcore.data.holdings.columns import Layout
-from fsdcore.data.holdings.denominations import Denomination, denominations
-from fsdcore.data.holdings.figures import is_currency
+from fsdcore.data.holdings.parsing import is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.words import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
+from fsdcore.data.holdings.row_currencies import Denomination, denominations
+from fsdcore.data.holdings.tickers import Codes, bare, is_code
+from fsdcore.data.holdings.vocabulary import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
 from fsdcore.data.names import is_isin
 
 SCALES = (1, 0.01, 100, 0.001, 0.0001)  # Pence or percent of par; an option's contract; funds by the 1,000 or 10,000.

@@ -7,8 +7,8 @@ from itertools import pairwise
 import numpy as np
 
 from fsdcore.data.holdings.cells import Block, Rows
-from fsdcore.data.holdings.figures import is_currency
-from fsdcore.data.holdings.words import CASH, EARLIER, TOTAL
+from fsdcore.data.holdings.parsing import is_currency
+from fsdcore.data.holdings.vocabulary import CASH, EARLIER, TOTAL
 
 _MOST_ROWS = 30
 _BASE = re.compile(r"(base|account|reporting|portfolio) currency|basiswährung|기준통화|基準通貨|基础货币", re.I)

@@ -9,13 +9,13 @@ import numpy as np
 
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.codes import Codes, is_code
 from fsdcore.data.holdings.columns import Layout, layout_of
-from fsdcore.data.holdings.dealings import REMEDY, says_trades, shows_trades
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.holdings.rows import Line, lines_of
-from fsdcore.data.holdings.sums import without_lots, without_totals
-from fsdcore.data.holdings.words import role_of
+from fsdcore.data.holdings.subtotals import without_lots, without_totals
+from fsdcore.data.holdings.tickers import Codes, is_code
+from fsdcore.data.holdings.transactions import REMEDY, says_trades, shows_trades
+from fsdcore.data.holdings.vocabulary import role_of
 from fsdcore.errors import InputError
 
 

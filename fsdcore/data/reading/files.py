@@ -19,9 +19,9 @@ from fsdcore.data.reading.formats.parquet import is_parquet, parquet_grid
 from fsdcore.data.reading.formats.workbooks import Book, is_workbook, open_workbook
 from fsdcore.data.reading.grid import Grid
 from fsdcore.data.reading.hints import Hints, NoTable
+from fsdcore.data.reading.layout.boundaries import no_table
 from fsdcore.data.reading.layout.listing import find_listing
-from fsdcore.data.reading.layout.outline import no_table
-from fsdcore.data.reading.sketch import Findings, Sketch, sketch_of
+from fsdcore.data.reading.preview import Findings, Sketch, sketch_of
 from fsdcore.data.reading.tables import read_tables
 from fsdcore.data.table import Table
 from fsdcore.errors import Ambiguity, InputError, list_names

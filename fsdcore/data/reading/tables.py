@@ -15,13 +15,13 @@ from fsdcore.data.reading.assets.values import Signs, kind_of, signs_of
 from fsdcore.data.reading.cells.numbers import currency_in, read_numbers
 from fsdcore.data.reading.grid import Grid, Places, require_cells
 from fsdcore.data.reading.hints import Hints, NoTable, Role
-from fsdcore.data.reading.layout.anchor import runs_across
+from fsdcore.data.reading.layout.boundaries import Outline, describe_rows, find_outlines
+from fsdcore.data.reading.layout.date_axis import runs_across
 from fsdcore.data.reading.layout.header import Header, read_header
-from fsdcore.data.reading.layout.outline import Outline, describe_rows, find_outlines
 from fsdcore.data.reading.layout.periods import find_periods
-from fsdcore.data.reading.layout.unfolding import find_fold, unfolded
-from fsdcore.data.reading.placing import find_owners, place_rows, without_blanks
-from fsdcore.data.reading.sketch import Findings
+from fsdcore.data.reading.layout.unpivot import find_fold, unfolded
+from fsdcore.data.reading.pivot import find_owners, place_rows, without_blanks
+from fsdcore.data.reading.preview import Findings
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import Ambiguity, InputError, list_names, list_periods
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import before_buyable
-from fsdcore.present.find.yearly import year_of
+from fsdcore.analysis.rebalancing import before_buyable
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.text import percent, percents_apart
 
 

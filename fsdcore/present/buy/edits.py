@@ -4,11 +4,11 @@ import pandas as pd
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
-from fsdcore.limits.broken import broken_limits
+from fsdcore.constraints.violations import broken_limits
+from fsdcore.present.find.almost_dominance import in_periods
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.near_miss import in_periods
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.find.sentences import rival_phrase
-from fsdcore.present.find.yearly import year_of
 from fsdcore.present.text import percent, percents_apart
 from fsdcore.present.verdict import Verdict
 

@@ -7,9 +7,9 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import trades_of_answer, worth_of
-from fsdcore.analysis.curves import same_but_for
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.rebalancing import trades_of_answer, worth_of
+from fsdcore.analysis.sweep_answers import same_but_for
 from fsdcore.errors import InputError
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from fsdcore.check import Check
+from fsdcore.constraints.kinds import share_text
 from fsdcore.errors import list_names
-from fsdcore.limits.kinds import share_text
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.yearly import goal_scale
+from fsdcore.present.find.key_figures import goal_scale
+from fsdcore.present.labels import GOALS, benchmark_value
 from fsdcore.present.text import chart_text, count, percent
-from fsdcore.present.words import GOALS, benchmark_value
 from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
 from fsdcore.studies.buy.sweeps import Swept

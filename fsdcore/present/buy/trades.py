@@ -8,14 +8,14 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.check import TOLERANCE, Check
+from fsdcore.constraints.violations import sentences_of
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import list_names, period_label
-from fsdcore.limits.broken import sentences_of
 from fsdcore.present.buy.tables import in_currency
+from fsdcore.present.find.almost_dominance import in_periods
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.near_miss import in_periods
-from fsdcore.present.find.yearly import year_of
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trade, Trades

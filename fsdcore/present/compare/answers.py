@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.comparing import answer_name
+from fsdcore.analysis.comparison import answer_name
 from fsdcore.analysis.outcome import outcome_of
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import holdings_sentence

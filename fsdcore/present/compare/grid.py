@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from fsdcore.analysis.comparing import League
+from fsdcore.analysis.comparison import League
 from fsdcore.orders import ORDERS
 from fsdcore.present import style
-from fsdcore.present.compare.league import NEARLY, for_whom, in_order, title_of
+from fsdcore.present.compare.ranking import NEARLY, for_whom, in_order, title_of
 from fsdcore.present.text import capital, chart_text, shortened
 
 MOST_SHOWN = 60

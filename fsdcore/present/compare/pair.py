@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from typing import Self
 
-from fsdcore.analysis.comparing import League
+from fsdcore.analysis.comparison import League
 from fsdcore.orders import FIRST, ORDERS, SECOND, Order
-from fsdcore.present.compare.league import for_whom, in_order, phrase_of, title_of
+from fsdcore.present.compare.ranking import for_whom, in_order, phrase_of, title_of
 from fsdcore.present.find.cards import cdf_card
 from fsdcore.present.find.holdings import growth_figure
+from fsdcore.present.find.key_figures import side_by_side
 from fsdcore.present.find.sentences import span
-from fsdcore.present.find.yearly import side_by_side
+from fsdcore.present.return_series import Track
 from fsdcore.present.style import Card
 from fsdcore.present.text import capital
-from fsdcore.present.track import Track
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.significance import FEWEST_PERIODS, Evidence
 

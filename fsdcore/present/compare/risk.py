@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.comparing import League
+from fsdcore.analysis.comparison import League
 from fsdcore.check import TOLERANCE
 from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present import style
-from fsdcore.present.compare.league import in_order, title_of
+from fsdcore.present.compare.ranking import in_order, title_of
 from fsdcore.present.find.comparison import benchmark_phrase
-from fsdcore.present.find.yearly import year_of
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.style import Card
 from fsdcore.present.text import capital, chart_text, percent, width_of
 from fsdcore.result import Status

@@ -8,7 +8,7 @@ from fsdcore.data.dataset import period_name
 from fsdcore.data.reading.files import Reading
 from fsdcore.data.reading.grid import quoted, spread
 from fsdcore.data.reading.hints import Role
-from fsdcore.data.reading.sketch import Line, Sketch
+from fsdcore.data.reading.preview import Line, Sketch
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import list_names, period_label
 from fsdcore.present import style

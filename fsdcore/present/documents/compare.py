@@ -5,11 +5,11 @@ from typing import Any
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.comparing import League
-from fsdcore.analysis.curves import RISK, same_but_for
+from fsdcore.analysis.comparison import League
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.sweep_answers import RISK, same_but_for
 from fsdcore.orders import ORDERS
-from fsdcore.present.compare import league as words
+from fsdcore.present.compare import ranking as words
 from fsdcore.present.compare.grid import COLOURS, MOST_SHOWN, Grid
 from fsdcore.present.compare.pair import Pair, chosen_pair
 from fsdcore.present.compare.risk import RiskChart

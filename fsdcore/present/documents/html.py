@@ -11,8 +11,8 @@ from plotly.io.json import to_json_plotly
 
 from fsdcore.present import verdict
 from fsdcore.present.buy.tables import as_text
-from fsdcore.present.documents.drawing import svg
 from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.documents.svg import svg
 from fsdcore.present.style import Figure
 
 _PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"

@@ -6,7 +6,7 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
-from fsdcore.analysis.comparing import League
+from fsdcore.analysis.comparison import League
 from fsdcore.analysis.question import Part, Question
 from fsdcore.present.buy.exhibits import Exhibit, exhibits
 from fsdcore.present.conclusion import conclusion, on_show
@@ -14,17 +14,17 @@ from fsdcore.present.documents import trust
 from fsdcore.present.documents.compare import chosen_in, compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.find import cards, sentences, tables, yearly
+from fsdcore.present.find import cards, key_figures, sentences, tables
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.verdict import how_sure
+from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.phrases import counted_assets, labels
 from fsdcore.present.question.settings import settings_of
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import count, percent
-from fsdcore.present.track import Track
-from fsdcore.present.trust import fragility
-from fsdcore.present.words import GLOSSARY
+from fsdcore.present.trust import sensitivity
 
 _FIRST_PAGE_HOLDINGS, _FIRST_PAGE_LETTERS, _NAMED_LETTERS = 13, 420, 120
 
@@ -126,12 +126,12 @@ def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[s
         rows.append(("Not invested", cash, 0.0))
     widest = max(abs(then) for _, _, then in rows)
     return {
-        "figures": yearly.key_figures(shown, data.title),
+        "figures": key_figures.key_figures(shown, data.title),
         "cdf": cards.cdf_card(shown, height=300),
         "holds_now": held is not None,
         "holdings": [(name, _weight(now), _weight(then), round(100 * abs(then) / widest)) for name, now, then in rows],
         "how_sure": how_sure(answer if answer.offered is None else Answer(question, answer.offered)),
-        "how_yearly": yearly.how_yearly(shown.problem.returns.index),
+        "how_yearly": key_figures.how_yearly(shown.problem.returns.index),
     }
 
 
@@ -141,9 +141,9 @@ def _weight(weight: float) -> str:
 
 def _detail(answer: Answer, shown: Comparison, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
     more = [cards.growth_card(shown), *([cards.shortfall_card(shown)] if shown.order.convex else [])]
-    more += [fragility.trade_off_card(answer.curve, shown)] if answer.curve else []
+    more += [sensitivity.trade_off_card(answer.curve, shown)] if answer.curve else []
     return {
         "cards": [*more, *map_cards(answer, analysis.settings("loaded", answer.question))],
         "sheet": sheet(Track.of(shown), options.risk_free),
-        "fragility": fragility.fragility(shown) if shown.dominates else None,
+        "fragility": sensitivity.fragility(shown) if shown.dominates else None,
     }

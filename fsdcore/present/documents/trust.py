@@ -8,13 +8,13 @@ from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.settings import settings_of
-from fsdcore.present.track import Track
-from fsdcore.present.trust import afterwards, lasting, luck
+from fsdcore.present.return_series import Track
+from fsdcore.present.trust import hold_out, reality_check, walk_forward
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as words
 from fsdcore.present.trust.backtest.figures import backtest_cards, growth_card
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS
-from fsdcore.studies.trust.lasting import Trust
+from fsdcore.studies.trust.walk_forward import Trust
 
 
 def trust_part(answer: Answer) -> dict[str, Any] | None:
@@ -22,10 +22,10 @@ def trust_part(answer: Answer) -> dict[str, Any] | None:
     if trust is None or walk is None:
         return None
     return {
-        "verdict": lasting.did_it_last(answer, with_reason=True),
-        "card": lasting.lead_card(trust, walk, height=220),
-        "risk": lasting.risk_table(trust, walk, period),
-        "how": lasting.how_tested(trust, walk, period),
+        "verdict": walk_forward.did_it_last(answer, with_reason=True),
+        "card": walk_forward.lead_card(trust, walk, height=220),
+        "risk": walk_forward.risk_table(trust, walk, period),
+        "how": walk_forward.how_tested(trust, walk, period),
     }
 
 
@@ -37,17 +37,21 @@ def afterwards_part(answer: Answer, options: ReportOptions) -> dict[str, Any] | 
     except InputError as error:
         return {"finding": str(error), "figures": None}
     return {
-        "finding": afterwards.finding(later),
-        "notes": afterwards.notes(later),
-        "figures": afterwards.key_figures(later, Track.of(shown)),
-        "cards": afterwards.cards(later),
-        "sheet": sheet(afterwards.track_of(later), options.risk_free) if len(later.portfolio) > 1 else None,
+        "finding": hold_out.finding(later),
+        "notes": hold_out.notes(later),
+        "figures": hold_out.key_figures(later, Track.of(shown)),
+        "cards": hold_out.cards(later),
+        "sheet": sheet(hold_out.track_of(later), options.risk_free) if len(later.portfolio) > 1 else None,
     }
 
 
 def luck_part(answer: Answer) -> dict[str, Any] | None:
     found, problem = answer.luck, answer.result.problem
-    return {"finding": luck.finding(found, problem), "card": luck.histogram_card(found, problem)} if found else None
+    return (
+        {"finding": reality_check.finding(found, problem), "card": reality_check.histogram_card(found, problem)}
+        if found
+        else None
+    )
 
 
 def backtest_parts(answer: Answer | None, own: BacktestAnswer | None, options: ReportOptions) -> list[dict[str, Any]]:
@@ -68,10 +72,10 @@ def _backtest(title: str, walk: BacktestAnswer, answer: Answer | None, options: 
     figures["growth"] = growth_card(backtest, (*MAIN_GOALS, EQUAL_WEIGHT))
     return {
         "title": title,
-        "plan": f"{words.plan_sentence(backtest.timeline)} {lasting.SURVIVORS}",
+        "plan": f"{words.plan_sentence(backtest.timeline)} {walk_forward.SURVIVORS}",
         "finding": conclusion.finding(backtest),
         "figures": conclusion.key_figures(backtest),
-        "picture": None if answer else lasting.lead_card(Trust.of(backtest, 0), backtest, height=280),
+        "picture": None if answer else walk_forward.lead_card(Trust.of(backtest, 0), backtest, height=280),
         "notes": words.notes(backtest),
         "cards": [figures[name] for name in ("leads", "growth", "cdf", "weights", "turnover") if name in figures],
         "statistics": words.statistics_table(backtest, None, options.risk_free),

@@ -7,8 +7,8 @@ import pandas as pd
 from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.convergence import convergence_figure
+from fsdcore.present.return_series import Track
 from fsdcore.present.style import Card
-from fsdcore.present.track import Track
 from fsdcore.problem import Problem
 
 

@@ -5,9 +5,9 @@ import pandas as pd
 
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_title
-from fsdcore.present.find.yearly import goal_scale
+from fsdcore.present.find.key_figures import goal_scale
+from fsdcore.present.labels import GOALS, benchmark_value
 from fsdcore.present.text import chart_text
-from fsdcore.present.words import GOALS, benchmark_value
 from fsdcore.problem import Problem
 
 _MOST_POINTS = 400

@@ -9,8 +9,8 @@ from fsdcore.dominance import Array
 from fsdcore.orders import FIRST
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import chart_text
-from fsdcore.present.track import Track
 
 Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}

@@ -9,8 +9,8 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison, benchmark_title
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import chart_text, percent
-from fsdcore.present.track import Track
 from fsdcore.studies.statistics import growth
 
 MOST_BARS = 9

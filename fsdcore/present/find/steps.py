@@ -8,10 +8,10 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.analysis.question import Question
+from fsdcore.constraints import editing
+from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.terms import DEFAULTS, TERMS
 from fsdcore.data.selection import start_of_last, window
-from fsdcore.limits import editing
-from fsdcore.limits.kinds import share_text
-from fsdcore.limits.terms import DEFAULTS, TERMS
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.present.text import count
 from fsdcore.result import Status

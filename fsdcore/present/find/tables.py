@@ -7,8 +7,8 @@ from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.sentences import OUTCOMES
+from fsdcore.present.labels import GOALS, benchmark_value
 from fsdcore.present.text import percent, spreadsheet_text
-from fsdcore.present.words import GOALS, benchmark_value
 from fsdcore.result import Result
 
 

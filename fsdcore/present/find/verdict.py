@@ -7,16 +7,16 @@ from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.data import alerts
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names
-from fsdcore.present.find import near_miss
+from fsdcore.present.find import almost_dominance
 from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.key_figures import goal_scale, year_of
 from fsdcore.present.find.sentences import STAGES, rival_phrase, short_sales
-from fsdcore.present.find.yearly import goal_scale, year_of
+from fsdcore.present.labels import GOALS, benchmark_value
 from fsdcore.present.text import capital, count, percent, percent_limit, percents_apart
 from fsdcore.present.verdict import Tone, Verdict
-from fsdcore.present.words import GOALS, benchmark_value
 from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Progress, Result, Status
-from fsdcore.studies.find.obstacles import obstacle_to
+from fsdcore.studies.find.infeasibility import obstacle_to
 
 TOPIC = "Looking back"
 _TONES: dict[Outcome, Tone] = {Outcome.YES: "yes", Outcome.ALMOST: "almost"}
@@ -149,11 +149,13 @@ def _obstacle(problem: Problem) -> str:
 def _miss(answer: Answer, shown: Comparison) -> tuple[str, list[str]]:
     result, problem = answer.result, answer.result.problem
     if result.weights is not None:
-        return f"This mix is within your tolerance, but not one {_wanted(problem)}.", [near_miss.in_periods(shown)]
+        return f"This mix is within your tolerance, but not one {_wanted(problem)}.", [
+            almost_dominance.in_periods(shown)
+        ]
     proved = result.status is Status.INFEASIBLE
     certainty = f"It is proved{_scope(problem)} that none fully passes." if proved else "None found fully passes."
     headline = f"This mix is very nearly one {_wanted(problem)}."
-    return headline, [near_miss.in_periods(shown), _stopped(result), certainty * (proved or not answer.by_hand)]
+    return headline, [almost_dominance.in_periods(shown), _stopped(result), certainty * (proved or not answer.by_hand)]
 
 
 def _unlimited(result: Result) -> tuple[str, list[str]]:

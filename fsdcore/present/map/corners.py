@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.editing import groups_by
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.errors import InputError, list_names
-from fsdcore.limits.editing import groups_by
 from fsdcore.present.text import count, percent
 from fsdcore.problem import Problem
 from fsdcore.studies.map.plane import Plane

@@ -13,10 +13,10 @@ from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.scene import GROUND, outlines
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import chart_text
+from fsdcore.studies.map.iterates import Walk
 from fsdcore.studies.map.plane import Frame, wrong_shares
 from fsdcore.studies.map.region import TRIANGLE, weights_at
 from fsdcore.studies.map.trio_map import TrioMap
-from fsdcore.studies.map.walk import Walk
 
 Trace = dict[str, Any]
 _INK, _VEIL = "#1C2430", "rgba(255,255,255,0.92)"

@@ -10,8 +10,8 @@ from fsdcore.present.map import scene, sentences
 from fsdcore.present.map.figure import trio_figure
 from fsdcore.present.map.subject import OLD_FIELDS, Choice, Settings, Subject, holdings_of, start_of
 from fsdcore.present.style import Card
+from fsdcore.studies.map.iterates import walk
 from fsdcore.studies.map.plane import Frame
-from fsdcore.studies.map.walk import walk
 
 
 def map_cards(answer: Answer, settings: Settings | None = None) -> list[Card]:

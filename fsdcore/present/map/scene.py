@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 
 from fsdcore.analysis.file.map_forms import Layer
+from fsdcore.constraints.terms import RISK_CAPS
 from fsdcore.dominance import ALMOST, Array
-from fsdcore.limits.terms import RISK_CAPS
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.yearly import year_of
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.map import sentences
 from fsdcore.present.map.corners import ANSWER
 from fsdcore.present.map.pieces import allowed_pieces
@@ -20,11 +20,11 @@ from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import round_down
 from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.solvers.search import OPTIMALITY_GAP
-from fsdcore.studies.map.allowed import Allowed
+from fsdcore.studies.map.constraint_region import Allowed
+from fsdcore.studies.map.iterates import Walk
 from fsdcore.studies.map.plane import Frame, Plane
 from fsdcore.studies.map.region import TRIANGLE
 from fsdcore.studies.map.trio_map import TrioMap
-from fsdcore.studies.map.walk import Walk
 
 GROUND = "#7D8590"
 _SMALLEST_VIEW, _WIDEST_VIEW = 0.02, 3.0  # In weights.

@@ -14,10 +14,10 @@ from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import count, percent, shortened
 from fsdcore.present.verdict import Verdict
 from fsdcore.problem import limits_of
+from fsdcore.studies.map.iterates import Walk
 from fsdcore.studies.map.region import REACH
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.trios import Ranking
-from fsdcore.studies.map.walk import Walk
 
 BANDS = (ALMOST, 0.01)  # Shares of the area on the wrong side.
 NO_PATH = "The paper's algorithm has no path here: it needs an allowed start, and a limit on the return to aim at."

@@ -12,9 +12,9 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file.questions import opened_benchmark
 from fsdcore.analysis.question import SEARCH, Question
+from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
-from fsdcore.limits.terms import Terms
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.map import corners as naming
 from fsdcore.present.map.corners import Corner

@@ -7,8 +7,8 @@ from PIL import Image, ImageColor, ImageDraw
 
 from fsdcore.dominance import Array
 from fsdcore.present import style
+from fsdcore.present.find.almost_dominance import share_text
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.near_miss import share_text
 from fsdcore.present.map.scene import GROUND
 from fsdcore.present.map.sentences import BANDS
 from fsdcore.problem import Problem

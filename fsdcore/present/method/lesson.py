@@ -10,8 +10,8 @@ from fsdcore.orders import FIRST, SECOND
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.distributions import cdf_figure
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import count
-from fsdcore.present.track import Track
 from fsdcore.present.verdict import Verdict
 from fsdcore.studies.map.trio_map import map_trio
 

@@ -6,7 +6,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data import alerts
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError
-from fsdcore.present.find.yearly import year_of
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.text import count
 
 NAME, SECTOR, COVERAGE, WARNINGS = "Name", "Sector", "Coverage", "Warnings"

@@ -6,11 +6,11 @@ import pandas as pd
 
 from fsdcore.analysis.question import Part, Question
 from fsdcore.analysis.risk_caps import CapUnit
+from fsdcore.constraints.editing import by_name, short_sales
+from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.terms import DEFAULTS, OBJECTIVES, RISK_CAPS, TERMS
 from fsdcore.data.selection import Mix, Period
 from fsdcore.errors import list_names
-from fsdcore.limits.editing import by_name, short_sales
-from fsdcore.limits.kinds import share_text
-from fsdcore.limits.terms import DEFAULTS, OBJECTIVES, RISK_CAPS, TERMS
 from fsdcore.present.text import count, shortened
 
 _BY_PERIOD = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}

@@ -1,9 +1,9 @@
 """What was asked, as a table in words."""
 
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import TERMS
 from fsdcore.data.selection import Mix
 from fsdcore.errors import list_names
-from fsdcore.limits.terms import TERMS
 from fsdcore.present.question.phrases import term_text
 from fsdcore.present.text import percent
 from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Plan

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.continuous.springs import Springs
+from fsdcore.solvers.continuous.penalties import Springs
 from fsdcore.solvers.model import Model
 
 STEPS_PER_LEVEL = 64

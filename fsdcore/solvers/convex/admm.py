@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.continuous.springs import Springs
+from fsdcore.solvers.continuous.penalties import Springs
 from fsdcore.solvers.model import Model
 
 PULL = 0.1  # For each period.

@@ -6,9 +6,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdcore.constraints.arrays import Limits
 from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
-from fsdcore.limits.arrays import Limits
 
 DUAL_ROUNDING = 1e-9  # A reduced cost this small counts as zero on a variable with no limit.
 _OPTIONS = {

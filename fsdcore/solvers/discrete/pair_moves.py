@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdcore.constraints.arrays import ROUNDING
 from fsdcore.dominance import Array
-from fsdcore.limits.arrays import ROUNDING
 from fsdcore.solvers.model import Model
 
 Assets = NDArray[np.intp]

@@ -5,8 +5,8 @@ from functools import cached_property
 import numpy as np
 
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.proofs.boxes import BoxProof
-from fsdcore.solvers.proofs.thresholds import ThresholdProof
+from fsdcore.solvers.proofs.spatial_branching import BoxProof
+from fsdcore.solvers.proofs.threshold_branching import ThresholdProof
 from fsdcore.solvers.search import BaseSearch
 
 FEW_PERIODS = 20  # Up to this many, branching on thresholds is quick whatever the number of assets.

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.violations import Breach
 from fsdcore.data.currencies.money import Money
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
-from fsdcore.limits.broken import Breach
 from fsdcore.problem import Problem
 from fsdcore.studies.buy.account import Account
-from fsdcore.studies.buy.shares import Judge, whole_shares
+from fsdcore.studies.buy.whole_shares import Judge, whole_shares
 
 MAX_BUDGET, MAX_COST, MOST_SHARES = 1e15, 1_000.0, 1e12
 _LARGER = (10, 100, 1_000)

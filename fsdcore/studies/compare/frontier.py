@@ -14,7 +14,7 @@ from fsdcore.problem import Problem
 from fsdcore.result import Result
 from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.buy.sweeps import EFFORT
-from fsdcore.studies.unbound import without_dominance
+from fsdcore.studies.without_dominance import without_dominance
 from fsdcore.workers.runner import Runner, Step, Steps
 
 DRAWN = (FIRST, SECOND)

@@ -13,8 +13,8 @@ from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.orders import SECOND, THIRD
 from fsdcore.problem import Problem, scale_of
-from fsdcore.studies.map.allowed import Allowed
-from fsdcore.studies.map.curved import third_order_peak, third_order_region
+from fsdcore.studies.map.constraint_region import Allowed
+from fsdcore.studies.map.curved_regions import third_order_peak, third_order_region
 from fsdcore.studies.map.plane import Frame, Plane, margins, wrong_shares
 from fsdcore.studies.map.region import REACH, TRIANGLE, Regions, find_regions, hulls, weights_at
 from fsdcore.workers.blas import one_thread

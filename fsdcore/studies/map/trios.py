@@ -7,8 +7,8 @@ import numpy as np
 
 from fsdcore import dominance
 from fsdcore.check import Check
+from fsdcore.constraints.arrays import Limits
 from fsdcore.dominance import Array
-from fsdcore.limits.arrays import Limits
 from fsdcore.problem import Problem, limits_of, risk_caps_of
 from fsdcore.studies.map.plane import plane_of_assets, wrong_shares
 from fsdcore.studies.map.region import weights_at

@@ -11,7 +11,7 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import InputError, list_names
 from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
-from fsdcore.solvers.convex.shortfall_programme import solve_shortfalls
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls
 from fsdcore.solvers.pipeline import PAPER_ITERATIONS, solve
 from fsdcore.workers.runner import Runner, Step, Steps
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection, as_period
 from fsdcore.data.series import runs_of
 from fsdcore.errors import InputError, period_label
-from fsdcore.limits.terms import Terms
 from fsdcore.problem import outline_of
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.market import Market

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.curves import swept_answers
+from fsdcore.analysis.sweep_answers import swept_answers
 from fsdcore.present.buy import sweeps
 from fsdcore.present.text import capital, markdown
 from fsdcore.result import Result
@@ -15,10 +15,10 @@ from fsdcore.ui.frame.chart import chart
 from fsdcore.ui.frame.curves import curve_results
 from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.points import inspect_and_take, looked_at
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
-def curve(visit: Visit, answer: Answer, keyword: Swept) -> None:
+def curve(visit: Session, answer: Answer, keyword: Swept) -> None:
     question = visit.question
     st.subheader(sweeps.TITLES[keyword], anchor=False)
     if keyword == "max_turnover" and not question.starts_from_mine:

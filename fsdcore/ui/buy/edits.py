@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from fsdcore.analysis import trial
+from fsdcore.analysis import edited_weights
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
@@ -20,20 +20,20 @@ from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.cells import NAME_WIDTH, Cells, edit_cells
 from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.form import Form
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _WAYS = {"edit": "Type them", "round": "Round them"}
 _STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
 _MOST_PERCENT = 1e6
 
 
-def editor(visit: Visit, answer: Answer, exact: Comparison) -> None:
-    form = Form("trial", answer.question, way="edit", step=trial.USUAL_STEP)
+def editor(visit: Session, answer: Answer, exact: Comparison) -> None:
+    form = Form("trial", answer.question, way="edit", step=edited_weights.USUAL_STEP)
     left, right = st.columns([2, 3], gap="medium")
     with left:
         way = form.choose("Change the weights", "way", _WAYS, label_visibility="collapsed")
         draft = (_round if way == "round" else _edit)(form, answer, exact)
-    usable = trial.by_hand(answer, draft.weights)
+    usable = edited_weights.by_hand(answer, draft.weights)
 
     def take() -> None:
         if usable is not None:
@@ -64,28 +64,29 @@ def _round(form: Form, answer: Answer, exact: Comparison) -> Comparison:
 
 
 def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
-    own = trial.owner_of(exact.weights)
+    own = edited_weights.owner_of(exact.weights)
 
     def keep(typed: Cells) -> None:
         kept = form["weight_edits"] if form["edited_for"] == own else None
         form.update({"edited_for": own, "weight_edits": (kept or {}) | typed})
 
     assets = exact.problem.returns.columns
-    edited = trial.edited(exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")})
+    edited = edited_weights.edited(exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")})
     weights: Array = exact.weights if edited is None else edited
-    table = pd.DataFrame({trial.WEIGHT: 100 * weights}, assets).iloc[np.argsort(-exact.weights, kind="stable")]
+    table = pd.DataFrame({edited_weights.WEIGHT: 100 * weights}, assets).iloc[np.argsort(-exact.weights, kind="stable")]
     column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
     edit_cells(
         form.key("weight_edits"),
         table.rename_axis("Asset"),
-        {trial.WEIGHT: column},
+        {edited_weights.WEIGHT: column},
         keep,
         answer.question.dataset.label,
     )
     with st.container(horizontal=True):
         total = weights.sum()
         scaled = {
-            asset: {trial.WEIGHT: float(100 * w / (total or 1))} for asset, w in zip(assets, weights, strict=True)
+            asset: {edited_weights.WEIGHT: float(100 * w / (total or 1))}
+            for asset, w in zip(assets, weights, strict=True)
         }
         off = total > 1e-3 and abs(total - 1) > TOLERANCE
         st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field, replace
 
 import streamlit as st
 
-from fsdcore.analysis.buying import improving
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.rebalancing import improving
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.holdings.reading import Doubt, ReadHoldings, read_holdings
 from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.present.text import capital, markdown
 from fsdcore.ui.buy.links import IMPROVING
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _FILLED_IN = "The question above is now set to improve your portfolio. Adjust any part, then press Find."
 _NOT_FILLED_IN = (
@@ -37,7 +37,7 @@ def current_entry() -> Entry:
     return st.session_state.setdefault("portfolio_entry", Entry())
 
 
-def receive(visit: Visit, file: File, column: str | None = None, pairs: dict[str, str] | None = None) -> None:
+def receive(visit: Session, file: File, column: str | None = None, pairs: dict[str, str] | None = None) -> None:
     entry = current_entry()
     entry.drops, entry.problem, entry.doubted, entry.pairs = entry.drops + 1, None, None, pairs or {}
     try:
@@ -50,7 +50,7 @@ def receive(visit: Visit, file: File, column: str | None = None, pairs: dict[str
         believe(visit, file, read)
 
 
-def believe(visit: Visit, file: File, read: ReadHoldings) -> None:
+def believe(visit: Session, file: File, read: ReadHoldings) -> None:
     """Where there is no answer to lose, an export is taken as a wish to improve it."""
     entry, question = current_entry(), visit.question
     entry.file, entry.read, entry.doubted = file, read, None
@@ -71,14 +71,14 @@ def entered(question: Question, mine: MyPortfolio) -> Question:
     return question.holding(mine).starting_from_mine(bool(mine.sizes) and (is_first or question.starts_from_mine))
 
 
-def fill_in_when_ready(visit: Visit) -> None:
+def fill_in_when_ready(visit: Session) -> None:
     """Not while the data lacks a holding: its prices may be yet to come."""
     question = visit.question
     if st.session_state.get(IMPROVING) and question.mine.sizes and not question.mine.missing_from(question.data):
         fill_in(visit, quietly=True)
 
 
-def fill_in(visit: Visit, *, quietly: bool = False) -> None:
+def fill_in(visit: Session, *, quietly: bool = False) -> None:
     try:
         made = improving(visit.question, visit.question.my_portfolio)
     except InputError as error:
@@ -89,7 +89,7 @@ def fill_in(visit: Visit, *, quietly: bool = False) -> None:
     visit.notices, st.session_state[IMPROVING] = [_FILLED_IN, *made.notes], False
 
 
-def ask_about(visit: Visit, doubt: Ambiguity) -> None:
+def ask_about(visit: Session, doubt: Ambiguity) -> None:
     """Of currencies."""
 
     def answer(chosen: str) -> None:

@@ -5,7 +5,7 @@ import streamlit as st
 from fsdcore.analysis.question import Question
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.form import Form
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 IMPROVING = "improving"  # The user has asked for it, and the question waits for holdings that it can use.
 _LAST_SEARCH = "buy_last_search"
@@ -16,18 +16,18 @@ def open_topic(question: Question, topic: str) -> None:
     pages.go_to("buy")
 
 
-def edit_my_portfolio(visit: Visit) -> None:
+def edit_my_portfolio(visit: Session) -> None:
     st.session_state[_LAST_SEARCH] = visit.run
     open_topic(visit.question, "mine")
 
 
-def turn_to_new_orders(visit: Visit, form: Form) -> None:
+def turn_to_new_orders(visit: Session, form: Form) -> None:
     """Whoever entered a portfolio and then searched comes back for the orders."""
     if visit.run is not None and st.session_state.get(_LAST_SEARCH) is not visit.run and form["topic"] == "mine":
         form["topic"] = "trades"
     st.session_state[_LAST_SEARCH] = visit.run
 
 
-def start_improving(visit: Visit) -> None:
+def start_improving(visit: Session) -> None:
     st.session_state[IMPROVING] = True
     edit_my_portfolio(visit)

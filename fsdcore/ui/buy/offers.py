@@ -3,15 +3,15 @@
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.buying import buyable, is_buyable
+from fsdcore.analysis.rebalancing import buyable, is_buyable
 from fsdcore.present.buy.cost import cost_sentence
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import markdown
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import fault_of, find
 
 
-def buyable_button(visit: Visit, answer: Answer) -> None:
+def buyable_button(visit: Session, answer: Answer) -> None:
     if is_buyable(answer.question) or (shown := Comparison.of(answer.result)) is None:
         return
 
@@ -30,6 +30,6 @@ def buyable_button(visit: Visit, answer: Answer) -> None:
     )
 
 
-def show_cost(visit: Visit, answer: Answer) -> None:
+def show_cost(visit: Session, answer: Answer) -> None:
     if text := cost_sentence(answer, visit.answers):
         st.markdown(markdown(text), width="content")

@@ -3,7 +3,7 @@
 import pandas as pd
 import streamlit as st
 
-from fsdcore.analysis import buying
+from fsdcore.analysis import rebalancing
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.errors import Ambiguity, InputError
@@ -19,23 +19,23 @@ from fsdcore.ui.frame.cells import Cells, edit_cells
 from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
-def order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
+def order_list(visit: Session, answer: Answer, shown: Comparison) -> None:
     try:
         _order_list(visit, answer, shown)
     except Ambiguity as doubt:
         ask_about(visit, doubt)
 
 
-def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
+def _order_list(visit: Session, answer: Answer, shown: Comparison) -> None:
     question, weights = visit.question, pd.Series(shown.weights, shown.problem.returns.columns)
-    usual = buying.budget_of(question, {})
-    form = Form("buy", question, cost=buying.USUAL_COST, budget=usual.amount, added=0.0)
+    usual = rebalancing.budget_of(question, {})
+    form = Form("buy", question, cost=rebalancing.USUAL_COST, budget=usual.amount, added=0.0)
     entries, verdict = st.columns([1, 4], vertical_alignment="center")
     with entries:
-        if buying.worth_of(question) is None:
+        if rebalancing.worth_of(question) is None:
             form.number(in_currency("Budget", usual.currency), "budget", step=usual.amount / 10, format="%.0f")
         else:
             label, about = in_currency("Money to add", usual.currency), "Below zero, it is withdrawn."
@@ -47,7 +47,9 @@ def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
     try:
         inputs = answer.result, settings, question.identity
         with verdict, st.spinner("Looking for whole shares that pass"):
-            trades = remember("trades", inputs, lambda: buying.trades_of_answer(answer, question, weights, settings))
+            trades = remember(
+                "trades", inputs, lambda: rebalancing.trades_of_answer(answer, question, weights, settings)
+            )
     except Ambiguity:
         raise
     except InputError as error:
@@ -62,7 +64,7 @@ def _order_list(visit: Visit, answer: Answer, shown: Comparison) -> None:
         _workings(question, trades)
 
 
-def _orders(visit: Visit, answer: Answer, trades: Trades) -> None:
+def _orders(visit: Session, answer: Answer, trades: Trades) -> None:
     messages.show_figures(words.trade_figures(trades))
     _priced_table(visit, table := words.trade_table(trades))
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -81,7 +83,7 @@ def _workings(question: Question, trades: Trades) -> None:
         csv_button("Download the sectors", sectors, "sectors")
 
 
-def _priced_table(visit: Visit, table: pd.DataFrame) -> None:
+def _priced_table(visit: Session, table: pd.DataFrame) -> None:
     price = next(str(heading) for heading in table.columns if str(heading).startswith(words.PRICE))
 
     def reprice(cells: Cells) -> None:

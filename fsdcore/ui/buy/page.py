@@ -3,14 +3,14 @@
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.limits.terms import TERMS
+from fsdcore.constraints.terms import TERMS
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.ui.buy import curves, edits, orders, portfolio
 from fsdcore.ui.buy.links import turn_to_new_orders
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.conclusion import finished_run, show_no_mix
 from fsdcore.ui.frame.form import Form
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.controls import Controls
 from fsdcore.ui.question.strip import fault_of
 
@@ -23,7 +23,7 @@ _TOPICS = {
 }
 
 
-def buy_page(visit: Visit) -> None:
+def buy_page(visit: Session) -> None:
     form = Form("buy", visit.question, topic="mine" if visit.run is None else "trades")
     turn_to_new_orders(visit, form)
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -53,7 +53,7 @@ def _turnover_cap(controls: Controls) -> None:
         )
 
 
-def _of_the_answer(visit: Visit, answer: Answer, topic: str) -> None:
+def _of_the_answer(visit: Session, answer: Answer, topic: str) -> None:
     shown = Comparison.of(answer.result)
     if visit.changes_since_run() or fault_of(visit) is not None:
         st.info("The question has changed. Press **Find the best portfolio** for its orders, or **Undo**.")

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from fsdcore.analysis.buying import budget_of
 from fsdcore.analysis.question import Question
+from fsdcore.analysis.rebalancing import budget_of
 from fsdcore.data.currencies import codes
 from fsdcore.data.holdings.cells import MAX_MEGABYTES
 from fsdcore.data.holdings.fetching import with_fetched
@@ -19,14 +19,14 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import count, markdown
-from fsdcore.ui.buy.doubts import ask_about_export
 from fsdcore.ui.buy.entry import current_entry, entered, fill_in, fill_in_when_ready, receive
 from fsdcore.ui.buy.links import edit_my_portfolio
+from fsdcore.ui.buy.reconciliation import ask_about_export
 from fsdcore.ui.data.uploads import prices_box
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.cells import Cells, edit_cells
 from fsdcore.ui.frame.form import Form, choice, tied
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.controls import Controls, Edit
 
 _UNITS = {Unit.PERCENT: "Weights", Unit.AMOUNT: "Amounts", Unit.SHARES: "Shares"}
@@ -37,7 +37,7 @@ def _on_mine(edit: Callable[[MyPortfolio, Any], MyPortfolio]) -> Edit:
     return lambda question, typed: entered(question, edit(question.my_portfolio, typed))
 
 
-def editor(visit: Visit) -> None:
+def editor(visit: Session) -> None:
     source, table = st.columns([2, 3], gap="medium")
     with source, st.container(border=True):
         prices_box(visit, partial(edit_my_portfolio, visit))
@@ -62,7 +62,7 @@ def _uses(controls: Controls) -> None:
         st.toggle("Orders start from it", help="Otherwise they start from cash.", **tie)
 
 
-def _convert(visit: Visit, unit: Unit) -> None:
+def _convert(visit: Session, unit: Unit) -> None:
     question = visit.question
     try:
         worth = budget_of(question, {"budget": Form("buy", question)["budget"]})
@@ -135,7 +135,7 @@ def _table(controls: Controls) -> None:
     st.caption(markdown(summary(controls.question)))
 
 
-def _source(visit: Visit) -> None:
+def _source(visit: Session) -> None:
     entry, state = current_entry(), st.session_state
     key = f"holdings_file-{entry.drops}"  # A new key empties the uploader.
 
@@ -169,7 +169,7 @@ def _source(visit: Visit) -> None:
             st.selectbox("Column with the sizes", read.columns, **tie)
 
 
-def _offer_missing(visit: Visit) -> None:
+def _offer_missing(visit: Session) -> None:
     """To be the benchmark, it needs returns for all that it holds."""
     question = visit.question
     if not (missing := question.my_portfolio.missing_from(question.data)):

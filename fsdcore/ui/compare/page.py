@@ -4,13 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis.comparing import League, answer_name
+from fsdcore.analysis.comparison import League, answer_name
 from fsdcore.errors import InputError
-from fsdcore.present.compare import league as words
+from fsdcore.present.compare import ranking as words
 from fsdcore.present.compare.answers import answers_table
 from fsdcore.present.compare.grid import Grid, grid_card
 from fsdcore.present.compare.pair import chosen_pair
-from fsdcore.ui.compare.league import league_of
+from fsdcore.ui.compare.comparison import league_of
 from fsdcore.ui.compare.pair import pair_panel
 from fsdcore.ui.compare.risk import risk_panel
 from fsdcore.ui.frame import cards, messages, pages
@@ -19,7 +19,7 @@ from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.points import inspect_and_take
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.checks import show_warnings
 from fsdcore.ui.question.strip import fault_of
 
@@ -27,7 +27,7 @@ _SIDE_BY_SIDE = 30  # With more entries, the picture needs the whole width.
 _MOST_ROWS = 13
 
 
-def compare_page(visit: Visit) -> None:
+def compare_page(visit: Session) -> None:
     form = Form("compare", visit.question)
     try:
         league = league_of(visit)

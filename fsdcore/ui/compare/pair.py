@@ -4,18 +4,18 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis.comparing import League
-from fsdcore.present.compare.league import in_order, label_of, phrase_of
+from fsdcore.analysis.comparison import League
 from fsdcore.present.compare.pair import Pair
+from fsdcore.present.compare.ranking import in_order, label_of, phrase_of
 from fsdcore.present.text import markdown, shortened
 from fsdcore.ui.frame import cards, messages, pages
 from fsdcore.ui.frame.form import Form, tied
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import find
 
 
-def pair_panel(visit: Visit, league: League, form: Form, chosen: list[str]) -> None:
+def pair_panel(visit: Session, league: League, form: Form, chosen: list[str]) -> None:
     is_the_page = len(league.entries) == 2
     if not is_the_page:
         _choose(league, form, chosen)
@@ -50,7 +50,7 @@ def _choose(league: League, form: Form, chosen: list[str]) -> None:
             st.selectbox(name, entries, format_func=labels.__getitem__, label_visibility="collapsed", width=320, **tie)
 
 
-def _could_a_mix_beat(visit: Visit, league: League, entry: str, place: int) -> None:
+def _could_a_mix_beat(visit: Session, league: League, entry: str, place: int) -> None:
     if len(league.against(entry, visit.question).selection.assets) < 2:
         return
 

@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis.comparing import League
-from fsdcore.analysis.curves import RISK, swept_answers
+from fsdcore.analysis.comparison import League
 from fsdcore.analysis.risk_caps import CapUnit
+from fsdcore.analysis.sweep_answers import RISK, swept_answers
 from fsdcore.present.compare.risk import TITLE, RiskChart
 from fsdcore.present.text import markdown
 from fsdcore.result import Result
@@ -16,11 +16,11 @@ from fsdcore.ui.frame.chart import chart
 from fsdcore.ui.frame.curves import curve_results, job_of
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.points import inspect_and_take, looked_at
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import fault_of
 
 
-def risk_panel(visit: Visit, league: League) -> None:
+def risk_panel(visit: Session, league: League) -> None:
     question = visit.question
 
     def draw(results: list[Result], *, is_over: bool = False) -> RiskChart:

@@ -12,7 +12,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError, list_names, period_label
 from fsdcore.present.text import markdown
 from fsdcore.ui.frame import messages
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _SOURCES = {"bank": "European Central Bank", "yahoo": "Central bank, then Yahoo", "own": "A column of my data"}
 _REFUSAL = "currency_refusal"
@@ -20,7 +20,7 @@ _REFUSAL = "currency_refusal"
 _earlier: WeakKeyDictionary[Dataset, tuple[Dataset, bool]] = WeakKeyDictionary()
 
 
-def currency_panel(visit: Visit) -> None:
+def currency_panel(visit: Session) -> None:
     """Open when the currencies are mixed, and otherwise one line."""
     dataset = visit.loaded[visit.source]
     if not dataset.dated:
@@ -51,7 +51,7 @@ def currency_panel(visit: Visit) -> None:
         _offer(visit, dataset, list(groups), [code for code in options if codes.whole_unit(code)[0] == code])
 
 
-def _statement(visit: Visit, dataset: Dataset, unknown: list[str], options: list[str]) -> None:
+def _statement(visit: Session, dataset: Dataset, unknown: list[str], options: list[str]) -> None:
     def state() -> None:
         columns, code = st.session_state["currency_columns"], st.session_state["currency_of"]
         if code is not None:
@@ -64,7 +64,7 @@ def _statement(visit: Visit, dataset: Dataset, unknown: list[str], options: list
         st.form_submit_button("Set the currency", on_click=state)
 
 
-def _offer(visit: Visit, dataset: Dataset, present: list[str], options: list[str]) -> None:
+def _offer(visit: Session, dataset: Dataset, present: list[str], options: list[str]) -> None:
     def forget() -> None:
         st.session_state.pop(_REFUSAL, None)
 
@@ -109,7 +109,7 @@ def _offer(visit: Visit, dataset: Dataset, present: list[str], options: list[str
             button("Fetch the missing rates from Yahoo", replace(tried, yahoo=True))
 
 
-def _revise(visit: Visit, dataset: Dataset, revised: Callable[[], Dataset], tried: Conversion | None = None) -> None:
+def _revise(visit: Session, dataset: Dataset, revised: Callable[[], Dataset], tried: Conversion | None = None) -> None:
     st.session_state.pop(_REFUSAL, None)
     try:
         visit.revise(new := revised())
@@ -119,7 +119,7 @@ def _revise(visit: Visit, dataset: Dataset, revised: Callable[[], Dataset], trie
         _earlier[new] = dataset, tried is not None
 
 
-def _undo_button(visit: Visit, before: Dataset, label: str) -> None:
+def _undo_button(visit: Session, before: Dataset, label: str) -> None:
     st.button(label, icon=":material/undo:", on_click=visit.revise, args=(before,))
 
 

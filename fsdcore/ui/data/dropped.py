@@ -7,10 +7,10 @@ from fsdcore.data.reading.files import File
 from fsdcore.errors import list_names
 from fsdcore.ui.buy import entry
 from fsdcore.ui.buy.links import edit_my_portfolio
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
-def take_holdings(visit: Visit, files: list[File], load: Callable[[list[File]], bool]) -> None:
+def take_holdings(visit: Session, files: list[File], load: Callable[[list[File]], bool]) -> None:
     """`load` gets the other files, if any, and says if they were used. Then the export is shown for checking."""
     accounts = [file for file in files if is_holdings(file, visit.question.data)]
     others = [file for file in files if file not in accounts]

@@ -10,7 +10,7 @@ from fsdcore.data.reading.cells.vocabulary import clean
 from fsdcore.data.reading.files import Reading
 from fsdcore.data.reading.formats.encoding import CODE_PAGES
 from fsdcore.data.reading.hints import DATE_ORDERS, DECIMALS, Hints, Role
-from fsdcore.data.reading.sketch import Sketch
+from fsdcore.data.reading.preview import Sketch
 from fsdcore.data.table import Values
 from fsdcore.errors import Ambiguity
 from fsdcore.present.data import layout
@@ -18,7 +18,7 @@ from fsdcore.present.text import count, markdown
 from fsdcore.ui.data.upload import SOURCE, Upload
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.chart import chart
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _AUTOMATIC = ""
 _SETTINGS: dict[str, tuple[str, dict[str, str]]] = {
@@ -31,7 +31,7 @@ _SETTINGS: dict[str, tuple[str, dict[str, str]]] = {
 
 @dataclass(frozen=True)
 class _Editor:
-    visit: Visit
+    visit: Session
     upload: Upload
     reading: Reading
     names: list[str]
@@ -58,7 +58,7 @@ class _Editor:
         return {"key": key, "on_change": changed}
 
 
-def layout_panel(visit: Visit, upload: Upload) -> None:
+def layout_panel(visit: Session, upload: Upload) -> None:
     if not upload.files or (visit.source != SOURCE and upload.problem is None):
         return
     with st.container(border=True, key="layout"):
@@ -77,7 +77,7 @@ def layout_panel(visit: Visit, upload: Upload) -> None:
         _settings(editor)
 
 
-def show_problem(visit: Visit, upload: Upload) -> None:
+def show_problem(visit: Session, upload: Upload) -> None:
     if isinstance(question := upload.problem, Ambiguity):
         st.warning(markdown(f"{question} Choose how to read it."), icon=":material/help:")
         with st.container(horizontal=True):
@@ -88,7 +88,7 @@ def show_problem(visit: Visit, upload: Upload) -> None:
         messages.show_error(f"{upload.problem} The data in use has not changed.")
 
 
-def _choose_file(visit: Visit, upload: Upload) -> _Editor:
+def _choose_file(visit: Session, upload: Upload) -> _Editor:
     names = list(upload.files)
     name = st.session_state["layout-file"] = upload.shown if upload.shown in names else names[0]
     reading, alike = upload.readings[name], upload.alike(name)

@@ -15,8 +15,8 @@ from fsdcore.present.find.holdings import assets_figure
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.chart import chart
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.frame.state import start_afresh
-from fsdcore.ui.frame.visit import Visit
 
 _SAMPLES = {
     "us": "Sample: 20 US stocks and the S&P 500",
@@ -38,7 +38,7 @@ def choose_loader(names: list[str]) -> str:
     )
 
 
-def source_picker(visit: Visit) -> None:
+def source_picker(visit: Session) -> None:
     names = _SAMPLES | {
         source: dataset.name + " (reopened)" * source.startswith("saved")
         for source, dataset in visit.loaded.items()

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
-from fsdcore.analysis.file.opening import MAX_MEGABYTES, open_analysis
+from fsdcore.analysis.file.load import MAX_MEGABYTES, open_analysis
 from fsdcore.errors import InputError
 from fsdcore.ui.frame import messages, pages
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _PROBLEM, _DROPS = "opening_problem", "openings"
 
 
-def saved_panel(visit: Visit) -> None:
+def saved_panel(visit: Session) -> None:
     state = st.session_state
     key = f"saved-{state.get(_DROPS, 0)}"
 
@@ -28,7 +28,7 @@ def saved_panel(visit: Visit) -> None:
     st.caption("It replaces the question and results of this visit, so save those first, under Share.")
 
 
-def show_reopened(visit: Visit) -> None:
+def show_reopened(visit: Session) -> None:
     if visit.source == "saved" and visit.run is not None and visit.run.reopened:
         st.info("The saved analysis is open, and its portfolios passed the check again.", icon=":material/folder_open:")
         pages.link("find", "See its answer")

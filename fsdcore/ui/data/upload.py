@@ -4,12 +4,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import reduce
 
-from fsdcore.analysis.file.opening import open_analysis
+from fsdcore.analysis.file.load import open_analysis
 from fsdcore.data.names import attach
 from fsdcore.data.reading.files import File, Reading, combine, examine, require_count
 from fsdcore.data.reading.hints import Hints
 from fsdcore.errors import Ambiguity, InputError
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 SOURCE = "files"
 _UNDONE = "The files were read again, which undid the conversion of currency. Convert them again if you want it."
@@ -30,7 +30,7 @@ class Upload:
     made: str | None = None
     """The key of the data that the files last gave."""
 
-    def receive(self, visit: Visit, dropped: list[File], *, add: bool) -> None:
+    def receive(self, visit: Session, dropped: list[File], *, add: bool) -> None:
         self.drops += 1
         try:
             require_count(len(dropped) + add * len(self.files))
@@ -55,25 +55,25 @@ class Upload:
         self.files, self.readings = self.files | files, self.readings | readings
         self._use(visit)
 
-    def reopen(self, visit: Visit, file: File) -> None:
+    def reopen(self, visit: Session, file: File) -> None:
         self.problem, self.drops = None, self.drops + 1
         try:
             visit.reopen(open_analysis(file.content, file.name))
         except InputError as error:
             self.problem = error.with_traceback(None)
 
-    def keep(self, visit: Visit, names: list[str]) -> None:
+    def keep(self, visit: Session, names: list[str]) -> None:
         self.files = {name: self.files[name] for name in names}
         self.readings = {name: self.readings[name] for name in names}
         self._use(visit)
 
-    def correct(self, visit: Visit, names: Iterable[str], change: Callable[[Hints], Hints]) -> None:
+    def correct(self, visit: Session, names: Iterable[str], change: Callable[[Hints], Hints]) -> None:
         for name in names:
             self.files[name] = replace(self.files[name], hints=change(self.files[name].hints))
             self.readings[name] = examine(self.files[name])
         self._use(visit)
 
-    def answer(self, visit: Visit, question: Ambiguity, answer: str) -> None:
+    def answer(self, visit: Session, question: Ambiguity, answer: str) -> None:
         """Files that raise the same question get the same answer."""
         if question.file is None:
             self.frequency = answer
@@ -92,7 +92,7 @@ class Upload:
 
         return [other for other, reading in self.readings.items() if start(reading) == start(self.readings[name])]
 
-    def _describe(self, visit: Visit, readings: Iterable[Reading]) -> bool:
+    def _describe(self, visit: Session, readings: Iterable[Reading]) -> bool:
         """Names and sectors go to the data in use, whatever its source."""
         self.problem = None
         listings = [reading.listing for reading in readings if reading.listing]
@@ -102,7 +102,7 @@ class Upload:
             self.problem = error.with_traceback(None)
         return self.problem is None
 
-    def _use(self, visit: Visit) -> None:
+    def _use(self, visit: Session) -> None:
         refused = [reading for reading in self.readings.values() if reading.problem is not None]
         self.problem = refused[0].problem if refused else None
         if refused and not (self.shown in self.readings and self.readings[self.shown].problem is self.problem):

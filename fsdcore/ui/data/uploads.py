@@ -11,12 +11,12 @@ from fsdcore.ui.data.dropped import take_holdings
 from fsdcore.ui.data.layout import show_problem
 from fsdcore.ui.data.upload import Upload
 from fsdcore.ui.frame import pages
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _PASTED = "Pasted table"
 
 
-def _uploader(visit: Visit, label: str, then: Callable[[Upload], None] = lambda _: None) -> Upload:
+def _uploader(visit: Session, label: str, then: Callable[[Upload], None] = lambda _: None) -> Upload:
     upload = current_upload()
     key = f"upload-{upload.drops}"  # A new key empties the uploader, so the list below is the only one.
 
@@ -32,7 +32,7 @@ def _uploader(visit: Visit, label: str, then: Callable[[Upload], None] = lambda 
     return upload
 
 
-def prices_box(visit: Visit, stay: Callable[[], None] = lambda: None) -> None:
+def prices_box(visit: Session, stay: Callable[[], None] = lambda: None) -> None:
     """For other pages. A file that needs correcting leads to the Data page."""
 
     def then(upload: Upload) -> None:
@@ -43,7 +43,7 @@ def prices_box(visit: Visit, stay: Callable[[], None] = lambda: None) -> None:
     _uploader(visit, markdown(f"Prices. In use: {visit.question.data.name}"), then)
 
 
-def file_panel(visit: Visit) -> None:
+def file_panel(visit: Session) -> None:
     upload = _uploader(visit, "Prices or returns, as CSV, text, Excel or Parquet")
     if not upload.files:
         st.caption(
@@ -53,7 +53,7 @@ def file_panel(visit: Visit) -> None:
     _outcome(visit, upload)
 
 
-def paste_panel(visit: Visit) -> None:
+def paste_panel(visit: Session) -> None:
     upload = current_upload()
 
     def receive() -> None:
@@ -71,7 +71,7 @@ def paste_panel(visit: Visit) -> None:
     _outcome(visit, upload)
 
 
-def _receive(visit: Visit, upload: Upload, files: list[File]) -> None:
+def _receive(visit: Session, upload: Upload, files: list[File]) -> None:
     upload.drops += 1  # Empties the uploader, even if all that came was a broker's export.
 
     def load(others: list[File]) -> bool:
@@ -85,7 +85,7 @@ def current_upload() -> Upload:
     return st.session_state.setdefault("uploads", Upload())
 
 
-def _outcome(visit: Visit, upload: Upload) -> None:
+def _outcome(visit: Session, upload: Upload) -> None:
     if not upload.files:
         show_problem(visit, upload)
         return

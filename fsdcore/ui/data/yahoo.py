@@ -12,12 +12,12 @@ from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _FETCHED = "yahoo_fetched"
 
 
-def yahoo_panel(visit: Visit) -> None:
+def yahoo_panel(visit: Session) -> None:
     state = st.session_state
 
     def take_preset() -> None:
@@ -70,7 +70,7 @@ def _show_fetched(fetched: Download) -> None:
     st.dataframe(table, height=min(213, 38 + 35 * len(table)), placeholder="")
 
 
-def _fetch(visit: Visit, symbols: list[str], index: str | None, start: date, end: date) -> None:
+def _fetch(visit: Session, symbols: list[str], index: str | None, start: date, end: date) -> None:
     st.session_state[_FETCHED] = None
     bar = st.empty()
 

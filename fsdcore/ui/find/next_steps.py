@@ -13,11 +13,11 @@ from fsdcore.ui.buy.offers import buyable_button, show_cost
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.runs import Run
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import find
 
 
-def beside_conclusion(visit: Visit, run: Run, answer: Answer) -> None:
+def beside_conclusion(visit: Session, run: Run, answer: Answer) -> None:
     """It stands in a fragment, so it reruns the whole page itself."""
     if (offered := answer.offered) is not None:
         if st.button("Use this mix", type="primary", disabled=bool(visit.changes_since_run())):
@@ -29,7 +29,7 @@ def beside_conclusion(visit: Visit, run: Run, answer: Answer) -> None:
         st.rerun()
 
 
-def offer(visit: Visit, answer: Answer) -> None:
+def offer(visit: Session, answer: Answer) -> None:
     if visit.changes_since_run():
         return
     if mix_of(answer.result) is not None:
@@ -48,6 +48,6 @@ def offer(visit: Visit, answer: Answer) -> None:
                 st.button(markdown(step.label), help=markdown(step.help), on_click=_take, args=(visit, step))
 
 
-def _take(visit: Visit, step: Step) -> None:
+def _take(visit: Session, step: Step) -> None:
     visit.ask(replace(step.question, mine=visit.question.mine))
     find(visit, step.start)

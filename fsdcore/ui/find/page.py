@@ -8,7 +8,7 @@ import streamlit as st
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.conclusion import on_show
 from fsdcore.present.find import cards as figures
-from fsdcore.present.find import yearly
+from fsdcore.present.find import key_figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.verdict import how_sure, searching
 from fsdcore.ui.find import next_steps, window
@@ -19,7 +19,7 @@ from fsdcore.ui.frame.cores import CORES
 from fsdcore.ui.frame.jobs import SolveJob
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.runs import Run
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.checks import show_warnings
 
 REFRESH_SECONDS = 0.3
@@ -27,7 +27,7 @@ QUEUE_SECONDS = 1.5
 CHART_HEIGHT = 360
 
 
-def find_page(visit: Visit) -> None:
+def find_page(visit: Session) -> None:
     run, running = visit.run, visit.running
     if run is None:
         welcome(visit)
@@ -47,14 +47,14 @@ def find_page(visit: Visit) -> None:
             window.in_the_window(run, answer)
 
 
-def _queue(visit: Visit, job: SolveJob) -> None:
+def _queue(visit: Session, job: SolveJob) -> None:
     if (text := messages.waiting(job)) is None:
         st.rerun()
     st.info(text, icon=":material/hourglass_top:")
     st.button("Stop", icon=":material/stop:", on_click=visit.stop)
 
 
-def _answer(visit: Visit, run: Run, demand: int | None) -> None:
+def _answer(visit: Session, run: Run, demand: int | None) -> None:
     """`demand` is that which set the pace of refreshing; None if the search was over."""
     was_running, job = demand is not None, run.job
     if was_running and (not job.running or demand != CORES.demand):
@@ -80,7 +80,7 @@ def _answer(visit: Visit, run: Run, demand: int | None) -> None:
 
 def _mix(job: SolveJob, answer: Answer | None, shown: Comparison) -> None:
     title = job.question.dataset.title
-    messages.show_figures(yearly.key_figures(shown, title))
+    messages.show_figures(key_figures.key_figures(shown, title))
     shown_cards = [
         *remember(
             "live_cards",

@@ -10,12 +10,12 @@ from fsdcore.ui.buy.links import start_improving
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.chart import chart
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.checks import show_warnings
 from fsdcore.ui.question.strip import fault_of
 
 
-def welcome(visit: Visit) -> None:
+def welcome(visit: Session) -> None:
     question = visit.question
     problem = None if fault_of(visit) is not None else remember("problem", question.identity, question.problem)
     if problem is not None:

@@ -4,13 +4,13 @@ import streamlit as st
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.buy.trades import sector_sentence
+from fsdcore.present.find import almost_dominance, distributions, sentences, tables
 from fsdcore.present.find import cards as figures
-from fsdcore.present.find import distributions, near_miss, sentences, tables
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.question.phrases import counted_assets
 from fsdcore.present.question.settings import settings_of
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import markdown
-from fsdcore.present.track import Track
 from fsdcore.ui.frame import cards, messages, performance
 from fsdcore.ui.frame.form import view_form
 from fsdcore.ui.frame.runs import Run
@@ -65,7 +65,7 @@ def _holdings_card(answer: Answer, shown: Comparison) -> None:
 def _details(answer: Answer, shown: Comparison | None) -> None:
     question, result = answer.question, answer.result
     told = [sentences.question(result.problem, counted_assets(question)), sentences.REOPENED * answer.reopened]
-    told += [] if shown is None or shown.dominates else near_miss.details(shown)
+    told += [] if shown is None or shown.dominates else almost_dominance.details(shown)
     st.markdown(markdown(" ".join(told)))
     messages.show_pairs(tables.run_details(result) | settings_of(question))
     messages.show_list([*question.about_data, *question.warnings[:200]])

@@ -6,16 +6,16 @@ import streamlit as st
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.conclusion import conclusion
-from fsdcore.present.trust.lasting import testing
+from fsdcore.present.trust.walk_forward import testing
 from fsdcore.present.verdict import Verdict
 from fsdcore.ui.frame import messages, pages
 from fsdcore.ui.frame.runs import Run
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 REFRESH_SECONDS = 0.6
 
 
-def show_conclusion(visit: Visit, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
+def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
     """The last of the `rows` is the word of trust, and shows the test's progress until there is one."""
     was_testing = run.is_testing
 
@@ -34,7 +34,7 @@ def show_conclusion(visit: Visit, run: Run, rows: Callable[[Answer], list[Verdic
             messages.show_error(run.trust.failure)
 
 
-def finished_run(visit: Visit, needs: str) -> tuple[Run, Answer] | None:
+def finished_run(visit: Session, needs: str) -> tuple[Run, Answer] | None:
     """The last run and its answer. Without one, says why.
 
     It does not call st.stop(), which keeps the state of widgets that the browser drops, so they would come back blank.
@@ -53,14 +53,14 @@ def finished_run(visit: Visit, needs: str) -> tuple[Run, Answer] | None:
 
 
 @st.fragment(run_every=0.3)
-def _until_done(visit: Visit) -> None:
+def _until_done(visit: Session) -> None:
     if visit.run is None or not visit.running:
         st.rerun()
     text = messages.waiting(visit.run.job) or "The search is running. This page follows when it ends."
     st.info(text, icon=":material/hourglass_top:")
 
 
-def show_no_mix(visit: Visit, answer: Answer, lacking: str) -> None:
+def show_no_mix(visit: Session, answer: Answer, lacking: str) -> None:
     messages.show_verdict(conclusion(answer)[0], stale=bool(visit.changes_since_run()))
     st.markdown(f"With no mix, there is nothing to {lacking}.")
     pages.link("find", "See the mix for risk-averse investors" if answer.offered else "See what to try next")

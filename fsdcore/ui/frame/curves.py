@@ -2,16 +2,16 @@
 
 from collections.abc import Callable
 
-from fsdcore.analysis.curves import Curve, same_but_for
+from fsdcore.analysis.sweep_answers import Curve, same_but_for
 from fsdcore.result import Result
 from fsdcore.ui.frame.jobs import StudyJob
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
-from fsdcore.ui.frame.visit import Visit
 from fsdcore.workers.runner import Runner, Steps
 
 
 def curve_results(
-    visit: Visit,
+    visit: Session,
     keyword: Curve,
     label: str,
     study: Callable[[Runner], Steps[list[Result]]],
@@ -30,6 +30,6 @@ def curve_results(
     return outcome_of(job, "searches", draw)
 
 
-def job_of(visit: Visit, keyword: Curve) -> StudyJob[list[Result]] | None:
+def job_of(visit: Session, keyword: Curve) -> StudyJob[list[Result]] | None:
     job = visit.sweeps.get(keyword)
     return job if job is not None and same_but_for(keyword, job.question, visit.question) else None

@@ -21,8 +21,8 @@ from fsdcore.errors import InputError
 from fsdcore.interrupts import Stopped, stopping
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
+from fsdcore.solvers.progress import Glimpse, watched_search
 from fsdcore.solvers.search import history_table
-from fsdcore.solvers.watching import Glimpse, watched_search
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
 from fsdcore.workers.processes import Processes

@@ -13,7 +13,7 @@ from fsdcore.present.question.phrases import in_short
 from fsdcore.present.text import markdown
 from fsdcore.present.verdict import KeyFigure, Verdict, figures_html, verdict_html
 from fsdcore.ui.frame.jobs import Job
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
 def show_verdict(*verdicts: Verdict | None, stale: bool = False) -> None:
@@ -45,7 +45,7 @@ def show_pairs(pairs: Mapping[str, str]) -> None:
     st.table({markdown(name): markdown(value) for name, value in pairs.items()}, border="horizontal")
 
 
-def mark_if_outdated(visit: Visit) -> None:
+def mark_if_outdated(visit: Session) -> None:
     with st.container(key="outdated"):
         if visit.run is not None:
             mark_changes("search" if visit.running else "answer", visit.run.job.question, visit.changes_since_run())

@@ -5,8 +5,8 @@ from typing import Any
 import streamlit as st
 
 from fsdcore.present import performance
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import markdown
-from fsdcore.present.track import Track
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.ui.frame import cards
 from fsdcore.ui.frame.form import tied, view_form

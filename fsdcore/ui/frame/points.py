@@ -5,15 +5,15 @@ from collections.abc import Callable, Mapping
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.present.find import yearly
+from fsdcore.present.find import key_figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import holdings_sentence
 from fsdcore.present.find.verdict import how_sure
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import markdown
-from fsdcore.present.track import Track
 from fsdcore.ui.frame import messages, pages
 from fsdcore.ui.frame.form import tied
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
 def looked_at(key: str) -> Callable[[str | None], None]:
@@ -21,7 +21,7 @@ def looked_at(key: str) -> Callable[[str | None], None]:
     return lambda name: st.session_state.update({f"looked_at-{key}": name})
 
 
-def inspect_and_take(visit: Visit, key: str, points: Mapping[str, Answer]) -> None:
+def inspect_and_take(visit: Session, key: str, points: Mapping[str, Answer]) -> None:
     """Looking at a point changes nothing. Only the button does."""
     chosen = st.session_state.get(f"looked_at-{key}")
     chosen = chosen if chosen in points else None
@@ -31,7 +31,7 @@ def inspect_and_take(visit: Visit, key: str, points: Mapping[str, Answer]) -> No
         return
     if (shown := Comparison.of((point := points[chosen]).result)) is not None:
         with st.container(key=f"inspected-{key}"):
-            messages.show_figures(yearly.side_by_side(Track.of(shown)))
+            messages.show_figures(key_figures.side_by_side(Track.of(shown)))
         st.markdown(markdown(f"{holdings_sentence(shown, point.question.dataset)} {how_sure(point)}"))
 
     def take() -> None:

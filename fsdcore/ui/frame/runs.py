@@ -6,10 +6,10 @@ from typing import Any, Self
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import mix_of
-from fsdcore.studies.trust.backtest.outcome import Backtest
-from fsdcore.studies.trust.lasting import add_rivals, run_trust
-from fsdcore.studies.trust.luck import Luck
-from fsdcore.studies.trust.tradeoff import Point
+from fsdcore.studies.trust.backtest.result import Backtest
+from fsdcore.studies.trust.margin_sweep import Point
+from fsdcore.studies.trust.reality_check import Luck
+from fsdcore.studies.trust.walk_forward import add_rivals, run_trust
 from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
 from fsdcore.workers.runner import Runner, Steps
 

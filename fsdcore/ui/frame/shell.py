@@ -8,7 +8,7 @@ from streamlit.navigation.page import Page
 from fsdcore.present import verdict
 from fsdcore.ui.frame import pages, state
 from fsdcore.ui.frame.form import view_form
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import MARKS, open_part, strip
 from fsdcore.ui.share.panel import share_button
 
@@ -43,7 +43,7 @@ def lead_to(name: str) -> None:
     pages.switch_to(name)
 
 
-def open_page(name: str) -> Visit:
+def open_page(name: str) -> Session:
     """Each page starts here."""
     _require_menu()
     is_sent = pages.is_wanted(name)

@@ -12,7 +12,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 COOKIE = "fsd_visit"
 KEPT_SECONDS = 30 * 60
@@ -20,15 +20,15 @@ KEPT_VISITS = 20
 
 opening: Analysis | None = None
 """What `fsd app FILE` gives every new visitor."""
-_recent: dict[str, tuple[float, Visit]] = {}  # By cookie, with when it was last seen; oldest first.
+_recent: dict[str, tuple[float, Session]] = {}  # By cookie, with when it was last seen; oldest first.
 _lock = threading.Lock()
 
 
-def current_visit() -> Visit:
+def current_visit() -> Session:
     state = st.session_state
     if "visit" not in state:
         state["visit"] = _remembered(token()) or _new_visit()
-    visit: Visit = state["visit"]
+    visit: Session = state["visit"]
     _remember(token(), visit)
     visit.tend()
     for job in visit.jobs:
@@ -51,25 +51,25 @@ def start_afresh() -> None:
     st.session_state.update(token=own, visit=new)
 
 
-def _new_visit() -> Visit:
+def _new_visit() -> Session:
     try:
         source, dataset = "us", us_stocks()
     except InputError as error:
         st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
         source, dataset = "table1", paper_table()
-    visit = Visit(Question.usual(dataset), source, {source: dataset})
+    visit = Session(Question.usual(dataset), source, {source: dataset})
     if opening is not None:
         visit.reopen(opening)
     return visit
 
 
-def _remembered(key: str) -> Visit | None:
+def _remembered(key: str) -> Session | None:
     with _lock:
         seen, visit = _recent.get(key, (0, None))
     return visit.copy() if visit is not None and time.monotonic() - seen < KEPT_SECONDS else None
 
 
-def _remember(key: str, visit: Visit) -> None:
+def _remember(key: str, visit: Session) -> None:
     now = time.monotonic()
     with _lock:
         _recent.pop(key, None)

@@ -13,11 +13,11 @@ from fsdcore.present.map.sentences import map_verdict
 from fsdcore.present.map.subject import Choice, Subject, asked_by, holdings_of
 from fsdcore.present.question.phrases import labels
 from fsdcore.present.text import markdown
-from fsdcore.studies.map.walk import walk
+from fsdcore.studies.map.iterates import walk
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.form import Form, choice, tied, view_form
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.map import links, settings
 from fsdcore.ui.map.component import show_map
 from fsdcore.ui.map.finder import finder
@@ -27,7 +27,7 @@ from fsdcore.ui.question.strip import fault_of
 _SOURCES = {"loaded": "Your question", "paper": "The paper's example"}
 
 
-def choose_subject(visit: Visit) -> tuple[Form, Subject]:
+def choose_subject(visit: Session) -> tuple[Form, Subject]:
     """Raises InputError, after showing the controls that can mend it."""
     view = view_form()
     source = view["trio_source"] or "loaded"
@@ -39,7 +39,7 @@ def choose_subject(visit: Visit) -> tuple[Form, Subject]:
     return form, remember("map_subject", chosen, lambda: Subject.of(chosen))
 
 
-def map_panel(visit: Visit, form: Form, subject: Subject) -> None:
+def map_panel(visit: Session, form: Form, subject: Subject) -> None:
     trio = asked = remember("trio_map", subject, subject.mapped)
     state, example = settings.state_of(form, subject, asked), view_form()["trio_source"] == "paper"
     if state.lead != asked.problem.margin:
@@ -72,7 +72,7 @@ def _example(form: Form) -> Choice:
     )
 
 
-def _own(visit: Visit, form: Form) -> Choice:
+def _own(visit: Session, form: Form) -> Choice:
     question, answer = asked_by(visit.question, settings.values_of(form)), visit.run.answer if visit.run else None
     if question is not visit.question:
         _saved_apart(form, question)

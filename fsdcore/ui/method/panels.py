@@ -8,17 +8,17 @@ import streamlit as st
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.present.find.cards import shortfall_card
+from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.method import experiments, lesson
 from fsdcore.present.style import Card
 from fsdcore.present.text import count, markdown
 from fsdcore.present.verdict import Verdict
-from fsdcore.present.words import GLOSSARY
 from fsdcore.studies.method.experiments import GRIDS, Experiment, plan_draws, run_experiment
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.form import view_form
 from fsdcore.ui.frame.jobs import StudyJob
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
-from fsdcore.ui.frame.visit import Visit
 
 _GRIDS = {"small": "Small: about a minute", "full": "As in the paper: up to half an hour"}
 _EXAMPLES = {"Dominates": (0.8, 100), "Only for the cautious": (0.1, 60), "Higher mean, no dominance": (0.5, 160)}
@@ -73,7 +73,7 @@ def glossary() -> None:
         column.markdown("\n\n".join(part))
 
 
-def experiments_panel(visit: Visit) -> None:
+def experiments_panel(visit: Session) -> None:
     st.markdown(
         "Ryu (2009) timed the algorithm on random sets of stocks. This repeats that on the assets and the benchmark"
         " of your question, up to the end of its window."

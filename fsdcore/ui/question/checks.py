@@ -9,12 +9,12 @@ from fsdcore.data.gaps import Gaps
 from fsdcore.data.selection import Selection
 from fsdcore.errors import list_names, period_label
 from fsdcore.present.text import count, markdown
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 _SHOWN, _LISTED = 2, 200
 
 
-def offer_remedies(visit: Visit, gaps: Gaps) -> None:
+def offer_remedies(visit: Session, gaps: Gaps) -> None:
     remedies = gaps.remedies
     offers: dict[str, tuple[str, Selection]] = {}
     if remedies.leave_out is not None:

@@ -8,14 +8,14 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.ui.frame.form import tied
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 Edit = Callable[[Question, Any], Question]  # From the question and what was entered.
 
 
 @dataclass(frozen=True)
 class Controls:
-    visit: Visit
+    visit: Session
 
     @property
     def question(self) -> Question:

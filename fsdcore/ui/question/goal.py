@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.limits.terms import INVESTORS, OBJECTIVES, TERMS
+from fsdcore.constraints.terms import INVESTORS, OBJECTIVES, TERMS
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS
 from fsdcore.ui.frame.form import choice
 from fsdcore.ui.question.controls import Controls

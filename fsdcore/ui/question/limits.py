@@ -9,9 +9,9 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.risk_caps import CapUnit
-from fsdcore.limits import editing
-from fsdcore.limits.kinds import Number, Share, share_text
-from fsdcore.limits.terms import RISK_CAPS, TERMS, Terms
+from fsdcore.constraints import editing
+from fsdcore.constraints.kinds import Number, Share, share_text
+from fsdcore.constraints.terms import RISK_CAPS, TERMS, Terms
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.cells import Cells, edit_cells

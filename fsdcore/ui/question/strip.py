@@ -15,7 +15,7 @@ from fsdcore.ui.buy.entry import ask_about
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame import messages, pages
 from fsdcore.ui.frame.memo import remember
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question import assets, benchmark, goal, limits, window
 from fsdcore.ui.question.checks import offer_remedies
 from fsdcore.ui.question.controls import Controls
@@ -38,7 +38,7 @@ MARKS = "".join(
 _LONG = 26  # Letters. A longer label may be cut.
 
 
-def fault_of(visit: Visit) -> Fault | None:
+def fault_of(visit: Session) -> Fault | None:
     return remember("fault", visit.question.identity, visit.question.fault)
 
 
@@ -50,14 +50,14 @@ def open_part(part: Part | None) -> None:
     st.session_state[_OPEN] = part
 
 
-def find(visit: Visit, start: pd.Series | None = None) -> None:
+def find(visit: Session, start: pd.Series | None = None) -> None:
     """For the callback of any button that searches."""
     open_part(None)
     visit.start(start)
     pages.go_to("find")
 
 
-def strip(visit: Visit, page: str) -> None:
+def strip(visit: Session, page: str) -> None:
     fault, opened, whole = fault_of(visit), opened_part(), labels(visit.question)
     is_mended_here = fault is None or not (page == "compare" and fault.allows_comparing)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="strip"):
@@ -105,7 +105,7 @@ def _row(key: str) -> DeltaGenerator:
     )
 
 
-def _show_fault(visit: Visit, fault: Fault, page: str) -> None:
+def _show_fault(visit: Session, fault: Fault, page: str) -> None:
     if isinstance(fault.error, Gaps):
         offer_remedies(visit, fault.error)
     elif isinstance(fault.error, Ambiguity):
@@ -119,7 +119,7 @@ def _show_fault(visit: Visit, fault: Fault, page: str) -> None:
             st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(visit,))
 
 
-def _editor(visit: Visit, part: Part) -> None:
+def _editor(visit: Session, part: Part) -> None:
     _, title, draw = _PARTS[part]
     with st.container(border=True, key=f"editing-{part}"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):

@@ -4,21 +4,21 @@ from dataclasses import dataclass
 from typing import Self
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.comparing import League
+from fsdcore.analysis.comparison import League
 from fsdcore.present.documents.options import ReportOptions, sections_with_content
 from fsdcore.ui.frame.form import Form
 from fsdcore.ui.frame.performance import risk_free
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 
 
 @dataclass(frozen=True, eq=False)
 class Documents:
-    visit: Visit
+    visit: Session
     form: Form
     risk_free: float
 
     @classmethod
-    def of(cls, visit: Visit, form: Form) -> Self:
+    def of(cls, visit: Session, form: Form) -> Self:
         return cls(visit, form, risk_free())
 
     @property

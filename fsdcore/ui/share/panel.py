@@ -9,20 +9,20 @@ from typing import Any
 import streamlit as st
 
 from fsdcore.analysis.file import schema
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.save import save
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import MAX_TITLE, SECTIONS
 from fsdcore.present.text import markdown
-from fsdcore.ui.compare.league import league_of
+from fsdcore.ui.compare.comparison import league_of
 from fsdcore.ui.frame.form import Form, tied
-from fsdcore.ui.frame.visit import Visit
+from fsdcore.ui.frame.session import Session
 from fsdcore.ui.share.documents import Documents
 
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def share_button(visit: Visit, page: str) -> None:
+def share_button(visit: Session, page: str) -> None:
     """Its widgets exist only while it is open. Ones that the browser has not drawn would come back blank."""
     with st.popover("Share", icon=":material/ios_share:", key="sharing", on_change="rerun") as panel:
         if panel.open:
@@ -30,7 +30,7 @@ def share_button(visit: Visit, page: str) -> None:
                 _panel(visit, page)
 
 
-def _panel(visit: Visit, page: str) -> None:
+def _panel(visit: Session, page: str) -> None:
     owner = visit.answer or visit.backtest_answer
     form = Form("report", owner.question if owner else visit.question, title="", author="", sections=[])
     documents = Documents.of(visit, form)
@@ -48,7 +48,7 @@ def _panel(visit: Visit, page: str) -> None:
     _save(visit)
 
 
-def _of_the_answer(visit: Visit, form: Form, documents: Documents, *, leads: bool) -> None:
+def _of_the_answer(visit: Session, form: Form, documents: Documents, *, leads: bool) -> None:
     if changes := visit.changes_since_run():
         st.caption(markdown(f"These are of the last answer. You have since changed {list_names(changes)}."))
     about = "One file that opens anywhere, offline, and prints on A4 or saves as PDF."
@@ -65,7 +65,7 @@ def _of_the_answer(visit: Visit, form: Form, documents: Documents, *, leads: boo
         _download("Download the workbook", documents.workbook, "check", ".xlsx", _XLSX, help=about)
 
 
-def _save(visit: Visit) -> None:
+def _save(visit: Session) -> None:
     others = list_names(data.name for data in visit.analysis().other_data)
     with_others = bool(others) and st.checkbox(markdown(f"Also save {others}, with its results"), key=f"also {others}")
 

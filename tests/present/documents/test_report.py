@@ -6,7 +6,7 @@ import pytest
 from fsdcore import solve
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.trusting import with_trust
+from fsdcore.analysis.walk_forward import with_trust
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.options import SECTIONS, ReportOptions

@@ -12,7 +12,7 @@ from fsdcore.present.data.coverage import coverage_figure
 from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.convergence import convergence_figure
-from fsdcore.present.track import Track
+from fsdcore.present.return_series import Track
 
 
 def traces(figure):

@@ -6,7 +6,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.present import text
-from fsdcore.present.find import near_miss, tables
+from fsdcore.present.find import almost_dominance, tables
 from fsdcore.present.find.comparison import Comparison
 
 
@@ -25,7 +25,7 @@ def test_a_limit_is_rounded_outwards():
 
 
 def test_a_miss_is_told_in_periods_and_points(table1):
-    told = near_miss.in_periods(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
+    told = almost_dominance.in_periods(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
     assert "3 of its 5 periods were at least as good" in told
     assert "the worst among them, fell short by 5.8 points at most" in told  # −8.16% against −2.40%.
 

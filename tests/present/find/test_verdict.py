@@ -13,7 +13,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import us_stocks
 from fsdcore.orders import SECOND
 from fsdcore.present.conclusion import conclusion, on_show
-from fsdcore.present.find import near_miss, yearly
+from fsdcore.present.find import almost_dominance, key_figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.verdict import looking_back
 
@@ -86,14 +86,14 @@ def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(po
 
 def test_the_factor_of_those_who_would_still_prefer_it_is_rounded_down():
     nearest = Comparison(only(BENCHMARK + np.array([-3, 100, 100, 100, 100]) / 1e5).problem(), np.ones(2) / 2)
-    told = " ".join(near_miss.details(nearest))
+    told = " ".join(almost_dominance.details(nearest))
     assert "0.75% of the area" in told and "over 130 times" in told  # 3 of 403, and 400 to 3.
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_the_objection_is_true_as_printed_and_is_the_strongest(seed):
     ours, theirs = np.random.default_rng(seed).normal(0, 0.02, (2, 60)).round(3 + seed % 2 * 9)
-    told = near_miss.objection(Comparison(Problem(np.column_stack([ours, ours]), theirs), np.array([1.0, 0.0])))
+    told = almost_dominance.objection(Comparison(Problem(np.column_stack([ours, ours]), theirs), np.array([1.0, 0.0])))
     level, *counts = map(float, re.findall(r"\d[\d.]*\d|\d", told))
     if "loss" in told:
         assert [(side <= -level / 100).sum() for side in (theirs, ours)] == counts
@@ -115,14 +115,14 @@ def test_the_objection_is_true_as_printed_and_is_the_strongest(seed):
     ],
 )
 def test_a_few_periods_are_not_stretched_into_a_year(index, expected):
-    assert yearly.year_of(index) == expected
+    assert key_figures.year_of(index) == expected
 
 
 def test_the_yearly_figures_agree_with_skfolio(us_year):
     import skfolio
 
     theirs = skfolio.Portfolio(us_year[0], np.full(20, 0.05))
-    shown = yearly.key_figures(Comparison(Problem(*us_year), np.full(20, 0.05)), str)
+    shown = key_figures.key_figures(Comparison(Problem(*us_year), np.full(20, 0.05)), str)
     assert [float(one.value.strip("%")) / 100 for one in shown[:2]] == pytest.approx(
         [theirs.annualized_mean, theirs.annualized_standard_deviation], abs=5e-4
     )
@@ -132,4 +132,4 @@ def test_the_yearly_figures_agree_with_skfolio(us_year):
     ("share", "text"), [(0, "0%"), (0.05, "5%"), (0.05001, "5.1%"), (2.01e-7, "0.000021%"), (1, "100%")]
 )
 def test_a_share_is_rounded_up(share, text):
-    assert near_miss.share_text(share) == text
+    assert almost_dominance.share_text(share) == text

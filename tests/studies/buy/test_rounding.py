@@ -3,7 +3,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.studies.buy.rounding import rounded
-from fsdcore.studies.trust.tradeoff import trade_off
+from fsdcore.studies.trust.margin_sweep import trade_off
 from fsdcore.workers.runner import Runner
 from tests import truth
 

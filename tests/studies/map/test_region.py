@@ -4,9 +4,9 @@ import shapely
 
 from fsdcore import Problem, dominance, solve
 from fsdcore.orders import ORDERS
+from fsdcore.studies.map.iterates import walk
 from fsdcore.studies.map.region import find_regions, weights_at
 from fsdcore.studies.map.trio_map import map_trio
-from fsdcore.studies.map.walk import walk
 from tests import truth
 
 

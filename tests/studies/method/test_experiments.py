@@ -5,7 +5,7 @@ import pytest
 
 from fsdcore import InputError, Problem
 from fsdcore.present.method import experiments
-from fsdcore.solvers.convex.shortfall_programme import solve_shortfalls
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls
 from fsdcore.studies.method.experiments import Grid, plan_draws, run_experiment
 from fsdcore.workers.runner import Runner
 

@@ -10,11 +10,11 @@ from scipy.optimize import minimize
 
 from fsdcore import InputError, Problem
 from fsdcore.analysis.question import Question
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.assembly import assemble
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Mix, Selection
 from fsdcore.data.table import Table, Values
-from fsdcore.limits.terms import Terms
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.backtest.figures import backtest_cards
 from fsdcore.solvers.options import SearchOptions

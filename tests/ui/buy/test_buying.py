@@ -6,8 +6,8 @@ from datetime import date
 import pandas as pd
 import pytest
 
-from fsdcore.analysis.file.opening import open_analysis
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.load import open_analysis
+from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Question
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.samples import us_stocks

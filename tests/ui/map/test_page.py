@@ -1,5 +1,5 @@
-from fsdcore.analysis.file.opening import open_analysis
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.load import open_analysis
+from fsdcore.analysis.file.save import save
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from tests.truth import ROOT

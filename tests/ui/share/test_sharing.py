@@ -1,7 +1,7 @@
 import pytest
 
-from fsdcore.analysis.file.opening import open_analysis
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.load import open_analysis
+from fsdcore.analysis.file.save import save
 from tests.analysis.test_file import VERSION_1
 from tests.data.test_assembly import PRICES
 from tests.ui.driver import PAGES, App

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from fsdcore.analysis.file.opening import open_analysis
-from fsdcore.analysis.file.writing import save
+from fsdcore.analysis.file.load import open_analysis
+from fsdcore.analysis.file.save import save
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from tests.ui.driver import App

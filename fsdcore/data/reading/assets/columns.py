@@ -6,8 +6,8 @@ from fsdcore.data.reading.cells import numbers, vocabulary
 from fsdcore.data.reading.cells.vocabulary import field_of
 from fsdcore.data.reading.grid import Places, matching, spread
 from fsdcore.data.reading.hints import Hints, Role
+from fsdcore.data.reading.layout.boundaries import Outline
 from fsdcore.data.reading.layout.header import Header, Row
-from fsdcore.data.reading.layout.outline import Outline
 from fsdcore.errors import list_names
 
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsdcore.data.reading.assets.choice import best_column, rank_of, ranks_of, require_wanted
 from fsdcore.data.reading.assets.columns import find_full_names, find_key, sort_columns
+from fsdcore.data.reading.assets.grouping import Stock, fields_by_label, find_stocks
+from fsdcore.data.reading.assets.price_column import best_column, rank_of, ranks_of, require_wanted
 from fsdcore.data.reading.assets.relations import Relations, relate
-from fsdcore.data.reading.assets.stocks import Stock, fields_by_label, find_stocks
 from fsdcore.data.reading.cells import numbers, vocabulary
 from fsdcore.data.reading.cells.vocabulary import Field, field_of
 from fsdcore.data.reading.grid import Grid, Places, quoted, spread
 from fsdcore.data.reading.hints import Hints, NoTable, Role
+from fsdcore.data.reading.layout.boundaries import Outline
 from fsdcore.data.reading.layout.header import Header, Row
-from fsdcore.data.reading.layout.outline import Outline
 from fsdcore.data.table import Values
 from fsdcore.errors import Ambiguity, InputError, list_names
 

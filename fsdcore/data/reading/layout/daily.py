@@ -8,8 +8,8 @@ import numpy as np
 
 from fsdcore.data.reading.cells import dates, numbers, vocabulary
 from fsdcore.data.reading.grid import Grid, Places, matching
-from fsdcore.data.reading.layout.fold import YEAR, Fold, month_columns
-from fsdcore.data.reading.layout.outline import describe_rows
+from fsdcore.data.reading.layout.boundaries import describe_rows
+from fsdcore.data.reading.layout.calendar_grid import YEAR, Fold, month_columns
 from fsdcore.errors import InputError, list_names
 
 _DAY = r"(0?[1-9]|[12]\d|3[01])(\.0?|st|nd|rd|th| ?[일日])?"

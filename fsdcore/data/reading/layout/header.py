@@ -10,7 +10,7 @@ from fsdcore.data.reading.cells import dates, numbers, vocabulary
 from fsdcore.data.reading.cells.numbers import number_cells
 from fsdcore.data.reading.cells.vocabulary import Field, field_of
 from fsdcore.data.reading.hints import Hints, Role
-from fsdcore.data.reading.layout.outline import Outline, describe_rows, no_table
+from fsdcore.data.reading.layout.boundaries import Outline, describe_rows, no_table
 from fsdcore.errors import InputError
 
 Row = dict[int, str]  # By column.

@@ -6,9 +6,9 @@ from fsdcore.data.names import Listing
 from fsdcore.data.reading.cells import dates, numbers, vocabulary
 from fsdcore.data.reading.grid import Flags, Grid, Test, spread
 from fsdcore.data.reading.hints import Hints, Role
-from fsdcore.data.reading.layout.anchor import has_dates_across
-from fsdcore.data.reading.layout.unfolding import find_fold
-from fsdcore.data.reading.sketch import Findings
+from fsdcore.data.reading.layout.date_axis import has_dates_across
+from fsdcore.data.reading.layout.unpivot import find_fold
+from fsdcore.data.reading.preview import Findings
 
 _MOST_ROWS, _MOST_COLUMNS = 100_000, 80
 

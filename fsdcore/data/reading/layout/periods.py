@@ -7,8 +7,8 @@ from fsdcore.data.reading.cells import vocabulary
 from fsdcore.data.reading.cells.dates import read_periods
 from fsdcore.data.reading.grid import Places
 from fsdcore.data.reading.hints import Hints
+from fsdcore.data.reading.layout.boundaries import Outline
 from fsdcore.data.reading.layout.header import Header
-from fsdcore.data.reading.layout.outline import Outline
 from fsdcore.errors import InputError
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdcore.data.reading.cells import numbers
 from fsdcore.data.reading.grid import Grid, Places
-from fsdcore.data.reading.layout.fold import YEAR, Fold, month_columns
+from fsdcore.data.reading.layout.calendar_grid import YEAR, Fold, month_columns
 
 
 def by_years(grid: Grid) -> Fold | None:

@@ -5,14 +5,14 @@ import numpy as np
 from fsdcore.data.dataset import period_name
 from fsdcore.present.compare.pair import allowing_for_chance
 from fsdcore.present.find.comparison import benchmark_phrase
+from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.find.sentences import span
-from fsdcore.present.find.yearly import year_of
+from fsdcore.present.return_series import Track
 from fsdcore.present.text import count, percent
-from fsdcore.present.track import Track
 from fsdcore.present.trust.backtest.text import strategy_name
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_GOALS, PORTFOLIO
-from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.backtest.result import Backtest
 
 
 def track_of(backtest: Backtest, strategy: str = PORTFOLIO) -> Track:

@@ -16,7 +16,7 @@ from fsdcore.present.trust.backtest.conclusion import tests_conclusion, track_of
 from fsdcore.present.trust.backtest.text import evidence_sentence, shown_strategies, strategy_name
 from fsdcore.studies.statistics import growth
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
-from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
+from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
 
 _MOST_HOLDINGS = 16

@@ -5,19 +5,19 @@ from collections.abc import Callable, Collection
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.terms import OBJECTIVES
 from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names, list_periods, period_label
-from fsdcore.limits.terms import OBJECTIVES
 from fsdcore.orders import ORDERS
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
+from fsdcore.present.find.key_figures import UNKNOWN_FREQUENCY, year_of
 from fsdcore.present.find.sentences import OUTCOMES, span
-from fsdcore.present.find.yearly import UNKNOWN_FREQUENCY, year_of
 from fsdcore.present.text import count, number, percent
 from fsdcore.studies.significance import FEWEST_PERIODS, LEVEL
 from fsdcore.studies.statistics import Statistics, periods_a_year
 from fsdcore.studies.trust.backtest.fits import CLASSICS, PORTFOLIO
 from fsdcore.studies.trust.backtest.market import LONGEST_BRIDGE
-from fsdcore.studies.trust.backtest.outcome import BENCHMARK, Backtest
+from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Timeline
 
 _NAMES = {

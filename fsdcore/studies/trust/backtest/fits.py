@@ -8,7 +8,7 @@ from importlib.util import find_spec
 import numpy as np
 
 from fsdcore.check import Check
-from fsdcore.limits.terms import Terms
+from fsdcore.constraints.terms import Terms
 from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Result, Status
 from fsdcore.solvers.model import Model

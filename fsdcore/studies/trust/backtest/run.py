@@ -6,7 +6,7 @@ from functools import partial
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.trust.backtest.choices import Chooser
+from fsdcore.studies.trust.backtest.decisions import Chooser
 from fsdcore.studies.trust.backtest.fits import (
     CLASSICS,
     SKIPPED,
@@ -17,7 +17,7 @@ from fsdcore.studies.trust.backtest.fits import (
     fit_dominating,
     runnable_strategies,
 )
-from fsdcore.studies.trust.backtest.outcome import Backtest
+from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
 from fsdcore.workers.runner import Runner, Step, Steps
 

@@ -7,10 +7,10 @@ from typing import Self
 
 import pandas as pd
 
+from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, list_names
-from fsdcore.limits.terms import Terms
 from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.studies.trust.backtest.market import Market
 

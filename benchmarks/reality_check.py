@@ -1,0 +1,64 @@
+"""The level and the power of the test of luck on simulated markets, and its time against a normal search.
+
+python -m benchmarks.reality_check [--markets N]
+"""
+
+import argparse
+import itertools
+import time
+from functools import partial
+
+import numpy as np
+
+from fsdcore import Problem, solve
+from fsdcore.analysis.question import Question
+from fsdcore.data.samples import us_stocks
+from fsdcore.studies.significance import LEVEL, block_resamples
+from fsdcore.studies.trust.reality_check import TRIES, best_lead, leads_without_an_edge, tested_problem, weigh_luck
+from fsdcore.workers.pool import cores
+from fsdcore.workers.runner import Runner
+
+ASSETS, PERIODS, WITH_EDGE = 10, 260, 3
+EDGES = (0.0, 0.001, 0.002)  # A day.
+
+
+def market(seed: int, edge: float, *, clustered: bool) -> Problem:
+    """One factor with fat tails. Without an edge, every asset has the benchmark's mean."""
+    rng = np.random.default_rng([seed, clustered])
+    level = np.zeros(PERIODS)
+    for day in range(1, PERIODS * clustered):
+        level[day] = 0.96 * level[day - 1] + 0.13 * rng.standard_normal()
+    shocks = np.exp(level)[:, None] * rng.standard_t(5, (PERIODS, ASSETS + 1)) * 0.008
+    returns = shocks[:, :1] * rng.uniform(0.4, 1.1, ASSETS) + shocks[:, 1:] + edge * (np.arange(ASSETS) < WITH_EDGE)
+    return Problem(returns, shocks[:, 0])
+
+
+def stands_out(seed: int, edge: float, clustered: bool) -> bool:
+    """The test's own decision. It stops once too many tries are as large."""
+    tested = tested_problem(market(seed, edge, clustered=clustered))
+    real, allowed = best_lead(tested) or 0.0, int(LEVEL * (1 + TRIES)) - 1
+    tries = leads_without_an_edge(tested, np.vstack(list(block_resamples(PERIODS, TRIES, seed))))
+    as_large = (lead for lead in tries if lead is None or lead >= real - 1e-12)
+    return len(list(itertools.islice(as_large, allowed + 1))) <= allowed
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--markets", type=int, default=500, help="without an edge; a tenth as many with one")
+    markets = parser.parse_args().markets
+    problem = Question.usual(us_stocks()).problem()
+    search, began = solve(problem).seconds, time.perf_counter()
+    list(weigh_luck(problem, 0, Runner()))
+    print(
+        f"On the sample: {time.perf_counter() - began:.1f} s on one core, against {search:.1f} s for a normal search.\n"
+    )
+    print("| Volatility | Edge a day | Markets | Called real |\n| --- | --- | --- | --- |")
+    for clustered, edge in itertools.product((False, True), EDGES):
+        total = markets // 10 if edge else markets
+        tasks = (partial(stands_out, seed, edge, clustered) for seed in range(total))
+        share = sum(called for _, called in Runner(cores()).run(tasks)) / total
+        print(f"| {'clustered' if clustered else 'steady'} | {edge:.1%} | {total} | {share:.1%} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

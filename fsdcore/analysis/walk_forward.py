@@ -1,0 +1,18 @@
+"""The test of trust for a caller that waits for it, as the command and the library do."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.studies.trust.backtest.result import Backtest
+from fsdcore.studies.trust.walk_forward import run_trust
+from fsdcore.workers.pool import cores
+from fsdcore.workers.runner import Runner, Steps
+
+
+def with_trust(answer: Answer, follow: Callable[[Steps[Backtest]], Backtest]) -> Answer:
+    """A test that was cut short gives no word."""
+    if (timeline := answer.question.trust_timeline()) is None:
+        return replace(answer, tested=True)
+    walk = follow(run_trust(timeline, answer.question.search, Runner(cores())))
+    return replace(answer, tested=True, walk=walk) if walk.complete else answer

@@ -1,0 +1,79 @@
+"""`fsd compare`."""
+
+import argparse
+import sys
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from fsdcore.analysis.comparison import League
+from fsdcore.cli import documents, outputs, sources
+from fsdcore.cli import options as flags
+from fsdcore.cli.terminal import as_text, period_value, print_json, remarks, tell
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.selection import Selection
+from fsdcore.present.buy import tables
+from fsdcore.present.compare import ranking as words
+from fsdcore.present.compare.pair import Pair, usual_pair
+from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.text import spreadsheet_text
+from fsdcore.studies.compare.ranking import Ranking, entries_of
+
+
+def add_compare_options(parser: argparse.ArgumentParser) -> None:
+    sources.add_data_options(parser)
+    flags.add_selection_options(parser)
+    documents.add_report_options(parser.add_argument_group("documents").add_argument)
+    add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--csv", action="store_true", help="print the lowest order at which each row beats each column, or 0, as CSV")
+
+
+def compare(options: argparse.Namespace) -> None:
+    outputs.require_writable([options.report], options.files)
+    titled, dataset = ReportOptions(options.title, options.author), sources.load(options)
+    selection, entries, benchmark, notes = _entries(options, dataset)
+    league = League(ranking := Ranking.of(entries), dataset, benchmark)
+    notes, warnings = [*dataset.notes, *notes, *ranking.notes], selection.warnings(dataset)
+    tell(*remarks(notes, warnings))
+    if options.json:
+        print_json(_as_data(ranking) | {"benchmark": benchmark, "notes": notes, "warnings": warnings})
+    elif options.csv:
+        safe = ranking.orders.rename(index=spreadsheet_text, columns=spreadsheet_text)
+        safe.to_csv(sys.stdout, index_label="Entry", lineterminator="\n")
+    else:
+        table = tables.as_text(words.labelled(league, words.league_table(league)), 1)
+        print(*words.summary(league).lines, "", as_text(table.reset_index()), "", words.AUDIENCES, sep="\n")
+        if len(league.entries) == 2:
+            print("", *Pair.of(league, *usual_pair(league)).verdict.lines, sep="\n")
+    if options.report is not None:
+        from fsdcore.present.documents.compare import comparison_report  # Only this needs Plotly.
+
+        about_data = [dataset.source, *(note for note in notes if note not in ranking.notes)]
+        outputs.write_report(options.report, comparison_report(league, titled, about_data, warnings))
+
+
+def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:
+    """Unlike a search, it needs no benchmark. One that is named, or that the data suggests, is an entry too."""
+    named = flags.names_a_benchmark(options, dataset)
+    selection, notes = flags.selection_of(options if named else flags.against_equal_weights(options), dataset)
+    if not options.assets and not options.equal_weight:  # An index is no asset to hold, but it can be compared.
+        selection, notes = replace(selection, assets=tuple(dataset.columns)), []
+    if named:
+        entries = entries_of(dataset, selection)
+        return selection, entries, str(entries.columns[-1]), notes
+    entries = selection.rows(dataset)
+    return selection, entries, dataset.benchmark if dataset.benchmark in entries else None, notes
+
+
+def _as_data(ranking: Ranking) -> dict[str, Any]:
+    index = ranking.returns.index
+    return {
+        "orders": ranking.orders.to_dict("index"),
+        "almost": {name: list(row.index[row]) for name, row in ranking.almost.iterrows()},
+        "unbeaten": ranking.unbeaten,
+        "periods": len(index),
+        "first": period_value(index[0]),
+        "last": period_value(index[-1]),
+    }

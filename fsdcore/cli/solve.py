@@ -1,0 +1,166 @@
+"""`fsd solve`."""
+
+import argparse
+import json
+import signal
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from fsdcore import Problem, Progress, Result
+from fsdcore.analysis.adaptation import at_the_windows_prices
+from fsdcore.analysis.analysis import Analysis
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
+from fsdcore.analysis.question import Question
+from fsdcore.cli import documents, outputs, sources, trust
+from fsdcore.cli import options as flags
+from fsdcore.cli import trades as buying
+from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.errors import InputError, list_names
+from fsdcore.plausibility import idle_caps
+from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.find import key_figures, sentences
+from fsdcore.present.find.steps import steps_after
+from fsdcore.present.find.verdict import how_sure
+from fsdcore.present.text import percent
+from fsdcore.solvers.pipeline import solve
+from fsdcore.studies.buy.trades import Trades
+
+
+def add_solve_options(parser: argparse.ArgumentParser) -> None:
+    sources.add_data_options(parser)
+    flags.add_selection_options(parser)
+    flags.add_terms_options(parser)
+    buying.add_account_options(parser)
+    flags.add_search_options(parser, effort="normal")
+    trust.add_lasting_options(parser)
+    documents.add_document_options(parser)
+    add = parser.add_argument
+    add(
+        "--gaps",
+        choices=flags.REMEDIES,
+        help="if returns are missing: drop the assets, shorten the window or skip dates",
+    )
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--workbook", type=Path, metavar="FILE.xlsx", help="also write a spreadsheet that checks the result")
+
+
+def solve_command(options: argparse.Namespace) -> None:
+    documents.require_usable(options, options.workbook)
+    question = _question(options)
+    problem, notes = question.problem(), question.notes
+    warnings = [*question.warnings, *idle_caps(problem, problem.returns, problem.benchmark)]
+    trust.require_testable(options, problem)
+    forms = buying.forms_of(options, question)
+    with status_line() as show:
+        result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
+        easier = for_the_risk_averse(result)
+        risk_averse = _watch(easier, options, [], show) if easier else None
+    answer = trust.tested(options, Answer(question, result, risk_averse=risk_averse))
+    analysis = Analysis(question, [answer], forms=forms)
+    trades = buying.trades_in(options, analysis, warnings)
+    more = _risk_averse(answer) | trust.as_data(answer) | buying.as_data(trades)
+    print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
+    documents.write(options, analysis)
+    if options.workbook is not None:
+        from fsdcore.present.documents.workbook import workbook  # Only this needs XlsxWriter.
+
+        outputs.write(options.workbook, workbook(answer, analysis))
+
+
+def _question(options: argparse.Namespace) -> Question:
+    dataset = sources.load(options)
+    against_mine = options.current_weights is not None and not flags.names_a_benchmark(options, dataset)
+    selection, notes = flags.selection_of(flags.against_equal_weights(options) if against_mine else options, dataset)
+    if len(selection.assets) == 1:
+        raise InputError(
+            "A portfolio needs at least 2 assets, and this has 1. Add more assets, or use fsd compare to see whether"
+            " this one beat the benchmark."
+        )
+    notes += ["No benchmark was named, so it is your portfolio."] * against_mine
+    selection = trust.fitted_part(options, dataset, selection, notes)
+    question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
+    if against_mine:
+        question = question.against(()).holding(question.my_portfolio)
+        if missing := question.my_portfolio.missing_from(question.data):
+            raise InputError(
+                f"As the benchmark, your portfolio needs returns for {list_names(missing, 12)}. Add their prices, or"
+                " name another benchmark with --benchmark."
+            )
+    return question if options.hold_out is None else at_the_windows_prices(question)
+
+
+def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:
+    """Solve, showing progress on a terminal. Ctrl-C stops the search and keeps the best so far."""
+    interrupts: list[int] = []
+
+    def on_progress(record: Progress) -> None:
+        tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
+        preamble.clear()
+        if interrupts:
+            raise StopIteration
+        best = "none yet" if record.best_value is None else percent(record.best_value, digits=4)
+        show(f"{record.seconds:5.1f} s  {sentences.STAGES[record.stage]}; best: {best}")
+
+    previous = signal.signal(signal.SIGINT, lambda number, _: interrupts.append(number))
+    try:
+        return solve(
+            problem, time_limit=options.time_limit, on_progress=on_progress, **flags.search_of(options).keywords
+        )
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def _as_json(result: Result, notes: list[str], warnings: list[str], more: dict[str, Any]) -> str:
+    closest, almost = result.closest, result.almost
+    answer = {
+        "status": result.status,
+        "weights": None if result.weights is None else result.weights.to_dict(),
+        "expected_return": result.expected_return,
+        "value": result.value,
+        "bound": result.bound,
+        "benchmark_return": float(result.problem.benchmark.mean()),
+        "margin": result.margin,
+        "closest": closest and {"weights": closest.weights.to_dict(), "margin": closest.margin},
+        "almost": almost
+        and {
+            "weights": almost.weights.to_dict(),
+            "expected_return": almost.expected_return,
+            "wrong_share": almost.wrong_share,
+        },
+        "current_weights": result.problem.current_weights,
+        "verdict": outcome_of(result),
+        "stopped": result.stopped,
+        "message": result.message,
+        "notes": notes,
+        "warnings": warnings,
+    }
+    return json.dumps(answer | more, indent=2, ensure_ascii=False)
+
+
+def _risk_averse(answer: Answer) -> dict[str, Any]:
+    easier = answer.risk_averse
+    if easier is None or easier.weights is None or outcome_of(easier) is not Outcome.YES:
+        return {"risk_averse": None}
+    return {"risk_averse": {"weights": easier.weights.to_dict(), "expected_return": easier.expected_return}}
+
+
+def _as_text(answer: Answer, trades: Trades | None) -> str:
+    result, label = answer.result, answer.question.dataset.label
+    lines = [*(line for verdict in conclusion(answer) for line in verdict.lines), *filter(None, [how_sure(answer)]), ""]
+    if (shown := on_show(answer)) is not None:
+        lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in key_figures.key_figures(shown, label)]
+        lines += [key_figures.how_yearly(result.problem.returns.index), ""]
+        lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
+        lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
+        lines.append("")
+    lines += buying.trade_lines(trades, answer.question)
+    if answer.offered is not None:
+        lines.append(f"To use that mix, add --order {answer.offered.problem.order}.")
+    elif shown is not None and not answer.tested:
+        lines.append("To see whether such mixes lasted, add --trust.")
+    if steps := steps_after(answer):
+        lines.append(f"What to try next: {', '.join(step.flags for step in steps)}.")
+    return "\n".join([*lines, f"Status: {result.status}", *trust.as_lines(answer)])

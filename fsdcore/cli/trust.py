@@ -1,0 +1,107 @@
+"""`--trust`, `--hold-out` and `--luck`."""
+
+import argparse
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.outcome import nearest_of
+from fsdcore.analysis.walk_forward import with_trust
+from fsdcore.cli.terminal import follow
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.selection import Selection
+from fsdcore.errors import InputError, period_label
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.return_series import Track
+from fsdcore.present.text import count
+from fsdcore.present.trust import hold_out as later_words
+from fsdcore.present.trust import reality_check as luck_words
+from fsdcore.problem import Problem
+from fsdcore.studies.trust.hold_out import Afterwards, kept_back
+from fsdcore.studies.trust.reality_check import tested_problem, weigh_luck
+from fsdcore.workers.runner import Runner
+
+
+def add_lasting_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("would it have lasted").add_argument
+    add(
+        "--trust",
+        action=argparse.BooleanOptionalAction,
+        help="ask the same question at earlier dates, and say whether its mixes lasted (default: with --report)",
+    )
+    add(
+        "--hold-out",
+        type=int,
+        metavar="N",
+        help="fit without the window's last N periods, then try the weights on them",
+    )
+    add("--luck", action="store_true", help="compare the lead with what hindsight yields from assets with no edge")
+
+
+def fitted_part(options: argparse.Namespace, dataset: Dataset, selection: Selection, notes: list[str]) -> Selection:
+    if options.hold_out is None:
+        return selection
+    fitted = kept_back(dataset, selection, options.hold_out)
+    periods = count(options.hold_out, period_name(dataset.returns.index))
+    notes.append(f"Kept back from the search: {periods} after {period_label(fitted.last)}.")
+    return fitted
+
+
+def require_testable(options: argparse.Namespace, problem: Problem) -> None:
+    """Before the search, so that its time is not lost."""
+    if options.luck:
+        tested_problem(problem)
+
+
+def tested(options: argparse.Namespace, answer: Answer) -> Answer:
+    luck = follow(weigh_luck(answer.result.problem, options.seed, Runner()), "tries", []) if options.luck else None
+    answer = replace(answer, luck=luck, horizon=options.hold_out)
+    if not (options.report is not None if options.trust is None else options.trust):
+        return answer
+    try:
+        return with_trust(answer, partial(follow, unit="earlier dates", preamble=[]))
+    except KeyboardInterrupt:  # The answer is still worth printing.
+        return answer
+
+
+def as_data(answer: Answer) -> dict[str, Any]:
+    later, luck = _held_out(answer), answer.luck
+    figures = None
+    if isinstance(later, Afterwards):
+        figures = {
+            "periods": len(later.portfolio),
+            "expected_return": float(later.portfolio.mean()),
+            "benchmark_return": float(later.benchmark.mean()),
+            "wrong_share": later.wrong_share,
+            "notes": later.notes,
+        }
+    return {
+        "trust": answer.trust and answer.trust.as_json(),
+        "afterwards": figures,
+        "luck": luck and {"p_value": luck.p_value, "lead": luck.lead, "typical_lead": luck.typical_lead},
+    }
+
+
+def as_lines(answer: Answer) -> list[str]:
+    lines, later, shown = [], _held_out(answer), Comparison.of(answer.result)
+    if isinstance(later, Afterwards) and shown is not None:
+        lines += ["", later_words.finding(later), *later_words.notes(later)]
+        figures = later_words.key_figures(later, Track.of(shown))
+        lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in figures]
+    elif isinstance(later, InputError):
+        lines += ["", str(later)]
+    if answer.luck is not None:
+        problem = answer.result.problem
+        lines += ["", *luck_words.finding(answer.luck, problem), luck_words.what_it_tests(problem)]
+        lines.append(luck_words.CANNOT_KNOW)
+    return lines
+
+
+def _held_out(answer: Answer) -> Afterwards | InputError | None:
+    if answer.horizon is None or (weights := nearest_of(answer.result)) is None:
+        return None
+    try:
+        return answer.afterwards(weights)
+    except InputError as error:  # The answer is still worth printing.
+        return error

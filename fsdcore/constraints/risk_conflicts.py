@@ -1,0 +1,53 @@
+"""A cap on risk that no mix can meet, told with the least that can be met."""
+
+import math
+from dataclasses import replace
+
+from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.risk import RiskCaps
+from fsdcore.constraints.terms import RISK_CAPS
+from fsdcore.errors import InputError
+
+_SLACK = 5e-11  # Half of what the check allows.
+
+
+class CapTooLow(InputError):
+    """`cap` and `least` are standard deviations for one period. A cap of `least` is known to work.
+
+    Under limits on holdings, positions or steps, `least` is the least found, and is not `proved`.
+    `beside` is the other cap, if each could be met alone.
+    """
+
+    def __init__(self, keyword: str, cap: float, least: float, proved: bool, beside: str | None) -> None:
+        self.keyword, self.cap, self.least, self.proved, self.beside = keyword, cap, least, proved, beside
+        unit = 10.0 ** (math.floor(math.log10(least)) - 3)
+        enough = math.ceil(least / unit) * unit
+        kept = "these limits" if beside is None else f"these limits and the cap on {RISK_CAPS[beside]}"
+        super().__init__(
+            f"No mix within {kept} has a {RISK_CAPS[keyword]} as low as {share_text(cap)} a period. The least"
+            f" {'that can be met' if proved else 'found'} is {share_text(enough)}:"
+            f" raise {keyword} to {enough:.4g} or more."
+        )
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return type(self), (self.keyword, self.cap, self.least, self.proved, self.beside)
+
+
+def require_reachable(caps: RiskCaps, scale: float) -> None:
+    """Under the convex limits. If only the discrete ones stand in the way, it is for the search to tell."""
+    if not caps or caps.excess(caps.inside) * scale <= _SLACK:
+        return
+    for cap in caps.each:
+        alone = replace(caps, each=(cap,))
+        weights, beside = (alone if len(caps.each) > 1 else caps).inside, None
+        if alone.excess(weights) * scale > _SLACK:
+            break
+    else:
+        weights, beside = caps.calmest(first_is_kept=True), caps.each[0].keyword
+    if caps.limits.discrete:
+        found = replace(caps, each=(replace(cap, most=0.0),)).allowed_near(weights)
+        if beside is not None and found is not None:
+            found = replace(caps, each=caps.each[:1]).allowed_near(found)
+        weights = weights if found is None else found
+    least = float(cap.risk(weights)) * scale
+    raise CapTooLow(cap.keyword, cap.most * scale, least, not caps.limits.discrete, beside)

@@ -1,0 +1,288 @@
+"""The goal and the limits, each declared once.
+
+`Problem`'s keyword, the flag, the saved file, the strip, the settings list and the notice of what changed all follow
+from a field of `Terms`. So does the widget of a limit that is one number.
+"""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from fsdcore.constraints.kinds import (
+    ByName,
+    Count,
+    Deviation,
+    Groups,
+    Held,
+    Kind,
+    Members,
+    Names,
+    Number,
+    OneOf,
+    Portion,
+    Share,
+    ShareByName,
+    WeightLimit,
+)
+from fsdcore.errors import InputError
+from fsdcore.orders import ORDERS, Order
+
+MAX_RETURN = 1e6  # Beyond this, rounding errors would exceed the tolerance of the check.
+INVESTORS = {order.number: order.label for order in ORDERS.values()}
+OBJECTIVES = {
+    "max_return": "Most return",
+    "min_volatility": "Least volatility",
+    "mean_volatility": "Return less a multiple of volatility",
+    "max_margin": "Largest lead at every rank",
+    "steady_lead": "Steadiest lead",
+}
+TRADING_LIMITS = ("max_holdings", "min_position", "weight_step", "max_turnover")
+RISK_CAPS = {"max_volatility": "volatility", "max_tracking_error": "tracking error"}
+
+
+@dataclass(frozen=True)
+class Term:
+    kind: Kind
+    label: str
+    help: str
+    phrase: str = ""
+    """For the strip, with a place for the value."""
+    part: Literal["goal", "limits"] = "limits"
+    change: str = "the limits"
+    """Completes "you have since changed ..."."""
+    flag: str | None = None
+    """If it is not the keyword."""
+
+
+def _declared(default: Any, term: Term) -> Any:
+    return field(default=default, metadata={"term": term})
+
+
+@dataclass(frozen=True)
+class Terms:
+    """As they were asked for. Only a `Problem` has checked them."""
+
+    order: int = _declared(
+        1,
+        Term(
+            OneOf(INVESTORS),
+            "Preferred by",
+            "Every investor who prefers more to less is first-order dominance (1). Asking only of those who also"
+            " dislike risk is second-order dominance (2), which is easier to meet. Easier still is third-order"
+            " dominance (3), for those who dislike risk and mind it more when poorer.",
+            part="goal",
+            change="the kind of investor",
+        ),
+    )
+    objective: str = _declared(
+        "max_return",
+        Term(OneOf(OBJECTIVES), "Goal", "Which dominating portfolio is the best.", part="goal", change="the goal"),
+    )
+    risk_aversion: float | None = _declared(
+        None,
+        Term(
+            Number("a number, 0 or more, such as 1", most=MAX_RETURN),
+            "Multiple of volatility",
+            "The score is the mean return less this many times the volatility, both for one period. For the"
+            " steadiest lead, it is the volatility of the lead, and the multiple may be left out.",
+            part="goal",
+            change="the goal",
+        ),
+    )
+    min_weight: WeightLimit = _declared(
+        0.0,
+        Term(
+            ShareByName(unnamed=0.0),
+            "Least in each asset",
+            "The smallest share of the money in an asset. Below zero, it allows a short sale.",
+            "at least {} in each asset",
+        ),
+    )
+    max_weight: WeightLimit = _declared(
+        None,
+        Term(
+            ShareByName(), "Most in one asset", "The largest share of the money in an asset.", "at most {} in one asset"
+        ),
+    )
+    margin: float = _declared(
+        0.0,
+        Term(
+            Share("a return such as 0.001", -MAX_RETURN, MAX_RETURN, optional=False),
+            "Required lead",
+            "How far ahead of the benchmark every rank must be. Below zero, it is a tolerance.",
+            part="goal",
+            change="the required lead",
+        ),
+    )
+    _: KW_ONLY
+    max_short: float | None = _declared(
+        None,
+        Term(
+            Share("a fraction, 0 or more, such as 0.3, or None"),
+            "Short sales in total, at most",
+            "The most that all short sales may add up to.",
+            "short sales up to {}",
+        ),
+    )
+    groups: Groups | None = _declared(
+        None, Term(Members(), "Groups", "Assets whose total can be limited. Groups may overlap.", flag="group")
+    )
+    min_group_weight: WeightLimit = _declared(
+        None,
+        Term(
+            ShareByName(by="group"),
+            "Least in a group",
+            "The smallest share of the money in a group.",
+            "at least {} in each group",
+        ),
+    )
+    max_group_weight: WeightLimit = _declared(
+        None,
+        Term(
+            ShareByName(by="group"),
+            "Most in a group",
+            "The largest share of the money in a group.",
+            "at most {} in one group",
+        ),
+    )
+    max_holdings: int | None = _declared(
+        None,
+        Term(
+            Count("a whole number, 1 or more, such as 10, or None", least=1),
+            "Most holdings",
+            "The largest number of assets that are held, or sold short.",
+            "at most {} held",
+        ),
+    )
+    min_position: float | None = _declared(
+        None,
+        Term(
+            Portion("a fraction from 0 to 1, such as 0.02, or None", most=1),
+            "Smallest position",
+            "An asset gets at least this share of the money, or nothing.",
+            "no position under {}",
+        ),
+    )
+    weight_step: float | None = _declared(
+        None,
+        Term(
+            Portion("a fraction from 0.000001 to 1, such as 0.01, or None", least=1e-6, most=1),
+            "Step of the weights",
+            "Every weight is a multiple of this. It must divide 100%.",
+            "steps of {}",
+        ),
+    )
+    current_weights: Mapping[Any, float] | pd.Series | None = _declared(
+        None,
+        Term(
+            Held(),
+            "Held now",
+            "The weights that you hold now. What is missing from 100% is cash. A holding outside the assets is sold.",
+            change="your portfolio",
+            flag="current",
+        ),
+    )
+    max_turnover: float | None = _declared(
+        None,
+        Term(
+            Share("a fraction, 0 or more, such as 0.5, or None"),
+            "Most turnover",
+            "The most that may be bought plus sold, from what you hold now. Replacing everything is 200%.",
+            "turnover up to {}",
+        ),
+    )
+    max_volatility: float | None = _declared(
+        None,
+        Term(
+            Deviation("a standard deviation for one period, 0 or more, such as 0.01, or None"),
+            "Most volatility",
+            "The most that the returns may swing: their standard deviation.",
+            "volatility up to {}",
+        ),
+    )
+    max_tracking_error: float | None = _declared(
+        None,
+        Term(
+            Deviation("a standard deviation for one period, 0 or more, such as 0.003, or None"),
+            "Most tracking error",
+            "The most that the returns may stray from the benchmark's: the standard deviation of the difference.",
+            "tracking error up to {}",
+        ),
+    )
+
+    @property
+    def dominance(self) -> Order:
+        return ORDERS[self.order]
+
+    @property
+    def trading_limits(self) -> list[str]:
+        """The keywords of those that are set."""
+        return [keyword for keyword in TRADING_LIMITS if getattr(self, keyword) is not None]
+
+    @property
+    def risk_caps(self) -> list[str]:
+        """The keywords of those that are set."""
+        return [keyword for keyword in RISK_CAPS if getattr(self, keyword) not in (None, math.inf)]
+
+    @property
+    def in_effect(self) -> "Terms":
+        """Without current weights that limit nothing."""
+        terms = Terms(**self.keywords)
+        return replace(terms, current_weights=None) if self.max_turnover is None else terms
+
+    def held_outside(self, assets: Collection[Any]) -> dict[Any, float]:
+        """The current holdings that are not among these assets, and so are sold."""
+        held = {} if self.current_weights is None else dict(self.current_weights.items())
+        return {name: weight for name, weight in held.items() if weight and name not in assets}
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        """For `Problem`."""
+        return {keyword: getattr(self, keyword) for keyword in TERMS}
+
+    def checked(self, assets: Collection[Any]) -> dict[str, Any]:
+        """Copies of the keywords. Raises InputError for one that cannot be used by itself."""
+        names = Names(assets, list(self.groups.keys()) if isinstance(self.groups, Mapping | pd.Series) else [])
+        copies = {
+            keyword: TERMS[keyword].kind.checked(keyword, value, names) for keyword, value in self.keywords.items()
+        }
+        if self.objective == "mean_volatility" and self.risk_aversion is None:
+            raise InputError("mean_volatility needs a risk_aversion, 0 or more, such as 1.")
+        if self.objective not in ("mean_volatility", "steady_lead") and self.risk_aversion is not None:
+            raise InputError(f"risk_aversion has no effect on {self.objective}. Leave it out, or use mean_volatility.")
+        if self.max_turnover is not None and self.current_weights is None:
+            raise InputError(
+                "A cap on turnover (max_turnover) needs the weights that you hold now (current_weights), such as"
+                " A=0.6,B=0.4. Give them, or remove the cap."
+            )
+        return copies
+
+    def without(self, assets: Collection[str]) -> "Terms":
+        return Terms(
+            **{keyword: TERMS[keyword].kind.without(value, assets) for keyword, value in self.keywords.items()}
+        )
+
+    @property
+    def limited_groups(self) -> list[str]:
+        sides = ByName.of(self.min_group_weight), ByName.of(self.max_group_weight)
+        return [name for name in self.groups or () if any(side[name] is not None for side in sides)]
+
+    def changes_from(self, earlier: "Terms", assets: Collection[str]) -> list[str]:
+        """What differs for these assets, in words."""
+        names = Names(assets, {*self.limited_groups, *earlier.limited_groups})
+        now, before = self.in_effect, earlier.in_effect
+        if None in (now.max_turnover, before.max_turnover):  # Then it is the cap that came or went.
+            now = replace(now, current_weights=before.current_weights)
+        changed = (
+            term.change
+            for keyword, term in TERMS.items()
+            if term.kind.meaning(getattr(now, keyword), names) != term.kind.meaning(getattr(before, keyword), names)
+        )
+        return list(dict.fromkeys(changed))
+
+
+TERMS: dict[str, Term] = {one.name: one.metadata["term"] for one in fields(Terms)}
+DEFAULTS = Terms()

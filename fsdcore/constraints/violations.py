@@ -1,0 +1,96 @@
+"""Which limits a set of weights breaks, as data and as sentences. `Check` decides whether any is; this names them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.constraints.kinds import share_text
+from fsdcore.dominance import Array
+from fsdcore.errors import list_names
+from fsdcore.problem import Problem, limits_of
+
+_SENTENCES = {
+    "min_weight": "{name} is {value}, under its minimum of {limit}.",
+    "max_weight": "{name} is {value}, over its maximum of {limit}.",
+    "min_group_weight": "The group {name} is {value}, under its minimum of {limit}.",
+    "max_group_weight": "The group {name} is {value}, over its maximum of {limit}.",
+    "max_short": "Short sales come to {value}, over the cap of {limit}.",
+    "min_position": "{name} is {value}, under the smallest position of {limit}.",
+    "weight_step": "{name} is {value}, which is not in steps of {limit}.",
+    "max_turnover": "Turnover is {value}, over the cap of {limit}.",
+    "max_volatility": "Volatility is {value} a period, over the cap of {limit}.",
+    "max_tracking_error": "Tracking error is {value} a period, over the cap of {limit}.",
+}
+_MOST_TOLD = 3  # Of one limit. The rest share a sentence.
+
+
+@dataclass(frozen=True)
+class Breach:
+    keyword: str
+    """The limit, as `Problem` calls it."""
+    value: float
+    limit: float
+    name: str = ""
+    """The asset or the group, if the limit is on one."""
+
+    @property
+    def sentence(self) -> str:
+        if self.keyword == "max_holdings":
+            return f"It has {self.value:g} holdings, over the limit of {self.limit:g}."
+        kept = round(self.value / self.limit) * self.limit if self.keyword == "weight_step" else self.limit
+        digits = next((digits for digits in range(4, 12) if round(self.value, digits) != round(kept, digits)), 12)
+        value = share_text(round(self.value, digits) + 0.0)
+        return _SENTENCES[self.keyword].format(name=self.name, value=value, limit=share_text(self.limit))
+
+
+def breaches(problem: Problem, weights: ArrayLike) -> list[Breach]:
+    """For finite weights in the order of the problem's assets, whatever they add up to."""
+    return list(_breaches(problem, np.asarray(weights, dtype=float)))
+
+
+def broken_limits(problem: Problem, weights: ArrayLike) -> list[str]:
+    return sentences_of(breaches(problem, weights))
+
+
+def sentences_of(found: list[Breach]) -> list[str]:
+    sentences = []
+    for keyword in dict.fromkeys(breach.keyword for breach in found):
+        same = [breach for breach in found if breach.keyword == keyword]
+        told = same if len(same) <= _MOST_TOLD else same[: _MOST_TOLD - 1]
+        sentences += [breach.sentence for breach in told]
+        if rest := same[len(told) :]:
+            sentences.append(f"{list_names(breach.name for breach in rest)} break that limit too.")
+    return sentences
+
+
+def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
+    limits, assets, totals = limits_of(problem), problem.returns.columns, limits_of(problem).members @ weights
+    for keyword, names, values, bounds, side in (
+        ("min_weight", assets, weights, limits.lower, -1),
+        ("max_weight", assets, weights, limits.upper, 1),
+        ("min_group_weight", limits.groups, totals, limits.group_lower, -1),
+        ("max_group_weight", limits.groups, totals, limits.group_upper, 1),
+    ):
+        for at in np.flatnonzero(side * (values - bounds) > TOLERANCE):
+            yield Breach(keyword, float(values[at]), float(bounds[at]), str(names[int(at)]))
+    sizes, step = np.abs(weights), limits.step
+    off_step = np.abs(sizes - step * np.maximum(np.rint(sizes / step), 1)) if step else np.zeros_like(sizes)
+    for keyword, limit, misses in (
+        ("min_position", limits.min_position, limits.min_position - sizes),
+        ("weight_step", step, off_step),
+    ):
+        for at in np.flatnonzero((weights != 0) & (misses > TOLERANCE)):
+            yield Breach(keyword, float(weights[at]), limit, str(assets[int(at)]))
+    earned = problem.returns.to_numpy() @ weights
+    for keyword, value in (
+        ("max_short", -float(np.minimum(weights, 0).sum())),
+        ("max_holdings", float(np.count_nonzero(weights))),
+        ("max_turnover", Check(problem).turnover(weights)),
+        ("max_volatility", float(earned.std(ddof=1))),
+        ("max_tracking_error", float((earned - problem.benchmark.to_numpy()).std(ddof=1))),
+    ):
+        if (cap := getattr(problem, keyword)) is not None and value > cap + TOLERANCE:
+            yield Breach(keyword, value, cap)

@@ -1,0 +1,114 @@
+"""Puts the rows of an export into one currency, by its own rates where it shows them."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+
+from fsdcore.data.currencies.codes import whole_unit
+from fsdcore.data.currencies.exchange import Exchange
+from fsdcore.data.currencies.money import Money
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.parsing import DOLLAR
+from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.pricing import FAR, data_currencies, last_prices
+from fsdcore.data.holdings.row_currencies import Denomination
+from fsdcore.data.holdings.rows import Line
+from fsdcore.data.holdings.tables import Table
+from fsdcore.errors import InputError, list_names
+
+# The first is assumed where the data does not tell. None leaves it open.
+_SHARED = {
+    DOLLAR: ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN"),
+    "¥": ("JPY", "CNY"),
+    "元": ("CNY", "TWD", "HKD"),
+    "kr": (None, "SEK", "NOK", "DKK"),
+}
+_LEAST_PERCENT = 5.0  # Less, rounded as it is, gives no rate worth having.
+_OTHER_DAY = 1.5  # How far an export's rate may be from the bank's.
+
+
+def in_one_currency(
+    tables: list[Table], data: Dataset, base: str | None, notes: list[str]
+) -> tuple[list[Table], str | None]:
+    """`base` is the currency that the file gives for the account as a whole, if any."""
+    tables = [_as_it_adds_up(table) for table in _with_codes(tables, data, base, notes)]
+    lines = [line for table in tables for line in table.lines]
+    counts = Counter(whole_unit(line.denomination.size)[0] for line in lines if line.denomination.size)
+    if not counts:
+        return tables, base
+    # Rows that the file converted do not show their currency. It is that of those that needed no converting.
+    currency = base or max(counts, key=lambda code: (counts[code], code == "USD"))
+    exchange, rates = Exchange.for_data(data), {None: 1.0, currency: 1.0}
+    for code in dict.fromkeys(line.denomination.size for line in lines if line.denomination.size not in rates):
+        own, bank = _own_rate(tables[0], code, currency), exchange.rate(code, currency)
+        if math.isfinite(own) and not abs(math.log(own / bank)) > math.log(_OTHER_DAY):
+            notes.append(f"Rows in {code} were converted to {currency} at {own:.6g}, which its own percents imply.")
+            rates[code] = own
+        elif (one := exchange.converted(Money(1, code), currency)) is not None:
+            rates[code] = one.amount
+        else:
+            raise InputError(
+                f"It is in the currencies {list_names(counts)}, and there is no rate from {code} to {currency}. Export"
+                " the values in one currency, or type them."
+            )
+    notes += exchange.notes("Rows")
+
+    def converted(line: Line) -> Line:
+        rate = rates.get(line.denomination.size, math.nan)
+        size = line.size * rate if tables[0].layout.unit is Unit.AMOUNT or line.cash else line.size
+        return replace(line, size=size, price=line.price * rate, rate=rate)
+
+    return [table.changing(converted) for table in tables], currency
+
+
+def _with_codes(tables: list[Table], data: Dataset, base: str | None, notes: list[str]) -> list[Table]:
+    """A sign such as $ is taken for a currency that the file or its stocks use."""
+    lines, units = [line for table in tables for line in table.lines], data_currencies(data, {})
+    likely = Counter(units[line.asset] for line in lines if line.asset in units)
+    meant: dict[str | None, str | None] = {}
+    for sign, options in _SHARED.items():
+        meant[sign] = base if base and base in options else max(options, key=lambda code: likely[code or ""])
+        if meant[sign] and any(line.denomination.size == sign for line in lines):
+            notes.append(f"{sign} was taken to mean {meant[sign]}.")
+
+    def coded(line: Line) -> Line:
+        size, quote = (meant.get(code, code) for code in (line.denomination.size, line.denomination.quote))
+        return replace(line, denomination=replace(line.denomination, size=size, quote=quote))
+
+    return [table.changing(coded) for table in tables]
+
+
+def _as_it_adds_up(table: Table) -> Table:
+    """Sizes that make the file's percents or its total as they stand are in one currency, whatever is listed."""
+    lines = table.lines
+    if len({line.denomination.size for line in lines} - {None}) < 2:
+        return table
+    proportional = any(table.whole_by(at, lines, within=0.01) for at in table.layout.percents)
+    whole = sum(line.size for line in lines)
+    totalled = any(math.isclose(total.size, whole, rel_tol=1e-4) for total in table.totals)
+    if not (proportional or (totalled and all(line.denomination.listed for line in lines if line.denomination.size))):
+        return table
+    cash = {line.denomination.size for line in lines if line.cash and line.denomination.size}
+    return table.changing(lambda line: replace(line, denomination=Denomination(min(cash) if len(cash) == 1 else None)))
+
+
+def _own_rate(table: Table, source: str | None, target: str) -> float:
+    groups = [[line for line in table.lines if line.denomination.size == code] for code in (source, target)]
+    for at in table.layout.percents:
+        theirs, ours = (table.whole_by(at, group) for group in groups)
+        if theirs and ours and min(sum(table.percents(at, group)) for group in groups) >= _LEAST_PERCENT:
+            return ours / theirs
+    return math.nan
+
+
+def quoted_in(lines: Sequence[Line], data: Dataset, currency: str | None) -> dict[str, str]:
+    """Where the export quotes a stock in another currency than the account's, the data's like price is in that too."""
+    prices, known = last_prices(data), data_currencies(data, {})
+    quotes = {
+        line.asset: line.denomination.quote
+        for line in lines
+        if line.asset and line.asset not in known and line.denomination.quote
+        if 1 / FAR < line.quote / prices.get(line.asset, math.nan) < FAR
+    }
+    return quotes if set(quotes.values()) - {currency} else {}

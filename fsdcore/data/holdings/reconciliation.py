@@ -1,0 +1,103 @@
+"""An export is believed when it adds up. Each check gives a sentence for what does not."""
+
+import math
+from collections.abc import Iterator
+from itertools import accumulate
+
+from fsdcore.data.currencies.money import Money
+from fsdcore.data.holdings.columns import numeric_columns
+from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.rows import Line, scale_of
+from fsdcore.data.holdings.tables import Table, value_of
+from fsdcore.data.holdings.transactions import REMEDY, has_only_past_prices, prices_differ
+from fsdcore.data.holdings.vocabulary import NO_WORTH, TARGET
+from fsdcore.errors import list_names
+
+_ROW, _TOTAL, _PERCENTS = 0.04, 0.005, 0.02  # How far each may be off. A bond's value holds its accrued interest.
+
+
+def doubts_about(tables: list[Table], cash: Money, prices: dict[str, float]) -> list[str]:
+    """`cash` is the account's, wherever the file gives it."""
+    lines = [line for table in tables for line in table.lines]
+    invested = sum(value_of(line) for line in lines if not line.cash)
+    doubts: list[str] = []
+    for table in tables:
+        doubts += _rows(table)
+        if has_only_past_prices(table.block, table.layout, table.lines, prices):
+            doubts.append(f"Its rows have dates and no present price, as in a list of trades. If it is one: {REMEDY}")
+    if tables[0].layout.unit is not Unit.PERCENT and math.isfinite(invested):
+        wholes = [invested, invested + cash.amount]
+        totals = [doubt for table in tables for doubt in _totals(table, wholes, cash.currency)]
+        confirmed = not totals and any(table.totals for table in tables)
+        doubts += totals + [doubt for table in tables for doubt in _percents(table, wholes, cash.currency)]
+        if not confirmed and (unsure := [name for table in tables for name in table.maybe_lots]):
+            doubts.append(f"One row of {list_names(unsure)} is the sum of its others, so it may be counted twice.")
+    return doubts
+
+
+def _rows(table: Table) -> Iterator[str]:
+    held, block = [line for line in table.lines if not line.cash], table.block
+    if table.layout.guessed and table.layout.shares is None and block.header and len(numeric_columns(block)) > 2:
+        yield "None of its columns is shares times price, so the column of the sizes is only a guess."
+    if table.layout.unit is Unit.AMOUNT and (off := [line.name for line in held if not _is_product(line, held)]):
+        yield f"Shares times price is not the value of {list_names(dict.fromkeys(off))}."
+    groups: dict[tuple[str, str | None], list[Line]] = {}
+    for line in held:
+        groups.setdefault((line.name, line.denomination.quote), []).append(line)
+    if twice := [name for (name, _), group in groups.items() if "…" not in name and prices_differ(group)]:
+        yield f"There is more than one price for {list_names(twice)}, as in a list of trades. If it is one: {REMEDY}"
+    if unsized := [line.name for line in table.lines if line.cash and math.isnan(line.size)]:
+        yield f"It is not clear which figure is the amount of {list_names(unsized)}, so that was left out."
+
+
+def _is_product(line: Line, held: list[Line]) -> bool:
+    """Or else the row shows why not: by a currency, a rate, a local value, or a factor that others share."""
+    size, product = line.size / line.rate, line.shares * line.quote
+    if not (size and product and math.isfinite(size / product)) or scale_of(size, line.shares, line.quote, _ROW):
+        return True
+    if line.denomination.quote not in (None, line.denomination.size):
+        return True
+    factor, own = size / product, set(line.numbers) - {size, line.shares, line.quote, 0}
+    shared = (one.size / one.rate / (one.shares * one.quote or math.nan) for one in held if one.name != line.name)
+    factors = [*shared, *own, *(1 / number for number in own), *(number / 100 for number in own)]
+    return any(math.isclose(factor, other, rel_tol=5e-3) for other in factors) or any(
+        scale_of(number, line.shares, line.quote) for number in own
+    )
+
+
+def _totals(table: Table, wholes: list[float], currency: str | None) -> Iterator[str]:
+    """A total's row may be shifted, so any of its figures will do. One in another currency is of a part."""
+    totals = [total for total in table.totals if total.rate == 1 and not NO_WORTH.search(total.written)]
+    if table.layout.unit is not Unit.AMOUNT or any(line.rate != 1 for line in table.lines):
+        return
+
+    def is_explained(total: Line) -> bool:
+        above = [line.size for line in reversed(table.lines) if line.row < total.row]
+        below = [line.size for line in table.lines if line.row > total.row]
+        sums = [*wholes, *accumulate(above), *accumulate(below), sum(one.size for one in table.lines if not one.cash)]
+        figures = [total.size] if math.isfinite(total.size) else []
+        alone = sums if figures else wholes
+        return any(math.isclose(figure, one, rel_tol=_TOTAL) for figure in figures for one in alone) or any(
+            math.isclose(figure, one, rel_tol=1e-4) for figure in total.numbers for one in wholes
+        )
+
+    unexplained = [total.size for total in totals if math.isfinite(total.size) and not is_explained(total)]
+    if unexplained and (len(unexplained) == len(totals) or max(unexplained) > max(wholes)):
+        yield f"Its total is {Money(max(unexplained), currency)}, but its rows add up to {Money(wholes[-1], currency)}."
+
+
+def _percents(table: Table, wholes: list[float], currency: str | None) -> Iterator[str]:
+    """A column in proportion to the values tells what the whole is. One that adds up to 100 must be in proportion."""
+    columns = [at for at in table.layout.percents if not TARGET.search(table.block.headings[at])]
+    sums = {at: sum(table.percents(at, table.lines)) for at in columns}
+    within = 0.3 if any(line.rate != 1 for line in table.lines) else 0.03  # The bank's rate may be another day's.
+    implied = {at: whole for at in columns if (whole := table.whole_by(at, table.lines, within))}
+    if len(table.lines) < 2 or any(abs(sums[at] / 100 - max(round(sums[at] / 100), 1)) < _PERCENTS for at in implied):
+        return
+    if any(math.isclose(whole, ours, rel_tol=_PERCENTS) for whole in implied.values() for ours in wholes):
+        return
+    if implied:
+        theirs, read = Money(min(implied.values()), currency), Money(wholes[-1], currency)
+        yield f"By its percents the whole is about {theirs}, but its rows add up to {read}."
+    elif any(abs(total - 100) < 0.5 for total in sums.values()):
+        yield "Its values are not in proportion to its percents, so they may be in different currencies."

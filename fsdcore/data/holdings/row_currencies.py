@@ -1,0 +1,72 @@
+"""The currency that a table gives for each row's size, and for its price."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from fsdcore.data.currencies.codes import code_of, whole_unit
+from fsdcore.data.holdings.cells import Block
+from fsdcore.data.holdings.columns import Layout, numeric_columns
+from fsdcore.data.holdings.parsing import currency_of, is_currency
+from fsdcore.data.holdings.portfolio import Unit
+
+
+@dataclass(frozen=True)
+class Denomination:
+    """Each is a code, a sign that several currencies share, or None."""
+
+    size: str | None = None
+    quote: str | None = None
+    listed: bool = False
+    """The size's is only that of a column of currencies, which may be about where the stock trades."""
+
+
+def denominations(block: Block, layout: Layout, factors: list[float]) -> list[Denomination]:
+    """`factors` are each row's size over its shares times its price."""
+    if layout.unit is Unit.PERCENT:
+        return [Denomination()] * len(factors)
+    listing = [at for at, cells in enumerate(block.columns) if at != layout.code and _lists_currencies(cells)]
+
+    def own(at: int | None, row: int) -> str | None:
+        if at is None:
+            return None
+        signed, headed = currency_of(block.columns[at][row]), currency_of(block.headings[at])
+        return headed if signed is None or (headed and is_currency(headed) and not is_currency(signed)) else signed
+
+    def listed(beside: int | None, row: int) -> str | None:
+        at = min(listing, key=lambda at: abs(at - (beside or 0) - 0.1), default=None)
+        return code_of(cell) if at is not None and is_currency(cell := block.columns[at][row]) else None
+
+    # A heading that names a currency names the account's. A column of currencies is about the stocks.
+    headed = {currency_of(block.headings[at]) or "" for at in numeric_columns(block)}
+    accounts = named[0] if len(named := list(filter(is_currency, headed))) == 1 else None
+    found = []
+    for row, factor in enumerate(factors):
+        quote, size = _exact(own(layout.price, row), listed(layout.price, row)), own(layout.size, row)
+        if layout.unit is Unit.SHARES:
+            found.append(Denomination(quote or size, quote))
+        elif size and is_currency(size):
+            found.append(Denomination(size, quote))
+        elif len(listing) > 1 and listed(layout.size, row) != listed(layout.price, row):
+            found.append(Denomination(listed(layout.size, row), quote))
+        elif any(math.isclose(factor, scale, rel_tol=5e-3) for scale in (1, 100)):
+            found.append(Denomination(_exact(size, quote), quote))
+        elif math.isclose(factor, 0.01, rel_tol=5e-3):
+            found.append(Denomination(size or (quote and whole_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
+        elif math.isnan(factor) and accounts and listing:
+            found.append(Denomination(accounts, quote))
+        elif math.isnan(factor):
+            found.append(Denomination(_exact(size, listed(layout.size, row)), quote, listed=size is None))
+        else:  # The file has converted it.
+            found.append(Denomination(size, quote))
+    return found
+
+
+def _lists_currencies(cells: list[str]) -> bool:
+    kinds = Counter(map(is_currency, filter(None, cells)))
+    return kinds[True] > kinds[False]
+
+
+def _exact(sign: str | None, code: str | None) -> str | None:
+    """A code says more than a sign that several currencies share."""
+    return sign if code is None or (sign and is_currency(sign)) else code

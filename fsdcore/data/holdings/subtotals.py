@@ -1,0 +1,108 @@
+"""Rows that only add up others: totals, and a holding over its lots."""
+
+import math
+from dataclasses import replace
+from itertools import groupby
+
+import numpy as np
+
+from fsdcore.data.holdings.cells import Block
+from fsdcore.data.holdings.rows import Line
+from fsdcore.data.holdings.vocabulary import LOT, Role, role_of
+
+Mark = tuple[int, frozenset[str]]
+
+
+def without_totals(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+    """The rest, and the totals: rows that say so, or that are the sum of those above, those below, or all."""
+    totals = {at for at, line in enumerate(lines) if line.says_total}
+    for at in (*range(len(lines)), *reversed(range(len(lines)))):
+        if at not in totals and lines[at].may_be_total and _is_sum(at, lines, totals):
+            totals.add(at)
+    return [line for at, line in enumerate(lines) if at not in totals], [lines[at] for at in sorted(totals)]
+
+
+def _is_sum(at: int, lines: list[Line], totals: set[int]) -> bool:
+    target, fewest = lines[at].size, 1 if lines[at].size % 10 else 2
+    for others in (range(at - 1, -1, -1), range(at + 1, len(lines))):
+        total = 0.0
+        for count, other in enumerate((other for other in others if other not in totals), 1):
+            total += lines[other].size
+            if count >= fewest and abs(total - target) <= min(0.011 * count, 1e-3 * abs(target)):
+                return True
+    return False
+
+
+def without_lots(lines: list[Line], block: Block) -> tuple[list[Line], list[str]]:
+    """Each holding once. Also those with a row that is the sum of their others, though nothing marks it as such."""
+    lines = _with_nameless_settled(lines)
+    groups: dict[str, list[Line]] = {}
+    for line in lines:
+        if line.written and not line.cash and not line.may_be_total:
+            groups.setdefault(line.name, []).append(line)
+    summed = {name: found for name, group in groups.items() if (found := _summary_and_lots(group, block))}
+    marks = {name: _marks(summary, lots, block) for name, (summary, lots) in summed.items()}
+    # Two equal rows may be two accounts, unless what tells them apart marks lots elsewhere.
+    telling = {mark for name, own in marks.items() for mark in own if len(summed[name][1]) > 1 or _names_lots(mark)}
+    several = [name for name, (_, lots) in summed.items() if len(lots) > 1]
+    everywhere = len(several) > 1 and len(summed) == len(groups)
+    settled = [name for name in summed if marks[name] & telling or everywhere]
+    gone = {lot.row for name in settled for lot in summed[name][1]}
+    unsure = [name for name in several if name not in settled and not block.dated]
+    return [line for line in lines if line.row not in gone], unsure
+
+
+def _with_nameless_settled(lines: list[Line]) -> list[Line]:
+    """Priced rows with no name belong to the holding above: as its lots if they add up to it, or else as more of it."""
+    kept: list[Line] = []
+    for nameless, group in groupby(lines, lambda line: not line.written and not line.may_be_total and not line.cash):
+        run = list(group)
+        if not (nameless and kept):
+            kept += run
+        elif not (
+            _adds_up(kept[-1].size, [line.size for line in run])
+            or _adds_up(kept[-1].shares, [line.shares for line in run])
+        ):
+            kept += [replace(line, written=kept[-1].written, asset=kept[-1].asset) for line in run]
+    return kept
+
+
+def _adds_up(total: float, parts: list[float]) -> bool:
+    return math.isclose(sum(parts), total, rel_tol=1e-3)
+
+
+def _summary_and_lots(group: list[Line], block: Block) -> tuple[Line, list[Line]] | None:
+    """Rows of different accounts are never that, and nor are those whose costs do not add up too."""
+    roles = list(map(role_of, block.headings))
+    for at in (at for at, role in enumerate(roles) if role is Role.ACCOUNT):
+        if len({block.columns[at][line.row] for line in group} - {""}) > 1 and all(
+            block.columns[at][one.row] for one in group
+        ):
+            return None
+    for summary, lots in ((group[0], group[1:]), (group[-1], group[:-1])):
+        if not (lots and _adds_up(summary.size, sizes := [lot.size for lot in lots])):
+            continue
+        costs = block.numbers[[role is Role.COST for role in roles]][:, [summary.row, *(lot.row for lot in lots)]]
+        costs = costs[np.isfinite(costs).all(axis=1)]
+        means = costs[:, 1:] @ sizes / (summary.size or 1)
+        if (np.isclose(costs[:, 0], costs[:, 1:].sum(axis=1), 1e-2) | np.isclose(costs[:, 0], means, 1e-2)).all():
+            return summary, lots
+    return None
+
+
+def _marks(summary: Line, lots: list[Line], block: Block) -> set[Mark]:
+    """Columns in which the lots are alike and the summary is not, with what each has there."""
+
+    def kind(cell: str) -> str:
+        return "date" if block.figures.is_date(cell) else "number" if block.figures.is_number(cell) else cell
+
+    kinds = [({kind(cells[lot.row]) for lot in lots}, kind(cells[summary.row])) for cells in block.columns]
+    return {
+        (at, frozenset([own, *theirs]))
+        for at, (theirs, own) in enumerate(kinds)
+        if len(theirs) == 1 and own not in theirs
+    }
+
+
+def _names_lots(mark: Mark) -> bool:
+    return "date" in mark[1] or any(map(LOT.fullmatch, mark[1]))

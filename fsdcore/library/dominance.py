@@ -1,0 +1,93 @@
+"""Dominance that needs no search: of one's own weights, and between any two columns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.constraints.terms import MAX_RETURN
+from fsdcore.constraints.violations import broken_limits
+from fsdcore.dominance import Array
+from fsdcore.errors import InputError, list_names
+from fsdcore.library.notifications import warn
+from fsdcore.library.tables import doubts_about, table_of
+from fsdcore.problem import Problem
+from fsdcore.result import Portfolio
+from fsdcore.studies.compare.ranking import Ranking
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """What `judge` found. The weights answer the problem if they dominate and break no limit."""
+
+    dominates: bool
+    """At the problem's order, with its margin, whatever the limits. A tie counts."""
+    broken_limits: list[str]
+    portfolio: Portfolio
+
+
+def judge(problem: Problem, weights: Mapping[Any, float] | pd.Series | ArrayLike) -> Judgement:
+    """Put any weights through the check that every answer passes.
+
+    Args:
+        problem: The returns, the benchmark, the order and the limits.
+        weights: By asset, with 0 for the others; or one for each asset, in order.
+
+    Returns:
+        `.dominates`; `.broken_limits`, a list of sentences; and `.portfolio`, the weights with their figures.
+
+    Example:
+        >>> from fsdcore import Problem, judge, sample
+        >>> table = sample("table1")
+        >>> problem = Problem(table[["A", "B", "C"]], table["KOSPI"], max_weight=0.7)
+        >>> judged = judge(problem, {"A": 0.2, "C": 0.8})
+        >>> judged.dominates, judged.broken_limits
+        (True, ['C is 80%, over its maximum of 70%.'])
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("judge takes a Problem. Build one with Problem(returns, benchmark).")
+    values = _in_order(weights, problem.returns.columns)
+    portfolio, total = Check(problem).portfolio(values), values.sum()
+    unbalanced = [f"The weights add up to {100 * total:.11g}%, not 100%."] * bool(abs(total - 1) > TOLERANCE)
+    dominates = portfolio.margin >= problem.margin - TOLERANCE
+    return Judgement(bool(dominates), [*unbalanced, *broken_limits(problem, values)], portfolio)
+
+
+def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:
+    """Which column beats which, and for whom. It describes these periods, and is no forecast.
+
+    If some lack returns, only the periods that all have are compared, and a `DataWarning` says which.
+
+    Returns:
+        A square table. `.loc[a, b]` is the lowest order, 1 to 3, at which a dominates b and is not its equal, or 0.
+
+    Example:
+        >>> from fsdcore import compare, sample
+        >>> orders = compare(sample("funds").tail(260))
+        >>> int(orders.loc["USMV", "SP500"]), int(orders.loc["SP500", "USMV"])
+        (2, 0)
+    """
+    ranking = Ranking.of(returns if isinstance(returns, pd.DataFrame) else table_of(returns))
+    warn(ranking.notes, doubts_about(ranking.returns))
+    return ranking.orders
+
+
+def _in_order(weights: Any, assets: pd.Index) -> Array:
+    if isinstance(weights, Mapping | pd.Series):
+        named = dict(weights.items())
+        if unknown := [name for name in named if name not in assets]:
+            raise InputError(f"The weights name {list_names(unknown)}, not among {list_names(assets, 25)}.")
+        if len(named) < len(weights):
+            raise InputError("The weights name an asset twice. Give each once, with its total.")
+        weights = [named.get(asset, 0.0) for asset in assets]
+    try:
+        values = np.array(weights, dtype=float)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if values.shape != assets.shape or not (np.abs(values) <= MAX_RETURN).all():
+        raise InputError(f"Give the weights as fractions: by asset, or one for each of the {len(assets):,} assets.")
+    return values

@@ -1,0 +1,243 @@
+"""A result or a backtest as a table, a figure, a report, or a notebook's own display."""
+
+import os
+from collections.abc import Callable, Collection
+from dataclasses import asdict, replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fsdcore.analysis.analysis import Analysis
+from fsdcore.analysis.outcome import for_the_risk_averse
+from fsdcore.analysis.walk_forward import with_trust
+from fsdcore.cli import outputs
+from fsdcore.errors import InputError, list_names
+from fsdcore.library.answers import answer_of
+from fsdcore.library.backtest import BacktestResult
+from fsdcore.library.notifications import finished, warn
+from fsdcore.library.solve import solve
+from fsdcore.present import verdict as markup
+from fsdcore.present.conclusion import conclusion
+from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.find import cards, key_figures
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.style import Card
+from fsdcore.present.text import percent
+from fsdcore.present.trust import walk_forward
+from fsdcore.present.trust.backtest import conclusion as backtest_conclusion
+from fsdcore.present.trust.backtest.figures import backtest_cards, growth_card
+from fsdcore.result import Result
+from fsdcore.solvers.options import SearchOptions
+from fsdcore.studies.statistics import Statistics, periods_a_year
+from fsdcore.studies.trust.backtest.fits import PORTFOLIO
+from fsdcore.studies.trust.backtest.result import BENCHMARK
+from fsdcore.studies.trust.walk_forward import Lasting, Trust
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+_HEIGHT, _MOST_HOLDINGS = 440, 15
+
+
+def summary(outcome: Result | BacktestResult, *, yearly: bool = False, risk_free: float = 0.0) -> pd.DataFrame:
+    """The figures of a `Result` in its window, or of a backtest after costs, beside the benchmark's.
+
+    The rows are mean, growth, volatility and tracking_error, for one period; the ratios sharpe, sortino and
+    information, for a year if the index tells how long that is; and beta, skewness, total, worst, cvar (the mean of the
+    worst 5%) and drawdown. One that has no meaning is NaN, as is the portfolio of a `Result` that offers none.
+
+    Args:
+        outcome: What `solve` or `backtest` returned. A backtest's rivals get a column each.
+        yearly: Give the first four for a year.
+        risk_free: The rate for a year, for the Sharpe and Sortino ratios.
+
+    Example:
+        >>> from fsdcore import Problem, sample, solve, summary
+        >>> table = sample("table1")
+        >>> summary(solve(Problem(table[["A", "B", "C"]], table["KOSPI"]))).loc[["mean", "worst"]].round(4)
+               portfolio  benchmark
+        mean      0.0169    -0.0018
+        worst    -0.0240    -0.0240
+    """
+    ReportOptions(risk_free=risk_free)  # It refuses a percent.
+    outcome = _checked(outcome)
+    if isinstance(outcome, BacktestResult):
+        walk = outcome._answer.backtest
+        index, columns = walk.timeline.index, {name: walk.statistics(name, risk_free) for name in walk.returns.columns}
+    else:
+        result = answer_of(outcome).result
+        benchmark, shown = result.problem.benchmark, _mix(result)
+        sides = {BENCHMARK: benchmark} | ({PORTFOLIO: pd.Series(shown.portfolio, benchmark.index)} if shown else {})
+        index, columns = (
+            benchmark.index,
+            {name: Statistics.of(one, benchmark, risk_free) for name, one in sides.items()},
+        )
+    if (periods := periods_a_year(index) if yearly else 1) is None:
+        raise InputError("The index does not say how long a year is. Index the returns by date, or leave out yearly.")
+    table = pd.DataFrame({name: asdict(figures.over(periods)) for name, figures in columns.items()}, dtype=float)
+    return table.reindex(columns=list(dict.fromkeys([PORTFOLIO, *columns])))
+
+
+def plot(outcome: Result | BacktestResult, kind: str | None = None) -> "Figure":
+    """One of the app's charts, as a Plotly figure.
+
+    Args:
+        outcome: What `solve` or `backtest` returned.
+        kind: For a `Result`: "cdf" (the default), "weights", "growth", "shortfall" or "search". For a backtest:
+            "growth" (the default), "trust", "leads", "weights", "turnover" or "cdf".
+
+    Raises:
+        InputError: If a `Result` offers no portfolio to draw.
+
+    Example:
+        >>> from fsdcore import Problem, plot, sample, solve
+        >>> table = sample("table1")
+        >>> figure = plot(solve(Problem(table[["A", "B", "C"]], table["KOSPI"])))
+        >>> figure.layout.title.text
+        'Worst period to best'
+    """
+    from plotly.graph_objects import Figure  # Only this needs Plotly.
+
+    outcome = _checked(outcome)
+    kinds = _backtest_cards(outcome) if isinstance(outcome, BacktestResult) else _result_cards(outcome)
+    if kind not in (None, *kinds):
+        raise InputError(f"There is no chart called {kind!r} of this. Choose from {list_names(kinds)}.")
+    card = kinds[kind or next(iter(kinds))]()
+    figure = Figure(card.figure)
+    title = {"text": card.title, "y": 1, "yref": "container", "yanchor": "top", "pad": {"t": 12}}
+    # A notebook may be dark, and a Plotly figure does not follow it as the pages' own do.
+    figure.update_layout(template="plotly_white", paper_bgcolor="white", title=title, margin_t=80)
+    return figure.update_layout(height=(figure.layout.height or _HEIGHT) + 50)
+
+
+def report(
+    outcome: Result | BacktestResult,
+    path: str | os.PathLike[str],
+    *,
+    history: pd.DataFrame | None = None,
+    trust: bool = True,
+    title: str = "",
+    author: str = "",
+    sections: Collection[str] = (),
+    risk_free: float = 0.0,
+    effort: str = "normal",
+    seed: int = 0,
+    progress: bool = False,
+) -> Path:
+    """Write the report of `--report`: one HTML file that needs nothing else. Returns its path.
+
+    As the command does, it first runs the test of trust on a `Result`, and goes on to risk-averse investors if first
+    order gave no portfolio.
+
+    Args:
+        outcome: What `solve` or `backtest` returned.
+        path: Of the file.
+        history: For a `Result`: the longer table that its window was cut from, with the benchmark's column. The test
+            of trust needs it, as it otherwise has only the window.
+        trust: Whether to run that test.
+        title: Of the report.
+        author: Of the report.
+        sections: An appendix, from those of `--sections`, such as ["detail", "weights"].
+        risk_free: The rate for a year, for the Sharpe and Sortino ratios.
+        effort: That which `solve` was given, for the list of settings and for the further search.
+        seed: Likewise.
+        progress: Whether to show progress bars.
+
+    Example:
+        >>> from fsdcore import Problem, report, sample, solve
+        >>> table = sample("funds")
+        >>> year = table.tail(260)
+        >>> result = solve(Problem(year.drop(columns="SP500"), year["SP500"], order=2))
+        >>> "Did it last?" in report(result, "report.html", history=table).read_text(encoding="utf-8")
+        True
+    """
+    from fsdcore.present.documents.report import report as render  # Only this needs Jinja.
+
+    outcome, named = _checked(outcome), sections.split(",") if isinstance(sections, str) else sections
+    if not isinstance(path, str | os.PathLike):
+        raise InputError("Give the path of the report, as in report(result, 'report.html').")
+    file, options = Path(path).expanduser(), ReportOptions(str(title), str(author), tuple(named), risk_free)
+    outputs.require_writable([file])
+    if isinstance(outcome, BacktestResult):
+        if history is not None:
+            raise InputError("A backtest has its own history. Leave out history, or run it on the longer table.")
+        content = render(None, outcome._answer, options)
+    else:
+        search = SearchOptions("auto" if outcome.path is None else "paper", effort, seed)
+        search.require_usable(outcome.problem.objective)
+        answer = answer_of(outcome, history, search)
+        if easier := for_the_risk_averse(answer.result):
+            answer = replace(answer, risk_averse=solve(easier, **search.keywords, progress=progress))
+        if trust:
+            answer = with_trust(answer, partial(finished, unit="earlier dates", progress=progress))
+            if history is None and answer.trust and answer.trust.verdict is Lasting.TOO_LITTLE:
+                warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
+        content = render(answer, None, options, Analysis(answer.question, [answer]))
+    outputs.write(file, content)
+    warn(outputs.misnamed_report(file))
+    return file
+
+
+def as_html(outcome: Result | BacktestResult) -> str:
+    """The verdict and a few figures, for Jupyter."""
+    if isinstance(outcome, BacktestResult):
+        walk = outcome._answer.backtest
+        first, *rest = backtest_conclusion.finding(walk)
+        verdict = Trust.of(walk, walk.timeline.plan.window).verdict
+        verdicts = [markup.Verdict(first, [" ".join(rest)], walk_forward.TONES.get(verdict, "neutral"), verdict)]
+        below = markup.figures_html(backtest_conclusion.key_figures(walk))
+    else:
+        answer = answer_of(outcome)
+        verdicts, shown = conclusion(answer), Comparison.of(answer.result)
+        below = (
+            "" if shown is None else markup.figures_html(key_figures.key_figures(shown, str)) + _holdings_html(shown)
+        )
+    box = markup.verdict_html(*verdicts)
+    return f'<style>{markup.STYLE}</style><div style="display: grid; gap: 0.8em">{box}{below}</div>'
+
+
+def _holdings_html(shown: Comparison) -> str:
+    table = shown.holdings.map(percent).to_frame("Weight")
+    return f"<div>{table.to_html(max_rows=_MOST_HOLDINGS, border=0)}</div>"
+
+
+def _checked(outcome: Any) -> Result | BacktestResult:
+    if not isinstance(outcome, Result | BacktestResult):
+        raise InputError(f"Give what solve or backtest returned, not a {type(outcome).__name__}.")
+    return outcome
+
+
+def _mix(result: Result) -> Comparison | None:
+    """The weights, even of a tie; or those that are called Almost."""
+    if (shown := Comparison.of(result)) is not None or result.weights is None:
+        return shown
+    return Comparison(result.problem, result.weights.to_numpy())
+
+
+def _result_cards(given: Result) -> dict[str, Callable[[], Card]]:
+    result = answer_of(given).result
+
+    def shown() -> Comparison:
+        if (mix := _mix(result)) is None:
+            raise InputError(f"There is no portfolio to draw. {result.message} Try order=2, or looser limits.")
+        return mix
+
+    return {
+        "cdf": lambda: cards.cdf_card(shown()),
+        "weights": lambda: cards.weights_card(shown(), str, _HEIGHT),
+        "growth": lambda: cards.growth_card(shown()),
+        "shortfall": lambda: cards.shortfall_card(shown()),
+        "search": lambda: cards.convergence_card(result.history, result.problem, _HEIGHT),
+    }
+
+
+def _backtest_cards(outcome: BacktestResult) -> dict[str, Callable[[], Card]]:
+    walk = outcome._answer.backtest
+    more = backtest_cards(walk, str)
+    return {
+        "growth": lambda: growth_card(walk),
+        "trust": lambda: walk_forward.lead_card(Trust.of(walk, walk.timeline.plan.window), walk),
+        **{kind: partial(more.__getitem__, kind) for kind in more},
+    }

@@ -1,0 +1,71 @@
+"""The few large figures under a verdict, by the year where the window allows."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from fsdcore.data.dataset import period_name
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.return_series import Track
+from fsdcore.present.text import percent
+from fsdcore.present.verdict import KeyFigure
+from fsdcore.problem import Problem
+from fsdcore.studies.statistics import Statistics, periods_a_year
+
+UNKNOWN_FREQUENCY = (
+    "The data does not say how long a period is, so nothing is given by the year. Add dates, or head its first column"
+    " Day, Week or Month."
+)
+_FEWEST_TO_STRETCH = 12
+
+
+def year_of(index: pd.Index) -> tuple[int, str]:
+    """How many periods a figure is for, and their name: a year, unless that would be stretched from too little."""
+    periods = periods_a_year(index)
+    if periods is None or len(index) < max(periods / 2, min(periods, _FEWEST_TO_STRETCH)):
+        return 1, period_name(index)
+    return periods, "year"
+
+
+def goal_scale(problem: Problem) -> tuple[float, str]:
+    """What to multiply the objective by, and the time that it is then for."""
+    periods, unit = year_of(problem.returns.index)
+    yearly = {"max_return": periods, "min_volatility": periods**0.5}
+    if problem.objective in yearly:
+        return yearly[problem.objective], unit
+    return 1, period_name(problem.returns.index)
+
+
+def side_by_side(track: Track) -> list[KeyFigure]:
+    """Return, volatility and worst period, each beside the benchmark's."""
+    (periods, unit), how = year_of(track.ours.index), how_yearly(track.ours.index)
+    sides, digits = [Statistics.of(side).over(periods) for side in (track.ours, track.theirs)], 2 - (unit == "year")
+
+    def pair(name: str, of: Callable[[Statistics], float], how: str, *, digits: int, signed: bool) -> KeyFigure:
+        ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in sides)
+        return KeyFigure(name, ours, f"{track.benchmark_name}: {theirs}", how)
+
+    return [
+        pair(f"Return a {unit}", lambda of: of.mean, how, digits=digits, signed=True),
+        pair(f"Volatility a {unit}", lambda of: of.volatility, how, digits=digits, signed=False),
+        pair(f"Worst {track.period}", lambda of: of.worst, "The two need not be the same date.", digits=2, signed=True),
+    ]
+
+
+def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigure]:
+    held, restored = shown.holdings, f"The weights are restored every {shown.period}, without costs."
+    largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
+    holdings = KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest, restored)
+    return [*side_by_side(Track.of(shown)), holdings]
+
+
+def how_yearly(index: pd.Index) -> str:
+    (periods, unit), period = year_of(index), period_name(index)
+    if periods > 1:
+        return (
+            f"Yearly figures are scaled up, so an account's gain would differ. The return is {periods} times the"
+            f" average {period}'s, and volatility, the usual size of a swing, is √{periods} times a {period}'s."
+        )
+    told = "The window is too short to stretch into a year. " * (unit != "year")
+    told = f"{UNKNOWN_FREQUENCY} " if period == "period" else told
+    return f"{told}The return is the average {period}'s. Volatility is the usual size of a swing."

@@ -1,0 +1,64 @@
+"""What these very weights did after their window."""
+
+from fsdcore.present.find.comparison import benchmark_phrase
+from fsdcore.present.find.distributions import cdf_figure
+from fsdcore.present.find.holdings import growth_figure
+from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.sentences import span
+from fsdcore.present.return_series import Track
+from fsdcore.present.style import Card
+from fsdcore.present.text import percent
+from fsdcore.present.verdict import KeyFigure
+from fsdcore.studies.statistics import Statistics
+from fsdcore.studies.trust.hold_out import Afterwards
+
+_MOST_NOTES = 4
+WHAT_IT_IS = "They were bought once and held, without costs. That is one stretch of the past."
+
+
+def track_of(later: Afterwards) -> Track:
+    return Track(later.portfolio, later.benchmark, "These weights")
+
+
+def finding(later: Afterwards) -> str:
+    ours, theirs = (Statistics.of(side).total for side in (later.portfolio, later.benchmark))
+    earned = [percent(total, digits=1, signed=True) for total in (ours, theirs)]
+    return (
+        f"In the {span(later.benchmark.index)}, which the search never saw, these weights made {earned[0]} and"
+        f" {benchmark_phrase(later.benchmark)} {earned[1]}."
+    )
+
+
+def notes(later: Afterwards) -> list[str]:
+    more = [f"The Data page has {len(later.notes) - _MOST_NOTES} more."] if later.notes[_MOST_NOTES:] else []
+    return [WHAT_IT_IS, *later.notes[:_MOST_NOTES], *more]
+
+
+def key_figures(later: Afterwards, before: Track) -> list[KeyFigure]:
+    """Each beside the same figure in the window."""
+    periods, unit = year_of(later.benchmark.index) if len(later.benchmark) > 1 else (1, before.period)
+    after, digits = track_of(later), 1 if unit == "year" else 2
+
+    def pair(label: str, now: str, then: str) -> KeyFigure:
+        return KeyFigure(label, now, f"In the window: {then}")
+
+    leads = [periods * float((one.portfolio - one.benchmark).mean()) for one in (after, before)]
+    falls = [Statistics.of(one.ours).drawdown for one in (after, before)]
+    swings = [Statistics.of(one.ours).over(periods).volatility for one in (after, before)]
+    return [
+        pair(f"Average lead a {unit}", *(percent(lead, digits=digits, signed=True) for lead in leads)),
+        pair("Deepest fall", *(percent(fall, digits=1) for fall in falls)),
+        pair(f"Worst {before.period}", percent(after.portfolio.min()), percent(before.portfolio.min())),
+        pair(f"Volatility a {unit}", *(percent(swing, digits=digits) for swing in swings)),
+    ]
+
+
+def cards(later: Afterwards) -> list[Card]:
+    if len(later.benchmark) < 2:
+        return []
+    track = track_of(later)
+    how = "Pink is behind. Even a truly better mix seldom stays clear of it over a short time."
+    return [
+        Card("Growth of 1, afterwards", growth_figure(track), ""),
+        Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=380), how),
+    ]

@@ -1,0 +1,72 @@
+"""The test of luck, in a sentence and a histogram."""
+
+import numpy as np
+
+from fsdcore.present import style
+from fsdcore.present.find.comparison import benchmark_phrase
+from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.style import Card
+from fsdcore.present.text import percent
+from fsdcore.problem import Problem
+from fsdcore.studies.convex import NOT_CONVEX
+from fsdcore.studies.trust.reality_check import TRIES, Luck
+
+CANNOT_KNOW = (
+    "It says nothing of what comes next, and cannot know how this list was chosen, or how many windows and settings"
+    " were tried before this one."
+)
+_BINS = 24
+
+
+def what_it_tests(problem: Problem) -> str:
+    dropped = any(getattr(problem, keyword) is not None for keyword in NOT_CONVEX)
+    return (
+        f"Each try gives every asset the average return of {benchmark_phrase(problem.benchmark)}, reshuffles the"
+        " periods, and finds the largest lead that every risk-averse investor would accept."
+    ) + " Limits on the number and size of holdings are left out." * dropped
+
+
+def finding(luck: Luck, problem: Problem) -> list[str]:
+    """The figure first, then what qualifies it."""
+    tries, (periods, unit) = len(luck.tries), year_of(problem.returns.index)
+
+    def lead(value: float | None) -> str:
+        size = "" if value is None else percent(periods * value, digits=0 if periods > 1 else 2)
+        return f"of {size} a {unit}" if size else "without limit"
+
+    none, endless = int((luck.leads == 0).sum()), int(np.isinf(luck.leads).sum())
+    told = [
+        f"Hindsight alone typically finds a lead {lead(luck.typical_lead)} in assets that have no edge.",
+        f"In yours it finds one {lead(luck.lead)}, which {luck.as_large} of {tries} tries reached. That measures the"
+        " assets, by their best mix for the risk-averse, and may differ from the answer's lead.",
+        f"It was stopped before all {TRIES} tries." * (tries < TRIES),
+        f"In {none} of the tries no mix passed, which counts as no lead." * bool(none),
+        f"In {endless} the lead had no limit; cap the short sales to avoid that." * bool(endless),
+    ]
+    return list(filter(None, told))
+
+
+def histogram_card(luck: Luck, problem: Problem) -> Card:
+    periods, unit = year_of(problem.returns.index)
+    leads = periods * luck.leads[np.isfinite(luck.leads)]
+    real = [] if luck.lead is None else [periods * luck.lead]
+    counts, edges = np.histogram(leads, _BINS, (0, 1.001 * max([*leads, *real, 1e-6])))
+    bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "name": "Assets with no edge"}
+    top = 1.1 * max(counts.max(), 1)
+    traces = [
+        bars | {"marker_color": style.NEUTRAL, "hovertemplate": "%{y} tries near %{x:.1%}<extra></extra>"},
+        *(
+            style.line(
+                [lead, lead], [0, top], "Your list, at its best", style.PORTFOLIO, line_width=4, hoverinfo="x+name"
+            )
+            for lead in real
+        ),
+    ]
+    figure = style.figure(
+        traces,
+        height=320,
+        bargap=0.08,
+        xaxis=style.percent_axis(f"The best lead a {unit} that hindsight finds"),
+        yaxis=style.axis("Tries", range=[0, top]),
+    )
+    return Card("What hindsight alone gives", figure, f"{what_it_tests(problem)} {CANNOT_KNOW}")

@@ -1,0 +1,51 @@
+"""How fragile an answer is, and what a larger lead would cost."""
+
+from collections.abc import Sequence
+
+from fsdcore.present import style
+from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.text import chart_text, count, percent, percents_apart
+from fsdcore.studies.significance import block_length, surviving_share
+from fsdcore.studies.trust.margin_sweep import Point
+
+RESAMPLES = 1_000
+
+
+def fragility(comparison: Comparison) -> tuple[str, str]:
+    """The finding, and how it was reached."""
+    share = surviving_share(comparison.portfolio, comparison.benchmark, comparison.problem.order, resamples=RESAMPLES)
+    period, survivors = comparison.period, f"{round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
+    runs = count(block_length(len(comparison.benchmark)), period)
+    return (
+        f"It {'still ' * comparison.dominates}dominates in {survivors} ({percent(share, digits=1)}).",
+        f"Each history is drawn from this window in runs of {runs}, so some {period}s come twice and some not at all (a"
+        " block bootstrap). The share is usually small, as even a best portfolio sits on the very edge of dominance."
+        " It is flattered too, as the weights were chosen on these same returns.",
+    )
+
+
+def trade_off_card(points: Sequence[Point], comparison: Comparison) -> style.Card:
+    margins, period = [point.margin for point in points], comparison.period
+    own = [comparison.leads(comparison.order).min()], [comparison.portfolio.mean()]
+    traces = [
+        style.line(
+            margins, [point.expected_return for point in points], "Best found", style.PORTFOLIO, mode="lines+markers"
+        ),
+        style.line(margins, [point.bound for point in points], "Proved limit", style.BOUND, line_dash="dash"),
+        style.line(
+            margins, [comparison.benchmark.mean()] * len(points), chart_text(comparison.benchmark_name), style.BENCHMARK
+        ),
+        style.dots(*own, comparison.name, style.PORTFOLIO, marker_symbol="circle-open", marker_size=16),
+    ]
+    figure = style.figure(
+        traces,
+        height=360,
+        xaxis=style.percent_axis("Lead required at every rank"),
+        yaxis=style.percent_axis(f"Mean return a {period}"),
+    )
+    first, last = percents_apart(points[0].expected_return, points[-1].expected_return)
+    how = (
+        f"Raising the required lead from {percent(margins[0])} to {percent(margins[-1])} takes the mean return from"
+        f" {first} to {last} a {period}. A lead below zero is a tolerance. Each point comes from a quick search."
+    )
+    return style.Card("Return against required lead", figure, how)

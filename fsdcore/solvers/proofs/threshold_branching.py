@@ -1,0 +1,113 @@
+"""Exact proofs by branching on whether one period reaches one of the benchmark's returns.
+
+At most k - 1 periods may fall short of the k-th worst benchmark return. Once that many are known to,
+all the others must reach it, which is a linear constraint. The tree is finite and needs no bounded
+region, so this settles what boxes cannot: short windows, endless regions and flat optima. Each node
+costs a linear programme, so it suits few periods or a small neighbourhood.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fsdcore.dominance import Array
+from fsdcore.solvers.continuous.ranking_lp import polish
+from fsdcore.solvers.convex.conic import solve_conic
+from fsdcore.solvers.convex.linear_programme import LinearProgramme
+from fsdcore.solvers.convex.relaxation import Relaxation
+from fsdcore.solvers.model import Objective
+from fsdcore.solvers.search import PROOF_GAP, BaseSearch
+
+_ROUNDING = 1e-9
+Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benchmark returns it may reach.
+
+
+class ThresholdProof:
+    """ "Return" here is a period's return less the margin, which is zero unless it is the objective."""
+
+    def __init__(self, search: BaseSearch, relaxation: Relaxation, nodes: int) -> None:
+        self._search, self.nodes_left = search, nodes
+        model = self._model = search.model
+        self._programme = LinearProgramme(
+            model.convex_limits, (0.0, np.inf if model.objective.margin else 0.0), tangents=len(model.risk_caps.each)
+        )
+        self._rows = np.column_stack([model.returns, -np.ones(model.periods)])
+        self._programme.add_rows(self._rows, np.full(model.periods, -np.inf))
+        self._programme.add_rows(*relaxation.cuts())
+        self._current = relaxation.optimum
+        self._visited = 0
+
+    def settle(self, lowest: Array, highest: Array, nodes: float = np.inf) -> bool:
+        """Whether nothing with returns in these ranges beats the best portfolio, which this may improve."""
+        target = self._model.target
+        open_nodes: list[Node] = [(lowest - _ROUNDING, np.searchsorted(target, highest + _ROUNDING, side="right"))]
+        while open_nodes and not self._search.settled:
+            if min(nodes, self.nodes_left) <= 0:
+                return False
+            nodes, self.nodes_left, self._visited = nodes - 1, self.nodes_left - 1, self._visited + 1
+            if self._visited % 50 == 0:
+                self._report()
+            if (children := self._visit(*open_nodes.pop(), highest + _ROUNDING)) is None:
+                return False
+            open_nodes += children
+        return True
+
+    def settle_boxes(self, centres: Array, spread: Array) -> bool:
+        """Settle boxes in as few groups as possible, given the returns at their centres."""
+        groups = [centres]
+        while groups:
+            group = groups.pop()
+            lowest, highest = group.min(axis=0) - spread, group.max(axis=0) + spread
+            if self._model.objective.margin:
+                lowest, highest = lowest - self._search.bound, highest - max(self._search.best_value, 0)
+            if not self.settle(lowest, highest, nodes=100 if len(group) > 1 else np.inf):
+                if len(group) == 1 or self.nodes_left <= 0:
+                    return False
+                groups += np.array_split(group[group[:, np.ptp(group, axis=0).argmax()].argsort(kind="stable")], 2)
+        return True
+
+    def _visit(self, floors: Array, reach: NDArray[np.intp], highest: Array) -> list[Node] | None:
+        """The node's children, none if it is closed; or None if rounding errors leave it open."""
+        model, search, target = self._model, self._search, self._model.target
+        ranks = np.arange(model.periods)
+        spare = ranks - np.bincount(reach, minlength=model.periods + 1).cumsum()[:-1]
+        if spare.min() < 0:
+            return []
+        floors = np.maximum(floors, np.maximum.accumulate(np.where(spare == 0, target, -np.inf))[reach - 1])
+        ceilings = np.minimum(highest, np.append(target, np.inf)[reach])
+        if (floors > ceilings).any():
+            return []
+        self._programme.set_row_limits(floors, ceilings)
+        point, ceiling = self._relax()
+        if ceiling <= search.best_value + PROOF_GAP:
+            return []
+        if point is None:
+            return None
+        self._current, returns = point, self._rows @ point
+        shortfalls = target - np.sort(returns)
+        if shortfalls.max() <= _ROUNDING:
+            search.offer(polish(model, point[:-1], self._report) if model.conic else point[:-1])
+            return [] if ceiling <= search.best_value + PROOF_GAP or search.settled else None
+        level = target[shortfalls.argmax()]
+        rank = np.searchsorted(target, level)
+        candidates = np.flatnonzero((returns < level - _ROUNDING) & (reach > rank) & (floors < level))
+        if not candidates.size:
+            return None
+        chosen = ranks == candidates[returns[candidates].argmax()]
+        return [(floors, np.where(chosen, rank, reach)), (np.where(chosen, level, floors), reach)]
+
+    def _relax(self) -> tuple[Array | None, float]:
+        """The node's best point if the undecided ranks are ignored, and a proved ceiling on its objective."""
+        model, programme = self._model, self._programme
+        if has_ray := self._search.has_ray:  # Then any dominating portfolio settles the problem.
+            model = replace(model, objective=Objective())
+        conic = solve_conic(model, programme, self._report) if model.conic else None
+        programme.set_costs(model.costs() if conic is None else conic.costs)
+        point = programme.solve(self._report)
+        if point is None:
+            return None if conic is None else conic.point, -np.inf if programme.proved_empty() else np.inf
+        return point if conic is None else conic.point, np.inf if has_ray else programme.proved_bound()
+
+    def _report(self) -> None:
+        self._search.report("proof", self._visited, self._current[:-1])

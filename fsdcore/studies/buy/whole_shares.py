@@ -1,0 +1,136 @@
+"""The whole shares nearest to a mix that still pass. Rounding an optimum breaks dominance, so it takes a search."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from fsdcore.check import TOLERANCE, Check
+from fsdcore.constraints.violations import Breach, breaches
+from fsdcore.dominance import Array
+from fsdcore.studies.buy.account import Account
+from fsdcore.studies.buy.local_search import nearest_neighbour, walk
+from fsdcore.studies.buy.share_milp import Programme
+
+REACH = 0.1  # The furthest that the orders may be from the mix, unless single shares are dearer than that.
+_ROUNDS, _CUTS = 12, 60
+_FEW = 12  # With more holdings, a programme takes many seconds to come a little nearer.
+_WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the orders show.
+
+
+class Judge:
+    """Of the money in each asset after the trades."""
+
+    def __init__(self, account: Account) -> None:
+        self._account = account
+        # Prices take the place of any step, and turnover is counted from the orders themselves.
+        self._problem = replace(account.problem, weight_step=None, max_turnover=None)
+        self._check = Check(self._problem)
+
+    def breaches(self, after: Array) -> list[Breach]:
+        cap, turnover = self._account.problem.max_turnover, float(self._account.turnover(after))
+        found = breaches(self._problem, self._account.weights(after))
+        return found if cap is None or turnover <= cap + TOLERANCE else [*found, Breach("max_turnover", turnover, cap)]
+
+    @cached_property
+    def waived(self) -> set[tuple[str, str]]:
+        """The limits that the mix itself breaks. Its turnover is that before the cost, as in the search."""
+        account = self._account
+        found = {(breach.keyword, breach.name) for breach in self.breaches(account.exact)}
+        costless = replace(account, rate=0.0)
+        if costless.turnover(costless.exact) <= (account.problem.max_turnover or 0) + _WEIGHTS_ROUNDED:
+            found.discard(("max_turnover", ""))
+        return found
+
+    def dominates(self, after: Array) -> bool:
+        """With any required lead."""
+        return self._check.margin(self._account.weights(after)) >= self._problem.margin - TOLERANCE
+
+    def passes(self, after: Array) -> bool:
+        allowed = self._check.keeps_limits(self._account.weights(after)) and not self.breaches(after)
+        return bool(allowed and self._account.affords(after) and self.dominates(after))
+
+
+def whole_shares(account: Account) -> Array:
+    """The money in each asset afterwards. If the mix itself breaks a limit, or does not dominate, so may this."""
+    return _Search(account).nearest()
+
+
+class _Search:
+    def __init__(self, account: Account) -> None:
+        self._account, self._judge = account, Judge(account)
+        self._reach = max(REACH, 2 * float(account.lots[account.bought].sum()))
+        self._waived = self._judge.waived
+        self._rounded = rounded_shares(account)
+
+    def nearest(self) -> Array:
+        account, dominating = self._account, self._judge.dominates(self._account.exact)
+        allowed = self._programme().solve()
+        if allowed is None or not self._keeps_limits(allowed):
+            allowed = self._rounded if self._keeps_limits(self._rounded) else None
+        if allowed is None:
+            least_broken = self._programme(elastic=True).solve()
+            options = [one for one in (self._rounded, least_broken) if one is not None and account.affords(one)]
+            return min(options, key=lambda one: len(self._judge.breaches(one)))
+        if not dominating or self._passes(allowed):
+            return allowed
+        found = self._by_cuts() if account.problem.dominance.convex else self._by_orderings(allowed)
+        return min(filter(self._passes, [*found, self._rounded]), key=self._distance, default=allowed)
+
+    def _distance(self, after: Array) -> float:
+        return float(self._account.distance(after))
+
+    def _keeps_limits(self, after: Array) -> bool:
+        broken = {(breach.keyword, breach.name) for breach in self._judge.breaches(after)}
+        return bool(self._account.affords(after) and broken <= self._waived)
+
+    def _passes(self, after: Array) -> bool:
+        return self._keeps_limits(after) and self._judge.dominates(after) and self._distance(after) <= self._reach
+
+    def _programme(self, *, elastic: bool = False) -> Programme:
+        return Programme(self._account, self._rounded, self._reach, self._waived, elastic=elastic)
+
+    def _by_cuts(self) -> list[Array]:
+        programme, after = self._programme(), self._account.exact
+        for _ in range(_ROUNDS):
+            programme.require(*self._tangent(after, _CUTS))
+            if (found := programme.solve()) is None or self._judge.dominates(after := found):
+                break
+        return [after] if found is not None else []
+
+    def _by_orderings(self, allowed: Array) -> list[Array]:
+        """Any that pass, and then the nearest whose periods rank as theirs do, or as the mix's."""
+        account = self._account
+        found = nearest_neighbour(account, self._rounded, self._reach, self._passes)
+        found = found or walk(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
+        if found and len(account.bought) > _FEW:
+            return found
+        for start in [account.exact, *found]:
+            programme = self._programme()
+            programme.require(*self._tangent(start, 10 * _CUTS))
+            if (after := programme.solve()) is not None:
+                found.append(after)
+        return found
+
+    def _tangent(self, after: Array, most: int) -> tuple[Array, Array]:
+        """The smallest leads as `slopes @ weights >= floors`, which is exact while the periods keep their ranks."""
+        problem, weights, step = self._account.problem, self._account.weights(after), 1e-6
+        used = np.flatnonzero((self._account.wanted != 0) | self._account.is_cash)
+        returns, rival = problem.returns.to_numpy(), np.sort(problem.benchmark.to_numpy())
+        returns = returns[np.argsort(returns @ weights, kind="stable")]
+        earned, nudges, leads_of = returns @ weights, step * returns.T[used], problem.dominance.leads_of_sorted
+        leads, slopes = leads_of(earned, rival), np.zeros_like(returns)
+        slopes[:, used] = (leads_of(earned + nudges, rival) - leads_of(earned - nudges, rival)).T / (2 * step)
+        tightest = np.argsort(leads, kind="stable")[:most]
+        return slopes[tightest], (problem.margin - leads + slopes @ weights)[tightest]
+
+
+def rounded_shares(account: Account) -> Array:
+    """Down, and then up where most was lost, as far as the money goes."""
+    exact = account.trades(account.aim)
+    trades = np.floor(exact + 1e-9)
+    for at in np.argsort(trades - exact, kind="stable"):
+        more = trades + (np.arange(len(trades)) == at)
+        if exact[at] - trades[at] >= 0.5 and account.affords(account.after(more)):
+            trades = more
+    return account.after(trades)

@@ -1,0 +1,152 @@
+"""The part of a plane that keeps the limits. Every weight is linear on the plane, so its edges are straight.
+
+Only a cap on risk is curved.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from fsdcore.check import TOLERANCE
+from fsdcore.constraints.arrays import Limits
+from fsdcore.dominance import Array
+from fsdcore.problem import limits_of, risk_caps_of, scale_of
+from fsdcore.studies.map.curved_regions import within_cap
+from fsdcore.studies.map.plane import NOT_HELD, Plane
+from fsdcore.studies.map.region import REACH, SQUARE, TRIANGLE, clip, hulls, weights_at
+
+_SLACK = 1e-12  # Gives a limit that is an equality some area, and still passes the check.
+_MOST_CUTS = 5_000
+_MOST_LINES = 60
+_MOST_WORK = 2_000_000  # Points of the lattice times assets.
+
+
+@dataclass(frozen=True, eq=False)
+class Lattice:
+    """Where two of the weights are whole steps: `slopes @ point + offsets` is whole. The others may not be."""
+
+    slopes: Array  # (2, 2)
+    offsets: Array  # (2,)
+
+    @classmethod
+    def of(cls, plane: Plane, step: float) -> Self | None:
+        """From the two weights that change most slowly, which gives the fewest points."""
+        slopes = (plane.corners[:2] - plane.corners[2]).T
+        sizes = np.hypot(*slopes.T)
+        moving = [at for at in np.argsort(sizes).tolist() if sizes[at] > 1e-9]
+        for other in moving[1:]:
+            pair = [moving[0], other]
+            if abs(np.linalg.det(slopes[pair])) > 1e-6 * sizes[pair].prod():
+                return cls(slopes[pair] / step, plane.corners[2, pair] / step)
+        return None
+
+    def around(self, points: Array, most: int) -> Array:
+        """Those that cover these points or, if that is too many, those nearest to the first."""
+        steps = points @ self.slopes.T + self.offsets
+        low, high = np.floor(steps.min(axis=0)), np.ceil(steps.max(axis=0))
+        if (high - low + 1).prod() > most:
+            middle, reach = np.rint(steps[0]), np.sqrt(most) // 2
+            low, high = np.maximum(low, middle - reach), np.minimum(high, middle + reach)
+        whole = np.stack(np.meshgrid(*map(np.arange, low, high + 1)), axis=-1).reshape(-1, 2)
+        return np.linalg.solve(self.slopes, (whole - self.offsets).T).T
+
+
+@dataclass(frozen=True, eq=False)
+class Allowed:
+    plane: Plane
+    shape: BaseGeometry
+    """Areas, and the lines and points where assets are not held. With weight steps, only its lattice is allowed."""
+    lattice: Lattice | None
+
+    @classmethod
+    def of(cls, plane: Plane) -> Self:
+        limits = limits_of(plane.problem)
+        outline = _convex(plane, limits)
+        shape = hulls([outline])[0] if len(outline) else shapely.Polygon()
+        for cap in risk_caps_of(plane.problem).each:
+            shape = shapely.intersection(shape, within_cap(cap, plane.corners, scale_of(plane.problem)))
+        if not shape.is_empty and (limits.caps_holdings or limits.min_position):
+            shape = _sparse(shape, plane, limits)
+        return cls(plane, shape, Lattice.of(plane, limits.step) if limits.step else None)
+
+    @property
+    def everywhere(self) -> bool:
+        return self.shape.area > 0.999_999 * (2 * REACH) ** 2
+
+    def keep(self, points: Array) -> Array:
+        """Those that keep the limits, after moving to the lattice around them if there is one."""
+        if self.lattice is not None and len(points):
+            points = self.lattice.around(points, min(_MOST_WORK // self.plane.corners.shape[1], 60_000))
+        return _keeping_limits(self.plane, points)
+
+
+def _keeping_limits(plane: Plane, points: Array) -> Array:
+    problem, weights = plane.problem, plane.weights(points)
+    excess = np.maximum(limits_of(problem).excess(weights), risk_caps_of(problem).excess(weights) * scale_of(problem))
+    return points[excess <= TOLERANCE]
+
+
+def _convex(plane: Plane, limits: Limits) -> Array:
+    """Cut a large square by the limit that a corner breaks most, until none does."""
+    outline, capped = SQUARE, limits.sale_caps
+    for _ in range(_MOST_CUTS):
+        weights = weights_at(outline) @ plane.corners
+        totals = weights @ limits.members.T
+        rooms = [
+            weights - limits.lower,
+            limits.upper - weights,
+            totals - limits.group_lower,
+            limits.group_upper - totals,
+        ]
+        # For each corner, the sales of the assets that it sells, at every corner.
+        rooms += [most - (marks - weights) @ (weights < marks).T for marks, most in capped]
+        room = np.hstack(rooms) + _SLACK
+        if not len(outline) or room.min() >= -_SLACK * max(0.5, np.abs(outline).max() / 100):
+            break
+        outline = clip(outline, room[:, room.min(axis=0).argmin()])
+    return outline
+
+
+def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
+    """What is left under a cap on holdings and a least position."""
+    columns = np.unique(plane.corners.T, axis=0)
+    moving = columns[np.ptp(columns, axis=1) > NOT_HELD]
+    heights = weights_at(SQUARE) @ moving.T
+    shapes = [convex] if _fits(plane.corners, limits) else []
+    lines, strips, least = [], [], limits.min_position - _SLACK
+    for column, height in zip(moving, heights.T, strict=True):
+        slope = column[:2] - column[2]
+        foot, along = -column[2] * slope / (slope @ slope), np.array([-slope[1], slope[0]]) / np.hypot(*slope)
+        ends = foot + np.outer([-1, 1], along)
+        line = shapely.intersection(shapely.LineString(foot + 2 * REACH * np.outer([-1, 1], along)), convex)
+        lines += [] if line.is_empty else [line]
+        if not line.is_empty and _fits(plane.weights(ends), limits) and not any(map(line.equals, shapes)):
+            shapes.append(line)
+        if least > 0:
+            above = clip(SQUARE, height + least)
+            strip = clip(above, least - weights_at(above) @ column)
+            strips += [(column, hulls([strip])[0])] if len(strip) else []
+    kept = []
+    for shape in shapes:
+        outline = weights_at(shapely.get_coordinates(shape))
+        too_small = [strip for column, strip in strips if np.abs(outline @ column).max() > NOT_HELD]
+        kept += shapely.get_parts(
+            shapely.difference(shape, shapely.union_all(too_small)) if too_small else shape
+        ).tolist()
+    kept = [part for part in kept if not part.is_empty]
+    crossings = [shapely.intersection(*pair) for pair in itertools.combinations(lines[:_MOST_LINES], 2)]
+    points = np.vstack([TRIANGLE, shapely.get_coordinates(np.array(crossings, dtype=object))])
+    for point in map(shapely.Point, _keeping_limits(plane, points)):
+        kept += [] if any(point.distance(part) < 1e-9 for part in kept) else [point]
+    return shapely.GeometryCollection(kept)
+
+
+def _fits(spanning: Array, limits: Limits) -> bool:
+    """Whether a general mix of these portfolios has few enough holdings, none of them stuck at too small a size."""
+    held = np.abs(spanning).max(axis=0) > NOT_HELD
+    stuck = held & (np.ptp(spanning, axis=0) <= NOT_HELD) & (np.abs(spanning[0]) < limits.min_position - TOLERANCE)
+    return bool(held.sum() <= limits.max_holdings and not stuck.any())

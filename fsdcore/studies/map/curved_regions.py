@@ -1,0 +1,80 @@
+"""Curved edges as polygons that lie just inside them: the third-order region, and a cap on risk."""
+
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+
+from fsdcore.check import TOLERANCE
+from fsdcore.constraints.risk import RiskCap
+from fsdcore.dominance import Array
+from fsdcore.orders import THIRD
+from fsdcore.studies.map.region import REACH, SQUARE, clip, hulls, weights_at
+
+FINENESS = 3e-4  # In benchmark standard deviations: the third-order polygon holds every point with this margin.
+ELLIPSE_CORNERS = 512
+_MOST_CUTS = 3_000
+_SLACK = TOLERANCE / 4
+
+
+def third_order_region(returns: Array, target: Array, scale: float, known: Array) -> Array:
+    """Corners, shape (M, 2), that all dominate. `known` are points that do, which a thin region might lose."""
+    lift, corners = FINENESS * scale, SQUARE
+    passed: set[tuple[float, ...]] = set()
+    for _ in range(_MOST_CUTS):
+        if (corner := next((one for one in map(tuple, corners.tolist()) if one not in passed), None)) is None:
+            break
+        lack, heights = _cut(returns, target, np.array(corner))
+        if lack <= 0:
+            passed.add(corner)
+        else:
+            corners = clip(corners, heights(corners) - lift)
+    return outline_of(np.vstack([known, *(one for one in corners if tuple(one.tolist()) in passed)]))
+
+
+def third_order_peak(returns: Array, target: Array, best_of: Callable[[Array], Array | None]) -> Array:
+    """Shape (1, 2) or (0, 2): the best dominating point, exactly. `best_of` gives that of a convex polygon."""
+    corners = SQUARE
+    for _ in range(200):
+        if not len(corners) or (point := best_of(corners)) is None:
+            break
+        lack, heights = _cut(returns, target, point)
+        if lack <= 2 * _SLACK:
+            return point[None]
+        corners = clip(corners, heights(corners) + _SLACK)
+    return np.empty((0, 2))
+
+
+def outline_of(points: Array) -> Array:
+    """The corners of their convex hull, in turn."""
+    if not len(points):
+        return points
+    hull = hulls([points])[0]
+    return shapely.get_coordinates(hull)[: -1 if isinstance(hull, shapely.Polygon) else None]
+
+
+def within_cap(cap: RiskCap, corners: Array, scale: float) -> shapely.Polygon:
+    """An ellipse. `corners`, shape (3, N), span the plane."""
+    most = cap.most + _SLACK / scale
+    # A slight cost of distance closes an ellipse that would be an endless strip.
+    slopes = np.vstack([cap.factor @ (corners[:2] - corners[2]).T, 1e-3 * most / REACH * np.eye(2)])
+    offsets = np.append(cap.factor @ corners[2], [0, 0])
+    effects, sizes, axes = np.linalg.svd(slopes, full_matrices=False)
+    centre = -(offsets @ effects / sizes) @ axes
+    if (room := most**2 - np.sum((slopes @ centre + offsets) ** 2)) <= 0:
+        return shapely.Polygon()
+    angles = np.linspace(0, 2 * np.pi, ELLIPSE_CORNERS, endpoint=False)
+    ring = np.column_stack([np.cos(angles), np.sin(angles)]) * np.sqrt(room) / sizes
+    return hulls([centre + ring @ axes])[0]
+
+
+def _cut(returns: Array, target: Array, point: Array) -> tuple[float, Callable[[Array], Array]]:
+    """The margin that a point lacks, and a linear function that is not negative on the region, but is at the point."""
+    earned = returns @ weights_at(point)
+    leads = THIRD.leads(earned, target)
+
+    def heights(points: Array) -> Array:
+        shares, floors, _ = THIRD.cuts(earned, np.sort(target), np.array([leads.argmin()]))
+        return weights_at(points) @ (shares[0] @ returns) - floors[0]
+
+    return -float(leads.min()), heights

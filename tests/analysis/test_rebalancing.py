@@ -1,0 +1,81 @@
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from fsdcore import solve
+from fsdcore.analysis.analysis import Analysis, FormValues
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.question import PRICES, Question
+from fsdcore.analysis.rebalancing import buyable, improving, trades_of, trades_of_answer
+from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.samples import us_stocks
+from fsdcore.present.buy.exhibits import exhibits
+
+
+def limits(question):
+    return question.terms.weight_step, question.terms.min_position, question.terms.max_holdings
+
+
+def test_stricter_limits_stay_and_one_that_cannot_hold_gives_way_and_is_told():
+    usual = Question.usual(us_stocks())
+    assert (limits(buyable(usual).question), buyable(usual).notes) == ((0.01, 0.02, 10), [])
+    assert limits(buyable(usual.asking(weight_step=0.05, max_holdings=4)).question) == (0.05, 0.02, 4)
+    spread = buyable(usual.asking(max_weight=0.07).searching(method="paper"))
+    assert (limits(spread.question), spread.question.fault(), len(spread.notes)) == ((0.01, 0.02, 15), None, 2)
+
+
+def test_improving_sets_the_question_and_the_orders_keep_it():
+    mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "GE": 310, "VTI": 10}, 30_000, {"VTI": 200})
+    made = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine)
+    question, told = made.question, " ".join(made.notes)
+    assert (question.terms.order, question.terms.max_turnover, limits(question)) == (2, 0.2, (0.01, 0.02, 10))
+    assert all(words in told for words in ("not to be traded: VTI", "as you hold it: GE", "in cash is one of the"))
+    result = solve(question.problem(), effort="quick")
+    assert (
+        result.expected_return > result.problem.benchmark.mean() and result.problem.benchmark.name == "your portfolio"
+    )
+    for added in (0, 50_000, -50_000):
+        trades = trades_of(question, result.problem, result.weights, {"added": added})
+        assert trades.passes and {"VTI", "Cash"}.isdisjoint(row.asset for row in trades.rows)
+        assert (trades.bought + trades.sold).amount <= 0.2 * trades.request.budget.amount + abs(added)
+
+
+def test_improving_loosens_what_would_use_up_the_turnover():
+    usual = Question.usual(us_stocks())
+    spread = improving(usual, MyPortfolio.of_weights(dict.fromkeys(usual.selection.assets, 0.05)))
+    assert (spread.question.terms.max_holdings, spread.question.fault()) == (20, None) and spread.notes
+    capped = improving(usual.asking(max_weight=0.5), MyPortfolio.of_weights({"KO": 0.8, "GE": 0.2}))
+    assert (capped.question.terms.max_turnover, capped.question.fault()) == (0.7, None) and "70%" in capped.notes[0]
+
+
+def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_assets():
+    prices = us_stocks().prices.copy()
+    prices.loc[:"2022-03-01", "KO"] = prices.loc[:"2022-06-01", "GE"] = float("nan")
+    data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
+    made = improving(Question.usual(data), MyPortfolio.of_weights({"KO": 0.5, "XOM": 0.5}))
+    assert made.question.fault() is None and made.question.edges[0] == date(2022, 3, 3)
+    assert "GE" not in made.question.selection.assets and len(made.notes) == 2
+
+
+def test_new_prices_keep_the_mix_and_its_orders_are_checked_at_them():
+    mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "VTI": 10}, 0, {"VTI": 200})
+    asked = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine).question
+    answer = Answer(asked, solve(asked.problem(), effort="quick"))
+    now = asked.holding(asked.mine.priced({"AAPL": 150}))
+    assert now.changes_from(asked) == [PRICES]
+    assert "the kind of investor" in now.asking(order=1).changes_from(asked)
+    assert PRICES not in now.holding(replace(now.mine, sizes={"AAPL": 1, "KO": 450})).changes_from(asked)
+    trades = trades_of_answer(answer, now, answer.result.weights, {})
+    apple = 200 * 150 / trades.request.budget.amount
+    assert trades.request.problem.current_weights["AAPL"] == pytest.approx(apple)
+    (orders,) = exhibits(answer, Analysis(now, [answer]))
+    assert orders.tables[0].filter(like="AAPL", axis=0).filter(like="Price").squeeze() == 150
+    assert all(words in " ".join(orders.notes) for words in ("at earlier prices", "neither counted nor traded: VTI"))
+
+
+def test_a_report_says_when_its_budget_is_only_an_example():
+    question = Question.usual(us_stocks()).asking(order=2)
+    answer = Answer(question, solve(question.problem()))
+    given = Analysis(question, [answer], forms=[FormValues("buy", question.data, None, {"budget": 5e4})])
+    assert ["is an example" in exhibits(answer, one)[0].notes[0] for one in (None, given)] == [True, False]

@@ -1,0 +1,197 @@
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fsdcore.constraints.terms import Terms
+from fsdcore.data.dataset import Dataset
+from fsdcore.data.samples import paper_table, us_stocks
+from fsdcore.data.selection import Mix, Selection, as_period
+from fsdcore.solvers.options import SearchOptions
+from fsdcore.studies.performance import lead_interval
+from fsdcore.studies.trust.backtest.run import run_backtest
+from fsdcore.studies.trust.walk_forward import Lasting, Trust, add_rivals, run_trust, trust_timeline
+from fsdcore.workers.runner import Runner
+
+ASSETS, SECOND, SEARCH = ("A", "B", "C", "D"), Terms(order=2), SearchOptions()
+
+
+def market(periods=160, edge=0.0, frequency="W-FRI", noise=0.004, seed=0):
+    rng = np.random.default_rng(seed)
+    index = rng.normal(0.001, 0.02, (periods, 1))
+    returns = np.hstack([index + rng.normal(0, noise, (periods, 4)) + edge, index])
+    when = pd.date_range("1800-01-01", periods=periods, freq=frequency) if frequency else None
+    return pd.DataFrame(returns, when, [*ASSETS, "K"])
+
+
+def planned(returns, window=52, benchmark="K", terms=SECOND, prices=None):
+    edges = map(as_period, returns.index[[-window, -1]])
+    dataset = Dataset("made up", returns, "Made up.", prices=prices)
+    return trust_timeline(dataset, Selection(ASSETS, benchmark, *edges), terms)
+
+
+def finished(steps):
+    *_, last = steps
+    return last.partial
+
+
+def trust_in(returns, window=52, **asked):
+    return Trust.of(finished(run_trust(planned(returns, window, **asked), SEARCH, Runner())), window)
+
+
+def test_the_plan_ends_with_the_data_wherever_the_window_is():
+    data = us_stocks()
+    for year in (1995, 2022):
+        days = data.returns.loc[: str(year)].index[-260:]
+        timeline = trust_timeline(data, Selection(("KO", "PEP"), "SP500", days[0].date(), days[-1].date()), Terms())
+        assert (timeline.plan.window, timeline.plan.every, len(timeline.starts)) == (260, 63, 20)
+        assert timeline.index.equals(data.returns.index[-1_520:])
+
+
+@pytest.mark.parametrize(
+    ("frequency", "periods", "window", "expected"),
+    [
+        ("B", 400, 260, (200, 63, 4)),
+        ("D", 3_000, 365, (365, 91, 20)),
+        ("W-FRI", 1_000, 104, (104, 13, 20)),
+        ("ME", 100, 60, (50, 3, 17)),
+        ("QE", 200, 20, (20, 3, 20)),
+        ("YE", 22, 22, (11, 1, 11)),
+        (None, 290, 260, (145, 8, 19)),
+        (None, 5_000, 260, (260, 65, 20)),
+        ("B", 5, 5, (2, 3, 1)),
+    ],
+)
+def test_the_plan_at_each_frequency(frequency, periods, window, expected):
+    timeline = planned(market(periods, frequency=frequency), window)
+    assert (timeline.plan.window, timeline.plan.every, len(timeline.starts)) == expected
+
+
+def test_no_plan_is_too_little_history():
+    assert planned(market(3), 3) is None
+    assert Trust.of(None, 3).as_json() == {"verdict": "Too little history", "periods": 0, "choices": 0} | dict.fromkeys(
+        ["promised_lead", "lead", "low", "high", "equal_weight_lead"]
+    )
+    timeline = trust_timeline(paper_table(), Selection(("A", "B", "C"), "KOSPI"), Terms())
+    trust = Trust.of(finished(run_trust(timeline, SEARCH, Runner())), 5)
+    assert (trust.verdict, trust.periods, trust.low, trust.shortened) == (Lasting.TOO_LITTLE, 3, None, True)
+
+
+def test_the_history_starts_once_the_question_can_be_asked():
+    returns = market()
+    returns.iloc[:20, 1:4] = returns.iloc[:40, 2:4] = returns.iloc[:60, 3] = np.nan
+    assert planned(returns).index[0] == returns.index[20]
+    assert planned(returns, terms=Terms(max_weight=0.4)).index[0] == returns.index[40]
+    assert planned(returns, benchmark=(("A", 0.5), ("D", 0.5))).index[0] == returns.index[60]
+    returns.iloc[:30, 4] = np.nan
+    assert planned(returns).index[0] == returns.index[30]
+    assert trust_in(returns, benchmark=Mix.EQUAL_WEIGHT).periods == 160 - 20 - 52
+
+
+def test_gaps_are_bridged_or_avoided_and_told():
+    returns = market()
+    returns.iloc[70, 0] = returns.iloc[10, 4] = np.nan
+    timeline = planned(returns)
+    assert timeline.index.equals(returns.index[11:]) and list(timeline.seen(78).columns) == list(ASSETS)
+    assert len(timeline.market.notes) == 2
+    prices = (1 + market()).cumprod()
+    prices.iloc[10, 4] = np.nan
+    assert len(planned(prices.pct_change()[1:], prices=prices).index) == 158
+
+
+@pytest.mark.parametrize(
+    ("edge", "periods", "word"),
+    [
+        ([0.01, 0, 0, 0], 160, Lasting.HELD_UP),
+        (0.01, 160, Lasting.UNPROVEN),  # As in a list of survivors, equal weights do as well.
+        (-0.003, 160, Lasting.DID_NOT_LAST),
+        ([0.01, 0, 0, 0], 102, Lasting.TOO_LITTLE),
+    ],
+)
+def test_the_four_words(edge, periods, word):
+    assert trust_in(market(periods, edge)).verdict is word
+
+
+def test_markets_without_an_edge_seldom_hold_up():
+    words = [trust_in(market(seed=seed)).verdict for seed in range(12)]
+    assert words.count(Lasting.HELD_UP) <= 1 and words.count(Lasting.DID_NOT_LAST) >= 4
+
+
+@pytest.mark.parametrize(("periods", "window"), [(80, 60), (70, 30), (40, 30)])
+def test_the_history_that_is_asked_for_is_just_enough(periods, window):
+    needed = trust_in(market(periods, 0.01), window).periods_needed
+    short, enough = (trust_in(market(periods + more, 0.01), window) for more in (needed - 1, needed))
+    assert (short.verdict, short.periods_needed) == (Lasting.TOO_LITTLE, 1)
+    assert enough.verdict is not Lasting.TOO_LITTLE and enough.periods_needed is None
+
+
+def test_the_figures_against_a_hand_computation():
+    """A is the benchmark plus 0.2% and the others trail it, so each choice is all of A, and only the first costs."""
+    returns = market(156, [0.002, -0.001, -0.001, -0.004], noise=0)
+    trust, after = trust_in(returns), returns[52:]
+    ours = after["A"].copy()
+    ours.iloc[0] = 0.999 * (1 + ours.iloc[0]) - 1
+    equal, held = [], np.zeros(4)
+    for first in range(0, 104, 13):
+        money = np.full(4, 0.25) * (1 - 0.001 * np.abs(0.25 - held).sum())
+        before = 1.0
+        for row in after.to_numpy()[first : first + 13, :4]:
+            money = money * (1 + row)
+            equal.append(money.sum() / before - 1)
+            before = money.sum()
+        held = money / money.sum()
+    assert trust.as_json() == pytest.approx(
+        {"verdict": "Held up", "periods": 104, "choices": 8, "promised_lead": 0.002, "lead": (ours - after["K"]).mean()}
+        | dict(zip(("low", "high"), lead_interval((ours - after["K"]).to_numpy()), strict=True))
+        | {"equal_weight_lead": np.mean(equal) - after["K"].mean()}
+    )
+    assert (trust.low_over_equal, trust.high_over_equal) == pytest.approx(lead_interval(ours.to_numpy() - equal))
+    seen = np.concatenate([returns["K"][first : first + 52] for first in range(0, 104, 13)])
+    assert (trust.promised.worst, trust.promised_benchmark.worst) == pytest.approx((seen.min() + 0.002, seen.min()))
+    assert (trust.promised.volatility, trust.realised.volatility) == pytest.approx((seen.std(ddof=1), ours.std()))
+    tail = np.sort(after["K"])
+    assert trust.realised_benchmark.cvar == pytest.approx((tail[:5].sum() + 0.2 * tail[5]) / 5.2)
+    assert (trust.found, trust.fitted_on, trust.shortened) == (8, 52, False)
+
+
+def test_against_equal_weights_the_two_leads_are_one():
+    trust = trust_in(market(edge=[0.01, 0, 0, 0]), benchmark=Mix.EQUAL_WEIGHT)
+    assert (trust.verdict, trust.equal_weight_lead, trust.low_over_equal) == (Lasting.HELD_UP, 0, trust.low)
+
+
+def test_a_cap_on_turnover_counts_from_my_portfolio_at_every_date():
+    mine = {"C": 0.5, "D": 0.5}
+    terms = Terms(order=2, current_weights=mine, max_turnover=0.2)
+    timeline = planned(market(edge=[0.01, 0, 0, 0]), benchmark=tuple(mine.items()), terms=terms)
+    backtest = finished(run_trust(timeline, SEARCH, Runner()))
+    traded = [one.weights.sub(pd.Series(mine), fill_value=0).abs().sum() for one in backtest.rebalances]
+    assert traded == pytest.approx([0.2] * 9)
+    backtest.require_checked()
+
+
+def test_it_resumes_and_rivals_join_without_changing_a_fit():
+    timeline = planned(market(110))
+    whole = finished(run_trust(timeline, SEARCH, Runner()))
+    assert whole.strategies == ["portfolio", "equal_weight"]
+    marked = [{"portfolio": replace(fits["portfolio"], message="kept")} for fits in whole.fits[:2]]
+    steps = list(run_trust(timeline, SEARCH, Runner(2), done=marked))
+    resumed = steps[-1].partial
+    assert (steps[0].done, Trust.of(steps[0].partial, 52).complete) == (2, False)
+    assert resumed.fits == [*marked, *whole.fits[2:]]
+    assert [step.partial.fits for step in run_trust(timeline, SEARCH, Runner(), done=whole.fits)] == [whole.fits]
+    steps = list(add_rivals(resumed, SEARCH, Runner()))
+    assert all(Trust.of(step.partial, 52) == Trust.of(whole, 52) for step in steps)
+    assert steps[-1].partial.fits[0]["portfolio"].message == "kept" and list(resumed.fits[0]) == ["portfolio"]
+    at_once = finished(run_backtest(timeline, SearchOptions(effort="quick"), Runner()))
+    pd.testing.assert_frame_equal(steps[-1].partial.returns, at_once.returns)
+
+
+def test_it_needs_no_skfolio():
+    script = (
+        "import sys; from tests.studies.trust.test_walk_forward import *;"
+        "trust_in(market(70)); sys.exit('skfolio' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)
