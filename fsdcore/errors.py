@@ -3,6 +3,10 @@
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
 
+from babel.lists import format_list
+
+_LIST_LOCALE = "en_GB"  # British English puts no comma before the final "and".
+
 
 class InputError(ValueError):
     """Input that cannot be used. The message is plain text that gives the cause and a remedy.
@@ -35,11 +39,11 @@ def period_label(label: object) -> str:
 
 
 def list_names(names: Iterable[object], most: int = 6) -> str:
-    """Names as "A, B and C", cut short when there are many."""
+    """Join names as "A, B and C". Beyond `most` items, the last item counts the rest, as in "A, B and 7 more"."""
     words = [str(name) for name in names]
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    return format_list([word for word in words if word], locale=_LIST_LOCALE)
 
 
 def list_periods(labels: Iterable[object]) -> str:
