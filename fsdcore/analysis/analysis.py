@@ -5,7 +5,8 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.question import PRICES, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Question
 from fsdcore.analysis.sweep_answers import Curve
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import start_of_last
@@ -42,7 +43,7 @@ class Analysis:
 
     def question_of(self, answer: Answer) -> Question:
         """The answer's own, with the user's portfolio and its prices as they have been entered since."""
-        return answer.question if self.question.changes_from(answer.question, [PRICES]) else self.question
+        return answer.question if self.question.changes_from(answer.question, [Change.PRICES]) else self.question
 
     @classmethod
     def of_backtest(cls, walk: BacktestAnswer) -> "Analysis":

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.outcome import Outcome, mix_of, outcome_of
-from fsdcore.analysis.question import SEARCH, WINDOW, Question
+from fsdcore.analysis.question import Question
 from fsdcore.dominance import Array
 from fsdcore.result import Result
 from fsdcore.studies.method.experiments import Experiment
@@ -59,7 +60,7 @@ class BacktestAnswer:
     backtest: Backtest
 
     def belongs_to(self, question: Question) -> bool:
-        return not self.question.changes_from(question, ignoring=(WINDOW, SEARCH))
+        return not self.question.changes_from(question, ignoring=(Change.WINDOW, Change.SEARCH))
 
 
 @dataclass(frozen=True, eq=False)

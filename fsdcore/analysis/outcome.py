@@ -1,7 +1,7 @@
 """Looking back: which word a result gets, which mix it offers, and what is asked next without a Yes."""
 
 from dataclasses import replace
-from enum import StrEnum
+from enum import Enum, auto
 
 import numpy as np
 
@@ -13,13 +13,15 @@ from fsdcore.result import Result, Status
 from fsdcore.solvers.search import OPTIMALITY_GAP
 
 
-class Outcome(StrEnum):
-    YES = "Yes"
-    TIE = "Only a tie"
-    ALMOST = "Almost"
-    NO = "No"
-    NONE_FOUND = "None found"
-    UNLIMITED = "Unlimited"
+class Outcome(Enum):
+    """The in-sample verdict on a result. `present.labels.OUTCOMES` has the words for each member."""
+
+    YES = auto()
+    TIE = auto()
+    ALMOST = auto()
+    NO = auto()
+    NONE_FOUND = auto()
+    UNLIMITED = auto()
 
 
 def is_tie(portfolio: Array, benchmark: Array) -> bool:

@@ -7,6 +7,7 @@ from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 from fsdcore.analysis.cash import cash_name, with_cash
+from fsdcore.analysis.changes import Change, changed_terms
 from fsdcore.analysis.limit_errors import require_in_range
 from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.kinds import share_text
@@ -24,7 +25,6 @@ from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 from fsdcore.studies.trust.plan import trust_timeline
 
 USUAL_PERIODS = 260
-WINDOW, SEARCH, PRICES = "the window", "the search settings", "the prices of your holdings"
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
 _with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary()
 
@@ -294,29 +294,30 @@ class Question:
         """Equal for equal questions."""
         return self.data, self.frequency, self.selection, self.terms, self.search, self.mine, self.cash
 
-    def changes_from(self, earlier: "Question", ignoring: Collection[str] = ()) -> list[str]:
-        """In words."""
+    def changes_from(self, earlier: "Question", ignoring: Collection[Change] = ()) -> list[Change]:
+        """List what differs from `earlier`. If the data differs, nothing else is compared."""
         if self.data.key != earlier.data.key:
-            return ["the data"]
+            return [Change.DATA]
         now, before = self.selection, earlier.selection
         rates = {self.cash_in_use, earlier.cash_in_use} - {None}
         differing = {
-            "the frequency": len({at_frequency(one.data, one.frequency).key for one in (self, earlier)}) > 1,
-            "the assets": set(now.assets) != set(before.assets),
-            "the rate of cash": len(rates) > 1,
-            "the benchmark": now.benchmark != before.benchmark,
-            WINDOW: (self.edges, now.shared_dates) != (earlier.edges, before.shared_dates),
-            **dict.fromkeys(self.terms.changes_from(earlier.terms, set(now.assets) & set(before.assets)), True),
-            SEARCH: self.search.in_effect != earlier.search.in_effect,
+            Change.FREQUENCY: len({at_frequency(one.data, one.frequency).key for one in (self, earlier)}) > 1,
+            Change.ASSETS: set(now.assets) != set(before.assets),
+            Change.CASH_RATE: len(rates) > 1,
+            Change.BENCHMARK: now.benchmark != before.benchmark,
+            Change.WINDOW: (self.edges, now.shared_dates) != (earlier.edges, before.shared_dates),
+            **dict.fromkeys(changed_terms(self.terms, earlier.terms, set(now.assets) & set(before.assets)), True),
+            Change.SEARCH: self.search.in_effect != earlier.search.in_effect,
         }
-        changes = [name for name, differs in differing.items() if differs]
+        changes = [change for change, differs in differing.items() if differs]
         if changes and earlier.mine.sizes and self.mine.prices != earlier.mine.prices:
-            changes = self.changes_from(earlier.holding(replace(earlier.mine, prices=self.mine.prices))) or [PRICES]
-        return [name for name in changes if name not in ignoring]
+            repriced = earlier.holding(replace(earlier.mine, prices=self.mine.prices))
+            changes = self.changes_from(repriced) or [Change.PRICES]
+        return [change for change in changes if change not in ignoring]
 
     def is_repriced_from(self, earlier: "Question") -> bool:
         """Nothing has changed but prices, which give my portfolio other weights."""
-        return self.changes_from(earlier) == [PRICES]
+        return self.changes_from(earlier) == [Change.PRICES]
 
     def _require_window(self) -> None:
         periods = len(window(self.dataset, self.selection.first, self.selection.last))

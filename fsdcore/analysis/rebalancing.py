@@ -8,7 +8,8 @@ import pandas as pd
 
 from fsdcore.analysis.adaptation import Carried
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.question import SEARCH, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Question
 from fsdcore.constraints.kinds import share_text
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
@@ -124,7 +125,7 @@ def before_buyable(answer: Answer, answers: Iterable[Answer]) -> Answer | None:
     free = answer.question.asking(**_UNLIMITED)
     if not free.changes_from(answer.question):
         return None
-    return next((one for one in reversed(list(answers)) if not one.question.changes_from(free, [SEARCH])), None)
+    return next((one for one in reversed(list(answers)) if not one.question.changes_from(free, [Change.SEARCH])), None)
 
 
 def worth_of(question: Question) -> Money | None:

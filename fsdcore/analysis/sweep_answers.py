@@ -4,7 +4,8 @@ from collections.abc import Iterable
 from typing import Literal
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.question import SEARCH, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Question
 from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import EFFORT, Swept
 
@@ -18,7 +19,7 @@ def _varied(keyword: Curve) -> tuple[str, ...]:
 
 def same_but_for(keyword: Curve, first: Question, second: Question) -> bool:
     level = {name: getattr(first.terms, name) for name in _varied(keyword)}
-    return not first.changes_from(second.asking(**level), [SEARCH])
+    return not first.changes_from(second.asking(**level), [Change.SEARCH])
 
 
 def are_one_curve(keyword: Curve, points: Iterable[Answer]) -> bool:

@@ -27,6 +27,16 @@ from fsdcore.present.text import percent
 from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.buy.trades import Trades
 
+# These values are released, so they stay as they are when the words on the screen change.
+_JSON_VERDICTS = {
+    Outcome.YES: "Yes",
+    Outcome.TIE: "Only a tie",
+    Outcome.ALMOST: "Almost",
+    Outcome.NO: "No",
+    Outcome.NONE_FOUND: "None found",
+    Outcome.UNLIMITED: "Unlimited",
+}
+
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
     sources.add_data_options(parser)
@@ -131,7 +141,7 @@ def _as_json(result: Result, notes: list[str], warnings: list[str], more: dict[s
             "wrong_share": almost.wrong_share,
         },
         "current_weights": result.problem.current_weights,
-        "verdict": outcome_of(result),
+        "verdict": _JSON_VERDICTS[outcome_of(result)],
         "stopped": result.stopped,
         "message": result.message,
         "notes": notes,

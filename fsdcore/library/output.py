@@ -23,6 +23,7 @@ from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find import cards, key_figures
 from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.style import Card
 from fsdcore.present.text import percent
 from fsdcore.present.trust import walk_forward
@@ -186,7 +187,8 @@ def as_html(outcome: Result | BacktestResult) -> str:
         walk = outcome._answer.backtest
         first, *rest = backtest_conclusion.finding(walk)
         verdict = Trust.of(walk, walk.timeline.plan.window).verdict
-        verdicts = [markup.Verdict(first, [" ".join(rest)], walk_forward.TONES.get(verdict, "neutral"), verdict)]
+        tone = walk_forward.TONES.get(verdict, "neutral")
+        verdicts = [markup.Verdict(first, [" ".join(rest)], tone, TRUST_VERDICTS[verdict])]
         below = markup.figures_html(backtest_conclusion.key_figures(walk))
     else:
         answer = answer_of(outcome)

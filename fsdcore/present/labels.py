@@ -1,8 +1,13 @@
 """One name for each thing, on every page, in the report and in the command."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.outcome import Outcome
+from fsdcore.errors import list_names
 from fsdcore.problem import Problem
+from fsdcore.studies.trust.walk_forward import Lasting
 
 
 @dataclass(frozen=True)
@@ -27,6 +32,43 @@ def benchmark_value(problem: Problem) -> float:
     mean, volatility = float(problem.benchmark.mean()), float(problem.benchmark.std())
     values = {"min_volatility": volatility, "max_margin": 0.0, "steady_lead": mean}
     return values.get(problem.objective, mean - (problem.risk_aversion or 0) * volatility)
+
+
+OUTCOMES = {
+    Outcome.YES: "Yes",
+    Outcome.TIE: "Only a tie",
+    Outcome.ALMOST: "Almost",
+    Outcome.NO: "No",
+    Outcome.NONE_FOUND: "None found",
+    Outcome.UNLIMITED: "Unlimited",
+}
+TRUST_VERDICTS = {
+    Lasting.HELD_UP: "Held up",
+    Lasting.UNPROVEN: "Unproven",
+    Lasting.DID_NOT_LAST: "Did not last",
+    Lasting.TOO_LITTLE: "Too little history",
+}
+CHANGES = {
+    Change.DATA: "the data",
+    Change.FREQUENCY: "the frequency",
+    Change.ASSETS: "the assets",
+    Change.CASH_RATE: "the rate of cash",
+    Change.BENCHMARK: "the benchmark",
+    Change.WINDOW: "the window",
+    Change.ORDER: "the kind of investor",
+    Change.OBJECTIVE: "the goal",
+    Change.MARGIN: "the required lead",
+    Change.CONSTRAINTS: "the limits",
+    Change.CURRENT_WEIGHTS: "your portfolio",
+    Change.SEARCH: "the search settings",
+    Change.PRICES: "the prices of your holdings",
+    Change.BACKTEST_SETTINGS: "the backtest's settings",
+}
+
+
+def list_changes(changes: Iterable[Change]) -> str:
+    """Return the words that complete "You have since changed ..."."""
+    return list_names(CHANGES[change] for change in changes)
 
 
 GLOSSARY = {

@@ -9,6 +9,7 @@ from fsdcore import InputError, solve
 from fsdcore.analysis.adaptation import to_data, to_frequency
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.file.load import open_path
 from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Question
@@ -51,8 +52,8 @@ def test_ticking_and_unticking_loses_nothing(plain):
     assert (unticked.changes_from(plain), unticked.fault()) == ([], None)
     assert unticked.with_cash(0.0).identity == ticked.identity != ticked.with_cash(0.01).identity
     assert unticked.with_cash(0.0).problem().max_weight["Cash"] == 0.3
-    assert ticked.changes_from(plain) == ["the assets"]
-    assert ticked.with_cash(0.01).changes_from(ticked) == ["the rate of cash"]
+    assert ticked.changes_from(plain) == [Change.ASSETS]
+    assert ticked.with_cash(0.01).changes_from(ticked) == [Change.CASH_RATE]
     assert ticked.choosing(benchmark="Cash").with_cash(None).selection == plain.selection
 
 

@@ -6,7 +6,8 @@ import pytest
 from fsdcore import solve
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.question import PRICES, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import buyable, improving, trades_of, trades_of_answer
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.data.samples import us_stocks
@@ -63,9 +64,9 @@ def test_new_prices_keep_the_mix_and_its_orders_are_checked_at_them():
     asked = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine).question
     answer = Answer(asked, solve(asked.problem(), effort="quick"))
     now = asked.holding(asked.mine.priced({"AAPL": 150}))
-    assert now.changes_from(asked) == [PRICES]
-    assert "the kind of investor" in now.asking(order=1).changes_from(asked)
-    assert PRICES not in now.holding(replace(now.mine, sizes={"AAPL": 1, "KO": 450})).changes_from(asked)
+    assert now.changes_from(asked) == [Change.PRICES]
+    assert Change.ORDER in now.asking(order=1).changes_from(asked)
+    assert Change.PRICES not in now.holding(replace(now.mine, sizes={"AAPL": 1, "KO": 450})).changes_from(asked)
     trades = trades_of_answer(answer, now, answer.result.weights, {})
     apple = 200 * 150 / trades.request.budget.amount
     assert trades.request.problem.current_weights["AAPL"] == pytest.approx(apple)

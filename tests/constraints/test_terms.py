@@ -2,6 +2,7 @@
 
 import pytest
 
+from fsdcore.analysis.changes import Change, change_of
 from fsdcore.analysis.file.load import open_path
 from fsdcore.analysis.question import Question
 from fsdcore.cli import main
@@ -39,7 +40,7 @@ def test_a_term_goes_everywhere(keyword, tmp_path):
     question = open_path(path).question.searching(effort="normal")
     assert getattr(question.problem(), keyword) != getattr(DEFAULTS, keyword)
     earlier = question.asking(current_weights={"A": 1}) if keyword == "current_weights" else usual
-    assert term.change in question.changes_from(earlier)
+    assert change_of(keyword) in question.changes_from(earlier)
     assert settings_of(question)[term.label] != settings_of(usual).get(term.label)
     assert in_short(question) != in_short(usual)
 
@@ -57,5 +58,5 @@ def test_current_weights_outlast_their_assets_and_matter_only_with_a_cap():
     usual = Question.usual(paper_table())
     holding = usual.asking(current_weights={"A": 0.5, "C": 0.5})
     assert holding.changes_from(usual) == []
-    assert holding.asking(max_turnover=1.0).changes_from(holding) == ["the limits"]
+    assert holding.asking(max_turnover=1.0).changes_from(holding) == [Change.CONSTRAINTS]
     assert holding.choosing(assets=["A", "B"]).problem().current_weights == {"A": 0.5, "C": 0.5}

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.analysis.file.load import open_analysis
+from fsdcore.present.labels import TRUST_VERDICTS
 from tests.ui.driver import PAGES, App
 
 FOLDS = ("details", "close_up", "rivals", "next", "fragility", "own_backtest", "answers")
@@ -115,7 +116,7 @@ class Walk:
         page = downloads["Download the report"]().decode()
         rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
         yield "Report", {code: float(share) / 100 for _, code, share in rows}
-        assert f"{app.visit.answer.trust.verdict}." in page and ("<h2>Words" in page) == bool(
+        assert f"{TRUST_VERDICTS[app.visit.answer.trust.verdict]}." in page and ("<h2>Words" in page) == bool(
             self.typed.get("Glossary")
         )
         sheet = openpyxl.load_workbook(io.BytesIO(downloads["Download the workbook"]()))["Weights"]

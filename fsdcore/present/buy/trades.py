@@ -16,6 +16,7 @@ from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.find.almost_dominance import in_periods
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trade, Trades
@@ -120,7 +121,8 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
 
 def hindsight(answer: Answer, question: Question) -> str:
     """What whoever places the orders must not lose sight of."""
-    lasted = "It is no forecast." if answer.trust is None else f"Did such mixes last? {answer.trust.verdict}."
+    trust = answer.trust
+    lasted = "It is no forecast." if trust is None else f"Did such mixes last? {TRUST_VERDICTS[trust.verdict]}."
     return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
 
 

@@ -9,6 +9,7 @@ from fsdcore.analysis.comparison import answer_name
 from fsdcore.analysis.outcome import outcome_of
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import holdings_sentence
+from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
 from fsdcore.present.question.phrases import in_short
 
 
@@ -17,8 +18,8 @@ def answers_table(answers: Sequence[Answer]) -> pd.DataFrame:
         shown = Comparison.of(answer.result)
         return {
             "Question": in_short(answer.question),
-            "Looking back": outcome_of(answer.result),
-            "Did it last?": "–" if answer.trust is None else answer.trust.verdict,
+            "Looking back": OUTCOMES[outcome_of(answer.result)],
+            "Did it last?": "–" if answer.trust is None else TRUST_VERDICTS[answer.trust.verdict],
             "Mix": "–" if shown is None else holdings_sentence(shown, answer.question.dataset),
         }
 

@@ -11,7 +11,7 @@ from fsdcore.present.find import almost_dominance
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.key_figures import goal_scale, year_of
 from fsdcore.present.find.sentences import STAGES, rival_phrase, short_sales
-from fsdcore.present.labels import GOALS, benchmark_value
+from fsdcore.present.labels import GOALS, OUTCOMES, benchmark_value
 from fsdcore.present.text import capital, count, percent, percent_limit, percents_apart
 from fsdcore.present.verdict import Tone, Verdict
 from fsdcore.problem import Problem, limits_of
@@ -37,7 +37,7 @@ def looking_back(answer: Answer) -> Verdict:
         headline,
         [" ".join(filter(None, ["You set its weights by hand." * answer.by_hand, *details]))],
         _TONES.get(outcome, "neutral"),
-        outcome,
+        OUTCOMES[outcome],
         " ".join(filter(None, cautions)),
         TOPIC,
     )

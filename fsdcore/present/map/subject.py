@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.file.questions import opened_benchmark
-from fsdcore.analysis.question import SEARCH, Question
+from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
@@ -44,7 +45,7 @@ def asked_by(question: Question, settings: Settings) -> Question:
 
 def holdings_of(answer: Answer | None, question: Question) -> pd.Series | None:
     """Of the mix that the answer shows, if it is the answer to this question."""
-    if answer is None or answer.question.changes_from(question, ignoring=(SEARCH,)):
+    if answer is None or answer.question.changes_from(question, ignoring=(Change.SEARCH,)):
         return None
     shown = Comparison.of(answer.result)
     return None if shown is None else shown.holdings

@@ -9,6 +9,7 @@ from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.holdings import time_axis, times
 from fsdcore.present.find.key_figures import year_of
 from fsdcore.present.find.sentences import span
+from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.text import chart_text, count, percent
 from fsdcore.present.verdict import Tone, Verdict
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO
@@ -33,7 +34,7 @@ def did_it_last(answer: Answer, *, with_reason: bool = False) -> Verdict:
     details = [_reason(trust, walk) * with_reason, shortened * trust.shortened]
     details.append("It is no forecast." if with_reason else _NO_FORECAST)
     said = " ".join(filter(None, details))
-    return Verdict(promise(trust, walk), [said], TONES[trust.verdict], trust.verdict, topic=TOPIC)
+    return Verdict(promise(trust, walk), [said], TONES[trust.verdict], TRUST_VERDICTS[trust.verdict], topic=TOPIC)
 
 
 def testing(done: int, total: int) -> Verdict:
@@ -55,7 +56,7 @@ def _too_little(answer: Answer, trust: Trust) -> Verdict:
     more = "a longer history" if trust.periods_needed is None else count(trust.periods_needed, f"more {period}")
     headline = f"The test needs {count(needed, period)} that its searches never saw, and has {trust.periods:,}."
     remedy = f"Load {more}. Until then, this mix is only hindsight, and no forecast."
-    return Verdict(headline, [remedy], word=trust.verdict, topic=TOPIC)
+    return Verdict(headline, [remedy], word=TRUST_VERDICTS[trust.verdict], topic=TOPIC)
 
 
 def _reason(trust: Trust, walk: Backtest) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import StrEnum
+from enum import Enum, auto
 from typing import Any, Self
 
 import numpy as np
@@ -23,11 +23,22 @@ _JSON_KEYS = ("periods", "choices", "promised_lead", "lead", "low", "high", "equ
 _ZERO = 1e-12  # A lead this small is a rounding error.
 
 
-class Lasting(StrEnum):
-    HELD_UP = "Held up"
-    UNPROVEN = "Unproven"
-    DID_NOT_LAST = "Did not last"
-    TOO_LITTLE = "Too little history"
+class Lasting(Enum):
+    """The out-of-sample verdict. `present.labels.TRUST_VERDICTS` has the words for each member."""
+
+    HELD_UP = auto()
+    UNPROVEN = auto()
+    DID_NOT_LAST = auto()
+    TOO_LITTLE = auto()
+
+
+# These values are released, so they stay as they are when the words on the screen change.
+_JSON_VERDICTS = {
+    Lasting.HELD_UP: "Held up",
+    Lasting.UNPROVEN: "Unproven",
+    Lasting.DID_NOT_LAST: "Did not last",
+    Lasting.TOO_LITTLE: "Too little history",
+}
 
 
 def run_trust(timeline: Timeline, search: SearchOptions, runner: Runner, done: Sequence[Fits] = ()) -> Steps[Backtest]:
@@ -139,7 +150,7 @@ class Trust:
         )
 
     def as_json(self) -> dict[str, Any]:
-        return {"verdict": self.verdict.value} | {key: getattr(self, key) for key in _JSON_KEYS}
+        return {"verdict": _JSON_VERDICTS[self.verdict]} | {key: getattr(self, key) for key in _JSON_KEYS}
 
 
 def _periods_needed(timeline: Timeline, window_periods: int) -> int | None:

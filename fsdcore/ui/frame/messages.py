@@ -7,8 +7,10 @@ from typing import Any
 
 import streamlit as st
 
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
-from fsdcore.errors import InputError, list_names
+from fsdcore.errors import InputError
+from fsdcore.present.labels import list_changes
 from fsdcore.present.question.phrases import in_short
 from fsdcore.present.text import markdown
 from fsdcore.present.verdict import KeyFigure, Verdict, figures_html, verdict_html
@@ -51,9 +53,9 @@ def mark_if_outdated(visit: Session) -> None:
             mark_changes("search" if visit.running else "answer", visit.run.job.question, visit.changes_since_run())
 
 
-def mark_changes(what: str, earlier: Question, changes: list[str]) -> None:
+def mark_changes(what: str, earlier: Question, changes: list[Change]) -> None:
     if changes:
-        text = f"You have since changed {list_names(changes)}. The grey {what} is for {in_short(earlier)}."
+        text = f"You have since changed {list_changes(changes)}. The grey {what} is for {in_short(earlier)}."
         st.info(f"**Out of date.** {markdown(text)}", icon=":material/history:")
 
 

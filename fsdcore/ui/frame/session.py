@@ -8,7 +8,8 @@ import pandas as pd
 from fsdcore.analysis import adaptation
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
-from fsdcore.analysis.question import PRICES, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Question
 from fsdcore.analysis.sweep_answers import Curve, swept_answers
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
@@ -185,9 +186,9 @@ class Session:
         for job in self.jobs:
             job.stop()
 
-    def changes_since_run(self) -> list[str]:
+    def changes_since_run(self) -> list[Change]:
         """Today's prices are for the orders, and leave the answer standing."""
-        return [] if self.run is None else self.question.changes_from(self.run.job.question, [PRICES])
+        return [] if self.run is None else self.question.changes_from(self.run.job.question, [Change.PRICES])
 
     @property
     def is_repriced(self) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.present.find.cards import shortfall_card
@@ -95,7 +96,7 @@ def experiments_panel(visit: Session) -> None:
             visit.experiment = StudyJob[Experiment](question).start(study)
 
     study_buttons("Run the experiments", visit.experiment, start, possible=study is not None)
-    changes: list[str] = []
+    changes: list[Change] = []
     with st.container():
         if visit.experiment is not None:
             changes = question.changes_from(visit.experiment.question)

@@ -13,6 +13,7 @@ from fsdcore.analysis.file.save import save
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import MAX_TITLE, SECTIONS
+from fsdcore.present.labels import list_changes
 from fsdcore.present.text import markdown
 from fsdcore.ui.compare.comparison import league_of
 from fsdcore.ui.frame.form import Form, tied
@@ -50,7 +51,7 @@ def _panel(visit: Session, page: str) -> None:
 
 def _of_the_answer(visit: Session, form: Form, documents: Documents, *, leads: bool) -> None:
     if changes := visit.changes_since_run():
-        st.caption(markdown(f"These are of the last answer. You have since changed {list_names(changes)}."))
+        st.caption(markdown(f"These are of the last answer. You have since changed {list_changes(changes)}."))
     about = "One file that opens anywhere, offline, and prints on A4 or saves as PDF."
     _download("Download the report", documents.report, "report", ".html", "text/html", primary=leads, help=about)
     with st.expander("Add an appendix", key="appendix", on_change="rerun") as appendix:

@@ -6,6 +6,7 @@ from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.save import save
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
+from fsdcore.present.labels import TRUST_VERDICTS
 from tests.ui.driver import App
 
 
@@ -20,7 +21,7 @@ def averse(app):
 def test_the_word_comes_by_itself_is_the_same_on_both_pages_and_is_saved(averse, monkeypatch):
     averse.solve()
     averse.finish()
-    said = f"Did it last? {averse.visit.answer.trust.verdict}"
+    said = f"Did it last? {TRUST_VERDICTS[averse.visit.answer.trust.verdict]}"
     assert said in averse.conclusion and not averse.visit.answer.walk.has_rivals
     averse.open("trust")
     averse.finish()

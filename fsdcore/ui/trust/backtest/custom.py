@@ -4,7 +4,8 @@ from functools import partial
 
 import streamlit as st
 
-from fsdcore.analysis.question import SEARCH, WINDOW, Part, Question
+from fsdcore.analysis.changes import Change
+from fsdcore.analysis.question import Part, Question
 from fsdcore.data.selection import period_at, start_of_last
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
@@ -86,15 +87,15 @@ def own_backtest(visit: Session) -> None:
             evidence(walk, "backtest")
 
 
-def _state(visit: Session) -> tuple[Timeline | None, InputError | None, list[str]]:
+def _state(visit: Session) -> tuple[Timeline | None, InputError | None, list[Change]]:
     """What would be run now, or why not; and how that differs from the last backtest."""
     job, fault, changes = visit.backtest, fault_of(visit), []
     try:
         question, plan = _asked(visit.question)
         if job is not None:
-            changes = question.changes_from(job.question, ignoring=(WINDOW, SEARCH))
+            changes = question.changes_from(job.question, ignoring=(Change.WINDOW, Change.SEARCH))
             if not changes and (plan != job.plan or question.changes_from(job.question)):
-                changes = ["the backtest's settings"]
+                changes = [Change.BACKTEST_SETTINGS]
         return remember("timeline", (question.identity, plan), lambda: question.timeline(plan)), None, changes
     except InputError as error:
         is_in_strip = fault is not None and fault.part is not Part.WINDOW
