@@ -4,7 +4,9 @@ The names in `__all__` are the public interface. Submodules are internal, but fo
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from fsdcore.notebook import set_renderer as _set_renderer
 
 if TYPE_CHECKING:
     from fsdcore.errors import InputError
@@ -62,3 +64,12 @@ def __getattr__(name: str) -> object:
 
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
+
+
+def _render_html(result: Any) -> str:
+    from fsdcore.library.output import as_html  # This import is slow, and only a notebook needs it.
+
+    return as_html(result)
+
+
+_set_renderer(_render_html)

@@ -6,6 +6,7 @@ from enum import StrEnum
 
 import pandas as pd
 
+from fsdcore.notebook import render_html
 from fsdcore.problem import Problem
 
 
@@ -127,6 +128,4 @@ class Result:
     """When unbounded: changes of weight that never lost, and that no limit stops."""
 
     def _repr_html_(self) -> str:
-        from fsdcore.library.output import as_html  # Only a notebook pays for this import from above.
-
-        return as_html(self)
+        return render_html(self)

@@ -12,6 +12,7 @@ from fsdcore.cli import compare, fetch, solve, sources, studies
 from fsdcore.cli.terminal import tell
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.installation import upgrade
+from fsdcore.sources.data_options import add_data_options
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -22,7 +23,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
     except Ambiguity as question:
-        tell(f"fsd: {sources.with_flags(question, getattr(options, 'files', ()))}")
+        tell(f"fsd: {sources.ambiguity_message(question, getattr(options, 'files', ()))}")
         return 2
     except InputError as error:
         tell(f"fsd: {error}")
@@ -50,7 +51,7 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="a saved analysis to open")
     app.add_argument("--port", type=int, help="on localhost (default: 8501, or the next free one)")
     app.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    sources.add_data_options(command("returns", "Print the returns that were read, as CSV.", sources.print_returns))
+    add_data_options(command("returns", "Print the returns that were read, as CSV.", sources.print_returns))
     fetch.add_fetch_options(command("fetch", "Save daily adjusted prices from Yahoo Finance as CSV.", fetch.fetch))
     solve.add_solve_options(command("solve", "Find the best dominating portfolio.", solve.solve_command))
     studies.add_backtest_options(command("backtest", "See whether dominance held up afterwards.", studies.backtest))

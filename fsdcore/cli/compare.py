@@ -7,8 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from fsdcore import output_files
 from fsdcore.analysis.comparison import League
-from fsdcore.cli import documents, outputs, sources
+from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import as_text, period_value, print_json, remarks, tell
 from fsdcore.data.dataset import Dataset
@@ -18,11 +19,12 @@ from fsdcore.present.compare import ranking as words
 from fsdcore.present.compare.pair import Pair, usual_pair
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.text import spreadsheet_text
+from fsdcore.sources.data_options import add_data_options
 from fsdcore.studies.compare.ranking import Ranking, entries_of
 
 
 def add_compare_options(parser: argparse.ArgumentParser) -> None:
-    sources.add_data_options(parser)
+    add_data_options(parser)
     flags.add_selection_options(parser)
     documents.add_report_options(parser.add_argument_group("documents").add_argument)
     add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
@@ -31,7 +33,7 @@ def add_compare_options(parser: argparse.ArgumentParser) -> None:
 
 
 def compare(options: argparse.Namespace) -> None:
-    outputs.require_writable([options.report], options.files)
+    output_files.require_writable([options.report], options.files)
     titled, dataset = ReportOptions(options.title, options.author), sources.load(options)
     selection, entries, benchmark, notes = _entries(options, dataset)
     league = League(ranking := Ranking.of(entries), dataset, benchmark)
@@ -51,7 +53,7 @@ def compare(options: argparse.Namespace) -> None:
         from fsdcore.present.documents.compare import comparison_report  # Only this needs Plotly.
 
         about_data = [dataset.source, *(note for note in notes if note not in ranking.notes)]
-        outputs.write_report(options.report, comparison_report(league, titled, about_data, warnings))
+        documents.write_report(options.report, comparison_report(league, titled, about_data, warnings))
 
 
 def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:

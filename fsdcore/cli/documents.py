@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Callable
 from pathlib import Path
 
+from fsdcore import output_files
 from fsdcore.analysis.analysis import Analysis
-from fsdcore.cli import outputs
-from fsdcore.cli.terminal import tell
+from fsdcore.cli.terminal import remarks, tell
 from fsdcore.cli.trades import current_file
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
@@ -33,7 +33,7 @@ def add_document_options(parser: argparse.ArgumentParser) -> None:
 
 def require_usable(options: argparse.Namespace, *others: Path | None) -> None:
     """Before the work, so that none is lost."""
-    outputs.require_writable([options.report, options.save, *others], [*options.files, *current_file(options)])
+    output_files.require_writable([options.report, options.save, *others], [*options.files, *current_file(options)])
     _report_options(options)
 
 
@@ -42,12 +42,17 @@ def write(options: argparse.Namespace, analysis: Analysis) -> None:
         from fsdcore.present.documents.report import report  # Only this needs Plotly.
 
         answer = analysis.answers[-1] if analysis.answers else None
-        outputs.write_report(options.report, report(answer, analysis.backtest, _report_options(options), analysis))
+        write_report(options.report, report(answer, analysis.backtest, _report_options(options), analysis))
     if options.save is not None:
         from fsdcore.analysis.file.save import save
 
-        outputs.write(options.save, save(analysis))
+        output_files.write(options.save, save(analysis))
         tell(f"Saved in {options.save}: {'; '.join(saved_contents(analysis))}.")
+
+
+def write_report(path: Path, content: bytes) -> None:
+    output_files.write(path, content)
+    tell(*remarks((), output_files.misnamed_report(path)))
 
 
 def _report_options(options: argparse.Namespace) -> ReportOptions:

@@ -2,18 +2,17 @@
 
 import argparse
 import sys
-from datetime import date, timedelta
 from pathlib import Path
 
-from fsdcore import InputError
-from fsdcore.cli import outputs
-from fsdcore.cli.currencies import add_currency_options, in_one_currency
+from fsdcore import output_files
 from fsdcore.cli.terminal import remarks, status_line, tell
 from fsdcore.data import alerts
 from fsdcore.data.currencies.codes import require_code
 from fsdcore.data.yahoo.download import download, search, split_symbols
 from fsdcore.data.yahoo.presets import PRESETS
 from fsdcore.present.text import count
+from fsdcore.sources.currency_options import add_currency_options, in_one_currency
+from fsdcore.sources.date_range import parse_date_range
 
 
 def add_fetch_options(parser: argparse.ArgumentParser) -> None:
@@ -39,8 +38,8 @@ def fetch(options: argparse.Namespace) -> None:
             print(match.symbol, match.name, match.exchange, sep="\t")
         tell(f"{count(len(matches), 'ticker')} found.")
         return
-    outputs.require_writable([options.output])
-    start, end = dates_of(options.start, options.end)
+    output_files.require_writable([options.output])
+    start, end = parse_date_range(options.start, options.end)
     preset = PRESETS.get(options.preset)
     symbols = split_symbols([*(preset.symbols if preset else ()), *options.tickers])
     if options.currency is not None:
@@ -60,7 +59,7 @@ def fetch(options: argparse.Namespace) -> None:
     if options.output is None:
         sys.stdout.write(text)
     else:
-        outputs.write(options.output, text.encode())
+        output_files.write(options.output, text.encode())
     tell(*(f"{dataset.label(name)}: {dataset.currencies.get(name, 'currency unknown')}" for name in dataset.columns))
     notes = [
         note for note in (dataset.source, *dataset.notes) if note not in fetched.failures and "turned into" not in note
@@ -68,16 +67,3 @@ def fetch(options: argparse.Namespace) -> None:
     if options.currency:
         notes.append("The CSV does not record that its prices were converted. Do not convert them again.")
     tell(*remarks(notes, [*fetched.failures, *alerts.warnings(dataset)]))
-
-
-def dates_of(start: str | None, end: str | None) -> tuple[date, date]:
-    """By default, the five years up to today."""
-    last = _date(end) or date.today()
-    return _date(start) or last - min(timedelta(1826), last - date.min), last
-
-
-def _date(text: str | None) -> date | None:
-    try:
-        return None if text is None else date.fromisoformat(text)
-    except ValueError:
-        raise InputError(f"'{text}' is not a date. Write it as 2021-03-31.") from None

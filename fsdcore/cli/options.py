@@ -4,7 +4,6 @@ import argparse
 from dataclasses import replace
 from datetime import date
 
-from fsdcore import InputError
 from fsdcore.analysis.cash import without_cash
 from fsdcore.analysis.question import Question
 from fsdcore.cli.trades import current_of
@@ -15,7 +14,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.gaps import Gaps, require_complete
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
-from fsdcore.errors import list_names
+from fsdcore.errors import InputError, list_names
 from fsdcore.problem import outline_of
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
 from fsdcore.studies.trust.backtest.timeline import before_any_purchase

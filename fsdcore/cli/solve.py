@@ -7,13 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from fsdcore import Problem, Progress, Result
+from fsdcore import output_files
 from fsdcore.analysis.adaptation import at_the_windows_prices
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
 from fsdcore.analysis.question import Question
-from fsdcore.cli import documents, outputs, sources, trust
+from fsdcore.cli import documents, sources, trust
 from fsdcore.cli import options as flags
 from fsdcore.cli import trades as buying
 from fsdcore.cli.terminal import remarks, status_line, tell
@@ -24,7 +24,10 @@ from fsdcore.present.find import key_figures, sentences
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import how_sure
 from fsdcore.present.text import percent
+from fsdcore.problem import Problem
+from fsdcore.result import Progress, Result
 from fsdcore.solvers.pipeline import solve
+from fsdcore.sources.data_options import add_data_options
 from fsdcore.studies.buy.trades import Trades
 
 # These values are released, so they stay as they are when the words on the screen change.
@@ -39,7 +42,7 @@ _JSON_VERDICTS = {
 
 
 def add_solve_options(parser: argparse.ArgumentParser) -> None:
-    sources.add_data_options(parser)
+    add_data_options(parser)
     flags.add_selection_options(parser)
     flags.add_terms_options(parser)
     buying.add_account_options(parser)
@@ -77,7 +80,7 @@ def solve_command(options: argparse.Namespace) -> None:
     if options.workbook is not None:
         from fsdcore.present.documents.workbook import workbook  # Only this needs XlsxWriter.
 
-        outputs.write(options.workbook, workbook(answer, analysis))
+        output_files.write(options.workbook, workbook(answer, analysis))
 
 
 def _question(options: argparse.Namespace) -> Question:

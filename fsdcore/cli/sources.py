@@ -1,68 +1,43 @@
-"""The flags that say where data comes from, and the command that only reads it."""
+"""Loading the data of a command, and `fsd returns`, which only prints it."""
 
 import argparse
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from fsdcore import InputError
 from fsdcore.analysis.cash import with_cash
-from fsdcore.cli.currencies import add_currency_options, in_one_currency
-from fsdcore.cli.file_flags import add_file_flags, as_typed, expanded, hints_for
 from fsdcore.cli.terminal import remarks, tell
-from fsdcore.cli.trades import without_holdings
 from fsdcore.data import alerts
-from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.frequency import FREQUENCIES
-from fsdcore.data.names import attach_all
-from fsdcore.data.reading.files import open_file, read_files, read_listings, require_count
-from fsdcore.data.samples import SAMPLES
+from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity
 from fsdcore.present.text import spreadsheet_text
-
-
-def add_data_options(parser: argparse.ArgumentParser) -> None:
-    about = (
-        "What a flag does not say is worked out from the files. From --values on, a flag can be repeated, and holds"
-        " for one file only if its value starts with the file's name and a colon, as in --sheet book.xlsx:Prices."
-    )
-    add = parser.add_argument_group("data", about).add_argument
-    add("files", nargs="*", type=Path, metavar="FILE", help="prices, returns, or codes with names and sectors")
-    add("--sample", choices=SAMPLES, help="use sample data instead of files")
-    add("--frequency", choices=FREQUENCIES, help="compound daily returns into these")
-    add_file_flags(add)
-    add_currency_options(parser)
+from fsdcore.sources.data_options import load_dataset, refuse_holdings
+from fsdcore.sources.file_options import as_typed, expanded
 
 
 def load(options: argparse.Namespace) -> Dataset:
-    dataset, rate = in_one_currency(_read(options), options), getattr(options, "cash", None)
+    """Load the data, with the asset that --cash adds. A broker's export among the files is taken for --current."""
+
+    def use_as_current(path: Path, file: File) -> None:
+        if not hasattr(options, "current_weights") or options.current_weights is not None:
+            refuse_holdings(path, file)
+        options.current_weights = str(path)
+        tell(f"Note: {file.name} lists holdings, not prices, so it was taken for --current.")
+
+    dataset, rate = load_dataset(options, use_as_current), getattr(options, "cash", None)
     return dataset if rate is None else with_cash(dataset, rate)
 
 
-def _read(options: argparse.Namespace) -> Dataset:
-    paths = expanded(options.files)
-    require_count(len(paths))
-    files = [open_file(path, hints) for path, hints in zip(paths, hints_for(paths, options), strict=True)]
-    files = without_holdings(paths, files, options)
-    if files and not options.sample:
-        return read_files(files, options.frequency)
-    if not options.sample or (listings := read_listings(files)) is None:
-        raise InputError("Give either files or --sample, as in: fsd solve --sample us --last 260")
-    sample = SAMPLES[options.sample]()
-    sample = resampled(sample, options.frequency) if options.frequency else sample
-    return attach_all(replace(sample, notes=(sample.source, *sample.notes)), listings)
-
-
-def with_flags(question: Ambiguity, paths: Sequence[Path] = ()) -> str:
-    """Among several files, an answer is for the one that raised the question."""
+def ambiguity_message(question: Ambiguity, paths: Sequence[Path] = ()) -> str:
+    """State an ambiguity with the flags that settle it. If there are several files, the flags name the one in doubt."""
     scope = f"{question.file}:" if question.file and len(expanded(list(paths))) > 1 else ""
     answers = (
         as_typed(question.topic, scope + key) + ("" if key == text else f" for {text}")
         for key, text in question.answers.items()
     )
-    return f"{question} Use {', or '.join(answers)}." + " Without the file's name, it holds for all." * bool(scope)
+    message = f"{question} Use {', or '.join(answers)}."
+    return f"{message} Without the file's name, it holds for all." if scope else message
 
 
 def print_returns(options: argparse.Namespace) -> None:

@@ -4,12 +4,12 @@ import argparse
 from dataclasses import asdict, replace
 from typing import Any
 
-from fsdcore import InputError
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import BacktestAnswer
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import as_text, follow, period_value, print_json, remarks, tell
+from fsdcore.errors import InputError
 from fsdcore.plausibility import idle_caps
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
@@ -17,6 +17,7 @@ from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.walk_forward import SURVIVORS
 from fsdcore.solvers.pipeline import EFFORTS
+from fsdcore.sources.data_options import add_data_options
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.result import Backtest
@@ -30,7 +31,7 @@ _STATISTICS = ("total", "growth", "volatility", "sharpe", "drawdown", "cvar")
 
 
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:
-    sources.add_data_options(parser)
+    add_data_options(parser)
     flags.add_selection_options(parser)
     add = parser.add_argument_group("walking forward").add_argument
     add("--window", type=int, metavar="N", help="periods to fit on (default: 260 days, 104 weeks or 60 months)")
@@ -50,7 +51,7 @@ def add_backtest_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_experiment_options(parser: argparse.ArgumentParser) -> None:
-    sources.add_data_options(parser)
+    add_data_options(parser)
     flags.add_selection_options(parser)
     add = parser.add_argument_group("grid").add_argument
     add(

@@ -14,7 +14,7 @@ from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio
 from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME
-from fsdcore.data.holdings.reading import ACCEPT, Doubt, ReadHoldings, Unpaired, is_holdings, read_holdings
+from fsdcore.data.holdings.reading import ACCEPT, Doubt, ReadHoldings, Unpaired, read_holdings
 from fsdcore.data.reading.files import File, open_file
 from fsdcore.errors import Ambiguity, InputError, list_names
 from fsdcore.present.buy.exhibits import trade_exhibit, trades_for_answer
@@ -80,20 +80,6 @@ def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ReadHold
         sizes = list_names((f"{name} {size:,.10g}" for name, size in mine.sizes.items()), 30)
         tell(f"Read ({mine.unit}): {sizes}. Cash: {Money(mine.cash, mine.currency)}.")
         raise
-
-
-def without_holdings(paths: list[Path], files: list[File], options: argparse.Namespace) -> list[File]:
-    """A broker's export among the files is taken for --current."""
-    others = []
-    for path, file in zip(paths, files, strict=True):
-        if not is_holdings(file):
-            others.append(file)
-        elif getattr(options, "current_weights", "") is None:
-            options.current_weights = str(path)
-            tell(f"Note: {file.name} lists holdings, not prices, so it was taken for --current.")
-        else:
-            raise InputError(f"{file.name} lists holdings, not prices. Give one such file, to fsd solve --current.")
-    return others
 
 
 def forms_of(options: argparse.Namespace, question: Question) -> list[FormValues]:

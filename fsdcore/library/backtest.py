@@ -12,6 +12,7 @@ from fsdcore.constraints.kinds import is_number
 from fsdcore.errors import InputError
 from fsdcore.library.notifications import finished, warn
 from fsdcore.library.tables import question_about, require_oldest_first, with_benchmark
+from fsdcore.notebook import render_html
 from fsdcore.plausibility import idle_caps
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.options import SearchOptions
@@ -37,9 +38,7 @@ class BacktestResult:
     _answer: BacktestAnswer = field(repr=False)
 
     def _repr_html_(self) -> str:
-        from fsdcore.library.output import as_html  # It imports this file.
-
-        return as_html(self)
+        return render_html(self)
 
 
 def backtest(

@@ -9,14 +9,14 @@ from typing import Any, NoReturn
 
 import pandas as pd
 
-from fsdcore.cli import fetch as fetching
-from fsdcore.cli import sources
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import SAMPLES
 from fsdcore.data.yahoo.download import download, split_symbols
 from fsdcore.errors import Ambiguity, InputError, list_names
 from fsdcore.library.notifications import progress_bar, warn
+from fsdcore.sources.data_options import add_data_options, load_dataset
+from fsdcore.sources.date_range import parse_date_range
 
 
 def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
@@ -42,14 +42,14 @@ def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     if not (paths or options.get("sample")) or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("Give the path of each file, as in read('prices.csv', 'index.csv').")
     parser = _Flags(add_help=False, allow_abbrev=False)
-    sources.add_data_options(parser)
+    add_data_options(parser)
     known = {name: default for name, default in vars(parser.parse_args([])).items() if name != "files"}
     if unknown := [name for name in options if name not in known]:
         raise InputError(f"read has no option called {list_names(unknown)}. Choose from {list_names(known, 30)}.")
     flags = parser.parse_args([flag for name, value in options.items() for flag in _flags(name, value)])
     flags.files = [Path(path).expanduser() for path in paths]
     try:
-        return _told(sources.load(flags))
+        return _told(load_dataset(flags))
     except Ambiguity as question:
         ways = (f"{question.topic}={key!r}" + f" for {text}" * (key != text) for key, text in question.answers.items())
         raise InputError(f"{question} Use {', or '.join(ways)}.") from None
@@ -94,7 +94,7 @@ def fetch(
     """
     if not all(isinstance(symbol, str) for symbol in symbols):
         raise InputError("Give each symbol as text, as in fetch('AAPL', '005930'), or fetch(*symbols) for a list.")
-    first, last = fetching.dates_of(_as_text(start), _as_text(end))
+    first, last = parse_date_range(_as_text(start), _as_text(end))
     with progress_bar("symbols", progress) as show:
         asked = split_symbols(symbols)
         dataset = download(asked, first, last, on_progress=show).dataset

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from fsdcore import output_files
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.outcome import for_the_risk_averse
 from fsdcore.analysis.walk_forward import with_trust
-from fsdcore.cli import outputs
 from fsdcore.errors import InputError, list_names
 from fsdcore.library.answers import answer_of
 from fsdcore.library.backtest import BacktestResult
@@ -160,7 +160,7 @@ def report(
     if not isinstance(path, str | os.PathLike):
         raise InputError("Give the path of the report, as in report(result, 'report.html').")
     file, options = Path(path).expanduser(), ReportOptions(str(title), str(author), tuple(named), risk_free)
-    outputs.require_writable([file])
+    output_files.require_writable([file])
     if isinstance(outcome, BacktestResult):
         if history is not None:
             raise InputError("A backtest has its own history. Leave out history, or run it on the longer table.")
@@ -176,8 +176,8 @@ def report(
             if history is None and answer.trust and answer.trust.verdict is Lasting.TOO_LITTLE:
                 warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
-    outputs.write(file, content)
-    warn(outputs.misnamed_report(file))
+    output_files.write(file, content)
+    warn(output_files.misnamed_report(file))
     return file
 
 

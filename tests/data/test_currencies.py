@@ -11,12 +11,12 @@ from currency_converter import CurrencyConverter
 
 from fsdcore import InputError
 from fsdcore.cli import main
-from fsdcore.cli.currencies import add_currency_options, in_one_currency
 from fsdcore.data.alerts import warnings
 from fsdcore.data.assembly import assemble, resampled
 from fsdcore.data.currencies.conversion import Conversion, Uncovered, convert
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.data.table import Table, Values
+from fsdcore.sources.currency_options import add_currency_options, in_one_currency
 from tests.data.test_assembly import DAYS, PRICES
 from tests.yahoo_stand_in import prices as yahoo_prices
 

@@ -1,5 +1,8 @@
 import json
+import pickle
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pandas as pd
@@ -7,6 +10,7 @@ import pytest
 
 from fsdcore import DataWarning, InputError, Problem, backtest, plot, report, sample, solve, summary
 from fsdcore.cli import main
+from tests.truth import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsdcore.plausibility.DataWarning")
 EVERY_SECTION = ["detail", "weights", "compare", "buy", "next", "luck", "backtest", "data", "words"]
@@ -102,6 +106,12 @@ def test_a_tie_is_drawn_and_the_report_goes_on_to_the_risk_averse(tmp_path):
     assert summary(result).loc["mean"].tolist() == pytest.approx([0, 0], abs=1e-9)
     text = report(result, tmp_path / "a.html", trust=False).read_text(encoding="utf-8")
     assert "But every risk-averse investor would have preferred" in text
+
+
+def test_an_unpickled_result_displays_without_any_import(result):
+    code = "import pickle, sys; sys.stdout.buffer.write(pickle.load(sys.stdin.buffer)._repr_html_().encode())"
+    shown = subprocess.check_output([sys.executable, "-c", code], input=pickle.dumps(result), cwd=ROOT)
+    assert shown.decode() == result._repr_html_()
 
 
 def test_names_stay_text_in_a_notebook(table1):

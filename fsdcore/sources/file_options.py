@@ -9,10 +9,9 @@ from collections.abc import Callable, Collection
 from dataclasses import replace
 from pathlib import Path
 
-from fsdcore import InputError
 from fsdcore.data.reading.hints import DATE_ORDERS, DECIMALS, Hints, Role
 from fsdcore.data.table import Values
-from fsdcore.errors import list_names
+from fsdcore.errors import InputError, list_names
 
 _CHOICES: dict[str, Collection[str]] = {"values": list(Values), "date_order": DATE_ORDERS, "decimal": DECIMALS}
 _FLAGS = {

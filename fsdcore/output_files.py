@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from fsdcore.cli.terminal import remarks, tell
 from fsdcore.errors import InputError
 
 
@@ -26,11 +25,6 @@ def misnamed_report(path: Path) -> list[str]:
         f"The report is a web page, whatever it is called. Rename {path.name} to {path.stem}.html and open it in a"
         " browser, which can save it as PDF."
     ]
-
-
-def write_report(path: Path, content: bytes) -> None:
-    write(path, content)
-    tell(*remarks((), misnamed_report(path)))
 
 
 def write(path: Path, content: bytes) -> None:

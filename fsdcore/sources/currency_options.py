@@ -5,12 +5,11 @@ from dataclasses import replace
 
 import pandas as pd
 
-from fsdcore import InputError
 from fsdcore.data.currencies import codes
 from fsdcore.data.currencies.conversion import Conversion, Uncovered, Unstated, convert
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import require_columns
-from fsdcore.errors import period_label
+from fsdcore.errors import InputError, period_label
 
 
 def add_currency_options(parser: argparse.ArgumentParser) -> None:
