@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fsdcore.check import TOLERANCE, Check
 from fsdcore.constraints.kinds import share_text
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
@@ -24,17 +23,17 @@ _SENTENCES = {
     "max_volatility": "Volatility is {value} a period, over the cap of {limit}.",
     "max_tracking_error": "Tracking error is {value} a period, over the cap of {limit}.",
 }
-_MOST_TOLD = 3  # Of one limit. The rest share a sentence.
+_MAX_SENTENCES = 3  # For one kind of constraint. Further violations of that kind share the last sentence.
 
 
 @dataclass(frozen=True)
 class Breach:
     keyword: str
-    """The limit, as `Problem` calls it."""
+    """The argument of `Problem` that sets the constraint."""
     value: float
     limit: float
     name: str = ""
-    """The asset or the group, if the limit is on one."""
+    """The asset or group that is constrained. It is empty for a constraint on the whole portfolio."""
 
     @property
     def sentence(self) -> str:
@@ -46,27 +45,38 @@ class Breach:
         return _SENTENCES[self.keyword].format(name=self.name, value=value, limit=share_text(self.limit))
 
 
-def breaches(problem: Problem, weights: ArrayLike) -> list[Breach]:
-    """For finite weights in the order of the problem's assets, whatever they add up to."""
-    return list(_breaches(problem, np.asarray(weights, dtype=float)))
+def breaches(problem: Problem, weights: ArrayLike, tolerance: float) -> list[Breach]:
+    """Return the constraints that the weights violate by more than `tolerance`.
+
+    The weights, of shape (N,), are finite and follow the problem's columns. They need not add up to 1.
+    """
+    return list(_breaches(problem, np.asarray(weights, dtype=float), tolerance))
 
 
-def broken_limits(problem: Problem, weights: ArrayLike) -> list[str]:
-    return sentences_of(breaches(problem, weights))
+def broken_limits(problem: Problem, weights: ArrayLike, tolerance: float) -> list[str]:
+    """Return a sentence for each constraint that the weights violate by more than `tolerance`."""
+    return sentences_of(breaches(problem, weights, tolerance))
 
 
 def sentences_of(found: list[Breach]) -> list[str]:
     sentences = []
     for keyword in dict.fromkeys(breach.keyword for breach in found):
         same = [breach for breach in found if breach.keyword == keyword]
-        told = same if len(same) <= _MOST_TOLD else same[: _MOST_TOLD - 1]
+        told = same if len(same) <= _MAX_SENTENCES else same[: _MAX_SENTENCES - 1]
         sentences += [breach.sentence for breach in told]
         if rest := same[len(told) :]:
             sentences.append(f"{list_names(breach.name for breach in rest)} break that limit too.")
     return sentences
 
 
-def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
+def _turnover(problem: Problem, weights: Array) -> float:
+    """Return purchases plus sales, as a share of the money. Holdings outside the assets count as sold."""
+    current = {} if problem.current_weights is None else dict(problem.current_weights.items())
+    held = np.array([current.pop(asset, 0.0) for asset in problem.returns.columns])
+    return float(np.abs(weights - held).sum() + sum(map(abs, current.values())))
+
+
+def _breaches(problem: Problem, weights: Array, tolerance: float) -> Iterator[Breach]:
     limits, assets, totals = limits_of(problem), problem.returns.columns, limits_of(problem).members @ weights
     for keyword, names, values, bounds, side in (
         ("min_weight", assets, weights, limits.lower, -1),
@@ -74,7 +84,7 @@ def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
         ("min_group_weight", limits.groups, totals, limits.group_lower, -1),
         ("max_group_weight", limits.groups, totals, limits.group_upper, 1),
     ):
-        for at in np.flatnonzero(side * (values - bounds) > TOLERANCE):
+        for at in np.flatnonzero(side * (values - bounds) > tolerance):
             yield Breach(keyword, float(values[at]), float(bounds[at]), str(names[int(at)]))
     sizes, step = np.abs(weights), limits.step
     off_step = np.abs(sizes - step * np.maximum(np.rint(sizes / step), 1)) if step else np.zeros_like(sizes)
@@ -82,15 +92,15 @@ def _breaches(problem: Problem, weights: Array) -> Iterator[Breach]:
         ("min_position", limits.min_position, limits.min_position - sizes),
         ("weight_step", step, off_step),
     ):
-        for at in np.flatnonzero((weights != 0) & (misses > TOLERANCE)):
+        for at in np.flatnonzero((weights != 0) & (misses > tolerance)):
             yield Breach(keyword, float(weights[at]), limit, str(assets[int(at)]))
     earned = problem.returns.to_numpy() @ weights
     for keyword, value in (
         ("max_short", -float(np.minimum(weights, 0).sum())),
         ("max_holdings", float(np.count_nonzero(weights))),
-        ("max_turnover", Check(problem).turnover(weights)),
+        ("max_turnover", _turnover(problem, weights)),
         ("max_volatility", float(earned.std(ddof=1))),
         ("max_tracking_error", float((earned - problem.benchmark.to_numpy()).std(ddof=1))),
     ):
-        if (cap := getattr(problem, keyword)) is not None and value > cap + TOLERANCE:
+        if (cap := getattr(problem, keyword)) is not None and value > cap + tolerance:
             yield Breach(keyword, value, cap)

@@ -54,7 +54,7 @@ def judge(problem: Problem, weights: Mapping[Any, float] | pd.Series | ArrayLike
     portfolio, total = Check(problem).portfolio(values), values.sum()
     unbalanced = [f"The weights add up to {100 * total:.11g}%, not 100%."] * bool(abs(total - 1) > TOLERANCE)
     dominates = portfolio.margin >= problem.margin - TOLERANCE
-    return Judgement(bool(dominates), [*unbalanced, *broken_limits(problem, values)], portfolio)
+    return Judgement(bool(dominates), [*unbalanced, *broken_limits(problem, values, TOLERANCE)], portfolio)
 
 
 def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:

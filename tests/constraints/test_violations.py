@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore import Problem
-from fsdcore.check import Check
+from fsdcore.check import TOLERANCE, Check
 from fsdcore.constraints.violations import breaches, broken_limits
 
 LIMITS = {
@@ -28,18 +28,18 @@ def test_it_names_exactly_the_limits_that_the_check_finds_broken():
     alone = {keyword: Check(problem(**{"min_weight": None, keyword: value})) for keyword, value in LIMITS.items()}
     seen = set()
     for weights in rng.integers(-4, 13, (300, 4)) / 20 * (rng.random((300, 4)) < 0.8):
-        named = {breach.keyword for breach in breaches(whole, weights)}
+        named = {breach.keyword for breach in breaches(whole, weights, TOLERANCE)}
         assert named == {keyword for keyword, check in alone.items() if not check.keeps_limits(weights)}
         seen |= named
     assert seen == set(LIMITS)
 
 
 def test_sentences_show_a_small_excess_and_share_one_among_many():
-    assert broken_limits(problem(max_weight=0.5, max_turnover=0.5), [0.500004, 0, 0.499996, 0]) == [
+    assert broken_limits(problem(max_weight=0.5, max_turnover=0.5), [0.500004, 0, 0.499996, 0], TOLERANCE) == [
         "A is 50.0004%, over its maximum of 50%.",
         "Turnover is 80%, over the cap of 50%.",
     ]
-    assert broken_limits(problem(min_weight=0.2), [0.1] * 4)[1:] == [
+    assert broken_limits(problem(min_weight=0.2), [0.1] * 4, TOLERANCE)[1:] == [
         "B is 10%, under its minimum of 20%.",
         "C and D break that limit too.",
     ]

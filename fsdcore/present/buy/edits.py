@@ -23,7 +23,10 @@ def draft_verdict(draft: Comparison, exact: Comparison, usable: Answer | None) -
         return Verdict(f"The weights add up to {percent(total, digits=4)}.", ["Scale them to 100%."], topic=_TOPIC)
     whom, (periods, unit) = f"{rival_phrase(problem)} for {draft.order.audience}", year_of(problem.returns.index)
     earned, before = percents_apart(periods * draft.portfolio.mean(), periods * exact.portfolio.mean())
-    passes, broken = draft.order.dominates(draft.portfolio, draft.bar, TOLERANCE), broken_limits(problem, draft.weights)
+    passes, broken = (
+        draft.order.dominates(draft.portfolio, draft.bar, TOLERANCE),
+        broken_limits(problem, draft.weights, TOLERANCE),
+    )
     if draft.ties:
         headline = f"It only ties with {rival_phrase(problem)}."
     elif passes:

@@ -29,7 +29,7 @@ class Judge:
 
     def breaches(self, after: Array) -> list[Breach]:
         cap, turnover = self._account.problem.max_turnover, float(self._account.turnover(after))
-        found = breaches(self._problem, self._account.weights(after))
+        found = breaches(self._problem, self._account.weights(after), TOLERANCE)
         return found if cap is None or turnover <= cap + TOLERANCE else [*found, Breach("max_turnover", turnover, cap)]
 
     @cached_property
