@@ -1,4 +1,4 @@
-"""One name for each thing, on every page, in the report and in the command."""
+"""The names of things, so that every page, the report and the command use the same ones."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ GOALS = {
 
 
 def benchmark_value(problem: Problem) -> float:
-    """What the benchmark itself scores on the problem's objective."""
+    """Return the value of the problem's objective for the benchmark itself."""
     mean, volatility = float(problem.benchmark.mean()), float(problem.benchmark.std())
     values = {"min_volatility": volatility, "max_margin": 0.0, "steady_lead": mean}
     return values.get(problem.objective, mean - (problem.risk_aversion or 0) * volatility)

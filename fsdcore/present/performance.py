@@ -1,4 +1,4 @@
-"""The figures that finance people expect, as tables and charts: six to show, and the rest to fold away."""
+"""Standard performance statistics as tables and charts. Six are shown at once, and the rest are folded away."""
 
 import calendar
 from dataclasses import dataclass
@@ -26,11 +26,11 @@ class Sheet:
     method: str
     cards: list[Card]
     calendars: dict[str, pd.DataFrame]
-    """By title."""
+    """The tables of calendar returns, by their titles."""
 
 
 def figures_table(track: Track, risk_free: float) -> pd.DataFrame:
-    """`risk_free` is for a year."""
+    """Tabulate the statistics of both series. `risk_free` is an annual rate."""
     index, period = track.ours.index, track.period
     periods, unit = year_of(index)
     digits = 1 if unit == "year" else 2
@@ -90,7 +90,7 @@ def drawdown_card(track: Track) -> Card:
 
 
 def _rolling_cards(track: Track) -> list[Card]:
-    """Over a year if there are two, and else over a quarter of the time."""
+    """Plot the rolling excess return over one year, or over a quarter of the sample if that is under two years."""
     total, in_a_year = len(track.ours), periods_a_year(track.ours.index) or 0
     periods = in_a_year if 1 < in_a_year <= total / 2 else total // 4
     if periods < 2:
@@ -111,14 +111,14 @@ def _rolling_cards(track: Track) -> list[Card]:
 
 
 def _calendars(track: Track) -> dict[str, pd.DataFrame]:
-    """A year or a month that the returns cover only in part is marked."""
+    """Tabulate returns by calendar year and month. An asterisk marks one that the returns cover only in part."""
     if track.period not in ("day", "week", "month", "quarter"):
         return {}
     index = pd.DatetimeIndex(track.ours.index)
     step = index[0] - with_start(index)[0] + pd.Timedelta(days=3)
 
     def marks(periods: pd.Index) -> list[str]:
-        return ["*" * bool(index[0] - one.start_time > step or one.end_time - index[-1] > step) for one in periods]
+        return [("*" if index[0] - one.start_time > step or one.end_time - index[-1] > step else "") for one in periods]
 
     ours, theirs = compounded(track.ours, "Y"), compounded(track.theirs, "Y")
     cells = [[percent(value, digits=1, signed=True) for value in side] for side in (ours, theirs, ours - theirs)]
@@ -126,7 +126,9 @@ def _calendars(track: Track) -> dict[str, pd.DataFrame]:
     tables = {
         "Calendar years (* in part)": pd.DataFrame(cells, [track.name, track.benchmark_name, "Lead"], names).T,
     }
-    for returns, name in ((track.ours, track.name), (track.theirs, track.benchmark_name)) * (track.period != "quarter"):
+    if track.period == "quarter":
+        return tables
+    for returns, name in ((track.ours, track.name), (track.theirs, track.benchmark_name)):
         months = compounded(returns, "M")
         when = pd.PeriodIndex(months.index)
         texts = [f"{100 * value:z.1f}{mark}".replace("-", "−") for value, mark in zip(months, marks(when), strict=True)]

@@ -1,4 +1,4 @@
-"""Returns beside their benchmark's, wherever they came from: an answer's window, the time after it, or a backtest."""
+"""A series of returns beside its benchmark's, from an answer's window, a hold-out period or a backtest."""
 
 from dataclasses import dataclass
 
@@ -12,7 +12,7 @@ from fsdcore.present.find.comparison import Comparison, benchmark_title, shown_l
 
 @dataclass(frozen=True, eq=False)
 class Track:
-    """It can be drawn like a `Comparison`, though no fixed weights need produce it."""
+    """Two aligned series of returns. It can be drawn like a `Comparison`, but needs no fixed weights."""
 
     ours: pd.Series
     theirs: pd.Series

@@ -1,4 +1,8 @@
-"""One colour for each thing, told apart with any colour vision, on light and dark backgrounds. Green is for words."""
+"""Colours and builders for Plotly figures.
+
+Each thing has one colour, which can be told apart with any colour vision and on light and dark backgrounds. Green is
+reserved for verdicts.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -20,7 +24,7 @@ MARGIN = {"l": 72, "r": 14, "t": 44, "b": 54}
 
 @dataclass(frozen=True, eq=False)
 class Card:
-    """A figure as the page and the report show it. The texts are plain."""
+    """A figure with its title and caption, as the pages and the report show it. The texts are not yet escaped."""
 
     title: str
     figure: Figure
@@ -44,7 +48,7 @@ def axis(title: str, **settings: Any) -> dict[str, Any]:
 
 
 def percent_axis(title: str, **settings: Any) -> dict[str, Any]:
-    """For values that are fractions."""
+    """Build an axis that shows fractions as percentages."""
     return axis(title, tickformat=".7~%", hoverformat=".3%") | settings
 
 
@@ -84,5 +88,5 @@ def dots(x: Any, y: Any, name: str, colour: str, **settings: Any) -> dict[str, A
 
 
 def area(x: Any, y: Any, name: str, fill: str, **settings: Any) -> dict[str, Any]:
-    """Closed shapes, separated by NaN."""
+    """Build a trace of filled polygons, whose outlines are separated by NaN."""
     return line(x, y, name, fill, fill="toself", fillcolor=fill, line_width=0, hoverinfo="skip") | settings

@@ -1,4 +1,4 @@
-"""Numbers as people read them, and users' text kept as text."""
+"""Formatting of numbers, and escaping of users' text for Markdown, Plotly and spreadsheets."""
 
 import html
 import math
@@ -10,7 +10,7 @@ _JOINER = "\u2060"  # Invisible, and enough to break a pattern that backslashes 
 
 
 def percent(value: float, *, digits: int = 2, signed: bool = False) -> str:
-    """A fraction in percent, with more decimals for a small value so that two figures show."""
+    """Format a fraction as a percentage. A small value gets more decimals, so that two significant figures show."""
     scaled = 100 * value
     if not math.isfinite(scaled):
         return "–"
@@ -23,7 +23,7 @@ def percent(value: float, *, digits: int = 2, signed: bool = False) -> str:
 
 
 def percents_apart(first: float, second: float) -> tuple[str, str]:
-    """Two percentages with enough decimals to tell them apart."""
+    """Format two percentages with enough decimals to tell them apart."""
     for digits in range(2, 8):
         pair = percent(first, digits=digits), percent(second, digits=digits)
         if pair[0] != pair[1]:
@@ -32,7 +32,7 @@ def percents_apart(first: float, second: float) -> tuple[str, str]:
 
 
 def percent_limit(limit: float, achieved: float, digits: int = 2) -> str:
-    """A limit, rounded away from what was achieved so that it stays true, and finely enough to tell them apart."""
+    """Format a bound, rounded away from the value that was achieved so that it remains a bound."""
     digits = max(digits, min(-math.floor(math.log10(max(100 * abs(limit - achieved), 1e-8))), 8))
     if limit:
         digits = max(digits, min(1 - math.floor(math.log10(abs(100 * limit))), 8))
@@ -45,7 +45,7 @@ def number(value: float) -> str:
 
 
 def round_down(value: float, figures: int) -> float:
-    """The nearest number of so many significant figures that is not above the value."""
+    """Round towards minus infinity, to the given number of significant figures."""
     unit = 10.0 ** (math.floor(math.log10(abs(value) or 1)) + 1 - figures)
     return math.floor(value / unit) * unit
 
@@ -60,7 +60,7 @@ def capital(text: str) -> str:
 
 
 def points(value: float) -> str:
-    """A difference of two returns, rounded up so that "at most" stays true."""
+    """Format a difference of two returns in percentage points, rounded up so that "at most" stays true."""
     size = -round_down(-100 * abs(value) * (1 - 1e-12), figures=2)
     return f"{size:.8f}".rstrip("0").rstrip(".") + (" point" if math.isclose(size, 1) else " points")
 
@@ -71,18 +71,18 @@ def ordinal(number: int) -> str:
 
 
 def markdown(text: str) -> str:
-    """Text that Streamlit shows as it is: no links, images, maths, icons, emoji or typographic arrows."""
+    """Escape text so that Streamlit shows it literally, with no links, images, maths, icons, emoji or arrows."""
     text = re.sub(r":(?=\S)|@|(?<=www)|[-<](?=[->])|[<>~](?==)", rf"\g<0>{_JOINER}", text, flags=re.I)
     return re.sub(r"[!#$&()*+\-.:<=>@\[\\\]_`{|}~]", r"\\\g<0>", " ".join(text.split()))
 
 
 def chart_text(text: object, most: int = 32) -> str:
-    """Text that Plotly shows as it is, cut to fit."""
+    """Escape text so that Plotly shows it literally, and shorten it to `most` letters."""
     return html.escape(shortened(str(text), most), quote=False).replace("%{", "%&#123;")
 
 
 def width_of(text: str) -> int:
-    """In narrow letters. Hangul is twice as wide."""
+    """Return the width of a text in narrow letters. Hangul and other East Asian letters count twice."""
     return sum(1 + (unicodedata.east_asian_width(letter) in ("W", "F")) for letter in text)
 
 

@@ -1,4 +1,4 @@
-"""A conclusion in plain text, and the same as HTML for the pages and the report. verdict.css gives it its look."""
+"""A conclusion as plain text, and as HTML for the pages and the report. verdict.css styles the HTML."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,17 +14,17 @@ STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 class Verdict:
     headline: str
     details: Sequence[str] = ()
-    """A paragraph each."""
+    """The paragraphs that follow the headline."""
     tone: Tone = "neutral"
     """The colour of the word. Only Yes and Held up are ever green."""
     word: str = ""
-    """The first words, such as Yes."""
+    """The verdict itself, such as Yes, which is shown as a badge."""
     caution: str = ""
-    """What is risky about it."""
+    """A warning that could change the reader's decision."""
     topic: str = ""
     """The question that the word answers."""
     progress: float | None = None
-    """From 0 to 1, while it is being worked out."""
+    """The share of the work that is done, while the verdict is still being computed."""
 
     @property
     def lines(self) -> list[str]:
@@ -47,13 +47,13 @@ class KeyFigure:
     label: str
     value: str
     beside: str
-    """What to judge it by."""
+    """The figure to compare it with, usually the benchmark's."""
     how: str = ""
     """How it is worked out, for its tooltip."""
 
 
 def verdict_html(*verdicts: Verdict) -> str:
-    """In one box, a row each."""
+    """Render the verdicts as the rows of one box."""
     return f'<div class="fsd-box" role="status">{"".join(map(_row, verdicts))}</div>'
 
 

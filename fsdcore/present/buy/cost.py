@@ -1,4 +1,4 @@
-"""What making an answer buyable cost."""
+"""The return that was given up by limiting the number and the size of the holdings."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,7 @@ from fsdcore.present.text import percent, percents_apart
 
 
 def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
-    """Empty unless the same question was answered without those limits, and had a portfolio."""
+    """Compare the answer with an earlier one that had no such limits. The text is empty if there is none."""
     if (free := before_buyable(answer, answers)) is None or free.result.expected_return is None:
         return ""
     if answer.result.expected_return is None:
@@ -20,7 +20,9 @@ def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
     if now < before - 1e-9:
         points = percent(before - now).removesuffix("%")
         return f"Making it buyable cost {points} percentage points of return: {both}."
-    chance = " The earlier search had missed this mix." * (
-        now > before + 1e-9 and answer.question.terms.objective == "max_return"
+    chance = (
+        " The earlier search had missed this mix."
+        if (now > before + 1e-9 and answer.question.terms.objective == "max_return")
+        else ""
     )
     return f"Making it buyable cost no return: {both}.{chance}"

@@ -1,4 +1,4 @@
-"""What becomes of an answer when its weights are changed by hand."""
+"""The verdict on weights that the user has edited by hand."""
 
 import pandas as pd
 
@@ -30,16 +30,20 @@ def draft_verdict(draft: Comparison, exact: Comparison, usable: Answer | None) -
     if draft.ties:
         headline = f"It only ties with {rival_phrase(problem)}."
     elif passes:
-        headline = f"It dominates {whom}{', but breaks your limits' * bool(broken)}."
+        headline = f"It dominates {whom}{(', but breaks your limits' if broken else '')}."
     else:
         headline = f"It {'no longer dominates' if exact.dominates else 'does not dominate'} {whom}."
     details = ["" if passes else in_periods(draft), f"It earned {earned} a {unit}, against {before} for the answer."]
-    refusal = "To be used, it must keep the limits and come at least to Almost." * (usable is None and not draft.ties)
+    refusal = (
+        "To be used, it must keep the limits and come at least to Almost."
+        if (usable is None and not draft.ties)
+        else ""
+    )
     return Verdict(headline, [" ".join(filter(None, [*details, *broken])), refusal], topic=_TOPIC)
 
 
 def draft_table(draft: Comparison, exact: Comparison) -> pd.DataFrame:
-    """The holdings of either, largest first."""
+    """List the holdings of both portfolios, largest first."""
     columns = {"The answer, %": 100 * exact.weights, f"{draft.name}, %": 100 * draft.weights}
     table = pd.DataFrame(columns, exact.problem.returns.columns).rename_axis("Asset")
     return table[table.any(axis="columns")].sort_values("The answer, %", ascending=False, kind="stable")

@@ -38,7 +38,7 @@ class Exhibit:
 
 
 def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
-    """Only what belongs to this answer's question."""
+    """Collect the trade list and the trade-off curves that belong to this answer's question."""
     analysis = analysis or Analysis(answer.question, [answer])
     if Comparison.of(answer.result) is None:
         return []
@@ -54,7 +54,7 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
 
 
 def trades_for_answer(answer: Answer, question: Question, analysis: Analysis) -> Trades:
-    """The answer must have a mix to show. Raises InputError."""
+    """Work out the trades for an answer that has a portfolio. An unusable budget or price raises InputError."""
     shown = Comparison.of(answer.result)
     assert shown is not None
     weights = pd.Series(shown.weights, shown.problem.returns.columns)
@@ -68,7 +68,7 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
         return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
     is_example = worth_of(question) is None and "budget" not in analysis.settings("buy", question)
     remarks = (
-        f"No budget was given, so {trades.request.budget} is an example." * is_example,
+        (f"No budget was given, so {trades.request.budget} is an example." if is_example else ""),
         words.older_than_prices(answer, question),
         cost_sentence(answer, analysis.answers),
     )

@@ -1,4 +1,4 @@
-"""My portfolio as a table, and in a sentence."""
+"""The user's current portfolio as a table and as a sentence."""
 
 import pandas as pd
 
@@ -6,7 +6,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.errors import InputError, period_label
-from fsdcore.present.buy.tables import in_currency
+from fsdcore.present.buy.tables import Quantity, in_currency, measuring
 from fsdcore.present.text import percent
 
 PRICE, WEIGHT = "Price", "Weight, %"
@@ -49,7 +49,7 @@ def portfolio_table(question: Question) -> pd.DataFrame:
 
 
 def as_read(mine: MyPortfolio, data: Dataset) -> pd.DataFrame:
-    """An export's own figures, before it is believed."""
+    """Tabulate a broker's export as it was read, before the user has accepted it."""
     value = in_currency("Value", mine.currency)
     table = pd.DataFrame({SIZES[mine.unit] if mine.unit is not Unit.AMOUNT else value: mine.sizes}, dtype=float)
     if mine.unit is Unit.SHARES:
@@ -58,7 +58,8 @@ def as_read(mine: MyPortfolio, data: Dataset) -> pd.DataFrame:
     table = table.rename(index=data.label)
     if mine.cash:
         table.loc["Not invested", value] = mine.cash
-    return table.rename_axis("What was read")
+    quantities = {WEIGHT: Quantity.PERCENT, in_currency(PRICE, mine.currency): Quantity.PRICE}
+    return measuring(table.rename_axis("What was read"), quantities)
 
 
 def summary(question: Question) -> str:

@@ -8,6 +8,7 @@ from fsdcore.check import Check
 from fsdcore.constraints.kinds import share_text
 from fsdcore.errors import list_names
 from fsdcore.present import style
+from fsdcore.present.buy.tables import Quantity, measuring
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.key_figures import goal_scale
 from fsdcore.present.labels import GOALS, benchmark_value
@@ -45,7 +46,7 @@ def limit_text(result: Result, keyword: Swept) -> str:
 
 
 def _from_the_edge(results: Sequence[Result], keyword: Swept) -> Sequence[Result]:
-    """Of the caps on turnover that are too small, only the largest is worth showing."""
+    """Drop all but the largest of the caps on turnover that are too small to allow a portfolio."""
     first = next((at for at, result in enumerate(results) if result.value is not None), 0)
     return results[max(first - 1, 0) :] if keyword == "max_turnover" else results
 
@@ -76,7 +77,7 @@ def finding(results: Sequence[Result], keyword: Swept) -> str:
 
 
 def sweep_card(results: Sequence[Result], keyword: Swept, own: tuple[float, float] | None = None) -> style.Card:
-    """`own` is the limit that the present answer needs, and its value."""
+    """Plot the objective against the limit. `own` is the limit that the present answer needs, and its objective."""
     results, problem = _from_the_edge(results, keyword), results[0].problem
     factor, measure = _measure(problem)
     level, span = factor * benchmark_value(problem), [limit_of(results[at], keyword) for at in (0, -1)]
@@ -109,14 +110,16 @@ def sweep_card(results: Sequence[Result], keyword: Swept, own: tuple[float, floa
         across = style.axis(_AXES[keyword], tickvals=[limit_of(result, keyword) for result in results])
     figure = style.figure(traces, height=360, xaxis=across, yaxis=style.percent_axis(measure))
     how = "Each point is a quick search within your other limits, chosen with hindsight."
-    how += " A cross has no dominating mix, and is drawn on the benchmark's line." * any(
-        one.value is None for one in results
+    how += (
+        " A cross has no dominating mix, and is drawn on the benchmark's line."
+        if any(one.value is None for one in results)
+        else ""
     )
     return style.Card(TITLES[keyword], figure, how)
 
 
 def own_place(result: Result, problem: Problem, keyword: Swept) -> tuple[float, float] | None:
-    """`problem` has the current weights, which the result's own may lack."""
+    """Locate a result on the curve. `problem` supplies the current weights, which the result's own may lack."""
     if result.weights is None or result.value is None:
         return None
     weights = result.weights.to_numpy()
@@ -138,4 +141,5 @@ def sweep_table(results: Sequence[Result], keyword: Swept) -> pd.DataFrame:
         * pd.Series([None if one.value is None else one.bound for one in results], dtype=float).to_numpy(),
         "Holds": [holds(result.weights) for result in results],
     }
-    return pd.DataFrame(columns, pd.Index([limit_label(one, keyword) for one in results], name=_AXES[keyword]))
+    table = pd.DataFrame(columns, pd.Index([limit_label(one, keyword) for one in results], name=_AXES[keyword]))
+    return measuring(table, dict.fromkeys(columns, Quantity.PERCENT))

@@ -1,6 +1,8 @@
-"""Tables of numbers, for the page, the report, the workbook and CSV alike. A heading that ends in % is in percent."""
+"""Formatting of numeric tables for the page, the report, the workbook and CSV files."""
 
 import math
+from collections.abc import Hashable, Mapping
+from enum import Enum, auto
 
 import pandas as pd
 
@@ -10,22 +12,45 @@ MOST_DECIMALS = 6
 
 
 def as_csv(table: pd.DataFrame) -> bytes:
-    """With every digit. The mark is for Excel."""
+    """Write the table at full precision. The byte order mark lets Excel recognise UTF-8."""
     safe = table.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
     return safe.rename(index=spreadsheet_text, columns=spreadsheet_text).to_csv().encode("utf-8-sig")
 
 
-def decimals_of(heading: str, column: pd.Series) -> int:
+class Quantity(Enum):
+    """What a column of numbers measures, which decides how many decimals it is shown with."""
+
+    PERCENT = auto()
+    PRICE = auto()
+    SHARES = auto()
+    MONEY = auto()
+
+
+def measuring(table: pd.DataFrame, quantities: Mapping[str, Quantity]) -> pd.DataFrame:
+    """Record on the table what its columns measure. A column that is not named holds money."""
+    table.attrs["quantities"] = dict(quantities)
+    return table
+
+
+def quantity_of(table: pd.DataFrame, heading: Hashable) -> Quantity:
+    return table.attrs.get("quantities", {}).get(heading, Quantity.MONEY)
+
+
+def decimals_of(table: pd.DataFrame, heading: Hashable) -> int:
     """Prices and shares keep their digits, so that the orders add up as they are printed."""
-    known = column.dropna()
-    if heading.endswith("%"):
-        return 2
+    known, quantity = table[heading].dropna(), quantity_of(table, heading)
     needed = next(
         (digits for digits in (0, 2, 3, 4) if ((known - known.round(digits)).abs() < 1e-9).all()), MOST_DECIMALS
     )
-    if heading.startswith("Price") or heading.endswith("shares"):
-        return needed if heading.startswith("Price") else min(needed, 4)
-    return 0 if known.abs().median() >= 50_000 else min(needed, 2)
+    match quantity:
+        case Quantity.PERCENT:
+            return 2
+        case Quantity.PRICE:
+            return needed
+        case Quantity.SHARES:
+            return min(needed, 4)
+        case Quantity.MONEY:
+            return 0 if known.abs().median() >= 50_000 else min(needed, 2)
 
 
 def in_currency(heading: str, currency: str | None) -> str:
@@ -36,7 +61,7 @@ def as_text(table: pd.DataFrame, decimals: int | None = None) -> pd.DataFrame:
     def column(heading: str, cells: pd.Series) -> pd.Series:
         if cells.dtype.kind not in "fi":
             return cells
-        digits = decimals_of(heading, cells) if decimals is None else decimals
+        digits = decimals_of(table, heading) if decimals is None else decimals
         return cells.map(lambda cell: "" if math.isnan(cell) else f"{cell:z,.{digits}f}".replace("-", "−"))
 
     filled = table.dropna(axis="columns", how="all") if len(table) else table

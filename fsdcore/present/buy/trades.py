@@ -1,4 +1,4 @@
-"""The trade list."""
+"""The trade list as a table, key figures and sentences."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,7 +12,7 @@ from fsdcore.constraints.violations import sentences_of
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.errors import list_names, period_label
-from fsdcore.present.buy.tables import in_currency
+from fsdcore.present.buy.tables import Quantity, in_currency, measuring
 from fsdcore.present.find.almost_dominance import in_periods
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.key_figures import year_of
@@ -26,7 +26,7 @@ REPRICED = "The mix was found at earlier prices, and the orders are checked at t
 
 
 def trade_table(trades: Trades) -> pd.DataFrame:
-    """By asset: sales first, as they pay for the purchases. Below zero is a sale."""
+    """List the trades by asset. Sales are negative, and come first because they pay for the purchases."""
     request, rows = trades.request, trades.rows
     columns = {
         "Trade, shares": [row.shares for row in rows],
@@ -39,6 +39,8 @@ def trade_table(trades: Trades) -> pd.DataFrame:
     }
     table = pd.DataFrame(columns, pd.Index([row.asset for row in rows], name="Asset"), dtype=float)
     table.insert(0, "Action", list(map(_action, rows)))
+    quantities = [Quantity.SHARES, Quantity.PRICE, Quantity.MONEY, Quantity.SHARES, *[Quantity.PERCENT] * 3]
+    table = measuring(table, dict(zip(columns, quantities, strict=True)))
     return table if request.held else table.drop(columns=[HELD, "Held now, shares"])
 
 
@@ -54,13 +56,14 @@ def trade_sectors(trades: Trades, data: Dataset) -> pd.DataFrame:
 
 
 def sector_table(weights: Mapping[str, Mapping[str, float] | pd.Series], data: Dataset) -> pd.DataFrame:
-    """The totals of each set of weights, largest first by the last. Empty without sectors."""
+    """Total each set of weights by sector, sorted by the last set. The table is empty if no sector is known."""
     table = pd.DataFrame({name: pd.Series(one, dtype=float) for name, one in weights.items() if len(one)}).fillna(0)
     table = 100 * table[table.any(axis="columns")]
     if not any(asset in data.sectors for asset in table.index):
         return pd.DataFrame()
     totals = table.groupby([data.sectors.get(asset, "No sector") for asset in table.index]).sum()
-    return totals.sort_values(str(table.columns[-1]), ascending=False).rename_axis("Sector")
+    totals = totals.sort_values(str(table.columns[-1]), ascending=False).rename_axis("Sector")
+    return measuring(totals, dict.fromkeys(weights, Quantity.PERCENT))
 
 
 def sector_sentence(weights: pd.Series, data: Dataset) -> str:
@@ -72,8 +75,8 @@ def sector_sentence(weights: pd.Series, data: Dataset) -> str:
 def trade_figures(trades: Trades) -> list[KeyFigure]:
     request = trades.request
     moved = "added" if request.added.amount > 0 else "withdrawn"
-    flow = f", with {abs(request.added)} {moved}" * bool(request.added)
-    apart = f", apart from the money {moved}" * bool(request.held and request.added)
+    flow = f", with {abs(request.added)} {moved}" if request.added else ""
+    apart = f", apart from the money {moved}" if request.held and request.added else ""
     earns = f"as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
     return [
         KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
@@ -84,10 +87,12 @@ def trade_figures(trades: Trades) -> list[KeyFigure]:
 
 
 def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
-    """It names each limit that the orders break. A list that passes gets no word: the answer has that."""
+    """Say whether the whole shares pass the check, and name each limit that they break."""
     headline, details = _checked(trades)
     fails = trades.in_shares and not trades.passes
-    return Verdict(headline, [" ".join(details)], "bad" if fails else "neutral", "Take care" * fails, caution)
+    return Verdict(
+        headline, [" ".join(details)], "bad" if fails else "neutral", ("Take care" if fails else ""), caution
+    )
 
 
 def _checked(trades: Trades) -> tuple[str, list[str]]:
@@ -103,14 +108,16 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
         return "The budget is too small to buy one share.", [_larger(trades)]
     periods, unit = year_of(problem.returns.index)
     ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
-    earned = [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] * (ours != theirs)
+    earned = (
+        [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] if (ours != theirs) else []
+    )
     if trades.passes and bought.ties:
         return f"In whole shares, it only ties with {rival}.", earned
     if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
         return f"In whole shares, it still dominates {whom}.", earned
     if trades.passes:
         return f"In whole shares, it is within your tolerance, but does not dominate {rival}.", earned
-    remedy = [_larger(trades)] * trades.mix_passes
+    remedy = [_larger(trades)] if trades.mix_passes else []
     if broken:
         limits = "one of your limits" if len({breach.keyword for breach in trades.breaches}) == 1 else "your limits"
         return f"These orders break {limits}.", [*broken, *flaws, *remedy]
@@ -120,7 +127,7 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
 
 
 def hindsight(answer: Answer, question: Question) -> str:
-    """What whoever places the orders must not lose sight of."""
+    """Remind whoever places the orders that the portfolio was chosen in sample."""
     trust = answer.trust
     lasted = "It is no forecast." if trust is None else f"Did such mixes last? {TRUST_VERDICTS[trust.verdict]}."
     return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
@@ -128,8 +135,10 @@ def hindsight(answer: Answer, question: Question) -> str:
 
 def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
-    told = [f"Its window ended on {last}, before the data does."] * (answer.is_followed and question.data.dated)
-    return " ".join(told + [REPRICED] * question.is_repriced_from(answer.question))
+    told = (
+        [f"Its window ended on {last}, before the data does."] if (answer.is_followed and question.data.dated) else []
+    )
+    return " ".join(told + ([REPRICED] if question.is_repriced_from(answer.question) else []))
 
 
 def _larger(trades: Trades) -> str:
@@ -166,7 +175,7 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
 
 
 def trades_as_data(trades: Trades) -> dict[str, Any]:
-    """For the command's JSON."""
+    """Convert the trades to the `trades` object of the command's JSON."""
     rows = {
         row.asset: {"held": row.held, "trade": row.shares, "price": row.price.amount if row.price else None}
         for row in trades.rows

@@ -1,1 +1,1 @@
-"""Which beats which, in words and figures."""
+"""Comparisons of funds and portfolios, in words and figures."""

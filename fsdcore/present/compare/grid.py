@@ -1,4 +1,4 @@
-"""The picture of who beats whom. A grid stays readable at 50 entries, where arrows would not."""
+"""The matrix of pairwise dominance. A grid stays readable with 50 entries, where a graph with arrows would not."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -42,8 +42,8 @@ class Grid:
     @property
     def how_to_read(self) -> str:
         left_out = len(self.league.entries) - len(self.entries)
-        return "A filled square: the row beat the column." + f" The {left_out:,} most beaten are left out." * bool(
-            left_out
+        return "A filled square: the row beat the column." + (
+            f" The {left_out:,} most beaten are left out." if left_out else ""
         )
 
     def pair_at(self, across: float, down: float) -> list[str] | None:
@@ -81,7 +81,7 @@ def grid_card(grid: Grid) -> style.Card:
     ticks = {"tickvals": list(range(size)), "ticktext": names, "tickfont": {"size": 12 if size < 25 else 10}}
     plain = ticks | {"showgrid": False, "zeroline": False, "fixedrange": True, "ticklabeloverflow": "allow"}
     figure = style.figure(
-        [cells, *keys, *[nearly] * bool(len(rows))],
+        [cells, *keys, *([nearly] if len(rows) else [])],
         height=max(170 + (17 if size < 25 else 13) * size, 400),
         meta={"leastWidth": 170 + 13 * size},
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}},

@@ -1,4 +1,4 @@
-"""Any two entries: who beat whom, their curves and growth, and what is left once chance is allowed for."""
+"""Two entries compared: which one dominates, their CDFs and growth, and a statistical test."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -32,9 +32,12 @@ class Pair:
         test = allowing_for_chance(league.ranking.evidence(one, other), order, *names, track.period)
         window = f"It describes the {span(returns.index)}, and is no forecast."
         cautions = [
-            "Among many pairs, some pass by chance." * (len(league.entries) > 2),
-            "An answer was chosen on these same dates, so the test flatters it."
-            * bool({one, other} & {*league.answers}),
+            ("Among many pairs, some pass by chance." if (len(league.entries) > 2) else ""),
+            (
+                "An answer was chosen on these same dates, so the test flatters it."
+                if {one, other} & {*league.answers}
+                else ""
+            ),
         ]
         return cls(
             Verdict(_headline(league, one, other), [test, " ".join(filter(None, [window, *cautions]))]),
@@ -44,7 +47,7 @@ class Pair:
 
 
 def usual_pair(league: League) -> list[str]:
-    """The least beaten against the benchmark."""
+    """Pair the least dominated entry with the benchmark."""
     ranked = in_order(league)
     other = league.benchmark or ranked[1]
     return [next(entry for entry in ranked if entry != other), other]
@@ -64,7 +67,7 @@ def _headline(league: League, one: str, other: str) -> str:
 
 
 def allowing_for_chance(evidence: Evidence, order: Order, one: str, other: str, period: str) -> str:
-    """The paired test, which covers the first two orders."""
+    """Report the paired bootstrap test of dominance, which covers first and second order."""
     if not evidence.tests:
         return f"A test that allows for chance takes {FEWEST_PERIODS} {period}s, and there are {evidence.periods}."
     tested = SECOND if order.convex else FIRST

@@ -1,4 +1,4 @@
-"""Who beats whom, as a sentence and a table."""
+"""Pairwise dominance among the entries of a comparison, as a sentence and a table."""
 
 from itertools import pairwise
 
@@ -29,25 +29,27 @@ def title_of(league: League, entry: str) -> str:
 
 
 def label_of(league: League, entry: str) -> str:
-    """With its code, if it has one."""
+    """Name an entry together with its code, if it has one."""
     return league.dataset.label(entry) if entry in league.dataset.full_names else title_of(league, entry)
 
 
 def phrase_of(league: League, entry: str) -> str:
-    """In the middle of a sentence."""
+    """Name an entry for the middle of a sentence."""
     if entry in league.answers or entry == league.mine:
         return entry.lower().replace("my ", "your ")
     return benchmark_phrase(pd.Series(name=league.dataset.title(entry)))
 
 
 def for_whom(league: League, winner: str, loser: str) -> str:
-    """Empty if for no class of investors."""
+    """Name the investors who prefer `winner` to `loser`. The text is empty if no class of investors does."""
     order = ORDERS.get(league.ranking.orders[loser][winner])
-    return " and ".join([*([order.audience] if order else []), *[NEARLY] * bool(league.ranking.almost[loser][winner])])
+    return " and ".join(
+        [*([order.audience] if order else []), *([NEARLY] if league.ranking.almost[loser][winner] else [])]
+    )
 
 
 def in_order(league: League) -> list[str]:
-    """Those that the fewest beat come first, so that every winner stands above its losers."""
+    """Sort the entries so that each comes before those that it dominates."""
     orders, means = league.ranking.orders > 0, league.ranking.returns.mean()
     return sorted(league.entries, key=lambda name: (orders[name].sum(), -orders.loc[name].sum(), -means[name]))
 
@@ -58,7 +60,9 @@ def summary(league: League) -> Verdict:
     alone = "None of them beat another." if len(unbeaten) == len(league.entries) else ""
     alone = alone or f"Unbeaten: {list_names(unbeaten, 5)}."
     hindsight = f" The answer{'s were' if len(league.answers) > 1 else ' was'} chosen with hindsight."
-    window = f"That describes the {span(ranking.returns.index)}, and is no forecast.{hindsight * bool(league.answers)}"
+    window = (
+        f"That describes the {span(ranking.returns.index)}, and is no forecast.{hindsight if league.answers else ''}"
+    )
     if league.benchmark is None:
         return Verdict(alone, [window, *league.notes])
     wins, rival = ranking.orders[league.benchmark], phrase_of(league, league.benchmark)
@@ -81,7 +85,7 @@ def standing(league: League, entry: str, rival: str) -> str:
 
 
 def league_table(league: League) -> pd.DataFrame:
-    """A heading that ends in % is in percent."""
+    """Tabulate each entry's statistics, in percent, and its standing against the benchmark."""
     returns, rival, unbeaten = league.ranking.returns, league.benchmark, set(league.ranking.unbeaten)
     (periods, unit), rows = year_of(returns.index), {}
     for entry in in_order(league):
@@ -91,7 +95,7 @@ def league_table(league: League) -> pd.DataFrame:
             f"Return a {unit}, %": 100 * figures.mean,
             "Volatility, %": 100 * figures.volatility,
             f"Worst {period_name(returns.index)}, %": 100 * figures.worst,
-            UNBEATEN: "★" * (entry in unbeaten),
+            UNBEATEN: ("★" if (entry in unbeaten) else ""),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Entry")
 
@@ -101,7 +105,7 @@ def labelled(league: League, table: pd.DataFrame) -> pd.DataFrame:
 
 
 def with_orders(league: League) -> pd.DataFrame:
-    """For CSV: the table, then the lowest order at which each row beats each column, or 0."""
+    """Extend the table for a CSV file with the lowest order at which each row dominates each column, or 0."""
     names = in_order(league)
     orders = league.ranking.orders.loc[names, names].rename(columns=lambda name: f"Order over {name}")
     return labelled(league, league_table(league).join(orders))

@@ -1,4 +1,4 @@
-"""Return against risk: the entries, the efficient mixes, and the best dominating ones."""
+"""Return against volatility: the entries, the efficient frontier, and the best dominating portfolios."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ _LETTERS, _LINES, _MOST_LETTERS = 85, 20, 22  # About what fits across and down 
 
 @dataclass(frozen=True, eq=False)
 class Spot:
-    """In the units that are shown."""
+    """A portfolio's place on the chart, in the units that are shown."""
 
     volatility: float
     mean: float
@@ -43,7 +43,7 @@ class Spot:
 class RiskChart:
     league: League
     lines: dict[Order | None, list[Spot]]
-    """From the calmest. None has the efficient mixes."""
+    """The points of each order, by rising volatility. The key None holds the efficient frontier."""
     tried: Sequence[Answer]
 
     @classmethod
@@ -62,7 +62,7 @@ class RiskChart:
 
     @property
     def named(self) -> dict[str, Spot]:
-        """The dominating mixes."""
+        """The dominating portfolios, by their labels."""
         return {
             f"For {order.audience}: volatility {percent(spot.volatility, digits=1 + self._is_fine)}, return"
             f" {percent(spot.mean, digits=1 + self._is_fine)}": spot
@@ -84,7 +84,7 @@ class RiskChart:
         )
 
     def finding(self) -> str:
-        """The paper's point: an efficient mix need not dominate."""
+        """Say how many efficient portfolios dominate. The paper's point is that they need not."""
         problem, efficient = self.tried[0].result.problem, self.lines[None]
         rival, told = benchmark_phrase(problem.benchmark), []
         if efficient:
@@ -108,7 +108,7 @@ class RiskChart:
             own = [one.result for one in self.tried if line_of(one.result, self.tried[0].result) == order]
             proved = any(one.status is Status.INFEASIBLE for one in own)
             none = "It is proved that no mix within the limits beat" if proved else "No mix was found that beat"
-            told += [f"{none} {rival} for {order.audience}."] * bool(own)
+            told += [f"{none} {rival} for {order.audience}."] if own else []
         return " ".join(told)
 
     def card(self, height: int = 480) -> Card:
@@ -136,10 +136,10 @@ class RiskChart:
             " An efficient mix has the most return for its volatility, within your limits. A diamond is proved the"
             " best, and a ring is the best that a quick search found. All are chosen with hindsight."
         )
-        return Card(TITLE, figure, "Higher and further left is better." + how * bool(self.tried))
+        return Card(TITLE, figure, "Higher and further left is better." + (how if self.tried else ""))
 
     def _entry_places(self) -> dict[str, tuple[float, float]]:
-        """Those that most need a name come first."""
+        """Locate the entries, starting with those that most need a label."""
         league = self.league
         own = [name for name in (league.benchmark, league.mine, *league.answers) if name is not None]
         return {name: _place(league.ranking.returns[name]) for name in dict.fromkeys([*own, *in_order(league)])}
@@ -164,7 +164,7 @@ class RiskChart:
                 colour,
                 mode="markers+text",
                 marker_size=8 if colour == style.NEUTRAL else 12,
-                text=[names[entry] * (entry in sides) for entry in own],
+                text=[names[entry] if entry in sides else "" for entry in own],
                 textposition=[sides.get(entry, "middle right") for entry in own],
                 textfont={"size": 11},
                 hovertext=[chart_text(title_of(league, entry), 60) for entry in own],
@@ -187,7 +187,7 @@ def _places(spots: Sequence[Spot]) -> tuple[list[float], list[float]]:
 
 
 def _label_sides(places: dict[str, tuple[float, float]], names: dict[str, str], letter: np.ndarray) -> dict[str, str]:
-    """Where each name fits without covering another, or a dot. Those that do not fit show on hovering."""
+    """Place each label where it covers no other label and no dot. Labels that do not fit show on hovering."""
     points = np.array(list(places.values())) / letter
     taken, sides = [(x - 0.4, x + 0.4, y) for x, y in points], {}
     for entry, (x, y) in zip(places, points, strict=True):

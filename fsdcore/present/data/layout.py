@@ -40,7 +40,7 @@ def column_titles(sketch: Sketch) -> list[str]:
 
 
 def line_labels(sketch: Sketch, *, of_rows: bool) -> dict[int, str]:
-    """By place: the number, and the text that a person would know the row or column by."""
+    """Label each row or column with its number and the text that a person would recognise it by."""
     lines, others = (sketch.rows, sketch.columns) if of_rows else (sketch.columns, sketch.rows)
     cells = sketch.cells if of_rows else list(zip(*sketch.cells, strict=True))
     telling = sorted(range(len(others)), key=lambda at: others[at].role not in (Role.NAMES, Role.DATES))
@@ -72,7 +72,7 @@ def _look(*roles: Role | None) -> str:
 
 
 def outcome(reading: Reading) -> str:
-    """What the file gave, in one line."""
+    """Summarise in one line what was read from the file."""
     if reading.problem is not None:
         return "Not read yet. Correct a role below, or the file itself."
     if reading.listing is not None:
@@ -87,7 +87,7 @@ def outcome(reading: Reading) -> str:
 
 
 def file_figure(reading: Reading) -> style.Figure:
-    """What 1 became in each asset. A wrong column or unit shows at once."""
+    """Plot the growth of each asset in the file, where a wrong column or unit shows at once."""
     series = [(table, name) for table in reading.tables for name in table.numbers.columns][:_MOST_LINES]
     few = len(series) <= len(_COLOURS)
     traces = []
@@ -104,7 +104,7 @@ def file_figure(reading: Reading) -> style.Figure:
         margin={"l": 50, "r": 10, "t": 30 if few else 8, "b": 28},
         xaxis=style.axis("", hoverformat="%Y-%m-%d", nticks=5),
         yaxis=style.axis(
-            "Growth of 1" + f", first {_MOST_LINES}" * (len(reading.assets) > _MOST_LINES), hoverformat=".2f"
+            "Growth of 1" + (f", first {_MOST_LINES}" if (len(reading.assets) > _MOST_LINES) else ""), hoverformat=".2f"
         ),
     )
 

@@ -17,7 +17,7 @@ def add_exhibit(book: Any, looks: dict[str, Any], exhibit: Exhibit) -> None:
     for table in exhibit.tables:
         for column, (heading, cells) in enumerate(table.reset_index().items()):
             sheet.write_string(top, column, str(heading), looks["head"])
-            look = formats[decimals_of(str(heading), cells)] if cells.dtype.kind in "fi" else None
+            look = formats[decimals_of(table, heading)] if column and cells.dtype.kind in "fi" else None
             for row, cell in enumerate(cells, top + 1):
                 if look is None:
                     sheet.write_string(row, column, str(cell))

@@ -1,4 +1,4 @@
-"""A comparison in a report: as a section, or alone."""
+"""A comparison as a section of a report, or as a document of its own."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -19,7 +19,7 @@ from fsdcore.present.text import capital
 
 
 def chosen_in(analysis: Analysis, question: Question) -> tuple[list[str] | None, Sequence[Answer]]:
-    """The pair that the user chose, and the points of return against risk if they belong to this question."""
+    """Return the pair that the user chose, and the frontier's points if they belong to this question."""
     points = analysis.sweeps.get(RISK, ())
     belong = bool(points) and same_but_for(RISK, points[0].question, question)
     return analysis.settings("compare", question).get("pair"), points if belong else ()

@@ -1,4 +1,4 @@
-"""The templates of the reports, and what they may call."""
+"""Renders the reports' Jinja templates."""
 
 from datetime import date
 from pathlib import Path
@@ -21,7 +21,7 @@ _CHARTS_NEED = "<!-- plotly -->"
 
 
 def render(template: str, usual_title: str, options: ReportOptions, **parts: Any) -> bytes:
-    """Plotly's 5 MB go in only if an appendix has charts."""
+    """Render a template as one self-contained file. Plotly's 5 MB are embedded only if an appendix has charts."""
     charts: list[Figure] = []
 
     def chart(figure: Figure) -> str:

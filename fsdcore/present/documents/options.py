@@ -28,7 +28,7 @@ class ReportOptions:
     author: str = ""
     sections: Collection[str] = ()
     risk_free: float = 0.0
-    """For a year."""
+    """The annual risk-free rate, as a fraction."""
 
     def __post_init__(self) -> None:
         if unknown := [name for name in self.sections if name not in SECTIONS]:

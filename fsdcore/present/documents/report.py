@@ -1,4 +1,4 @@
-"""One HTML file that needs nothing else, and prints on A4. It holds only what belongs to one question."""
+"""The report: one self-contained HTML file that prints on A4 and covers a single question."""
 
 from typing import Any
 
@@ -35,7 +35,9 @@ def report(
     options: ReportOptions | None = None,
     analysis: Analysis | None = None,
 ) -> bytes:
-    """Of an answer, or of a backtest alone. The options only add an appendix: none takes a finding away."""
+    """Write the report of an answer, or of a backtest alone. The options add an appendix, and never remove a
+    finding.
+    """
     options = options or ReportOptions()
     if answer is not None:
         question, rival = answer.question, answer.result.problem.benchmark
@@ -64,7 +66,7 @@ def report(
 
 
 def _few_assets(question: Question) -> str:
-    """Without a mix, nothing else would name them."""
+    """Name the assets if they are few, since a report without a portfolio names them nowhere else."""
     names = ", ".join(map(question.dataset.title, question.selection.assets))
     return f"Assets: {names.rstrip('.')}. " if len(names) <= _NAMED_LETTERS else ""
 
@@ -75,10 +77,10 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     bought = exhibits(answer, analysis)
     orders, curves = bought[0] if bought else None, bought[1:]
     later = trust.afterwards_part(answer, options)
-    findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED * answer.reopened]
+    findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED if answer.reopened else ""]
     repriced = now.is_repriced_from(question)
-    findings += ["This page is at the prices of the search, and the orders are at newer ones."] * repriced
-    findings += ["Whether such mixes lasted was not tested."] * (answer.offered is not None)
+    findings += ["This page is at the prices of the search, and the orders are at newer ones."] if repriced else []
+    findings += ["Whether such mixes lasted was not tested."] if (answer.offered is not None) else []
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),
@@ -99,12 +101,12 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
 
 
 def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[str, Any]:
-    """Without earlier answers: a report shows one mix."""
+    """Compare the assets with this answer only, since a report shows one portfolio."""
     return compare_part(League.of(question, [answer]), *chosen_in(analysis, question))
 
 
 def _of_orders(orders: Exhibit | None) -> str:
-    """Bad news about the orders belongs on the first page."""
+    """Repeat any problem with the orders on the first page."""
     if orders is None or (orders.verdict is not None and not orders.verdict.word):
         return ""
     if orders.verdict is None:

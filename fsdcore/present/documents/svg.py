@@ -48,7 +48,7 @@ class _Axis:
     high: float
     start: float
     end: float
-    """In pixels."""
+    """`start` and `end` are the pixel positions of `low` and `high`."""
     dated: bool
 
     @classmethod
@@ -100,7 +100,7 @@ def _scaled(settings: Part, values: Any) -> Array:
 
 
 def _text(words: str, x: float, y: float, anchor: str = "middle", more: str = "") -> str:
-    """A figure's texts are escaped for Plotly where they are a user's, and plain where they are ours."""
+    """Draw a text. Users' texts arrive escaped for Plotly and ours arrive plain, so both are normalised first."""
     return f'<text x="{x:.1f}" y="{y:.1f}" text-anchor="{anchor}"{more}>{html.escape(html.unescape(words))}</text>'
 
 
@@ -165,7 +165,7 @@ def _dot(marker: Part, x: float, y: float) -> str:
 
 
 def _legend(traces: list[Part], width: int) -> tuple[str, int]:
-    """With the height that it takes."""
+    """Draw the legend, and return it with the height that it takes."""
     parts: list[str] = []
     x, y = 8.0, 10
     listed = (trace for trace in traces if trace.get("showlegend", True) and trace["name"])

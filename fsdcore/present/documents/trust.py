@@ -1,4 +1,4 @@
-"""The parts of a report that ask whether an answer would have lasted."""
+"""The parts of a report that give out-of-sample evidence."""
 
 from typing import Any
 
@@ -55,7 +55,7 @@ def luck_part(answer: Answer) -> dict[str, Any] | None:
 
 
 def backtest_parts(answer: Answer | None, own: BacktestAnswer | None, options: ReportOptions) -> list[dict[str, Any]]:
-    """That of the test of trust, and the user's own."""
+    """Describe the backtest behind the walk-forward verdict, and the user's own backtest."""
     walks = {}
     if answer is not None and answer.walk is not None and "backtest" in options.sections:
         walks["The test of trust, in full"] = BacktestAnswer(answer.question, answer.walk)

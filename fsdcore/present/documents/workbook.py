@@ -46,7 +46,9 @@ _FORMATS: dict[str, dict[str, Any]] = {
 
 
 def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
-    """Names are never written as formulas. Each formula carries its value, for viewers that do not calculate."""
+    """Write the workbook. Names are never written as formulas, and each formula carries its present value for viewers
+    that do not calculate.
+    """
     problem = answer.result.problem
     assets = problem.returns.shape[1]
     comparison = on_show(answer) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
@@ -67,7 +69,7 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
 
 
 def _verdict(comparison: Comparison) -> tuple[str, str]:
-    """The formula, and what it says now."""
+    """Return the formula that states the verdict, and its present value."""
     order, margin = comparison.order, comparison.problem.margin
     yes = f"It dominates for {order.audience}."
     no, near = "It does not dominate.", "It does not dominate, but is within the tolerance."

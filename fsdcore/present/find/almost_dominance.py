@@ -1,4 +1,4 @@
-"""For a mix that does not dominate: how far it falls short, who would still prefer it, and who would not."""
+"""Sentences about a portfolio that does not dominate: how far it falls short, and which investors would prefer it."""
 
 import math
 
@@ -12,7 +12,7 @@ from fsdcore.present.text import capital, count, points, round_down
 
 
 def share_text(share: float) -> str:
-    """Rounded up, so that a miss never reads as none."""
+    """Format Leshno and Levy's ε. It is rounded up, so that a violation never reads as zero."""
     if not share:
         return "0%"
     return (
@@ -27,19 +27,22 @@ def in_periods(mix: Comparison) -> str:
     if behind == 1:
         others = f"{'The worst' if gaps[0] < -TOLERANCE else 'The other'} fell short by {points(gaps.min())}"
     else:
-        among = ", the worst among them," * bool(gaps[0] < -TOLERANCE)
+        among = ", the worst among them," if gaps[0] < -TOLERANCE else ""
         others = f"The others{among} fell short by {points(gaps.min())} at most"
     return f"Sorted from worst to best, {level}. {others}."
 
 
 def details(mix: Comparison) -> list[str]:
-    """For those who want the measure behind Almost."""
+    """Explain the measure behind the verdict Almost."""
     share = f"{share_text(mix.wrong_share)} of the area between the two curves is on the wrong side."
     return list(filter(None, [share, supporters(mix), "" if mix.problem.dominance.convex else objection(mix)]))
 
 
 def supporters(nearest: Comparison) -> str:
-    """By Leshno and Levy, everyone whose marginal utility varies by at most a factor."""
+    """Describe the investors who still prefer the portfolio.
+
+    By Leshno and Levy (2002), they are those whose marginal utility varies by a factor of at most 1 / ε − 1.
+    """
     if (factor := round_down(1 / max(nearest.wrong_share, 1e-9) - 1, figures=2)) <= 1:
         return ""
     times = f"{math.floor(factor):,}" if factor >= 10 else f"{factor:.2g}"
@@ -50,7 +53,7 @@ def supporters(nearest: Comparison) -> str:
 
 
 def objection(nearest: Comparison) -> str:
-    """An investor who prefers the benchmark."""
+    """Describe an investor who would prefer the benchmark."""
     ours, theirs = nearest.portfolio, nearest.bar
     period, rival = nearest.period, rival_phrase(nearest.problem)
     level, digits = _widest_gap(ours, theirs)
@@ -67,7 +70,10 @@ def objection(nearest: Comparison) -> str:
 
 
 def _widest_gap(ours: np.ndarray, theirs: np.ndarray) -> tuple[float, int]:
-    """The roundest return at which our CDF is furthest above theirs, and its decimals in percent."""
+    """Find the roundest return at which the portfolio's CDF is furthest above the benchmark's.
+
+    The second value is the number of decimals that it needs as a percentage.
+    """
     ours, theirs = np.sort(ours), np.sort(theirs)
     levels = np.unique(np.append(ours, theirs))
     starts, ends = levels[:-1] + TOLERANCE / 4, levels[1:] - TOLERANCE / 4

@@ -1,4 +1,4 @@
-"""The figures of an answer, each with its title and how to read it, for the page and the report alike."""
+"""The figures of an answer with their titles and captions, for both the page and the report."""
 
 from collections.abc import Callable
 

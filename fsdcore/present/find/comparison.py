@@ -1,4 +1,4 @@
-"""A portfolio beside its benchmark: what every figure and table of an answer is drawn from."""
+"""A portfolio beside its benchmark. Every figure and table of an answer is drawn from one."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -26,13 +26,13 @@ class Comparison:
 
     @classmethod
     def of(cls, result: Result) -> Self | None:
-        """The mix that the result offers, if any."""
+        """Return the portfolio that the result proposes, or None if it proposes none."""
         weights = mix_of(result)
         return None if weights is None else cls(result.problem, weights, FOUND)
 
     @classmethod
     def of_returns(cls, portfolio: pd.Series, benchmark: pd.Series, name: str, order: Order) -> Self:
-        """For returns that no fixed weights produce."""
+        """Wrap a series of returns that no fixed weights produce."""
         both = pd.DataFrame({"portfolio": portfolio, "benchmark": benchmark})
         return cls(Problem(both, benchmark, order.number), np.array([1.0, 0.0]), name)
 
@@ -67,7 +67,7 @@ class Comparison:
 
     @property
     def bar(self) -> Array:
-        """What there is to beat: the benchmark with any required lead. A tolerance does not lower it."""
+        """The returns to dominate: the benchmark's plus any positive margin. A tolerance does not lower them."""
         return self.benchmark + max(self.problem.margin, 0)
 
     @cached_property
@@ -85,18 +85,18 @@ class Comparison:
 
 
 def shown_leads(portfolio: Array, benchmark: Array, order: Order) -> Array:
-    """By rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
+    """Return the margin at each rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
     leads = order.leads(portfolio, benchmark)
     return np.where(np.abs(leads) <= TOLERANCE, 0.0, leads)
 
 
 def benchmark_phrase(benchmark: pd.Series) -> str:
-    """The benchmark in the middle of a sentence."""
+    """Name the benchmark for the middle of a sentence."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
     return f"the {name}" if name in ("S&P 500", "KOSPI", "Index") else name
 
 
 def benchmark_title(benchmark: pd.Series) -> str:
-    """The benchmark in a legend or a heading."""
+    """Name the benchmark for a legend or a heading."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
     return name.removeprefix("the ").capitalize() if name.startswith(("the ", "your ")) else name

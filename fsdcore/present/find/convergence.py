@@ -1,4 +1,4 @@
-"""The picture of a run: the objective above, the violation below."""
+"""The convergence plot of a search, with the incumbent and the bound above and the violation below."""
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem, height: int) -> 
 
 
 def _thinned(history: pd.DataFrame) -> pd.DataFrame:
-    """Strides double, so that points already drawn stay put as the run grows."""
+    """Keep every n-th record. The stride doubles, so that points already drawn stay put as the search goes on."""
     stride = 1 << (len(history) // _MOST_POINTS).bit_length()
     positions = np.arange(len(history))
     return history[(positions % stride == 0) | (positions == len(history) - 1)]

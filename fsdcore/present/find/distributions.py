@@ -1,4 +1,4 @@
-"""Figures that show dominance: the CDFs with the lead at each rank, and the shortfalls of the higher orders."""
+"""Figures that show dominance: the two CDFs, and the integrated CDFs that decide second and third order."""
 
 from typing import Any, Literal
 
@@ -21,7 +21,7 @@ _GAP = 52  # Pixels between the two panels, for the labels of the upper one.
 
 
 def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int = 440) -> style.Figure:
-    """On real data the two curves nearly coincide, so the lead at each rank always goes under them."""
+    """Plot both CDFs. On real data they nearly coincide, so a second panel shows the difference at each rank."""
     portfolio, benchmark = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
     periods, period, gaps = len(benchmark), comparison.period, comparison.leads(FIRST)
     low, high = min(portfolio[0], benchmark[0]), max(portfolio[-1], benchmark[-1])
@@ -91,7 +91,7 @@ def _lead_traces(leads: Array) -> list[dict[str, Any]]:
 
 
 def shortfall_figure(comparison: Comparison) -> style.Figure:
-    """The curves that decide an order above the first."""
+    """Plot the lower partial moments that decide dominance at second or third order."""
     levels = np.union1d(comparison.portfolio, comparison.benchmark)
     levels = levels[np.unique(np.linspace(0, len(levels) - 1, _MOST_LEVELS).astype(int))]
     ours, theirs = (comparison.order.curve(side, levels) for side in (comparison.portfolio, comparison.benchmark))
@@ -114,7 +114,7 @@ def shortfall_figure(comparison: Comparison) -> style.Figure:
 
 
 def _between(portfolio: Array, benchmark: Array, chosen: np.ndarray) -> tuple[Array, Array]:
-    """The outline of the area between the CDFs, over each run of chosen ranks."""
+    """Return the outline of the area between the CDFs, over each run of chosen ranks."""
     xs, ys = [np.empty(0)], [np.empty(0)]
     for first, last in runs_of(chosen):
         heights = np.repeat(np.arange(first, last + 1), 2)[1:-1] / len(benchmark)
@@ -124,10 +124,10 @@ def _between(portfolio: Array, benchmark: Array, chosen: np.ndarray) -> tuple[Ar
 
 
 def _crossings(portfolio: Array, benchmark: Array, gaps: Array) -> tuple[Array, Array]:
-    """Where the lead changes sign: on the tread that both curves share below that rank."""
+    """Return the points at which the two CDFs cross."""
     decided = np.flatnonzero(gaps)
     ranks = decided[1:][np.diff(np.sign(gaps[decided])) != 0]
-    ranks = ranks[: len(ranks) * (len(ranks) <= _MOST_CROSSINGS)]
+    ranks = ranks if len(ranks) <= _MOST_CROSSINGS else ranks[:0]
     return np.minimum(portfolio[ranks], benchmark[ranks]), ranks / len(benchmark)
 
 

@@ -1,4 +1,4 @@
-"""Figures of what is held and how it grew."""
+"""Figures of a portfolio's weights and of the growth of an investment."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,7 +24,7 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
     names = [chart_text(label(str(asset)), most=22) for asset in shown.index]
     weights = shown.tolist()
     if len(shown) < len(held):
-        names.append(f"{len(held) - len(shown)} others{', net' * bool(held.min() < 0)}")
+        names.append(f"{len(held) - len(shown)} others{(', net' if held.min() < 0 else '')}")
         weights.append(held.sum() - shown.sum())
     rows = list(range(len(names)))
     bars = {
@@ -61,7 +61,7 @@ def growth_figure(track: Track) -> style.Figure:
 
 
 def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> style.Figure:
-    """The growth of each asset, with the benchmark on top."""
+    """Plot the growth of each asset, with the benchmark drawn on top."""
     shown = returns.columns[:MOST_LINES]
     faint = style.faded(style.NEUTRAL, 0.6)
     traces = [
@@ -85,7 +85,7 @@ def _growth_line(returns: pd.Series, name: str, colour: str, most: int | None = 
 
 
 def with_start(index: pd.Index) -> pd.Index:
-    """With one more label in front, about where the first return began."""
+    """Prepend a label for the start of the first period, estimated from the spacing of the next few."""
     return index.insert(0, index[0] - (index[1:6] - index[:-1][:5]).min())
 
 

@@ -1,4 +1,4 @@
-"""The few large figures under a verdict, by the year where the window allows."""
+"""The large figures under a verdict, annualised where the window is long enough."""
 
 from collections.abc import Callable
 
@@ -20,7 +20,10 @@ _FEWEST_TO_STRETCH = 12
 
 
 def year_of(index: pd.Index) -> tuple[int, str]:
-    """How many periods a figure is for, and their name: a year, unless that would be stretched from too little."""
+    """Return the number of periods to scale a figure by, and the name of that span.
+
+    The span is a year, unless the window is too short to annualise. It is then a single period.
+    """
     periods = periods_a_year(index)
     if periods is None or len(index) < max(periods / 2, min(periods, _FEWEST_TO_STRETCH)):
         return 1, period_name(index)
@@ -28,7 +31,7 @@ def year_of(index: pd.Index) -> tuple[int, str]:
 
 
 def goal_scale(problem: Problem) -> tuple[float, str]:
-    """What to multiply the objective by, and the time that it is then for."""
+    """Return the factor that annualises the objective, and the name of the span that the result refers to."""
     periods, unit = year_of(problem.returns.index)
     yearly = {"max_return": periods, "min_volatility": periods**0.5}
     if problem.objective in yearly:
@@ -37,7 +40,7 @@ def goal_scale(problem: Problem) -> tuple[float, str]:
 
 
 def side_by_side(track: Track) -> list[KeyFigure]:
-    """Return, volatility and worst period, each beside the benchmark's."""
+    """Give the return, the volatility and the worst period, each beside the benchmark's."""
     (periods, unit), how = year_of(track.ours.index), how_yearly(track.ours.index)
     sides, digits = [Statistics.of(side).over(periods) for side in (track.ours, track.theirs)], 2 - (unit == "year")
 
@@ -66,6 +69,6 @@ def how_yearly(index: pd.Index) -> str:
             f"Yearly figures are scaled up, so an account's gain would differ. The return is {periods} times the"
             f" average {period}'s, and volatility, the usual size of a swing, is √{periods} times a {period}'s."
         )
-    told = "The window is too short to stretch into a year. " * (unit != "year")
+    told = "The window is too short to stretch into a year. " if (unit != "year") else ""
     told = f"{UNKNOWN_FREQUENCY} " if period == "period" else told
     return f"{told}The return is the average {period}'s. Volatility is the usual size of a swing."

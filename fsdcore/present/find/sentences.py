@@ -1,4 +1,4 @@
-"""Sentences about a problem and its portfolios, in plain text. Whoever shows them escapes them."""
+"""Sentences about a problem and its portfolios. They are plain text, which the caller must escape."""
 
 import pandas as pd
 
@@ -29,7 +29,7 @@ STAGES = {
 
 
 def span(index: pd.Index) -> str:
-    """As in "260 days from 2021-12-16 to 2022-12-28"."""
+    """Describe a window, as in "260 days from 2021-12-16 to 2022-12-28"."""
     periods = count(len(index), period_name(index))
     if isinstance(index, pd.DatetimeIndex):
         return f"{periods} from {period_label(index[0])} to {period_label(index[-1])}"
@@ -37,7 +37,7 @@ def span(index: pd.Index) -> str:
 
 
 def question(problem: Problem, assets: str = "") -> str:
-    """`assets` is their number and kind."""
+    """State the problem as a question. `assets` gives their number and kind, as in "20 US stocks"."""
     assets = assets or count(problem.returns.shape[1], "asset")
     return (
         f"Is there a mix of these {assets} that {problem.dominance.investors} would have"
@@ -46,7 +46,7 @@ def question(problem: Problem, assets: str = "") -> str:
 
 
 def rival_phrase(problem: Problem) -> str:
-    """What there is to beat: the benchmark with any required lead."""
+    """Name the benchmark, together with any margin that is required over it."""
     lead = f" plus {percent(problem.margin)} a {period_name(problem.returns.index)}" if problem.margin > 0 else ""
     return benchmark_phrase(problem.benchmark) + lead
 

@@ -1,4 +1,4 @@
-"""What to loosen when the answer is not Yes. Each step changes one part of the question."""
+"""Suggestions for a question whose answer is not Yes. Each one relaxes a single part of the question."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ class Step:
     help: str
     question: Question
     flags: str
-    """The same, for the command."""
+    """The flags that make the same change on the command line."""
     start: pd.Series | None = None
 
 
@@ -48,7 +48,7 @@ def _steps(answer: Answer) -> Iterator[Step]:
     if result.status in (Status.NOT_FOUND, Status.FEASIBLE):
         seed = question.search.seed + (question.search.effort == "thorough")
         longer = question.searching(method="auto", effort="thorough", seed=seed, max_iterations=None)
-        flags = "--effort thorough" + f" --seed {seed}" * bool(seed)
+        flags = "--effort thorough" + (f" --seed {seed}" if seed else "")
         yield Step("Search longer", "This can take a minute or two.", longer, flags, start)
     yield from _more_assets(question)
     if answer.risk_averse is None and (easier := terms.dominance.relaxed) != terms.dominance:

@@ -13,7 +13,7 @@ from fsdcore.result import Result
 
 
 def run_details(result: Result) -> dict[str, str]:
-    """The figures behind the verdict. A mix that missed is on record here, and is offered nowhere."""
+    """List the figures behind the verdict. A portfolio that failed the check is recorded only here."""
     goal, baseline = GOALS[result.problem.objective], benchmark_value(result.problem)
     first = result.first_feasible
     values = {
@@ -58,6 +58,9 @@ def holdings_sentence(comparison: Comparison, dataset: Dataset) -> str:
 
 
 def weights_csv(comparison: Comparison) -> bytes:
-    """Every asset at full precision, since rounded weights may not dominate. The mark is for Excel."""
+    """Write every weight at full precision, since rounded weights may not dominate.
+
+    The byte order mark lets Excel recognise UTF-8.
+    """
     assets = [spreadsheet_text(asset) for asset in comparison.problem.returns.columns]
     return pd.DataFrame({"asset": assets, "weight": comparison.weights}).to_csv(index=False).encode("utf-8-sig")

@@ -1,4 +1,4 @@
-"""Looking back, in words: Yes, Only a tie, Almost, No or None found, and how sure the search is."""
+"""The verdict on in-sample dominance (Yes, Only a tie, Almost, No or None found), and how much of it is proved."""
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def looking_back(answer: Answer) -> Verdict:
     cautions = short_sales(shown) if shown else "", _warned(answer, shown)
     return Verdict(
         headline,
-        [" ".join(filter(None, ["You set its weights by hand." * answer.by_hand, *details]))],
+        [" ".join(filter(None, [("You set its weights by hand." if answer.by_hand else ""), *details]))],
         _TONES.get(outcome, "neutral"),
         OUTCOMES[outcome],
         " ".join(filter(None, cautions)),
@@ -51,11 +51,11 @@ def _warned(answer: Answer, shown: Comparison | None) -> str:
     flagged = {alert.asset for alert in question.dataset.alerts}
     doubted = [asset for asset in held if asset in flagged and alerts.warnings(question.dataset, [asset], periods)]
     whose = f" Of its holdings, {list_names(map(question.dataset.title, doubted), 3)} may be misjudged."
-    return f"The data has {count(len(warnings), 'warning')}.{whose * bool(doubted)}"
+    return f"The data has {count(len(warnings), 'warning')}.{whose if doubted else ''}"
 
 
 def offer(answer: Answer) -> Verdict | None:
-    """The mix for risk-averse investors, where the question itself has none."""
+    """Offer the second-order portfolio, if first order gave none and second order did."""
     if (result := answer.offered) is None:
         return None
     headline = f"But {result.problem.dominance.investors} would have preferred this mix."
@@ -64,7 +64,7 @@ def offer(answer: Answer) -> Verdict | None:
 
 
 def searching(latest: Progress | None, problem: Problem) -> Verdict:
-    """What stands in a verdict's place while the search runs."""
+    """Describe the state of a running search, in the place that its verdict will take."""
     passes = latest is not None and latest.best_return is not None
     state = "One passes, and the best so far is shown." if passes else "None so far passes."
     stage = "Starting" if latest is None else STAGES[latest.stage]
@@ -81,7 +81,7 @@ def meaning(problem: Problem) -> str:
 
 
 def how_sure(answer: Answer) -> str:
-    """Whether a better mix exists. Empty where the verdict already says so."""
+    """Say whether a better portfolio may exist. The text is empty where the verdict already says so."""
     result = answer.result
     problem, goal, (factor, unit) = result.problem, GOALS[result.problem.objective], goal_scale(result.problem)
     if result.value is None or outcome_of(result) is Outcome.TIE:
@@ -107,7 +107,7 @@ def _no_mix(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
         certainty = _how_sure_tie(result)
     elif outcome is Outcome.NO:
         headline = f"There is no mix {_wanted(problem)}."
-        certainty = f"That is proved{_scope(problem)}{', even with your tolerance' * (problem.margin < 0)}."
+        certainty = f"That is proved{_scope(problem)}{(', even with your tolerance' if (problem.margin < 0) else '')}."
     else:
         headline, certainty = f"The search met no mix {_wanted(problem)}.", "One may still exist."
     fact = "" if outcome is Outcome.TIE or answer.offered else _obstacle(problem)
@@ -155,7 +155,11 @@ def _miss(answer: Answer, shown: Comparison) -> tuple[str, list[str]]:
     proved = result.status is Status.INFEASIBLE
     certainty = f"It is proved{_scope(problem)} that none fully passes." if proved else "None found fully passes."
     headline = f"This mix is very nearly one {_wanted(problem)}."
-    return headline, [almost_dominance.in_periods(shown), _stopped(result), certainty * (proved or not answer.by_hand)]
+    return headline, [
+        almost_dominance.in_periods(shown),
+        _stopped(result),
+        certainty if proved or not answer.by_hand else "",
+    ]
 
 
 def _unlimited(result: Result) -> tuple[str, list[str]]:
@@ -174,7 +178,7 @@ def _stopped(result: Result) -> str:
 
 
 def _scope(problem: Problem) -> str:
-    """Proofs hold only within the limits, so they name them."""
+    """Name the constraints, since a proof holds only within them."""
     limits = limits_of(problem)
     if limits.only_by_asset and not problem.risk_caps and np.isinf(limits.upper).all():
         if np.isinf(limits.lower).all():

@@ -40,7 +40,7 @@ def of_asset(asset: str) -> str:
 
 
 def corner_options(question: Question, answer: pd.Series | None, chosen: Sequence[str] = ()) -> dict[str, Corner]:
-    """`answer` is its holdings. What is left of them depends on the `chosen` corners."""
+    """List what a corner can be. `answer` holds the proposed weights, and their remainder depends on `chosen`."""
     data, selection, options = question.dataset, question.selection, {}
     if answer is not None:
         options[ANSWER] = Corner("The answer", "the answer", _scaled(answer))
@@ -64,7 +64,7 @@ def corner_options(question: Question, answer: pd.Series | None, chosen: Sequenc
 
 
 def through(question: Question, answer: pd.Series) -> list[str]:
-    """Corners whose plane passes through the answer: its two largest holdings, and the rest."""
+    """Choose corners whose plane passes through the answer: its two largest holdings, and the rest."""
     largest = list(answer.abs().sort_values(ascending=False, kind="stable").index)
     if len(largest) > 3:
         return [*map(of_asset, largest[:2]), REST if abs(answer[largest[2:]].sum()) > 0.01 else ANSWER]
@@ -73,14 +73,17 @@ def through(question: Question, answer: pd.Series) -> list[str]:
 
 
 def promising(question: Question) -> list[str]:
-    """The best trio of a quick search."""
+    """Choose the three assets that a quick search ranks highest."""
     problem = question.problem()
     assets = int(np.clip((6 * _QUICK_WORK / len(problem.benchmark)) ** (1 / 3) + 1, 6, 20))
     return [of_asset(asset) for asset in problem.returns.columns[rank_trios(problem, assets, exact_work=0).trios[0]]]
 
 
 def plane_of(question: Question, corners: Sequence[Corner]) -> Plane:
-    """With the question's window, benchmark and limits. A corner may hold columns that are not among its assets."""
+    """Span the plane of three corners, with the question's window, benchmark and limits.
+
+    A corner may hold columns that are not among the question's assets.
+    """
     dataset, selection = question.dataset, question.selection
     columns = list(dict.fromkeys([*selection.assets, *(asset for corner in corners for asset in corner.weights)]))
     weights = np.array([[corner.weights.get(column, 0.0) for column in columns] for corner in corners])
@@ -103,7 +106,7 @@ def plane_of(question: Question, corners: Sequence[Corner]) -> Plane:
 
 
 def _own(question: Question) -> Corner | None:
-    """Every mix is fully invested, so cash and holdings without returns are left out, and the name says so."""
+    """Make a corner of the current portfolio. Corners are fully invested, so cash and unknown holdings are left out."""
     try:
         whole = pd.Series(question.my_portfolio.weights(question.data), dtype=float)
     except InputError:

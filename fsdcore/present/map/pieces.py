@@ -1,4 +1,4 @@
-"""What the limits leave of the dominating region. Only that is coloured, or counted."""
+"""The part of the dominating region that satisfies the constraints. Only that part is coloured and counted."""
 
 import shapely
 
@@ -8,7 +8,7 @@ _HAIR = 1e-9
 
 
 def allowed_pieces(trio: TrioMap) -> list[shapely.Polygon]:
-    """Where the limits allow only lines or points, the pieces are as thin as a hair."""
+    """Intersect the region with the constraints. Allowed lines and points become very thin polygons."""
     if trio.allowed.everywhere:
         return list(trio.regions.pieces)
     allowed = shapely.union_all(shapely.buffer(shapely.get_parts(trio.allowed.shape), _HAIR, quad_segs=1))

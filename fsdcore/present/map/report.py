@@ -15,7 +15,7 @@ from fsdcore.studies.map.plane import Frame
 
 
 def map_cards(answer: Answer, settings: Settings | None = None) -> list[Card]:
-    """As the Map page's settings show it, but always for the answer's question. Without any, through the answer."""
+    """Draw the map with the Map page's settings, for the answer's question. By default it passes through the answer."""
     if settings is None or any(settings.get(name) is not None for name in OLD_FIELDS):
         settings = {}
     return _cards(answer.question, holdings_of(answer, answer.question), settings)

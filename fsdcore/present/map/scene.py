@@ -32,18 +32,18 @@ _TINY = 0.005  # An area; the triangle has 0.5.
 
 
 def usual_layers(asked: TrioMap) -> list[Layer]:
-    """A tiny region is hard to find without the bands around it."""
+    """Choose the default layers. A tiny region is hard to find without the bands of almost dominance around it."""
     tiny = not asked.problem.dominance.convex and 0 < sum(piece.area for piece in allowed_pieces(asked)) < _TINY
     return ["distance", "almost"] if tiny else ["distance"]
 
 
 def fixed_layers(trio: TrioMap) -> list[str]:
-    """Those without which the map would be blank."""
+    """List the layers without which the map would be blank."""
     return ["second"] if trio.problem.dominance.convex else ["almost"] if trio.best is None else []
 
 
 def home(subject: Subject, asked: TrioMap) -> Frame:
-    """What the limits allow. It is that of the question's own lead, so that it holds still under the slider."""
+    """Frame what the constraints allow. It uses the question's own margin, so that it holds still under the slider."""
     corners = shapely.get_coordinates(asked.allowed.shape)
     if len(corners) and np.ptp(corners, axis=0).max() > _SMALLEST_VIEW and np.abs(corners).max() < _WIDEST_VIEW:
         return Frame.around(np.vstack([corners, *subject.landmarks.values()]))
@@ -52,7 +52,10 @@ def home(subject: Subject, asked: TrioMap) -> Frame:
 
 
 def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
-    """`asked` has the question's lead, and `trio` that of the slider. An infinite limit becomes null in JSON."""
+    """Collect the data for the browser. `asked` has the question's margin, and `trio` has the slider's.
+
+    An infinite limit becomes null in JSON.
+    """
     problem, plane, order = trio.problem, trio.plane, trio.problem.dominance
     periods, unit = year_of(problem.returns.index)
     marks = sentences.marks(subject, trio)
@@ -117,7 +120,7 @@ def path_scene(walk: Walk | None) -> dict[str, Any]:
 
 
 def outlines(allowed: Allowed) -> tuple[list[Array], list[Array]]:
-    """The rings of the allowed areas, and the allowed lines. An area as thin as a line counts as one."""
+    """Return the rings of the allowed areas, and the allowed lines. An area as thin as a line counts as a line."""
     rings: list[Array] = []
     lines: list[Array] = []
     for part in shapely.get_parts(allowed.shape):
@@ -156,7 +159,7 @@ def _limits(allowed: Allowed) -> dict[str, Any]:
 
 
 def _caps(plane: Plane) -> list[dict[str, Any]]:
-    """The risk of a point is the length of its corners' shares times `spreads`."""
+    """Describe the caps on risk. The risk of a point is the norm of `spreads` times its three shares."""
     scale = scale_of(plane.problem)
     return [
         {
@@ -169,7 +172,7 @@ def _caps(plane: Plane) -> list[dict[str, Any]]:
 
 
 def _lead_range(asked: TrioMap) -> dict[str, float]:
-    """From a tolerance at which the region is wide, to just past the lead at which it vanishes."""
+    """Range the slider from a tolerance at which the region is wide to just past the margin at which it vanishes."""
     problem = asked.problem
     benchmark, point = problem.benchmark.to_numpy(), asked.focus if asked.widest is None else asked.widest
     widest = problem.dominance.margin(asked.returns_at(point), benchmark)

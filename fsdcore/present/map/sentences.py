@@ -34,7 +34,7 @@ class Mark:
 
 
 def marks(subject: Subject, trio: TrioMap) -> list[Mark]:
-    """The most important first. Two at one place become one."""
+    """List the marked points, the most important first. Two that coincide are merged."""
     bounded, known = not trio.open_ended, subject.landmarks
     own = subject.choice.options[OWN].name if OWN in known else ""
     candidates = (
@@ -61,11 +61,11 @@ def title(subject: Subject) -> str:
 
 
 def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
-    """Never green: that is for the verdict on one point."""
+    """Describe the region. The tone is never green, which is reserved for the verdict on a single portfolio."""
     problem, regions = trio.problem, trio.regions
     rival, lead = benchmark_phrase(problem.benchmark), problem.margin
     convex, pieces = problem.dominance.convex, allowed_pieces(trio)
-    does = f"dominates {rival}" + f" for {problem.dominance.audience}" * convex
+    does = f"dominates {rival}" + (f" for {problem.dominance.audience}" if convex else "")
     if lead:
         does += f" {'with a lead of' if lead > 0 else 'within a tolerance of'} {percent(abs(lead))}"
     exact = (regions.complete or convex) and not trio.open_ended and not limits_of(problem).discrete
@@ -85,7 +85,7 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         details.append("Lower the required lead to see more.")
     else:
         headline = f"Every {'violet' if convex else 'blue'} mix {does}."
-        details.append(f"The region has {count(len(pieces), 'piece')}." * (not convex and regions.complete))
+        details.append(f"The region has {count(len(pieces), 'piece')}." if (not convex and regions.complete) else "")
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
     if trio.open_ended:
@@ -101,16 +101,15 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
 
 
 def caption(subject: Subject, trio: TrioMap) -> str:
-    """For a map that stands alone, in a file."""
+    """Write the caption of a map that stands alone in a file."""
     verdict, third = map_verdict(subject, trio), subject.choice.corners[2].phrase
     asked = subject.plane.problem.margin
-    other = f" The question itself asks for a lead of {percent(asked)}." * (trio.problem.margin != asked)
+    other = f" The question itself asks for a lead of {percent(asked)}." if (trio.problem.margin != asked) else ""
     return (
         f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a mix, with the"
         f" rest of the money in {third}."
         f" Contours show the distance from dominating: the {trio.problem.dominance.violation_name}."
-        + " Hatching marks what the limits forbid."
-        * (not trio.allowed.everywhere)
+        + (" Hatching marks what the limits forbid." if (not trio.allowed.everywhere) else "")
     )
 
 

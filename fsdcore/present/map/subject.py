@@ -1,4 +1,4 @@
-"""What the map is of, worked out from a question and the page's saved settings. The page and the report share it."""
+"""What the map shows, worked out from a question and the page's saved settings. The page and the report share it."""
 
 import hashlib
 from collections.abc import Mapping
@@ -44,7 +44,7 @@ def asked_by(question: Question, settings: Settings) -> Question:
 
 
 def holdings_of(answer: Answer | None, question: Question) -> pd.Series | None:
-    """Of the mix that the answer shows, if it is the answer to this question."""
+    """Return the holdings of the answer's portfolio, provided that it answers this question."""
     if answer is None or answer.question.changes_from(question, ignoring=(Change.SEARCH,)):
         return None
     shown = Comparison.of(answer.result)
@@ -53,7 +53,7 @@ def holdings_of(answer: Answer | None, question: Question) -> pd.Series | None:
 
 @dataclass(frozen=True, eq=False)
 class Choice:
-    """Three corners, and what else they could be."""
+    """The three chosen corners, and the other options for them."""
 
     question: Question
     answer: pd.Series | None
@@ -107,13 +107,13 @@ class Subject:
 
     @property
     def is_slice(self) -> bool:
-        """Whether the question has mixes that are not on the map."""
+        """Whether the question allows portfolios that are not on the map."""
         assets = len(self.question.selection.assets)
         return assets > 3 or self.plane.corners.shape[1] > assets
 
     @cached_property
     def key(self) -> str:
-        """The same for the same picture, so that a pin, a zoom or a trial lead never lands on another."""
+        """A digest of the picture, which keeps a pin, a zoom or a trial margin from being applied to another one."""
         problem = self.plane.problem
         arrays = (self.plane.corners, self.plane.returns, problem.benchmark.to_numpy())
         digest = hashlib.sha256(b"".join((array.round(10) + 0.0).tobytes() for array in arrays))
@@ -136,7 +136,7 @@ class Subject:
         return TrioMap.of(plane, np.array(list(self.landmarks.values())).reshape(-1, 2))
 
     def own(self, settings: Settings, name: str) -> Any:
-        """A setting that holds for one picture only."""
+        """Return a setting only if it was made on this picture."""
         return settings.get(name) if settings.get("drawn_for") == self.key else None
 
     def weights(self, point: Array) -> pd.Series:
@@ -144,7 +144,7 @@ class Subject:
 
 
 def start_of(settings: Settings, usual: tuple[float, float] = (20.0, 20.0)) -> tuple[float, float]:
-    """Of the paper's path. It is saved in percent."""
+    """Return the starting point of the paper's algorithm as fractions. It is saved in percent."""
     given = [settings.get("start_1"), settings.get("start_2")]
     percents = [default if value is None else value for value, default in zip(given, usual, strict=True)]
     first, second = np.clip(np.array(percents) / 100, -REACH, REACH).tolist()

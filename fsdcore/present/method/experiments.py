@@ -19,7 +19,7 @@ _NONE = "–"
 class Exhibit:
     title: str
     shows: str
-    """In a plain sentence."""
+    """What the table shows, in one plain sentence."""
     caption: str
     table: pd.DataFrame
 
@@ -107,7 +107,7 @@ def _climb_figure(experiment: Experiment) -> style.Figure | None:
 
 
 def _time_figure(experiment: Experiment) -> style.Figure:
-    """At the longest T."""
+    """Plot the running time against the number of assets, at the longest T."""
     length = max(draw.length for draw in experiment.draws)
     sizes = sorted({draw.size for draw in experiment.draws if draw.length == length})
     cells = [[draw for draw in experiment.draws if (draw.size, draw.length) == (size, length)] for size in sizes]
@@ -153,7 +153,7 @@ def _time_figure(experiment: Experiment) -> style.Figure:
 
 
 def _showcase(experiment: Experiment) -> Draw | None:
-    """The first of the largest draws on which the algorithm has something to climb."""
+    """Choose the first of the largest draws on which the algorithm's return rises."""
     usable = [draw for draw in experiment.draws if draw.climb and (draw.bound or 0) > 0]
     return max(usable, key=lambda draw: (draw.length, draw.size), default=None)
 
@@ -190,7 +190,8 @@ def _second_order_row(cell: tuple[int, int], draws: list[Draw]) -> dict[str, str
     return _heading(cell, draws, lambda draw: draw.second_auto) | {
         "Constraints × variables": f"{constraints:,} × {variables:,}",
         "Nonzeros": _beside(_mean(draw.programme_size[2] for draw in draws), None, ",.0f"),
-        "Programme, s": "> " * bool(capped) + _beside(_mean(d.programme_seconds for d in solved), programme, ".1f"),
+        "Programme, s": ("> " if capped else "")
+        + _beside(_mean(d.programme_seconds for d in solved), programme, ".1f"),
         "Stopped": str(capped),
         "Algorithm found": str(sum(draw.second_paper.value is not None for draw in solved)),
         "Iterations": _beside(_mean(draw.second_paper.iterations for draw in solved), iterations, ",.0f"),

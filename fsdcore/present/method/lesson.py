@@ -47,7 +47,7 @@ def example_verdict(comparison: Comparison) -> Verdict:
 
 
 def rows_card(comparison: Comparison) -> style.Card:
-    """The two sorted rows, above the CDFs that they turn into."""
+    """Plot the two sorted rows of returns above the CDFs that they turn into."""
     ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.leads(FIRST)
     above = {"yaxis": "y2", "showlegend": False}
     ranks = {"mode": "markers+text", "text": list("1234567"), "textfont": {"color": "white", "size": 11}}
@@ -84,7 +84,7 @@ def rows_card(comparison: Comparison) -> style.Card:
 
 
 def pieces_card() -> style.Card:
-    """The paper's example, with one polygon for each way of ranking the periods."""
+    """Plot the paper's example, with one polygon for each ranking of the periods."""
     table = paper_table().returns
     regions = map_trio(table[["A", "B", "C"]], table["KOSPI"], allow_shorts=True).regions
     outlines = np.vstack([np.vstack([cell, cell[:1], [np.nan] * 2]) for cell in regions.cells])

@@ -13,7 +13,7 @@ NAME, SECTOR, COVERAGE, WARNINGS = "Name", "Sector", "Coverage", "Warnings"
 
 
 def asset_table(question: Question) -> pd.DataFrame:
-    """A row for every column but the benchmark, over the window. Numbers are in percent."""
+    """Describe every column but the benchmark over the window. The numbers are percentages."""
     dataset = question.dataset
     try:
         rows = window(dataset, *question.edges)
@@ -43,7 +43,7 @@ def asset_table(question: Question) -> pd.DataFrame:
 
 
 def matching(table: pd.DataFrame, text: str) -> pd.DataFrame:
-    """The rows whose code, name or sector holds every word."""
+    """Select the rows whose code, name or sector contains every word of the text."""
     named = [table[name] for name in (NAME, SECTOR) if name in table]
     about = (" ".join(parts).casefold() for parts in zip(table.index, *named, strict=True))
     return table.loc[[all(word in row for word in text.casefold().split()) for row in about]]

@@ -1,4 +1,4 @@
-"""A question as the short labels of the strip. Every setting that is in force shows in one of them."""
+"""The short labels of the question's strip. Every setting that is in force shows in one of them."""
 
 from typing import Any
 
@@ -28,7 +28,7 @@ def labels(question: Question) -> dict[Part, str]:
 
 
 def short_labels(question: Question) -> dict[Part, str]:
-    """For the strip, which has one row. Whatever they count, `labels` spells out."""
+    """Abridge the labels to fit on one row. `labels` spells out whatever these only count."""
     limits, (goal, *more) = _limits(question), _goal(question)
     kept = more if len(more) < 2 else [more[0], f"{len(more) - 1} more"]
     return labels(question) | {
@@ -45,7 +45,9 @@ def dates(first: Period, last: Period) -> str:
     if isinstance(first, int) or isinstance(last, int):
         return f"periods {first} – {last}"
     days = abs((last - first).days) < _SHORT_DAYS
-    return " – ".join(f"{f'{day.day} ' * days}{pd.Timestamp(day).month_name()[:3]} {day.year}" for day in (first, last))
+    return " – ".join(
+        f"{(f'{day.day} ' if days else '')}{pd.Timestamp(day).month_name()[:3]} {day.year}" for day in (first, last)
+    )
 
 
 def describe_cap(cap: float) -> str:
@@ -74,9 +76,13 @@ def _limits(question: Question) -> list[str]:
 
 
 def counted_assets(question: Question, source: str = "") -> str:
-    """Cash is no stock, and is in no file."""
+    """Count the assets, naming cash separately because it is not in the data."""
     has_cash = question.dataset.cash in question.selection.assets
-    return count(len(question.selection.assets) - has_cash, question.data.noun) + source + " and cash" * has_cash
+    return (
+        count(len(question.selection.assets) - has_cash, question.data.noun)
+        + source
+        + (" and cash" if has_cash else "")
+    )
 
 
 def _assets(question: Question) -> str:
@@ -94,7 +100,11 @@ def _benchmark(question: Question) -> str:
 
 
 def _window(question: Question) -> str:
-    parts = dates(*question.edges), _BY_PERIOD.get(question.period), "skipping dates" * question.selection.shared_dates
+    parts = (
+        dates(*question.edges),
+        _BY_PERIOD.get(question.period),
+        ("skipping dates" if question.selection.shared_dates else ""),
+    )
     return ", ".join(filter(None, parts))
 
 
@@ -104,11 +114,11 @@ def _goal(question: Question) -> list[str]:
     risk = "tracking error" if terms.objective == "steady_lead" else "volatility"
     phrases = [
         goal if terms.risk_aversion is None else f"return less {terms.risk_aversion:g} × {risk}",
-        f"for {terms.dominance.audience}" * (terms.dominance != DEFAULTS.dominance),
-        f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" * bool(terms.margin),
-        "the paper's method" * (search.method == "paper"),
-        f"{search.effort} search" * (search.effort != "normal"),
-        f"seed {search.seed}" * bool(search.seed),
+        (f"for {terms.dominance.audience}" if (terms.dominance != DEFAULTS.dominance) else ""),
+        (f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" if terms.margin else ""),
+        ("the paper's method" if (search.method == "paper") else ""),
+        (f"{search.effort} search" if (search.effort != "normal") else ""),
+        (f"seed {search.seed}" if search.seed else ""),
         "" if search.max_iterations is None else count(search.max_iterations, "iteration"),
     ]
     return list(filter(None, phrases))

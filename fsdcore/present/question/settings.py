@@ -1,4 +1,4 @@
-"""What was asked, as a table in words."""
+"""The settings of a question, as a table of labels and texts."""
 
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import TERMS

@@ -1,1 +1,1 @@
-"""Is it luck, and what happened next: in words and figures."""
+"""Out-of-sample evidence, in words and figures."""

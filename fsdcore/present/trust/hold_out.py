@@ -1,4 +1,4 @@
-"""What these very weights did after their window."""
+"""The performance of the proposed weights in the hold-out period that follows their window."""
 
 from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.distributions import cdf_figure
@@ -35,7 +35,7 @@ def notes(later: Afterwards) -> list[str]:
 
 
 def key_figures(later: Afterwards, before: Track) -> list[KeyFigure]:
-    """Each beside the same figure in the window."""
+    """Give each out-of-sample figure beside its in-sample counterpart."""
     periods, unit = year_of(later.benchmark.index) if len(later.benchmark) > 1 else (1, before.period)
     after, digits = track_of(later), 1 if unit == "year" else 2
 

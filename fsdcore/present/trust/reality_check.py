@@ -1,4 +1,4 @@
-"""The test of luck, in a sentence and a histogram."""
+"""White's reality check, as sentences and a histogram."""
 
 import numpy as np
 
@@ -23,11 +23,11 @@ def what_it_tests(problem: Problem) -> str:
     return (
         f"Each try gives every asset the average return of {benchmark_phrase(problem.benchmark)}, reshuffles the"
         " periods, and finds the largest lead that every risk-averse investor would accept."
-    ) + " Limits on the number and size of holdings are left out." * dropped
+    ) + (" Limits on the number and size of holdings are left out." if dropped else "")
 
 
 def finding(luck: Luck, problem: Problem) -> list[str]:
-    """The figure first, then what qualifies it."""
+    """State the main figure, and then what qualifies it."""
     tries, (periods, unit) = len(luck.tries), year_of(problem.returns.index)
 
     def lead(value: float | None) -> str:
@@ -39,9 +39,9 @@ def finding(luck: Luck, problem: Problem) -> list[str]:
         f"Hindsight alone typically finds a lead {lead(luck.typical_lead)} in assets that have no edge.",
         f"In yours it finds one {lead(luck.lead)}, which {luck.as_large} of {tries} tries reached. That measures the"
         " assets, by their best mix for the risk-averse, and may differ from the answer's lead.",
-        f"It was stopped before all {TRIES} tries." * (tries < TRIES),
-        f"In {none} of the tries no mix passed, which counts as no lead." * bool(none),
-        f"In {endless} the lead had no limit; cap the short sales to avoid that." * bool(endless),
+        (f"It was stopped before all {TRIES} tries." if (tries < TRIES) else ""),
+        (f"In {none} of the tries no mix passed, which counts as no lead." if none else ""),
+        (f"In {endless} the lead had no limit; cap the short sales to avoid that." if endless else ""),
     ]
     return list(filter(None, told))
 

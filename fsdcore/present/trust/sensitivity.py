@@ -1,4 +1,4 @@
-"""How fragile an answer is, and what a larger lead would cost."""
+"""How often dominance survives a bootstrap, and what a larger margin would cost in return."""
 
 from collections.abc import Sequence
 
@@ -12,12 +12,12 @@ RESAMPLES = 1_000
 
 
 def fragility(comparison: Comparison) -> tuple[str, str]:
-    """The finding, and how it was reached."""
+    """Return the finding, and a description of the method."""
     share = surviving_share(comparison.portfolio, comparison.benchmark, comparison.problem.order, resamples=RESAMPLES)
     period, survivors = comparison.period, f"{round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
     runs = count(block_length(len(comparison.benchmark)), period)
     return (
-        f"It {'still ' * comparison.dominates}dominates in {survivors} ({percent(share, digits=1)}).",
+        f"It {('still ' if comparison.dominates else '')}dominates in {survivors} ({percent(share, digits=1)}).",
         f"Each history is drawn from this window in runs of {runs}, so some {period}s come twice and some not at all (a"
         " block bootstrap). The share is usually small, as even a best portfolio sits on the very edge of dominance."
         " It is flattered too, as the weights were chosen on these same returns.",

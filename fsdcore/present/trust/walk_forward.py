@@ -1,4 +1,4 @@
-"""Did it last? The second word of every conclusion, with its figures and its picture."""
+"""The verdict of the walk-forward test, with its figures and its chart."""
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ def did_it_last(answer: Answer, *, with_reason: bool = False) -> Verdict:
     if walk is None or trust.verdict is Lasting.TOO_LITTLE:
         return _too_little(answer, trust)
     shortened = f"With this little data, each search saw {count(trust.fitted_on, answer.question.period)}."
-    details = [_reason(trust, walk) * with_reason, shortened * trust.shortened]
+    details = [_reason(trust, walk) if with_reason else "", shortened if trust.shortened else ""]
     details.append("It is no forecast." if with_reason else _NO_FORECAST)
     said = " ".join(filter(None, details))
     return Verdict(promise(trust, walk), [said], TONES[trust.verdict], TRUST_VERDICTS[trust.verdict], topic=TOPIC)
@@ -48,7 +48,7 @@ def promise(trust: Trust, walk: Backtest) -> str:
     asked = "once" if trust.choices == 1 else count(trust.choices, "time")
     unit, yardstick = year_of(walk.benchmark.index)[1], f" Equal weights gave {equal}."
     told = f"Asked {asked} before, this search promised a lead of {promised} a {unit} and gave {lead}."
-    return told + yardstick * (not trust.against_equal_weights)
+    return told if trust.against_equal_weights else told + yardstick
 
 
 def _too_little(answer: Answer, trust: Trust) -> Verdict:
@@ -67,7 +67,7 @@ def _reason(trust: Trust, walk: Backtest) -> str:
     if walk.ledgers[PORTFOLIO].wiped_out:
         return "On the way, all the money was lost."
     if trust.verdict is Lasting.HELD_UP:
-        return f"The 95% range of the lead is above zero {over}{f' and {equal}' * (not trust.against_equal_weights)}."
+        return f"The 95% range of the lead is above zero {over}{(f' and {equal}' if (not trust.against_equal_weights) else '')}."
     if trust.verdict is Lasting.DID_NOT_LAST:
         return f"After costs there was no lead (95% range {scaled(walk, trust.low)} to {scaled(walk, trust.high)})."
     if trust.low > 0:
@@ -76,7 +76,7 @@ def _reason(trust: Trust, walk: Backtest) -> str:
 
 
 def scaled(walk: Backtest, lead: float | None) -> str:
-    """By the year, where the time held allows."""
+    """Format an excess return, annualised if the out-of-sample period is long enough."""
     if lead is None:
         return "–"
     periods, unit = year_of(walk.benchmark.index)
@@ -95,7 +95,7 @@ def how_tested(trust: Trust, walk: Backtest, period: str) -> str:
 
 def misses(trust: Trust) -> str:
     missed = trust.choices - trust.found
-    return f"At {missed} of the {trust.choices} dates no mix passed, so the closest was held." * bool(missed)
+    return f"At {missed} of the {trust.choices} dates no mix passed, so the closest was held." if missed else ""
 
 
 def risk_table(trust: Trust, walk: Backtest, period: str) -> pd.DataFrame:
@@ -138,4 +138,4 @@ def lead_card(trust: Trust, walk: Backtest, height: int = 380) -> style.Card:
         xaxis=time_axis(when, ""),
         yaxis=style.percent_axis("Lead", hoverformat=".1%"),
     )
-    return style.Card("The lead, added up", figure, SURVIVORS * (not trust.against_equal_weights))
+    return style.Card("The lead, added up", figure, "" if trust.against_equal_weights else SURVIVORS)

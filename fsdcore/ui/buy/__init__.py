@@ -1,1 +1,1 @@
-"""Buy: what do I order?"""
+"""The Buy page."""

@@ -1,4 +1,4 @@
-"""Taking in my portfolio from a file or a paste, asking what is in doubt, and filling in the question from it."""
+"""Reads the current portfolio from a file or a pasted list, asks about ambiguities, and sets up the question."""
 
 from dataclasses import dataclass, field, replace
 
@@ -22,14 +22,14 @@ _NOT_FILLED_IN = (
 
 @dataclass
 class Entry:
-    """The last file or paste. It may hold account numbers, so it stays in this tab and is never saved."""
+    """The last file or pasted list. It may hold account numbers, so it stays in this tab and is never saved."""
 
     file: File | None = None
     read: ReadHoldings | None = None
     pairs: dict[str, str] = field(default_factory=dict)
     problem: InputError | None = None
     doubted: tuple[File, Doubt] | None = None
-    """A file that waits for the user's word."""
+    """A file that did not reconcile, and waits for the user's decision."""
     drops: int = 0
 
 
@@ -51,7 +51,7 @@ def receive(visit: Session, file: File, column: str | None = None, pairs: dict[s
 
 
 def believe(visit: Session, file: File, read: ReadHoldings) -> None:
-    """Where there is no answer to lose, an export is taken as a wish to improve it."""
+    """Accept what was read. If there is no answer to lose, the question is set up to improve that portfolio."""
     entry, question = current_entry(), visit.question
     entry.file, entry.read, entry.doubted = file, read, None
     mine, before = read.portfolio, question.my_portfolio
@@ -66,13 +66,13 @@ def believe(visit: Session, file: File, read: ReadHoldings) -> None:
 
 
 def entered(question: Question, mine: MyPortfolio) -> Question:
-    """A first portfolio is there to start from."""
+    """Store the edited portfolio. The first one that is entered becomes the starting point of the orders."""
     is_first = not question.my_portfolio.sizes
     return question.holding(mine).starting_from_mine(bool(mine.sizes) and (is_first or question.starts_from_mine))
 
 
 def fill_in_when_ready(visit: Session) -> None:
-    """Not while the data lacks a holding: its prices may be yet to come."""
+    """Set up the question, unless the data still lacks a holding whose prices may be about to be loaded."""
     question = visit.question
     if st.session_state.get(IMPROVING) and question.mine.sizes and not question.mine.missing_from(question.data):
         fill_in(visit, quietly=True)
@@ -90,7 +90,7 @@ def fill_in(visit: Session, *, quietly: bool = False) -> None:
 
 
 def ask_about(visit: Session, doubt: Ambiguity) -> None:
-    """Of currencies."""
+    """Ask the user to settle an ambiguity about currencies."""
 
     def answer(chosen: str) -> None:
         question = visit.question

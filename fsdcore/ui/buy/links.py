@@ -1,4 +1,4 @@
-"""The ways to the Buy page."""
+"""Links from other pages to the Buy page."""
 
 import streamlit as st
 
@@ -22,7 +22,7 @@ def edit_my_portfolio(visit: Session) -> None:
 
 
 def turn_to_new_orders(visit: Session, form: Form) -> None:
-    """Whoever entered a portfolio and then searched comes back for the orders."""
+    """Show the orders after a new search, even if the portfolio's editor was open before."""
     if visit.run is not None and st.session_state.get(_LAST_SEARCH) is not visit.run and form["topic"] == "mine":
         form["topic"] = "trades"
     st.session_state[_LAST_SEARCH] = visit.run

@@ -1,4 +1,4 @@
-"""A buyable mix: one click from any answer."""
+"""The button that searches again with limits on the number and the size of the holdings."""
 
 import streamlit as st
 

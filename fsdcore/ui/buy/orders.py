@@ -8,7 +8,7 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.present.buy import trades as words
-from fsdcore.present.buy.tables import decimals_of, in_currency
+from fsdcore.present.buy.tables import Quantity, decimals_of, in_currency, quantity_of
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import markdown
 from fsdcore.studies.buy.trades import Trades
@@ -84,7 +84,7 @@ def _workings(question: Question, trades: Trades) -> None:
 
 
 def _priced_table(visit: Session, table: pd.DataFrame) -> None:
-    price = next(str(heading) for heading in table.columns if str(heading).startswith(words.PRICE))
+    price = next(str(heading) for heading in table.columns if quantity_of(table, heading) is Quantity.PRICE)
 
     def reprice(cells: Cells) -> None:
         typed = {asset: row[price] for asset, row in cells.items()}
@@ -92,10 +92,10 @@ def _priced_table(visit: Session, table: pd.DataFrame) -> None:
 
     columns = {
         str(heading): st.column_config.NumberColumn(
-            format=f"%,.{decimals_of(str(heading), cells)}f",
+            format=f"%,.{decimals_of(table, heading)}f",
             disabled=heading != price,
             **({"min_value": 1e-6, "max_value": 1e12, "step": 1e-6} if heading == price else {}),  # type: ignore[arg-type]
         )
-        for heading, cells in table.select_dtypes(float).items()
+        for heading in table.select_dtypes(float)
     }
     edit_cells(f"trades-{visit.question.data.key}", table, columns, reprice, visit.question.dataset.label, most_rows=14)

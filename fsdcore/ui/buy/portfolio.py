@@ -1,4 +1,4 @@
-"""The one editor of my portfolio: by file, paste or table."""
+"""The editor of the current portfolio, which takes a file, a pasted list or a table."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -170,7 +170,7 @@ def _source(visit: Session) -> None:
 
 
 def _offer_missing(visit: Session) -> None:
-    """To be the benchmark, it needs returns for all that it holds."""
+    """Offer remedies for holdings without returns, which a portfolio needs in order to be the benchmark."""
     question = visit.question
     if not (missing := question.my_portfolio.missing_from(question.data)):
         return

@@ -1,4 +1,4 @@
-"""An export that cannot be believed as it is: what was read, and the ways on."""
+"""Shows a broker's export that does not reconcile, and lets the user decide what to do with it."""
 
 import streamlit as st
 

@@ -1,1 +1,1 @@
-"""Compare: which beats which?"""
+"""The Compare page."""

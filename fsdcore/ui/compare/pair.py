@@ -1,4 +1,4 @@
-"""Any two entries, close up."""
+"""A close comparison of two entries."""
 
 from functools import partial
 

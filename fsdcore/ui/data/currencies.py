@@ -21,7 +21,7 @@ _earlier: WeakKeyDictionary[Dataset, tuple[Dataset, bool]] = WeakKeyDictionary()
 
 
 def currency_panel(visit: Session) -> None:
-    """Open when the currencies are mixed, and otherwise one line."""
+    """Offer to convert the data. The panel starts open only if the currencies are mixed."""
     dataset = visit.loaded[visit.source]
     if not dataset.dated:
         return

@@ -11,7 +11,7 @@ from fsdcore.ui.frame.session import Session
 
 
 def take_holdings(visit: Session, files: list[File], load: Callable[[list[File]], bool]) -> None:
-    """`load` gets the other files, if any, and says if they were used. Then the export is shown for checking."""
+    """Separate brokers' exports from price files. `load` receives the price files, and says whether they were used."""
     accounts = [file for file in files if is_holdings(file, visit.question.data)]
     others = [file for file in files if file not in accounts]
     is_loaded, notices = not others or load(others), visit.notices
@@ -22,6 +22,6 @@ def take_holdings(visit: Session, files: list[File], load: Callable[[list[File]]
     entry.receive(visit, accounts[-1])
     told = f"{accounts[-1].name} lists holdings, not prices, so it went to My portfolio."
     unused = f"Only one such file is used, and not {list_names(one.name for one in accounts[:-1])}."
-    visit.notices = [*notices, told, *[unused] * (len(accounts) > 1), *visit.notices]
+    visit.notices = [*notices, told, *([unused] if (len(accounts) > 1) else []), *visit.notices]
     if is_loaded:
         edit_my_portfolio(visit)

@@ -40,7 +40,7 @@ def choose_loader(names: list[str]) -> str:
 
 def source_picker(visit: Session) -> None:
     names = _SAMPLES | {
-        source: dataset.name + " (reopened)" * source.startswith("saved")
+        source: dataset.name + (" (reopened)" if source.startswith("saved") else "")
         for source, dataset in visit.loaded.items()
         if source not in _SAMPLES
     }
@@ -58,7 +58,7 @@ def source_picker(visit: Session) -> None:
 
 @contextmanager
 def _problem_kept() -> Iterator[None]:
-    """For callbacks, which run before the page is drawn."""
+    """Store an InputError for the page to show, since callbacks run before it is drawn."""
     try:
         yield
     except InputError as error:

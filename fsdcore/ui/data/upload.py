@@ -1,4 +1,4 @@
-"""A visitor's files, with what was made of each and what they have said about it."""
+"""A user's uploaded files, with how each was read and the user's corrections."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
@@ -23,7 +23,7 @@ class Upload:
     readings: dict[str, Reading] = field(default_factory=dict)
     problem: InputError | None = None
     frequency: str | None = None
-    """The answer to files of different frequency."""
+    """The frequency that the user chose for files that differ in it."""
     shown: str = ""
     """The file that is open for correction."""
     drops: int = 0
@@ -85,7 +85,7 @@ class Upload:
         self.correct(visit, asking, lambda hints: hints.answering(question.topic, answer))
 
     def alike(self, name: str) -> list[str]:
-        """The files that start as this one does, such as downloads from one site. It is among them."""
+        """List the files whose first row equals this one's, such as downloads from one site. It includes this file."""
 
         def start(reading: Reading) -> object:
             return reading.name if reading.sketch is None else reading.sketch.cells[0]

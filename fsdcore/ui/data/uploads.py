@@ -33,7 +33,7 @@ def _uploader(visit: Session, label: str, then: Callable[[Upload], None] = lambd
 
 
 def prices_box(visit: Session, stay: Callable[[], None] = lambda: None) -> None:
-    """For other pages. A file that needs correcting leads to the Data page."""
+    """Draw an uploader for prices on another page. A file that needs correcting leads to the Data page."""
 
     def then(upload: Upload) -> None:
         stay()

@@ -1,1 +1,1 @@
-"""Find: what is the mix?"""
+"""The Find page."""

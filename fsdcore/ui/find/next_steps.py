@@ -1,4 +1,4 @@
-"""What to do after an answer. Each button that changes the mix says "Find" or "Use this mix"."""
+"""The buttons that follow an answer."""
 
 from dataclasses import replace
 
@@ -18,7 +18,7 @@ from fsdcore.ui.question.strip import find
 
 
 def beside_conclusion(visit: Session, run: Run, answer: Answer) -> None:
-    """It stands in a fragment, so it reruns the whole page itself."""
+    """Draw the button next to the verdict. It is inside a fragment, so it reruns the whole page itself."""
     if (offered := answer.offered) is not None:
         if st.button("Use this mix", type="primary", disabled=bool(visit.changes_since_run())):
             asked = answer.question if visit.is_repriced else visit.question

@@ -55,7 +55,7 @@ def _queue(visit: Session, job: SolveJob) -> None:
 
 
 def _answer(visit: Session, run: Run, demand: int | None) -> None:
-    """`demand` is that which set the pace of refreshing; None if the search was over."""
+    """Draw the live search or its answer. `demand` is the load that set the refresh rate, or None after the search."""
     was_running, job = demand is not None, run.job
     if was_running and (not job.running or demand != CORES.demand):
         st.rerun()

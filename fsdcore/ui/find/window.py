@@ -1,4 +1,4 @@
-"""Below Find's first screen: the mix in its window, and the details of the search."""
+"""The part of Find below the first screen: the portfolio within its window, and the details of the search."""
 
 import streamlit as st
 
@@ -45,7 +45,9 @@ def _close_up(run: Run, shown: Comparison) -> None:
 
 def _holdings_card(answer: Answer, shown: Comparison) -> None:
     data, stepped = answer.question.dataset, shown.problem.weight_step is not None
-    with cards.frame("Every holding", "Rounded weights may no longer dominate." * (shown.dominates and not stepped)):
+    with cards.frame(
+        "Every holding", ("Rounded weights may no longer dominate." if (shown.dominates and not stepped) else "")
+    ):
         table = tables.holdings_table(shown, data)
         right = {"Weight": st.column_config.TextColumn(alignment="right")}
         st.dataframe(table, column_config=right, height=38 + 35 * min(len(table), 7))
@@ -64,7 +66,7 @@ def _holdings_card(answer: Answer, shown: Comparison) -> None:
 
 def _details(answer: Answer, shown: Comparison | None) -> None:
     question, result = answer.question, answer.result
-    told = [sentences.question(result.problem, counted_assets(question)), sentences.REOPENED * answer.reopened]
+    told = [sentences.question(result.problem, counted_assets(question)), sentences.REOPENED if answer.reopened else ""]
     told += [] if shown is None or shown.dominates else almost_dominance.details(shown)
     st.markdown(markdown(" ".join(told)))
     messages.show_pairs(tables.run_details(result) | settings_of(question))

@@ -1,1 +1,1 @@
-"""What every page stands on: the menu, the visit, its jobs, and shared widgets."""
+"""The parts that every page shares: the menu, the session, its jobs and common widgets."""

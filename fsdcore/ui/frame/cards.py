@@ -22,13 +22,13 @@ def frame(title: str, caption: str, key: str = "") -> Iterator[None]:
 
 @contextmanager
 def folded(title: str, key: str) -> Iterator[bool]:
-    """Yields whether it is open, so that nothing is worked out for it until then."""
+    """Draw an expander and yield whether it is open, so that its content is computed only then."""
     with st.expander(title, key=f"folded-{key}", on_change="rerun") as section:
         yield bool(section.open)
 
 
 def show_finding(sentences: Sequence[str]) -> None:
-    """Evidence, with no word or colour of its own. The first sentence is the figure."""
+    """Show evidence that has no verdict of its own, with the first sentence in bold."""
     st.markdown(f"**{markdown(sentences[0])}** {markdown(' '.join(sentences[1:]))}")
 
 
@@ -38,14 +38,14 @@ def show_card(card: Card, key: str, view: object = None) -> None:
 
 
 def show_figure(card: Card, key: str, view: object = None) -> None:
-    """Without the frame."""
+    """Show a card's figure and caption without its border and title."""
     chart(card.figure, key=key, summary=card.title, view=view)
     if card.how_to_read:
         st.caption(markdown(card.how_to_read))
 
 
 def show_table(table: pd.DataFrame, *, hide_index: bool = False) -> None:
-    """Of texts, which stay text. Two columns may share a name."""
+    """Show a table of texts literally. Two columns may share a name."""
     shown = table.map(markdown).rename(index=lambda name: markdown(str(name)))
     shown.columns = pd.Index([markdown(str(name)) + "\u2060" * at for at, name in enumerate(table.columns)])
     st.table(shown, border="horizontal", hide_index=hide_index)

@@ -32,7 +32,7 @@ def chart(
     view: object = None,
     on_click: Callable[[float, float], None] | None = None,
 ) -> None:
-    """The visitor's zoom lasts until `view` changes. `summary` is for screen readers."""
+    """Draw a figure. The user's zoom is kept until `view` changes. `summary` is for screen readers."""
 
     def clicked() -> None:
         if on_click is not None and (point := st.session_state[key].get("click")):

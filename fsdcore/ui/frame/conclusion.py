@@ -1,4 +1,4 @@
-"""The conclusion on a page, and what stands there while there is none."""
+"""The conclusion on a page, and the message that takes its place while there is none."""
 
 from collections.abc import Callable
 
@@ -16,7 +16,7 @@ REFRESH_SECONDS = 0.6
 
 
 def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
-    """The last of the `rows` is the word of trust, and shows the test's progress until there is one."""
+    """Show the verdicts. The last row is the walk-forward verdict, which shows progress while the test runs."""
     was_testing = run.is_testing
 
     def draw() -> None:
@@ -35,7 +35,7 @@ def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verd
 
 
 def finished_run(visit: Session, needs: str) -> tuple[Run, Answer] | None:
-    """The last run and its answer. Without one, says why.
+    """Return the last run and its answer, or explain on the page why there is none.
 
     It does not call st.stop(), which keeps the state of widgets that the browser drops, so they would come back blank.
     """

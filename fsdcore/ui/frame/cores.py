@@ -1,4 +1,4 @@
-"""Shares the server's cores among its visitors: first come, first served, but work that nobody asked for gives way."""
+"""Shares the server's cores among its users. The queue is first come, first served, but background work yields."""
 
 import threading
 from collections.abc import Iterator
@@ -31,7 +31,7 @@ class Cores:
 
     @property
     def _within_reach(self) -> int:
-        """Free, or soon to be for whoever asks."""
+        """The number of cores that are free, or held by background work that would yield them."""
         return self._count - sum(taken for job, taken in self._taken.items() if not job.gives_way)
 
     def join(self, job: Claim) -> None:
@@ -42,7 +42,7 @@ class Cores:
                     other.make_room()
 
     def place(self, job: Claim) -> int | None:
-        """1 if it is next, and None if it need not wait."""
+        """Return the job's position in the queue, starting at 1, or None if it need not wait."""
         with self._changed:
             room = self._free if job.gives_way else self._within_reach
             position = self._waiting.index(job) + 1 - room if job in self._waiting else 0
@@ -62,7 +62,9 @@ class Cores:
 
     @contextmanager
     def turn(self, job: Claim, stop: threading.Event, *, all_free: bool) -> Iterator[int]:
-        """Waits, then yields how many cores the job has: none if it was stopped while waiting."""
+        """Wait for the job's turn, and yield the number of cores that it gets. That is 0 if it was stopped
+        meanwhile.
+        """
         with self._changed:
             while not (stop.is_set() or (self._free and self._waiting[0] is job)):
                 self._changed.wait(0.1)

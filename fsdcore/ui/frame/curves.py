@@ -1,4 +1,4 @@
-"""A curve of best mixes, at each value of one limit: its search, its chart, and a point to inspect."""
+"""Runs a sweep, which finds the best portfolio at each value of one limit."""
 
 from collections.abc import Callable
 
@@ -17,7 +17,7 @@ def curve_results(
     study: Callable[[Runner], Steps[list[Result]]],
     draw: Callable[[list[Result]], object],
 ) -> list[Result] | None:
-    """Once it is over. Until then, draws the button that starts it, or the points as they come."""
+    """Return the results of a finished sweep. Until then, draw its start button or the points found so far."""
     question, job = visit.question, job_of(visit, keyword)
 
     def start() -> None:

@@ -1,4 +1,4 @@
-"""A table as CSV."""
+"""A button that downloads a table as a CSV file."""
 
 from collections.abc import Callable
 

@@ -16,7 +16,7 @@ _IN_PERIODS = ("window", "every")
 
 
 def tied(key: str, value: Any, change: Change) -> dict[str, Any]:
-    """The arguments that make a widget show `value`, and pass what the user enters to `change`."""
+    """Return the arguments that make a widget show `value`, and pass what the user enters to `change`."""
     state = st.session_state
     # Assigning sends the value to the browser. Doing so on every run would undo what is being typed.
     if key not in state or state[key] != value:
@@ -25,14 +25,14 @@ def tied(key: str, value: Any, change: Change) -> dict[str, Any]:
 
 
 def choice(label: str, options: Mapping[Any, str], **settings: Any) -> Any:
-    """A row of buttons, of which one is always chosen."""
+    """Draw a row of buttons, of which one is always chosen."""
     return st.segmented_control(
         label, list(options), format_func=options.__getitem__, required=True, wrap=True, **settings
     )
 
 
 def edge_input(label: str, data: Dataset, shown: Period, **settings: Any) -> None:
-    """One end of a stretch of the data."""
+    """Draw an input for the first or last period of a window."""
     if data.dated:
         reach: list[Any] = sorted((period_at(data, 0), period_at(data, -1), shown))
         st.date_input(label, min_value=reach[0], max_value=reach[-1], format="YYYY-MM-DD", **settings)
@@ -58,7 +58,7 @@ class Settings:
         return self
 
     def carry(self, old: Question, new: Question) -> list[str]:
-        """To another frequency. Returns notes on what could not be kept."""
+        """Copy the settings to another frequency, and return notes on those that could not be kept."""
         notes = []
         for (page, key, frequency), form in list(self.forms.items()):
             if (key, frequency) == (old.data.key, old.frequency):
@@ -70,7 +70,7 @@ class Settings:
 
 
 class Form:
-    """One page's own controls, for a question's data or for any."""
+    """The controls of one page. They belong to a question's data, or to any data if no question is given."""
 
     def __init__(self, page: str, question: Question | None = None, **defaults: Any) -> None:
         data, frequency = (None, None) if question is None else (question.data, question.frequency)
@@ -82,7 +82,7 @@ class Form:
         return self._values.get(name, self._defaults.get(name))
 
     def __setitem__(self, name: str, value: Any) -> None:
-        """None brings back the default."""
+        """Store a value. None restores the default."""
         if value is None:
             self._values.pop(name, None)
         else:
@@ -102,11 +102,11 @@ class Form:
         return choice(label, options, **settings, **self.bind(name))
 
     def number(self, label: str, name: str, **settings: Any) -> None:
-        """Any number goes in, so that a bad one gets a message. Cleared, it shows its default again."""
+        """Draw a number input without bounds, so that a bad value gets a message. Clearing it restores the default."""
         st.number_input(label, value=None, **settings, **self.bind(name))
 
 
 def view_form() -> Form:
-    """For choices that hold for any data."""
+    """Return the form for display choices that hold for any data."""
     sections = {"topic": "lesson", "data_view": "chart"}
     return Form("view", None, zoom="all", grid="small", risk_free=0.0, **sections)

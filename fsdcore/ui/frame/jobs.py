@@ -35,7 +35,7 @@ _THREAD = "fsd-job"
 
 
 class Job(Generic[Outcome]):
-    """Waits for a core, then works. Once not `running`, it has a `result` or a `failure`, or was stopped."""
+    """Background work that waits for a core. When it ends it has a `result` or a `failure`, unless it was stopped."""
 
     gives_way = False
 
@@ -44,9 +44,9 @@ class Job(Generic[Outcome]):
         self.result = result
         self.failure: str | None = None
         self.watchers: dict[object, Callable[[], bool]] = {}
-        """For each tab that has shown it: whether that is connected now."""
+        """For each tab that has shown the job, a function that tells whether the tab is still connected."""
         self._stop, self._leave = threading.Event(), threading.Event()
-        """For good; and for the present turn."""
+        """`_stop` ends the job for good, and `_leave` ends only its present turn on a core."""
         self._thread: threading.Thread | None = None
 
     @property
@@ -59,11 +59,11 @@ class Job(Generic[Outcome]):
 
     @property
     def place(self) -> int | None:
-        """In the queue."""
+        """The job's position in the queue, or None if it is not waiting."""
         return CORES.place(self)
 
     def watch(self) -> None:
-        """Count the tab whose page is being drawn."""
+        """Register the browser tab whose page is being drawn as interested in this job."""
         if (context := get_script_run_ctx(suppress_warning=True)) is not None:
             self.watchers[context.session_id] = partial(_connected, context.session_id)
 
@@ -77,7 +77,7 @@ class Job(Generic[Outcome]):
         self.wait(0.5)
 
     def make_room(self) -> None:
-        """It goes on when a core is free again."""
+        """Interrupt the job. It resumes when a core is free again."""
         self._leave.set()
 
     def _end(self) -> None:
@@ -85,7 +85,10 @@ class Job(Generic[Outcome]):
         self._leave.set()
 
     def _stop_when_deserted(self) -> None:
-        """It lasts as long as Streamlit keeps a visit whose connection dropped, unless that keeps a visitor waiting."""
+        """Stop the job when no tab has watched it for as long as Streamlit keeps a dropped session.
+
+        It is stopped sooner if it keeps another user waiting.
+        """
         kept, seen = st.get_option("server.disconnectedSessionTTL"), time.monotonic()
         while self.running:
             now = time.monotonic()
@@ -131,7 +134,7 @@ class Job(Generic[Outcome]):
 
 
 class StudyJob(Job[Outcome]):
-    """Many solves. `result` grows as they finish."""
+    """A job of many solves, whose `result` grows as they finish."""
 
     done = total = 0
 
@@ -144,7 +147,9 @@ class StudyJob(Job[Outcome]):
         return self._stop.is_set() and not self.running and (self.done < self.total or not self.total)
 
     def start(self, study: Callable[[Runner], Steps[Outcome]], *, gives_way: bool = False) -> Self:
-        """One that `gives_way` is run again after making room, so `study` should go on from `result` if it can."""
+        """Start the study. One that `gives_way` is restarted after an interruption, so it should resume from
+        `result`.
+        """
 
         def work(cores: int) -> None:
             with closing(study(Runner(cores, stop=self._leave))) as steps:
@@ -161,7 +166,7 @@ class SolveJob(Job[Result]):
         super().__init__(question, result)
         self.problem = problem
         self.weights: Array | None = None
-        """While it runs: the best so far, or the nearest miss."""
+        """The incumbent while the search runs, or the nearest miss if there is none yet."""
         self.risk_averse: Result | None = None
         self.has_gone_on = False
         self._records: list[Progress] = []
@@ -192,7 +197,7 @@ class SolveJob(Job[Result]):
 
 
 def wait_for_all() -> None:
-    """Once the server has ended. Jobs stop by themselves, but their workers must not be shut down under them."""
+    """Wait for the jobs after the server has ended, so that their workers are not shut down under them."""
     for thread in (thread for thread in threading.enumerate() if thread.name == _THREAD):
         thread.join(GRACE_SECONDS)
 

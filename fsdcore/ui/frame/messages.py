@@ -32,7 +32,7 @@ def show_error(message: object) -> None:
 
 @contextmanager
 def bad_input_shown() -> Iterator[None]:
-    """Ends the block with one message when the input is bad."""
+    """End the block with one message if it raises InputError."""
     try:
         yield
     except InputError as error:

@@ -40,7 +40,7 @@ def switch_to(name: str) -> None:
 
 
 def go_to(name: str) -> None:
-    """For callbacks. It is kept until a page has acted on it, as the run that follows a click can be cut short."""
+    """Ask for a page from a callback. The request is kept until it is met, as the next script run may be cut short."""
     st.session_state[_WANTED] = name
 
 

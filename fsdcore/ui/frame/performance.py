@@ -1,4 +1,4 @@
-"""The figures that finance people expect: six in view, and the rest folded."""
+"""Standard performance statistics, with six in view and the rest folded away."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from fsdcore.ui.frame.form import tied, view_form
 
 
 def risk_free() -> float:
-    """For a year, as a fraction."""
+    """Return the annual risk-free rate as a fraction."""
     return view_form()["risk_free"] / 100
 
 

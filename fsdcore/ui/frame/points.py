@@ -1,4 +1,4 @@
-"""The mixes on a curve: each can be inspected, and then taken."""
+"""Lets the user inspect a portfolio on a curve, and then adopt it as the answer."""
 
 from collections.abc import Callable, Mapping
 
@@ -17,12 +17,12 @@ from fsdcore.ui.frame.session import Session
 
 
 def looked_at(key: str) -> Callable[[str | None], None]:
-    """What to call with the name of a point, to inspect it."""
+    """Return a callback that selects the named point for inspection."""
     return lambda name: st.session_state.update({f"looked_at-{key}": name})
 
 
 def inspect_and_take(visit: Session, key: str, points: Mapping[str, Answer]) -> None:
-    """Looking at a point changes nothing. Only the button does."""
+    """Show the selected point. Only the button changes the answer."""
     chosen = st.session_state.get(f"looked_at-{key}")
     chosen = chosen if chosen in points else None
     tie = tied(f"point-{key}", chosen, looked_at(key))

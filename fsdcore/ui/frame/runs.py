@@ -32,7 +32,7 @@ class Run:
 
     @classmethod
     def of(cls, number: int, answer: Answer) -> Self:
-        """For an answer that is there already."""
+        """Wrap an answer that needs no search, such as one from a saved file."""
         question = answer.question
         job = SolveJob(question, answer.result.problem, answer.result)
         job.risk_averse = answer.risk_averse
@@ -54,7 +54,7 @@ class Run:
 
     @property
     def answer(self) -> Answer | None:
-        """The same object until a study ends, so that what was worked out from it is kept."""
+        """The answer so far. It is the same object until a study ends, so that cached work on it is kept."""
         job = self.job
         if job.result is None:
             return None
@@ -73,7 +73,7 @@ class Run:
         return self.trust is not None and self.trust.running
 
     def test_trust(self) -> None:
-        """Starts the test, or goes on with one that was cut short. Only a mix needs one."""
+        """Start the walk-forward test, or resume one that was cut short. An answer without a portfolio needs none."""
         with self._lock:
             answer, earlier = self.answer, self.trust
             if answer is None or answer.tested or (earlier is not None and not earlier.was_cut_short):
@@ -100,7 +100,7 @@ class Run:
             self.rivals = job.start(lambda runner: add_rivals(job.result or walk, search, runner), gives_way=True)
 
     def tested_answer(self) -> Answer | None:
-        """For a document, which must not go out without its second word. It waits for the test."""
+        """Wait for the walk-forward test and return the answer, since no document may go out without that verdict."""
         self.test_trust()
         if self.trust is not None:
             self.trust.wait(None)

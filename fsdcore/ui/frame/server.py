@@ -11,7 +11,7 @@ from fsdcore.ui.frame.pages import APP_FOLDER
 
 
 def serve(*, port: int | None, open_browser: bool, analysis: Analysis | None) -> None:
-    """Runs until interrupted. Streamlit reads its settings from the folder beside app.py."""
+    """Run the server until it is interrupted. Streamlit reads its settings from the folder beside app.py."""
     arguments = ["run", str(APP_FOLDER / "app.py")]
     if port is not None:
         _require_free(port)

@@ -1,4 +1,4 @@
-"""What one visitor has loaded, asked and run."""
+"""The state of one user's session: the data that is loaded, the question, and the searches that were run."""
 
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -28,18 +28,18 @@ class Session:
     question: Question
     source: str
     loaded: dict[str, Dataset]
-    """By source. Going back to a source needs no second upload."""
+    """The data of each source, kept so that going back to one needs no second upload."""
     set_aside: list[Question] = field(default_factory=list)
-    """Those about other data come back with it. The latest is last."""
+    """Questions about other data, oldest first. Each is restored when its data is used again."""
     notices: list[str] = field(default_factory=list)
     """What the last change did to the question, beyond what was asked for."""
     settings: Settings = field(default_factory=Settings)
     runs: list[Run] = field(default_factory=list)
-    """The last has the answer. Those that were undone go to the front."""
+    """The searches so far. The last one holds the present answer, and undone ones move to the front."""
     backtest: StudyJob[Backtest] | None = None
     experiment: StudyJob[Experiment] | None = None
     sweeps: dict[Curve, StudyJob[list[Result]]] = field(default_factory=dict)
-    """They outlast a run, so that one point after another can be taken."""
+    """The trade-off curves. They outlast a run, so that one point after another can be adopted."""
 
     @property
     def dataset(self) -> Dataset:
@@ -59,7 +59,7 @@ class Session:
 
     @property
     def current_answer(self) -> Answer | None:
-        """If it answers the question as it now stands."""
+        """The last answer, provided that the question has not changed since."""
         return None if self.changes_since_run() else self.answer
 
     @property
@@ -72,11 +72,11 @@ class Session:
         return [job for job in (*own, self.backtest, self.experiment, *self.sweeps.values()) if job is not None]
 
     def ask(self, question: Question) -> None:
-        """About the data in use."""
+        """Replace the question with another one about the data in use."""
         self.question, self.notices = replace(question, data=self.question.data), []
 
     def use(self, source: str, data: Dataset) -> None:
-        """Data that shares columns with what its source held before counts as a revision of that."""
+        """Switch to this data. If it shares columns with the source's earlier data, the question is carried over."""
         before, mine = self.loaded.get(source), self.question.mine.matched_to(data)
         self.set_aside = [*self.set_aside, self.question]
         earlier = self._take_back(data, any_frequency=True)
@@ -100,7 +100,7 @@ class Session:
         self.use(self.source, data)
 
     def resample(self, frequency: str | None) -> None:
-        """Raises InputError, and changes nothing, if the data cannot be had at that frequency."""
+        """Change the frequency. If the data does not allow it, InputError is raised and nothing changes."""
         old, carried = self.question, adaptation.to_frequency(self.question, frequency)
         self.question, self.notices = carried.question, carried.notes
         if (saved := self._take_back(old.data)) is not None:
@@ -116,7 +116,9 @@ class Session:
         return None
 
     def start(self, weights: pd.Series | None = None) -> None:
-        """Solve the question, from these weights if any. If it is at fault, the strip says why."""
+        """Solve the question, starting from `weights` if given. An invalid question is left for the strip to
+        explain.
+        """
         if self.running:
             return
         try:
@@ -128,7 +130,7 @@ class Session:
         job.start(weights)
 
     def take(self, answer: Answer) -> None:
-        """Use this mix: it becomes the answer, and its question the question."""
+        """Adopt this answer, together with its question."""
         if not self.running:
             self._go_back_to(answer.question)
             self._add(Run.of(self._next_number, answer))
@@ -151,7 +153,7 @@ class Session:
         return not self.running and (has_earlier or bool(self.changes_since_run()))
 
     def undo(self) -> None:
-        """Back to the last question that was answered, with its answer. The one that is left stays on Compare."""
+        """Return to the last question that was answered. The answer that is left remains listed on Compare."""
         if not self.can_undo:
             return
         if not self.changes_since_run():
@@ -172,7 +174,7 @@ class Session:
         self.ask(earlier.holding(mine) if mine.sizes and mine != earlier.mine else replace(earlier, mine=mine))
 
     def tend(self) -> None:
-        """The test of trust starts by itself after an answer. Opening a file solves nothing."""
+        """Start the walk-forward test of a new answer. An answer from a saved file is tested only on request."""
         if self.run is not None and not self.run.reopened:
             self.run.test_trust()
 
@@ -187,7 +189,7 @@ class Session:
             job.stop()
 
     def changes_since_run(self) -> list[Change]:
-        """Today's prices are for the orders, and leave the answer standing."""
+        """List what has changed since the last search. New prices affect only the orders, so they do not count."""
         return [] if self.run is None else self.question.changes_from(self.run.job.question, [Change.PRICES])
 
     @property
@@ -195,7 +197,7 @@ class Session:
         return self.run is not None and self.question.is_repriced_from(self.run.job.question)
 
     def copy(self) -> "Session":
-        """For a reload or a second tab. The jobs are shared."""
+        """Copy the session for a reload or a second tab. The jobs are shared."""
         settings = Settings().take(list(self.settings.forms.values()))
         return replace(
             self, loaded=dict(self.loaded), settings=settings, runs=list(self.runs), sweeps=dict(self.sweeps)
@@ -207,7 +209,7 @@ class Session:
         return None if job is None or job.running or job.result is None else BacktestAnswer(job.question, job.result)
 
     def analysis(self) -> Analysis:
-        """A snapshot. Work that is still going on is not in it."""
+        """Take a snapshot for saving. Work that is still running is left out."""
         job = self.experiment
         analysis = Analysis(
             self.question,

@@ -38,13 +38,13 @@ def _require_menu() -> None:
 
 
 def lead_to(name: str) -> None:
-    """For an address that another page took over."""
+    """Redirect an old address to the page that replaced it."""
     _require_menu()
     pages.switch_to(name)
 
 
 def open_page(name: str) -> Session:
-    """Each page starts here."""
+    """Draw the menu and the question's strip, and return the user's session. Every page calls this first."""
     _require_menu()
     is_sent = pages.is_wanted(name)
     pages.follow(name)
@@ -67,5 +67,5 @@ def open_page(name: str) -> Session:
 
 
 def section(label: str, name: str, titles: dict[str, str]) -> str:
-    """Like tabs, but only the chosen one is computed, and the choice is kept like any other."""
+    """Draw tabs of which only the chosen one is computed, and keep the choice in the session."""
     return view_form().choose(label, name, titles, label_visibility="collapsed")

@@ -1,4 +1,4 @@
-"""Finds the visitor's own Visit, and keeps it across a reload."""
+"""Finds the user's own session, and keeps it across a reload."""
 
 import re
 import secrets
@@ -37,7 +37,7 @@ def current_visit() -> Session:
 
 
 def token() -> str:
-    """A secret that only this browser has. It is never in an address, so a shared link carries no data."""
+    """Return the secret that identifies this browser. It is never in an address, so a shared link carries no data."""
     if "token" not in st.session_state:
         given = str(st.context.cookies.get(COOKIE, ""))
         st.session_state["token"] = given if re.fullmatch("[0-9a-f]{32}", given) else secrets.token_hex(16)

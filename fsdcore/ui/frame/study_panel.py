@@ -26,7 +26,7 @@ def study_buttons(label: str, job: StudyJob[Any] | None, start: Callable[[], Non
 
 
 def outcome_of(job: StudyJob[Outcome] | None, unit: str, show_partial: Callable[[Outcome], object]) -> Outcome | None:
-    """What the job has made, once it is over. Until then, draws its progress and what is ready."""
+    """Return the job's result once it has ended. Until then, draw its progress and its partial result."""
     if job is None:
         return None
     if job.running:

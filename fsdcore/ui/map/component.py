@@ -21,7 +21,7 @@ _VERSION = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_FOLDER.
 
 
 class State(msgspec.Struct):
-    """What the visitor sets in the browser."""
+    """The settings that the user changes in the browser."""
 
     layers: list[Layer]
     landscape: bool
@@ -35,7 +35,7 @@ class State(msgspec.Struct):
 
 class Change(msgspec.Struct):
     key: Annotated[str, msgspec.Meta(max_length=64)]
-    """Of the picture that it was made on."""
+    """The key of the picture on which the change was made."""
     state: State
     action: Literal["figure_1", "try"] | None
 

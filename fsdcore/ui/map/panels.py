@@ -28,7 +28,7 @@ _SOURCES = {"loaded": "Your question", "paper": "The paper's example"}
 
 
 def choose_subject(visit: Session) -> tuple[Form, Subject]:
-    """Raises InputError, after showing the controls that can mend it."""
+    """Draw the controls that choose what to map. They are drawn before any InputError, so that it can be mended."""
     view = view_form()
     source = view["trio_source"] or "loaded"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="map_choices"):

@@ -1,4 +1,4 @@
-"""The Map page's saved settings, and their twin in the browser."""
+"""Converts between the Map page's saved settings and their copy in the browser."""
 
 from typing import Any
 
@@ -15,7 +15,7 @@ _PAPER_START = (80.0, -30.0)
 
 
 def map_form(question: Question | None) -> Form:
-    """For the paper's example if there is no question."""
+    """Return the map's form for a question, or for the paper's example if there is none."""
     if question is None:
         return Form("paper", None, shorts=True, start_1=_PAPER_START[0], start_2=_PAPER_START[1])
     return Form("loaded", question)
@@ -26,7 +26,7 @@ def values_of(form: Form) -> dict[str, Any]:
 
 
 def choose_corners(form: Form, corners: list[str] | None) -> None:
-    """On the shared question. None leaves the choice to the page."""
+    """Map the shared question with these corners. None lets the page choose them."""
     form.update({"corners": corners, "close_up": None, **dict.fromkeys(OLD_FIELDS)})
 
 

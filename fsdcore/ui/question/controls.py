@@ -22,12 +22,14 @@ class Controls:
         return self.visit.question
 
     def key(self, name: str) -> str:
-        """The browser knows a list's options by their labels, so new names need new widgets."""
+        """Build a widget key that changes with the assets' names, because the browser knows options by their labels."""
         data = self.question.data
         return f"{name}-{data.key}-{hash(tuple(data.full_names.items()))}"
 
     def applying(self, edit: Edit) -> Callable[[Any], None]:
-        """It edits the question as it is by then, as several widgets can change in one run."""
+        """Make a callback that edits the question as it stands when called, as several widgets can change in one
+        run.
+        """
         return lambda entered: self.visit.ask(edit(self.visit.question, entered))
 
     def tie(self, name: str, value: Any, edit: Edit) -> dict[str, Any]:
@@ -39,7 +41,7 @@ class Controls:
     def percent(
         self, label: str, name: str, share: float | None, edit: Edit, step: float = 1.0, **settings: Any
     ) -> None:
-        """Any number goes in, so that a bad one gets a message."""
+        """Draw a percentage input without bounds, so that a bad value gets a message."""
         shown = self.tie(name, to_percent(share), lambda question, typed: edit(question, to_share(typed)))
         st.number_input(label, value=None, format="%g", step=step, **settings, **shown)
 

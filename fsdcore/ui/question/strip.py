@@ -51,7 +51,7 @@ def open_part(part: Part | None) -> None:
 
 
 def find(visit: Session, start: pd.Series | None = None) -> None:
-    """For the callback of any button that searches."""
+    """Start a search and go to the Find page. Every button that searches uses this callback."""
     open_part(None)
     visit.start(start)
     pages.go_to("find")

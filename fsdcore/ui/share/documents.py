@@ -1,4 +1,4 @@
-"""A visit's documents. They are made at the click, on another thread, and import their libraries only then."""
+"""A session's documents. They are built on another thread at the click, and import their libraries only then."""
 
 from dataclasses import dataclass
 from typing import Self

@@ -24,7 +24,7 @@ _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def share_button(visit: Session, page: str) -> None:
-    """Its widgets exist only while it is open. Ones that the browser has not drawn would come back blank."""
+    """Draw the Share panel. Its widgets exist only while it is open, as undrawn ones would come back blank."""
     with st.popover("Share", icon=":material/ios_share:", key="sharing", on_change="rerun") as panel:
         if panel.open:
             with st.container(width=420, gap="small"):

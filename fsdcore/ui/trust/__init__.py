@@ -1,1 +1,1 @@
-"""Trust: did it last?"""
+"""The Trust page."""

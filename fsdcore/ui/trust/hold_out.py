@@ -1,4 +1,4 @@
-"""What these very weights did after their window."""
+"""The performance of the proposed weights in the hold-out period that follows their window."""
 
 import streamlit as st
 
@@ -31,7 +31,7 @@ def afterwards_section(run: Run, answer: Answer, shown: Comparison) -> None:
 
 
 def _stretches(answer: Answer) -> dict[int, str]:
-    """A quarter and a year, by their number of periods. Without a frequency, a fifth of the window."""
+    """Map the lengths of a quarter and a year to their names. Without a frequency, offer a fifth of the window."""
     year, period = periods_a_year(answer.question.dataset.returns.index), answer.question.period
     if year is None:
         fifth = max(len(answer.result.problem.returns) // 5, 1)

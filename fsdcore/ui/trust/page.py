@@ -1,4 +1,4 @@
-"""The Trust page: one word and one picture. What stands below is evidence, with no verdict of its own."""
+"""The Trust page: the walk-forward verdict and its chart, followed by evidence that has no verdict of its own."""
 
 from collections.abc import Callable
 from functools import partial

@@ -1,4 +1,4 @@
-"""How much lead hindsight alone gives."""
+"""Runs and shows White's reality check."""
 
 from functools import partial
 

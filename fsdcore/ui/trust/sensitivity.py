@@ -1,4 +1,4 @@
-"""How fragile the dominance is, and what a sturdier one would cost."""
+"""Shows how often dominance survives a bootstrap, and what a larger margin would cost."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""What a backtest shows, in one sentence; and what its tests of dominance show, in another."""
+"""Sentences that summarise a backtest and its tests of dominance."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ def track_of(backtest: Backtest, strategy: str = PORTFOLIO) -> Track:
 
 
 def finding(backtest: Backtest) -> list[str]:
-    """Figures, with no verdict: only the test of trust gives one."""
+    """State the backtest's figures. Only the standard walk-forward test gives a verdict."""
     (lead, interval), rival = backtest.lead(PORTFOLIO), benchmark_phrase(backtest.benchmark)
     unit, total = year_of(backtest.benchmark.index)[1], len(backtest.fits)
     size, reach = _scaled(backtest, abs(lead), signed=False), f" ({_range(backtest, interval)})" if interval else ""
@@ -31,7 +31,7 @@ def finding(backtest: Backtest) -> list[str]:
         sum(one.fit.found for one in backtest.rebalances),
         [one.fitted_lead for one in backtest.rebalances],
     )
-    tolerance = " within your tolerance" * (backtest.timeline.terms.margin < 0)
+    tolerance = " within your tolerance" if (backtest.timeline.terms.margin < 0) else ""
     told = (
         f"After costs, this rule {'led' if lead >= 0 else 'trailed'} {rival} by {size} a {unit}{reach}.",
         "" if backtest.complete else f"These are only the first {total} of {len(backtest.timeline.starts)} windows.",
@@ -45,7 +45,7 @@ def finding(backtest: Backtest) -> list[str]:
 
 
 def key_figures(backtest: Backtest) -> list[KeyFigure]:
-    """The lead of each goal, and of the yardstick."""
+    """Give the excess return of each objective and of equal weights."""
     unit, figures = year_of(backtest.benchmark.index)[1], []
     for strategy in (one for one in backtest.strategies if one in (PORTFOLIO, *MAIN_GOALS, EQUAL_WEIGHT)):
         lead, interval = backtest.lead(strategy)

@@ -1,4 +1,4 @@
-"""The figures of a backtest, each with its title and how to read it."""
+"""The figures of a backtest, with their titles and captions."""
 
 from collections.abc import Callable, Collection
 from typing import Any

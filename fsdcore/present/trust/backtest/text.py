@@ -50,7 +50,7 @@ def rivals_of(backtest: Backtest) -> dict[str, str]:
 
 
 def shown_strategies(backtest: Backtest, rivals: Collection[str] | None) -> list[str]:
-    """None stands for every rival."""
+    """List the strategies to draw. None selects every baseline strategy."""
     return [PORTFOLIO, BENCHMARK, *(one for one in backtest.strategies[1:] if rivals is None or one in rivals)]
 
 
@@ -69,7 +69,7 @@ def plan_sentence(timeline: Timeline) -> str:
 
 
 def short_gaps(timeline: Timeline) -> str:
-    """What bridging would mend, if anything."""
+    """Name the assets that bridging short gaps would bring back into the backtest, if any."""
     if timeline.plan.bridge or not (assets := timeline.market.short_gaps):
         return ""
     longest = count(LONGEST_BRIDGE, period_name(timeline.index))
@@ -77,7 +77,7 @@ def short_gaps(timeline: Timeline) -> str:
 
 
 def notes(backtest: Backtest) -> list[str]:
-    """Everything that happened besides fitting and holding."""
+    """Describe everything that happened besides fitting and holding, such as fallbacks and missing prices."""
     told, plan = list(backtest.timeline.market.notes), backtest.timeline.plan
     for rule, words in FALLBACKS.items():
         if dates := [one.date for one in backtest.rebalances if one.rule == rule]:
@@ -123,14 +123,14 @@ def evidence_sentence(backtest: Backtest) -> str:
 
 
 def tests_table(backtest: Backtest) -> pd.DataFrame | str:
-    """The table, or why there is none."""
+    """Tabulate the tests of dominance, or say why there are none."""
     if not backtest.evidence.tests:
         return f"The test needs {FEWEST_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
     rows = {}
     for test in backtest.evidence.tests:
         claim = f"The {'rule' if test.forward else 'benchmark'} dominates"
         who = ORDERS[test.order].audience
-        refuted = "Refuted by the second order" * backtest.evidence.refutes(test.order, forward=test.forward)
+        refuted = "Refuted by the second order" if backtest.evidence.refutes(test.order, forward=test.forward) else ""
         rows[f"{claim}, for {who}"] = (
             "Rejected" if test.rejected else refuted or "Not rejected",
             f"{test.p_value:.3f}",

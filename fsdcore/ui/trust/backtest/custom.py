@@ -39,7 +39,7 @@ def backtest_form(question: Question) -> Form:
 
 
 def _asked(question: Question) -> tuple[Question, Plan]:
-    """With the backtest's own dates and effort."""
+    """Return the question with the backtest's own dates and effort, and the backtest's plan."""
     form = backtest_form(question)
     plan = Plan(*(form[name] for name in ("window", "every", "expanding", "cost", "fallback", "bridge")))
     return question.choosing(first=form["first"], last=form["last"]).searching(effort=form["effort"]), plan
@@ -88,7 +88,7 @@ def own_backtest(visit: Session) -> None:
 
 
 def _state(visit: Session) -> tuple[Timeline | None, InputError | None, list[Change]]:
-    """What would be run now, or why not; and how that differs from the last backtest."""
+    """Return the timeline that would be run now or the error that prevents it, and the changes since the last run."""
     job, fault, changes = visit.backtest, fault_of(visit), []
     try:
         question, plan = _asked(visit.question)
@@ -104,7 +104,9 @@ def _state(visit: Session) -> tuple[Timeline | None, InputError | None, list[Cha
 
 def _rules(form: Form) -> str:
     rules = f"{form['cost'] / 100:g}% a trade, {FALLBACKS[form['fallback']]} if none passes, {form['effort']} search"
-    return rules + ", a growing window" * form["expanding"] + ", short gaps bridged" * form["bridge"]
+    return (
+        rules + (", a growing window" if form["expanding"] else "") + (", short gaps bridged" if form["bridge"] else "")
+    )
 
 
 def _plan_panel(visit: Session, timeline: Timeline | None, error: InputError | None) -> None:
