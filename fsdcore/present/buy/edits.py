@@ -30,14 +30,12 @@ def draft_verdict(draft: Comparison, exact: Comparison, usable: Answer | None) -
     if draft.ties:
         headline = f"It only ties with {rival_phrase(problem)}."
     elif passes:
-        headline = f"It dominates {whom}{(', but breaks your limits' if broken else '')}."
+        headline = f"It dominates {whom}{', but breaks your limits' if broken else ''}."
     else:
         headline = f"It {'no longer dominates' if exact.dominates else 'does not dominate'} {whom}."
     details = ["" if passes else in_periods(draft), f"It earned {earned} a {unit}, against {before} for the answer."]
     refusal = (
-        "To be used, it must keep the limits and come at least to Almost."
-        if (usable is None and not draft.ties)
-        else ""
+        "To be used, it must keep the limits and come at least to Almost." if usable is None and not draft.ties else ""
     )
     return Verdict(headline, [" ".join(filter(None, [*details, *broken])), refusal], topic=_TOPIC)
 

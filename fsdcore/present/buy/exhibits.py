@@ -68,7 +68,7 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
         return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
     is_example = worth_of(question) is None and "budget" not in analysis.settings("buy", question)
     remarks = (
-        (f"No budget was given, so {trades.request.budget} is an example." if is_example else ""),
+        f"No budget was given, so {trades.request.budget} is an example." if is_example else "",
         words.older_than_prices(answer, question),
         cost_sentence(answer, analysis.answers),
     )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Mapping
-from enum import Enum, auto
+from enum import StrEnum, auto
 
 import pandas as pd
 
@@ -17,7 +17,7 @@ def as_csv(table: pd.DataFrame) -> bytes:
     return safe.rename(index=spreadsheet_text, columns=spreadsheet_text).to_csv().encode("utf-8-sig")
 
 
-class Quantity(Enum):
+class Quantity(StrEnum):
     """What a column of numbers measures, which decides how many decimals it is shown with."""
 
     PERCENT = auto()

@@ -90,9 +90,7 @@ def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
     """Say whether the whole shares pass the check, and name each limit that they break."""
     headline, details = _checked(trades)
     fails = trades.in_shares and not trades.passes
-    return Verdict(
-        headline, [" ".join(details)], "bad" if fails else "neutral", ("Take care" if fails else ""), caution
-    )
+    return Verdict(headline, [" ".join(details)], "bad" if fails else "neutral", "Take care" if fails else "", caution)
 
 
 def _checked(trades: Trades) -> tuple[str, list[str]]:
@@ -109,7 +107,7 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
     periods, unit = year_of(problem.returns.index)
     ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
     earned = (
-        [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] if (ours != theirs) else []
+        [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] if ours != theirs else []
     )
     if trades.passes and bought.ties:
         return f"In whole shares, it only ties with {rival}.", earned
@@ -135,9 +133,7 @@ def hindsight(answer: Answer, question: Question) -> str:
 
 def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
-    told = (
-        [f"Its window ended on {last}, before the data does."] if (answer.is_followed and question.data.dated) else []
-    )
+    told = [f"Its window ended on {last}, before the data does."] if answer.is_followed and question.data.dated else []
     return " ".join(told + ([REPRICED] if question.is_repriced_from(answer.question) else []))
 
 

@@ -32,7 +32,7 @@ class Pair:
         test = allowing_for_chance(league.ranking.evidence(one, other), order, *names, track.period)
         window = f"It describes the {span(returns.index)}, and is no forecast."
         cautions = [
-            ("Among many pairs, some pass by chance." if (len(league.entries) > 2) else ""),
+            "Among many pairs, some pass by chance." if len(league.entries) > 2 else "",
             (
                 "An answer was chosen on these same dates, so the test flatters it."
                 if {one, other} & {*league.answers}

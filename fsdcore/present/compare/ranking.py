@@ -95,7 +95,7 @@ def league_table(league: League) -> pd.DataFrame:
             f"Return a {unit}, %": 100 * figures.mean,
             "Volatility, %": 100 * figures.volatility,
             f"Worst {period_name(returns.index)}, %": 100 * figures.worst,
-            UNBEATEN: ("★" if (entry in unbeaten) else ""),
+            UNBEATEN: ("★" if entry in unbeaten else ""),
         }
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Entry")
 

@@ -104,7 +104,7 @@ def file_figure(reading: Reading) -> style.Figure:
         margin={"l": 50, "r": 10, "t": 30 if few else 8, "b": 28},
         xaxis=style.axis("", hoverformat="%Y-%m-%d", nticks=5),
         yaxis=style.axis(
-            "Growth of 1" + (f", first {_MOST_LINES}" if (len(reading.assets) > _MOST_LINES) else ""), hoverformat=".2f"
+            "Growth of 1" + (f", first {_MOST_LINES}" if len(reading.assets) > _MOST_LINES else ""), hoverformat=".2f"
         ),
     )
 

@@ -11,7 +11,7 @@ def saved_contents(analysis: Analysis) -> list[str]:
     parts += ["your question and settings", count(len(analysis.answers), "answer") if analysis.answers else ""]
     if sizes := analysis.question.my_portfolio.sizes:
         parts.append(f"your {count(len(sizes), 'holding')} and their sizes, but not the file that they came from")
-    parts += [("the backtest" if analysis.backtest else ""), ("the paper's experiments" if analysis.experiment else "")]
+    parts += ["the backtest" if analysis.backtest else "", "the paper's experiments" if analysis.experiment else ""]
     return list(filter(None, parts))
 
 

@@ -80,7 +80,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED if answer.reopened else ""]
     repriced = now.is_repriced_from(question)
     findings += ["This page is at the prices of the search, and the orders are at newer ones."] if repriced else []
-    findings += ["Whether such mixes lasted was not tested."] if (answer.offered is not None) else []
+    findings += ["Whether such mixes lasted was not tested."] if answer.offered is not None else []
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),

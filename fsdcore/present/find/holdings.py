@@ -24,7 +24,7 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
     names = [chart_text(label(str(asset)), most=22) for asset in shown.index]
     weights = shown.tolist()
     if len(shown) < len(held):
-        names.append(f"{len(held) - len(shown)} others{(', net' if held.min() < 0 else '')}")
+        names.append(f"{len(held) - len(shown)} others{', net' if held.min() < 0 else ''}")
         weights.append(held.sum() - shown.sum())
     rows = list(range(len(names)))
     bars = {

@@ -35,7 +35,7 @@ def looking_back(answer: Answer) -> Verdict:
     cautions = short_sales(shown) if shown else "", _warned(answer, shown)
     return Verdict(
         headline,
-        [" ".join(filter(None, [("You set its weights by hand." if answer.by_hand else ""), *details]))],
+        [" ".join(filter(None, ["You set its weights by hand." if answer.by_hand else "", *details]))],
         _TONES.get(outcome, "neutral"),
         OUTCOMES[outcome],
         " ".join(filter(None, cautions)),
@@ -107,7 +107,7 @@ def _no_mix(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
         certainty = _how_sure_tie(result)
     elif outcome is Outcome.NO:
         headline = f"There is no mix {_wanted(problem)}."
-        certainty = f"That is proved{_scope(problem)}{(', even with your tolerance' if (problem.margin < 0) else '')}."
+        certainty = f"That is proved{_scope(problem)}{', even with your tolerance' if problem.margin < 0 else ''}."
     else:
         headline, certainty = f"The search met no mix {_wanted(problem)}.", "One may still exist."
     fact = "" if outcome is Outcome.TIE or answer.offered else _obstacle(problem)

@@ -85,7 +85,7 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         details.append("Lower the required lead to see more.")
     else:
         headline = f"Every {'violet' if convex else 'blue'} mix {does}."
-        details.append(f"The region has {count(len(pieces), 'piece')}." if (not convex and regions.complete) else "")
+        details.append(f"The region has {count(len(pieces), 'piece')}." if not convex and regions.complete else "")
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
     if trio.open_ended:
@@ -104,12 +104,12 @@ def caption(subject: Subject, trio: TrioMap) -> str:
     """Write the caption of a map that stands alone in a file."""
     verdict, third = map_verdict(subject, trio), subject.choice.corners[2].phrase
     asked = subject.plane.problem.margin
-    other = f" The question itself asks for a lead of {percent(asked)}." if (trio.problem.margin != asked) else ""
+    other = f" The question itself asks for a lead of {percent(asked)}." if trio.problem.margin != asked else ""
     return (
         f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a mix, with the"
         f" rest of the money in {third}."
         f" Contours show the distance from dominating: the {trio.problem.dominance.violation_name}."
-        + (" Hatching marks what the limits forbid." if (not trio.allowed.everywhere) else "")
+        + (" Hatching marks what the limits forbid." if not trio.allowed.everywhere else "")
     )
 
 

@@ -46,7 +46,7 @@ def dates(first: Period, last: Period) -> str:
         return f"periods {first} – {last}"
     days = abs((last - first).days) < _SHORT_DAYS
     return " – ".join(
-        f"{(f'{day.day} ' if days else '')}{pd.Timestamp(day).month_name()[:3]} {day.year}" for day in (first, last)
+        f"{f'{day.day} ' if days else ''}{pd.Timestamp(day).month_name()[:3]} {day.year}" for day in (first, last)
     )
 
 
@@ -103,7 +103,7 @@ def _window(question: Question) -> str:
     parts = (
         dates(*question.edges),
         _BY_PERIOD.get(question.period),
-        ("skipping dates" if question.selection.shared_dates else ""),
+        "skipping dates" if question.selection.shared_dates else "",
     )
     return ", ".join(filter(None, parts))
 
@@ -114,11 +114,11 @@ def _goal(question: Question) -> list[str]:
     risk = "tracking error" if terms.objective == "steady_lead" else "volatility"
     phrases = [
         goal if terms.risk_aversion is None else f"return less {terms.risk_aversion:g} × {risk}",
-        (f"for {terms.dominance.audience}" if (terms.dominance != DEFAULTS.dominance) else ""),
-        (f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" if terms.margin else ""),
-        ("the paper's method" if (search.method == "paper") else ""),
-        (f"{search.effort} search" if (search.effort != "normal") else ""),
-        (f"seed {search.seed}" if search.seed else ""),
+        f"for {terms.dominance.audience}" if terms.dominance != DEFAULTS.dominance else "",
+        f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" if terms.margin else "",
+        "the paper's method" if search.method == "paper" else "",
+        f"{search.effort} search" if search.effort != "normal" else "",
+        f"seed {search.seed}" if search.seed else "",
         "" if search.max_iterations is None else count(search.max_iterations, "iteration"),
     ]
     return list(filter(None, phrases))

@@ -39,9 +39,9 @@ def finding(luck: Luck, problem: Problem) -> list[str]:
         f"Hindsight alone typically finds a lead {lead(luck.typical_lead)} in assets that have no edge.",
         f"In yours it finds one {lead(luck.lead)}, which {luck.as_large} of {tries} tries reached. That measures the"
         " assets, by their best mix for the risk-averse, and may differ from the answer's lead.",
-        (f"It was stopped before all {TRIES} tries." if (tries < TRIES) else ""),
-        (f"In {none} of the tries no mix passed, which counts as no lead." if none else ""),
-        (f"In {endless} the lead had no limit; cap the short sales to avoid that." if endless else ""),
+        f"It was stopped before all {TRIES} tries." if tries < TRIES else "",
+        f"In {none} of the tries no mix passed, which counts as no lead." if none else "",
+        f"In {endless} the lead had no limit; cap the short sales to avoid that." if endless else "",
     ]
     return list(filter(None, told))
 

@@ -17,7 +17,7 @@ def fragility(comparison: Comparison) -> tuple[str, str]:
     period, survivors = comparison.period, f"{round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
     runs = count(block_length(len(comparison.benchmark)), period)
     return (
-        f"It {('still ' if comparison.dominates else '')}dominates in {survivors} ({percent(share, digits=1)}).",
+        f"It {'still ' if comparison.dominates else ''}dominates in {survivors} ({percent(share, digits=1)}).",
         f"Each history is drawn from this window in runs of {runs}, so some {period}s come twice and some not at all (a"
         " block bootstrap). The share is usually small, as even a best portfolio sits on the very edge of dominance."
         " It is flattered too, as the weights were chosen on these same returns.",

@@ -67,7 +67,8 @@ def _reason(trust: Trust, walk: Backtest) -> str:
     if walk.ledgers[PORTFOLIO].wiped_out:
         return "On the way, all the money was lost."
     if trust.verdict is Lasting.HELD_UP:
-        return f"The 95% range of the lead is above zero {over}{(f' and {equal}' if (not trust.against_equal_weights) else '')}."
+        also = "" if trust.against_equal_weights else f" and {equal}"
+        return f"The 95% range of the lead is above zero {over}{also}."
     if trust.verdict is Lasting.DID_NOT_LAST:
         return f"After costs there was no lead (95% range {scaled(walk, trust.low)} to {scaled(walk, trust.high)})."
     if trust.low > 0:

@@ -22,6 +22,6 @@ def take_holdings(visit: Session, files: list[File], load: Callable[[list[File]]
     entry.receive(visit, accounts[-1])
     told = f"{accounts[-1].name} lists holdings, not prices, so it went to My portfolio."
     unused = f"Only one such file is used, and not {list_names(one.name for one in accounts[:-1])}."
-    visit.notices = [*notices, told, *([unused] if (len(accounts) > 1) else []), *visit.notices]
+    visit.notices = [*notices, told, *([unused] if len(accounts) > 1 else []), *visit.notices]
     if is_loaded:
         edit_my_portfolio(visit)

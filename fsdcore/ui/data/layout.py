@@ -98,7 +98,7 @@ def _choose_file(visit: Session, upload: Upload) -> _Editor:
             st.selectbox(
                 "File",
                 names,
-                format_func=lambda own: own + (" (not read)" if (upload.readings[own].problem is not None) else ""),
+                format_func=lambda own: own + (" (not read)" if upload.readings[own].problem is not None else ""),
                 key="layout-file",
                 on_change=lambda: setattr(upload, "shown", st.session_state["layout-file"]),
                 width=280,

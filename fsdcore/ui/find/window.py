@@ -46,7 +46,7 @@ def _close_up(run: Run, shown: Comparison) -> None:
 def _holdings_card(answer: Answer, shown: Comparison) -> None:
     data, stepped = answer.question.dataset, shown.problem.weight_step is not None
     with cards.frame(
-        "Every holding", ("Rounded weights may no longer dominate." if (shown.dominates and not stepped) else "")
+        "Every holding", "Rounded weights may no longer dominate." if shown.dominates and not stepped else ""
     ):
         table = tables.holdings_table(shown, data)
         right = {"Weight": st.column_config.TextColumn(alignment="right")}
