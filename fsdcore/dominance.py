@@ -1,7 +1,6 @@
-"""The mathematics of two samples of equally likely returns that belongs to no one order.
+"""Comparisons of two samples of equally likely returns that do not depend on an order of dominance.
 
-`portfolio` has shape (..., T), so that many portfolios go in one call; `benchmark` has shape (T,),
-or for the gaps the same as `portfolio`.
+Samples have shape (T,). `rank_gaps` also takes shape (..., T), to compare many portfolios in one call.
 """
 
 from typing import Any
@@ -10,25 +9,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
-ALMOST = 0.05  # The largest share on the wrong side that is called Almost. It is our own choice.
+ALMOST = 0.05  # The largest ε that is reported as almost dominance. It is this project's convention.
 
 
 def rank_gaps(portfolio: Array, benchmark: Array) -> Array:
-    """The k-th worst portfolio return less the k-th worst benchmark return, for each k."""
+    """Return the k-th worst portfolio return less the k-th worst benchmark return, for each k."""
     return np.sort(portfolio, axis=-1) - np.sort(benchmark)
 
 
 def wrong_share(portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> float:
-    """The share of the area between the CDFs where the portfolio is behind: the epsilon of Leshno and Levy.
+    """Return the ε of almost first-order dominance (Leshno and Levy, 2002).
 
-    It is 0 when no rank is behind by more than `tolerance`, a tie included.
+    It is the share of the area between the two CDFs where the portfolio is worse. It is 0 when no rank is worse by more
+    than `tolerance`, which includes equal distributions.
     """
     gaps = rank_gaps(portfolio, benchmark)
     return 0.0 if gaps.min() >= -tolerance else float(np.maximum(-gaps, 0).sum() / np.abs(gaps).sum())
 
 
 def integrated_cdf(sample: Array, levels: Array) -> Array:
-    """The area under the CDF up to each level, which is the mean shortfall below that level."""
+    """Return the area under the CDF up to each level, which equals the mean shortfall below that level."""
     ordered = np.sort(sample)
     counts = np.searchsorted(ordered, levels, side="right")
     sums = np.concatenate([[0.0], ordered.cumsum()])

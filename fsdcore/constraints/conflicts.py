@@ -1,4 +1,4 @@
-"""Limits that cannot all hold, told in one message."""
+"""Detects constraints on the weights that cannot all hold, and names them in one error message."""
 
 from typing import Any
 
@@ -12,14 +12,15 @@ from fsdcore.errors import InputError, list_names
 
 
 def require_no_conflict(limits: Limits, terms: Terms, assets: pd.Index) -> None:
-    _require_room(limits, assets)
+    """Raise an InputError that names the conflicting constraints if no weights can satisfy them all."""
+    _require_consistent_bounds(limits, assets)
     if limits.caps_shorts or len(limits.members):
-        _require_agreement(limits, assets)
+        _require_linear_feasibility(limits, assets)
     if terms.trading_limits:
         require_tradable(limits, terms, assets)
 
 
-def _require_room(limits: Limits, assets: pd.Index) -> None:
+def _require_consistent_bounds(limits: Limits, assets: pd.Index) -> None:
     for asset, low, high in zip(assets, limits.lower, limits.upper, strict=True):
         if low > high:
             raise InputError(
@@ -38,13 +39,17 @@ def _require_room(limits: Limits, assets: pd.Index) -> None:
         )
 
 
-def _require_agreement(limits: Limits, assets: pd.Index) -> None:
-    """Loosen every limit by the least common amount. If any is needed, the limits with a price conflict."""
+def _require_linear_feasibility(limits: Limits, assets: pd.Index) -> None:
+    """Test the linear constraints with a phase-one linear programme.
+
+    It minimises a common amount by which every constraint is loosened. If that amount is positive, the constraints with
+    non-zero multipliers are the ones that conflict.
+    """
     from scipy import optimize, sparse  # Slow to import, and only needed with groups or a cap.
 
     count = len(assets)
     each = sparse.eye_array(count)
-    # Columns: the weights, then the size of each short sale.
+    # The columns are the N weights, followed by the size of each short sale.
     rows = sparse.block_array(
         [[-each, None], [each, None], [-limits.members, None], [limits.members, None], [None, np.ones((1, count))]],
         format="csr",
@@ -79,7 +84,7 @@ def _require_agreement(limits: Limits, assets: pd.Index) -> None:
         form, name, value = labels[row]
         conflict.setdefault((form, value), []).append(name)
     parts = (
-        form.format(f"{100 * value:g}%", f"{'each of ' * (len(names) > 1)}{list_names(names)}")
+        form.format(f"{100 * value:g}%", f"each of {list_names(names)}" if len(names) > 1 else list_names(names))
         for (form, value), names in conflict.items()
     )
     raise InputError(f"No weights that add up to 100% keep all these limits: {'; '.join(parts)}. Loosen one of them.")

@@ -1,4 +1,4 @@
-"""Changes of the terms that take more than one keyword."""
+"""Edits of a problem's constraints that involve several keywords, or one entry of a per-asset or per-group limit."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -7,20 +7,22 @@ from typing import Any
 from fsdcore.constraints.kinds import ByName
 from fsdcore.constraints.terms import TERMS, Terms
 
-PROPOSED_CAP = 0.3  # Of short sales: the common "130/30" portfolio.
+PROPOSED_CAP = 0.3  # The cap on short sales that is offered first. It gives the common 130/30 portfolio.
 
 
 def by_name(terms: Terms, keyword: str) -> ByName:
+    """Return the limit under `keyword` as a default for all names and the exceptions to it."""
     return ByName.of(getattr(terms, keyword), getattr(TERMS[keyword].kind, "unnamed", None))
 
 
 def with_every(terms: Terms, keyword: str, share: float | None) -> Terms:
+    """Set the default of a per-asset or per-group limit, and keep the exceptions."""
     changes: dict[str, Any] = {keyword: replace(by_name(terms, keyword), every=share).simplest}
     return replace(terms, **changes)
 
 
 def with_own(terms: Terms, keyword: str, shares: Mapping[str, float | None]) -> Terms:
-    """None makes a name follow the limit for all."""
+    """Set the limits of individual assets or groups. A value of None returns that name to the default."""
     limit = by_name(terms, keyword)
     own = {name: share for name, share in limit.own.items() if name not in shares}
     own |= {name: share for name, share in shares.items() if share is not None}
@@ -29,7 +31,7 @@ def with_own(terms: Terms, keyword: str, shares: Mapping[str, float | None]) -> 
 
 
 def short_sales(terms: Terms) -> str:
-    """ "none", "capped" or "unlimited"."""
+    """Return the rule on short sales, as one of the keys "none", "capped" and "unlimited"."""
     floors = by_name(terms, "min_weight")
     if all(floor is not None and floor >= 0 for floor in (floors.every, *floors.own.values())):
         return "none"
@@ -37,6 +39,7 @@ def short_sales(terms: Terms) -> str:
 
 
 def with_short_sales(terms: Terms, rule: str) -> Terms:
+    """Change the minimum weights and the cap on short sales to follow a rule that `short_sales` can return."""
     floors = by_name(terms, "min_weight")
     if rule == "none":
         own: dict[str, float | None] = {name: max(floor or 0.0, 0.0) for name, floor in floors.own.items()}
@@ -53,7 +56,7 @@ def groups_by(group_of: Mapping[str, str]) -> dict[str, list[str]]:
 
 
 def with_groups(terms: Terms, groups: Mapping[str, list[str]]) -> Terms:
-    """A group with no assets goes, and its limits with it."""
+    """Replace the groups. A group without assets is removed, together with its limits."""
     kept = {name: held for name, held in groups.items() if held}
     for keyword in (keyword for keyword, term in TERMS.items() if term.kind.by == "group"):
         terms = with_own(terms, keyword, {name: None for name in by_name(terms, keyword).own if name not in kept})

@@ -1,4 +1,10 @@
-"""All the limits as a mixed-integer programme, for the few cases in which rounding finds no allowed weights."""
+"""The constraints on the weights as a mixed-integer linear programme (MILP), solved by HiGHS.
+
+It minimises sum(max(wanted - w, 0)), which is half the L1 distance when both add up to 1. Binary variables mark each
+asset as long or short, and big-M rows link them to the weights for the cardinality constraint and the minimum position.
+Under a weight step or lot sizes, the weights are integer multiples. Dominance is not part of it. It is used when
+rounding finds no feasible weights.
+"""
 
 from typing import Any
 
@@ -9,17 +15,20 @@ from fsdcore.constraints.arrays import Limits
 from fsdcore.dominance import Array
 from fsdcore.interrupts import stop_if_asked
 
-NODES = 100  # For coming nearer. Finding any weights at all gets `MAX_NODES`.
+# HiGHS gets `NODES` nodes to find near weights. If it finds none, it gets `MAX_NODES` to find any. Both are round
+# numbers that keep the wait short.
+NODES = 100
 MAX_NODES = 20_000
-LARGEST = 100.0  # Stands for no limit on a weight.
+BIG_M = 100.0  # This stands in for a missing bound on a weight, since the indicator rows need a finite one.
 
 
 def nearest_allowed(
     limits: Limits, wanted: Array, gap: float = 0.3, *, lots: Array | None = None, cash: float = 0.0
 ) -> Array | None:
-    """Weights that keep every limit, about as few trades from `wanted` as can be. None if none were found.
+    """Return feasible weights near `wanted`, of shape (N,), or None if none were found.
 
-    `lots` gives each asset a step of its own, and up to `cash` may then be left over.
+    `gap` is the relative MILP gap. `lots` gives each asset its own lot size as a weight, and a share of up to `cash`
+    may then stay uninvested.
     """
     count = len(wanted)
     highs = programme_of(limits, wanted, np.full(count, limits.step) if lots is None else lots, cash)
@@ -47,7 +56,7 @@ def nearest_allowed(
 
 
 def _run(highs: highspy.Highs) -> None:
-    """Explaining a conflict can take many long runs, so Stop and Ctrl-C must reach into them."""
+    """Run HiGHS so that Stop and Ctrl-C can interrupt it, since explaining a conflict can take many long runs."""
     stop_if_asked()
     highs.cbMipInterrupt.subscribe(lambda _: stop_if_asked())
     try:
@@ -61,11 +70,15 @@ def _has_solution(highs: highspy.Highs) -> bool:
 
 
 def programme_of(limits: Limits, wanted: Array, steps: Array, cash: float) -> highspy.Highs:
-    """Columns, N of each: weights, in steps if any; is long; is short; below `wanted`; below each cap's marks."""
+    """Build the MILP.
+
+    Its columns come in blocks of N: the weights (counted in steps, if there are any), the long indicators, the short
+    indicators, the shortfalls below `wanted`, and the sales that count towards each cap on turnover or short sales.
+    """
     from scipy import sparse  # Slow to import, and rarely needed.
 
     count, unit, box, caps = len(wanted), np.where(steps > 0, steps, 1.0), limits.relaxed, limits.sale_caps
-    lower, upper = np.maximum(box.lower, -LARGEST), np.minimum(box.upper, LARGEST)
+    lower, upper = np.maximum(box.lower, -BIG_M), np.minimum(box.upper, BIG_M)
     upper = np.minimum(upper, 1 - lower.sum() + lower)
     each, total, kinds = sparse.eye_array(count), np.ones((1, count)), 4 + len(caps)
     least, weight = limits.smallest * each, sparse.diags_array(unit)

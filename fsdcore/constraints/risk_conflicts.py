@@ -1,4 +1,4 @@
-"""A cap on risk that no mix can meet, told with the least that can be met."""
+"""Detects a cap on risk that no portfolio can meet, and reports the lowest cap that can be met."""
 
 import math
 from dataclasses import replace
@@ -8,14 +8,15 @@ from fsdcore.constraints.risk import RiskCaps
 from fsdcore.constraints.terms import RISK_CAPS
 from fsdcore.errors import InputError
 
-_SLACK = 5e-11  # Half of what the check allows.
+_SLACK = 5e-11  # This is half of the independent check's tolerance.
 
 
 class CapTooLow(InputError):
-    """`cap` and `least` are standard deviations for one period. A cap of `least` is known to work.
+    """No portfolio within the other constraints meets a cap on volatility or tracking error.
 
-    Under limits on holdings, positions or steps, `least` is the least found, and is not `proved`.
-    `beside` is the other cap, if each could be met alone.
+    `cap` and `least` are standard deviations for one period, and `least` is the lowest cap found to work. Under
+    discrete constraints it may not be the minimum, and `proved` is False. If the two caps conflict only with each
+    other, `beside` is the keyword of the other one.
     """
 
     def __init__(self, keyword: str, cap: float, least: float, proved: bool, beside: str | None) -> None:
@@ -34,7 +35,10 @@ class CapTooLow(InputError):
 
 
 def require_reachable(caps: RiskCaps, scale: float) -> None:
-    """Under the convex limits. If only the discrete ones stand in the way, it is for the search to tell."""
+    """Raise CapTooLow if the caps cannot be met under the convex constraints.
+
+    A conflict that arises only from the discrete constraints is left for the search to find.
+    """
     if not caps or caps.excess(caps.inside) * scale <= _SLACK:
         return
     for cap in caps.each:

@@ -1,4 +1,8 @@
-"""Weights near given ones that keep the trading limits too."""
+"""Repairs a portfolio: finds nearby weights that satisfy the constraints, including turnover and discrete ones.
+
+The weights are projected onto the convex constraints, cut down to the largest holdings, and rounded to the weight step
+by the largest remainder method. If the result is infeasible, a MILP is solved instead.
+"""
 
 import math
 from dataclasses import replace
@@ -15,12 +19,17 @@ _SLACK = 10 * ROUNDING
 
 
 class Nearby:
+    """Finds feasible weights near given ones, of shape (N,), for one set of constraints."""
+
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
         self._uncapped = replace(limits.relaxed, max_turnover=math.inf)
 
     def convex(self, weights: Array) -> Array:
-        """Within the convex limits. A cap on turnover shortens the way from the weights that trade least."""
+        """Return nearby weights that satisfy the convex constraints.
+
+        If the projection exceeds the cap on turnover, it is moved towards the feasible weights that trade least.
+        """
         limits, nearest = self._limits.relaxed, nearest_within(self._uncapped, weights)
         if not limits.caps_turnover or limits.excess(nearest) <= _SLACK:
             return nearest
@@ -34,12 +43,12 @@ class Nearby:
         return inside
 
     def allowed(self, weights: Array) -> Array | None:
-        """Within every limit, or None if no such weights were found."""
+        """Return nearby weights that satisfy every constraint, or None if none were found."""
         rounded = self.rounded(weights)
         return nearest_allowed(self._limits, self.convex(weights)) if rounded is None else rounded
 
     def rounded(self, weights: Array) -> Array | None:
-        """Quickly, by keeping the largest and rounding. None if that breaks a limit."""
+        """Keep the largest holdings and round them, without a MILP. Return None if that violates a constraint."""
         limits = self._limits
         if not limits.discrete:
             return self.convex(weights)
@@ -73,13 +82,13 @@ def _keep_and_round(limits: Limits, weights: Array) -> Array:
     lower = np.where(short, box.lower, np.maximum(box.lower, least))
     upper = np.where(short, np.minimum(box.upper, -least), box.upper)
     needed, possible = (box.lower > 0) | (box.upper < 0), lower <= upper
-    order = np.argsort(np.where(needed, -np.inf, -np.abs(weights)), kind="stable")
-    order = order[possible[order]][: int(min(limits.max_holdings, len(weights)))]
-    fitting = np.flatnonzero((lower[order].cumsum() <= 1 + ROUNDING) & (upper[order].cumsum() >= 1 - ROUNDING)) + 1
+    ranking = np.argsort(np.where(needed, -np.inf, -np.abs(weights)), kind="stable")
+    ranking = ranking[possible[ranking]][: int(min(limits.max_holdings, len(weights)))]
+    fitting = np.flatnonzero((lower[ranking].cumsum() <= 1 + ROUNDING) & (upper[ranking].cumsum() >= 1 - ROUNDING)) + 1
     if not fitting.size:
         return weights
     wanted = max((np.abs(weights) > least / 2).sum(), needed.sum())
-    held = order[: fitting[np.abs(fitting - wanted).argmin()]]
+    held = ranking[: fitting[np.abs(fitting - wanted).argmin()]]
     kept = np.zeros_like(weights)
     kept[held] = nearest_in_box(weights[held], lower[held], upper[held])
     if not limits.step:

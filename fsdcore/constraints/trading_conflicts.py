@@ -1,4 +1,4 @@
-"""Trading limits that cannot hold together with the others. Each message gives a value that is checked to work."""
+"""Detects turnover and discrete constraints that conflict with the others, and suggests a value tested to work."""
 
 import math
 from collections.abc import Iterator
@@ -17,18 +17,18 @@ from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names
 
 USUAL_STEPS = (0.5, 0.25, 0.2, 0.1, 0.05, 0.04, 0.025, 0.02, 0.01, 0.005, 0.0025, 0.001, 0.0001)
-MOST_TURNOVER = 2.0  # Of a portfolio without short sales.
+FULL_TURNOVER = 2.0  # Selling the whole of a long-only portfolio and buying another trades twice the money.
 
 
 def require_tradable(limits: Limits, terms: Terms, assets: pd.Index) -> None:
-    """The other limits are known to agree."""
+    """Raise an InputError if these constraints cannot be met. The linear ones must already be known to agree."""
     _require_fraction(limits, terms)
     _require_dividing_step(limits, terms)
-    if limits.discrete and not _can_hold(limits):
+    if limits.discrete and not _is_feasible(limits):
         ways = ", or ".join(_with_turnover(way, changed, terms) for way, changed in _remedies(limits))
         raise InputError(
             "No weights that add up to 100% keep all these limits:"
-            f" {'; '.join([*_discrete_limits(limits), *_other_limits(limits, assets)])}. It would work to {ways}."
+            f" {'; '.join([*_describe_discrete(limits), *_describe_linear(limits, assets)])}. It would work to {ways}."
         )
     if terms.max_turnover is not None:
         _require_enough_turnover(limits, terms, terms.max_turnover, assets)
@@ -38,9 +38,9 @@ def _require_dividing_step(limits: Limits, terms: Terms) -> None:
     if not (step := limits.step) or abs(round(1 / step) * step - 1) <= 10 * ROUNDING:
         return
     nearest = sorted(USUAL_STEPS, key=lambda usual: abs(math.log(usual / step)))
-    fitting = list(islice((usual for usual in nearest if _can_hold(replace(limits, step=usual))), 2))
+    fitting = list(islice((usual for usual in nearest if _is_feasible(replace(limits, step=usual))), 2))
     ways = [(f"use steps of {share_text(usual)}", replace(limits, step=usual)) for usual in sorted(fitting)]
-    if not ways and _can_hold(stepless := replace(limits, step=0.0)):
+    if not ways and _is_feasible(stepless := replace(limits, step=0.0)):
         ways = [("remove the step", stepless)]
     ways = ways or [(f"remove the step and {way}", changed) for way, changed in _remedies(replace(limits, step=0.0))]
     raise InputError(
@@ -50,14 +50,15 @@ def _require_dividing_step(limits: Limits, terms: Terms) -> None:
 
 
 def _with_turnover(way: str, limits: Limits, terms: Terms) -> str:
-    """A remedy, with the trading that it takes if that is more than the cap."""
+    """Add to a remedy the turnover that it needs, if that exceeds the cap."""
     enough = None if terms.max_turnover is None else _turnover_needed(limits, terms.max_turnover)
     return way if enough is None else f"{way} and allow a turnover of {share_text(enough)}"
 
 
 def _require_fraction(limits: Limits, terms: Terms) -> None:
+    """Reject a cap on turnover so large that it was probably typed as a percentage."""
     cap, held = terms.max_turnover, {} if terms.current_weights is None else dict(terms.current_weights.items())
-    most = max(MOST_TURNOVER, 1 + sum(map(abs, held.values())))
+    most = max(FULL_TURNOVER, 1 + sum(map(abs, held.values())))
     if cap is not None and most + 0.01 < cap < math.inf and (limits.lower >= 0).all():
         raise InputError(
             f"max_turnover is {cap:g}, which is {share_text(cap)} of the money, and replacing everything is only"
@@ -66,7 +67,7 @@ def _require_fraction(limits: Limits, terms: Terms) -> None:
 
 
 def _turnover_needed(limits: Limits, cap: float) -> float | None:
-    """None if the cap is enough."""
+    """Return a cap on turnover that is enough, rounded up to 0.1%, or None if `cap` already is."""
 
     def lacking(weights: Array | None) -> float:
         return math.inf if weights is None else float(np.abs(weights - limits.current).sum() - limits.max_turnover)
@@ -74,7 +75,7 @@ def _turnover_needed(limits: Limits, cap: float) -> float | None:
     uncapped = replace(limits, max_turnover=math.inf)
     if lacking(Nearby(uncapped).rounded(limits.current)) <= 10 * ROUNDING:
         return None
-    lack = min(lacking(nearest_allowed(uncapped, limits.current, gap=1e-9)), lacking(_any_weights(uncapped)))
+    lack = min(lacking(nearest_allowed(uncapped, limits.current, gap=1e-9)), lacking(_feasible_weights(uncapped)))
     return None if lack <= 10 * ROUNDING else math.ceil((cap + lack) * 1e3 - 1e-8) / 1e3
 
 
@@ -83,81 +84,89 @@ def _require_enough_turnover(limits: Limits, terms: Terms, cap: float, assets: p
         return
     outside = terms.held_outside(assets)
     cash = 1 - limits.current.sum() - sum(outside.values())
-    kept = [*_discrete_limits(limits), *_other_limits(limits, assets)]
-    kept += ["no short sales"] * bool((limits.current < 0).any() and (limits.lower >= 0).all())
-    needs = [
-        f"sell what is not among the assets ({list_names(outside)})" * bool(outside),
-        f"invest the {share_text(round(cash, 6))} in cash" * bool(cash > 1e-6),
-        f"reach the other limits ({'; '.join(kept)})" * bool(kept),
-    ]
+    kept = [*_describe_discrete(limits), *_describe_linear(limits, assets)]
+    if (limits.current < 0).any() and (limits.lower >= 0).all():
+        kept.append("no short sales")
+    needs = []
+    if outside:
+        needs.append(f"sell what is not among the assets ({list_names(outside)})")
+    if cash > 1e-6:
+        needs.append(f"invest the {share_text(round(cash, 6))} in cash")
+    if kept:
+        needs.append(f"reach the other limits ({'; '.join(kept)})")
     raise InputError(
         f"A turnover of at most {share_text(cap)} is too little to"
-        f" {list_names(filter(None, needs)) or 'make the weights add up to 100%'}."
+        f" {list_names(needs) if needs else 'make the weights add up to 100%'}."
         f" A cap of {share_text(enough)} would work."
     )
 
 
-def _any_weights(limits: Limits) -> Array | None:
+def _feasible_weights(limits: Limits) -> Array | None:
     box = limits.relaxed
     if (box.lower > box.upper).any() or box.lower.sum() > 1 + ROUNDING:
         return None
     most = np.sort(np.maximum(box.upper, 0))[::-1][: int(min(limits.max_holdings, len(box.upper)))].sum()
     if min(most, box.upper.sum()) < 1 - ROUNDING:
         return None
-    # Rounding suits most limits. With groups, it needs weights that are few already.
+    # Rounding is quick and usually succeeds. It can fail under group constraints, and the MILP then decides.
     nearby = Nearby(replace(limits, lower=box.lower, upper=box.upper))
     rounded = nearby.rounded(np.zeros_like(box.lower))
     return nearest_allowed(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else rounded
 
 
-def _can_hold(limits: Limits) -> bool:
-    """With any turnover."""
-    return _any_weights(replace(limits, max_turnover=math.inf)) is not None
+def _is_feasible(limits: Limits) -> bool:
+    """Return whether some weights were found that satisfy the constraints, ignoring turnover."""
+    return _feasible_weights(replace(limits, max_turnover=math.inf)) is not None
 
 
 def _remedies(limits: Limits) -> list[tuple[str, Limits]]:
-    """Each in words, and with the limits that it leaves."""
+    """Return each remedy as a phrase, with the constraints that result from it."""
     bare = replace(limits, max_holdings=math.inf, min_position=0.0, step=0.0)
-    return list(_single_remedies(limits)) or [(f"remove these: {list_names(_discrete_limits(limits))}", bare)]
+    return list(_single_remedies(limits)) or [(f"remove these: {list_names(_describe_discrete(limits))}", bare)]
 
 
 def _single_remedies(limits: Limits) -> Iterator[tuple[str, Limits]]:
-    """The least change of each discrete limit that is enough by itself."""
-    if limits.caps_holdings and _can_hold(replace(limits, max_holdings=math.inf)):
+    """Yield the smallest change of each discrete constraint that resolves the conflict by itself."""
+    if limits.caps_holdings and _is_feasible(replace(limits, max_holdings=math.inf)):
         too_few, enough = int(limits.max_holdings), len(limits.lower)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            too_few, enough = (too_few, middle) if _can_hold(replace(limits, max_holdings=middle)) else (middle, enough)
+            too_few, enough = (
+                (too_few, middle) if _is_feasible(replace(limits, max_holdings=middle)) else (middle, enough)
+            )
         yield f"allow {enough} holdings", replace(limits, max_holdings=enough)
-    if limits.min_position and _can_hold(replace(limits, min_position=0.0)):
+    if limits.min_position and _is_feasible(replace(limits, min_position=0.0)):
         fitting, too_large = 0, math.ceil(limits.min_position * 1e3)
         while too_large - fitting > 1:
             middle = (fitting + too_large) // 2
-            works = _can_hold(replace(limits, min_position=middle / 1e3))
+            works = _is_feasible(replace(limits, min_position=middle / 1e3))
             fitting, too_large = (middle, too_large) if works else (fitting, middle)
         yield f"lower the smallest position to {share_text(fitting / 1e3)}", replace(limits, min_position=fitting / 1e3)
-    if limits.step and _can_hold(replace(limits, step=0.0)):
+    if limits.step and _is_feasible(replace(limits, step=0.0)):
         finer = (step for step in USUAL_STEPS if step < limits.step)
-        step = next((step for step in finer if _can_hold(replace(limits, step=step))), 0.0)
+        step = next((step for step in finer if _is_feasible(replace(limits, step=step))), 0.0)
         yield f"use steps of {share_text(step)}" if step else "remove the step", replace(limits, step=step)
     count = min(limits.max_holdings, len(limits.lower), 1 // max(limits.smallest - ROUNDING, ROUNDING))
     even = float(limits.steps_up(np.array(math.ceil(1e3 / count - 1e-9) / 1e3)))
-    if _can_hold(roomier := replace(limits, upper=np.maximum(limits.upper, even))):
+    if _is_feasible(roomier := replace(limits, upper=np.maximum(limits.upper, even))):
         yield f"allow {share_text(even)} in one asset", roomier
 
 
-def _discrete_limits(limits: Limits) -> list[str]:
-    parts = [
-        f"at most {limits.max_holdings:g} holding{'s' * (limits.max_holdings > 1)}" * limits.caps_holdings,
-        f"no position under {share_text(limits.min_position)}" * bool(limits.min_position),
-        f"steps of {share_text(limits.step)}" * bool(limits.step),
-    ]
-    return list(filter(None, parts))
+def _describe_discrete(limits: Limits) -> list[str]:
+    phrases = []
+    if limits.caps_holdings:
+        noun = "holdings" if limits.max_holdings > 1 else "holding"
+        phrases.append(f"at most {limits.max_holdings:g} {noun}")
+    if limits.min_position:
+        phrases.append(f"no position under {share_text(limits.min_position)}")
+    if limits.step:
+        phrases.append(f"steps of {share_text(limits.step)}")
+    return phrases
 
 
-def _other_limits(limits: Limits, assets: pd.Index) -> list[str]:
+def _describe_linear(limits: Limits, assets: pd.Index) -> list[str]:
     groups = pd.Index([f"the group {name}" for name in limits.groups])
-    parts = [f"at most {share_text(limits.max_short)} in short sales"] * bool(limits.caps_shorts)
+    parts = [f"at most {share_text(limits.max_short)} in short sales"] if limits.caps_shorts else []
     for word, names, shares in (
         ("least", assets, np.where(limits.lower == 0, np.inf, limits.lower)),
         ("most", assets, limits.upper),
@@ -166,6 +175,7 @@ def _other_limits(limits: Limits, assets: pd.Index) -> list[str]:
     ):
         for share in np.unique(shares[np.isfinite(shares)])[:4]:
             named = names[shares == share]
-            whom = "each asset" if named.equals(assets) else f"{'each of ' * (len(named) > 1)}{list_names(named)}"
+            listed = f"each of {list_names(named)}" if len(named) > 1 else list_names(named)
+            whom = "each asset" if named.equals(assets) else listed
             parts.append(f"at {word} {share_text(share)} in {whom}")
     return parts

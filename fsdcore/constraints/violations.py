@@ -1,4 +1,7 @@
-"""Which limits a set of weights breaks, as data and as sentences. `Check` decides whether any is; this names them."""
+"""Lists the constraints that a portfolio violates, as data and as sentences.
+
+This only explains a failure. The independent check, in fsdcore/check.py, decides whether a portfolio is accepted.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -28,6 +31,8 @@ _MAX_SENTENCES = 3  # For one kind of constraint. Further violations of that kin
 
 @dataclass(frozen=True)
 class Breach:
+    """One violated constraint, with the portfolio's value and the limit that it should have kept."""
+
     keyword: str
     """The argument of `Problem` that sets the constraint."""
     value: float

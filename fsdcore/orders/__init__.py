@@ -1,4 +1,7 @@
-"""The orders of dominance. Code asks an `Order` what it needs to know, and never compares its number."""
+"""The orders of stochastic dominance: first (FSD), second (SSD) and third (TSD).
+
+Other code asks an `Order` for the property that it needs, instead of comparing its number.
+"""
 
 from fsdcore.orders.first import FirstOrder
 from fsdcore.orders.order import Order
@@ -9,4 +12,4 @@ __all__ = ["FIRST", "ORDERS", "SECOND", "THIRD", "Order"]
 
 FIRST, SECOND, THIRD = FirstOrder(), SecondOrder(), ThirdOrder()
 ORDERS: dict[int, Order] = {order.number: order for order in (FIRST, SECOND, THIRD)}
-"""From the strictest on: dominance at one order implies it at every later one."""
+"""The orders by number, strictest first. Dominance at one order implies dominance at every later one."""

@@ -1,4 +1,8 @@
-"""First order: the k-th worst return is at least the benchmark's, for every k."""
+"""First-order stochastic dominance (FSD), on which all investors who prefer more to less agree.
+
+For T equally likely returns, it holds when x(k) >= y(k) for every k, where x(k) and y(k) are the k-th worst returns of
+the portfolio and the benchmark. The dominating portfolios do not form a convex set. See Ryu (2009).
+"""
 
 import numpy as np
 
@@ -20,9 +24,9 @@ class FirstOrder(Order):
         return SecondOrder()
 
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
-        """At each rank."""
+        """Return x(k) - y(k) for each k."""
         return portfolio - benchmark
 
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
-        """The paper's g: the area where the portfolio's CDF is above the benchmark's."""
+        """Return Ryu's g, the area between the CDFs where the portfolio's is above the benchmark's."""
         return np.maximum(-rank_gaps(portfolio, benchmark), 0).mean(axis=-1)

@@ -1,4 +1,4 @@
-"""What every order of dominance knows."""
+"""The interface that every order of stochastic dominance implements."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -12,52 +12,58 @@ from fsdcore.dominance import Array
 
 @dataclass(frozen=True)
 class Order(ABC):
-    """Samples are equally likely returns of shape (..., T), so that many portfolios go in one call.
+    """An order of dominance between two samples of T equally likely returns.
 
-    Copies are equal but not identical, as after pickling: compare with `==`.
+    Samples have shape (..., T), so that one call can compare many portfolios. Compare orders with `==`, because
+    pickling makes copies.
     """
 
     number: ClassVar[int]
     convex: ClassVar[bool]
-    """Whether a mix of dominating portfolios always dominates."""
+    """Whether the set of dominating portfolios is convex."""
     name: ClassVar[str]
     investors: ClassVar[str]
-    """Completes "... would have preferred this mix"."""
+    """The investors who agree with this order, as the subject of a sentence."""
     label: ClassVar[str]
-    """For a menu."""
+    """The order's entry in a menu."""
     audience: ClassVar[str]
-    """Completes "It dominates for ...", in few words."""
+    """A short form of `investors`, which completes "It dominates for ..."."""
     meaning: ClassVar[str]
-    """What a Yes means, with places for `period`, as in "day", and `periods`, as in "260 days"."""
+    """A template that explains dominance, with the fields `period` (as in "day") and `periods` (as in "260 days")."""
     lead_name: ClassVar[str]
-    """What `leads` are, under a chart of them."""
+    """The axis title for a chart of the margin at each rank."""
     curve_meaning: ClassVar[str]
+    """The caption for a chart of `curve`."""
     symbol: ClassVar[str]
+    """The letter for `violation`. Ryu (2009) uses g for first order and h for second."""
     violation_name: ClassVar[str]
 
     @property
     @abstractmethod
     def relaxed(self) -> "ConvexOrder":
-        """The strictest convex order that this one implies. Its optimum is a bound."""
+        """The strictest convex order that this one implies. Its optimum is an upper bound, such as the SSD bound."""
 
     def leads(self, portfolio: Array, benchmark: Array) -> Array:
-        """One for each rank, in the units of a return. The portfolio dominates when none is below zero."""
+        """Return the margin at each of the T ranks, as a return. The portfolio dominates when none is negative."""
         return self.leads_of_sorted(np.sort(portfolio), np.sort(benchmark))
 
     @abstractmethod
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
-        """`leads`, for samples that go from worst to best."""
+        """Return the margin at each rank, for samples that are already sorted from worst to best."""
 
     def rough_leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
-        """For searching, against one benchmark: quicker where the exact ones are slow, and then a little too kind."""
+        """Approximate the margins against one benchmark, for heuristics. They may be slightly too large."""
         return self.leads_of_sorted(portfolio, benchmark)
 
     @abstractmethod
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
-        """How far the portfolio is from dominating: zero exactly when it does."""
+        """Measure how far the portfolio is from dominating. The result is zero exactly when it dominates."""
 
     def curve(self, sample: Array, levels: Array) -> Array:
-        """At each level. A dominating sample's curve is nowhere above the benchmark's."""
+        """Evaluate the CDF (first order), mean shortfall (second) or root mean square shortfall (third) at each level.
+
+        A dominating sample's curve is nowhere above the benchmark's.
+        """
         shortfalls, power = levels[:, None] - sample, self.number - 1
         return (np.maximum(shortfalls, 0) ** power * (shortfalls >= 0)).mean(axis=1) ** (1 / max(power, 1))
 
@@ -66,14 +72,14 @@ class Order(ABC):
         return float(self.leads(portfolio, benchmark).min())
 
     def dominates(self, portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> bool:
-        """A tie counts."""
+        """Return whether the portfolio weakly dominates the benchmark, so that equal distributions count."""
         return self.margin(portfolio, benchmark) >= -tolerance
 
 
 class ConvexOrder(Order):
     convex = True
     curved: ClassVar[bool]
-    """Whether no finite number of cuts describes the dominating returns."""
+    """Whether the dominating set is not a polyhedron, so that no finite number of cuts describes it."""
 
     @property
     def relaxed(self) -> "ConvexOrder":
@@ -81,9 +87,11 @@ class ConvexOrder(Order):
 
     @abstractmethod
     def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
-        """For each rank, shares of the periods that add up to 1, a floor and a bend. The benchmark is sorted.
+        """Return a cutting plane for each of K ranks: shares (K, T), floors (K,) and curvatures (K,).
 
-        All dominating returns have `shares @ returns >= floor`. The portfolio's miss it by their lead at that rank.
-        For a small change d of the returns, that lead falls below the cut by half the bend times the sum, over the
-        periods with a share, of `(d - shares @ d)²`.
+        The benchmark must be sorted. Each row of shares adds up to 1, and all dominating returns satisfy `shares @
+        returns >= floor`. At the given portfolio, the slack of the cut is the margin at that rank.
+
+        After a small change d of the returns, the margin is below the cut's slack by half the curvature times the sum
+        of `(d - shares @ d)²` over the periods with a positive share.
         """

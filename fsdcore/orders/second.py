@@ -1,4 +1,12 @@
-"""Second order: the mean of the k worst returns is at least the benchmark's, for every k."""
+"""Second-order stochastic dominance (SSD), on which all risk-averse investors agree.
+
+For T equally likely returns, it holds when the mean of the portfolio's k worst returns is at least the benchmark's, for
+every k. Each such mean is concave in the weights, so the dominating portfolios form a polyhedron. FSD implies SSD, so
+the SSD optimum is an upper bound on the FSD optimum.
+
+See Dentcheva and Ruszczyński (2003), "Optimization with stochastic dominance constraints". The cuts are those of
+Fábián, Mitra, Roman and Zverovich (2011).
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +24,17 @@ class SecondOrder(ConvexOrder):
     curve_meaning = "Each curve is the average shortfall from a target."
 
     def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
-        """Over the k worst periods."""
+        """Return the mean of the portfolio's k worst returns less the benchmark's, for each k."""
         gaps = portfolio - benchmark
         return gaps.cumsum(axis=-1) / np.arange(1, gaps.shape[-1] + 1, dtype=gaps.dtype)
 
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
-        """The paper's h: the most by which the area under the portfolio's CDF passes the benchmark's."""
+        """Return Ryu's h, the most by which the portfolio's integrated CDF exceeds the benchmark's."""
         gaps = rank_gaps(portfolio, benchmark)
         return np.maximum(-gaps.cumsum(axis=-1).min(axis=-1), 0) / gaps.shape[-1]
 
     def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
-        """Equal shares of the k worst periods."""
+        """Give equal shares to the portfolio's k worst periods. These cuts have no curvature."""
         shares, counts = np.zeros((len(ranks), len(portfolio))), ranks[:, None] + 1
         shares[:, np.argsort(portfolio, kind="stable")] = (np.arange(len(portfolio)) < counts) / counts
         return shares, benchmark.cumsum()[ranks] / (ranks + 1), np.zeros(len(ranks))

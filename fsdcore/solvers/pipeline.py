@@ -1,4 +1,18 @@
-"""`solve`: the stages of each method, in order, and how much work each gets."""
+"""The stages that `solve` runs for each kind of problem, and the budget of each.
+
+The automatic method starts every problem in the same way. It tries the starting weights, looks for an unbounded ray,
+and solves the convex relaxation, which gives the upper bound. For first order, that is the SSD bound. What follows
+depends on the problem:
+
+- At second or third order under convex constraints, the relaxation is the problem itself, and nothing follows.
+- At first order under convex constraints, `_first_order` runs the annealer and a proof by branch and bound.
+- Under discrete constraints, `_discrete` runs the pair annealer and a proof by enumeration or branching.
+
+The paper's method, `_paper`, computes the SSD bound and then runs the algorithm of Ryu (2009).
+
+All stages share one `Search`, which holds the incumbent and the bound. A list of stages ends as soon as the problem is
+solved or proved infeasible.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -14,84 +28,100 @@ from fsdcore.errors import InputError
 from fsdcore.interrupts import Stopped
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers.continuous.multistart import ContinuousRounds
+from fsdcore.solvers.continuous.multistart import Multistart
 from fsdcore.solvers.continuous.ryu import restore_and_climb
 from fsdcore.solvers.convex import unboundedness
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.discrete.cardinality_search import DiscreteRounds
+from fsdcore.solvers.discrete.cardinality_search import CardinalitySearch
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.proofs.cardinality_branching import Branching, supports
-from fsdcore.solvers.proofs.enumeration import portfolios, try_every_step
-from fsdcore.solvers.proofs.prover import FEW_PERIODS, SMALL, Prover
+from fsdcore.solvers.proofs.cardinality_branching import CardinalityBranching, count_holding_sets
+from fsdcore.solvers.proofs.enumeration import count_lattice_points, prove_by_enumeration
+from fsdcore.solvers.proofs.prover import FEW_ASSETS, FEW_PERIODS, Prover
 from fsdcore.solvers.search import Search
 from fsdcore.workers import second_core
 from fsdcore.workers.blas import one_thread
 
 Weights = pd.Series | Mapping[Any, float]
 PAPER_ITERATIONS = 100_000
-CLOSEST_STEPS, ALMOST_STEPS = 900, 200  # For the nearest misses, once it is proved that nothing dominates.
-LIKELY_PRUNED = 1_000  # A lattice can be this much larger than what is tried of it.
+# Once infeasibility is proved, these are the annealing steps for the largest margin and for the smallest epsilon.
+CLOSEST_STEPS, ALMOST_STEPS = 900, 200
+LIKELY_PRUNED = 1_000  # Enumeration is tried on a lattice this many times its budget, because most of it is pruned.
+CONVEX_WORK_FACTOR = 8  # At a convex order the relaxation is the problem itself, so it gets more of the work.
+WARM_UP_STEPS = 400  # A short round of annealing gives the proof of a small problem an incumbent to prune with.
+
+Stage = Callable[[], object]
 
 
 @dataclass(frozen=True)
 class Effort:
-    """Amounts of work, for 260 periods. They never depend on the clock."""
+    """The budget of each stage, stated for 260 periods.
 
-    cutting: float
-    """For the bound, in `LinearProgramme.work`. A second-order answer gets eight times as much."""
+    Work is counted in steps, pivots and nodes, never in seconds, so a seed gives the same result under any load. The
+    budgets are empirical settings; docs/reference/speed.md has the times and the quality that they give.
+    """
+
+    relaxation_work: float
+    """The budget of the SSD relaxation, in the units of `LinearProgramme.work`."""
     rounds: tuple[int, ...]
-    """The annealing steps of each round. The last refines the best, even after an early stop."""
-    nearing: int
-    """If nothing dominates: the steps for the least share on the wrong side."""
+    """The annealing steps of each round. The final round refines the incumbent, even after an early stop."""
+    almost_steps: int
+    """The annealing steps for minimising the epsilon of almost dominance, when nothing dominates."""
     boxes: Mapping[int, float]
-    """By the number of assets; `SMALL` stands for that many or fewer."""
+    """The boxes that spatial branch and bound may examine, by number of assets. `FEW_ASSETS` also covers fewer."""
     nodes: int
-    walks: tuple[int, ...]
-    """Under discrete limits: the steps of each round."""
-    lattice: float
-    """How many portfolios in steps may be tried one by one, partial ones included."""
-    branching: int
-    """How many linear programmes branching on the holdings may solve."""
+    """The nodes that each attempt at threshold branching may visit."""
+    discrete_rounds: tuple[int, ...]
+    """The annealing steps of each round under discrete constraints."""
+    enumerated: float
+    """The portfolios that enumeration may examine, including partial ones."""
+    branching_programmes: int
+    """The linear programmes that cardinality branching may solve."""
+    extra_rounds: tuple[int, ...] = ()
+    """Further rounds, which follow `rounds` and the attempt at a proof."""
+    extra_discrete_rounds: tuple[int, ...] = ()
+    """Further rounds, which follow `discrete_rounds` and the attempt at a proof."""
     paired: bool = True
-    """Whether a round has a second attempt, for the second core."""
-    thrifty: bool = True
-    """Whether it leaves out the rounds and the proofs that are unlikely to pay."""
+    """Whether each round has two annealing runs, one of them on a second core."""
+    stops_early: bool = True
+    """Whether to skip the rounds and proofs that are unlikely to improve the result."""
 
 
 _NORMAL_ROUNDS = (800, 1_500, *[1_800] * 10, 900)
-_NORMAL_WALKS = (1_200, 1_200, 1_200, 1_200, 1_800, 2_400, 3_000)
+_NORMAL_DISCRETE_ROUNDS = (1_200, 1_200, 1_200, 1_200, 1_800, 2_400, 3_000)
 EFFORTS = {
     "quick": Effort(
-        cutting=1.5e7,
+        relaxation_work=1.5e7,
         rounds=(1_800, 1_100, 900),
-        nearing=450,
-        boxes={SMALL: 4e5},
+        almost_steps=450,
+        boxes={FEW_ASSETS: 4e5},
         nodes=300,
-        walks=(1_000, 700),
-        lattice=3e5,
-        branching=300,
+        discrete_rounds=(1_000, 700),
+        enumerated=3e5,
+        branching_programmes=300,
         paired=False,
     ),
     "normal": Effort(
-        4e8,
-        _NORMAL_ROUNDS,
-        nearing=800,
-        boxes={SMALL: 3e7, 7: 1.2e6, 8: 7e5, 9: 3e5, 10: 3e5},
+        relaxation_work=4e8,
+        rounds=_NORMAL_ROUNDS,
+        almost_steps=800,
+        boxes={FEW_ASSETS: 3e7, 7: 1.2e6, 8: 7e5, 9: 3e5, 10: 3e5},
         nodes=5_000,
-        walks=_NORMAL_WALKS,
-        lattice=3e6,
-        branching=4_000,
+        discrete_rounds=_NORMAL_DISCRETE_ROUNDS,
+        enumerated=3e6,
+        branching_programmes=4_000,
     ),
     "thorough": Effort(
-        4e9,
-        (*_NORMAL_ROUNDS, *[10_000] * 8),
-        nearing=10_000,
-        boxes=dict.fromkeys(range(SMALL, 11), 8e7) | {11: 1e7, 12: 1e7},
+        relaxation_work=4e9,
+        rounds=_NORMAL_ROUNDS,
+        extra_rounds=(10_000,) * 8,
+        almost_steps=10_000,
+        boxes=dict.fromkeys(range(FEW_ASSETS, 11), 8e7) | {11: 1e7, 12: 1e7},
         nodes=50_000,
-        walks=(*_NORMAL_WALKS, *[8_000] * 6),
-        lattice=1e8,
-        branching=100_000,
-        thrifty=False,
+        discrete_rounds=_NORMAL_DISCRETE_ROUNDS,
+        extra_discrete_rounds=(8_000,) * 6,
+        enumerated=1e8,
+        branching_programmes=100_000,
+        stops_early=False,
     ),
 }
 
@@ -107,18 +137,18 @@ def solve(
     max_iterations: int | None = None,
     start: Weights | None = None,
 ) -> Result:
-    """As `fsdcore.solve`, which describes the arguments."""
+    """Solve the problem. `fsdcore.solve` describes the arguments."""
     if not isinstance(problem, Problem):
         raise InputError("solve takes a Problem. Build one with Problem(returns, benchmark).")
     if time_limit is not None and not (is_number(time_limit) and time_limit >= 0):
         raise InputError(f"The time limit must be a number of seconds, 0 or more, not {time_limit!r}.")
     with one_thread():
         search = Search(problem, time_limit=time_limit, on_progress=on_progress)
-        return carry_out(search, SearchOptions(method, effort, seed, max_iterations), start)
+        return run_pipeline(search, SearchOptions(method, effort, seed, max_iterations), start)
 
 
-def carry_out(search: Search, options: SearchOptions, start: Weights | None = None) -> Result:
-    """`solve`, for a caller that also looks at the search while it runs."""
+def run_pipeline(search: Search, options: SearchOptions, start: Weights | None = None) -> Result:
+    """Run the stages on a `Search` that the caller made, so that the caller can watch it meanwhile."""
     problem, model = search.problem, search.model
     options.require_covering(problem)
     first = model.allowed_near(model.equal_weights() if start is None else _by_asset(start, problem))
@@ -138,95 +168,114 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
     if search.has_ray:  # The algorithm has no bound to aim at.
         _auto(search, first, EFFORTS["quick"], seed=0)
         return
-    # The paper takes a number from the second-order problem, never a portfolio.
-    Relaxation(search, offers=False, work=EFFORTS["thorough"].cutting).solve()
+    # The paper uses only the value of the SSD relaxation, so its portfolios are not offered as incumbents.
+    Relaxation(search, offers=False, work=EFFORTS["thorough"].relaxation_work).solve()
     # After a proof of infeasibility, a short run is enough to show where restoring leads.
     restore_and_climb(search, first, min(iterations, 1_000) if search.proved_infeasible else iterations)
 
 
 def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
-    if (not model.order.convex or model.all_limits.discrete) and model.assets > SMALL and effort.paired:
+    if (not model.order.convex or model.all_limits.discrete) and model.assets > FEW_ASSETS and effort.paired:
         second_core.wake()
     if not search.offer(first) and model.convex_limits.leave_no_choice:
         search.proved_infeasible = True
         return
     unboundedness.find_ray(search)
-    relaxation = Relaxation(search, offers=True, work=effort.cutting * (8 if model.order.convex else 1))
+    work = effort.relaxation_work * (CONVEX_WORK_FACTOR if model.order.convex else 1)
+    relaxation = Relaxation(search, offers=True, work=work)
     relaxation.solve()
     if model.all_limits.discrete:
         _discrete(search, relaxation, first, effort, seed)
-    elif not model.order.convex and not search.settled:
+    elif not model.order.convex and not search.solved:
         _first_order(search, relaxation, effort, seed)
 
 
 def _first_order(search: Search, relaxation: Relaxation, effort: Effort, seed: int) -> None:
+    """Run the stages for first-order dominance under convex constraints."""
     model = search.model
-    exploration, prover = ContinuousRounds(search, relaxation, seed), Prover(search, relaxation)
-    boxes = effort.boxes.get(max(model.assets, SMALL), 0) / max(model.periods / 260, 1)
+    annealer, prover = Multistart(search, relaxation, seed), Prover(search, relaxation)
+    boxes = effort.boxes.get(max(model.assets, FEW_ASSETS), 0) / max(model.periods / 260, 1)
+    round_steps = (*effort.rounds, *effort.extra_rounds)
     stopped_early = False
 
-    def search_round(number: int) -> None:
-        nonlocal stopped_early
-        last = number + 1 == len(effort.rounds)
-        steps = effort.rounds[number] * (0.6 if boxes else 1)  # Few assets need fewer.
-        stopped_early = stopped_early or (effort.thrifty and not last and not exploration.pays_to_go_on)
-        if not stopped_early or (last and search.best is not None):
-            exploration.run_round(int(steps), last=last, paired=effort.paired)
+    def replicate_benchmark() -> None:
+        search.offer(model.tracking_weights())  # A benchmark made of the assets may itself be the only solution.
 
-    stages: list[Callable[[], object]] = [
-        lambda: search.offer(model.tracking_weights()),  # It finds a benchmark that is itself the only solution.
-        exploration.begin,
-        *(partial(search_round, number) for number in range(len(effort.rounds))),
-    ]
-    prove = partial(
-        prover.advance,
-        boxes,
-        effort.nodes if boxes else effort.nodes // 5,
-        thrifty=effort.thrifty and model.assets > SMALL,
-    )
-    if model.assets <= SMALL:
-        stages[2:2] = [partial(exploration.run_round, 400), prove]
-    else:
-        # After the first rounds, whose best portfolio lets the proof drop more.
-        stages.insert(2 + len(_NORMAL_ROUNDS) if model.periods > FEW_PERIODS else 2, prove)
-    for stage in stages:
-        if not (search.settled or search.proved_infeasible):
-            stage()
-    exploration.finish(CLOSEST_STEPS if search.proved_infeasible else 0)
-    if search.best is None:
-        steps = ALMOST_STEPS if search.proved_infeasible else effort.nearing
-        exploration.come_near(steps, paired=effort.paired and not search.proved_infeasible)
-        if search.best is not None and not search.settled:
-            exploration.finish(effort.rounds[-1])
+    def warm_up() -> None:
+        annealer.run_round(WARM_UP_STEPS)
+
+    def anneal(number: int) -> None:
+        nonlocal stopped_early
+        last = number + 1 == len(round_steps)
+        steps = round_steps[number] * (0.6 if boxes else 1)  # Problems small enough to prove need fewer steps.
+        stopped_early = stopped_early or (effort.stops_early and not last and not annealer.should_continue)
+        if not stopped_early or (last and search.incumbent is not None):
+            annealer.run_round(int(steps), last=last, paired=effort.paired)
+
+    def prove() -> None:
+        nodes = effort.nodes if boxes else effort.nodes // 5
+        prover.advance(boxes, nodes, adaptive=effort.stops_early and model.assets > FEW_ASSETS)
+
+    rounds = [partial(anneal, number) for number in range(len(effort.rounds))]
+    extra_rounds = [partial(anneal, number) for number in range(len(effort.rounds), len(round_steps))]
+    stages: list[Stage]
+    if model.assets <= FEW_ASSETS:
+        stages = [replicate_benchmark, annealer.polish_relaxation, warm_up, prove, *rounds, *extra_rounds]
+    elif model.periods <= FEW_PERIODS:
+        stages = [replicate_benchmark, annealer.polish_relaxation, prove, *rounds, *extra_rounds]
+    else:  # The proof is expensive here, and a good incumbent lets it prune more.
+        stages = [replicate_benchmark, annealer.polish_relaxation, *rounds, prove, *extra_rounds]
+    _run_until_solved(search, stages)
+
+    annealer.finish(CLOSEST_STEPS if search.proved_infeasible else 0)
+    if search.incumbent is None:
+        steps = ALMOST_STEPS if search.proved_infeasible else effort.almost_steps
+        annealer.minimise_violation(steps, paired=effort.paired and not search.proved_infeasible)
+        if search.incumbent is not None and not search.solved:
+            annealer.finish(round_steps[-1])
 
 
 def _discrete(search: Search, relaxation: Relaxation, first: Array, effort: Effort, seed: int) -> None:
+    """Run the stages for any order under a cardinality constraint, a minimum position or a weight step."""
     model = search.model
-    walks = DiscreteRounds(search, relaxation, first, seed, paired=effort.paired)
-    few = portfolios(model.all_limits) <= effort.lattice or supports(model.all_limits) <= effort.branching / 40
+    annealer = CardinalitySearch(search, relaxation, first, seed, paired=effort.paired)
+    lattice_points, holding_sets = count_lattice_points(model.all_limits), count_holding_sets(model.all_limits)
+    easy_to_prove = lattice_points <= effort.enumerated or holding_sets <= effort.branching_programmes / 40
+    round_steps = (*effort.discrete_rounds, *effort.extra_discrete_rounds)
 
-    def search_round(number: int) -> None:
-        if walks.pays_to_go_on or not effort.thrifty:
-            walks.run_round(effort.walks[number] // (3 if few else 1), last=number + 1 == len(effort.walks))
+    def anneal(number: int) -> None:
+        if annealer.should_continue or not effort.stops_early:
+            annealer.run_round(round_steps[number] // (3 if easy_to_prove else 1), last=number + 1 == len(round_steps))
 
-    def prove() -> None:
-        if portfolios(model.all_limits) <= LIKELY_PRUNED * effort.lattice:
-            try_every_step(search, relaxation, effort.lattice)
-        suits = model.order.convex or (not model.all_limits.step and supports(model.all_limits) <= effort.branching / 4)
-        if suits and not (search.settled or search.proved_infeasible):
-            Branching(search, relaxation).run(effort.branching)
+    def enumerate_lattice() -> None:
+        if lattice_points <= LIKELY_PRUNED * effort.enumerated:
+            prove_by_enumeration(search, relaxation, effort.enumerated)
 
-    stages: list[Callable[[], object]] = [partial(search_round, number) for number in range(len(effort.walks))]
-    # After a first answer, which lets the proof drop more.
-    stages.insert(1 if few or model.order.convex else len(_NORMAL_WALKS), prove)
-    for stage in [walks.begin, *stages]:
-        if not (search.settled or search.proved_infeasible):
-            stage()
-    if search.best is None:
-        walks.come_near(min(effort.nearing, CLOSEST_STEPS) * (1 if search.proved_infeasible else 3))
-        if search.best is not None and not search.settled:
-            walks.run_round(effort.walks[-1], last=True)
+    def branch() -> None:
+        if model.order.convex or (not model.all_limits.step and holding_sets <= effort.branching_programmes / 4):
+            CardinalityBranching(search, relaxation).run(effort.branching_programmes)
+
+    first_round, *rounds = (partial(anneal, number) for number in range(len(effort.discrete_rounds)))
+    extra_rounds = [partial(anneal, number) for number in range(len(effort.discrete_rounds), len(round_steps))]
+    stages: list[Stage]
+    if easy_to_prove or model.order.convex:
+        stages = [annealer.round_relaxation, first_round, enumerate_lattice, branch, *rounds, *extra_rounds]
+    else:  # The proofs are expensive here, and a good incumbent lets them prune more.
+        stages = [annealer.round_relaxation, first_round, *rounds, enumerate_lattice, branch, *extra_rounds]
+    _run_until_solved(search, stages)
+
+    if search.incumbent is None:
+        annealer.minimise_violation(min(effort.almost_steps, CLOSEST_STEPS) * (1 if search.proved_infeasible else 3))
+        if search.incumbent is not None and not search.solved:
+            annealer.run_round(round_steps[-1], last=True)
+
+
+def _run_until_solved(search: Search, stages: list[Stage]) -> None:
+    for stage in stages:
+        if search.solved or search.proved_infeasible:
+            return
+        stage()
 
 
 def _by_asset(start: Any, problem: Problem) -> Array:

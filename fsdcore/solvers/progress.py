@@ -1,4 +1,4 @@
-"""A search that tells how it is going, for running in another process."""
+"""Runs a search in a worker process and sends regular progress updates to the caller."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -7,25 +7,26 @@ from fsdcore.dominance import Array
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.pipeline import Weights, carry_out
+from fsdcore.solvers.pipeline import Weights, run_pipeline
 from fsdcore.solvers.search import Search
 from fsdcore.workers.blas import one_thread
 
-RELAY_SECONDS = 0.1
+RELAY_SECONDS = 0.1  # The shortest time between two updates.
 
 
 @dataclass(frozen=True, eq=False)
 class Glimpse:
     records: list[Progress]
-    """Since the last glimpse."""
+    """The records made since the previous update."""
     weights: Array | None
-    """The best so far or, without one, the nearest miss. They have been through the check."""
+    """The incumbent or, if there is none, the portfolio that came nearest to dominating. Both have been checked."""
 
 
-Relay = Callable[[Glimpse], None]  # Raises `Stopped` once the search is to stop.
+Relay = Callable[[Glimpse], None]  # It raises `Stopped` to end the search.
 
 
 def watched_search(problem: Problem, options: SearchOptions, start: Weights | None, relay: Relay) -> Result:
+    """Solve the problem, and call `relay` with an update at most once every `RELAY_SECONDS`."""
     records: list[Progress] = []
     relayed = -RELAY_SECONDS
 
@@ -33,10 +34,10 @@ def watched_search(problem: Problem, options: SearchOptions, start: Weights | No
         nonlocal records, relayed
         records.append(record)
         if record.seconds - relayed >= RELAY_SECONDS:
-            shown = next((one for one in (search.best, search.almost, search.closest) if one is not None), None)
-            glimpse, records, relayed = Glimpse(records, shown), [], record.seconds
-            relay(glimpse)
+            shown = next((one for one in (search.incumbent, search.almost, search.closest) if one is not None), None)
+            update, records, relayed = Glimpse(records, shown), [], record.seconds
+            relay(update)
 
     with one_thread():
         search = Search(problem, on_progress=on_progress)
-        return carry_out(search, options, start)
+        return run_pipeline(search, options, start)

@@ -1,4 +1,8 @@
-"""What the stages of one run share: the best portfolio so far, what is proved, and the clock."""
+"""The state that all stages of a run share: the incumbent, the upper bound, the history and the time limit.
+
+The incumbent is the best portfolio found so far that has passed the independent check. Heuristics raise its value, and
+relaxations and proofs lower the bound. It is optimal once the two are within `OPTIMALITY_GAP`.
+"""
 
 import time
 from abc import ABC, abstractmethod
@@ -17,48 +21,55 @@ from fsdcore.problem import Problem
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.model import Model
 
-OPTIMALITY_GAP = 1e-5  # In benchmark standard deviations.
-PROOF_GAP = 0.9 * OPTIMALITY_GAP  # What a proof aims for, to leave room for rounding.
+# The incumbent is called optimal when the upper bound exceeds it by at most this many benchmark standard deviations.
+OPTIMALITY_GAP = 1e-5
+PROOF_GAP = 0.9 * OPTIMALITY_GAP  # Proofs close a slightly smaller gap, to leave room for rounding errors.
 
 
 class BaseSearch(ABC):
-    """All that a bound or a proof needs of a search. Values are in the model's units, and more is better."""
+    """The part of a search that a relaxation or a proof needs.
 
-    def __init__(self, model: Model, best_value: float = -np.inf) -> None:
+    Objective values are in benchmark standard deviations, and are always maximised.
+    """
+
+    def __init__(self, model: Model, incumbent_value: float = -np.inf) -> None:
         self.model = model
-        self.best: Array | None = None
-        self.best_value = best_value
+        self.incumbent: Array | None = None
+        self.incumbent_value = incumbent_value
         self.bound = np.inf
         self.proved_infeasible = False
         self._ray: Array | None = None
 
     @property
     def has_ray(self) -> bool:
+        """Whether a direction is known along which the objective grows without bound."""
         return self._ray is not None
 
     @property
-    def settled(self) -> bool:
-        """Whether further search cannot improve on the best portfolio."""
-        return self.best is not None and (self.has_ray or self.bound - self.best_value <= OPTIMALITY_GAP)
+    def solved(self) -> bool:
+        """Whether the incumbent is proved optimal, or the problem is proved unbounded."""
+        return self.incumbent is not None and (self.has_ray or self.bound - self.incumbent_value <= OPTIMALITY_GAP)
 
     def tighten(self, bound: float) -> None:
-        """Take a proved limit on the objective."""
+        """Record a proved upper bound on the objective."""
         self.bound = min(self.bound, bound)
 
-    def exhausted(self) -> None:
-        """Take a proof that nothing beats the best portfolio by `PROOF_GAP`, or that there is none."""
-        if self.best is None:
+    def record_proof(self) -> None:
+        """Record a proof that nothing beats the incumbent by `PROOF_GAP`. Without an incumbent, it proves
+        infeasibility.
+        """
+        if self.incumbent is None:
             self.proved_infeasible = True
         elif not self.has_ray:
-            self.tighten(self.best_value + PROOF_GAP)
+            self.tighten(self.incumbent_value + PROOF_GAP)
 
     @abstractmethod
     def offer(self, weights: Array) -> bool:
-        """Keep the weights if they are the best or the nearest so far. Says whether they dominate."""
+        """Return whether the weights, of shape (N,), are feasible. If they beat the incumbent, they replace it."""
 
     @abstractmethod
     def offer_ray(self, trade: Array) -> None:
-        """Keep the trade if it may be repeated without end."""
+        """Record a zero-cost trade, of shape (N,), if the check confirms that it is an unbounded ray."""
 
     @abstractmethod
     def report(self, stage: str, iteration: int, current: Array) -> None:
@@ -66,7 +77,7 @@ class BaseSearch(ABC):
 
 
 class Search(BaseSearch):
-    """Stages `offer` weights here and `report` their progress. Only the check can accept an offer."""
+    """The state of one run. Stages `offer` it weights, and only the independent check can accept them."""
 
     def __init__(
         self,
@@ -76,16 +87,17 @@ class Search(BaseSearch):
         on_progress: Callable[[Progress], object] | None = None,
     ) -> None:
         super().__init__(Model.of(problem))
+        # Until there is an incumbent, these hold the portfolios with the largest margin and the smallest epsilon.
         self.closest: Array | None = None
         self.almost: Array | None = None
-        self.least_share = np.inf
+        self.smallest_epsilon = np.inf
         self.path: dict[int, Array] = {}
         self.problem = problem
         self._check = Check(problem)
         self._offset = problem.margin if self.model.objective.margin else 0.0
         if problem.objective == "min_volatility":
             self.bound = 0.0
-        self._widest = -np.inf
+        self._largest_margin = -np.inf
         self._first: Array | None = None
         self._history: list[Progress] = []
         self._on_progress = on_progress
@@ -102,20 +114,20 @@ class Search(BaseSearch):
         ):
             weights = rounded
         if check.passes(weights):
-            if self.best is None:
+            if self.incumbent is None:
                 self._first = weights
-            if (value := (check.score(weights) - self._offset) / self.model.scale) > self.best_value:
-                self.best, self.best_value = weights, value
+            if (value := (check.score(weights) - self._offset) / self.model.scale) > self.incumbent_value:
+                self.incumbent, self.incumbent_value = weights, value
             return True
-        if self.best is None and check.within_limits(weights):
-            if (margin := check.margin(weights)) > self._widest:
-                self.closest, self._widest = weights, margin
-            if not self.model.order.convex and (share := check.wrong_share(weights)) < self.least_share:
-                self.almost, self.least_share = weights, share
+        if self.incumbent is None and check.within_limits(weights):
+            if (margin := check.margin(weights)) > self._largest_margin:
+                self.closest, self._largest_margin = weights, margin
+            if not self.model.order.convex and (share := check.wrong_share(weights)) < self.smallest_epsilon:
+                self.almost, self.smallest_epsilon = weights, share
         return False
 
     def offer_ray(self, trade: Array) -> None:
-        if self._check.is_ray(trade, self.best):
+        if self._check.is_ray(trade, self.incumbent):
             self._ray = trade
 
     def report(self, stage: str, iteration: int, current: Array) -> None:
@@ -125,8 +137,8 @@ class Search(BaseSearch):
             seconds=time.perf_counter() - self._began,
             stage=stage,
             iteration=iteration,
-            best_return=None if self.best is None else self._check.mean(self.best),
-            best_value=self._as_stated(self.best_value),
+            best_return=None if self.incumbent is None else self._check.mean(self.incumbent),
+            best_value=self._in_problem_units(self.incumbent_value),
             bound=self._stated_bound(),
             current_return=float(returns.mean()) * model.scale,
             violation=float(model.order.violation(returns, model.target)) * model.scale,
@@ -142,12 +154,12 @@ class Search(BaseSearch):
         stop_if_asked()
 
     def report_next(self, stage: str, current: Array) -> None:
-        """`report`, for a stage that keeps no count of its own."""
+        """Record progress for a stage that does not count its own iterations."""
         self.report(stage, len(self._history), current)
 
     def report_end(self) -> None:
-        """A last record, so that the history ends on the answer. There is nothing left to stop."""
-        answer = self.closest if self.best is None else self.best
+        """Add a final record, so that the history ends at the result. A request to stop is ignored by now."""
+        answer = self.closest if self.incumbent is None else self.incumbent
         with suppress(Stopped):
             self.report(
                 "done",
@@ -157,7 +169,7 @@ class Search(BaseSearch):
 
     def result(self, *, stopped: bool) -> Result:
         status = self._status()
-        best = self._portfolio(self.best) if status in (Status.OPTIMAL, Status.FEASIBLE) else None
+        best = self._portfolio(self.incumbent) if status in (Status.OPTIMAL, Status.FEASIBLE) else None
         return Result(
             problem=self.problem,
             status=status,
@@ -165,10 +177,10 @@ class Search(BaseSearch):
             weights=None if best is None else best.weights,
             expected_return=None if best is None else best.expected_return,
             margin=None if best is None else best.margin,
-            value=None if best is None else self._as_stated(self.best_value),
+            value=None if best is None else self._in_problem_units(self.incumbent_value),
             bound=None if status is Status.INFEASIBLE else self._stated_bound(),
-            closest=self._portfolio(self.closest) if self.best is None else None,
-            almost=self._portfolio(self.almost) if self.best is None else None,
+            closest=self._portfolio(self.closest) if self.incumbent is None else None,
+            almost=self._portfolio(self.almost) if self.incumbent is None else None,
             first_feasible=self._portfolio(self._first),
             path=self._path_table(),
             history=history_table(self._history),
@@ -177,22 +189,22 @@ class Search(BaseSearch):
             endless_trade=pd.Series(self._ray, self.problem.returns.columns) if status is Status.UNBOUNDED else None,
         )
 
-    def _as_stated(self, value: float) -> float | None:
-        """A value in the units and with the sign of the problem's objective."""
+    def _in_problem_units(self, value: float) -> float | None:
+        """Convert a value from the solvers' units to the units and sign of the problem's objective."""
         if not np.isfinite(value):
             return None
         score = float(value * self.model.scale + self._offset)
         return abs(score) if self.problem.objective == "min_volatility" else score
 
     def _stated_bound(self) -> float | None:
-        return self._as_stated(max(self.bound, self.best_value) if self.bound < np.inf else np.inf)
+        return self._in_problem_units(max(self.bound, self.incumbent_value) if self.bound < np.inf else np.inf)
 
     def _status(self) -> Status:
-        if self.best is None:
+        if self.incumbent is None:
             return Status.INFEASIBLE if self.proved_infeasible else Status.NOT_FOUND
         if self.has_ray:
             return Status.UNBOUNDED
-        return Status.OPTIMAL if self.settled else Status.FEASIBLE
+        return Status.OPTIMAL if self.solved else Status.FEASIBLE
 
     def _message(self, status: Status, stopped: bool) -> str:
         if status is Status.UNBOUNDED and self._ray is not None:
@@ -208,7 +220,7 @@ class Search(BaseSearch):
             Status.INFEASIBLE: "It is proved that no portfolio dominates under these limits.",
             Status.NOT_FOUND: "No dominating portfolio was found, but one may exist.",
         }[status]
-        if self.problem.risk_caps and self.best is None and self.closest is None:
+        if self.problem.risk_caps and self.incumbent is None and self.closest is None:
             message += " None that was met even keeps the cap on risk. Raise it, or loosen a limit on the holdings."
         if sold := self.problem.held_outside(self.problem.returns.columns):
             message += f" Held now but not among the assets, and so sold: {list_names(sold)}."

@@ -1,4 +1,4 @@
-"""A search over a few of the assets, inside a search over all of them."""
+"""A search over a subset of the assets, nested in a search over all of them."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,27 +9,30 @@ from fsdcore.solvers.search import PROOF_GAP, BaseSearch, Search
 
 
 class SubsetSearch(BaseSearch):
-    """Its bound and its proofs are about the part alone. The value to beat, and the check, are those of the whole."""
+    """A search whose bound and proofs apply only to the subset.
+
+    The value to beat and the independent check are those of the whole search, to which every offer is passed.
+    """
 
     def __init__(self, whole: Search, assets: NDArray[np.intp], model: Model, stage: str) -> None:
-        super().__init__(model, whole.best_value)
+        super().__init__(model, whole.incumbent_value)
         self._whole, self._assets, self._stage = whole, assets, stage
 
     @property
-    def settled(self) -> bool:
-        """Whether nothing in the part beats the best portfolio of the whole."""
-        return self.proved_infeasible or self.bound <= self.best_value + PROOF_GAP or self._whole.settled
+    def solved(self) -> bool:
+        """Whether it is proved that no portfolio of the subset beats the incumbent of the whole search."""
+        return self.proved_infeasible or self.bound <= self.incumbent_value + PROOF_GAP or self._whole.solved
 
     def offer(self, weights: Array) -> bool:
-        if dominates := self._whole.offer(self._spread_out(weights)):
-            self.best, self.best_value = weights, self._whole.best_value
+        if dominates := self._whole.offer(self._expand(weights)):
+            self.incumbent, self.incumbent_value = weights, self._whole.incumbent_value
         return dominates
 
     def offer_ray(self, trade: Array) -> None:
-        self._whole.offer_ray(self._spread_out(trade))
+        self._whole.offer_ray(self._expand(trade))
 
     def report(self, stage: str, iteration: int, current: Array) -> None:
-        self._whole.report_next(self._stage, self._spread_out(current))
+        self._whole.report_next(self._stage, self._expand(current))
 
-    def _spread_out(self, weights: Array) -> Array:
+    def _expand(self, weights: Array) -> Array:
         return self._whole.model.spread_out(self._assets, weights)

@@ -50,8 +50,8 @@ def test_the_share_is_against_the_benchmark_itself(table1):
 def test_a_share_of_zero_is_an_answer(us_year, monkeypatch):
     """The rest of the search is switched off, so that only this stage can find the portfolio."""
     monkeypatch.setitem(pipeline.EFFORTS, "quick", replace(pipeline.EFFORTS["quick"], rounds=(10_000,), nodes=0))
-    for stage in ("begin", "run_round", "_polish"):
-        monkeypatch.setattr(multistart.ContinuousRounds, stage, lambda *_, **__: None)
+    for stage in ("polish_relaxation", "run_round", "_polish"):
+        monkeypatch.setattr(multistart.Multistart, stage, lambda *_, **__: None)
     result = solve(Problem(us_year[0], us_year[1] - 0.001), effort="quick")
     assert "almost" in set(result.history["stage"])
     assert (result.status, result.almost) == ("feasible", None)

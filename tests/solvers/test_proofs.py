@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from fsdcore import Problem, Status, solve
-from fsdcore.solvers.continuous.multistart import ContinuousRounds
+from fsdcore.solvers.continuous.multistart import Multistart
 from fsdcore.studies.map.trio_map import map_trio
 from tests import truth
 
@@ -19,8 +19,8 @@ GOALS.append({"objective": "mean_volatility", "risk_aversion": 0.3})
 @pytest.fixture(params=["thresholds", "boxes"])
 def unaided(request, monkeypatch):
     """No search goes first, so the proof must find the optimum, and a wrongly dropped part shows."""
-    for stage in ("begin", "run_round", "finish"):
-        monkeypatch.setattr(ContinuousRounds, stage, lambda *_, **__: None)
+    for stage in ("polish_relaxation", "run_round", "finish"):
+        monkeypatch.setattr(Multistart, stage, lambda *_, **__: None)
     if request.param == "boxes":
         monkeypatch.setattr("fsdcore.solvers.proofs.prover.FEW_PERIODS", 0)
         monkeypatch.setattr("fsdcore.solvers.proofs.prover.FIRST_BOXES", 30_000)

@@ -1,4 +1,15 @@
-"""Rounds of annealing and polishing, two attempts at a time, each chosen by what is known so far."""
+"""The multistart heuristic that drives the annealer for first-order dominance.
+
+The feasible region is a union of polyhedra, one for each ranking of the T periods, and is often disconnected. Each
+round makes two annealing runs (Langevin dynamics, in annealing.py). The ranking LP, after Luedtke (2008), then polishes
+each approximate result into an exact vertex. A run starts from the incumbent or from a solution of the SSD relaxation,
+and its schedule depends on the relative gap:
+
+    (SSD bound - incumbent) / (SSD bound - the benchmark's own objective value)
+
+The schedules and stopping rules are empirical settings, whose results benchmarks/solvers.py measures. They affect how
+good a portfolio is found and how soon, never whether it dominates.
+"""
 
 import functools
 from collections.abc import Callable
@@ -8,7 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.continuous.almost_dominance import share_by_pairs, share_by_springs
+from fsdcore.solvers.continuous.almost_dominance import minimise_epsilon_by_langevin, minimise_epsilon_by_pairs
 from fsdcore.solvers.continuous.annealing import Schedule, anneal
 from fsdcore.solvers.continuous.ranking_lp import MAX_ROUNDS, merit_of, polish
 from fsdcore.solvers.convex.conic import MANY_ASSETS
@@ -17,31 +28,33 @@ from fsdcore.solvers.model import Model
 from fsdcore.solvers.search import Search
 from fsdcore.workers import second_core
 
-FINALISTS = 3
-MOVABLE_SPARES = (13, 24)  # How many assets at a limit may move, beyond half as many as are between limits.
-TIGHT = 0.2  # With more than this share of the possible gain still open, a better piece of the region is likely.
+FINALISTS = 3  # This many of a run's best portfolios are polished, where polishing is cheap.
+MOVABLE_SPARES = (13, 24)  # The range for the number of extra assets, now at a bound, that a run may move.
+WIDE_GAP = 0.2  # Above this relative gap, a better component of the feasible region is likely, so the runs explore.
 
-# A hard pull gets the last percent in a roomy region. Springs that give way find a tiny region at all.
-# Both together, or much noise, reach a better piece of a region that is in pieces.
-DRIVE = Schedule(noise=(0.02, 0.003), pull=(2.0, 0.2), give=(1.0, 10.0), scatter=0.2, culled=0.15)
-CLIMB = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08), give=(0.3, 3.0), culled=0.15)
-ROAM = Schedule(noise=(0.03, 0.003), pull=(0.1, 0.07), give=(0.006, 0.15), scatter=0.6, members=32)
-LEAP = Schedule(noise=(0.03, 0.003), pull=(0.4, 0.15), give=(0.004, 0.4), scatter=1.0, members=32)
-SHAKE = Schedule(noise=(0.06, 0.004), pull=(0.6, 0.1), give=(0.03, 0.4), scatter=1.0, members=32, culled=0.12)
-SEEK = Schedule(noise=(0.022, 0.002), pull=(0.03, 0.005), give=(0.003, 0.08), scatter=0.6, members=40, culled=0.12)
+# The annealing schedules. A strong objective term gains the last percent in a large feasible region, and weak
+# penalties find a very small region at all. Both together, or much noise, cross to another component of the region.
+GREEDY = Schedule(noise=(0.02, 0.003), pull=(2.0, 0.2), give=(1.0, 10.0), scatter=0.2, culled=0.15)
+IMPROVE = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08), give=(0.3, 3.0), culled=0.15)
+EXPLORE = Schedule(noise=(0.03, 0.003), pull=(0.1, 0.07), give=(0.006, 0.15), scatter=0.6, members=32)
+EXPLORE_WIDE = Schedule(noise=(0.03, 0.003), pull=(0.4, 0.15), give=(0.004, 0.4), scatter=1.0, members=32)
+EXPLORE_HOT = Schedule(noise=(0.06, 0.004), pull=(0.6, 0.1), give=(0.03, 0.4), scatter=1.0, members=32, culled=0.12)
+FIND_FEASIBLE = Schedule(
+    noise=(0.022, 0.002), pull=(0.03, 0.005), give=(0.003, 0.08), scatter=0.6, members=40, culled=0.12
+)
 REFINE = Schedule(noise=(0.01, 0.0015), pull=(0.3, 0.05), give=(0.1, 1.0), culled=0.15)
-SETTLE = Schedule(noise=(0.006, 0.0015), pull=(0.02, 0.005), give=(0.05, 0.1), culled=0.2)
-APPROACH = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), give=(0.05, 1.0), scatter=0.3, culled=0.12)
-NEAR_MISS = 0.02  # In benchmark standard deviations.
+REPAIR = Schedule(noise=(0.006, 0.0015), pull=(0.02, 0.005), give=(0.05, 0.1), culled=0.2)
+MAXIMISE_MARGIN = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), give=(0.05, 1.0), scatter=0.3, culled=0.12)
+NEAR_MISS = 0.02  # A run that misses dominance by less, in benchmark standard deviations, is followed by `REPAIR`.
 
-NOTABLE = 0.005  # A round that adds less than this share of the gain has found nothing new.
-PATIENCE = 30_000  # Steps without anything new, if all of the possible gain is still open.
-PATIENCE_BY_MISS = 45.0  # While nothing dominates: all the steps, times the nearest miss.
+MIN_IMPROVEMENT = 0.005  # A round that adds less than this share of the gain does not count as an improvement.
+PATIENCE = 30_000  # The search stops after this many steps, times the relative gap, without an improvement.
+PATIENCE_BY_MISS = 45.0  # Without an incumbent, it stops once the steps times the smallest violation reach this.
 
 
 @dataclass(frozen=True, eq=False)
-class SwarmAttempt:
-    """Pure: the same attempt gives the same weights, in any process."""
+class AnnealingRun:
+    """One annealing run followed by polishing. It gives the same weights in any process."""
 
     model: Model
     start: Array
@@ -54,22 +67,26 @@ class SwarmAttempt:
         model, rng = self.model, np.random.default_rng(self.seed)
 
         def run_from(start: Array, schedule: Schedule, steps: int) -> Array:
-            swarm = anneal(model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing"))
+            population = anneal(
+                model, start, self.movable, schedule, steps, rng, functools.partial(report, "annealing")
+            )
             cheap_to_polish = model.periods * len(self.movable) < 30_000 and not model.conic
             polished = []
-            for member in swarm[: FINALISTS if cheap_to_polish else 1]:
+            for member in population[: FINALISTS if cheap_to_polish else 1]:
                 polished.append(polish(model, member, functools.partial(report, "ordering", member)))
                 if not model.objective.margin and model.margin(polished[0]) < -2 * NEAR_MISS:
-                    break  # The others are its kin, and as far off.
+                    break  # The other finalists are close to this one, so they would miss as widely.
             return max(polished, key=functools.partial(merit_of, model))
 
         weights = run_from(self.start, self.schedule, self.steps)
         if not model.objective.margin and -NEAR_MISS < model.margin(weights) < -1e-9:
-            return run_from(weights, SETTLE, self.steps // 5)
+            return run_from(weights, REPAIR, self.steps // 5)
         return weights
 
 
-class ContinuousRounds:
+class Multistart:
+    """Chooses, runs and counts the rounds of annealing for one search."""
+
     def __init__(self, search: Search, relaxation: Relaxation, seed: int) -> None:
         self._search, self._relaxation = search, relaxation
         self._rng = np.random.default_rng(seed)
@@ -78,71 +95,81 @@ class ContinuousRounds:
         self._steps = self._steps_to_best = 0
 
     @property
-    def pays_to_go_on(self) -> bool:
-        """The more that may be left to gain, or the nearer the miss, the longer it goes on."""
+    def should_continue(self) -> bool:
+        """Whether another round is worthwhile. A wider gap, or a smaller violation, allows more rounds."""
         search = self._search
         if self._round < 2:
             return True
-        if search.best is None:
+        if search.incumbent is None:
             return search.closest is None or -search.model.margin(search.closest) * self._steps < PATIENCE_BY_MISS
-        return self._steps - self._steps_to_best < PATIENCE * self._open_share
+        return self._steps - self._steps_to_best < PATIENCE * self._relative_gap
 
     @property
     def _gain(self) -> float:
-        return abs(self._search.best_value - self._search.model.baseline)
+        """The incumbent's objective value less that of the benchmark, in absolute value."""
+        return abs(self._search.incumbent_value - self._search.model.baseline)
 
     @property
-    def _open_share(self) -> float:
-        left = self._search.bound - self._search.best_value
+    def _relative_gap(self) -> float:
+        left = self._search.bound - self._search.incumbent_value
         return 1 - self._gain / max(self._gain + left, 1e-300)
 
-    def begin(self) -> None:
-        """The ordering LP alone, which often gives a first answer at once."""
+    def polish_relaxation(self) -> None:
+        """Run the ranking LP from the SSD optimum, which often gives a first incumbent without any annealing."""
         search, model = self._search, self._search.model
         rounds = 2 if model.conic and model.assets >= MANY_ASSETS else 6
         if model.periods * model.assets < 200_000:
             self._polish(model.for_margin() if search.has_ray else model, self._relaxation.optimum[:-1], rounds)
-        if search.best is not None and not search.settled:
-            self._polish(model, search.best, rounds)
+        if search.incumbent is not None and not search.solved:
+            self._polish(model, search.incumbent, rounds)
 
     def finish(self, steps: int) -> None:
-        """Polish the best. If nothing dominates, first get as close as possible, which may yet end inside."""
+        """Run a round of `steps` steps, if any. Then polish the incumbent, or else the portfolio with the largest
+        margin.
+        """
         search, model = self._search, self._search.model
         if steps:
             self.run_round(steps)
-        if search.best is None and search.closest is not None:
+        if search.incumbent is None and search.closest is not None:
             self._polish(model.for_margin(), search.closest)
-        if search.best is not None and not search.settled:
-            self._polish(model, search.best)
+        if search.incumbent is not None and not search.solved:
+            self._polish(model, search.incumbent)
 
-    def come_near(self, steps: int, *, paired: bool) -> None:
-        """If nothing dominates, look for the least share on the wrong side. That may yet reach zero."""
+    def minimise_violation(self, steps: int, *, paired: bool) -> None:
+        """Without an incumbent, minimise the epsilon of almost dominance. If it reaches zero, there is an incumbent."""
         search, model = self._search, self._search.model
-        if search.best is not None or search.almost is None or search.closest is None or not search.least_share:
+        if (
+            search.incumbent is not None
+            or search.almost is None
+            or search.closest is None
+            or not search.smallest_epsilon
+        ):
             return
         others = model.project(self._relaxation.optimum[:-1]), model.equal_weights(), model.project(10 * model.means)
         starts = np.array([search.almost, search.closest, *others])
         one, other = map(int, self._rng.integers(2**63, size=2))
-        by_springs = functools.partial(share_by_springs, model, search.almost, self._movable(search.almost), steps, one)
-        by_pairs = functools.partial(share_by_pairs, model, starts, steps, other)
+        by_langevin = functools.partial(
+            minimise_epsilon_by_langevin, model, search.almost, self._movable(search.almost), steps, one
+        )
+        by_pairs = functools.partial(minimise_epsilon_by_pairs, model, starts, steps, other)
         report = functools.partial(self._report, "almost")
         found = (
             second_core.run_pair(
-                lambda: by_springs(report), by_pairs, lambda: by_pairs(report), lambda: report(starts[0])
+                lambda: by_langevin(report), by_pairs, lambda: by_pairs(report), lambda: report(starts[0])
             )
             if paired
-            else (by_springs(report), by_pairs(report))
+            else (by_langevin(report), by_pairs(report))
         )
         for weights in found:
             search.offer(weights)
 
     def run_round(self, steps: int, *, last: bool = False, paired: bool = True) -> None:
-        """Unless `paired`, only the second attempt runs."""
-        search, before = self._search, self._search.best_value
-        first, second = (self._attempt(*choice, steps) for choice in self._choose(last, paired))
+        """Make two annealing runs, or only the second if `paired` is False, and offer their results."""
+        search, before = self._search, self._search.incumbent_value
+        first, second = (self._build_run(*choice, steps) for choice in self._choose(last, paired))
         self._round += 1
 
-        def here(attempt: SwarmAttempt) -> Array:
+        def here(attempt: AnnealingRun) -> Array:
             search.offer(weights := attempt.run(self._report))
             return weights
 
@@ -154,54 +181,61 @@ class ContinuousRounds:
         else:
             here(second)
         self._steps += steps
-        if search.best is not None and search.best_value - before > NOTABLE * self._gain:
+        if search.incumbent is not None and search.incumbent_value - before > MIN_IMPROVEMENT * self._gain:
             self._steps_to_best = self._steps
 
     def _polish(self, model: Model, weights: Array, rounds: int = MAX_ROUNDS) -> None:
         self._search.offer(polish(model, weights, lambda: self._report("ordering", weights), rounds))
 
     def _choose(self, last: bool, paired: bool) -> list[tuple[Model, Array, Schedule]]:
-        """Two attempts: what each maximises, where it starts, and how it cools."""
+        """Return the model, the starting weights and the schedule for each of the round's two runs."""
         search, model, odd = self._search, self._search.model, self._round % 2
         optimum, inner = self._relaxation.optimum[:-1], self._relaxation.inner[:-1]
         nearest = inner if search.closest is None else search.closest
-        if search.best is None and (search.proved_infeasible or search.has_ray):
-            return [(model.for_margin(), nearest, APPROACH), (model.for_margin(), inner, APPROACH)]
+        if search.incumbent is None and (search.proved_infeasible or search.has_ray):
+            return [(model.for_margin(), nearest, MAXIMISE_MARGIN), (model.for_margin(), inner, MAXIMISE_MARGIN)]
         if self._round == 0:
-            return [(model, optimum, ROAM), (model, optimum, DRIVE if paired else CLIMB)]
-        if search.best is None:
+            return [(model, optimum, EXPLORE), (model, optimum, GREEDY if paired else IMPROVE)]
+        if search.incumbent is None:
             approaches = last or (odd and paired)
             return [
-                (model, optimum, SEEK),
-                (model.for_margin(), nearest, APPROACH) if approaches else (model, inner, ROAM),
+                (model, optimum, FIND_FEASIBLE),
+                (model.for_margin(), nearest, MAXIMISE_MARGIN) if approaches else (model, inner, EXPLORE),
             ]
-        if self._open_share > TIGHT:
+        if self._relative_gap > WIDE_GAP:
             if last:
-                return [(model, search.best, CLIMB), (model, search.best, REFINE)]
+                return [(model, search.incumbent, IMPROVE), (model, search.incumbent, REFINE)]
             if self._round % 4 == 0:
-                return [(model, optimum, LEAP), (model, optimum, SEEK)]
-            return [(model, optimum, LEAP), (model, optimum, SHAKE) if odd else (model, search.best, CLIMB)]
+                return [(model, optimum, EXPLORE_WIDE), (model, optimum, FIND_FEASIBLE)]
+            return [
+                (model, optimum, EXPLORE_WIDE),
+                (model, optimum, EXPLORE_HOT) if odd else (model, search.incumbent, IMPROVE),
+            ]
         if last:
-            return [(model, search.best, REFINE), (model, search.best, CLIMB)]
+            return [(model, search.incumbent, REFINE), (model, search.incumbent, IMPROVE)]
         if self._round % 4 == 3:
-            return [(model, optimum, ROAM), (model, optimum, CLIMB)]
-        return [(model, search.best, DRIVE if odd else CLIMB), (model, optimum, DRIVE)]
+            return [(model, optimum, EXPLORE), (model, optimum, IMPROVE)]
+        return [(model, search.incumbent, GREEDY if odd else IMPROVE), (model, optimum, GREEDY)]
 
-    def _attempt(self, model: Model, start: Array, schedule: Schedule, steps: int) -> SwarmAttempt:
-        """Fewer steps where each costs more, though not so few as to keep the time the same."""
+    def _build_run(self, model: Model, start: Array, schedule: Schedule, steps: int) -> AnnealingRun:
+        """Build a run. A larger problem gets fewer steps, though still more time in all."""
         movable = self._movable(start)
         size = model.periods * (1 + len(movable) / 100) / (260 * 1.3)
         cost = 0.45 + 0.55 * schedule.members / 24 * size
         steps = int(steps / cost * max(size, 1) ** 0.5)
-        return SwarmAttempt(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
+        return AnnealingRun(model, start, movable, schedule, steps, int(self._rng.integers(2**63)))
 
     def _movable(self, start: Array) -> NDArray[np.intp]:
-        """Most assets at a limit stay there. Those that the second-order prices favour may move."""
+        """Choose the assets that a run may move.
+
+        These are the assets strictly between their bounds, and a random sample of the others that favours those with
+        the best reduced costs in the SSD relaxation.
+        """
         limits, prices = self._search.model.convex_limits, self._relaxation.reduced_costs
         between = (start > limits.lower + 1e-9) & (start < limits.upper - 1e-9) & (start != 0)
         ranks = np.argsort(np.argsort(prices, kind="stable")) + 1.0
-        order = np.argsort(np.where(between, 0, ranks * self._rng.lognormal(0, 0.7, len(ranks))), kind="stable")
-        return np.sort(order[: int(1.5 * between.sum()) + self._rng.integers(*MOVABLE_SPARES)])
+        ranking = np.argsort(np.where(between, 0, ranks * self._rng.lognormal(0, 0.7, len(ranks))), kind="stable")
+        return np.sort(ranking[: int(1.5 * between.sum()) + self._rng.integers(*MOVABLE_SPARES)])
 
     def _report(self, stage: str, weights: Array) -> None:
         self._reports, self._latest = self._reports + 1, weights

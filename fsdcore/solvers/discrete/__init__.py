@@ -1,1 +1,1 @@
-"""The search under limits on holdings, positions and steps."""
+"""Heuristics for the discrete constraints: cardinality, minimum position and weight step."""

@@ -1,4 +1,11 @@
-"""Annealing by moves between pairs of assets. Every member of the swarm keeps every limit at every step."""
+"""The pair annealer: simulated annealing of a population of portfolios, by moving weight between two assets.
+
+A move that changes the energy by ΔE is accepted with probability min(1, exp(-ΔE / temperature)), as in Kirkpatrick,
+Gelatt and Vecchi (1983), "Optimization by simulated annealing". The temperature and the size of the moves fall
+geometrically. The M members form one array of shape (M, N), and a move updates a member's T returns in O(T).
+
+Dominance enters through the energy. The constraints on the weights hold after every move.
+"""
 
 from collections.abc import Callable
 
@@ -8,9 +15,10 @@ from fsdcore.dominance import Array
 from fsdcore.solvers.discrete.energies import Energy
 from fsdcore.solvers.discrete.pair_moves import PairMoves
 
-STEPS_PER_LEVEL = 20
-MEMBERS = 128
-CULLED = 6  # Replaced by copies of the best, at each level.
+# These are empirical settings, which trade the time of a run against the quality of its result.
+STEPS_PER_LEVEL = 20  # The moves proposed to each member at one temperature.
+MEMBERS = 128  # The size of the population.
+CULLED = 6  # After each temperature, this many of the worst members are replaced by copies of the best.
 
 
 def anneal_pairs(
@@ -22,15 +30,18 @@ def anneal_pairs(
     pause: Callable[[Array], None],
     members: int = MEMBERS,
 ) -> Array:
-    """The best weights that each member met, best first, then where the members ended. `starts` keep the limits."""
+    """Return 2 M portfolios: the best that each member visited, and then the final ones, each sorted best first.
+
+    `starts`, of shape (S, N), must satisfy the constraints. `pause` is called after each temperature.
+    """
     model, row_starts = moves.model, np.arange(members) * moves.model.assets
     returns = np.ascontiguousarray(model.returns.T, dtype=np.float32)
     own = model.risk_parts[1] ** 2
     weights = starts[np.arange(members) % len(starts)]
     best, lowest = weights.copy(), np.full(members, np.inf)
     levels = max(steps // STEPS_PER_LEVEL, 2)
-    heats, strides = np.geomspace(*energy_of.heat, levels), np.geomspace(*energy_of.stride, levels)
-    for level, (heat, stride) in enumerate(zip(heats, strides, strict=True)):
+    temperatures, strides = np.geomspace(*energy_of.heat, levels), np.geomspace(*energy_of.stride, levels)
+    for level, (temperature, stride) in enumerate(zip(temperatures, strides, strict=True)):
         earned, own_risk = weights.astype(np.float32) @ returns, weights**2 @ own
         energy_of.adapt(earned, level / levels)
         energies, marks = energy_of(earned, own_risk)
@@ -38,7 +49,7 @@ def anneal_pairs(
             lowest[:] = marks
         moves.restart(weights)
         drawn, sizes = moves.draw(weights, STEPS_PER_LEVEL, stride, rng)
-        slacks, gains = rng.exponential(heat, sizes.shape), energy_of.gains
+        slacks, gains = rng.exponential(temperature, sizes.shape), energy_of.gains
         for pairs, places, amounts, slack in zip(drawn, drawn + row_starts, sizes, slacks, strict=True):
             before = weights.take(places)
             after, allowed = moves.propose(pairs, before, amounts)

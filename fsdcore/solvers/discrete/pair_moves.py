@@ -1,4 +1,4 @@
-"""Moves of money from one asset to another that never leave the limits, for a whole swarm at once."""
+"""The pair annealer's neighbourhood: transfers of weight between two assets that preserve the constraints."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -12,35 +12,36 @@ from fsdcore.solvers.model import Model
 
 Assets = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-NEW_BUYERS = 0.35  # The share of moves that go to any asset. The rest stay among the holdings.
-NEW_SELLERS = 0.2  # And that come from any, where short sales are allowed.
+# These empirical shares set how often a move may change the set of holdings.
+NEW_BUYERS = 0.35  # This share of moves may buy any asset. The others buy one that is already held.
+NEW_SELLERS = 0.2  # Where short sales are allowed, this share of moves may sell any asset.
 _SIGNS = np.array([[-1.0], [1.0]])
 
 
 @dataclass(eq=False)
-class Tally:
-    """A sum over the assets that must stay in a range. It is kept for each member, shape (M, 1) or (M, G)."""
+class SumConstraint:
+    """A constraint on a sum over the assets. Each of the M members keeps its totals, of shape (M, 1) or (M, groups)."""
 
     terms: Callable[[Array, Assets], Array]
-    """What these weights of these assets add, on a new last axis."""
+    """Maps weights and their assets to their contributions to the sum, along a new last axis."""
     floor: Array | float
     ceiling: Array | float
 
 
 class PairMoves:
-    """Pairs have shape (2, M): each member's seller, then its buyer."""
+    """Proposes one move for each of M members. Pairs have shape (2, M): the assets sold, then the assets bought."""
 
-    def __init__(self, model: Model, appeal: Array | None = None) -> None:
-        """`appeal` is how often, in proportion, each asset is tried as a new holding."""
+    def __init__(self, model: Model, proposal_odds: Array | None = None) -> None:
+        """`proposal_odds`, of shape (N,), is the relative probability of proposing each asset as a new holding."""
         self.model = model
         limits, box = model.all_limits, model.convex_limits
         self.lower, self.upper, self._least = box.lower, box.upper, limits.smallest
         self._shorts = bool((box.lower < 0).any())
-        self._appeal = np.ones(model.assets) if appeal is None else appeal
+        self._proposal_odds = np.ones(model.assets) if proposal_odds is None else proposal_odds
         self._spreads = np.maximum(model.returns.std(axis=0), 0.1)
         self._totals: list[Array] = []
 
-    def tallies(self) -> list[Tally]:
+    def sum_constraints(self) -> list[SumConstraint]:
         limits = self.model.all_limits
         kinds: list[tuple[int, Callable[[Array, Assets], Array], Array | float, Array | float]] = [
             (limits.caps_holdings, lambda weights, _: (weights != 0)[..., None] * 1.0, -np.inf, limits.max_holdings),
@@ -58,15 +59,18 @@ class PairMoves:
                 limits.group_upper,
             ),
         ]
-        return [Tally(terms, low - ROUNDING, high + ROUNDING) for applies, terms, low, high in kinds if applies]
+        return [SumConstraint(terms, low - ROUNDING, high + ROUNDING) for applies, terms, low, high in kinds if applies]
 
     def draw(self, weights: Array, steps: int, stride: float, rng: np.random.Generator) -> tuple[Assets, Array]:
-        """Pairs, shape (steps, 2, M), and amounts. `stride` is the most spread that a usual move adds."""
+        """Draw pairs, of shape (steps, 2, M), and the weights to transfer, of shape (steps, M).
+
+        A transfer times the larger volatility of its pair is log-uniform between `stride` / 20 and `stride`.
+        """
         members, assets = np.nonzero(weights)
         counts = np.bincount(members, minlength=len(weights))
         shape = (steps, 2, len(weights))
         pairs = np.append(assets, 0)[counts.cumsum() - counts + (rng.random(shape) * counts).astype(int)]
-        odds = self._appeal.cumsum()
+        odds = self._proposal_odds.cumsum()
         newcomers = np.searchsorted(odds, rng.random(shape) * odds[-1])
         chance = rng.random(shape[::2])
         np.copyto(pairs[:, 1], newcomers[:, 1], where=(chance < NEW_BUYERS) | (pairs[:, 0] == pairs[:, 1]))
@@ -75,12 +79,12 @@ class PairMoves:
         return pairs, stride * 0.05 ** rng.random(shape[::2]) / self._spreads[pairs].max(axis=1)
 
     def restart(self, weights: Array) -> None:
-        """Count the tallies afresh for this swarm."""
-        self._tallies, assets = self.tallies(), np.arange(weights.shape[1])
-        self._totals = [tally.terms(weights, assets).sum(axis=1) for tally in self._tallies]
+        """Recompute the running totals for a population of shape (M, N)."""
+        self._sum_constraints, assets = self.sum_constraints(), np.arange(weights.shape[1])
+        self._totals = [constraint.terms(weights, assets).sum(axis=1) for constraint in self._sum_constraints]
 
     def propose(self, pairs: Assets, before: Array, amounts: Array) -> tuple[Array, Mask]:
-        """The pairs' weights after the move, and whether those keep the limits."""
+        """Return the pairs' weights after the move, and whether each member would still satisfy the constraints."""
         lower, upper = self.lower.take(pairs), self.upper.take(pairs)
         after = self._moved(before, np.minimum(amounts, np.minimum(before[0] - lower[0], upper[1] - before[1])))
         # A seller can only fall and a buyer only rise.
@@ -91,19 +95,23 @@ class PairMoves:
             fits = (after == 0) | (np.abs(after) >= self._least - ROUNDING)
             allowed &= fits[0] & fits[1]
         self._proposed = []
-        for tally, totals in zip(self._tallies, self._totals, strict=True):
-            change = tally.terms(after, pairs) - tally.terms(before, pairs)
+        for constraint, totals in zip(self._sum_constraints, self._totals, strict=True):
+            change = constraint.terms(after, pairs) - constraint.terms(before, pairs)
             self._proposed.append(proposed := totals + change[0] + change[1])
-            allowed &= ((proposed >= tally.floor) & (proposed <= tally.ceiling)).all(axis=1)
+            allowed &= ((proposed >= constraint.floor) & (proposed <= constraint.ceiling)).all(axis=1)
         return after, allowed
 
     def accept(self, members: Assets) -> None:
-        """These members made the move that was last proposed."""
+        """Update the running totals of the members that accepted the last proposal."""
         for totals, proposed in zip(self._totals, self._proposed, strict=True):
             totals[members] = proposed[members]
 
     def _moved(self, before: Array, amounts: Array) -> Array:
-        """A position opens at its least size, and closes whole if the rest is too small or its place is needed."""
+        """Return the pairs' weights after a transfer that is adjusted to the discrete constraints.
+
+        A new position opens at the minimum size or more. A position closes entirely if its remainder would be too
+        small, or if the cardinality constraint leaves no room for the new one.
+        """
         limits, least, (seller, buyer) = self.model.all_limits, self._least, before
         if not limits.discrete:
             return before + amounts * _SIGNS

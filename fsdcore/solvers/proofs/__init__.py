@@ -1,1 +1,1 @@
-"""Proofs that nothing better, or nothing at all, dominates, where the problem is not convex."""
+"""Proofs of optimality or infeasibility for non-convex problems, by branch and bound or by enumeration."""

@@ -1,7 +1,9 @@
-"""Proofs for weights in steps, by trying them all.
+"""A proof under a weight step, by implicit enumeration of the lattice of portfolios.
 
-The weights are fixed one asset at a time. A partial portfolio is dropped only if it has broken a limit, or if no way to
-place the rest can keep a cut of the relaxation or beat the best portfolio.
+With a step of 1/U, a portfolio is a vector of N integers that add up to U. They are fixed one asset at a time. For any
+linear row, the best completion of a partial portfolio is bounded by putting all the free units in the remaining asset
+with the largest coefficient. A partial portfolio is pruned only if it already violates a constraint, or if that bound
+shows that no completion can satisfy a cut of the convex relaxation or beat the incumbent.
 """
 
 import math
@@ -14,14 +16,15 @@ from fsdcore.dominance import Array
 from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.search import PROOF_GAP, Search
 
-BATCH_CELLS = 1_000_000
-MAX_CUTS = 40
-MAX_ASSETS = 60
+# These sizes affect only speed and memory. They are round numbers.
+BATCH_CELLS = 1_000_000  # The number of portfolios times periods in one batch.
+MAX_CUTS = 40  # About this many of the relaxation's cuts are used for pruning.
+MAX_ASSETS = 60  # Enumeration is not tried with more assets.
 _ROUNDING = 1e-9
 
 
-def portfolios(limits: Limits) -> float:
-    """About how many there are. Short sales without a cap count as one of 100%."""
+def count_lattice_points(limits: Limits) -> float:
+    """Estimate the number of portfolios on the lattice, counting short sales as at most 100%."""
     assets = len(limits.lower)
     if not limits.step or assets > MAX_ASSETS:
         return math.inf
@@ -32,15 +35,15 @@ def portfolios(limits: Limits) -> float:
     return float(min(count, 10**100))
 
 
-def try_every_step(search: Search, relaxation: Relaxation, most: float) -> None:
-    """Give up after about `most` portfolios."""
+def prove_by_enumeration(search: Search, relaxation: Relaxation, most: float) -> None:
+    """Enumerate the lattice and record the proof, or give up after about `most` portfolios."""
     lattice = _Lattice(search, relaxation)
     if lattice.bounded and lattice.run(most / max(search.model.periods / 260, 1)):
-        search.exhausted()
+        search.record_proof()
 
 
 class _Lattice:
-    """Weights are counted in steps here, and the assets are in the order in which they are fixed."""
+    """The enumeration. Weights are counted in steps, and the assets are ranked by mean return, highest first."""
 
     def __init__(self, search: Search, relaxation: Relaxation) -> None:
         self._search, model = search, search.model
@@ -53,22 +56,22 @@ class _Lattice:
             return
         self._units, self._slack = round(1 / limits.step), TOLERANCE / model.scale + _ROUNDING
         costs = model.tangent(relaxation.optimum[:-1])[:-1]
-        self._order = order = np.argsort(-model.means, kind="stable")  # What is left then bounds the mean best.
-        self._lower = np.ceil(lower[order] * self._units - _ROUNDING)
-        self._upper = np.floor(convex.upper[order] * self._units + _ROUNDING)
+        self._ranking = ranking = np.argsort(-model.means, kind="stable")  # This gives the tightest bound.
+        self._lower = np.ceil(lower[ranking] * self._units - _ROUNDING)
+        self._upper = np.floor(convex.upper[ranking] * self._units + _ROUNDING)
         cuts, floors = relaxation.cuts()
         stride = 1 + len(cuts) // MAX_CUTS
         rows = np.vstack([costs, cuts[::stride, :-1], convex.members, -convex.members])
-        self._rows = rows[:, order].T / self._units
+        self._rows = rows[:, ranking].T / self._units
         self._floors = np.concatenate([[-np.inf], floors[::stride], convex.group_lower, -convex.group_upper])
         self._floors -= self._slack
 
     def run(self, most: float) -> bool:
-        """Whether every portfolio was dealt with."""
+        """Return whether every portfolio was examined or pruned within the budget."""
         search, model = self._search, self._search.model
         batch, tried = BATCH_CELLS // max(model.periods, model.assets + len(self._floors)), 0
         waiting: list[Array] = [np.zeros((1, 0))]
-        while waiting and not search.settled:
+        while waiting and not search.solved:
             partial = waiting.pop()
             first, counts = self._choices(partial)
             if counts.sum() > batch and len(partial) > 1:
@@ -83,13 +86,13 @@ class _Lattice:
             if len(longer) and longer.shape[1] < model.assets:
                 waiting.append(longer)
             elif len(longer):
-                self._judge(longer)
+                self._offer_best(longer)
             if tried // batch != (tried - len(parents)) // batch:
-                search.report("proof", tried, model.equal_weights() if search.best is None else search.best)
+                search.report("proof", tried, model.equal_weights() if search.incumbent is None else search.incumbent)
         return not waiting
 
     def _choices(self, partial: Array) -> tuple[Array, np.ndarray]:
-        """For the next asset: its least weight, and how many weights it can have."""
+        """For each partial portfolio, return the next asset's lowest weight and its number of possible weights."""
         asset, left = partial.shape[1], self._units - partial.sum(axis=1)
         first = np.maximum(self._lower[asset], left - self._upper[asset + 1 :].sum())
         last = np.minimum(self._upper[asset], left - self._lower[asset + 1 :].sum())
@@ -102,25 +105,25 @@ class _Lattice:
         if limits.caps_holdings:
             kept &= (partial != 0).sum(axis=1) + (left != 0) <= limits.max_holdings
         for marks, most in limits.sale_caps:
-            kept &= np.maximum(marks[self._order[:fixed]] - partial / self._units, 0).sum(axis=1) <= most + _ROUNDING
+            kept &= np.maximum(marks[self._ranking[:fixed]] - partial / self._units, 0).sum(axis=1) <= most + _ROUNDING
         partial, left = partial[kept], left[kept]
         highest = partial @ self._rows[:fixed]
-        if fixed < len(self._order):
+        if fixed < len(self._ranking):
             rest, least = self._rows[fixed:], self._lower[fixed:]
             highest += least @ rest + (left - least.sum())[:, None] * rest.max(axis=0)
         if not search.model.objective.margin:
-            self._floors[0] = search.best_value + PROOF_GAP
+            self._floors[0] = search.incumbent_value + PROOF_GAP
         return partial[(highest >= self._floors).all(axis=1)]
 
-    def _judge(self, units: Array) -> None:
-        """Offer, best first, those that seem to dominate. The check has the last word on each."""
+    def _offer_best(self, units: Array) -> None:
+        """Offer the complete portfolios that seem to dominate, best first, until the check accepts one."""
         search, model = self._search, self._search.model
         weights = np.empty_like(units)
-        weights[:, self._order] = units / self._units
+        weights[:, self._ranking] = units / self._units
         if not len(weights := weights[model.risk_caps.excess(weights) <= self._slack]):
             return
         margins = model.order.leads(weights @ model.returns.T, model.target).min(axis=1)
-        if search.best is None:
+        if search.incumbent is None:
             search.offer(weights[margins.argmax()])
         weights, values = weights[margins >= -self._slack], margins[margins >= -self._slack]
         if not model.objective.margin:
@@ -128,5 +131,5 @@ class _Lattice:
             if model.objective.risk:
                 values -= model.objective.risk * np.linalg.norm(weights @ model.risk_factor.T, axis=1)
         for at in np.argsort(-values, kind="stable"):
-            if values[at] <= search.best_value or search.offer(weights[at]):
+            if values[at] <= search.incumbent_value or search.offer(weights[at]):
                 return

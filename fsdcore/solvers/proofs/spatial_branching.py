@@ -1,8 +1,13 @@
-"""Proofs by branch and bound over boxes of weights.
+"""A proof for first-order dominance by spatial branch and bound over boxes of weights.
 
-On a box, each period's return has an upper limit. If those limits, sorted, fail to dominate, or the
-objective cannot beat the best portfolio, nothing in the box matters. Every other box is halved. The
-first box holds the whole second-order region, and no box is dropped for any other reason.
+Write the weights as w = w0 + M z, where z has D < N coordinates. The returns R w, of shape (T,) and in benchmark
+standard deviations, are then r0 + S z. On a box with centre c and half-widths h, they are at most r0 + S c + |S| h in
+every period. Sorting is monotone, so if these upper limits do not dominate the benchmark, no portfolio in the box does.
+
+A box is pruned for that reason, because it violates a constraint or an SSD cut throughout, or because its upper bound
+on the objective does not beat the incumbent. Every other box is halved. The root box encloses the SSD region, which
+contains every first-order dominating portfolio. For the general method, see Horst and Tuy, "Global Optimization:
+Deterministic Approaches" (1996).
 """
 
 from collections import defaultdict
@@ -20,27 +25,32 @@ from fsdcore.solvers.convex.relaxation import Relaxation
 from fsdcore.solvers.model import Model, trades
 from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
-BATCH_CELLS = 3_000_000  # Boxes times periods in one batch.
-CHUNK_CELLS = 60_000  # And in one product and sort, to stay in the cache.
-BANDS = 12  # Boxes with a higher ceiling go first, so that an unfinished proof still lowers the bound.
+# These sizes affect only speed and memory. They are round numbers.
+BATCH_CELLS = 3_000_000  # The number of boxes times periods in one batch.
+CHUNK_CELLS = 60_000  # The same for one matrix product and sort, which should fit in the processor's cache.
+BANDS = 12  # Boxes are queued in bands by upper bound, highest first, so an unfinished proof still lowers the bound.
 MAX_WAITING = 3_000_000  # Beyond this many boxes, the search goes depth first, which needs little memory.
-SAMPLE, MAX_SAMPLED_DEPTH = 300, 100
+SAMPLE, MAX_SAMPLED_DEPTH = 300, 100  # The boxes kept at each depth, and the depth, when estimating the tree's size.
 _ROUNDING = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
 class _Shape:
-    """All boxes at one depth have the same size. These are their half-widths, seen from each side."""
+    """The half-widths that all boxes at one depth share, in coordinates, returns, constraint rows and weights."""
 
     radii: Array
     returns: Array
     rows: Array
     weights: Array
-    axis: int  # To split next.
+    axis: int  # The coordinate to split next.
 
 
-class BoxProof:
-    """Coordinates are whitened, with the first along the objective. A box is its centre, then its ceiling."""
+class SpatialBranching:
+    """The open boxes of a spatial branch and bound.
+
+    The coordinates are whitened, and the first points along the objective's gradient. A box is stored as a row of D + 1
+    numbers: its centre, followed by its upper bound on the objective.
+    """
 
     def __init__(self, search: BaseSearch, relaxation: Relaxation) -> None:
         self._search = search
@@ -50,7 +60,7 @@ class BoxProof:
         ends = np.array([[-relaxation.extent(-gauge), relaxation.extent(gauge)] for gauge in gauges]).reshape(-1, 2)
         ends -= (gauges @ self._origin)[:, None]
         self.applies = bool(len(ends) and np.isfinite(ends).all())
-        """False if the second-order region has no end, or is a single point."""
+        """This is False if the SSD region is unbounded or is a single point."""
         if not self.applies:
             return
         self._slopes = np.ascontiguousarray((model.returns @ self._moves).T)
@@ -68,32 +78,32 @@ class BoxProof:
         self._promising = self._origin
 
     def advance(self, boxes: float) -> bool:
-        """Examine about this many more boxes. Says whether none is left."""
+        """Examine about this many more boxes, and return whether the proof is complete."""
         search, until = self._search, self._examined + boxes
         with ThreadPoolExecutor(2) as threads:
-            while self._waiting and self._examined < until and not search.settled:
+            while self._waiting and self._examined < until and not search.solved:
                 self._step(threads)
                 ceiling = max(self._ceilings.values(), default=-np.inf)
                 if self._waiting:
-                    search.tighten(max(ceiling, search.best_value + PROOF_GAP))
+                    search.tighten(max(ceiling, search.incumbent_value + PROOF_GAP))
                 search.report("proof", self._examined, self._promising)
         return not self._waiting
 
-    def likely_size(self, most: float) -> float:
-        """About how many boxes the whole proof takes, from a sample at each depth. It stops counting past `most`."""
+    def estimate_tree_size(self, most: float) -> float:
+        """Estimate the boxes in the whole tree from a random sample at each depth, stopping once past `most`."""
         rng, boxes, stands_for, total = np.random.default_rng(0), self._root, 1.0, 0.0
         for depth in range(MAX_SAMPLED_DEPTH):
             halves, shape = self._halve(boxes, depth)
             total += 2 * len(boxes) * stands_for
-            boxes, _ = self._sift(np.vstack(halves), shape, self._search.best_value + PROOF_GAP)
+            boxes, _ = self._prune(np.vstack(halves), shape, self._search.incumbent_value + PROOF_GAP)
             if not len(boxes) or total > most:
                 break
             stands_for *= max(len(boxes) / SAMPLE, 1)
             boxes = boxes[rng.permutation(len(boxes))[:SAMPLE]]
         return total
 
-    def leftovers(self) -> Iterator[tuple[Array, Array]]:
-        """For each size of box that is left: the returns at the centres, and how far they can stray."""
+    def open_boxes(self) -> Iterator[tuple[Array, Array]]:
+        """For each group of B open boxes, yield the returns at the centres, (B, T), and their half-widths, (T,)."""
         for (_, depth), batches in self._waiting.items():
             yield np.vstack(batches)[:, :-1] @ self._slopes + self._returns, self._shapes[depth].returns
 
@@ -105,30 +115,30 @@ class BoxProof:
         search = self._search
         band, depth, parents = self._take()
         halves, child = self._halve(parents, depth)
-        to_beat = search.best_value + PROOF_GAP
+        to_beat = search.incumbent_value + PROOF_GAP
         each = threads.map if len(parents) * self._model.periods > 2 * CHUNK_CELLS else map
-        lower, upper = each(lambda centres: self._sift(centres, child, to_beat), halves)
-        boxes, leads = np.vstack([lower[0], upper[0]]), np.append(lower[1], upper[1])
+        lower, upper = each(lambda centres: self._prune(centres, child, to_beat), halves)
+        boxes, margins = np.vstack([lower[0], upper[0]]), np.append(lower[1], upper[1])
         self._examined += 2 * len(parents)
         self._batches += 1
         if len(boxes):
-            self._promising = self._origin + self._moves @ boxes[leads.argmax(), :-1]
+            self._promising = self._origin + self._moves @ boxes[margins.argmax(), :-1]
             if self._batches % 12 == 0:
                 search.offer(polish(self._model, self._promising, lambda: None, rounds=3))
             self._put(band, depth + 1, boxes)
 
     def _halve(self, parents: Array, depth: int) -> tuple[tuple[Array, Array], _Shape]:
-        """The centres of the lower and of the upper halves, and their shape."""
+        """Return the centres of the lower and upper halves of the boxes, and the shape of a half."""
         shape = self._shapes[depth]
         if depth + 1 == len(self._shapes):
             self._shapes.append(self._shape(shape.radii / (1 + (np.arange(len(shape.radii)) == shape.axis))))
         offset = np.eye(len(shape.radii))[shape.axis] * shape.radii[shape.axis] / 2
         return (parents[:, :-1] - offset, parents[:, :-1] + offset), self._shapes[depth + 1]
 
-    def _sift(self, centres: Array, shape: _Shape, to_beat: float) -> tuple[Array, Array]:
-        """The boxes that may hold something better, with the most that their smallest lead can be."""
+    def _prune(self, centres: Array, shape: _Shape, to_beat: float) -> tuple[Array, Array]:
+        """Return the boxes that cannot be pruned, and an upper bound on the dominance margin in each."""
         model = self._model
-        ceilings = self._ceilings_of(centres, shape)
+        ceilings = self._upper_bounds(centres, shape)
         kept = (ceilings > to_beat) & (centres @ self._rows >= self._floors - shape.rows).all(axis=1)
         for marks, most in model.convex_limits.sale_caps:
             highest = (centres @ self._moves.T + (self._origin + shape.weights))[:, self._tracked]
@@ -139,20 +149,20 @@ class BoxProof:
             least = cap.risk(weights) - np.abs(cap.slopes(weights) @ self._moves) @ shape.radii
             centres, ceilings = centres[least <= cap.most + self._slack], ceilings[least <= cap.most + self._slack]
         lifted = np.vstack([self._slopes, self._returns + shape.returns])
-        points, leads = np.column_stack([centres, np.ones(len(centres))]), np.empty(len(centres))
+        points, margins = np.column_stack([centres, np.ones(len(centres))]), np.empty(len(centres))
         size = max(CHUNK_CELLS // model.periods, 1)
         for first in range(0, len(centres), size):
             highest = points[first : first + size] @ lifted
             highest.sort(axis=1)
             highest -= model.target
-            highest.min(axis=1, out=leads[first : first + size])
+            highest.min(axis=1, out=margins[first : first + size])
         if model.objective.margin:
-            ceilings = leads + _ROUNDING
-        kept = (leads >= -self._slack) & (ceilings > to_beat)
-        return np.column_stack([centres[kept], ceilings[kept]]), leads[kept]
+            ceilings = margins + _ROUNDING
+        kept = (margins >= -self._slack) & (ceilings > to_beat)
+        return np.column_stack([centres[kept], ceilings[kept]]), margins[kept]
 
-    def _ceilings_of(self, centres: Array, shape: _Shape) -> Array:
-        """The objective is concave, so its tangent at the centre is above it on the whole box."""
+    def _upper_bounds(self, centres: Array, shape: _Shape) -> Array:
+        """Bound the objective on each box. It is concave, so it lies below its tangent at the centre."""
         model = self._model
         if model.objective.margin or self._search.has_ray:
             return np.full(len(centres), np.inf)
@@ -177,7 +187,7 @@ class BoxProof:
         )
 
     def _take(self) -> tuple[int, int, Array]:
-        """From the first band: the deepest boxes that fill a batch, or else the shallowest."""
+        """Remove a batch from the best band: the deepest boxes that fill one, or else the shallowest."""
         size = min(BATCH_CELLS // self._model.periods // 2, 10_000)
         band = min(self._waiting)[0]
         keys = [key for key in self._waiting if key[0] == band]
@@ -196,7 +206,7 @@ class BoxProof:
 
     def _put(self, band: int, depth: int, boxes: Array) -> None:
         bands = np.full(len(boxes), band)
-        span = self._top - (self._model.baseline if self._search.best is None else self._search.best_value)
+        span = self._top - (self._model.baseline if self._search.incumbent is None else self._search.incumbent_value)
         if 0 < span < np.inf and self.waiting < MAX_WAITING:
             bands = np.clip((self._top - boxes[:, -1]) / span * BANDS, band, BANDS - 1).astype(int)
         for number in np.unique(bands).tolist():
@@ -207,10 +217,10 @@ class BoxProof:
 
 
 def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_], Array]:
-    """Moves (N, D) that span every change of returns; the assets whose weight those fix; gauges (D, N).
+    """Return the basis M, of shape (N, D), a mask of the weights that z determines, and the map from w to z, (D, N).
 
-    A gauge reads one coordinate off the weights. Trades that change no return, as between two copies
-    of an asset, get no coordinate.
+    The basis spans every possible change of the returns. A trade that changes no return, such as one between two copies
+    of an asset, gets no coordinate.
     """
     basis = trades(model.assets)
     effects, sizes, directions = np.linalg.svd(model.returns @ basis, full_matrices=False)
@@ -224,7 +234,7 @@ def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_]
 
 
 def _linear_limits(model: Model, relaxation: Relaxation, tracked: NDArray[np.bool_]) -> tuple[Array, Array]:
-    """Rows on the weights and their floors: the second-order cuts, and the limits that the returns fix."""
+    """Return A and b of valid rows A w >= b: the SSD cuts, and the constraints that the coordinates determine."""
     limits = model.convex_limits
     whole = (limits.members[:, ~tracked] == limits.members[:, ~tracked][:, :1]).all(axis=1)
     sums = np.vstack([np.eye(model.assets)[tracked], ~tracked, limits.members[whole]])

@@ -1,9 +1,14 @@
-"""Exact proofs by branching on whether one period reaches one of the benchmark's returns.
+"""A proof for first-order dominance by branching on whether a period's return reaches a threshold.
 
-At most k - 1 periods may fall short of the k-th worst benchmark return. Once that many are known to,
-all the others must reach it, which is a linear constraint. The tree is finite and needs no bounded
-region, so this settles what boxes cannot: short windows, endless regions and flat optima. Each node
-costs a linear programme, so it suits few periods or a small neighbourhood.
+The thresholds are the benchmark's sorted returns y(1) <= ... <= y(T). A portfolio dominates when, for every k, at most
+k - 1 of its T returns are below y(k). Each branch decides, for one period and one k, whether the return is below y(k)
+or not. Once k - 1 periods are below, all the others must reach y(k), which is a linear constraint. These decisions
+correspond to the binary variables of the MILP formulations in Luedtke (2008), "New formulations for optimization under
+stochastic dominance constraints".
+
+The tree is finite and needs no bounded region, so it handles what spatial branching cannot: short windows, unbounded
+regions and flat optima. Each node costs a linear programme with the SSD cuts, so it suits few periods or a small
+neighbourhood.
 """
 
 from dataclasses import replace
@@ -20,11 +25,12 @@ from fsdcore.solvers.model import Objective
 from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 _ROUNDING = 1e-9
-Node = tuple[Array, NDArray[np.intp]]  # By period: its floor, and how many benchmark returns it may reach.
+# For each period, a node holds a lower bound on its return and the number of thresholds that it may still reach.
+Node = tuple[Array, NDArray[np.intp]]
 
 
-class ThresholdProof:
-    """ "Return" here is a period's return less the margin, which is zero unless it is the objective."""
+class ThresholdBranching:
+    """A depth-first branch and bound. When the objective is the margin, each return is taken net of that margin."""
 
     def __init__(self, search: BaseSearch, relaxation: Relaxation, nodes: int) -> None:
         self._search, self.nodes_left = search, nodes
@@ -38,11 +44,14 @@ class ThresholdProof:
         self._current = relaxation.optimum
         self._visited = 0
 
-    def settle(self, lowest: Array, highest: Array, nodes: float = np.inf) -> bool:
-        """Whether nothing with returns in these ranges beats the best portfolio, which this may improve."""
+    def close(self, lowest: Array, highest: Array, nodes: float = np.inf) -> bool:
+        """Return whether it is proved that nothing beats the incumbent with returns in these ranges, of shape (T,).
+
+        The incumbent may improve on the way.
+        """
         target = self._model.target
         open_nodes: list[Node] = [(lowest - _ROUNDING, np.searchsorted(target, highest + _ROUNDING, side="right"))]
-        while open_nodes and not self._search.settled:
+        while open_nodes and not self._search.solved:
             if min(nodes, self.nodes_left) <= 0:
                 return False
             nodes, self.nodes_left, self._visited = nodes - 1, self.nodes_left - 1, self._visited + 1
@@ -53,22 +62,25 @@ class ThresholdProof:
             open_nodes += children
         return True
 
-    def settle_boxes(self, centres: Array, spread: Array) -> bool:
-        """Settle boxes in as few groups as possible, given the returns at their centres."""
+    def close_boxes(self, centres: Array, spread: Array) -> bool:
+        """Try to close the boxes that spatial branching left open, in as few groups as possible.
+
+        `centres`, of shape (B, T), holds the returns at their centres, and `spread`, of shape (T,), their half-widths.
+        """
         groups = [centres]
         while groups:
             group = groups.pop()
             lowest, highest = group.min(axis=0) - spread, group.max(axis=0) + spread
             if self._model.objective.margin:
-                lowest, highest = lowest - self._search.bound, highest - max(self._search.best_value, 0)
-            if not self.settle(lowest, highest, nodes=100 if len(group) > 1 else np.inf):
+                lowest, highest = lowest - self._search.bound, highest - max(self._search.incumbent_value, 0)
+            if not self.close(lowest, highest, nodes=100 if len(group) > 1 else np.inf):
                 if len(group) == 1 or self.nodes_left <= 0:
                     return False
                 groups += np.array_split(group[group[:, np.ptp(group, axis=0).argmax()].argsort(kind="stable")], 2)
         return True
 
     def _visit(self, floors: Array, reach: NDArray[np.intp], highest: Array) -> list[Node] | None:
-        """The node's children, none if it is closed; or None if rounding errors leave it open."""
+        """Return the node's children. The list is empty if it is pruned, and None if rounding errors leave it open."""
         model, search, target = self._model, self._search, self._model.target
         ranks = np.arange(model.periods)
         spare = ranks - np.bincount(reach, minlength=model.periods + 1).cumsum()[:-1]
@@ -80,7 +92,7 @@ class ThresholdProof:
             return []
         self._programme.set_row_limits(floors, ceilings)
         point, ceiling = self._relax()
-        if ceiling <= search.best_value + PROOF_GAP:
+        if ceiling <= search.incumbent_value + PROOF_GAP:
             return []
         if point is None:
             return None
@@ -88,7 +100,7 @@ class ThresholdProof:
         shortfalls = target - np.sort(returns)
         if shortfalls.max() <= _ROUNDING:
             search.offer(polish(model, point[:-1], self._report) if model.conic else point[:-1])
-            return [] if ceiling <= search.best_value + PROOF_GAP or search.settled else None
+            return [] if ceiling <= search.incumbent_value + PROOF_GAP or search.solved else None
         level = target[shortfalls.argmax()]
         rank = np.searchsorted(target, level)
         candidates = np.flatnonzero((returns < level - _ROUNDING) & (reach > rank) & (floors < level))
@@ -98,7 +110,7 @@ class ThresholdProof:
         return [(floors, np.where(chosen, rank, reach)), (np.where(chosen, level, floors), reach)]
 
     def _relax(self) -> tuple[Array | None, float]:
-        """The node's best point if the undecided ranks are ignored, and a proved ceiling on its objective."""
+        """Solve the node's relaxation, which ignores undecided ranks. Return its optimum and a proved upper bound."""
         model, programme = self._model, self._programme
         if has_ray := self._search.has_ray:  # Then any dominating portfolio settles the problem.
             model = replace(model, objective=Objective())
