@@ -22,18 +22,18 @@ COMMANDS = {
     "test": (".[test]", ["-m", "pytest"]),
     "upgrade": (".", ["-m", "fsdcore", "upgrade"]),
 }
-# The pages lean on their internals, and they have wheels for any Python, so their versions are the last to give way.
-PAGES_NEED = ("streamlit==", "plotly==")
+# The pages rely on the internals of these packages, which have wheels for any Python, so they are unpinned last.
+LAST_TO_UNPIN = ("streamlit==", "plotly==")
 VERSION = "Python {}.{}".format(*sys.version_info)
-ANOTHER = "run this with Python 3.11, 3.12 or 3.13"
-# These are slow to get wheels for a new Python, or what they need is. The app can do without, given skfolio's samples.
-LATE = ("orjson", "skfolio")
+TRY_ANOTHER_PYTHON = "run this with Python 3.11, 3.12 or 3.13"
+# These packages, or their dependencies, get wheels for a new Python late. The app needs only skfolio's sample data.
+OPTIONAL = ("orjson", "skfolio")
 UNTESTED = f"The tested versions could not be installed for {VERSION}, so the newest that fit it are used."
 NOTICES = {
     "tested": "",
-    "untested": f"{UNTESTED} If anything fails, {ANOTHER}.\n",
+    "untested": f"{UNTESTED} If anything fails, {TRY_ANOTHER_PYTHON}.\n",
     "partial": f"{UNTESTED} It has no solver for skfolio yet, so a backtest lacks its three classic rivals, and"
-    f" DominanceOptimizer cannot be used. For those, or if anything fails, {ANOTHER}.\n",
+    f" DominanceOptimizer cannot be used. For those, or if anything fails, {TRY_ANOTHER_PYTHON}.\n",
 }
 
 
@@ -52,7 +52,7 @@ def main() -> int:
 
 
 def install(requirement: str) -> str:
-    """Returns a key of NOTICES. Does nothing if Python and the dependencies are as they were."""
+    """Install the dependencies, unless neither they nor Python have changed, and return a key of NOTICES."""
     listed = b"".join((ROOT / name).read_bytes() for name in ("requirements.txt", "constraints.txt", "pyproject.toml"))
     wanted = hashlib.sha256(listed + bytes(ROOT) + sys.version.encode()).hexdigest()
     stamp = ENVIRONMENT / ("installed-for-app" if requirement == "." else "installed-for-test")
@@ -67,12 +67,13 @@ def install(requirement: str) -> str:
 
 
 def install_what_fits(requirement: str) -> str:
+    """Try the tested versions, then the newest versions, and then the newest without the optional packages."""
     tested = lines_of("constraints.txt")
     if not pip_failure(tested, "--editable", requirement):
         return "tested"
     print("The tested versions could not be installed. Trying the newest that fit.", file=sys.stderr)
-    needed = [line for line in lines_of("requirements.txt") if not line.startswith(LATE)]
-    for pins in ([pin for pin in tested if pin.startswith(PAGES_NEED)], []):
+    needed = [line for line in lines_of("requirements.txt") if not line.startswith(OPTIONAL)]
+    for pins in ([pin for pin in tested if pin.startswith(LAST_TO_UNPIN)], []):
         failure = pip_failure(pins, "--editable", requirement)
         if not failure:
             return "untested"
@@ -82,7 +83,7 @@ def install_what_fits(requirement: str) -> str:
                 return "partial"
     sys.exit(
         f"{failure}\nInstalling failed; pip's message is above. Check the connection and run this again. If a package"
-        f" has no wheel for {VERSION} yet, {ANOTHER}, and .venv is made anew."
+        f" has no wheel for {VERSION} yet, {TRY_ANOTHER_PYTHON}, and .venv is made anew."
     )
 
 
@@ -92,7 +93,7 @@ def lines_of(name: str) -> "list[str]":
 
 
 def make_environment() -> None:
-    """Anew, unless there is a working one of this very Python."""
+    """Create the virtual environment, unless there is already a working one for this exact Python."""
     if PYTHON.exists():
         asked = subprocess.run([str(PYTHON), "-c", "import pip, sys; print(sys.version)"], capture_output=True)
         if asked.stdout.split() == sys.version.encode().split():
@@ -107,7 +108,7 @@ def make_environment() -> None:
 
 
 def pip_failure(pins: "list[str]", *arguments: str) -> str:
-    """Installs, and returns pip's message if that fails. Wheels only: compiling SciPy needs tools that few have."""
+    """Run pip, and return its output if it fails. Only wheels are used, because few users can compile SciPy."""
     (ENVIRONMENT / "pins.txt").write_text("\n".join(pins), encoding="utf-8")
     pip = [str(PYTHON), "-m", "pip", "--disable-pip-version-check", "install", "--quiet", "--only-binary", ":all:"]
     command = [*pip, "--constraint", ".venv/pins.txt", *arguments]

@@ -1,6 +1,7 @@
 """Find the highest-return portfolio that stochastically dominates a benchmark.
 
-The names in `__all__` are the public interface. Submodules are internal, but for `fsdcore.plausibility.DataWarning`.
+The names in `__all__` are the public interface. Submodules are internal, except that `DataWarning` may also be imported
+from `fsdcore.plausibility`.
 """
 
 from importlib import import_module
@@ -55,7 +56,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> object:
-    """On first use, so that the command can listen for Ctrl-C before the slow imports."""
+    """Import each public name on first use, so that the command can handle Ctrl-C before the slow imports."""
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"fsdcore.{home}"), name)

@@ -1,4 +1,4 @@
-"""The errors that users can cause, and the words that point at their data."""
+"""The errors that bad input raises, and helpers that name assets and periods in their messages."""
 
 from collections.abc import Iterable, Mapping
 from datetime import date, datetime, time
@@ -22,7 +22,13 @@ class InputError(ValueError):
 
 
 class Ambiguity(InputError):
-    """The data can be read in more than one way. `topic` names the setting that decides it."""
+    """The data can be read in more than one way, and the user must choose.
+
+    Attributes:
+        topic: The name of the setting that decides it, such as "date_order".
+        answers: Each possible value of that setting, with a description for the user.
+        file: The name of the file in doubt, if it is known.
+    """
 
     def __init__(self, message: str, topic: str, answers: Mapping[str, str]) -> None:
         super().__init__(message)
@@ -32,7 +38,7 @@ class Ambiguity(InputError):
 
 
 def period_label(label: object) -> str:
-    """An index label as people write it: 2022-12-28 for a date, "period 7" for a number."""
+    """Format an index label as people write it: 2022-12-28 for a date, and "period 7" for a number."""
     if isinstance(label, datetime) and label == label and label.time() == time():  # NaT != NaT
         label = label.date()
     return str(label) if isinstance(label, date | str) else f"period {label}"

@@ -1,6 +1,7 @@
-"""Ending work early, by Stop or by Ctrl-C.
+"""Ending work early, when the user presses Stop or Ctrl-C.
 
-Ctrl-C reaches every process of a terminal's job. Only the first should hear it, and none print a traceback.
+A terminal sends SIGINT to every process of a job. Only the main process should handle it, and no process should print a
+traceback.
 """
 
 import os
@@ -10,17 +11,17 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Pause = Callable[[], None]  # Called now and then during long work; it raises to stop that work.
+Pause = Callable[[], None]  # Long work calls this periodically, and it raises an exception to stop that work.
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
 class Stopped(Exception):
-    """Unwinds work that was asked to stop."""
+    """Raised to unwind work that was asked to stop."""
 
 
 @contextmanager
 def stopping(stop: threading.Event) -> Iterator[None]:
-    """Once the event is set, long work in this thread ends: a search with what it has, all else with `Stopped`."""
+    """Let the event stop long work in this thread. A search returns its incumbent; other work raises `Stopped`."""
     token = _stop.set(stop)
     try:
         yield
@@ -35,7 +36,7 @@ def stop_if_asked() -> None:
 
 @contextmanager
 def starting_deaf_children() -> Iterator[None]:
-    """A process started here inherits the block, so it is deaf even while it is still importing."""
+    """Block SIGINT while workers are started. They inherit the block, which protects them even during their imports."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -51,7 +52,10 @@ def starting_deaf_children() -> Iterator[None]:
 
 @contextmanager
 def exiting_on_interrupt() -> Iterator[None]:
-    """For imports, which leave nothing to tidy up, and can turn KeyboardInterrupt into other errors."""
+    """Exit at once on Ctrl-C, with status 130.
+
+    This is meant for imports, which leave nothing to clean up and can turn KeyboardInterrupt into other errors.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

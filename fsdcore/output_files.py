@@ -1,4 +1,4 @@
-"""Files that a command writes."""
+"""Checking and writing the files that the command and the library produce."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -7,7 +7,10 @@ from fsdcore.errors import InputError
 
 
 def require_writable(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) -> None:
-    """Before the work, so that none is lost."""
+    """Refuse a path that is a folder, lies in no folder, or would overwrite an input or another output.
+
+    Call this before a long computation, so that a mistyped path does not waste it.
+    """
     taken = {path.resolve() for path in inputs}
     for path in filter(None, paths):
         if path.is_dir() or not path.parent.is_dir():
@@ -17,8 +20,8 @@ def require_writable(paths: Iterable[Path | None], inputs: Iterable[Path] = ()) 
         taken.add(path.resolve())
 
 
-def misnamed_report(path: Path) -> list[str]:
-    """A warning if the name leads to a program that cannot open it. Released commands wrote it, so none refuses."""
+def report_extension_warnings(path: Path) -> list[str]:
+    """Warn if an HTML report has the extension of another format. Earlier releases allowed that, so it is no error."""
     if path.suffix.lower() not in (".pdf", ".doc", ".docx", ".xlsx", ".csv", ".png"):
         return []
     return [

@@ -1,4 +1,4 @@
-"""What a solver hands back."""
+"""The types that `solve` returns: the result, its status, its portfolios and its progress records."""
 
 import math
 from dataclasses import dataclass, field
@@ -11,7 +11,7 @@ from fsdcore.problem import Problem
 
 
 class Status(StrEnum):
-    """How a search ended.
+    """The outcome of a search.
 
     Example:
         >>> from fsdcore import Problem, Status, sample, solve
@@ -21,20 +21,23 @@ class Status(StrEnum):
     """
 
     OPTIMAL = "optimal"
-    """Dominates, and is proved within 1e-5 benchmark standard deviations of the best possible."""
+    """The portfolio dominates, and is proved to be within 1e-5 benchmark standard deviations of the optimum."""
     FEASIBLE = "feasible"
-    """Dominates; a better one may exist, up to the bound."""
+    """The portfolio dominates, but a better one may exist, up to the bound."""
     INFEASIBLE = "infeasible"
-    """Proved: none dominates under these limits."""
+    """It is proved that no portfolio within the constraints dominates."""
     NOT_FOUND = "not_found"
-    """None was found, and none was ruled out."""
+    """No dominating portfolio was found, but it is not proved that none exists."""
     UNBOUNDED = "unbounded"
-    """Proved: short sales make the objective unlimited."""
+    """It is proved that short sales can improve the objective without limit."""
 
 
 @dataclass(frozen=True, eq=False)
 class Portfolio:
-    """Weights within the limits, with their mean return and their smallest lead over the benchmark.
+    """A portfolio's weights, with its mean return and its dominance margin, both as fractions for one period.
+
+    The margin is the largest amount that could be added to every return of the benchmark with the portfolio still
+    dominating it. It is negative if the portfolio does not dominate.
 
     Example:
         >>> from fsdcore import Problem, sample, solve
@@ -48,12 +51,15 @@ class Portfolio:
     expected_return: float
     margin: float
     wrong_share: float = math.nan
-    """The share of the area between the two CDFs where it is behind the benchmark; 0 if it dominates in first order."""
+    """The share of the area between the two CDFs where the portfolio is worse than the benchmark.
+
+    This is the epsilon of almost stochastic dominance (Leshno and Levy 2002). It is 0 under first-order dominance.
+    """
 
 
 @dataclass(frozen=True)
 class Progress:
-    """One moment of a run. Returns are means per period; None is "not known yet".
+    """A snapshot of a running search. Returns are means per period, and a value that is not yet known is None.
 
     Example:
         >>> from fsdcore import Problem, sample, solve
@@ -67,16 +73,16 @@ class Progress:
     seconds: float
     stage: str
     iteration: int
-    """A count that grows within a stage; for the paper's method, its iteration."""
+    """A counter that grows within a stage. For the paper's method, it is the iteration number."""
     best_return: float | None
-    """Of the best dominating portfolio so far."""
+    """The mean return of the incumbent, which is the best dominating portfolio found so far."""
     best_value: float | None
-    """Its objective."""
+    """The objective value of the incumbent."""
     bound: float | None
     current_return: float
-    """Of the portfolio being tried, which may not dominate."""
+    """The mean return of the current iterate, which may not dominate."""
     violation: float
-    """The paper's g (order 1) or h (order 2), or the margin lacking (order 3), at the portfolio being tried."""
+    """The current iterate's violation: the paper's g (order 1) or h (order 2), or the margin it lacks (order 3)."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -95,37 +101,29 @@ class Result:
     status: Status
     message: str
     weights: pd.Series | None = field(repr=False)
-    """By asset, when the status is optimal or feasible."""
+    """The weight of each asset if the status is optimal or feasible, and otherwise None."""
     expected_return: float | None
     value: float | None
-    """The objective at `weights`."""
+    """The objective value at `weights`."""
     margin: float | None
-    """The smallest lead of `weights` over the benchmark.
-
-    Example:
-        >>> from fsdcore import Problem, sample, solve
-        >>> table = sample("table1")
-        >>> closest = solve(Problem(table[["A", "B", "C"]], table["KOSPI"], margin=0.05)).closest
-        >>> round(closest.margin, 4)
-        0.0098
-    """
+    """The dominance margin of `weights`, as `Portfolio` defines it."""
     bound: float | None
-    """A proved limit on the objective of any dominating portfolio: a floor for volatility, else a ceiling."""
+    """A proved bound on the objective of any dominating portfolio: a lower one for volatility, else an upper one."""
     closest: Portfolio | None = field(repr=False)
-    """When none dominates: the portfolio found with the largest margin."""
+    """If no dominating portfolio was found, this is the one with the largest margin."""
     first_feasible: Portfolio | None = field(repr=False)
-    """The first dominating portfolio that the run met."""
+    """The first dominating portfolio that the search found."""
     path: pd.DataFrame | None = field(repr=False)
-    """For the paper's method: the weights that it tried, by iteration. Most do not dominate."""
+    """The iterates of the paper's method, with shape (iterations, assets). Most of them do not dominate."""
     history: pd.DataFrame = field(repr=False)
     """One row for each `Progress` record."""
     stopped: bool
     """Whether the callback or the time limit ended the run early."""
     seconds: float
     almost: Portfolio | None = field(default=None, repr=False)
-    """For first order, when none dominates: the portfolio found with the least `wrong_share`."""
+    """If no portfolio was found to dominate in first order, this is the one with the smallest `wrong_share`."""
     endless_trade: pd.Series | None = field(default=None, repr=False)
-    """When unbounded: changes of weight that never lost, and that no limit stops."""
+    """If the problem is unbounded, this is an arbitrage: a change of weights that never lost and has no limit."""
 
     def _repr_html_(self) -> str:
         return render_html(self)

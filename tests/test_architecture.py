@@ -1,21 +1,16 @@
+"""Rules of structure that the import-linter contracts in pyproject.toml cannot state."""
+
 import ast
 import re
 import subprocess
 import sys
 import tomllib
 
-from tests.truth import ROOT
+import grimp
+import numpy as np
+from scipy.sparse.csgraph import connected_components
 
-FORBIDDEN = {
-    "workers": {"orders", "constraints", "solvers", "data", "studies", "analysis", "present", "ui"},
-    "orders": {"constraints", "solvers", "data", "studies", "analysis", "present", "ui"},
-    "constraints": {"solvers", "data", "studies", "analysis", "present", "ui"},
-    "solvers": {"data", "studies", "analysis", "present", "ui"},
-    "data": {"solvers", "studies", "analysis", "present", "ui"},
-    "studies": {"analysis", "present", "ui"},
-    "present": {"ui"},
-    "analysis": {"present", "ui"},
-}
+from tests.truth import ROOT
 
 
 def imports(path):
@@ -26,22 +21,26 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-def test_imports_point_one_way():
-    for layer, above in FORBIDDEN.items():
-        banned = ("streamlit", "fsdcore.library", *(f"fsdcore.{name}" for name in above))
-        for path in (ROOT / "fsdcore" / layer).rglob("*.py"):
-            assert not [name for name in imports(path) if name.startswith(banned)], path
+def largest_cycle(graph):
+    """Return the modules of the largest strongly connected component."""
+    modules = np.array(sorted(graph.modules))
+    edges = [np.isin(modules, list(graph.find_modules_directly_imported_by(module))) for module in modules.tolist()]
+    _, labels = connected_components(np.array(edges), connection="strong")
+    return modules[labels == np.bincount(labels).argmax()].tolist()
+
+
+def test_no_import_cycle_has_more_than_three_files():
+    """Imports inside functions and under TYPE_CHECKING count too."""
+    graph = grimp.build_graph("fsdcore", cache_dir=None)
+    assert len(cycle := largest_cycle(graph)) <= 3, cycle
+    graph.add_import(importer="fsdcore.result", imported="fsdcore.library.output")
+    assert len(largest_cycle(graph)) > 3
 
 
 def test_the_check_shares_no_arithmetic_with_the_solvers():
     ours = {name for name in imports(ROOT / "fsdcore" / "check.py") if name.startswith("fsdcore")}
     definitions = {"fsdcore.problem.SHRINKAGE", "fsdcore.problem.aversion_of"}
     assert ours - definitions == {"fsdcore.dominance.Array", "fsdcore.problem.Problem", "fsdcore.result.Portfolio"}
-
-
-def test_one_file_starts_workers():
-    starters = [path.name for path in (ROOT / "fsdcore").rglob("*.py") if "loky" in imports(path)]
-    assert starters == ["pool.py"]
 
 
 def branches_on_a_number(node):
@@ -62,7 +61,7 @@ def branchings(source):
 
 
 def test_no_code_outside_the_orders_branches_on_their_numbers():
-    """A further order would take some `else` in silence."""
+    """Otherwise a new order of dominance would silently fall into some `else` branch."""
     caught = (
         "problem.order == 1",
         "2 <= form['order']",
@@ -75,7 +74,7 @@ def test_no_code_outside_the_orders_branches_on_their_numbers():
 
 
 def test_importing_the_library_loads_no_heavy_package():
-    """Only the optimiser needs one, as it is a kind of skfolio's."""
+    """The optimiser is exempt, because it is a subclass of skfolio's."""
     code = (
         "import fsdcore, sys; [getattr(fsdcore, name) for name in fsdcore.__all__ if name != 'DominanceOptimizer'];"
         "print(*{'streamlit', 'plotly', 'yfinance', 'skfolio'} & set(sys.modules))"

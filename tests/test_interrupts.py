@@ -12,7 +12,7 @@ from tests.truth import ROOT
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="It signals a process group, as a terminal does.")
 SOLVE, BACKTEST = "solve --sample us --last 260 --effort thorough", "backtest --sample us --workers 2"
-# A test run in the background would pass on its own deafness to Ctrl-C.
+# A test run in the background ignores SIGINT, and the command would inherit that.
 AS_FROM_A_TERMINAL = (
     "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
     " from fsdcore.cli import main; raise SystemExit(main())"

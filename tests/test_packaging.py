@@ -129,6 +129,6 @@ def test_upgrading_reaches_the_running_python(tmp_path, index, monkeypatch, inst
 def test_the_advice_names_the_running_python():
     command = shlex.split(installation.upgrade_command(), posix=os.name != "nt")
     assert "Renew yfinance" in subprocess.check_output([*command, "--help"], cwd=ROOT, text=True)
-    assert shlex.split(installation.as_program("/a b/it's/python", windows=False)) == ["/a b/it's/python"]
-    windows = installation.as_program(r"C:\Users\홍 길동\.venv\python.exe", windows=True)
+    assert shlex.split(installation.quote_program("/a b/it's/python", windows=False)) == ["/a b/it's/python"]
+    windows = installation.quote_program(r"C:\Users\홍 길동\.venv\python.exe", windows=True)
     assert windows == r'C:\Users\"홍 길동"\.venv\python.exe'

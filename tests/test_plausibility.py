@@ -12,7 +12,7 @@ from fsdcore.plausibility import DataWarning
 from tests.truth import shared_file
 
 
-def told(returns, benchmark):
+def warnings_for(returns, benchmark):
     with warnings.catch_warnings(record=True, action="always") as caught:
         Problem(returns, benchmark)
     assert all((one.category, one.filename) == (DataWarning, __file__) for one in caught)
@@ -26,18 +26,18 @@ def test_real_returns_pass_and_their_prices_and_percents_do_not(rule, dated):
     prices = prices if dated else prices.reset_index(drop=True)
     returns = prices.pct_change()[1:]
     stocks, index = returns.drop(columns="SP500"), returns["SP500"]
-    assert told(stocks, index) == []
+    assert warnings_for(stocks, index) == []
     for given, kind in (((100 * stocks, 100 * index), "percents"), ((1 + stocks, index), "prices")):
-        assert [f"look like {kind}" in text for text in told(*given)] == [True]
-    assert "of SP500 look like prices" in told(stocks, prices["SP500"][1:])[0]
-    assert "of the benchmark look like percents" in told(stocks.to_numpy(), 100 * index.to_numpy())[0]
+        assert [f"look like {kind}" in text for text in warnings_for(*given)] == [True]
+    assert "of SP500 look like prices" in warnings_for(stocks, prices["SP500"][1:])[0]
+    assert "of the benchmark look like percents" in warnings_for(stocks.to_numpy(), 100 * index.to_numpy())[0]
 
 
 @pytest.mark.parametrize("name", ["dowjones", "ftse100", "industries49"])
 def test_published_returns_pass(name):
     returns = pd.read_csv(shared_file(f"data/{name}_returns.csv"), index_col=0)
     for start in range(0, len(returns) - 5, 97):
-        assert told(returns[start : start + 5], np.zeros(5)) == []
+        assert warnings_for(returns[start : start + 5], np.zeros(5)) == []
 
 
 def test_a_loss_beyond_everything_is_named_once_and_still_solved(table1):
@@ -50,12 +50,12 @@ def test_a_loss_beyond_everything_is_named_once_and_still_solved(table1):
     with pytest.warns(DataWarning) as caught:
         replace(problem, order=2)
     assert caught[0].filename == __file__
-    assert told(returns.clip(lower=-1), benchmark) == []
+    assert warnings_for(returns.clip(lower=-1), benchmark) == []
 
 
 def test_an_excess_benchmark_is_flagged(table1):
-    assert "Mkt-RF: by the name, an excess return" in told(table1[0], table1[1].rename("Mkt-RF"))[0]
-    assert told(table1[0].add_suffix("-RF"), table1[1].rename("Mkt-RF")) == []
+    assert "Mkt-RF: by the name, an excess return" in warnings_for(table1[0], table1[1].rename("Mkt-RF"))[0]
+    assert warnings_for(table1[0].add_suffix("-RF"), table1[1].rename("Mkt-RF")) == []
 
 
 @pytest.mark.filterwarnings("error::fsdcore.plausibility.DataWarning")

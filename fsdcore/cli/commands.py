@@ -1,4 +1,4 @@
-"""The commands. Results go to standard output; notes and progress go to standard error."""
+"""The argument parser and its subcommands. Results go to standard output; notes and progress go to standard error."""
 
 import argparse
 import io
@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from fsdcore.cli import compare, fetch, solve, sources, studies
-from fsdcore.cli.terminal import tell
+from fsdcore.cli.terminal import print_stderr
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.installation import upgrade
 from fsdcore.sources.data_options import add_data_options
@@ -23,10 +23,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         options.run(options)
     except Ambiguity as question:
-        tell(f"fsd: {sources.ambiguity_message(question, getattr(options, 'files', ()))}")
+        print_stderr(f"fsd: {sources.ambiguity_message(question, getattr(options, 'files', ()))}")
         return 2
     except InputError as error:
-        tell(f"fsd: {error}")
+        print_stderr(f"fsd: {error}")
         return 2
     except KeyboardInterrupt:
         return 130

@@ -1,4 +1,4 @@
-"""`fsd compare`."""
+"""`fsd compare`, which tests every pair of columns for stochastic dominance."""
 
 import argparse
 import sys
@@ -11,7 +11,7 @@ from fsdcore import output_files
 from fsdcore.analysis.comparison import League
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
-from fsdcore.cli.terminal import as_text, period_value, print_json, remarks, tell
+from fsdcore.cli.terminal import format_notices, markdown_table, period_value, print_json, print_stderr
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection
 from fsdcore.present.buy import tables
@@ -38,7 +38,7 @@ def compare(options: argparse.Namespace) -> None:
     selection, entries, benchmark, notes = _entries(options, dataset)
     league = League(ranking := Ranking.of(entries), dataset, benchmark)
     notes, warnings = [*dataset.notes, *notes, *ranking.notes], selection.warnings(dataset)
-    tell(*remarks(notes, warnings))
+    print_stderr(*format_notices(notes, warnings))
     if options.json:
         print_json(_as_data(ranking) | {"benchmark": benchmark, "notes": notes, "warnings": warnings})
     elif options.csv:
@@ -46,7 +46,7 @@ def compare(options: argparse.Namespace) -> None:
         safe.to_csv(sys.stdout, index_label="Entry", lineterminator="\n")
     else:
         table = tables.as_text(words.labelled(league, words.league_table(league)), 1)
-        print(*words.summary(league).lines, "", as_text(table.reset_index()), "", words.AUDIENCES, sep="\n")
+        print(*words.summary(league).lines, "", markdown_table(table.reset_index()), "", words.AUDIENCES, sep="\n")
         if len(league.entries) == 2:
             print("", *Pair.of(league, *usual_pair(league)).verdict.lines, sep="\n")
     if options.report is not None:
@@ -57,10 +57,13 @@ def compare(options: argparse.Namespace) -> None:
 
 
 def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:
-    """Unlike a search, it needs no benchmark. One that is named, or that the data suggests, is an entry too."""
+    """Return the selection, the returns to compare, the benchmark's name and any notes.
+
+    A comparison needs no benchmark. If one is named, or the data suggests one, it is compared like any other column.
+    """
     named = flags.names_a_benchmark(options, dataset)
     selection, notes = flags.selection_of(options if named else flags.against_equal_weights(options), dataset)
-    if not options.assets and not options.equal_weight:  # An index is no asset to hold, but it can be compared.
+    if not options.assets and not options.equal_weight:  # An index cannot be held, but it can be compared.
         selection, notes = replace(selection, assets=tuple(dataset.columns)), []
     if named:
         entries = entries_of(dataset, selection)

@@ -1,4 +1,4 @@
-"""The report and the saved analysis, which `fsd solve` and `fsd backtest` can both write."""
+"""The flags for reports and saved analyses, and the writing of those files."""
 
 import argparse
 from collections.abc import Callable
@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fsdcore import output_files
 from fsdcore.analysis.analysis import Analysis
-from fsdcore.cli.terminal import remarks, tell
+from fsdcore.cli.terminal import format_notices, print_stderr
 from fsdcore.cli.trades import current_file
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
@@ -32,7 +32,7 @@ def add_document_options(parser: argparse.ArgumentParser) -> None:
 
 
 def require_usable(options: argparse.Namespace, *others: Path | None) -> None:
-    """Before the work, so that none is lost."""
+    """Check the output paths and the report's options before the computation, so that a mistake does not waste it."""
     output_files.require_writable([options.report, options.save, *others], [*options.files, *current_file(options)])
     _report_options(options)
 
@@ -47,12 +47,12 @@ def write(options: argparse.Namespace, analysis: Analysis) -> None:
         from fsdcore.analysis.file.save import save
 
         output_files.write(options.save, save(analysis))
-        tell(f"Saved in {options.save}: {'; '.join(saved_contents(analysis))}.")
+        print_stderr(f"Saved in {options.save}: {'; '.join(saved_contents(analysis))}.")
 
 
 def write_report(path: Path, content: bytes) -> None:
     output_files.write(path, content)
-    tell(*remarks((), output_files.misnamed_report(path)))
+    print_stderr(*format_notices((), output_files.report_extension_warnings(path)))
 
 
 def _report_options(options: argparse.Namespace) -> ReportOptions:

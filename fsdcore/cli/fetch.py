@@ -1,11 +1,11 @@
-"""`fsd fetch`."""
+"""`fsd fetch`, which downloads adjusted prices from Yahoo Finance as CSV."""
 
 import argparse
 import sys
 from pathlib import Path
 
 from fsdcore import output_files
-from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.cli.terminal import format_notices, print_stderr, status_line
 from fsdcore.data import alerts
 from fsdcore.data.currencies.codes import require_code
 from fsdcore.data.yahoo.download import download, search, split_symbols
@@ -36,14 +36,14 @@ def fetch(options: argparse.Namespace) -> None:
         matches = search(options.search)
         for match in matches:
             print(match.symbol, match.name, match.exchange, sep="\t")
-        tell(f"{count(len(matches), 'ticker')} found.")
+        print_stderr(f"{count(len(matches), 'ticker')} found.")
         return
     output_files.require_writable([options.output])
     start, end = parse_date_range(options.start, options.end)
     preset = PRESETS.get(options.preset)
     symbols = split_symbols([*(preset.symbols if preset else ()), *options.tickers])
     if options.currency is not None:
-        require_code(options.currency)  # Before the wait.
+        require_code(options.currency)  # A bad code is refused before the download.
         options.yahoo_rates = True  # The bank's rates end before today's prices do.
     with status_line() as show:
         fetched = download(
@@ -60,10 +60,12 @@ def fetch(options: argparse.Namespace) -> None:
         sys.stdout.write(text)
     else:
         output_files.write(options.output, text.encode())
-    tell(*(f"{dataset.label(name)}: {dataset.currencies.get(name, 'currency unknown')}" for name in dataset.columns))
+    print_stderr(
+        *(f"{dataset.label(name)}: {dataset.currencies.get(name, 'currency unknown')}" for name in dataset.columns)
+    )
     notes = [
         note for note in (dataset.source, *dataset.notes) if note not in fetched.failures and "turned into" not in note
     ]
     if options.currency:
         notes.append("The CSV does not record that its prices were converted. Do not convert them again.")
-    tell(*remarks(notes, [*fetched.failures, *alerts.warnings(dataset)]))
+    print_stderr(*format_notices(notes, [*fetched.failures, *alerts.warnings(dataset)]))

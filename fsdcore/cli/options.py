@@ -1,4 +1,4 @@
-"""The flags that describe a problem, and what they stand for."""
+"""The flags that describe a problem, and their translation into a `Selection`, `Terms` and a `Question`."""
 
 import argparse
 from dataclasses import replace
@@ -6,7 +6,7 @@ from datetime import date
 
 from fsdcore.analysis.cash import without_cash
 from fsdcore.analysis.question import Question
-from fsdcore.cli.trades import current_of
+from fsdcore.cli.trades import read_current_portfolio
 from fsdcore.constraints.editing import groups_by
 from fsdcore.constraints.kinds import Deviation
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
@@ -24,10 +24,10 @@ REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "s
 
 def add_selection_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("assets, benchmark and dates")
-    rival, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
-    rival("--benchmark", metavar="NAME", help="the column to dominate")
-    rival("--equal-weight", action="store_true", help="dominate the equal-weight mix of the assets")
-    rival("--portfolio", metavar="A=0.6,B=0.4", help="dominate your own portfolio")
+    add_benchmark, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
+    add_benchmark("--benchmark", metavar="NAME", help="the column to dominate")
+    add_benchmark("--equal-weight", action="store_true", help="dominate the equal-weight mix of the assets")
+    add_benchmark("--portfolio", metavar="A=0.6,B=0.4", help="dominate your own portfolio")
     add("--assets", metavar="A,B,C", help="default: every column but the benchmark")
     add("--start", metavar="DATE", help="first date or period number to use")
     add("--end", metavar="DATE", help="last date or period number to use")
@@ -42,8 +42,10 @@ def add_terms_options(parser: argparse.ArgumentParser) -> None:
     for keyword, term in TERMS.items():
         default = getattr(DEFAULTS, keyword)
         about = term.help if default is None else f"{term.help} Default: {default}."
-        about += " Give a list, or a file such as a broker's export." * (keyword == "current_weights")
-        about += " Give it for one period, not for a year." * isinstance(term.kind, Deviation)
+        if keyword == "current_weights":
+            about += " Give a list, or a file such as a broker's export."
+        if isinstance(term.kind, Deviation):
+            about += " Give it for one period, not for a year."
         place = shorts if keyword == "max_short" else group
         flag = (term.flag or keyword).replace("_", "-")
         place.add_argument(f"--{flag}", dest=keyword, help=about.replace("%", "%%"), **term.kind.flag())
@@ -65,18 +67,24 @@ def search_of(options: argparse.Namespace) -> SearchOptions:
 
 
 def question_of(
-    options: argparse.Namespace, dataset: Dataset, selection: Selection, notes: list[str], *, buys_first: bool = False
+    options: argparse.Namespace,
+    dataset: Dataset,
+    selection: Selection,
+    notes: list[str],
+    *,
+    starts_from_cash: bool = False,
 ) -> Question:
+    """Build the question, adding to `notes` whatever was assumed. A backtest sets `starts_from_cash`."""
     data = without_cash(dataset)
-    mine, current = current_of(options, data, notes)
+    current_portfolio, current = read_current_portfolio(options, data, notes)
     terms = replace(_terms(options, dataset, selection), current_weights=current)
-    if buys_first and current is not None:
+    if starts_from_cash and current is not None:
         notes.append("A backtest starts from cash, so --current was not used.")
-        mine, terms = MyPortfolio(), replace(terms, current_weights=None)
+        current_portfolio, terms = MyPortfolio(), replace(terms, current_weights=None)
     # In a command, a limit on an asset that is not chosen is a mistake.
-    outline_of(before_any_purchase(terms) if buys_first else terms, selection.assets)
+    outline_of(before_any_purchase(terms) if starts_from_cash else terms, selection.assets)
     data = replace(data, notes=(*data.notes, *notes))
-    return Question(data, selection, terms, search_of(options), mine=mine, cash=options.cash)
+    return Question(data, selection, terms, search_of(options), mine=current_portfolio, cash=options.cash)
 
 
 def _terms(options: argparse.Namespace, dataset: Dataset, selection: Selection) -> Terms:
@@ -94,6 +102,7 @@ def _terms(options: argparse.Namespace, dataset: Dataset, selection: Selection) 
 
 
 def without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, notes: list[str]) -> Selection:
+    """Apply the remedy that --gaps names if returns are missing. Without one, raise an error that lists them."""
     try:
         require_complete(dataset, selection)
     except Gaps as gaps:
@@ -114,11 +123,12 @@ def names_a_benchmark(options: argparse.Namespace, dataset: Dataset) -> bool:
 
 
 def against_equal_weights(options: argparse.Namespace) -> argparse.Namespace:
-    """To select assets and dates where no benchmark is named."""
+    """Copy the options with an equal-weight benchmark, so that assets and dates can be selected when none is named."""
     return argparse.Namespace(**vars(options) | {"equal_weight": True})
 
 
 def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, list[str]]:
+    """Return the chosen assets, benchmark and window, with a note on any column that was left out."""
     benchmark: Benchmark | None = options.benchmark or (dataset.benchmark if options.sample else None)
     if options.equal_weight:
         benchmark = Mix.EQUAL_WEIGHT

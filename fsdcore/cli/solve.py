@@ -1,4 +1,4 @@
-"""`fsd solve`."""
+"""`fsd solve`, which finds the best dominating portfolio and prints it as text or JSON."""
 
 import argparse
 import json
@@ -15,10 +15,10 @@ from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
 from fsdcore.analysis.question import Question
 from fsdcore.cli import documents, sources, trust
 from fsdcore.cli import options as flags
-from fsdcore.cli import trades as buying
-from fsdcore.cli.terminal import remarks, status_line, tell
+from fsdcore.cli import trades as trading
+from fsdcore.cli.terminal import format_notices, print_stderr, status_line
 from fsdcore.errors import InputError, list_names
-from fsdcore.plausibility import idle_caps
+from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import key_figures, sentences
 from fsdcore.present.find.steps import steps_after
@@ -45,9 +45,9 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     flags.add_selection_options(parser)
     flags.add_terms_options(parser)
-    buying.add_account_options(parser)
+    trading.add_account_options(parser)
     flags.add_search_options(parser, effort="normal")
-    trust.add_lasting_options(parser)
+    trust.add_validation_options(parser)
     documents.add_document_options(parser)
     add = parser.add_argument
     add(
@@ -64,17 +64,19 @@ def solve_command(options: argparse.Namespace) -> None:
     documents.require_usable(options, options.workbook)
     question = _question(options)
     problem, notes = question.problem(), question.notes
-    warnings = [*question.warnings, *idle_caps(problem, problem.returns, problem.benchmark)]
+    warnings = [*question.warnings, *loose_cap_warnings(problem, problem.returns, problem.benchmark)]
     trust.require_testable(options, problem)
-    forms = buying.forms_of(options, question)
+    forms = trading.budget_forms(options, question)
     with status_line() as show:
-        result = _watch(problem, options, [*remarks(notes, warnings), sentences.question(problem)], show)
-        easier = for_the_risk_averse(result)
-        risk_averse = _watch(easier, options, [], show) if easier else None
-    answer = trust.tested(options, Answer(question, result, risk_averse=risk_averse))
+        result = _solve_with_progress(
+            problem, options, [*format_notices(notes, warnings), sentences.question(problem)], show
+        )
+        second_order = for_the_risk_averse(result)
+        risk_averse = _solve_with_progress(second_order, options, [], show) if second_order else None
+    answer = trust.run_validation(options, Answer(question, result, risk_averse=risk_averse))
     analysis = Analysis(question, [answer], forms=forms)
-    trades = buying.trades_in(options, analysis, warnings)
-    more = _risk_averse(answer) | trust.as_data(answer) | buying.as_data(trades)
+    trades = trading.trade_list(options, analysis, warnings)
+    more = _risk_averse(answer) | trust.as_data(answer) | trading.as_data(trades)
     print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
     documents.write(options, analysis)
     if options.workbook is not None:
@@ -85,17 +87,18 @@ def solve_command(options: argparse.Namespace) -> None:
 
 def _question(options: argparse.Namespace) -> Question:
     dataset = sources.load(options)
-    against_mine = options.current_weights is not None and not flags.names_a_benchmark(options, dataset)
-    selection, notes = flags.selection_of(flags.against_equal_weights(options) if against_mine else options, dataset)
+    against_current = options.current_weights is not None and not flags.names_a_benchmark(options, dataset)
+    selection, notes = flags.selection_of(flags.against_equal_weights(options) if against_current else options, dataset)
     if len(selection.assets) == 1:
         raise InputError(
             "A portfolio needs at least 2 assets, and this has 1. Add more assets, or use fsd compare to see whether"
             " this one beat the benchmark."
         )
-    notes += ["No benchmark was named, so it is your portfolio."] * against_mine
-    selection = trust.fitted_part(options, dataset, selection, notes)
+    if against_current:
+        notes.append("No benchmark was named, so it is your portfolio.")
+    selection = trust.in_sample_selection(options, dataset, selection, notes)
     question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
-    if against_mine:
+    if against_current:
         question = question.against(()).holding(question.my_portfolio)
         if missing := question.my_portfolio.missing_from(question.data):
             raise InputError(
@@ -105,12 +108,14 @@ def _question(options: argparse.Namespace) -> Question:
     return question if options.hold_out is None else at_the_windows_prices(question)
 
 
-def _watch(problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]) -> Result:
-    """Solve, showing progress on a terminal. Ctrl-C stops the search and keeps the best so far."""
+def _solve_with_progress(
+    problem: Problem, options: argparse.Namespace, preamble: list[str], show: Callable[[str], None]
+) -> Result:
+    """Solve, showing progress on a terminal. Ctrl-C stops the search and keeps the incumbent."""
     interrupts: list[int] = []
 
     def on_progress(record: Progress) -> None:
-        tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
+        print_stderr(*preamble)  # This waits until now so that a bad option prints only its error.
         preamble.clear()
         if interrupts:
             raise StopIteration
@@ -154,10 +159,10 @@ def _as_json(result: Result, notes: list[str], warnings: list[str], more: dict[s
 
 
 def _risk_averse(answer: Answer) -> dict[str, Any]:
-    easier = answer.risk_averse
-    if easier is None or easier.weights is None or outcome_of(easier) is not Outcome.YES:
+    second_order = answer.risk_averse
+    if second_order is None or second_order.weights is None or outcome_of(second_order) is not Outcome.YES:
         return {"risk_averse": None}
-    return {"risk_averse": {"weights": easier.weights.to_dict(), "expected_return": easier.expected_return}}
+    return {"risk_averse": {"weights": second_order.weights.to_dict(), "expected_return": second_order.expected_return}}
 
 
 def _as_text(answer: Answer, trades: Trades | None) -> str:
@@ -169,7 +174,7 @@ def _as_text(answer: Answer, trades: Trades | None) -> str:
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
         lines.append("")
-    lines += buying.trade_lines(trades, answer.question)
+    lines += trading.trade_lines(trades, answer.question)
     if answer.offered is not None:
         lines.append(f"To use that mix, add --order {answer.offered.problem.order}.")
     elif shown is not None and not answer.tested:

@@ -1,4 +1,4 @@
-"""The commands that run many solves."""
+"""`fsd backtest` and `fsd experiment`, which solve many problems in parallel."""
 
 import argparse
 from dataclasses import asdict, replace
@@ -8,9 +8,16 @@ from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import BacktestAnswer
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
-from fsdcore.cli.terminal import as_text, follow, period_value, print_json, remarks, tell
+from fsdcore.cli.terminal import (
+    format_notices,
+    markdown_table,
+    period_value,
+    print_json,
+    print_stderr,
+    run_with_progress,
+)
 from fsdcore.errors import InputError
-from fsdcore.plausibility import idle_caps
+from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
 from fsdcore.present.trust.backtest import conclusion
@@ -82,15 +89,17 @@ def backtest(options: argparse.Namespace) -> None:
     asked = zip((options.window, options.every), usual_lengths(dataset.returns.index), strict=True)
     window, every = (usual if given is None else given for given, usual in asked)
     plan = Plan(window, every, options.expanding, options.cost, options.fallback, options.gaps == "bridge")
-    question = flags.question_of(options, dataset, selection, notes, buys_first=True)
+    question = flags.question_of(options, dataset, selection, notes, starts_from_cash=True)
     timeline = question.timeline(plan)
     steps = run_backtest(timeline, question.search, Runner(options.workers, options.scheduler))
     notes = [*question.data.notes, *question.about_cash]
-    warnings = [*question.warnings, *idle_caps(question.terms, *selection.take(dataset))]
+    warnings = [*question.warnings, *loose_cap_warnings(question.terms, *selection.take(dataset))]
     if gaps := backtest_text.short_gaps(timeline):
         notes.append(f"{gaps} Use --gaps bridge to carry the last price over them.")
-    result = follow(steps, "windows", [*remarks(notes, warnings), backtest_text.plan_sentence(timeline)])
-    tell(*remarks(events := backtest_text.notes(result), []))
+    result = run_with_progress(
+        steps, "windows", [*format_notices(notes, warnings), backtest_text.plan_sentence(timeline)]
+    )
+    print_stderr(*format_notices(events := backtest_text.notes(result), []))
     documents.write(options, Analysis.of_backtest(BacktestAnswer(question, result)))
     if options.json:
         print_json(_backtest_as_data(result) | {"notes": [*notes, *events], "warnings": warnings})
@@ -98,12 +107,12 @@ def backtest(options: argparse.Namespace) -> None:
     tests = backtest_text.tests_table(result)
     parts = (
         "\n".join(conclusion.finding(result)),
-        as_text(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
+        markdown_table(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
         SURVIVORS,
-        as_text(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
+        markdown_table(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
         f"{conclusion.tests_conclusion(result)} {backtest_text.evidence_sentence(result)}",
-        tests if isinstance(tests, str) else f"{as_text(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
-        as_text(backtest_text.windows_table(result)),
+        tests if isinstance(tests, str) else f"{markdown_table(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
+        markdown_table(backtest_text.windows_table(result)),
     )
     print(*parts, sep="\n\n")
 
@@ -117,13 +126,13 @@ def experiment(options: argparse.Namespace) -> None:
     returns, benchmark = selection.take(dataset)
     notes = [*dataset.notes, *notes, *plan_draws(returns, benchmark, grid)[1]]
     steps = run_experiment(returns, benchmark, grid, Runner(options.workers, options.scheduler))
-    result = follow(steps, "draws", remarks(notes, selection.warnings(dataset)))
+    result = run_with_progress(steps, "draws", format_notices(notes, selection.warnings(dataset)))
     if options.json:
         print_json(asdict(result) | {"notes": notes})
         return
     print(experiments.summary(result), experiments.settings(result), sep="\n\n")
     for exhibit in experiments.exhibits(result):
-        print(f"\n## {exhibit.title}", f"{exhibit.shows} {exhibit.caption}", as_text(exhibit.table), sep="\n\n")
+        print(f"\n## {exhibit.title}", f"{exhibit.shows} {exhibit.caption}", markdown_table(exhibit.table), sep="\n\n")
 
 
 def _numbers(text: str | None) -> tuple[int, ...] | None:

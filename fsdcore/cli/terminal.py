@@ -1,4 +1,4 @@
-"""Notes and progress on standard error, and JSON on standard output."""
+"""Printing for the command: notes and progress on standard error, and tables and JSON on standard output."""
 
 import json
 import math
@@ -12,24 +12,26 @@ import pandas as pd
 from fsdcore.data.selection import as_period
 from fsdcore.workers.runner import Steps
 
-Outcome = TypeVar("Outcome")
+T = TypeVar("T")
 _MOST_WARNINGS = 30
 _WIDTH = 78
 
 
-def tell(*lines: str) -> None:
+def print_stderr(*lines: str) -> None:
+    """Print lines on standard error."""
     for line in lines:
         print(line, file=sys.stderr)
 
 
-def remarks(notes: Iterable[str], warnings: Sequence[str]) -> list[str]:
+def format_notices(notes: Iterable[str], warnings: Sequence[str]) -> list[str]:
+    """Prefix each line with "Note:" or "Warning:", and cut a long list of warnings short."""
     more = [f"{len(warnings) - _MOST_WARNINGS:,} more; the Data page lists them."] if warnings[_MOST_WARNINGS:] else []
     return [*(f"Note: {note}" for note in notes), *(f"Warning: {text}" for text in (*warnings[:_MOST_WARNINGS], *more))]
 
 
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """A line that is rewritten in place, on a terminal only."""
+    """Yield a function that rewrites one line in place. It prints nothing unless standard error is a terminal."""
 
     def show(text: str) -> None:
         if sys.stderr.isatty():
@@ -41,37 +43,42 @@ def status_line() -> Iterator[Callable[[str], None]]:
         show("")
 
 
-def follow(steps: Steps[Outcome], unit: str, preamble: list[str]) -> Outcome:
-    """Ctrl-C keeps what is ready."""
+def run_with_progress(steps: Steps[T], unit: str, preamble: list[str]) -> T:
+    """Run the steps with a status line, and return the last result. After Ctrl-C, that result is partial.
+
+    The preamble is printed once the first step has succeeded.
+    """
     latest = None
     with status_line() as show, closing(steps):
         try:
             for step in steps:
-                tell(*preamble)  # Not earlier, so that a bad option gets its one message alone.
+                print_stderr(*preamble)  # This waits until now so that a bad option prints only its error.
                 preamble.clear()
                 latest = step.partial
                 show(f"{step.done} of {step.total} {unit}")
         except KeyboardInterrupt:
             if latest is None:
                 raise
-            tell("Stopped early. This is what was ready.")
+            print_stderr("Stopped early. This is what was ready.")
     assert latest is not None
     return latest
 
 
-def as_text(table: pd.DataFrame) -> str:
-    """A Markdown table that is also readable as it is."""
+def markdown_table(table: pd.DataFrame) -> str:
+    """Format a table of strings as Markdown, padded so that it also reads well as plain text."""
     rows = [list(table.columns), ["---"] * table.shape[1], *table.to_numpy().tolist()]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(f"| {' | '.join(map(str.ljust, row, widths))} |" for row in rows)
 
 
 def period_value(label: Any) -> str | int:
-    """For JSON."""
+    """Convert an index label to an ISO date or a period number, for JSON."""
     return period if isinstance(period := as_period(label), int) else period.isoformat()
 
 
 def print_json(answer: dict[str, Any]) -> None:
+    """Print JSON, writing NaN and infinity as null."""
+
     def finite(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: finite(item) for key, item in value.items()}

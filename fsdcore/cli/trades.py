@@ -1,4 +1,4 @@
-"""`--current`, as a list or a broker's file, and the trade list."""
+"""The current portfolio, which --current gives as a list or a broker's export, and the trade list."""
 
 import argparse
 import os
@@ -8,7 +8,7 @@ from typing import Any
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import settings_for
-from fsdcore.cli.terminal import remarks, tell
+from fsdcore.cli.terminal import format_notices, print_stderr
 from fsdcore.constraints.terms import TERMS
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
@@ -25,7 +25,7 @@ from fsdcore.studies.buy.trades import Trades, require_budget
 
 
 def current_file(options: argparse.Namespace) -> list[Path]:
-    """The one that --current names, if it names one."""
+    """Return the file that --current names as a list of one, or an empty list if it names no file."""
     given = options.current_weights
     return [Path(given)] if given is not None and os.path.exists(given) else []  # noqa: PTH110  Path fails on a long list.
 
@@ -44,22 +44,25 @@ def add_account_options(parser: argparse.ArgumentParser) -> None:
     add("--holdings", choices=[ACCEPT], help="use an export as it was read, though it does not add up")
 
 
-def current_of(
+def read_current_portfolio(
     options: argparse.Namespace, dataset: Dataset, notes: list[str]
 ) -> tuple[MyPortfolio, dict[str, float] | None]:
-    """As it was read, and its weights. A command without a trade list has no use for them."""
-    given, mine, weights = options.current_weights, MyPortfolio(), None
+    """Return the current portfolio as it was read, and its weights, which are None without --current.
+
+    A command that has no trade list does not read the portfolio. Its weights are empty if --current was given.
+    """
+    given, current, weights = options.current_weights, MyPortfolio(), None
     if not hasattr(options, "budget"):
-        return mine, None if given is None else {}
+        return current, None if given is None else {}
     if given is not None and "=" in given and not current_file(options):
         weights = MyPortfolio(sizes=TERMS["current_weights"].kind.from_flag(given, None)).matched_to(dataset).sizes
     elif given is not None:
         read = _read(open_file(Path(given)), dataset, options)
         notes += [f"Your portfolio: {note}" for note in read.notes]
-        mine = read.portfolio
+        current = read.portfolio
     for answer in options.account_currency:
-        mine = mine.answering(ACCOUNT_CURRENCY, answer, dataset)
-    return mine, mine.weights(dataset) if mine.sizes else weights
+        current = current.answering(ACCOUNT_CURRENCY, answer, dataset)
+    return current, current.weights(dataset) if current.sizes else weights
 
 
 def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ReadHoldings:
@@ -72,26 +75,29 @@ def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ReadHold
         if options.holdings == ACCEPT:
             return doubt.read
         if isinstance(doubt, Unpaired):
-            rest = f", or --holdings {ACCEPT} to sell them" * (
-                len(doubt.read.unpaired) < len(doubt.read.portfolio.sizes)
-            )
+            some_are_paired = len(doubt.read.unpaired) < len(doubt.read.portfolio.sizes)
+            rest = f", or --holdings {ACCEPT} to sell them" if some_are_paired else ""
             raise InputError(f"{doubt} Use --pair {next(iter(doubt.read.unpaired))}=CODE for each{rest}.") from None
-        mine = doubt.read.portfolio
-        sizes = list_names((f"{name} {size:,.10g}" for name, size in mine.sizes.items()), 30)
-        tell(f"Read ({mine.unit}): {sizes}. Cash: {Money(mine.cash, mine.currency)}.")
+        current = doubt.read.portfolio
+        sizes = list_names((f"{name} {size:,.10g}" for name, size in current.sizes.items()), 30)
+        print_stderr(f"Read ({current.unit}): {sizes}. Cash: {Money(current.cash, current.currency)}.")
         raise
 
 
-def forms_of(options: argparse.Namespace, question: Question) -> list[FormValues]:
-    """The budget, as the page would keep it. Raises InputError."""
+def budget_forms(options: argparse.Namespace, question: Question) -> list[FormValues]:
+    """Validate --budget, and return it as the form values that the dashboard keeps in a saved analysis."""
     if options.budget is None:
         return []
     require_budget(options.budget)
     return [FormValues("buy", question.data, question.frequency, settings_for(question, options.budget))]
 
 
-def trades_in(options: argparse.Namespace, analysis: Analysis, warnings: list[str]) -> Trades | None:
-    """Typed weights alone do not ask for orders, so what keeps them from having any is only a warning."""
+def trade_list(options: argparse.Namespace, analysis: Analysis, warnings: list[str]) -> Trades | None:
+    """Return the trade list, if the options call for one and there is a portfolio to buy.
+
+    If the list cannot be made, that is an error when --budget was given or an export is ambiguous. Otherwise the user
+    did not ask for trades, and it is only a warning.
+    """
     question, answer = analysis.question, analysis.answers[-1]
     if not (question.starts_from_mine or options.budget) or Comparison.of(answer.result) is None:
         return None
@@ -110,7 +116,7 @@ def trades_in(options: argparse.Namespace, analysis: Analysis, warnings: list[st
 
 def _warn(warning: str, warnings: list[str]) -> None:
     warnings.append(warning)
-    tell(*remarks([], [warning]))
+    print_stderr(*format_notices([], [warning]))
 
 
 def as_data(trades: Trades | None) -> dict[str, Any]:

@@ -1,4 +1,8 @@
-"""`--trust`, `--hold-out` and `--luck`."""
+"""The checks for overfitting in `fsd solve`.
+
+--trust runs a walk-forward test, --hold-out evaluates the weights on periods that the search did not see, and --luck
+compares the in-sample excess return with what the search finds by chance.
+"""
 
 import argparse
 from dataclasses import replace
@@ -8,7 +12,7 @@ from typing import Any
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import nearest_of
 from fsdcore.analysis.walk_forward import with_trust
-from fsdcore.cli.terminal import follow
+from fsdcore.cli.terminal import run_with_progress
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, period_label
@@ -23,7 +27,7 @@ from fsdcore.studies.trust.reality_check import tested_problem, weigh_luck
 from fsdcore.workers.runner import Runner
 
 
-def add_lasting_options(parser: argparse.ArgumentParser) -> None:
+def add_validation_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("would it have lasted").add_argument
     add(
         "--trust",
@@ -39,7 +43,10 @@ def add_lasting_options(parser: argparse.ArgumentParser) -> None:
     add("--luck", action="store_true", help="compare the lead with what hindsight yields from assets with no edge")
 
 
-def fitted_part(options: argparse.Namespace, dataset: Dataset, selection: Selection, notes: list[str]) -> Selection:
+def in_sample_selection(
+    options: argparse.Namespace, dataset: Dataset, selection: Selection, notes: list[str]
+) -> Selection:
+    """Return the in-sample part of the selection, which omits the periods that --hold-out keeps back."""
     if options.hold_out is None:
         return selection
     fitted = kept_back(dataset, selection, options.hold_out)
@@ -49,18 +56,23 @@ def fitted_part(options: argparse.Namespace, dataset: Dataset, selection: Select
 
 
 def require_testable(options: argparse.Namespace, problem: Problem) -> None:
-    """Before the search, so that its time is not lost."""
+    """Refuse --luck for a problem that it cannot test, before any time is spent on the search."""
     if options.luck:
         tested_problem(problem)
 
 
-def tested(options: argparse.Namespace, answer: Answer) -> Answer:
-    luck = follow(weigh_luck(answer.result.problem, options.seed, Runner()), "tries", []) if options.luck else None
+def run_validation(options: argparse.Namespace, answer: Answer) -> Answer:
+    """Run the checks that the flags ask for, and return the answer with their results."""
+    luck = (
+        run_with_progress(weigh_luck(answer.result.problem, options.seed, Runner()), "tries", [])
+        if options.luck
+        else None
+    )
     answer = replace(answer, luck=luck, horizon=options.hold_out)
     if not (options.report is not None if options.trust is None else options.trust):
         return answer
     try:
-        return with_trust(answer, partial(follow, unit="earlier dates", preamble=[]))
+        return with_trust(answer, partial(run_with_progress, unit="earlier dates", preamble=[]))
     except KeyboardInterrupt:  # The answer is still worth printing.
         return answer
 
@@ -99,6 +111,7 @@ def as_lines(answer: Answer) -> list[str]:
 
 
 def _held_out(answer: Answer) -> Afterwards | InputError | None:
+    """Return the performance in the held-out periods, the reason why it is unknown, or None if it does not apply."""
     if answer.horizon is None or (weights := nearest_of(answer.result)) is None:
         return None
     try:

@@ -1,1 +1,1 @@
-"""The public functions: a thin layer over what the command uses. `fsdcore` exports them."""
+"""The public functions, which `fsdcore` exports. They are a thin layer over the code that the command also uses."""

@@ -1,4 +1,4 @@
-"""A caller's `Result`, as the `Answer` that the command would have had."""
+"""Converting a library user's `Result` to the `Answer` that the presentation layer works with."""
 
 from dataclasses import replace
 
@@ -15,12 +15,15 @@ from fsdcore.solvers.options import SearchOptions
 
 
 def answer_of(result: Result, history: pd.DataFrame | None = None, search: SearchOptions | None = None) -> Answer:
-    """Its assets and periods get the names that the question has for them. `history` holds its window, and more."""
+    """Wrap a result in an `Answer`, relabelling its assets and periods as `question_about` does.
+
+    `history` is a longer table of returns that contains the problem's window.
+    """
     problem = result.problem
     table = with_benchmark(problem.returns, problem.benchmark)
     rows = slice(0, len(table))
     if history is not None:
-        table, rows = _around(problem, history)
+        table, rows = _locate_window(problem, history)
     question = question_about(table, problem.keywords, search or SearchOptions())
     window = question.data.returns.index[rows]
     question = question.choosing(first=as_period(window[0]), last=as_period(window[-1]))
@@ -45,8 +48,8 @@ def answer_of(result: Result, history: pd.DataFrame | None = None, search: Searc
     return Answer(question, same)
 
 
-def _around(problem: Problem, history: pd.DataFrame) -> tuple[pd.DataFrame, slice]:
-    """The history of the problem's assets and benchmark, and the rows of its window."""
+def _locate_window(problem: Problem, history: pd.DataFrame) -> tuple[pd.DataFrame, slice]:
+    """Return the history of the problem's assets and benchmark, and the rows that the problem's window occupies."""
     assets, name = list(problem.returns.columns), problem.benchmark.name
     if not isinstance(history, pd.DataFrame) or name is None:
         raise InputError("history must be a DataFrame, and the benchmark a Series with the name of its column there.")

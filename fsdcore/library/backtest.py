@@ -1,4 +1,4 @@
-"""`backtest`."""
+"""The public `backtest` function, which runs a walk-forward test on tables of returns."""
 
 from dataclasses import dataclass, field
 from numbers import Integral
@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from fsdcore.analysis.answer import BacktestAnswer
 from fsdcore.constraints.kinds import is_number
 from fsdcore.errors import InputError
-from fsdcore.library.notifications import finished, warn
+from fsdcore.library.notifications import run_to_completion, warn
 from fsdcore.library.tables import question_about, require_oldest_first, with_benchmark
 from fsdcore.notebook import render_html
-from fsdcore.plausibility import idle_caps
+from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
@@ -26,15 +26,15 @@ from fsdcore.workers.runner import Runner
 
 @dataclass(frozen=True, eq=False)
 class BacktestResult:
-    """What `backtest` found. `summary`, `plot` and `report` take it."""
+    """The out-of-sample results of `backtest`. It can be passed to `summary`, `plot` and `report`."""
 
     returns: pd.Series = field(repr=False)
-    """Of the periods that no fit had seen, after costs. They end early if the money is lost."""
+    """The portfolio's out-of-sample returns, after costs. They end early if all the money is lost."""
     benchmark: pd.Series = field(repr=False)
     weights: pd.DataFrame = field(repr=False)
-    """By the last date that each choice saw. The benchmark has a column only if it was ever held."""
+    """The weights of each fit, indexed by its last in-sample date. The benchmark has a column if it was ever held."""
     trust: dict[str, Any]
-    """As in the command's JSON."""
+    """The verdict and its figures, with the same keys as `trust` in the command's JSON."""
     _answer: BacktestAnswer = field(repr=False)
 
     def _repr_html_(self) -> str:
@@ -58,23 +58,23 @@ def backtest(
     progress: bool = False,
     **terms: Any,
 ) -> BacktestResult:
-    """Choose a portfolio from what was known, hold it, and repeat, as `fsd backtest` does.
+    """Run a walk-forward test, as `fsd backtest` does: fit a portfolio on past returns, hold it, and repeat.
 
     Args:
         returns: Simple returns as fractions, oldest first. An asset sits out the windows in which it has a NaN.
         benchmark: The benchmark's returns, on the same index.
-        window: How many periods each choice is fitted on.
-        every: How many it is then held for, while its weights drift.
-        cost: The fraction of each amount bought or sold that is paid.
-        expanding: Fit on all periods so far. `window` is then the first fit's.
+        window: The number of periods that each portfolio is fitted on.
+        every: The number of periods that it is then held for, while its weights drift.
+        cost: The transaction cost, as a fraction of each amount bought or sold.
+        expanding: Whether to fit on all periods so far. `window` is then the length of the first fit.
         fallback: What to hold when none dominates: "closest", "previous" or "benchmark".
-        bridge: Let a fit see across gaps of up to 5 periods, as no gain or loss.
-        rivals: Also run the other goals and the classic strategies, for `summary`, `plot` and `report`.
-        effort: Of each search.
-        seed: Of each search.
-        workers: How many processes; one for each core by default. It never changes the answer.
+        bridge: Whether a fit treats gaps of up to 5 periods as returns of zero.
+        rivals: Whether to run the other objectives and the baseline strategies, for `summary`, `plot` and `report`.
+        effort: The effort of each search, as for `solve`.
+        seed: The random seed of each search.
+        workers: The number of processes, by default one for each core. It never changes the answer.
         progress: Whether to show a progress bar.
-        terms: The goal and the limits, as for `Problem`. A cap on turnover counts from the choice before.
+        terms: The objective and the constraints, as for `Problem`. Turnover is measured from the previous fit.
 
     Returns:
         `.returns`, after costs; `.benchmark`; `.weights`, by date; and `.trust`, a dictionary with the verdict.
@@ -89,13 +89,13 @@ def backtest(
     _require_plan(window, every, cost, workers)
     table = with_benchmark(returns, benchmark)
     require_oldest_first(table.index)
-    unused = terms.pop("current_weights", None) is not None
+    has_current_weights = terms.pop("current_weights", None) is not None
     question = question_about(table, terms, SearchOptions(effort=effort, seed=seed))
     timeline = question.timeline(Plan(int(window), int(every), expanding, 10_000 * cost, fallback, bridge))
-    doubts = [*question.warnings, *idle_caps(question.terms, table.iloc[:, :-1], table.iloc[:, -1])]
-    warn(["A backtest starts from cash, so current_weights was not used."] * unused, doubts)
+    doubts = [*question.warnings, *loose_cap_warnings(question.terms, table.iloc[:, :-1], table.iloc[:, -1])]
+    warn(["A backtest starts from cash, so current_weights was not used."] if has_current_weights else [], doubts)
     steps = run_backtest(timeline, question.search, runner_of(workers), strategies=None if rivals else [PORTFOLIO])
-    done = finished(steps, "windows", progress)
+    done = run_to_completion(steps, "windows", progress)
     warn(backtest_text.notes(done))
 
     def as_given(labels: Any) -> pd.Index:

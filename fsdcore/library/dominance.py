@@ -1,4 +1,4 @@
-"""Dominance that needs no search: of one's own weights, and between any two columns."""
+"""The public functions that test dominance without a search: `judge` for given weights, and `compare` for columns."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from fsdcore.constraints.violations import broken_limits
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names
 from fsdcore.library.notifications import warn
-from fsdcore.library.tables import doubts_about, table_of
+from fsdcore.library.tables import plausibility_warnings, table_of
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio
 from fsdcore.studies.compare.ranking import Ranking
@@ -22,20 +22,20 @@ from fsdcore.studies.compare.ranking import Ranking
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """What `judge` found. The weights answer the problem if they dominate and break no limit."""
+    """The result of `judge`. The weights are feasible if they dominate and violate no constraint."""
 
     dominates: bool
-    """At the problem's order, with its margin, whatever the limits. A tie counts."""
+    """Whether the weights dominate at the problem's order and margin, ignoring its constraints. A tie counts."""
     broken_limits: list[str]
     portfolio: Portfolio
 
 
 def judge(problem: Problem, weights: Mapping[Any, float] | pd.Series | ArrayLike) -> Judgement:
-    """Put any weights through the check that every answer passes.
+    """Apply to any weights the independent check that every solution must pass.
 
     Args:
-        problem: The returns, the benchmark, the order and the limits.
-        weights: By asset, with 0 for the others; or one for each asset, in order.
+        problem: The returns, the benchmark, the order of dominance and the constraints.
+        weights: A mapping from asset to weight, in which a missing asset has 0, or a sequence with a weight for each.
 
     Returns:
         `.dominates`; `.broken_limits`, a list of sentences; and `.portfolio`, the weights with their figures.
@@ -50,17 +50,17 @@ def judge(problem: Problem, weights: Mapping[Any, float] | pd.Series | ArrayLike
     """
     if not isinstance(problem, Problem):
         raise InputError("judge takes a Problem. Build one with Problem(returns, benchmark).")
-    values = _in_order(weights, problem.returns.columns)
+    values = _weight_vector(weights, problem.returns.columns)
     portfolio, total = Check(problem).portfolio(values), values.sum()
-    unbalanced = [f"The weights add up to {100 * total:.11g}%, not 100%."] * bool(abs(total - 1) > TOLERANCE)
+    unbalanced = [f"The weights add up to {100 * total:.11g}%, not 100%."] if abs(total - 1) > TOLERANCE else []
     dominates = portfolio.margin >= problem.margin - TOLERANCE
     return Judgement(bool(dominates), [*unbalanced, *broken_limits(problem, values, TOLERANCE)], portfolio)
 
 
 def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:
-    """Which column beats which, and for whom. It describes these periods, and is no forecast.
+    """Test every pair of columns for stochastic dominance. The result describes these periods and is not a forecast.
 
-    If some lack returns, only the periods that all have are compared, and a `DataWarning` says which.
+    If some columns lack returns, only the periods common to all are compared, and a `DataWarning` says which.
 
     Returns:
         A square table. `.loc[a, b]` is the lowest order, 1 to 3, at which a dominates b and is not its equal, or 0.
@@ -72,11 +72,11 @@ def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:
         (2, 0)
     """
     ranking = Ranking.of(returns if isinstance(returns, pd.DataFrame) else table_of(returns))
-    warn(ranking.notes, doubts_about(ranking.returns))
+    warn(ranking.notes, plausibility_warnings(ranking.returns))
     return ranking.orders
 
 
-def _in_order(weights: Any, assets: pd.Index) -> Array:
+def _weight_vector(weights: Any, assets: pd.Index) -> Array:
     if isinstance(weights, Mapping | pd.Series):
         named = dict(weights.items())
         if unknown := [name for name in named if name not in assets]:

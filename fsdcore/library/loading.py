@@ -1,4 +1,4 @@
-"""Returns from files, samples and Yahoo Finance."""
+"""The public functions that load returns from files, from the samples and from Yahoo Finance."""
 
 import argparse
 import os
@@ -20,9 +20,9 @@ from fsdcore.sources.date_range import parse_date_range
 
 
 def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
-    """The simple returns in files of prices or returns, matched by date, as `fsd returns` prints them.
+    """Read files of prices or returns into one table of simple returns, aligned by date, as `fsd returns` does.
 
-    Whatever was dropped, converted or guessed is told as a `DataWarning`.
+    A `DataWarning` reports whatever was dropped, converted or guessed.
 
     Args:
         paths: CSV, Excel or Parquet files. A path may hold * or ?.
@@ -41,7 +41,7 @@ def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     """
     if not (paths or options.get("sample")) or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("Give the path of each file, as in read('prices.csv', 'index.csv').")
-    parser = _Flags(add_help=False, allow_abbrev=False)
+    parser = _RaisingParser(add_help=False, allow_abbrev=False)
     add_data_options(parser)
     known = {name: default for name, default in vars(parser.parse_args([])).items() if name != "files"}
     if unknown := [name for name in options if name not in known]:
@@ -49,14 +49,17 @@ def read(*paths: str | os.PathLike[str], **options: Any) -> pd.DataFrame:
     flags = parser.parse_args([flag for name, value in options.items() for flag in _flags(name, value)])
     flags.files = [Path(path).expanduser() for path in paths]
     try:
-        return _told(load_dataset(flags))
+        return _returns_with_warnings(load_dataset(flags))
     except Ambiguity as question:
-        ways = (f"{question.topic}={key!r}" + f" for {text}" * (key != text) for key, text in question.answers.items())
+        ways = (
+            f"{question.topic}={key!r}" + ("" if key == text else f" for {text}")
+            for key, text in question.answers.items()
+        )
         raise InputError(f"{question} Use {', or '.join(ways)}.") from None
 
 
 def sample(name: str = "us") -> pd.DataFrame:
-    """Simple returns that need no file, with the benchmark last. A `DataWarning` gives their source and their faults.
+    """Load sample simple returns, with the benchmark last. A `DataWarning` gives their source and their limitations.
 
     Args:
         name: "us" for 20 US stocks and the S&P 500, daily from 1990 to 2022; "funds" for five US funds and that index,
@@ -70,18 +73,18 @@ def sample(name: str = "us") -> pd.DataFrame:
     if name not in tuple(SAMPLES):
         raise InputError(f"There is no sample called {name!r}. Choose from {list_names(SAMPLES)}.")
     dataset = SAMPLES[name]()
-    return _told(dataset, dataset.source)
+    return _returns_with_warnings(dataset, dataset.source)
 
 
 def fetch(
     *symbols: str, start: date | str | None = None, end: date | str | None = None, progress: bool = False
 ) -> pd.DataFrame:
-    """Daily simple returns from Yahoo Finance's adjusted prices. A symbol that fails is told as a `DataWarning`.
+    """Download daily simple returns, from Yahoo Finance's adjusted prices. A `DataWarning` names any failed symbol.
 
     Args:
-        symbols: Such as "AAPL", "005930" or "^GSPC".
+        symbols: Tickers, such as "AAPL", "005930" or "^GSPC".
         start: The date of the first price; five years before the end by default.
-        end: That of the last; today by default.
+        end: The date of the last price; today by default.
         progress: Whether to show a progress bar.
 
     Raises:
@@ -99,15 +102,18 @@ def fetch(
         asked = split_symbols(symbols)
         dataset = download(asked, first, last, on_progress=show).dataset
         show(len(asked), len(asked), "")
-    return _told(dataset, dataset.source)
+    return _returns_with_warnings(dataset, dataset.source)
 
 
-class _Flags(argparse.ArgumentParser):
+class _RaisingParser(argparse.ArgumentParser):
+    """A parser that raises `InputError` where argparse would exit."""
+
     def error(self, message: str) -> NoReturn:
         raise InputError(f"An option of read cannot be used: {message}.")
 
 
 def _flags(name: str, value: Any) -> Iterator[str]:
+    """Translate a keyword argument of `read` into the equivalent flags of `fsd returns`."""
     flag = f"--{name.replace('_', '-')}"
     if value is True:
         yield flag
@@ -121,6 +127,7 @@ def _as_text(day: date | str | None) -> str | None:
     return None if day is None else str(day.date() if isinstance(day, datetime) else day)
 
 
-def _told(dataset: Dataset, *first: str) -> pd.DataFrame:
+def _returns_with_warnings(dataset: Dataset, *first: str) -> pd.DataFrame:
+    """Issue the dataset's notes and warnings, and return a copy of its returns."""
     warn([*first, *dataset.notes], alerts.warnings(dataset))
     return dataset.returns.copy()

@@ -1,4 +1,4 @@
-"""What the command tells on standard error, as warnings and progress bars."""
+"""Warnings and progress bars, through which the library reports what the command prints on standard error."""
 
 import inspect
 import warnings
@@ -9,12 +9,12 @@ from typing import TypeVar
 from fsdcore.plausibility import DataWarning
 from fsdcore.workers.runner import Steps
 
-Outcome = TypeVar("Outcome")
-_MOST_WARNINGS = 30
+T = TypeVar("T")
+_MOST_WARNINGS = 30  # Any further doubts are joined into one warning.
 
 
 def warn(notes: Iterable[str], doubts: Sequence[str] = ()) -> None:
-    """The notes make one warning, and each doubt another. They point at the caller's line."""
+    """Issue one `DataWarning` for all the notes and one for each doubt, attributed to the caller's own line."""
     frame, level = inspect.currentframe(), 1
     while frame is not None and str(frame.f_globals.get("__name__")).startswith("fsdcore."):
         frame, level = frame.f_back, level + 1
@@ -25,7 +25,7 @@ def warn(notes: Iterable[str], doubts: Sequence[str] = ()) -> None:
 
 @contextmanager
 def progress_bar(unit: str, shown: bool) -> Iterator[Callable[[int, int | None, str], None]]:
-    """Gives a function of how many are done, how many there are if that is known, and a remark."""
+    """Yield a function that updates the bar with the number done, the total if it is known, and a remark."""
     if not shown:
         yield lambda *_: None
         return
@@ -41,8 +41,8 @@ def progress_bar(unit: str, shown: bool) -> Iterator[Callable[[int, int | None, 
         yield show
 
 
-def finished(steps: Steps[Outcome], unit: str, progress: bool) -> Outcome:
-    """Ctrl-C ends the workers, and reaches the caller."""
+def run_to_completion(steps: Steps[T], unit: str, progress: bool) -> T:
+    """Run all the steps and return the final result. Ctrl-C ends the workers and propagates to the caller."""
     latest = None
     with progress_bar(unit, progress) as show, closing(steps):
         for step in steps:

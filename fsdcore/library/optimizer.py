@@ -1,4 +1,4 @@
-"""`DominanceOptimizer`. Only this file of the library imports skfolio."""
+"""A scikit-learn estimator for use with skfolio. This is the only file of the library that imports skfolio."""
 
 import inspect
 from typing import Any, Self
@@ -13,8 +13,8 @@ from sklearn.utils.validation import validate_data
 from fsdcore.constraints.terms import DEFAULTS, TERMS
 from fsdcore.errors import InputError
 from fsdcore.library.notifications import warn
-from fsdcore.library.tables import doubts_about, with_benchmark
-from fsdcore.plausibility import idle_caps
+from fsdcore.library.tables import plausibility_warnings, with_benchmark
+from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import solve
@@ -27,17 +27,18 @@ _PARAMETERS = DEFAULTS.keywords | _SEARCH | _SKFOLIO
 class DominanceOptimizer(BaseOptimization):  # type: ignore[misc]
     """A skfolio optimiser. `fit(X, y)` finds the best portfolio of `X` that dominates the benchmark `y`.
 
-    It takes, by name, the goal and the limits of `Problem`; `method`, `effort`, `seed` and `max_iterations` of
+    Its keywords are the objective and the constraints of `Problem`; `method`, `effort`, `seed` and `max_iterations` of
     `solve`; and skfolio's `portfolio_params`, `fallback`, `previous_weights` and `raise_on_failure`.
 
     When nothing dominates, `fit` tries the `fallback` and then raises skfolio's `OptimizationError`. With
     `raise_on_failure=False` it warns, and `predict` gives a `FailedPortfolio`.
 
-    `max_turnover` caps the sum of all trades, where skfolio's own caps each. It counts from `previous_weights`, which a
-    walk forward passes on, or else from `current_weights`. A first purchase from neither is free of it.
+    `max_turnover` caps the sum of all trades, whereas skfolio's own caps each trade. It is measured from
+    `previous_weights`, which a walk-forward test passes on, or else from `current_weights`. Without either, it does
+    not apply.
 
     Attributes:
-        weights_: One for each column of `X`.
+        weights_: An array with one weight for each column of `X`.
         result_: The `Result` of the search, whatever its status.
 
     Example:
@@ -68,7 +69,7 @@ class DominanceOptimizer(BaseOptimization):  # type: ignore[misc]
     )
 
     def fit(self, X: pd.DataFrame | ArrayLike, y: pd.Series | ArrayLike | None = None) -> Self:
-        """`X` holds the assets' simple returns, and `y` the benchmark's."""
+        """Fit on the assets' simple returns `X`, of shape (periods, assets), and the benchmark's `y`, (periods,)."""
         for earlier in ("weights_", "result_"):
             self.__dict__.pop(earlier, None)
         if y is None:
@@ -83,7 +84,7 @@ class DominanceOptimizer(BaseOptimization):  # type: ignore[misc]
             elif terms["current_weights"] is None:
                 terms["max_turnover"] = None
         problem = Problem(returns, table.iloc[:, -1], **terms)
-        warn((), [*doubts_about(table), *idle_caps(problem, problem.returns, problem.benchmark)])
+        warn((), [*plausibility_warnings(table), *loose_cap_warnings(problem, problem.returns, problem.benchmark)])
         self.result_ = solve(problem, **{keyword: getattr(self, keyword) for keyword in _SEARCH})
         if self.result_.weights is None:
             raise OptimizationError(self.result_.message)

@@ -1,4 +1,4 @@
-"""A result or a backtest as a table, a figure, a report, or a notebook's own display."""
+"""Presenting a result or a backtest as a table, a figure, a report, or HTML for a notebook."""
 
 import os
 from collections.abc import Callable, Collection
@@ -16,7 +16,7 @@ from fsdcore.analysis.walk_forward import with_trust
 from fsdcore.errors import InputError, list_names
 from fsdcore.library.answers import answer_of
 from fsdcore.library.backtest import BacktestResult
-from fsdcore.library.notifications import finished, warn
+from fsdcore.library.notifications import run_to_completion, warn
 from fsdcore.library.solve import solve
 from fsdcore.present import verdict as markup
 from fsdcore.present.conclusion import conclusion
@@ -43,16 +43,16 @@ _HEIGHT, _MOST_HOLDINGS = 440, 15
 
 
 def summary(outcome: Result | BacktestResult, *, yearly: bool = False, risk_free: float = 0.0) -> pd.DataFrame:
-    """The figures of a `Result` in its window, or of a backtest after costs, beside the benchmark's.
+    """Tabulate the performance of a `Result` in sample, or of a backtest after costs, beside the benchmark's.
 
     The rows are mean, growth, volatility and tracking_error, for one period; the ratios sharpe, sortino and
     information, for a year if the index tells how long that is; and beta, skewness, total, worst, cvar (the mean of the
     worst 5%) and drawdown. One that has no meaning is NaN, as is the portfolio of a `Result` that offers none.
 
     Args:
-        outcome: What `solve` or `backtest` returned. A backtest's rivals get a column each.
-        yearly: Give the first four for a year.
-        risk_free: The rate for a year, for the Sharpe and Sortino ratios.
+        outcome: What `solve` or `backtest` returned. Each baseline strategy of a backtest gets a column.
+        yearly: Whether to annualise the first four rows.
+        risk_free: The annual risk-free rate, as a fraction, for the Sharpe and Sortino ratios.
 
     Example:
         >>> from fsdcore import Problem, sample, solve, summary
@@ -62,14 +62,14 @@ def summary(outcome: Result | BacktestResult, *, yearly: bool = False, risk_free
         mean      0.0169    -0.0018
         worst    -0.0240    -0.0240
     """
-    ReportOptions(risk_free=risk_free)  # It refuses a percent.
-    outcome = _checked(outcome)
+    ReportOptions(risk_free=risk_free)  # This raises an error if the rate looks like a percent.
+    outcome = _require_result(outcome)
     if isinstance(outcome, BacktestResult):
         walk = outcome._answer.backtest
         index, columns = walk.timeline.index, {name: walk.statistics(name, risk_free) for name in walk.returns.columns}
     else:
         result = answer_of(outcome).result
-        benchmark, shown = result.problem.benchmark, _mix(result)
+        benchmark, shown = result.problem.benchmark, _portfolio_to_show(result)
         sides = {BENCHMARK: benchmark} | ({PORTFOLIO: pd.Series(shown.portfolio, benchmark.index)} if shown else {})
         index, columns = (
             benchmark.index,
@@ -82,7 +82,7 @@ def summary(outcome: Result | BacktestResult, *, yearly: bool = False, risk_free
 
 
 def plot(outcome: Result | BacktestResult, kind: str | None = None) -> "Figure":
-    """One of the app's charts, as a Plotly figure.
+    """Draw one of the app's charts as a Plotly figure.
 
     Args:
         outcome: What `solve` or `backtest` returned.
@@ -101,7 +101,7 @@ def plot(outcome: Result | BacktestResult, kind: str | None = None) -> "Figure":
     """
     from plotly.graph_objects import Figure  # Only this needs Plotly.
 
-    outcome = _checked(outcome)
+    outcome = _require_result(outcome)
     kinds = _backtest_cards(outcome) if isinstance(outcome, BacktestResult) else _result_cards(outcome)
     if kind not in (None, *kinds):
         raise InputError(f"There is no chart called {kind!r} of this. Choose from {list_names(kinds)}.")
@@ -129,21 +129,21 @@ def report(
 ) -> Path:
     """Write the report of `--report`: one HTML file that needs nothing else. Returns its path.
 
-    As the command does, it first runs the test of trust on a `Result`, and goes on to risk-averse investors if first
-    order gave no portfolio.
+    As the command does, it first runs a walk-forward test on a `Result`, and solves for second-order dominance if
+    first order gave no portfolio.
 
     Args:
         outcome: What `solve` or `backtest` returned.
-        path: Of the file.
-        history: For a `Result`: the longer table that its window was cut from, with the benchmark's column. The test
-            of trust needs it, as it otherwise has only the window.
+        path: The file to write.
+        history: For a `Result`: the longer table that its window was cut from, with the benchmark's column. Without
+            it, the walk-forward test has only the window.
         trust: Whether to run that test.
-        title: Of the report.
-        author: Of the report.
-        sections: An appendix, from those of `--sections`, such as ["detail", "weights"].
-        risk_free: The rate for a year, for the Sharpe and Sortino ratios.
-        effort: That which `solve` was given, for the list of settings and for the further search.
-        seed: Likewise.
+        title: The report's title.
+        author: The report's author.
+        sections: The sections of the appendix, named as for `--sections`, such as ["detail", "weights"].
+        risk_free: The annual risk-free rate, as a fraction, for the Sharpe and Sortino ratios.
+        effort: The effort that `solve` was given. It is listed in the settings and used for any further search.
+        seed: The seed that `solve` was given, which is used in the same way.
         progress: Whether to show progress bars.
 
     Example:
@@ -156,7 +156,7 @@ def report(
     """
     from fsdcore.present.documents.report import report as render  # Only this needs Jinja.
 
-    outcome, named = _checked(outcome), sections.split(",") if isinstance(sections, str) else sections
+    outcome, named = _require_result(outcome), sections.split(",") if isinstance(sections, str) else sections
     if not isinstance(path, str | os.PathLike):
         raise InputError("Give the path of the report, as in report(result, 'report.html').")
     file, options = Path(path).expanduser(), ReportOptions(str(title), str(author), tuple(named), risk_free)
@@ -169,20 +169,20 @@ def report(
         search = SearchOptions("auto" if outcome.path is None else "paper", effort, seed)
         search.require_usable(outcome.problem.objective)
         answer = answer_of(outcome, history, search)
-        if easier := for_the_risk_averse(answer.result):
-            answer = replace(answer, risk_averse=solve(easier, **search.keywords, progress=progress))
+        if second_order := for_the_risk_averse(answer.result):
+            answer = replace(answer, risk_averse=solve(second_order, **search.keywords, progress=progress))
         if trust:
-            answer = with_trust(answer, partial(finished, unit="earlier dates", progress=progress))
+            answer = with_trust(answer, partial(run_to_completion, unit="earlier dates", progress=progress))
             if history is None and answer.trust and answer.trust.verdict is Lasting.TOO_LITTLE:
                 warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
     output_files.write(file, content)
-    warn(output_files.misnamed_report(file))
+    warn(output_files.report_extension_warnings(file))
     return file
 
 
 def as_html(outcome: Result | BacktestResult) -> str:
-    """The verdict and a few figures, for Jupyter."""
+    """Render the verdict and the key figures for Jupyter."""
     if isinstance(outcome, BacktestResult):
         walk = outcome._answer.backtest
         first, *rest = backtest_conclusion.finding(walk)
@@ -205,14 +205,14 @@ def _holdings_html(shown: Comparison) -> str:
     return f"<div>{table.to_html(max_rows=_MOST_HOLDINGS, border=0)}</div>"
 
 
-def _checked(outcome: Any) -> Result | BacktestResult:
+def _require_result(outcome: Any) -> Result | BacktestResult:
     if not isinstance(outcome, Result | BacktestResult):
         raise InputError(f"Give what solve or backtest returned, not a {type(outcome).__name__}.")
     return outcome
 
 
-def _mix(result: Result) -> Comparison | None:
-    """The weights, even of a tie; or those that are called Almost."""
+def _portfolio_to_show(result: Result) -> Comparison | None:
+    """Return the portfolio to show: the result's weights, even if they only tie, or else one that almost dominates."""
     if (shown := Comparison.of(result)) is not None or result.weights is None:
         return shown
     return Comparison(result.problem, result.weights.to_numpy())
@@ -222,9 +222,9 @@ def _result_cards(given: Result) -> dict[str, Callable[[], Card]]:
     result = answer_of(given).result
 
     def shown() -> Comparison:
-        if (mix := _mix(result)) is None:
+        if (portfolio := _portfolio_to_show(result)) is None:
             raise InputError(f"There is no portfolio to draw. {result.message} Try order=2, or looser limits.")
-        return mix
+        return portfolio
 
     return {
         "cdf": lambda: cards.cdf_card(shown()),

@@ -1,11 +1,11 @@
-"""`solve`."""
+"""The public `solve` function, which adds warnings and a progress bar to the solver pipeline."""
 
 from collections.abc import Callable
 from itertools import count
 
 from fsdcore.errors import InputError
 from fsdcore.library.notifications import progress_bar, warn
-from fsdcore.plausibility import idle_caps
+from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
 from fsdcore.solvers import pipeline
@@ -26,14 +26,14 @@ def solve(
     """Find the best dominating portfolio, or say why there is none.
 
     Args:
-        problem: The question.
+        problem: The returns, the benchmark, the objective and the constraints.
         method: "auto", or "paper" for the algorithm of Ryu (2009).
-        effort: "quick", "normal" or "thorough": an amount of work for "auto", not of time.
-        seed: Fixes the random search.
-        time_limit: An extra cap, in seconds.
+        effort: "quick", "normal" or "thorough". It sets how much work "auto" does, regardless of the time taken.
+        seed: The seed of the random search.
+        time_limit: The most seconds that the search may take.
         on_progress: Called with each `Progress` record. Raising StopIteration stops the run.
-        max_iterations: For "paper"; 100,000 by default.
-        start: Weights by asset to start from, moved to the nearest within the limits. Equal weights by default.
+        max_iterations: The iteration limit of "paper", which is 100,000 by default.
+        start: The initial weights by asset, which are projected onto the constraints. They are equal by default.
         progress: Whether to show the time, the stage and the best objective so far.
 
     Raises:
@@ -48,7 +48,7 @@ def solve(
     if on_progress is not None and not callable(on_progress):
         raise InputError("on_progress must be a function of one record. For a progress bar, use progress=True.")
     if isinstance(problem, Problem):  # The pipeline explains anything else.
-        warn((), idle_caps(problem, problem.returns, problem.benchmark))
+        warn((), loose_cap_warnings(problem, problem.returns, problem.benchmark))
     with progress_bar("steps", progress) as show:
         steps = count(1)
 
@@ -58,7 +58,7 @@ def solve(
             if on_progress is not None:
                 on_progress(record)
 
-        heard = watch if progress else on_progress
+        callback = watch if progress else on_progress
         return pipeline.solve(
-            problem, method, effort, seed, time_limit, heard, max_iterations=max_iterations, start=start
+            problem, method, effort, seed, time_limit, callback, max_iterations=max_iterations, start=start
         )

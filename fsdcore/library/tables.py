@@ -1,4 +1,4 @@
-"""A caller's tables, as the `Dataset` and the `Question` that the command would have read from a file."""
+"""Converting a library user's tables to the `Dataset` and the `Question` that the command builds from files."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,7 +18,7 @@ from fsdcore.solvers.options import SearchOptions
 
 
 def table_of(returns: Any) -> pd.DataFrame:
-    """Floats, with NaN where there is no return."""
+    """Convert any table of shape (periods, assets) to a DataFrame of floats, with NaN for a missing return."""
     try:
         table = pd.DataFrame(returns) if isinstance(returns, Mapping) or np.ndim(returns) == 2 else None
     except ValueError:
@@ -35,12 +35,12 @@ def table_of(returns: Any) -> pd.DataFrame:
     return pd.DataFrame(values, table.index, table.columns)
 
 
-def doubts_about(table: pd.DataFrame) -> list[str]:
+def plausibility_warnings(table: pd.DataFrame) -> list[str]:
     return [*doubts(table), *excess_returns(table.columns)]
 
 
 def with_benchmark(returns: Any, benchmark: pd.Series | ArrayLike) -> pd.DataFrame:
-    """One table with the benchmark last, under a name of its own."""
+    """Join the assets and the benchmark in one table. The benchmark is the last column and gets a unique name."""
     table = table_of(returns)
     if isinstance(benchmark, pd.DataFrame) and benchmark.shape[1] == 1:
         benchmark = benchmark.iloc[:, 0]
@@ -61,7 +61,7 @@ def with_benchmark(returns: Any, benchmark: pd.Series | ArrayLike) -> pd.DataFra
 
 
 def require_oldest_first(index: pd.Index) -> None:
-    """A fit would otherwise see the future."""
+    """Refuse rows that are out of chronological order, which would let a fit see the future."""
     if (times := _times(index)) is not None and not (rising := times[1:] > times[:-1]).all():
         at = int(rising.argmin())
         raise InputError(
@@ -71,7 +71,10 @@ def require_oldest_first(index: pd.Index) -> None:
 
 
 def question_about(table: pd.DataFrame, keywords: Mapping[str, Any], search: SearchOptions) -> Question:
-    """Of every row, against the last column. Rows that are not dates or whole numbers in order get numbers."""
+    """Build a question that covers every row and takes the last column as the benchmark.
+
+    The rows are numbered from 1 unless the index consists of distinct days or whole numbers in ascending order.
+    """
     if unknown := [name for name in keywords if name not in TERMS]:
         raise InputError(
             f"There is no goal or limit called {list_names(unknown)}. Choose from {list_names(TERMS, 30)}."
@@ -79,7 +82,7 @@ def question_about(table: pd.DataFrame, keywords: Mapping[str, Any], search: Sea
     times, (*assets, benchmark) = _times(table.index), map(str, table.columns)
     if len({*assets, benchmark}) < table.shape[1]:
         raise InputError("Two columns have names that are the same as text, such as 1 and '1'. Rename one.")
-    if times is None or not (times.is_monotonic_increasing and times.is_unique) or _within_days(times):
+    if times is None or not (times.is_monotonic_increasing and times.is_unique) or _is_intraday(times):
         times = pd.RangeIndex(1, len(table) + 1)
     elif isinstance(times, pd.DatetimeIndex):
         times = times.normalize()
@@ -90,14 +93,14 @@ def question_about(table: pd.DataFrame, keywords: Mapping[str, Any], search: Sea
 
 
 def _with_names_as_text(value: Any) -> Any:
-    """Of a limit by name, or of groups."""
+    """Convert the asset names in a per-asset constraint, or in a mapping of groups, to strings."""
     if not isinstance(value, Mapping | pd.Series):
         return value
     return {str(name): list(map(str, one)) if pd.api.types.is_list_like(one) else one for name, one in value.items()}
 
 
 def _times(index: pd.Index) -> pd.Index | None:
-    """The index as dates or whole numbers, if it is either."""
+    """Return the index as dates or as whole numbers, or None if it is neither."""
     if isinstance(index, pd.PeriodIndex):
         return index.to_timestamp(how="end").floor("s")
     if isinstance(index, pd.DatetimeIndex):
@@ -108,5 +111,5 @@ def _times(index: pd.Index) -> pd.Index | None:
     return index if index.inferred_type == "integer" else None
 
 
-def _within_days(times: pd.Index) -> bool:
+def _is_intraday(times: pd.Index) -> bool:
     return isinstance(times, pd.DatetimeIndex) and times.normalize().has_duplicates

@@ -1,4 +1,4 @@
-"""The flags that convert the data to one currency."""
+"""The options that convert the data to one currency."""
 
 import argparse
 from dataclasses import replace
@@ -28,7 +28,8 @@ def add_currency_options(parser: argparse.ArgumentParser) -> None:
 
 
 def in_one_currency(dataset: Dataset, options: argparse.Namespace) -> Dataset:
-    own_rates = dict(map(_rate, options.rate))
+    """Record the currencies that --currency-of states, and convert every column if --currency is given."""
+    own_rates = dict(map(_parse_rate, options.rate))
     for text in sorted(options.currency_of, key=lambda text: "=" not in text):
         names, _, code = text.rpartition("=")
         columns = [names] if names in dataset.columns else [name.strip() for name in names.split(",") if name]
@@ -45,7 +46,7 @@ def in_one_currency(dataset: Dataset, options: argparse.Namespace) -> Dataset:
     except Unstated as error:
         raise InputError(f"{error} Use --currency-of USD for all of them, or --currency-of A,B=USD for some.") from None
     except Uncovered as error:
-        if len(error.covered) and _asked(dataset, options).isin(error.covered).all():
+        if len(error.covered) and _window_dates(dataset, options).isin(error.covered).all():
             return convert(dataset, replace(conversion, shorten=True))
         ways = [] if conversion.yahoo or own_rates else ["--yahoo-rates to fetch the rest from Yahoo"]
         if len(error.covered):
@@ -54,15 +55,15 @@ def in_one_currency(dataset: Dataset, options: argparse.Namespace) -> Dataset:
         raise InputError(f"{error} Use {', or '.join(ways)}.") from None
 
 
-def _rate(text: str) -> tuple[str, str]:
+def _parse_rate(text: str) -> tuple[str, str]:
     code, _, column = text.partition("=")
     if not column:
         raise InputError(f"--rate {text} cannot be read. Give the currency and its column, as in --rate USD=USDKRW.")
     return codes.whole_unit(codes.require_code(code))[0], column.strip()
 
 
-def _asked(dataset: Dataset, options: argparse.Namespace) -> pd.Index:
-    """The dates of the command's window, if it has one. Others need no rate."""
+def _window_dates(dataset: Dataset, options: argparse.Namespace) -> pd.Index:
+    """Return the dates of the command's window, or all dates if it has none. Only these need an exchange rate."""
     start, end, last = (getattr(options, flag, None) for flag in ("start", "end", "last"))
     try:
         first, final = (None if edge is None else pd.Timestamp(edge) for edge in (start, end))

@@ -14,7 +14,7 @@ from fsdcore.data.reading.files import File, open_file, read_files, read_listing
 from fsdcore.data.samples import SAMPLES
 from fsdcore.errors import InputError
 from fsdcore.sources.currency_options import add_currency_options, in_one_currency
-from fsdcore.sources.file_options import add_file_flags, expanded, hints_for
+from fsdcore.sources.file_options import add_file_flags, expand_globs, hints_for
 
 HoldingsHandler = Callable[[Path, File], None]
 
@@ -45,7 +45,7 @@ def load_dataset(options: argparse.Namespace, on_holdings: HoldingsHandler = ref
 
 
 def _read(options: argparse.Namespace, on_holdings: HoldingsHandler) -> Dataset:
-    paths = expanded(options.files)
+    paths = expand_globs(options.files)
     require_count(len(paths))
     opened = [open_file(path, hints) for path, hints in zip(paths, hints_for(paths, options), strict=True)]
     files = []

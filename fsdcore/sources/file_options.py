@@ -1,4 +1,4 @@
-"""The flags that say how to read a file. Each holds for every file, or for those that it names."""
+"""The options that say how to read a file. Each applies to every file, unless its value begins with a file's name."""
 
 import argparse
 import glob
@@ -32,8 +32,8 @@ def add_file_flags(add: Callable[..., object]) -> None:
         add(_flag(topic), action="append", default=[], metavar=shown or f"{{{','.join(_CHOICES[topic])}}}", help=about)
 
 
-def expanded(paths: list[Path]) -> list[Path]:
-    """Windows shells pass *.csv on as it is."""
+def expand_globs(paths: list[Path]) -> list[Path]:
+    """Expand * and ? in paths, which Windows shells leave to the program."""
     found = []
     for path in paths:
         if not re.search(r"[*?]", str(path)) or path.exists():
@@ -46,18 +46,19 @@ def expanded(paths: list[Path]) -> list[Path]:
 
 
 def hints_for(paths: list[Path], options: argparse.Namespace) -> list[Hints]:
+    """Return the reading hints for each file, in the order of `paths`."""
     hints = [Hints() for _ in paths]
     for topic in _FLAGS:
-        given = [_scope(text, paths, topic) for text in getattr(options, topic)]
-        for places, value in sorted(given, key=lambda scoped: -len(scoped[0])):  # The narrower has the last word.
-            _with(Hints(), topic, value)  # A bad value is refused even with no file.
+        given = [_split_scope(text, paths, topic) for text in getattr(options, topic)]
+        for places, value in sorted(given, key=lambda scoped: -len(scoped[0])):  # Narrower scopes override.
+            _with_hint(Hints(), topic, value)  # A bad value is refused even with no file.
             for place in places:
-                hints[place] = _with(hints[place], topic, value)
+                hints[place] = _with_hint(hints[place], topic, value)
     return hints
 
 
-def as_typed(topic: str, value: str) -> str:
-    """The flag with this value, as a shell must be given it."""
+def quoted_flag(topic: str, value: str) -> str:
+    """Return the flag with its value, quoted so that it can be pasted into a shell."""
     joint = "=" if value.startswith("-") else " "
     if os.name != "nt" and re.search(r'["$`!\\]', value):
         value = shlex.quote(value)
@@ -70,8 +71,8 @@ def _flag(topic: str) -> str:
     return f"--{topic.replace('_', '-')}"
 
 
-def _scope(text: str, paths: list[Path], topic: str) -> tuple[list[int], str]:
-    """The files that a value is for, and the value. A path or a column's name may hold a colon too."""
+def _split_scope(text: str, paths: list[Path], topic: str) -> tuple[list[int], str]:
+    """Split "FILE:VALUE" into the positions of the matching files and the value. Either part may contain a colon."""
     for colon in re.finditer(":", text):
         start = text[: colon.start()]
         if start.strip(".") and (
@@ -84,7 +85,7 @@ def _scope(text: str, paths: list[Path], topic: str) -> tuple[list[int], str]:
     return list(range(len(paths))), text
 
 
-def _with(hints: Hints, topic: str, text: str) -> Hints:
+def _with_hint(hints: Hints, topic: str, text: str) -> Hints:
     if topic in _CHOICES and text not in _CHOICES[topic]:
         raise InputError(f"{_flag(topic)} cannot be '{text}'. Choose from {list_names(_CHOICES[topic])}.")
     if topic == "header_row" and not re.fullmatch("[0-9]{1,9}", text):
