@@ -1,1 +1,5 @@
-"""What a user asked and found: Question, Answer and Analysis."""
+"""The user's work as immutable values, shared by the dashboard, the command and the library.
+
+A `Question` holds the data and the settings, an `Answer` holds a solver's result for one question, and an `Analysis`
+collects both for saving.
+"""

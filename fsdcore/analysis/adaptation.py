@@ -1,4 +1,4 @@
-"""A question carried over to another frequency, or to revised data. Whatever cannot be kept is told."""
+"""Adapt a question to another frequency or to revised data, with a note on each setting that cannot be kept."""
 
 from dataclasses import dataclass, replace
 
@@ -12,57 +12,62 @@ from fsdcore.errors import InputError, list_names, period_label
 
 
 @dataclass(frozen=True)
-class Carried:
-    """A changed question, and what the user must be told of the change."""
+class AdaptedQuestion:
+    """A question after an automatic adjustment, with the notes that tell the user what was adjusted."""
 
     question: Question
     notes: list[str]
 
 
-def to_frequency(question: Question, frequency: str | None) -> Carried:
-    """Raises InputError if the data cannot be had at that frequency."""
-    moved = replace(question, frequency=frequency)
-    notes = [f"Returns are now by the {moved.period}."]
-    if _has_window(moved):
-        periods = len(window(moved.dataset, *moved.edges))
+def to_frequency(question: Question, frequency: str | None) -> AdaptedQuestion:
+    """Return the question at another frequency, where None is the data's own.
+
+    A margin is a return for one period, so it is removed. Caps on risk keep their annual value. Raises InputError if
+    the data cannot be resampled to that frequency.
+    """
+    adapted = replace(question, frequency=frequency)
+    notes = [f"Returns are now by the {adapted.period}."]
+    if _has_window(adapted):
+        periods = len(window(adapted.dataset, *adapted.edges))
         notes.append(
-            f"The assets, benchmark and dates are as they were, and the window holds {periods:,} {moved.period}s."
+            f"The assets, benchmark and dates are as they were, and the window holds {periods:,} {adapted.period}s."
         )
     else:
-        moved = _with_usual_window(moved, notes)
+        adapted = _with_default_window(adapted, notes)
     if margin := question.terms.margin:
-        moved = moved.asking(margin=0.0)
+        adapted = adapted.asking(margin=0.0)
         kind = "required lead" if margin > 0 else "tolerance"
         notes.append(f"The {kind} of {share_text(abs(margin))} was for one {question.period}, so it was removed.")
     if question.terms.risk_aversion:
-        notes.append(f"The multiple of volatility was kept, and now weighs the volatility of one {moved.period}.")
-    return Carried(_with_caps_of(question, moved, notes), notes)
+        notes.append(f"The multiple of volatility was kept, and now weighs the volatility of one {adapted.period}.")
+    return AdaptedQuestion(_with_rescaled_caps(question, adapted, notes), notes)
 
 
-def to_data(question: Question, data: Dataset) -> Carried:
-    """What the user chose is kept. What they left as usual follows the new data."""
+def to_data(question: Question, data: Dataset) -> AdaptedQuestion:
+    """Return the question on revised data. Settings that the user chose are kept, and defaults follow the new data."""
     if (cash := question.dataset.cash) is None:
         return _to_data(question, data)
-    carried = _to_data(question.with_cash(None), data)
+    without_cash = _to_data(question.with_cash(None), data)
     if cash_name(data) != cash:
         reason = "a column called Cash came or went"
     else:
         try:
-            moved = carried.question.with_cash(question.cash)
+            adapted = without_cash.question.with_cash(question.cash)
         except InputError:
             reason = "this data does not say how many of its periods make a year"
         else:
             if cash not in question.selection.assets:
-                moved = moved.choosing(assets=carried.question.selection.assets)
+                adapted = adapted.choosing(assets=without_cash.question.selection.assets)
             columns = question.selection.benchmark_columns
-            if cash in columns and set(columns) <= set(moved.dataset.columns):
-                moved = moved.choosing(benchmark=question.selection.benchmark)
-            return Carried(moved, carried.notes)
-    moved = replace(carried.question, terms=carried.question.terms.without([cash]))
-    return Carried(moved, [*carried.notes, f"{cash} at a fixed rate was left out, as {reason}."])
+            if cash in columns and set(columns) <= set(adapted.dataset.columns):
+                adapted = adapted.choosing(benchmark=question.selection.benchmark)
+            return AdaptedQuestion(adapted, without_cash.notes)
+    adapted = replace(without_cash.question, terms=without_cash.question.terms.without([cash]))
+    return AdaptedQuestion(adapted, [*without_cash.notes, f"{cash} at a fixed rate was left out, as {reason}."])
 
 
-def _to_data(question: Question, data: Dataset) -> Carried:
+def _to_data(question: Question, data: Dataset) -> AdaptedQuestion:
+    """Do the work of `to_data` for a question without the fixed-rate cash asset."""
     notes: list[str] = []
     try:
         at_frequency(data, question.frequency)
@@ -80,34 +85,34 @@ def _to_data(question: Question, data: Dataset) -> Carried:
     if lost := [column for column in gone if column in chosen.assets]:
         notes.append(f"No longer in the data, and so not among the assets: {list_names(lost)}.")
     assets = usual.selection.assets if chosen.assets == was.selection.assets else (*chosen.assets, *added)
-    moved = replace(question, data=data, terms=question.terms.without(gone)).choosing(
+    adapted = replace(question, data=data, terms=question.terms.without(gone)).choosing(
         assets=assets, benchmark=benchmark
     )
     if question.mine.sizes:
-        moved = moved.holding(question.mine.matched_to(data))
+        adapted = adapted.holding(question.mine.matched_to(data))
     if question.edges == was.edges:
-        moved = moved.choosing(first=usual.selection.first, last=usual.selection.last)
-    elif data.dated != question.data.dated or not _has_window(moved):
-        moved = _with_usual_window(moved, notes)
-    if moved.period != question.period and moved.terms.margin:
-        moved = moved.asking(margin=0.0)
+        adapted = adapted.choosing(first=usual.selection.first, last=usual.selection.last)
+    elif data.dated != question.data.dated or not _has_window(adapted):
+        adapted = _with_default_window(adapted, notes)
+    if adapted.period != question.period and adapted.terms.margin:
+        adapted = adapted.asking(margin=0.0)
         notes.append(f"The required lead was for one {question.period}, so it was removed.")
-    return Carried(_with_caps_of(question, moved, notes), notes)
+    return AdaptedQuestion(_with_rescaled_caps(question, adapted, notes), notes)
 
 
-def _with_caps_of(question: Question, moved: Question, notes: list[str]) -> Question:
-    """A cap on risk stays the same by the year."""
-    old, new, caps = CapUnit.of(question.dataset), CapUnit.of(moved.dataset), question.terms.risk_caps
+def _with_rescaled_caps(question: Question, adapted: Question, notes: list[str]) -> Question:
+    """Rescale the caps on risk to the period of `adapted`, or remove them if no conversion is known."""
+    old, new, caps = CapUnit.of(question.dataset), CapUnit.of(adapted.dataset), question.terms.risk_caps
     if old == new or not caps:
-        return moved
+        return adapted
     if old.name != new.name:
         notes.append(f"The caps on risk were for one {old.name}, so they were removed.")
-        return moved.asking(**dict.fromkeys(caps))
-    return moved.asking(**{keyword: new.kept(old.shown(getattr(question.terms, keyword))) for keyword in caps})
+        return adapted.asking(**dict.fromkeys(caps))
+    return adapted.asking(**{keyword: new.kept(old.shown(getattr(question.terms, keyword))) for keyword in caps})
 
 
 def at_the_windows_prices(question: Question) -> Question:
-    """Shares valued as they were when the window ended, so that nothing after it enters the question or its orders."""
+    """Value the user's shares at the window's last prices, so that the question and its trades have no look-ahead."""
     data, mine, last = question.data, question.mine, window(question.data, *question.edges).index[-1]
     if data.prices is None or not (question.starts_from_mine or mine.sizes):
         return question
@@ -121,11 +126,12 @@ def at_the_windows_prices(question: Question) -> Question:
 
 
 def _has_window(question: Question) -> bool:
+    """Return whether the window holds at least two periods."""
     first, last = question.edges
     return first <= last and len(window(question.dataset, first, last)) >= 2  # type: ignore[operator]
 
 
-def _with_usual_window(question: Question, notes: list[str]) -> Question:
+def _with_default_window(question: Question, notes: list[str]) -> Question:
     first, last = Question.usual(question.data, question.frequency).edges
     notes.append(
         f"The window could not be kept, as it would hold fewer than 2 {question.period}s."

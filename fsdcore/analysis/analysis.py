@@ -1,4 +1,4 @@
-"""Everything that a visitor has asked and found: what a saved file holds."""
+"""Everything that a user has asked and found, which is what a saved file holds."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -14,56 +14,67 @@ from fsdcore.data.selection import start_of_last
 
 @dataclass(frozen=True, eq=False)
 class FormValues:
-    """One page's own controls, such as a zoom or the backtest's cost. They are no part of the question."""
+    """The values of one page's own controls, such as a zoom or the backtest's cost, which are not in the question."""
 
     page: str
     data: Dataset | None
-    """None for those that hold for any data."""
+    """The dataset for which the values were set, or None if they apply to any data."""
     frequency: str | None
     values: Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
+    """The current question, the answers so far, the studies that were run and the settings of each page."""
+
     question: Question
     answers: Sequence[Answer] = ()
-    """Oldest first."""
+    """The answers so far, oldest first."""
     backtest: BacktestAnswer | None = None
     experiment: ExperimentAnswer | None = None
     forms: Sequence[FormValues] = ()
     set_aside: Sequence[Question] = ()
-    """Questions that come back when their data does."""
+    """Questions about other data or frequencies, which are restored when the user returns to those."""
     sweeps: Mapping[Curve, Sequence[Answer]] = field(default_factory=dict)
-    """The answers at each value of a limit. They are about the question's data."""
+    """For each swept constraint, the answer at each of its values. They all use the current question's data."""
 
     def settings(self, page: str, question: Question) -> Mapping[str, Any]:
-        """What the user has set on that page, for this question's data."""
+        """Return what the user has set on `page` for this question's data and frequency."""
         own = (form for form in self.forms if form.data is not None and form.data.key == question.data.key)
         return next((form.values for form in own if (form.page, form.frequency) == (page, question.frequency)), {})
 
     def question_of(self, answer: Answer) -> Question:
-        """The answer's own, with the user's portfolio and its prices as they have been entered since."""
+        """Return the question from which to compute the answer's trades.
+
+        That is the current question if it differs from the answer's only in ways that leave the answer valid, such as
+        newer prices. Otherwise it is the answer's own.
+        """
         return answer.question if self.question.changes_from(answer.question, [Change.PRICES]) else self.question
 
     @classmethod
-    def of_backtest(cls, walk: BacktestAnswer) -> "Analysis":
-        """With the question of its last fit's length, and the settings that gave it."""
-        question, plan = walk.question, walk.backtest.timeline.plan
+    def of_backtest(cls, answer: BacktestAnswer) -> "Analysis":
+        """Wrap a backtest in an analysis, with the settings that reproduce it on the dashboard.
+
+        The question's window ends where the backtest ends, and is as long as the backtest's estimation window.
+        """
+        question, plan = answer.question, answer.backtest.timeline.plan
         first, last = question.edges
         values = asdict(plan) | {"first": first, "last": last, "effort": question.search.effort}
         latest = replace(question.selection, first=start_of_last(question.dataset, plan.window, last))
         form = FormValues("backtest", question.data, question.frequency, values)
-        return cls(replace(question, selection=latest), backtest=walk, forms=[form])
+        return cls(replace(question, selection=latest), backtest=answer, forms=[form])
 
     @property
     def other_data(self) -> list[Dataset]:
-        """Whatever it holds besides the question's data."""
+        """The datasets, other than the current question's, to which any part of the analysis refers."""
         owners = (*self.answers, self.backtest, self.experiment)
         held = [question.data for question in (*self.set_aside, *(one.question for one in owners if one is not None))]
         held += [form.data for form in self.forms if form.data is not None]
         return list({data.key: data for data in held if data.key != self.question.data.key}.values())
 
     def without_other_data(self) -> "Analysis":
+        """Drop every part that refers to another dataset, so that a shared file does not include that data."""
+
         def own(question: Question) -> bool:
             return question.data.key == self.question.data.key
 

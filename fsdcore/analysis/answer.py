@@ -1,4 +1,4 @@
-"""What was found, each with the question that it belongs to."""
+"""Results and studies, each paired with the question that it answers."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,47 +19,62 @@ from fsdcore.studies.trust.walk_forward import Trust
 
 @dataclass(frozen=True, eq=False)
 class Answer:
+    """A solver's result for one question, with whatever follow-up studies have been run on it."""
+
     question: Question
     result: Result
     curve: Sequence[Point] = ()
-    """Return against required lead, if it was asked for."""
+    """The best expected return at each margin, if the margin sweep was run."""
     reopened: bool = False
+    """Whether the answer was read from a saved file."""
     luck: Luck | None = None
+    """The reality check, if it was run."""
     horizon: int | None = None
-    """How many periods after the window to look at; None for all."""
+    """The number of periods after the window that are evaluated out of sample, or None for all of them."""
     risk_averse: Result | None = None
-    """Of the same question at second order, if it was gone on to."""
+    """The result of the same question at second order, if that was solved as a fallback."""
     tested: bool = False
-    """Whether the test of trust is over."""
+    """Whether the walk-forward test has finished, or was found to have too little history to run."""
     walk: Backtest | None = None
-    """What that test rests on, if there was any history for it."""
+    """The backtest of the walk-forward test, if there was enough history to run one."""
     by_hand: bool = False
+    """Whether the user edited the weights."""
 
     @cached_property
     def trust(self) -> Trust | None:
+        """The out-of-sample verdict and its statistics, or None until the walk-forward test has finished."""
         return Trust.of(self.walk, len(self.result.problem.returns)) if self.tested else None
 
     @property
     def offered(self) -> Result | None:
-        """For risk-averse investors, in place of a mix of its own."""
-        easier = self.risk_averse
-        return easier if easier and mix_of(self.result) is None and outcome_of(easier) is Outcome.YES else None
+        """The second-order result, if it dominates without a tie and the question itself has no portfolio to
+        propose.
+        """
+        second_order = self.risk_averse
+        return (
+            second_order
+            if second_order and mix_of(self.result) is None and outcome_of(second_order) is Outcome.YES
+            else None
+        )
 
     def afterwards(self, weights: Array) -> Afterwards:
+        """Evaluate `weights` out of sample, on up to `horizon` periods after the window."""
         return afterwards(self.question.dataset, self.question.selection, weights, self.horizon)
 
     @property
     def is_followed(self) -> bool:
+        """Whether the data has any period after the window."""
         return len(following(self.question.dataset, self.question.selection)) > 0
 
 
 @dataclass(frozen=True, eq=False)
 class BacktestAnswer:
     question: Question
-    """With the backtest's own dates and effort."""
+    """The question with the backtest's own dates and search effort."""
     backtest: Backtest
 
     def belongs_to(self, question: Question) -> bool:
+        """Return whether the backtest asked the same as `question`, apart from its dates and search settings."""
         return not self.question.changes_from(question, ignoring=(Change.WINDOW, Change.SEARCH))
 
 

@@ -1,4 +1,4 @@
-"""Cash as an asset: a column that earns the same in every period, beside the data's own."""
+"""A risk-free asset, added to a dataset as a column with the same return in every period."""
 
 from dataclasses import replace
 
@@ -9,11 +9,12 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.studies.statistics import periods_a_year
 
-LOWEST_RATE, HIGHEST_RATE = -0.2, 1.0
+# The accepted annual rates. These round limits catch a percentage, such as 4, that is given in place of a fraction.
+MIN_RATE, MAX_RATE = -0.2, 1.0
 
 
 def cash_name(data: Dataset) -> str:
-    """Cash, unless the data has a column of that name."""
+    """Return "Cash", with a suffix if the data already has a column of that name."""
     taken, name = {column.casefold() for column in data.columns}, "Cash"
     while name.casefold() in taken:
         name += " (fixed rate)"
@@ -21,11 +22,15 @@ def cash_name(data: Dataset) -> str:
 
 
 def with_cash(dataset: Dataset, rate: float) -> Dataset:
-    """The returns of a year add up to `rate`, as with every other "return a year". Raises InputError."""
-    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+    """Add a column that earns the annual `rate`, a fraction, divided by the number of periods in a year.
+
+    The rate is arithmetic, like the average annual returns that it is shown beside. Raises InputError if the rate is
+    out of range or the length of a period is unknown.
+    """
+    if not MIN_RATE <= rate <= MAX_RATE:
         raise InputError(
-            f"Cash cannot earn {share_text(rate)} a year. Give from {share_text(LOWEST_RATE)} to"
-            f" {share_text(HIGHEST_RATE)}, such as 4%, which as a fraction is 0.04."
+            f"Cash cannot earn {share_text(rate)} a year. Give from {share_text(MIN_RATE)} to"
+            f" {share_text(MAX_RATE)}, such as 4%, which as a fraction is 0.04."
         )
     if (periods := periods_a_year(dataset.returns.index)) is None:
         raise InputError(

@@ -1,4 +1,4 @@
-"""The entries of a comparison: the question's assets and benchmark, my portfolio, and the answers on the same data."""
+"""The entries of the Compare page: the assets, the benchmark, the user's portfolio and the proposed portfolios."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,12 +13,12 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError, list_names
 from fsdcore.studies.compare.ranking import Ranking, entries_of
 
-MINE, LATEST = "My portfolio", "The answer"
+_MY_PORTFOLIO_NAME, _LATEST_ANSWER_NAME = "My portfolio", "The answer"
 
 
 @dataclass(frozen=True, eq=False)
 class League:
-    """Who beats whom, with what each entry is."""
+    """A ranking by stochastic dominance, with a record of which entries are the benchmark and the portfolios."""
 
     ranking: Ranking
     dataset: Dataset
@@ -26,18 +26,22 @@ class League:
     answers: Mapping[str, pd.Series] = field(default_factory=dict)
     """The weights of the entries that were chosen with hindsight."""
     mine: str | None = None
+    """The name of the entry that is the user's portfolio."""
     left_out: Sequence[str] = ()
-    """Mixes that hold an asset without returns on some of the dates."""
+    """The portfolios that were omitted because they hold an asset that lacks returns on some of the dates."""
 
     @classmethod
     def of(cls, question: Question, answers: Sequence[Answer] = ()) -> Self:
-        """`answers` are oldest first. Raises InputError."""
+        """Rank the question's entries and the portfolios of `answers`, which are given oldest first.
+
+        Raises InputError if the entries cannot be compared on the selected data.
+        """
         dataset, selection = question.dataset, question.selection
-        found, mine = _mixes(question, answers), _my_weights(question)
-        mixes = mine | found
+        found, mine = _proposed_portfolios(question, answers), _my_weights(question)
+        portfolios = mine | found
         shared = entries_of(dataset, selection).dropna().index
         known = set(dataset.returns.columns[dataset.returns.loc[shared].notna().all()])
-        kept = {name: weights for name, weights in mixes.items() if set(weights.index) <= known}
+        kept = {name: weights for name, weights in portfolios.items() if set(weights.index) <= known}
         entries = entries_of(dataset, selection, kept)
         names = dict(zip(kept, map(str, entries.columns[len(selection.assets) : -1]), strict=True))
         return cls(
@@ -45,8 +49,8 @@ class League:
             dataset,
             str(entries.columns[-1]),
             {names[name]: kept[name] for name in found if name in kept},
-            names.get(MINE),
-            [name for name in mixes if name not in kept],
+            names.get(_MY_PORTFOLIO_NAME),
+            [name for name in portfolios if name not in kept],
         )
 
     @property
@@ -55,11 +59,13 @@ class League:
 
     @property
     def notes(self) -> list[str]:
+        if not self.left_out:
+            return list(self.ranking.notes)
         lacking = f"Left out, as the data lacks returns for some of what they hold: {list_names(self.left_out)}."
-        return [*self.ranking.notes, *[lacking] * bool(self.left_out)]
+        return [*self.ranking.notes, lacking]
 
     def against(self, entry: str, question: Question) -> Question:
-        """Could a mix beat this one?"""
+        """Return the question with `entry` as its benchmark."""
         if entry == self.benchmark:
             return question
         if entry == self.mine:
@@ -71,11 +77,15 @@ class League:
 
 
 def answer_name(position: int, answers: Sequence[Answer]) -> str:
-    return LATEST if position == len(answers) - 1 else f"Answer {position + 1}"
+    return _LATEST_ANSWER_NAME if position == len(answers) - 1 else f"Answer {position + 1}"
 
 
-def _mixes(question: Question, answers: Sequence[Answer]) -> dict[str, pd.Series]:
-    """A mix that was found twice enters once, under its later name. One that is all in an entry is that entry."""
+def _proposed_portfolios(question: Question, answers: Sequence[Answer]) -> dict[str, pd.Series]:
+    """Return the nonzero weights of each answer on the question's data, by the answer's name.
+
+    A portfolio that was found twice appears once, under its later name. A portfolio that holds a single asset is
+    omitted if that asset is already an entry.
+    """
     found: dict[str, pd.Series] = {}
     for position, answer in reversed(list(enumerate(answers))):
         if answer.question.data.key == question.data.key and (weights := mix_of(answer.result)) is not None:
@@ -87,9 +97,10 @@ def _mixes(question: Question, answers: Sequence[Answer]) -> dict[str, pd.Series
 
 
 def _my_weights(question: Question) -> dict[str, pd.Series]:
+    """Return the user's portfolio as an entry, unless it is already the benchmark."""
     if question.is_against_mine:
         return {}
     try:
-        return {MINE: pd.Series(question.my_portfolio.weights(question.data), dtype=float)}
-    except InputError:  # There is none, or the Buy page says what is wrong with it.
+        return {_MY_PORTFOLIO_NAME: pd.Series(question.my_portfolio.weights(question.data), dtype=float)}
+    except InputError:  # Either no portfolio was entered, or the Buy page explains what is wrong with it.
         return {}

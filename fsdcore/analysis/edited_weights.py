@@ -1,4 +1,4 @@
-"""The user's own versions of an answer's weights, typed or rounded on the Buy page."""
+"""The user's own versions of a proposed portfolio, typed or rounded on the Buy page."""
 
 import hashlib
 from collections.abc import Mapping
@@ -14,17 +14,17 @@ from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.result import Status
 
-WEIGHT = "Weight, %"
-USUAL_STEP = 0.01
+WEIGHT = "Weight, %"  # Saved files store edits under this column name, so it must not change.
+USUAL_STEP = 0.01  # Weights are rounded to whole percentages unless the user chooses another step.
 
 
 def owner_of(weights: Array) -> str:
-    """Edits belong to the weights that they were made on."""
+    """Return a hash of the weights. It is stored with edits, so that they never apply to another portfolio."""
     return hashlib.sha256(weights.tobytes()).hexdigest()[:16]
 
 
 def edited(weights: Array, assets: pd.Index, settings: Mapping[str, Any]) -> Array | None:
-    """None if these weights have no edits."""
+    """Apply the edits in `settings` to `weights`, or return None if there are none for these weights."""
     if settings.get("edited_for") != owner_of(weights) or not (edits := settings.get("weight_edits")):
         return None
     typed = {asset: (cells.get(WEIGHT) or 0) / 100 for asset, cells in edits.items()}
@@ -32,16 +32,23 @@ def edited(weights: Array, assets: pd.Index, settings: Mapping[str, Any]) -> Arr
 
 
 def by_hand(answer: Answer, weights: Array) -> Answer | None:
-    """With these weights as its mix. None unless they differ, keep the limits, and pass or nearly pass the check."""
+    """Return the answer with `weights` as its proposed portfolio, after the independent check.
+
+    Return None if the weights are unchanged, violate a constraint, or neither pass the check nor almost dominate. The
+    status is never optimal, since the proof was about other weights.
+    """
     found, check = answer.result, Check(answer.result.problem)
     if np.array_equal(weights, mix_of(found)) or not check.within_limits(weights):  # type: ignore[arg-type]
         return None
-    mix, sign = check.portfolio(weights), -1 if found.problem.objective == "min_volatility" else 1
+    portfolio, sign = check.portfolio(weights), -1 if found.problem.objective == "min_volatility" else 1
     blank: dict[str, Any] = dict.fromkeys(("weights", "expected_return", "value", "margin", "closest", "almost"))
-    own: dict[str, Any] = {"almost": mix, "status": Status.NOT_FOUND if found.weights is not None else found.status}
+    own: dict[str, Any] = {
+        "almost": portfolio,
+        "status": Status.NOT_FOUND if found.weights is not None else found.status,
+    }
     if check.passes(weights):
-        own = {"status": Status.FEASIBLE, "weights": mix.weights, "expected_return": mix.expected_return}
-        own |= {"value": sign * check.score(weights), "margin": mix.margin}
+        own = {"status": Status.FEASIBLE, "weights": portfolio.weights, "expected_return": portfolio.expected_return}
+        own |= {"value": sign * check.score(weights), "margin": portfolio.margin}
     result = replace(found, **blank | own, message="These weights were set by hand.", stopped=False)
     edited = replace(answer, result=result, curve=(), risk_averse=None, by_hand=True)
     return None if mix_of(result) is None else edited

@@ -1,4 +1,4 @@
-"""Faults of the limits in the app's words: labels and percents, where the library speaks of keywords and fractions."""
+"""Validate constraints in the dashboard's labels and percentages. `Problem` does so in keywords and fractions."""
 
 from fsdcore.constraints.editing import short_sales
 from fsdcore.constraints.kinds import share_text
@@ -6,6 +6,7 @@ from fsdcore.constraints.terms import TERMS, Terms
 from fsdcore.errors import InputError
 from fsdcore.solvers.options import SearchOptions
 
+# Each keyword has its least value, its greatest value and the remedy that the message offers.
 _RANGES = {
     "max_holdings": (1, float("inf"), "Give 1 or more, such as 10"),
     "min_position": (0, 1, "Give from 0% to 100%, such as 2%"),
@@ -16,6 +17,7 @@ _RANGES = {
 
 
 def require_in_range(terms: Terms, search: SearchOptions) -> None:
+    """Raise InputError for a constraint that is out of range, or that the chosen search method does not support."""
     for keyword, (least, most, remedy) in _RANGES.items():
         if (value := getattr(terms, keyword)) is not None and not least <= value <= most:
             term = TERMS[keyword]
@@ -31,6 +33,7 @@ def require_in_range(terms: Terms, search: SearchOptions) -> None:
     told = f"“{TERMS['max_turnover'].label}” is {share_text(cap)}"
     if terms.current_weights is None:
         raise InputError(f"{told}, but there is nothing to trade from. Start from your portfolio, or leave it empty.")
+    # Without short sales, turnover cannot exceed selling every holding and buying a whole new portfolio.
     most = max(2, 1 + sum(abs(weight) for _, weight in terms.current_weights.items()))
     if cap > most + 0.01 and short_sales(terms) == "none":
         raise InputError(

@@ -1,4 +1,8 @@
-"""Looking back: which word a result gets, which mix it offers, and what is asked next without a Yes."""
+"""The in-sample verdict on a result, the portfolio that it proposes, and the easier problem to try if it has none.
+
+A portfolio that fails to dominate is judged by the epsilon of almost stochastic dominance (Leshno and Levy, 2002): the
+area between the two CDFs where the portfolio is worse, divided by the whole area between them.
+"""
 
 from dataclasses import replace
 from enum import Enum, auto
@@ -25,18 +29,21 @@ class Outcome(Enum):
 
 
 def is_tie(portfolio: Array, benchmark: Array) -> bool:
-    """Whether the two differ by no more than the precision of a solver."""
+    """Return whether two series of returns, each of shape (periods,), agree at every rank to a solver's precision."""
     return bool(np.abs(dominance.rank_gaps(portfolio, benchmark)).max() <= OPTIMALITY_GAP * benchmark.std() + TOLERANCE)
 
 
 def wrong_share(problem: Problem, weights: Array) -> float:
-    """Against the benchmark with any required lead. A tolerance does not lower the bar."""
+    """Return Leshno and Levy's epsilon, from 0 to 1, for weights of shape (assets,).
+
+    A positive margin is added to the benchmark first. A negative margin, which is a tolerance, is ignored.
+    """
     bar = problem.benchmark.to_numpy() + max(problem.margin, 0)
     return dominance.wrong_share(problem.returns.to_numpy() @ weights, bar, TOLERANCE)
 
 
 def nearest_of(result: Result) -> Array | None:
-    """The weights that pass or, failing that, the try with the least on the wrong side."""
+    """Return the feasible weights or, if there are none, the near miss with the smallest epsilon."""
     if result.weights is not None:
         return result.weights.to_numpy()
     misses = (one.weights.to_numpy() for one in (result.almost, result.closest) if one)
@@ -44,6 +51,7 @@ def nearest_of(result: Result) -> Array | None:
 
 
 def outcome_of(result: Result) -> Outcome:
+    """Classify a result. A portfolio that is feasible only thanks to a tolerance is judged as a near miss."""
     problem, weights = result.problem, nearest_of(result)
     if result.status is Status.UNBOUNDED:
         return Outcome.UNLIMITED
@@ -56,10 +64,10 @@ def outcome_of(result: Result) -> Outcome:
 
 
 def mix_of(result: Result) -> Array | None:
-    """The one set of weights that every page and document shows.
+    """Return the weights that every page and document shows, or None if the result proposes no portfolio.
 
-    A tie is no reason to trade. A far miss is no advice either: past a half, its share on the wrong side only
-    rewards volatility.
+    A tie is not proposed, since it is no reason to trade. Nor is an infeasible portfolio that does not almost dominate:
+    once epsilon is above one half, minimising it only rewards volatility.
     """
     outcome = outcome_of(result)
     within_tolerance = result.weights is not None and outcome is not Outcome.TIE
@@ -67,7 +75,10 @@ def mix_of(result: Result) -> Array | None:
 
 
 def for_the_risk_averse(result: Result) -> Problem | None:
-    """The easier question to go on to, if this one gave no reason to switch. Whoever stopped it wants no other."""
+    """Return the same problem at second order, if a first-order search ended in a tie or with no portfolio.
+
+    Return None if the user stopped the search, since they do not want to wait for another.
+    """
     order, is_open = result.problem.dominance, outcome_of(result) in (Outcome.TIE, Outcome.NO, Outcome.NONE_FOUND)
     goes_on = is_open and not order.convex and not result.stopped
     return replace(result.problem, order=order.relaxed.number) if goes_on else None

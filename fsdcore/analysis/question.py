@@ -1,4 +1,4 @@
-"""What is asked: one value, which every page shows and every answer belongs to."""
+"""The question: the data, assets, benchmark, window, objective, constraints and search settings as one value."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
@@ -24,12 +24,14 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 from fsdcore.studies.trust.plan import trust_timeline
 
-USUAL_PERIODS = 260
+DEFAULT_WINDOW = 260  # The default window is about a year of daily returns, as in the experiments of Ryu (2009).
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
 _with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary()
 
 
 class Part(StrEnum):
+    """The sections in which a question is edited."""
+
     ASSETS = "assets"
     BENCHMARK = "benchmark"
     WINDOW = "window"
@@ -39,43 +41,49 @@ class Part(StrEnum):
 
 @dataclass(frozen=True)
 class Fault:
-    """Why a question cannot be put to a solver, and where to mend it."""
+    """The reason why a question cannot be solved, and the part of it that the user should correct."""
 
     part: Part
     error: InputError
     is_of_my_portfolio: bool = False
     allows_comparing: bool = False
-    """Comparing takes one asset, and keeps to the dates that all have."""
+    """Whether the Compare page still works. It accepts a single asset, and skips dates with missing returns."""
 
 
 @dataclass(frozen=True, eq=False)
 class Question:
-    """It may be at fault, so that what a user typed is never lost."""
+    """Everything that the user has specified. `problem` turns it into the input of the solvers.
+
+    A question is not validated when it is built, so that a mistake never loses what the user typed. `fault` validates
+    it.
+    """
 
     data: Dataset
-    """As it was loaded."""
+    """The data as it was loaded, before resampling and without the cash column."""
     selection: Selection
     terms: Terms = DEFAULTS
-    """They may name assets that are not chosen now, and apply again when those are."""
+    """The objective and the constraints. One on an unselected asset is kept, and applies when that is selected."""
     search: SearchOptions = field(default_factory=SearchOptions)
     frequency: str | None = None
-    """What daily returns are compounded into."""
+    """The period into which returns are compounded, such as "week", or None for the data's own."""
     mine: MyPortfolio = field(default_factory=MyPortfolio)
-    """As it was entered. `holding` keeps the benchmark and the current weights in step with it."""
+    """The user's portfolio as it was entered. `holding` keeps the benchmark and the current weights in step with it."""
     cash: float | None = None
-    """The yearly rate of a column that `dataset` has and `data` lacks. `with_cash` sets it."""
+    """The annual rate of the cash asset, or None if there is none. Set it through `with_cash`."""
 
     @classmethod
     def usual(cls, data: Dataset, frequency: str | None = None) -> Self:
-        """Every asset against the index, over the latest periods."""
+        """Return the default question: all assets against the data's index, or equal weights, over the latest
+        periods.
+        """
         dataset = at_frequency(data, frequency)
         assets = tuple(column for column in data.columns if column != data.benchmark)
-        edges = start_of_last(dataset, USUAL_PERIODS), period_at(dataset, -1)
+        edges = start_of_last(dataset, DEFAULT_WINDOW), period_at(dataset, -1)
         return cls(data, Selection(assets, data.benchmark or Mix.EQUAL_WEIGHT, *edges), frequency=frequency)
 
     @property
     def dataset(self) -> Dataset:
-        """The data at the question's frequency, and with its cash."""
+        """The data at the question's frequency, with the cash column if there is one."""
         dataset = at_frequency(self.data, self.frequency)
         if self.cash is None:
             return dataset
@@ -86,41 +94,48 @@ class Question:
 
     @property
     def cash_in_use(self) -> float | None:
-        """The rate, if cash is an asset or in the benchmark."""
+        """The annual rate of cash, or None unless cash is one of the assets or part of the benchmark."""
         return self.cash if self.dataset.cash in (*self.selection.assets, *self.selection.benchmark_columns) else None
 
     def with_cash(self, rate: float | None) -> Self:
-        """With cash among the assets, or without it. Limits on it are kept. Raises InputError."""
-        name, rival, question = cash_name(self.data), self.selection.benchmark, replace(self, cash=rate)
+        """Add cash at an annual rate to the assets, or remove it if `rate` is None. Constraints on it are kept.
+
+        Raises InputError if the rate is out of range or the length of a period is unknown.
+        """
+        name, benchmark, question = cash_name(self.data), self.selection.benchmark, replace(self, cash=rate)
         if rate is not None:
             return question.choosing(assets=(*self.selection.assets, name))
-        if isinstance(rival, tuple):
-            rival = tuple((CASH if held == name else held, weight) for held, weight in rival)
-        return question.choosing(benchmark=(self.data.benchmark or Mix.EQUAL_WEIGHT) if rival == name else rival)
+        if isinstance(benchmark, tuple):
+            benchmark = tuple((CASH if held == name else held, weight) for held, weight in benchmark)
+        return question.choosing(
+            benchmark=(self.data.benchmark or Mix.EQUAL_WEIGHT) if benchmark == name else benchmark
+        )
 
     @property
     def period(self) -> str:
+        """The name of one period, such as "day"."""
         return period_name(self.dataset.returns.index)
 
     @property
     def edges(self) -> tuple[Period, Period]:
+        """The first and last period of the window. An open end is replaced by that end of the data."""
         first, last = self.selection.first, self.selection.last
         return period_at(self.data, 0) if first is None else first, period_at(self.data, -1) if last is None else last
 
     @property
     def active_terms(self) -> Terms:
-        """For the chosen assets. If cash is one, it is what the current weights leave uninvested."""
+        """The terms restricted to the selected assets. If cash is selected, uninvested money counts as held in it."""
         cash, assets = cash_name(self.data), set(self.selection.assets)
         terms = self.terms.without({*self.data.columns, cash} - assets)
         if cash not in assets or terms.current_weights is None:
             return terms
         held = dict(terms.current_weights.items())
-        if (spare := 1 - sum(held.values())) > ROUNDING:
-            held[cash] = held.get(cash, 0.0) + spare
+        if (uninvested := 1 - sum(held.values())) > ROUNDING:
+            held[cash] = held.get(cash, 0.0) + uninvested
         return replace(terms, current_weights=held)
 
     def choosing(self, **changes: Any) -> Self:
-        """With another selection. The assets keep the data's order, and never include the benchmark."""
+        """Replace fields of the selection. The assets stay in the data's sequence, and never include the benchmark."""
         unnamed: dict[str, Any] = {"benchmark_name": None} if "benchmark" in changes else {}
         selection = replace(self.selection, **unnamed | changes)
         chosen = set(selection.assets) - {selection.benchmark}
@@ -128,7 +143,10 @@ class Question:
         return replace(self, selection=replace(selection, assets=assets))
 
     def against(self, benchmark: Benchmark, name: str | None = None) -> Self:
-        """Weights with a `name` are not my portfolio. An asset that was the benchmark can be held again."""
+        """Replace the benchmark. An asset that was the benchmark until now returns to the selected assets.
+
+        A benchmark given as weights is taken to be the user's portfolio, unless it has a `name`.
+        """
         before = self.selection.benchmark
         freed = [before] if isinstance(before, str) and before != self.data.benchmark else []
         kept = replace(self, mine=self.my_portfolio)
@@ -136,30 +154,33 @@ class Question:
 
     @property
     def is_against_mine(self) -> bool:
+        """Whether the benchmark is the user's own portfolio."""
         return isinstance(self.selection.benchmark, tuple) and self.selection.benchmark_name is None
 
     def asking(self, **changes: Any) -> Self:
-        """With other terms."""
+        """Replace fields of the terms."""
         return replace(self, terms=replace(self.terms, **changes))
 
     def searching(self, **changes: Any) -> Self:
+        """Replace fields of the search options."""
         return replace(self, search=replace(self.search, **changes))
 
     @property
     def starts_from_mine(self) -> bool:
+        """Whether turnover and trades are measured from the user's portfolio."""
         return self.terms.current_weights is not None
 
     @property
     def my_portfolio(self) -> MyPortfolio:
-        """A command, or an older file, gives only its weights."""
+        """The user's portfolio. Where the command or an older file gave only weights, it is rebuilt from those."""
         if self.mine.sizes:
             return self.mine
-        rival, current = self.selection.benchmark, self.terms.current_weights
+        benchmark, current = self.selection.benchmark, self.terms.current_weights
         pairs = (
             current.items()
             if current is not None
-            else rival
-            if isinstance(rival, tuple) and self.is_against_mine
+            else benchmark
+            if isinstance(benchmark, tuple) and self.is_against_mine
             else ()
         )
         weights = {str(name): weight for name, weight in pairs if name not in (CASH, self.dataset.cash)}
@@ -167,13 +188,14 @@ class Question:
         return replace(self.mine, unit=Unit.PERCENT, sizes=sizes, cash=0.0) if sizes else self.mine
 
     def holding(self, mine: MyPortfolio) -> Self:
-        """With another portfolio of the user's, wherever it is in use."""
+        """Replace the user's portfolio, and update the current weights and the benchmark if they derive from it."""
         question = replace(self, mine=mine)
         if self.starts_from_mine:
             question = question.asking(current_weights=question._my_weights(mine))
         return question.choosing(benchmark=question._as_benchmark(mine)) if self.is_against_mine else question
 
     def starting_from_mine(self, starts: bool) -> Self:
+        """Set the current weights from the user's portfolio, or clear them together with the cap on turnover."""
         mine = self.my_portfolio
         if starts:
             return replace(self, mine=mine).asking(current_weights=self._my_weights(mine))
@@ -182,7 +204,7 @@ class Question:
     def _my_weights(self, mine: MyPortfolio) -> dict[str, float]:
         try:
             return mine.weights(self.data)
-        except InputError:  # `fault` tells why.
+        except InputError:  # `fault` reports the cause to the user.
             return {}
 
     def _as_benchmark(self, mine: MyPortfolio) -> Holdings:
@@ -191,7 +213,7 @@ class Question:
         return tuple((weights | {CASH: cash} if weights and abs(cash) > ROUNDING else weights).items())
 
     def require_my_portfolio(self) -> None:
-        """As the starting point."""
+        """Raise InputError if trades start from the user's portfolio and its weights cannot be computed."""
         if self.starts_from_mine and self.mine.sizes:
             self.mine.weights(self.data)
 
@@ -209,7 +231,7 @@ class Question:
 
     @property
     def about_holdings(self) -> list[str]:
-        """Notes on those that are not among the assets, and on those that were left out."""
+        """Notes on current holdings that are not among the assets, and on those left out of the user's portfolio."""
         outside = self.terms.held_outside(self.selection.assets)
         named = list_names((f"{name} ({100 * weight:.3g}%)" for name, weight in outside.items()), 1_000)
         notes = [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
@@ -219,6 +241,7 @@ class Question:
         return notes
 
     def problem(self) -> Problem:
+        """Build the problem for the solvers. Raises InputError if the question is invalid."""
         if not self.terms.current_weights:  # A saved answer keeps its weights, even if their currency is now in doubt.
             self.require_my_portfolio()
         require_complete(self.dataset, self.selection)
@@ -227,15 +250,17 @@ class Question:
         return problem
 
     def timeline(self, plan: Plan) -> Timeline:
+        """Lay out a backtest of this question. Raises InputError if the question or the plan is invalid."""
         timeline = Timeline.of(self.dataset, self.selection, self.active_terms, plan)
         self.search.require_covering(self.active_terms)
         return timeline
 
     def trust_timeline(self) -> Timeline | None:
+        """Lay out the standard walk-forward test, or return None if there is too little history for one."""
         return trust_timeline(self.dataset, self.selection, self.active_terms)
 
     def fault(self) -> Fault | None:
-        """The first, in an order in which each part can be judged by those before it."""
+        """Return the first fault, or None if the question can be solved. Each check relies on those before it."""
         assets = self.selection.assets
         goal = {keyword: value for keyword, value in self.terms.keywords.items() if TERMS[keyword].part == "goal"}
         checks: list[tuple[Part, Callable[[], object]]] = [
@@ -254,7 +279,7 @@ class Question:
             try:
                 check()
             except CapTooLow as error:
-                return Fault(Part.LIMITS, CapUnit.of(self.dataset).explained(error))
+                return Fault(Part.LIMITS, CapUnit.of(self.dataset).restate_error(error))
             except InputError as error:
                 is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
                 is_gaps = isinstance(error, Gaps)
@@ -268,22 +293,23 @@ class Question:
 
     @property
     def about_cash(self) -> list[str]:
-        """A note, if cash is in use."""
+        """A note on the cash asset, or an empty list if cash is not in use."""
         if (rate := self.cash_in_use) is None:
             return []
-        name, rival = self.dataset.cash, self.selection.benchmark
+        name, benchmark = self.dataset.cash, self.selection.benchmark
         note = f"{name} is not from the data: it earns the same every {self.period}, {share_text(rate)} in a year."
-        if isinstance(rival, Mix):
+        if isinstance(benchmark, Mix):
             note += " It is not part of the equal-weight mix."
-        if name in self.selection.assets and (self.starts_from_mine or isinstance(rival, tuple)):
+        if name in self.selection.assets and (self.starts_from_mine or isinstance(benchmark, tuple)):
             note += f" Whatever your portfolio leaves uninvested counts as {name}."
         return [note]
 
     @property
     def about_data(self) -> list[str]:
-        """The source, then the notes."""
-        only_file = f"{self.data.name}: " * (self.data.name in self.data.source)  # The source has just named it.
-        return list(dict.fromkeys([self.data.source, *(note.removeprefix(only_file) for note in self.notes)]))
+        """The source of the data, followed by the question's notes without repeats."""
+        # A note need not begin with the file's name if the source has just given it.
+        prefix = f"{self.data.name}: " if self.data.name in self.data.source else ""
+        return list(dict.fromkeys([self.data.source, *(note.removeprefix(prefix) for note in self.notes)]))
 
     @property
     def warnings(self) -> list[str]:
@@ -291,7 +317,7 @@ class Question:
 
     @property
     def identity(self) -> object:
-        """Equal for equal questions."""
+        """A value that compares equal for identical questions, for use as the key of a cache."""
         return self.data, self.frequency, self.selection, self.terms, self.search, self.mine, self.cash
 
     def changes_from(self, earlier: "Question", ignoring: Collection[Change] = ()) -> list[Change]:
@@ -316,7 +342,7 @@ class Question:
         return [change for change in changes if change not in ignoring]
 
     def is_repriced_from(self, earlier: "Question") -> bool:
-        """Nothing has changed but prices, which give my portfolio other weights."""
+        """Return whether the only change is in prices, which have moved the weights of the user's portfolio."""
         return self.changes_from(earlier) == [Change.PRICES]
 
     def _require_window(self) -> None:
@@ -330,7 +356,7 @@ class Question:
 
 
 def at_frequency(data: Dataset, frequency: str | None) -> Dataset:
-    """Raises InputError if the data cannot be had at that frequency."""
+    """Return the data compounded to `frequency`, from a cache. Raises InputError if it cannot be resampled so."""
     if frequency is None:
         return data
     known = _resampled.setdefault(data, {})

@@ -1,4 +1,7 @@
-"""Caps on risk as people give them, in percent a year. A question holds them for one period."""
+"""Convert caps on volatility and tracking error between annual figures, which users give, and figures for one period.
+
+An annual standard deviation is that of one period times the square root of the number of periods in a year.
+"""
 
 import math
 from dataclasses import dataclass
@@ -14,9 +17,11 @@ from fsdcore.studies.statistics import periods_a_year
 
 @dataclass(frozen=True)
 class CapUnit:
+    """The span of time for which caps are displayed, and the factor that converts one period's figure to it."""
+
     factor: float
     name: str
-    """A year, or a period if the data does not say how long that is."""
+    """This is "year", or the name of one period if the number of periods in a year is unknown."""
 
     @classmethod
     def of(cls, data: Dataset) -> Self:
@@ -24,20 +29,23 @@ class CapUnit:
         return cls(1.0, period_name(data.returns.index)) if periods is None else cls(math.sqrt(periods), "year")
 
     def shown(self, cap: float | None) -> float | None:
+        """Convert a cap for one period to the displayed unit."""
         return None if cap is None else cap * self.factor
 
     def kept(self, shown: float | None) -> float | None:
+        """Convert a displayed cap to the figure for one period."""
         return None if shown is None else shown / self.factor
 
     def text(self, cap: float) -> str:
         return f"{share_text(float(f'{cap * self.factor:.4g}'))} a {self.name}"
 
     def rounded_up(self, cap: float) -> float:
-        """To three figures as it is shown."""
+        """Round a cap for one period upwards, so that its displayed value has three significant figures."""
         step = 10.0 ** (math.floor(math.log10(max(cap * self.factor, 1e-12))) - 2)
         return math.ceil(cap * self.factor / step) * step / self.factor
 
-    def explained(self, error: CapTooLow) -> InputError:
+    def restate_error(self, error: CapTooLow) -> InputError:
+        """Restate the error in the displayed unit and with the dashboard's labels."""
         limits = "your other limits" if error.beside is None else f"your limits and cap on {RISK_CAPS[error.beside]}"
         return InputError(
             f"No mix within {limits} has a {RISK_CAPS[error.keyword]} as low as {self.text(error.cap)}. The least"

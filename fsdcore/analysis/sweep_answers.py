@@ -1,4 +1,4 @@
-"""The points of a curve as answers, each to the question with another value of one limit."""
+"""Parameter sweeps as lists of answers, each to the same question with another value of one constraint."""
 
 from collections.abc import Iterable
 from typing import Literal
@@ -13,18 +13,21 @@ Curve = Swept | Literal["max_volatility"]
 RISK: Curve = "max_volatility"
 
 
-def _varied(keyword: Curve) -> tuple[str, ...]:
+def _swept_keywords(keyword: Curve) -> tuple[str, ...]:
+    """Return the keywords that may differ along a sweep. The risk sweep also sets its own order and objective."""
     return (keyword, "order", "objective", "risk_aversion") if keyword == RISK else (keyword,)
 
 
 def same_but_for(keyword: Curve, first: Question, second: Question) -> bool:
-    level = {name: getattr(first.terms, name) for name in _varied(keyword)}
+    """Return whether two questions agree in everything except the swept keywords and the search settings."""
+    level = {name: getattr(first.terms, name) for name in _swept_keywords(keyword)}
     return not first.changes_from(second.asking(**level), [Change.SEARCH])
 
 
-def are_one_curve(keyword: Curve, points: Iterable[Answer]) -> bool:
+def are_one_sweep(keyword: Curve, points: Iterable[Answer]) -> bool:
+    """Return whether all the answers belong to one sweep of `keyword`."""
     first, *others = (point.question for point in points)
-    if keyword == RISK:  # Its efficient mixes have a margin of their own.
+    if keyword == RISK:  # The mean-variance efficient portfolios of this sweep have a margin of their own.
         return all(same_but_for(keyword, first, one.asking(margin=first.terms.margin)) for one in others)
     return all(
         getattr(one.terms, keyword) is not None and same_but_for(keyword, first, one) for one in (first, *others)
@@ -32,6 +35,7 @@ def are_one_curve(keyword: Curve, points: Iterable[Answer]) -> bool:
 
 
 def swept_answers(keyword: Curve, question: Question, results: Iterable[Result]) -> list[Answer]:
+    """Pair each result of a sweep with the question that it answers."""
     quick = question.searching(method="auto", effort=EFFORT, seed=0, max_iterations=None)
-    varied = (*_varied(keyword), "margin")
+    varied = (*_swept_keywords(keyword), "margin")
     return [Answer(quick.asking(**{name: getattr(one.problem, name) for name in varied}), one) for one in results]

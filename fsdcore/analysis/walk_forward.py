@@ -1,4 +1,4 @@
-"""The test of trust for a caller that waits for it, as the command and the library do."""
+"""Run the walk-forward test and wait for it, as the command and the library do."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,7 +11,10 @@ from fsdcore.workers.runner import Runner, Steps
 
 
 def with_trust(answer: Answer, follow: Callable[[Steps[Backtest]], Backtest]) -> Answer:
-    """A test that was cut short gives no word."""
+    """Return the answer with its walk-forward test, or unchanged if the test was stopped before its end.
+
+    `follow` runs the steps, perhaps showing progress, and returns the last backtest.
+    """
     if (timeline := answer.question.trust_timeline()) is None:
         return replace(answer, tested=True)
     walk = follow(run_trust(timeline, answer.question.search, Runner(cores())))

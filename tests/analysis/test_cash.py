@@ -87,7 +87,7 @@ def test_a_bad_rate_or_undated_data_is_refused(plain):
         with pytest.raises(InputError, match=r"0\.04"):
             plain.with_cash(rate)
     data = undated(us_stocks())
-    with pytest.raises(InputError, match="heading Day, Week"):
+    with pytest.raises(InputError, match="Week"):
         Question.usual(data).with_cash(0.04)
     weekly = replace(data, returns=data.returns.rename_axis("Week"))
     assert Question.usual(weekly).with_cash(0.04).dataset.returns["Cash"][0] == pytest.approx(0.04 / 52)
@@ -97,11 +97,11 @@ def test_it_follows_revised_data_or_is_told_to_be_gone(plain):
     question, revised = plain.with_cash(0.04), renamed(us_stocks(), GE="GEV")
     kept = to_data(question, revised)
     assert (kept.question.selection.assets, kept.question.cash, kept.notes) == (("GEV", "KO", "PEP", "Cash"), 0.04, [])
-    rival = to_data(question.choosing(benchmark="Cash"), revised).question
-    assert (rival.selection.benchmark, rival.fault()) == ("Cash", None)
+    benchmark = to_data(question.choosing(benchmark="Cash"), revised).question
+    assert (benchmark.selection.benchmark, benchmark.fault()) == ("Cash", None)
     for data in (undated(us_stocks()), renamed(us_stocks(), GE="Cash")):
         lost = to_data(question, data)
-        assert (lost.question.cash, "left out" in lost.notes[-1]) == (None, True)
+        assert lost.question.cash is None and lost.notes[-1].startswith(question.dataset.cash)
 
 
 def test_it_is_saved_with_its_answer(plain, tmp_path):

@@ -15,15 +15,16 @@ from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.questions import saved_terms
 from fsdcore.analysis.file.save import save
 from fsdcore.analysis.file.schema import VERSION
+from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.constraints.kinds import ByName
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.assembly import resampled
 from fsdcore.data.selection import Mix
-from fsdcore.present.conclusion import conclusion as conclusion_of
 from fsdcore.present.documents.report import report
 from fsdcore.present.method import experiments
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.solvers.options import SearchOptions
+from fsdcore.studies.trust.walk_forward import Lasting
 from tests.examples import NAMES, awkward_answer
 from tests.studies.trust import test_backtest
 from tests.truth import ROOT
@@ -100,8 +101,9 @@ def test_the_version_1_file_opens_whole_without_solving(monkeypatch):
         shared = ("first", "last", "benchmark", "benchmark_kind") if form["page"] == "loaded" else ()
         assert kept(form, forms[form["page"]], but=("dataset", *shared))
     assert opened.question.changes_from(opened.answers[1].question) == []
-    assert "this rule" in conclusion.finding(opened.backtest.backtest)[0]
-    assert "In 2 random draws" in experiments.summary(opened.experiment.experiment)
+    assert conclusion.finding(opened.backtest.backtest) and experiments.summary(opened.experiment.experiment)
+    assert len(opened.backtest.backtest.fits) == len(old["backtest"][1]) > 0
+    assert len(opened.experiment.experiment.draws) == 2
 
 
 def test_the_widgets_of_version_1_become_the_question():
@@ -167,7 +169,7 @@ def test_the_version_3_file_opens_whole_without_solving(monkeypatch):
     assert {place: again.get(place) for place in stored} == pytest.approx(stored, abs=1e-12)
     (answer,) = opened.answers
     assert (answer.result.problem.order, opened.question.my_portfolio.currency) == (3, "USD")
-    assert [one.word for one in conclusion_of(answer)] == ["Yes", "Unproven"]
+    assert (outcome_of(answer.result), answer.trust.verdict) == (Outcome.YES, Lasting.UNPROVEN)
 
 
 def test_terms_from_another_process_are_saved_without_their_defaults():

@@ -26,19 +26,20 @@ def test_stricter_limits_stay_and_one_that_cannot_hold_gives_way_and_is_told():
     assert (limits(spread.question), spread.question.fault(), len(spread.notes)) == ((0.01, 0.02, 15), None, 2)
 
 
-def test_improving_sets_the_question_and_the_orders_keep_it():
+def test_improving_sets_the_question_and_the_trades_keep_it():
     mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "GE": 310, "VTI": 10}, 30_000, {"VTI": 200})
     made = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine)
-    question, told = made.question, " ".join(made.notes)
+    question = made.question
     assert (question.terms.order, question.terms.max_turnover, limits(question)) == (2, 0.2, (0.01, 0.02, 10))
-    assert all(words in told for words in ("not to be traded: VTI", "as you hold it: GE", "in cash is one of the"))
+    assert list(question.mine.left_out) == ["VTI"] and {"GE", "Cash"} <= set(question.selection.assets)
+    assert all(name in note for name, note in zip(("VTI", "GE", "cash"), made.notes, strict=True))
     result = solve(question.problem(), effort="quick")
     assert (
         result.expected_return > result.problem.benchmark.mean() and result.problem.benchmark.name == "your portfolio"
     )
     for added in (0, 50_000, -50_000):
         trades = trades_of(question, result.problem, result.weights, {"added": added})
-        assert trades.passes and {"VTI", "Cash"}.isdisjoint(row.asset for row in trades.rows)
+        assert trades.passes and trades.rows and {"VTI", "Cash"}.isdisjoint(row.asset for row in trades.rows)
         assert (trades.bought + trades.sold).amount <= 0.2 * trades.request.budget.amount + abs(added)
 
 
@@ -59,7 +60,7 @@ def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_ass
     assert "GE" not in made.question.selection.assets and len(made.notes) == 2
 
 
-def test_new_prices_keep_the_mix_and_its_orders_are_checked_at_them():
+def test_new_prices_keep_the_portfolio_and_its_trades_are_checked_at_them():
     mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "VTI": 10}, 0, {"VTI": 200})
     asked = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine).question
     answer = Answer(asked, solve(asked.problem(), effort="quick"))

@@ -1,1 +1,1 @@
-"""An analysis as one file of plain data. docs/reference/saved.md describes it."""
+"""Save and open an analysis as gzipped JSON. docs/reference/saved.md describes the format."""

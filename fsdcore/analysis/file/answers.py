@@ -1,4 +1,4 @@
-"""An answer from its saved form. Every portfolio in it goes through the check again."""
+"""Rebuild an answer from its saved form. A file is not trusted, so its portfolios are checked again."""
 
 from dataclasses import replace
 
@@ -7,7 +7,7 @@ import pandas as pd
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file import schema
-from fsdcore.analysis.file.questions import require_fit
+from fsdcore.analysis.file.questions import require_matching_data
 from fsdcore.analysis.outcome import for_the_risk_averse
 from fsdcore.analysis.question import Question
 from fsdcore.check import TOLERANCE, Check
@@ -24,7 +24,7 @@ def opened_answer(saved: schema.Answer, question: Question) -> Answer:
     result = _result(saved, question.problem())
     if saved.luck is not None and not saved.luck.tries:
         raise InputError("Its test of luck has no tries.")
-    easier = for_the_risk_averse(result)
+    second_order = for_the_risk_averse(result)
     return Answer(
         question,
         result,
@@ -32,14 +32,15 @@ def opened_answer(saved: schema.Answer, question: Question) -> Answer:
         reopened=True,
         luck=saved.luck,
         horizon=saved.horizon,
-        risk_averse=_result(saved.risk_averse, easier) if saved.risk_averse and easier else None,
+        risk_averse=_result(saved.risk_averse, second_order) if saved.risk_averse and second_order else None,
         tested=saved.tested,
-        walk=_walk(saved.walk, question) if saved.walk else None,
+        walk=_walk_forward(saved.walk, question) if saved.walk else None,
         by_hand=saved.by_hand,
     )
 
 
 def _result(saved: schema.Answer, problem: Problem) -> Result:
+    """Rebuild a result, recomputing its figures from the weights. The bound is kept unless the portfolio beats it."""
     check, assets = Check(problem), problem.returns.columns
 
     def portfolio(values: list[float] | None, *, dominating: bool) -> Portfolio | None:
@@ -79,6 +80,7 @@ def _result(saved: schema.Answer, problem: Problem) -> Result:
 
 
 def _point(point: Point, problem: Problem) -> Point:
+    """Check one point of the margin sweep, and recompute its expected return."""
     weights = np.array([point.weights[asset] for asset in problem.returns.columns])
     check = Check(replace(problem, margin=point.margin))
     if not check.passes(weights):
@@ -86,8 +88,9 @@ def _point(point: Point, problem: Problem) -> Point:
     return replace(point, expected_return=check.mean(weights))
 
 
-def _walk(saved: schema.Walk, question: Question) -> Backtest:
-    require_fit(question.dataset, (), (saved.first, saved.last))
+def _walk_forward(saved: schema.WalkForward, question: Question) -> Backtest:
+    """Rebuild the walk-forward test with its saved plan and dates, and check its fits."""
+    require_matching_data(question.dataset, (), (saved.first, saved.last))
     timeline, wanted = question.trust_timeline(), (saved.plan, saved.first, saved.last)
     if timeline is None or (timeline.plan, as_period(timeline.index[0]), as_period(timeline.index[-1])) != wanted:
         timeline = question.choosing(first=saved.first, last=saved.last).timeline(saved.plan)

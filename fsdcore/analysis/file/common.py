@@ -8,9 +8,11 @@ from msgspec import Meta, Struct
 Period = int | date
 Position = Annotated[int, Meta(ge=0)]
 Frequency = Literal["week", "month"] | None
-Benchmark = str | dict[str, float] | None  # A column, weights by column, or equal weights.
+Benchmark = str | dict[str, float] | None  # This is a column, weights by column, or None for equal weights.
 
 
 class Form(Struct, omit_defaults=True, tag_field="page", kw_only=True):
+    """The saved controls of one page. `data` is an index into the file's datasets, or None if they suit any data."""
+
     data: Position | None = None
     frequency: Frequency = None

@@ -1,4 +1,4 @@
-"""A dataset to and from its saved form."""
+"""Convert a dataset to and from its saved form. Prices are stored if there are any, and otherwise returns."""
 
 from datetime import date
 

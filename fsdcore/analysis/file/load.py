@@ -1,4 +1,4 @@
-"""From bytes to an analysis. Nothing is solved, and every portfolio is checked again."""
+"""Open a saved analysis. Nothing is solved again, but every portfolio goes through the independent check."""
 
 import gzip
 import io
@@ -13,8 +13,8 @@ from fsdcore.analysis.answer import BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.file import common, schema, version_1
 from fsdcore.analysis.file.answers import opened_answer
 from fsdcore.analysis.file.datasets import opened_dataset
-from fsdcore.analysis.file.questions import opened_question, require_fit
-from fsdcore.analysis.sweep_answers import are_one_curve
+from fsdcore.analysis.file.questions import opened_question, require_matching_data
+from fsdcore.analysis.sweep_answers import are_one_sweep
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.studies.trust.backtest.result import Backtest
@@ -31,6 +31,7 @@ def open_path(path: Path) -> Analysis:
 
 
 def open_analysis(content: bytes, name: str) -> Analysis:
+    """Decode a file of any released version. Raises InputError, citing `name`, if it cannot be opened."""
     text = _unpacked(content, name)
     try:
         envelope = msgspec.json.decode(text, type=schema.Envelope)
@@ -63,8 +64,10 @@ def _damaged(name: str, cause: str) -> InputError:
 
 
 def _unpacked(content: bytes, name: str) -> bytes:
+    """Decompress the content if it is gzipped, without ever unpacking much more than the size limit."""
     limit = MAX_MEGABYTES * 2**20
-    # The last four bytes state the size, which spares unpacking an honest file that is too large.
+    # A gzip file states its unpacked size in its last four bytes, so one that is too large need not be unpacked.
+    # DEFLATE compresses by at most 1,032 to 1, so a larger stated size means that the file is damaged.
     stated = int.from_bytes(content[-4:], "little") if content.startswith(b"\x1f\x8b") else None
     try:
         if stated is not None and not limit < stated < 1_032 * len(content):
@@ -94,7 +97,7 @@ def _analysis(contents: schema.Contents, datasets: list[Dataset]) -> Analysis:
         keyword: [opened_answer(one, question(one.question)) for one in saved]
         for keyword, saved in contents.sweeps.items()
     }
-    if not all(are_one_curve(keyword, points) for keyword, points in sweeps.items()):
+    if not all(are_one_sweep(keyword, points) for keyword, points in sweeps.items()):
         raise InputError("The points of a saved curve answer different questions.")
     return Analysis(
         question=question(contents.question),
@@ -111,7 +114,7 @@ def _form(form: common.Form, datasets: list[Dataset]) -> FormValues:
     values = {name: value for name, value in msgspec.structs.asdict(form).items() if value is not None}
     data = None if form.data is None else datasets[form.data]
     if data is not None:
-        require_fit(
+        require_matching_data(
             data, values.get("assets", ()), (values.get("first"), values.get("last"), *values.get("apart", ())[1:3])
         )
     own = {name: value for name, value in values.items() if name not in ("data", "frequency")}

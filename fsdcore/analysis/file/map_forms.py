@@ -9,12 +9,14 @@ from fsdcore.analysis.file.common import Benchmark, Form, Period
 Share = Annotated[float, Meta(ge=-1e4, le=1e4)]
 Lead = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Share, Share]
-View = tuple[Share, Share, Annotated[float, Meta(ge=1e-7, le=1e4)]]  # The middle and the radius.
+View = tuple[Share, Share, Annotated[float, Meta(ge=1e-7, le=1e4)]]  # The centre's coordinates and the radius.
 Layer = Literal["distance", "almost", "second", "returns", "path"]
 Click = Literal["inspect", "start"]
 
 
 class TrioForm(Form, tag="loaded"):
+    """The settings of the map of three assets from the loaded data."""
+
     corners: Annotated[list[str], Meta(min_length=3, max_length=3)] | None = None
     layers: list[Layer] | None = None
     landscape: bool | None = None
@@ -23,16 +25,16 @@ class TrioForm(Form, tag="loaded"):
     start_1: float | None = None
     start_2: float | None = None
     drawn_for: str | None = None
-    """The picture that the next three belong to."""
+    """Identifies the map to which `lead`, `pin` and `view` apply."""
     lead: Lead | None = None
     pin: Point | None = None
     view: View | None = None
     assets: list[str] | None = None
-    """With the next two, a map from version 1: it has these assets and this rule, whatever the question has."""
+    """A map from version 1 has its own `assets`, `shorts` and `apart`, which override the question's settings."""
     shorts: bool | None = None
     apart: tuple[Benchmark, Period, Period, bool] | None = None
-    """Its benchmark, window and skipping, where they were not those of the question."""
+    """The benchmark, first period, last period and `shared_dates` of such a map, if they differ from the question's."""
 
 
 class ExampleForm(TrioForm, tag="paper"):
-    pass
+    """The settings of the map of the paper's example."""

@@ -1,4 +1,4 @@
-"""A question to and from its saved form."""
+"""Convert a question to and from its saved form."""
 
 from collections.abc import Iterable, Sequence
 from datetime import date
@@ -13,6 +13,7 @@ from fsdcore.errors import InputError
 
 
 def saved_question(question: Question, data: int) -> schema.Question:
+    """Return the saved form of a question whose dataset has the index `data` in the file."""
     chosen = question.selection
     return schema.Question(
         data=data,
@@ -31,7 +32,7 @@ def saved_question(question: Question, data: int) -> schema.Question:
 
 
 def saved_terms(terms: Terms) -> object:
-    # msgspec knows a default by its identity, which a value loses on its way from another process.
+    # msgspec omits a default only if it is the same object, which a value from another process is not.
     asked = {keyword: value for keyword, value in terms.keywords.items() if value != getattr(DEFAULTS, keyword)}
     return schema.Terms(**{keyword: TERMS[keyword].kind.to_file(value) for keyword, value in asked.items()})
 
@@ -41,15 +42,17 @@ def saved_benchmark(benchmark: Benchmark) -> common.Benchmark:
 
 
 def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Question:
-    """It may be at fault, as it was when saved, but it fits its data."""
+    """Rebuild a question, checking only that it matches its data. It may have been saved with a fault."""
     terms = Terms(**{keyword: term.kind.from_file(getattr(saved.terms, keyword)) for keyword, term in TERMS.items()})
-    rival = opened_benchmark(saved.benchmark)
-    selection = Selection(tuple(saved.assets), rival, saved.first, saved.last, saved.shared_dates, saved.benchmark_name)
+    benchmark = opened_benchmark(saved.benchmark)
+    selection = Selection(
+        tuple(saved.assets), benchmark, saved.first, saved.last, saved.shared_dates, saved.benchmark_name
+    )
     question = Question(
         datasets[saved.data], selection, terms, saved.search, saved.frequency, saved.mine or MyPortfolio(), saved.cash
     )
     held = [name for name in selection.benchmark_columns if name not in question.mine.sizes]
-    require_fit(question.dataset, [*selection.assets, *held], (saved.first, saved.last))
+    require_matching_data(question.dataset, [*selection.assets, *held], (saved.first, saved.last))
     return question
 
 
@@ -57,7 +60,8 @@ def opened_benchmark(saved: common.Benchmark) -> Benchmark:
     return Mix.EQUAL_WEIGHT if saved is None else saved if isinstance(saved, str) else tuple(saved.items())
 
 
-def require_fit(dataset: Dataset, columns: Iterable[str], edges: Iterable[Period | None]) -> None:
+def require_matching_data(dataset: Dataset, columns: Iterable[str], edges: Iterable[Period | None]) -> None:
+    """Raise InputError unless the dataset has these columns, and is dated or numbered as the `edges` are."""
     require_columns(dataset, columns)
     if any(isinstance(edge, date) != dataset.dated for edge in edges if edge is not None):
         raise InputError("A window does not match its data.")

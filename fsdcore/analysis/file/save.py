@@ -1,4 +1,4 @@
-"""From an analysis to bytes."""
+"""Encode an analysis as a file of the current version."""
 
 import gzip
 from typing import Any
@@ -32,7 +32,7 @@ def save(analysis: Analysis) -> bytes:
         place = {"page": one.page, "data": one.data and position(one.data), "frequency": one.frequency}
         return msgspec.convert({**one.values, **place}, schema.AnyForm)
 
-    walk, experiment = analysis.backtest, analysis.experiment
+    backtest, experiment = analysis.backtest, analysis.experiment
     contents = schema.Contents(
         format=schema.FORMAT,
         version=schema.VERSION,
@@ -42,8 +42,8 @@ def save(analysis: Analysis) -> bytes:
         forms=list(map(form, analysis.forms)),
         answers=[_answer(answer, question(answer.question)) for answer in analysis.answers],
         backtest=None
-        if walk is None
-        else (question(walk.question), walk.backtest.timeline.plan, list(walk.backtest.fits)),
+        if backtest is None
+        else (question(backtest.question), backtest.backtest.timeline.plan, list(backtest.backtest.fits)),
         experiment=None if experiment is None else (question(experiment.question), experiment.experiment),
         sweeps={
             keyword: [_answer(one, question(one.question)) for one in points]
@@ -54,7 +54,7 @@ def save(analysis: Analysis) -> bytes:
 
 
 def _answer(answer: Answer, question: schema.Question) -> schema.Answer:
-    result, easier = answer.result, answer.risk_averse
+    result, second_order = answer.result, answer.risk_averse
 
     def weights(portfolio: Portfolio | None) -> list[float] | None:
         return None if portfolio is None else portfolio.weights.tolist()
@@ -77,13 +77,13 @@ def _answer(answer: Answer, question: schema.Question) -> schema.Answer:
         history=list(result.history.itertuples(index=False, name=None)),
         path=dict(zip(path.index.tolist(), path.to_numpy().tolist(), strict=True)),
         curve=list(answer.curve),
-        risk_averse=_answer(Answer(answer.question, easier), question) if easier else None,
+        risk_averse=_answer(Answer(answer.question, second_order), question) if second_order else None,
         tested=answer.tested,
-        walk=_walk(answer.walk) if answer.walk else None,
+        walk=_walk_forward(answer.walk) if answer.walk else None,
         by_hand=answer.by_hand,
     )
 
 
-def _walk(backtest: Backtest) -> schema.Walk:
+def _walk_forward(backtest: Backtest) -> schema.WalkForward:
     index = backtest.timeline.index
-    return schema.Walk(as_period(index[0]), as_period(index[-1]), backtest.timeline.plan, list(backtest.fits))
+    return schema.WalkForward(as_period(index[0]), as_period(index[-1]), backtest.timeline.plan, list(backtest.fits))

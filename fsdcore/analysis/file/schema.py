@@ -1,9 +1,9 @@
-"""Version 3 of the saved file. Released files must keep opening: add only fields that have defaults.
+"""Version 3 of the saved file. Field names are the file's keys, so never rename one, and give new ones a default.
 
-Version 2 is read as it is, as it differs only in lacking such fields.
+Version 2 needs no migration, since it only lacks some fields that have defaults.
 
-`Plan`, `Fit`, `Experiment`, `Point`, `Luck`, `MyPortfolio`, `SearchOptions` and `ByName` are written as they are,
-so the same holds for them.
+The other classes that are imported here, `ByName`, and the classes nested in them are written field by field, so the
+same rule applies to them.
 """
 
 from typing import Annotated, Literal
@@ -26,11 +26,13 @@ from fsdcore.studies.trust.reality_check import Luck
 
 FORMAT, VERSION = "fsdcore analysis", 3
 SUFFIX = ".fsd"
-Record = tuple[float, str, int, float | None, float | None, float | None, float, float]
+ProgressRecord = tuple[float, str, int, float | None, float | None, float | None, float, float]
 Windows = Annotated[list[dict[str, Fit]], Meta(min_length=1)]
 
 
 class Envelope(Struct):
+    """The fields that every version has, which are read first to choose a decoder."""
+
     format: str
     version: int
 
@@ -74,8 +76,8 @@ class Question(Struct):
     cash: float | None = None
 
 
-class Walk(Struct):
-    """The test of trust, with its own plan and dates, which a later release may choose differently."""
+class WalkForward(Struct):
+    """The walk-forward test. Its plan and dates are saved because a later release may choose them differently."""
 
     first: Period
     last: Period
@@ -93,7 +95,7 @@ class Answer(Struct):
     bound: float | None
     stopped: bool
     seconds: float
-    history: list[Record]
+    history: list[ProgressRecord]
     path: dict[int, list[float]]
     curve: list[Point]
     almost: list[float] | None = None
@@ -102,7 +104,7 @@ class Answer(Struct):
     endless_trade: list[float] | None = None
     risk_averse: "Answer | None" = None
     tested: bool = False
-    walk: Walk | None = None
+    walk: WalkForward | None = None
     by_hand: bool = False
 
 
@@ -119,7 +121,9 @@ class BacktestForm(Form, tag="backtest"):
     effort: Literal["quick", "normal", "thorough"] | None = None
 
 
-class TrialForm(Form, tag="trial"):
+class EditedWeightsForm(Form, tag="trial"):
+    """The user's edits to the proposed weights."""
+
     way: Literal["round", "edit"] | None = None
     step: float | None = None
     edited_for: str | None = None
@@ -146,7 +150,7 @@ class ReportForm(Form, tag="report"):
     sections: list[str] | None = None
 
 
-AnyForm = TrioForm | ExampleForm | BacktestForm | TrialForm | BuyForm | CompareForm | ViewForm | ReportForm
+AnyForm = TrioForm | ExampleForm | BacktestForm | EditedWeightsForm | BuyForm | CompareForm | ViewForm | ReportForm
 
 
 class Contents(Envelope):

@@ -1,4 +1,4 @@
-"""Version 1 of the saved file, and its migration. It kept the question as the values of one page's widgets."""
+"""Version 1 of the saved file, and its migration. It stored the question as the values of one page's widgets."""
 
 from dataclasses import replace
 from typing import Annotated, Any, Literal
@@ -22,7 +22,7 @@ from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.timeline import Plan
 
 Limit = float | dict[str, float | None] | None
-Origin = tuple[int, Frequency]  # Which loaded data a stored dataset is, and at what frequency.
+Origin = tuple[int, Frequency]  # The index of the loaded data behind a stored dataset, and its frequency.
 _LEAST, _MOST, _GROUP = "Least, %", "Most, %", "Group"
 
 
@@ -40,6 +40,8 @@ class SavedTerms(Struct, omit_defaults=True):
 
 
 class Request(Struct):
+    """The question of one answer, backtest or experiment."""
+
     dataset: Position
     assets: list[str]
     benchmark: str | dict[str, float] | None
@@ -52,6 +54,8 @@ class Request(Struct):
 
 
 class Choices(Struct, kw_only=True):
+    """The widgets for the window, the assets and the benchmark, which several pages had."""
+
     dataset: Position
     first: Period | None = None
     last: Period | None = None
@@ -91,10 +95,10 @@ class Contents(schema.Envelope):
 
 
 def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
-    """The same analysis in version 2, and its datasets."""
+    """Return the same analysis in the current version's schema, together with its opened datasets."""
     old = msgspec.json.decode(text, type=Contents)
     for stored in (stored for stored in old.datasets if stored.name == "20 US stocks and the S&P 500"):
-        stored.noun = "US stock"  # As the sample has it now.
+        stored.noun = "US stock"  # Version 1 lacked this field, which the sample now has.
     datasets = list(map(opened_dataset, old.datasets))
     origins = [_origin(position, datasets) for position in range(len(datasets))]
 
@@ -119,7 +123,7 @@ def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
 
     def answer(saved: dict[str, Any]) -> schema.Answer:
         question = request(msgspec.convert(saved["request"], Request))
-        # No other near miss was looked for.
+        # Version 1 kept a single near miss, so that one also serves as the almost dominating portfolio.
         almost = saved["closest"] if saved["request"]["terms"].get("order", 1) == 1 else None
         return msgspec.convert(
             saved | {"question": msgspec.to_builtins(question), "almost": almost}, schema.Answer, str_keys=True
@@ -129,7 +133,7 @@ def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
         choices = msgspec.convert(form, Choices)
         origin, own = origins[choices.dataset], {}
         if form["page"] == "loaded":
-            theirs = _chosen(choices, usual(origin)).selection
+            theirs = _with_selection(choices, usual(origin)).selection
             if replace(theirs, assets=()) != replace((asked.get(origin) or usual(origin)).selection, assets=()):
                 own["apart"] = saved_benchmark(theirs.benchmark), theirs.first, theirs.last, theirs.shared_dates
         if form["page"] not in ("view", "paper"):
@@ -155,7 +159,7 @@ def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
 
 
 def _move_whole_shares(trial: dict[str, Any], forms: list[dict[str, Any]]) -> dict[str, float | None]:
-    """From Try it yourself to the trade list. Returns the prices that were typed."""
+    """Move the settings for whole shares from the trial form to the buy form, and return the typed prices."""
     if (amount := trial.pop("amount", None)) is not None:
         forms.append({"page": "buy", "dataset": trial["dataset"], "budget": amount})
     if trial.get("way") == "shares":
@@ -167,7 +171,11 @@ def _move_whole_shares(trial: dict[str, Any], forms: list[dict[str, Any]]) -> di
 
 
 def _origin(position: int, datasets: list[Dataset]) -> Origin:
-    """Version 1 stored weekly and monthly returns as datasets of their own."""
+    """Identify a stored dataset as loaded data at some frequency.
+
+    Version 1 stored weekly and monthly returns as datasets of their own, so they are recognised by resampling the first
+    dataset.
+    """
     stored = datasets[position]
     for frequency in FREQUENCIES if position and stored.columns == datasets[0].columns else ():
         try:
@@ -179,8 +187,8 @@ def _origin(position: int, datasets: list[Dataset]) -> Origin:
     return position, None
 
 
-def _chosen(form: Choices, usual: Question) -> Question:
-    """A value that is absent had its default."""
+def _with_selection(form: Choices, usual: Question) -> Question:
+    """Apply a form's window, assets and benchmark to the default question. An absent value was left at its default."""
     data = usual.data
     require_columns(data, form.assets or ())
     benchmarks: dict[str, Benchmark] = {
@@ -194,13 +202,14 @@ def _chosen(form: Choices, usual: Question) -> Question:
 
 
 def _question(form: FindForm, usual: Question) -> Question:
+    """Build a question from the Find page's widgets, whose weights and margin are percentages."""
     shorts, data = form.shorts or "none", usual.data
     by_asset, by_group = (form.asset_limits or {}, form.group_limits or {}) if form.by_asset else ({}, {})
     groups: dict[str, list[str]] = {}
     for asset in data.columns if form.by_asset else ():
         if name := by_asset.get(asset, {}).get(_GROUP, data.sectors.get(asset)):
             groups.setdefault(str(name), []).append(asset)
-    question = _chosen(form, usual)
+    question = _with_selection(form, usual)
     in_use = {name: row for name, row in by_group.items() if set(groups.get(name, ())) & set(question.selection.assets)}
 
     def limit(every: float | None, rows: dict[str, Any], column: str) -> float | ByName | None:
