@@ -1,1 +1,1 @@
-"""Files and samples in; one Dataset out."""
+"""Loads prices and returns from files, Yahoo Finance or the samples into a `Dataset`, and reads the user's holdings."""

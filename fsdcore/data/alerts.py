@@ -1,4 +1,7 @@
-"""What in the data would fool the optimiser. Nothing here changes a value."""
+"""Detects data errors that would mislead the optimiser: unadjusted splits, changes of unit, and stale or bad prices.
+
+Nothing here changes a value. The thresholds are round-number heuristics, not statistical estimates.
+"""
 
 from collections.abc import Collection, Iterator
 
@@ -6,25 +9,29 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.currencies.codes import by_currency, listing
-from fsdcore.data.dataset import Alert, Dataset, period_name
+from fsdcore.data.dataset import Alert, AlertKind, Dataset, period_name
 from fsdcore.data.series import runs_of
 from fsdcore.errors import list_periods, period_label
 from fsdcore.plausibility import doubts, excess_returns
 
+# The usual split ratios, and the factors between currency units, with which a jump is compared.
 _SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 _UNITS = np.array([100, 1000])
-_LARGE = np.log(1.8)  # Any jump this large is suspect; a smaller one only if it is a fall close to 3-for-2.
-_UNUSUAL = 8  # Times the asset's typical move.
+# An unusual log return above this size is always reported. A smaller one must look like a 3-for-2 split.
+_LARGE = np.log(1.8)
+# A jump is unusual if it is this many times the asset's median absolute log return.
+_UNUSUAL = 8
+# This many zero returns in a row count as a stale price, in daily data and in other data.
 _STALE = {"day": 10}
 _STALE_OTHERWISE = 5
-_MOST, _MOST_IN_ALL = 100, 20_000  # For the kinds that could come in every row: for an asset, and for a table.
-_BAD_PRICE = "has a price of"
-# A saved alert has only its text, so its kind is known by how that starts. Each has its words for the others.
-_KINDS = {
-    ("rose", "fell"): "It also jumped on",
-    ("was unchanged",): "Other such stretches start on",
-    (_BAD_PRICE,): "It also has such a price on",
-    ("has an adjusted",): "The adjustment is also in doubt on",
+# The limits on alerts of a kind that could occur in every row, for one asset and for a whole table.
+_MOST, _MOST_IN_ALL = 100, 20_000
+# These words introduce the dates of an asset's further alerts of the same kind.
+_FURTHER_DATES = {
+    AlertKind.JUMP: "It also jumped on",
+    AlertKind.STALE_PRICE: "Other such stretches start on",
+    AlertKind.BAD_PRICE: "It also has such a price on",
+    AlertKind.MISADJUSTED: "The adjustment is also in doubt on",
 }
 
 
@@ -33,6 +40,7 @@ def suspicious(returns: pd.DataFrame) -> list[Alert]:
 
 
 def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
+    """Yield an alert for each run of prices that are zero or negative."""
     affected = prices.columns[(prices <= 0).any()]
     most = _share(len(affected))
     for asset in affected:
@@ -41,9 +49,10 @@ def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
         runs[min(most, len(runs)) - 1, 1] = runs[-1, 1]  # The last alert takes in the rest.
         for start, stop in runs[:most].tolist():
             first, last, others = prices.index[start], prices.index[stop - 1], int((values[start:stop] <= 0).sum()) - 1
-            more = f" and on {others:,} more date{'s' * (others > 1)}, up to {period_label(last)}" if others else ""
-            text = f"{_BAD_PRICE} {values[start]:g} on {period_label(first)}{more}, which was taken to be missing."
-            yield Alert(asset, first, last, text)
+            dates = "dates" if others > 1 else "date"
+            more = f" and on {others:,} more {dates}, up to {period_label(last)}" if others else ""
+            text = f"has a price of {values[start]:g} on {period_label(first)}{more}, which was taken to be missing."
+            yield Alert(asset, first, last, text, AlertKind.BAD_PRICE)
 
 
 def _share(assets: int) -> int:
@@ -51,13 +60,13 @@ def _share(assets: int) -> int:
 
 
 def bad_price(dataset: Dataset, asset: str, dates: pd.Index) -> Alert | None:
-    """The first alert that tells why the asset has no price on one of these dates."""
-    own = (alert for alert in dataset.alerts if alert.asset == asset and alert.text.startswith(_BAD_PRICE))
+    """The first alert about a zero or negative price of the asset on one of these dates, if there is one."""
+    own = (alert for alert in dataset.alerts if alert.asset == asset and alert.kind is AlertKind.BAD_PRICE)
     return next((alert for alert in own if ((dates >= alert.first) & (dates <= alert.last)).any()), None)
 
 
 def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: pd.Index | None = None) -> list[str]:
-    """In sentences, for these assets and periods or for all. An asset gets one for each kind of alert."""
+    """The warnings about these assets and periods, or about all of them, with one for each asset and kind of alert."""
     chosen = set(dataset.but_cash(dataset.columns if assets is None else assets))
     found = [alert for alert in dataset.alerts if alert.asset in chosen]
     rows = dataset.returns
@@ -85,11 +94,11 @@ def _mixed(currencies: dict[str, str]) -> Iterator[str]:
 
 
 def _grouped(dataset: Dataset, found: list[Alert]) -> Iterator[str]:
-    groups: dict[tuple[str, str], list[Alert]] = {}
+    groups: dict[tuple[str, AlertKind | str], list[Alert]] = {}
     for alert in found:
-        also = next((also for starts, also in _KINDS.items() if alert.text.startswith(starts)), alert.text)
-        groups.setdefault((alert.asset, also), []).append(alert)
-    for (asset, also), alike in groups.items():
+        groups.setdefault((alert.asset, alert.kind or alert.text), []).append(alert)
+    for (asset, kind), alike in groups.items():
+        also = _FURTHER_DATES[kind] if isinstance(kind, AlertKind) else kind
         longest = max(alike, key=lambda alert: alert.last - alert.first)
         others = sorted(alert.first for alert in alike if alert != longest)
         yield f"{dataset.label(asset)} {longest.text}" + (f" {also} {list_periods(others)}." if others else "")
@@ -108,12 +117,14 @@ def _jumps(returns: pd.DataFrame) -> Iterator[Alert]:
             change, when = values[row, column], returns.index[int(row)]
             if cause := _cause(sizes[row], change):
                 move = f"{'rose' if change > 0 else 'fell'} {abs(change):,.0%} on {period_label(when)}"
-                yield Alert(
-                    returns.columns[int(column)], when, when, f"{move}, {cause}. Check it, or leave the asset out."
-                )
+                text = f"{move}, {cause}. Check it, or leave the asset out."
+                yield Alert(returns.columns[int(column)], when, when, text, AlertKind.JUMP)
 
 
 def _cause(size: float, change: float) -> str | None:
+    """A clause that gives the likely cause of a jump whose absolute log return is `size`, or None if it is
+    plausible.
+    """
     for unit in _UNITS[np.abs(size - np.log(_UNITS)) < 0.15]:
         return f"which looks like a change of unit by {unit:,}, such as pence and pounds"
     ratio = _SPLITS[np.abs(size - np.log(_SPLITS)).argmin()]
@@ -136,4 +147,4 @@ def stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:
                 f"was unchanged for {stop - start:,} {period}s, from {period_label(first)} to {period_label(last)},"
                 " which makes it look safe. It may have been suspended or filled in."
             )
-            yield Alert(returns.columns[int(column)], first, last, text)
+            yield Alert(returns.columns[int(column)], first, last, text, AlertKind.STALE_PRICE)

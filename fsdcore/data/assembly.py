@@ -1,4 +1,7 @@
-"""From tables to a Dataset: match by date first, and take returns second."""
+"""Assembles source tables into a Dataset.
+
+Prices are aligned by date before returns are computed, so that all the returns in a row span the same period.
+"""
 
 import re
 from collections.abc import Sequence
@@ -14,7 +17,7 @@ from fsdcore.data.series import simple_returns
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
-# The likeliest first.
+# Patterns for the name of a market index, with the stronger evidence first.
 _INDEX_NAMES = (
     r"\^.*|s&?p ?500|spx|gspc|kospi ?\d*|kosdaq|코스피 ?\d*|코스닥|ftse ?\d*"
     r"|dax|nikkei ?\d*|djia?|market|index|benchmark|지수",
@@ -31,6 +34,10 @@ def assemble(
     frequency: str | None = None,
     benchmark: str | None = None,
 ) -> Dataset:
+    """Join the tables, convert them to simple returns, and record every change and guess in the notes.
+
+    `frequency` resamples to "week" or "month". If `benchmark` is None, it is guessed from the column names.
+    """
     told, found = list(notes), list[Alert]()
     if len(tables) > 1 and len({table.origin for table in tables}) > 1:
         for table in (table for table in tables if not isinstance(table.numbers.index, pd.DatetimeIndex)):
@@ -66,7 +73,7 @@ def resampled(dataset: Dataset, frequency: str) -> Dataset:
 
 
 def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
-    """Prices above zero, or returns as fractions."""
+    """Convert a table to positive prices or to simple returns as fractions, adding to the notes and alerts."""
     numbers = table.numbers
     if table.values is Values.PRICES:
         if not (wrong := numbers <= 0).any(axis=None):
@@ -89,7 +96,7 @@ def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
 
 
 def _returns_of(table: Table) -> pd.DataFrame:
-    """Each from the asset's own previous price, so that a jump across a gap shows too."""
+    """The returns from each asset's last available price, so that a jump across a gap is detected too."""
     numbers = table.numbers
     return numbers / numbers.ffill().shift() - 1 if table.values is Values.PRICES else numbers
 
@@ -97,7 +104,10 @@ def _returns_of(table: Table) -> pd.DataFrame:
 def _aligned(
     tables: list[Table], frequency: str | None, name: str, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """The returns and, if every table holds them, the prices. A missing price spoils the returns on both sides."""
+    """The returns on a common calendar, and the prices too if every table holds prices.
+
+    A missing price makes the returns on both sides of it missing.
+    """
     tables = at_one_frequency(_prices_together(tables, notes), frequency, notes)
     tables = _prices_together(tables, notes)
     calendar = tables[0].numbers.index
@@ -138,7 +148,7 @@ def _prices_together(tables: list[Table], notes: list[str]) -> list[Table]:
 
 
 def _joined(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
-    """Side by side. Columns of one name become one, if they agree wherever both have a value."""
+    """Join tables side by side. Columns with the same name are merged, and must agree where they overlap."""
     if len(tables) == 1:
         return tables[0].numbers
     joined = pd.concat([table.numbers for table in tables], axis="columns", sort=True)
@@ -158,7 +168,7 @@ def _joined(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
 
 
 def _oddities(returns: pd.DataFrame) -> list[str]:
-    """What is kept as it is, but should not come as a surprise."""
+    """Notes on missing rows, missing returns, constant columns and duplicate columns, all of which are kept."""
     notes = []
     if isinstance(returns.index, pd.DatetimeIndex):
         days = np.diff(returns.index.to_numpy()) / np.timedelta64(1, "D")

@@ -1,51 +1,76 @@
-"""A table of returns, with where it came from and what was done to it."""
+"""A table of returns, with its source and a record of what was done to it."""
 
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-# The usual number of days between rows, by the name of the period.
+# The smallest and largest usual number of days between rows, for each length of period.
 SPACINGS = {"day": (1, 4), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
+
+
+class AlertKind(Enum):
+    JUMP = auto()
+    STALE_PRICE = auto()
+    BAD_PRICE = auto()
+    MISADJUSTED = auto()
+
+
+# Saved files hold the text of an alert but not its kind, so these openings are part of the file format.
+_SAVED_OPENINGS = {
+    AlertKind.JUMP: ("rose", "fell"),
+    AlertKind.STALE_PRICE: ("was unchanged",),
+    AlertKind.BAD_PRICE: ("has a price of",),
+    AlertKind.MISADJUSTED: ("has an adjusted",),
+}
 
 
 @dataclass(frozen=True)
 class Alert:
-    """Something in an asset's values that would fool the optimiser, and the periods that it touches."""
+    """A suspected error in an asset's data, from the index label `first` to `last` inclusive."""
 
     asset: str
     first: Any
     last: Any
     text: str
     """The rest of a sentence that starts with the asset's name."""
+    kind: AlertKind | None = None
+    """It is omitted only for an alert from a saved file, and is then recovered from the text if possible."""
+
+    def __post_init__(self) -> None:
+        if self.kind is None:
+            kinds = (kind for kind, openings in _SAVED_OPENINGS.items() if self.text.startswith(openings))
+            object.__setattr__(self, "kind", next(kinds, None))
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
     name: str
     returns: pd.DataFrame
-    """Simple returns, oldest first, indexed by date or by period number. NaN where there is none."""
+    """Simple returns as fractions, with shape (periods, columns) and NaN where one is missing. The rows are oldest
+    first, and are indexed by date or by period number."""
     source: str
     notes: tuple[str, ...] = ()
-    """Everything that was dropped, converted or guessed."""
+    """Sentences that report everything that was dropped, converted or guessed."""
     benchmark: str | None = None
-    """The column that looks like the index."""
+    """The column that appears to be a market index."""
     full_names: Mapping[str, str] = field(default_factory=dict)
     sectors: Mapping[str, str] = field(default_factory=dict)
     currencies: Mapping[str, str] = field(default_factory=dict)
     prices: pd.DataFrame | None = None
-    """Where the returns came from prices. It has one more row, at the start."""
+    """The prices from which the returns were computed, if any. They have one more row, at the start."""
     alerts: tuple[Alert, ...] = ()
     noun: str = "asset"
-    """What to call one of its assets."""
+    """The word for one of its assets in a sentence, such as "fund"."""
     cash: str | None = None
-    """The column that a question added at a fixed rate. Its prices are only levels: it has no shares."""
+    """The column that was added for cash at a fixed rate. Its prices are index levels, and it has no shares."""
     isins: Mapping[str, str] = field(default_factory=dict)
-    """The column of each ISIN, from a table of names. It only serves to read an export, and is not saved."""
+    """The column for each ISIN, from a table of names. It is used only to read exports, and is not saved."""
 
     @property
     def columns(self) -> list[str]:
@@ -57,7 +82,7 @@ class Dataset:
 
     @cached_property
     def key(self) -> str:
-        """The same for the same content, so that choices and caches can follow the data."""
+        """A hash of the columns and returns, by which settings and caches recognise the same data."""
         digest = hashlib.sha256(repr(self.columns).encode())
         digest.update(pd.util.hash_pandas_object(self.returns).to_numpy().tobytes())
         return digest.hexdigest()[:16]
@@ -66,11 +91,11 @@ class Dataset:
         return [column for column in columns if column != self.cash]
 
     def label(self, column: str) -> str:
-        """The company's name, where that is known, and then its code."""
+        """The full name and the ticker, as in "Apple (AAPL)", or only the ticker if the name is unknown."""
         return f"{self.full_names[column]} ({column})" if column in self.full_names else column
 
     def title(self, column: str) -> str:
-        """Where there is no room for both."""
+        """The full name alone, or the ticker if the name is unknown."""
         return self.full_names.get(column, column)
 
 

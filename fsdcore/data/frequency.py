@@ -1,4 +1,4 @@
-"""Weekly and monthly figures from daily ones, and the rules for series of different frequency."""
+"""Resamples daily data to weeks or months, and aligns series of different frequencies."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,10 @@ _ADJECTIVES = {"day": "daily", **FREQUENCIES, "quarter": "quarterly", "year": "y
 
 
 def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[str]) -> list[Table]:
-    """Series of different frequency are paired only on request. The tables hold prices or fractions."""
+    """Bring tables of prices or simple returns to the frequency `wanted`, or to their common one.
+
+    Series of different frequencies are combined only if `wanted` is given. Otherwise Ambiguity or InputError is raised.
+    """
     if not all(isinstance(table.numbers.index, pd.DatetimeIndex) for table in tables):
         if wanted is not None:
             raise InputError(f"{tables[0].origin} has no dates, so it cannot be made {FREQUENCIES[wanted]}.")
@@ -62,7 +65,7 @@ def _name(table: Table) -> str:
 
 
 def _by_frequency(table: Table) -> list[tuple[str | None, Table]]:
-    """The table's columns, grouped by how far apart their values are. None where that does not show."""
+    """Group the table's columns by the spacing of their values. The period is None if the spacing is irregular."""
     days = table.numbers.index.to_numpy().astype("datetime64[D]").astype(int)
     periods = [_spacing(days[present]) for present in table.numbers.notna().to_numpy().T]
     usual = _spacing(days)
@@ -89,6 +92,7 @@ def _at_period_ends(dates: pd.DatetimeIndex, period: str) -> bool:
 
 
 def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[str]) -> list[Table]:
+    """Resample to calendar weeks or months, by taking closing prices or by compounding returns."""
     code, adjective = _CODES[period], FREQUENCIES[period]
     results, closing_dates, has_days = [], [], any(own != period for own, _ in parts)
     for own, table in sorted(parts, key=lambda part: part[0] == period):
@@ -102,7 +106,7 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
         if own == period:
             numbers = numbers.groupby(periods).last()
         elif table.values is Values.PRICES:
-            # The last day on which most have a price, so that every return in a row spans the same days.
+            # Close on the last day with the most prices, so that every return in a row spans the same days.
             counts = pd.Series(numbers.notna().sum(axis="columns").to_numpy()[::-1], np.arange(len(dates))[::-1])
             rows = counts.groupby(periods[::-1]).idxmax().to_numpy()
             numbers, dates = numbers.iloc[rows].set_axis(periods[rows]), dates[rows]
@@ -124,7 +128,7 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
 
 
 def _whole_periods(numbers: pd.DataFrame, daily: Table, period: str, notes: list[str]) -> pd.DataFrame:
-    """Without a first or last period that the days cover only in part. One day may be a holiday."""
+    """Drop a first or last period that the daily data covers only in part. A month may lack one day, as a holiday."""
     first, last = (np.datetime64(day.date()) for day in daily.numbers.index[[0, -1]])
     opens, closes = (np.datetime64(day.date()) for day in (numbers.index[0].start_time, numbers.index[-1].end_time))
     spare = 1 if period == "month" else 0

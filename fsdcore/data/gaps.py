@@ -1,4 +1,4 @@
-"""Assets that lack returns in a window, and the ways around that. None is taken unasked."""
+"""Detects missing returns in a window, and offers remedies. None is applied unless the user chooses it."""
 
 from dataclasses import dataclass, replace
 
@@ -13,7 +13,7 @@ from fsdcore.errors import InputError, period_label
 
 
 class Gaps(InputError):
-    """The message names the assets. Each remedy is a selection without gaps, or None if there is no such."""
+    """Some selected columns lack returns in the window. The message names them, and `remedies` offers ways out."""
 
     def __init__(self, message: str, remedies: "Remedies") -> None:
         super().__init__(message)
@@ -22,12 +22,15 @@ class Gaps(InputError):
 
 @dataclass(frozen=True)
 class Remedies:
+    """Alternative selections that have no missing returns. Each is None if that remedy does not apply."""
     gappy: tuple[str, ...]
+    """The columns that lack returns."""
     leave_out: Selection | None
     shorten: Selection | None
     skip: Selection | None
-    """Use only the dates on which every asset has a price."""
+    """The selection that uses only the dates on which every column has a price."""
     skipped: int
+    """The number of dates that `skip` loses."""
 
 
 def require_complete(dataset: Dataset, selection: Selection) -> None:
@@ -66,7 +69,7 @@ def _cause(returns: pd.Series) -> str:
 
 
 def _behind(dataset: Dataset, asset: str, rows: pd.DataFrame) -> str:
-    """The price that could not be used, if that is why a return is missing."""
+    """A clause that names the unusable price behind a missing return, or an empty string if there is none."""
     known = dataset.returns if dataset.prices is None else dataset.prices
     ends = known.index.get_indexer(rows.index[rows[asset].isna()])
     needed = known[asset].iloc[np.union1d(ends, np.maximum(ends - 1, 0))]
@@ -75,14 +78,18 @@ def _behind(dataset: Dataset, asset: str, rows: pd.DataFrame) -> str:
 
 
 def _longest_stretch(rows: pd.DataFrame) -> tuple[Period, Period] | None:
-    """Of equal ones, the latest."""
+    """The first and last period of the longest run of complete rows. A tie goes to the latest run."""
     runs = runs_of(rows.notna().all(axis="columns"))
     start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
     return (as_period(rows.index[start]), as_period(rows.index[stop - 1])) if stop - start > 1 else None
 
 
 def _skippable(dataset: Dataset, selection: Selection, rows: pd.DataFrame) -> int:
-    """How many dates would go. Holidays that differ are a few; a young asset is not a matter of skipping."""
+    """The number of dates that skipping would lose, or 0 if skipping is not a suitable remedy.
+
+    Skipping is meant for holidays that differ between exchanges, not for a short history. It may therefore lose at most
+    a quarter of the rows, and at most 10 in a row.
+    """
     if dataset.prices is None or selection.shared_dates:
         return 0
     shared = replace(selection, shared_dates=True).rows(dataset)

@@ -14,20 +14,24 @@ Column = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Listing:
-    """A table with one row an asset and no history. Which column holds the codes depends on the data it meets."""
+    """A reference table with one row for each asset and no history.
+
+    Which column holds the tickers is decided only when the table is matched with a dataset.
+    """
 
     origin: str
     keys: tuple[Column, ...]
-    """The columns that tell the rows apart, each with its first row, which may or may not be a heading."""
+    """The columns that could identify the rows. Each includes its first cell, which may be a heading."""
     words: tuple[Column, ...]
-    """The columns of text, likewise."""
+    """The columns of text, which also include their first cells."""
 
 
 class NoMatch(InputError):
-    """The table describes other assets than the data holds."""
+    """The table has no names, sectors or ISINs for any asset in the data."""
 
 
 def attach(dataset: Dataset, listing: Listing) -> Dataset:
+    """Add the names, sectors and ISINs of a listing to the dataset, with a note on what matched."""
     key, rows = max(((key, rows_of(dataset.columns, key)) for key in listing.keys), key=lambda pair: len(pair[1]))
     if not rows:
         raise NoMatch(
@@ -67,7 +71,7 @@ def is_isin(text: str) -> bool:
 
 
 def attach_all(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:
-    """A table that fits nothing is told of, and does not hold up the prices that came with it."""
+    """Attach each listing. One that matches nothing becomes a note, so that the prices still load."""
     for listing in listings:
         try:
             dataset = attach(dataset, listing)
@@ -77,7 +81,10 @@ def attach_all(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:
 
 
 def rows_of(assets: Sequence[str], codes: Column) -> dict[str, int]:
-    """A code matches with or without its exchange, but never with another, and never when two would fit."""
+    """Map each asset to its position in `codes`.
+
+    A ticker matches with or without its exchange suffix, but never with a different one. Ambiguous matches are omitted.
+    """
     exact = {code: row for row, code in reversed(list(enumerate(codes)))}
     by_stem = defaultdict(list)
     for code, row in exact.items():
@@ -94,7 +101,7 @@ def rows_of(assets: Sequence[str], codes: Column) -> dict[str, int]:
 
 
 def _parts(code: str) -> tuple[str, str]:
-    """005930.KS, A005930, KRX:005930, "005930 KS Equity" and 5930 share a stem."""
+    """Split a ticker into its stem and exchange. 005930.KS, A005930, KRX:005930 and 5930 all have one stem."""
     text = re.sub(r"^[A-Z]+: ?|^(A|S[HZ]\.?)(?=\d{4}\w\w$)| (EQUITY|INDEX)$|\.0$", "", code.upper())
     split = re.fullmatch(r"(\S+)(?:[./-]([A-Z]{1,4})| ([A-Z]{2}))", text)
     stem, exchange = (split[1], split[2] or split[3]) if split else (text, "")
@@ -102,7 +109,7 @@ def _parts(code: str) -> tuple[str, str]:
 
 
 def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
-    """The names and the sectors: by heading, or else because names differ and sectors repeat."""
+    """Find the name and sector columns by their headings, or else because names are distinct and sectors repeat."""
 
     def heading(column: Column) -> str:
         return column[0] if headed else ""
@@ -120,7 +127,7 @@ def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
     ]
     names = next((column for column in rest if vocabulary.names_company(heading(column))), ())
     unknown = [column for column in rest if not vocabulary.names_company(heading(column))]
-    # A second kind of code, such as an ISIN, is no name.
+    # A second kind of code, such as an ISIN, is not a name.
     unknown = [c for c in unknown if not all(re.fullmatch(r"[A-Z.]*\d[A-Z\d.]*|", cell) for cell in c[headed:])]
     names = names or next((column for column in unknown if variety(column) > 0.9), ())
     repeating = (c for c in unknown if c is not names and variety(c) <= 0.9 and len(set(c[headed:])) > 1)
@@ -128,5 +135,5 @@ def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
 
 
 def _source(what: str, heading: str) -> str:
-    """The heading is told where it had to be guessed."""
+    """Describe a field for the note, quoting its heading unless that is simply the field's name."""
     return what if heading.casefold() in ("", what.casefold(), what.casefold()[:-1]) else f"{what} (under {heading})"

@@ -1,4 +1,4 @@
-"""Data that needs no file and no network."""
+"""The sample datasets, which need neither a file from the user nor a network."""
 
 import functools
 import importlib.util
@@ -59,7 +59,7 @@ _FROM_PRICES = "Prices were turned into returns, so the first date has none."
 
 
 def _with_the_index(file: str) -> pd.DataFrame:
-    """Prices, with the S&P 500 on the same dates. Importing skfolio takes seconds, so only its files are read."""
+    """Read a skfolio price file, and add the S&P 500. The package is not imported, because that takes seconds."""
     package = importlib.util.find_spec("skfolio")
     folder = Path(package.origin).parent / "datasets" / "data" if package and package.origin else Path()
     try:
@@ -93,7 +93,7 @@ def us_stocks() -> Dataset:
         sectors={code: sector for sector, codes in _US_SECTORS.items() for code in codes.split()},
         currencies=dict.fromkeys(prices.columns, "USD"),
         prices=prices,
-        alerts=tuple(stale_runs(returns)),  # Its prices are adjusted, so a jump is no split.
+        alerts=tuple(stale_runs(returns)),  # The prices are adjusted, so jumps are not checked for splits.
     )
 
 

@@ -14,11 +14,13 @@ from fsdcore.data.series import simple_returns
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 Period = date | int
-Holdings = tuple[tuple[str, float], ...]  # Column and weight.
-CASH = "(cash)"  # Among holdings, it needs no column. It earns nothing unless cash is among the assets.
+Holdings = tuple[tuple[str, float], ...]  # Each pair is a column and its weight.
+# The name of cash in `Holdings`. It needs no column, and earns nothing unless cash is among the assets.
+CASH = "(cash)"
 
 
 class Mix(Enum):
+    """A benchmark that is computed from the selected assets, instead of being a column of the data."""
     EQUAL_WEIGHT = "the equal-weight mix"
 
 
@@ -27,16 +29,19 @@ Benchmark = str | Mix | Holdings
 
 @dataclass(frozen=True)
 class Selection:
-    """A mix as the benchmark is rebalanced every period, like the portfolio that it is compared with."""
+    """The assets, the benchmark and the window, whose ends `first` and `last` are both included.
+
+    A benchmark that is a portfolio is rebalanced every period, like the portfolio that it is compared with.
+    """
 
     assets: tuple[str, ...]
     benchmark: Benchmark
     first: Period | None = None
     last: Period | None = None
     shared_dates: bool = False
-    """Skip the dates on which any of them has no price, so that some returns span several periods."""
+    """Whether to skip dates on which any selected column has no price. Some returns then span several periods."""
     benchmark_name: str | None = None
-    """Of weights that are not the user's own portfolio, such as an earlier answer's."""
+    """The name of benchmark weights that are not the current portfolio, such as an earlier result."""
 
     @property
     def benchmark_columns(self) -> tuple[str, ...]:
@@ -45,7 +50,7 @@ class Selection:
         return (self.benchmark,) if isinstance(self.benchmark, str) else ()
 
     def rows(self, dataset: Dataset) -> pd.DataFrame:
-        """The window's returns, of the assets and of whatever the benchmark is made of."""
+        """The returns in the window, for the assets and for the benchmark's constituents."""
         columns = list(dict.fromkeys((*self.assets, *self.benchmark_columns)))
         require_columns(dataset, columns)
         if self.shared_dates and dataset.prices is not None:
@@ -62,15 +67,16 @@ class Selection:
         return [note] if len(skipped) else []
 
     def warnings(self, dataset: Dataset) -> list[str]:
-        """What in these assets and this window would fool the optimiser."""
+        """The warnings about suspect data in the selected columns and window."""
         periods = window(dataset, self.first, self.last).index
         return alerts.warnings(dataset, (*self.assets, *self.benchmark_columns), periods)
 
     def take(self, dataset: Dataset) -> tuple[pd.DataFrame, pd.Series]:
-        """The assets' returns, and the benchmark's under a name that fits in a sentence."""
+        """The asset returns, with shape (periods, assets), and the benchmark's, named for use in a sentence."""
         return self.take_from(dataset, self.rows(dataset))
 
     def take_from(self, dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
+        """Split `rows` into asset and benchmark returns, as `take` does for the window."""
         returns = rows[list(self.assets)]
         if isinstance(self.benchmark, Mix):
             members = returns[dataset.but_cash(self.assets)]
@@ -97,7 +103,7 @@ def window(dataset: Dataset, first: Period | None, last: Period | None) -> pd.Da
 
 
 def shared_rows(prices: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
-    """Within these periods, the returns from each row of the prices to the next, whatever was skipped between."""
+    """The returns between consecutive rows of `prices` that end in `periods`, across any skipped dates."""
     returns = simple_returns(prices).iloc[1:]
     return returns[returns.index.isin(periods)]
 
@@ -111,7 +117,7 @@ def period_at(dataset: Dataset, position: int) -> Period:
 
 
 def start_of_last(dataset: Dataset, periods: int, last: Period | None = None) -> Period:
-    """Where a window of so many periods starts, or the data's start if there are fewer."""
+    """The start of the window of this many periods that ends at `last`, or the data's start if that is later."""
     return period_at(dataset, max(len(window(dataset, None, last)) - periods, 0))
 
 

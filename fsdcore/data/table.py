@@ -1,4 +1,4 @@
-"""Numbers as a source gave them, before they are matched by date."""
+"""A table of numbers as one source gave it, before it is aligned with others by date."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +9,7 @@ import pandas as pd
 
 
 class Values(StrEnum):
+    """What the numbers of a table are: prices, or returns in one of three forms."""
     PRICES = "prices"
     RETURNS = "returns"
     PERCENT = "percent"
@@ -27,14 +28,14 @@ class Values(StrEnum):
 @dataclass(frozen=True, eq=False)
 class Table:
     origin: str
-    """The file or service, for messages."""
+    """The name of the file or service, for use in messages."""
     numbers: pd.DataFrame
-    """Oldest first, one row a date or period."""
+    """The values, with one row for each date or period, oldest first."""
     values: Values
     full_names: Mapping[str, str] = field(default_factory=dict)
     currencies: Mapping[str, str] = field(default_factory=dict)
     fields: tuple[str, ...] = ()
-    """For a download with several columns to a stock: those that could have been read."""
+    """The fields that could have been read, such as Close and Adj Close, if each stock has several columns."""
 
     def renamed(self, names: Mapping[Any, str]) -> "Table":
         return replace(

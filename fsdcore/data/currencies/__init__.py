@@ -1,1 +1,1 @@
-"""Turning the returns of several currencies into those of one."""
+"""Currency codes, amounts of money, exchange rates, and the conversion of a dataset into one currency."""

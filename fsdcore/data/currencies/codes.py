@@ -1,4 +1,4 @@
-"""Which currency a column is in."""
+"""Currency codes, and the currency of each column of a dataset."""
 
 import functools
 import re
@@ -18,17 +18,18 @@ _BY_NAME = {
 
 
 def code_of(unit: str) -> str:
-    """A sign or a code, as a code. A sign that several currencies share stays as it is."""
+    """Convert a currency sign or code to a code. A sign that several currencies share is returned unchanged."""
     return _SIGNS.get(unit, unit.upper())
 
 
 def whole_unit(unit: str) -> tuple[str, float]:
-    """The currency, and how much of it one unit is: pence are ("GBP", 0.01)."""
+    """The major currency of a unit, and the unit's value in it. For pence this is ("GBP", 0.01)."""
     code = code_of(unit)
     return (_HUNDREDTHS[code], 0.01) if code in _HUNDREDTHS else (code, 1.0)
 
 
 def by_currency(currencies: Mapping[str, str]) -> dict[str, list[str]]:
+    """Group columns by their major currency, so that pence and pounds fall together."""
     columns: dict[str, list[str]] = {}
     for column, unit in currencies.items():
         columns.setdefault(whole_unit(unit)[0], []).append(column)
@@ -41,7 +42,7 @@ def listing(columns: Mapping[str, Iterable[str]]) -> str:
 
 @functools.cache
 def names() -> dict[str, str]:
-    """Every currency, past and present, by its code."""
+    """The English name of every past and present currency, keyed by its code."""
     from babel import Locale
 
     return dict(Locale("en").currencies) | {"GBX": "British Pence", "ZAC": "South African Cents", "ILA": "Agorot"}
@@ -49,7 +50,7 @@ def names() -> dict[str, str]:
 
 @functools.cache
 def in_use() -> list[str]:
-    """Today's currencies, and pence."""
+    """The codes of the currencies in use today, and GBX for pence."""
     from babel.core import get_global
     from babel.numbers import get_territory_currencies
 
@@ -64,7 +65,7 @@ def require_code(text: str) -> str:
 
 
 def known(dataset: Dataset) -> dict[str, str]:
-    """By column, the code that the data gives or, failing that, that its name implies."""
+    """The currency of each column, as the data states it or else as the column's name implies it."""
     found = {}
     for column in dataset.columns:
         implied = (code for code, pattern in _BY_NAME.items() if re.fullmatch(pattern, column, re.I))
@@ -75,6 +76,7 @@ def known(dataset: Dataset) -> dict[str, str]:
 
 
 def guessed(dataset: Dataset) -> dict[str, str]:
+    """The currencies that were inferred from a column's name alone."""
     return {name: code for name, code in known(dataset).items() if code_of(dataset.currencies.get(name, "")) != code}
 
 
@@ -84,7 +86,7 @@ def unknown(dataset: Dataset) -> list[str]:
 
 
 def stated(dataset: Dataset, columns: Iterable[str], currency: str) -> Dataset:
-    """With these columns said to be in this currency. No number changes."""
+    """Return the dataset with these columns labelled as being in this currency. No number is converted."""
     codes = dict.fromkeys(columns, require_code(currency))
     if not codes:
         return dataset

@@ -1,4 +1,8 @@
-"""A dataset as a holder of one currency earned it."""
+"""Converts a dataset into the returns that an unhedged investor in one currency earned.
+
+With s[t] the price of one unit of an asset's currency in the target currency, a price p[t] becomes p[t] * s[t], and a
+simple return r[t] becomes (1 + r[t]) * s[t] / s[t - 1] - 1.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -18,21 +22,25 @@ _BANK = "the European Central Bank's daily rates"
 
 @dataclass(frozen=True)
 class Conversion:
+    """The currency to convert to, and the sources of the exchange rates."""
     target: str
     own_rates: Mapping[str, str] = field(default_factory=dict)
-    """By currency, the column that holds its rate."""
+    """For each currency whose rate the user supplies, the column of the dataset that holds it."""
     yahoo: bool = False
-    """Take Yahoo's rates where the central bank has none."""
+    """Whether to use Yahoo's rates where the European Central Bank has none."""
     shorten: bool = False
-    """Keep the longest stretch that the rates cover, where otherwise the data would be refused."""
+    """Whether to keep the longest run of dates that have rates, instead of refusing the data."""
 
 
 class Unstated(InputError):
-    """Some columns are in no known currency. The message gives the cause; the caller adds its remedy."""
+    """Some columns have no known currency. The message gives the cause, and the caller adds the remedy."""
 
 
 class Uncovered(InputError):
-    """Likewise for dates without a rate. `covered` is the dates of the returns that `shorten` would keep."""
+    """Some dates have no exchange rate. The message gives the cause, and the caller adds the remedy.
+
+    `covered` holds the dates of the returns that `Conversion.shorten` would keep.
+    """
 
     def __init__(self, message: str, covered: pd.Index) -> None:
         super().__init__(message)
@@ -42,11 +50,11 @@ class Uncovered(InputError):
 @dataclass(frozen=True, eq=False)
 class _Rate:
     factors: pd.Series
-    """For each row: the rate if the rows are prices, and its growth if they are returns."""
+    """For each row, the exchange rate if the rows are prices, or s[t] / s[t - 1] if they are returns."""
     origins: dict[str, pd.Series]
-    """By the source in words, which rows it gave."""
+    """For the description of each source, a mask of the rows that it supplied."""
     reach: str
-    """A sentence on the dates that the source has."""
+    """A sentence that says which dates the source covers."""
 
 
 def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
@@ -151,6 +159,7 @@ def _covered(
     shorten: bool,
     notes: list[str],
 ) -> pd.DataFrame:
+    """Return the rows that have every rate they need, shortening the table only if `shorten` allows it."""
     lacking = pd.DataFrame(
         {code: table[names].notna().any(axis="columns") & found[code].factors.isna() for code, names in foreign.items()}
     ).reindex(table.index)

@@ -1,4 +1,4 @@
-"""Converts amounts at one day's rates, and remembers which it used."""
+"""Converts amounts at one day's exchange rates, and records the rates used so that they can be reported."""
 
 import math
 from collections.abc import Iterable
@@ -19,19 +19,20 @@ _COMMON = ("USD", "EUR", "GBP", "GBX", "KRW", "JPY", "CNY", "HKD", "CAD", "AUD",
 @dataclass
 class Exchange:
     day: pd.Timestamp | None = None
-    """The rates are the latest up to it."""
+    """The latest rates up to this day are used. None means the latest that are available."""
     _used: dict[tuple[str, str], str] = field(default_factory=dict)
 
     @classmethod
     def for_data(cls, data: Dataset) -> Self:
-        """Of its last day, like its last prices."""
+        """The rates of the dataset's last day, which match its last prices."""
         return cls(data.returns.index[-1] if data.dated and len(data.returns) else None)
 
     def rate(self, source: str | None, target: str | None) -> float:
-        """One unit of the source, in the target. NaN if that is not known."""
+        """The price of one unit of `source` in `target`, or NaN if it is unknown."""
         return self._quoted(source, target)[0]
 
     def converted(self, money: Money, currency: str | None) -> Money | None:
+        """Convert an amount and record the rate for `notes`. Return None if there is no rate."""
         rate, origin = self._quoted(money.currency, currency)
         if math.isnan(rate):
             return None
@@ -46,7 +47,10 @@ class Exchange:
         return [f"{subject} in {old} were converted to {new}: {how}." for (old, new), how in self._used.items()]
 
     def currencies_near(self, rate: float, target: str, within: float, first: Iterable[str] = ()) -> list[str]:
-        """Those of which one unit is about `rate` in the target, give or take a factor. The nearest come first."""
+        """The currencies whose unit is worth `rate` in `target` to within a factor of `within`, nearest first.
+
+        The candidates are the common currencies and those in `first`.
+        """
         misses = {code: abs(math.log(self.rate(code, target) / rate)) for code in (*first, *_COMMON) if code != target}
         return sorted((code for code, miss in misses.items() if miss < math.log(within)), key=misses.__getitem__)
 

@@ -1,4 +1,7 @@
-"""Amounts of money. Two in different currencies cannot be added or compared, and pence are not pounds."""
+"""Amounts of money that carry their currency.
+
+Adding or comparing amounts in different currencies raises an error. Pence and pounds count as different currencies.
+"""
 
 import math
 from collections.abc import Iterable
@@ -10,7 +13,7 @@ _WITHOUT_CENTS = ("KRW", "JPY", "VND", "IDR", "CLP", "ISK")
 
 
 class MixedCurrencies(TypeError):
-    """A fault of the program, and never of its input: an amount was used without being converted."""
+    """An amount was used without being converted. This is a programming error, never a fault of the input."""
 
 
 @total_ordering
@@ -18,14 +21,14 @@ class MixedCurrencies(TypeError):
 class Money:
     amount: float
     currency: str | None
-    """None where it is not known. That is a currency of its own, and mixes with no other."""
+    """The currency code, or None if it is unknown. Such an amount combines only with others like it."""
 
     @classmethod
     def total(cls, amounts: Iterable["Money"], currency: str | None) -> "Money":
         return cls(math.fsum(one.number_in(currency) for one in amounts), currency)
 
     def number_in(self, currency: str | None) -> float:
-        """The bare number, for one who knows its currency."""
+        """The amount as a plain number, after checking that it is in the expected currency."""
         if currency != self.currency:
             raise MixedCurrencies(f"{self} is not in {currency or 'the unknown currency'}.")
         return self.amount

@@ -1,4 +1,4 @@
-"""Exchange rates on given dates. Each is the price of one unit of `source` in `target`, and NaN where not covered."""
+"""Series of exchange rates. A rate is the price of one unit of `source` in `target`, and is NaN where it is unknown."""
 
 import functools
 from datetime import date, timedelta
@@ -10,10 +10,14 @@ from fsdcore.data.yahoo.failures import ABOUT_THE_SYMBOL
 from fsdcore.data.yahoo.histories import Histories
 from fsdcore.errors import InputError, period_label
 
-HOLIDAY = pd.Timedelta(days=6)  # The longest that a rate stands in for later days.
-_FAR = np.log(1.25)  # A rate that is typically further than this from the bank's is of something else.
-_FROM_PARITY = np.log(2)  # Beyond this, even a rate of another year shows which way round a quote is.
-_ENOUGH = 20  # Periods, to tell a rate's changes from those of its inverse.
+# The longest time for which a rate is carried forward. The thresholds here are round numbers, not estimates.
+HOLIDAY = pd.Timedelta(days=6)
+# A user's column is rejected if its median absolute log ratio to the central bank's rate exceeds this.
+_FAR = np.log(1.25)
+# This far from parity, in logarithms, even another year's rate shows the direction of a quote.
+_FROM_PARITY = np.log(2)
+# The number of periods needed to tell the changes of a rate from those of its inverse.
+_ENOUGH = 20
 
 
 @functools.cache
@@ -25,13 +29,13 @@ def _per_euro() -> pd.DataFrame:
 
 
 def central_bank(source: str, target: str) -> pd.Series:
-    """On the days of the European Central Bank's fixings. Empty for a currency that it does not quote."""
+    """The European Central Bank's daily reference rates. The series is empty for a currency that it does not quote."""
     table = _per_euro().reindex(columns=[source, target])
     return (table[target] / table[source]).dropna()
 
 
 def yahoo(source: str, target: str, dates: pd.DatetimeIndex) -> pd.Series:
-    """Through the dollar, as Yahoo's quotes of a small unit in a large one have few digits."""
+    """Yahoo's rates, crossed through the dollar because its direct quotes of weak currencies have few digits."""
     histories = Histories((dates[0] - HOLIDAY).date(), min((dates[-1] + HOLIDAY).date(), date.today() + timedelta(1)))
 
     def per_dollar(currency: str) -> pd.Series | float:
@@ -47,7 +51,7 @@ def yahoo(source: str, target: str, dates: pd.DatetimeIndex) -> pd.Series:
 
 
 def on_dates(rates: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
-    """A holiday takes the rate before it. After the last rate, only a weekend is known to be a holiday."""
+    """Align rates with dates, carrying them over holidays. The last rate is carried over a weekend only."""
     if rates.empty:
         return pd.Series(np.nan, dates)
     rates = rates.set_axis(pd.DatetimeIndex(rates.index).as_unit(dates.unit))
@@ -56,7 +60,10 @@ def on_dates(rates: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
 
 
 def own_levels(column: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
-    """A column of rates, the right way round, and in words how it was read."""
+    """Convert a user's column of rates to `target` per `source`, and describe how it was quoted.
+
+    The column may be inverted or quoted per 100 units. The reading nearest to the central bank's rate is chosen.
+    """
     column = column.dropna()
     readings = {
         f"{target} per {source}": column,
@@ -83,7 +90,10 @@ def own_levels(column: pd.Series, source: str, target: str) -> tuple[pd.Series, 
 
 
 def own_growth(returns: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
-    """The same for a column of a rate's returns: by how much the rate was multiplied in each period."""
+    """Convert a user's column of exchange-rate returns to growth factors, and describe how it was quoted.
+
+    The column is inverted if the mean product of its returns and the central bank's has a t-statistic below -2.
+    """
     bank = on_dates(central_bank(source, target), pd.DatetimeIndex(returns.index))
     together = (returns * (bank / bank.shift() - 1)).dropna()
     if len(together) >= _ENOUGH and together.mean() * np.sqrt(len(together)) < -2 * together.std():

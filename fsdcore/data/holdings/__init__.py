@@ -1,1 +1,15 @@
-"""What a user holds now: typed, pasted, or exported by a broker."""
+"""Reads and values the user's current portfolio, whether it was typed, pasted or exported by a broker.
+
+`reading.read_holdings` is the entry point. A file passes through these modules in turn:
+
+1. `cells` splits it into raw tables, and `parsing` reads their numbers, dates and currencies.
+2. `columns` infers which column holds the ticker, the shares, the price and the value.
+3. `rows` turns each row into a line item, and `subtotals` removes totals and tax lots.
+4. `tables` chooses the tables of positions, and `transactions` rejects transaction histories.
+5. `conversion` puts the line items into one currency, and `reconciliation` checks that they add up.
+
+The result is a `portfolio.CurrentPortfolio`, which `pricing` values against a dataset.
+
+Brokers follow no common format, so these steps are heuristics. Their thresholds and scores are round numbers, and none
+is a statistical estimate. The exports in tests/data/holdings show what a change to one must still read.
+"""

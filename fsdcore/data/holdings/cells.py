@@ -1,4 +1,4 @@
-"""From a file or a typed list to tables of cells, with their numbers."""
+"""Splits a file or a typed list into raw tables of text cells, one for each distinct header."""
 
 import re
 from dataclasses import dataclass, field
@@ -20,8 +20,10 @@ from fsdcore.errors import InputError
 
 MAX_MEGABYTES, MAX_ROWS, MAX_COLUMNS = 2, 5_000, 80
 Rows = list[list[str]]
+# The number of lines on which each separator is tried.
 _SAMPLE = 150
-_DAY_NUMBERS = 30_000, 60_000  # From 1982 to 2064.
+# The range of spreadsheet serial dates that is recognised, from 1982 to 2064.
+_DAY_NUMBERS = 30_000, 60_000
 _SIZE = rf"(?:[A-Z]{{0,2}}[$€£¥₩\\])?-?[\d.,]*\d ?(?:[$€£원円元%]|{COUNT}|[A-Z]{{3}}$)?"
 _PAIR = re.compile(rf"(.+?)(?:\s*[=:]\s*|\s+-\s+|\s+)((?:[A-Z]{{3}}(?=\d))?{_SIZE})")
 _SIZE_FIRST = re.compile(rf"({_SIZE}) +(?:of |in |x )?(\D.*)")
@@ -29,12 +31,12 @@ _SIZE_FIRST = re.compile(rf"({_SIZE}) +(?:of |in |x )?(\D.*)")
 
 @dataclass(eq=False)
 class Block:
-    """Rows under one header, which may be empty."""
+    """The rows of a file that share one header. The header is empty if the rows have none."""
 
     header: list[str]
     figures: Figures
     title: str = ""
-    """The line above the header, if that is one cell."""
+    """The line above the header, if that line has a single cell."""
     rows: Rows = field(default_factory=list)
 
     @cached_property
@@ -51,12 +53,12 @@ class Block:
 
     @cached_property
     def numbers(self) -> np.ndarray:
-        """Columns by rows, NaN where there is none."""
+        """The cells as numbers, with shape (columns, rows). A cell that is not a number is NaN."""
         return np.array([[self.figures.number(cell) for cell in column] for column in self.columns])
 
     @cached_property
     def date_columns(self) -> list[int]:
-        """Under a heading that says so, a spreadsheet's day numbers are dates too."""
+        """The columns that mostly hold dates, or hold spreadsheet serial dates under a date heading."""
         days = (self.numbers > _DAY_NUMBERS[0]) & (self.numbers < _DAY_NUMBERS[1])
         return [
             at
@@ -74,10 +76,11 @@ class Block:
 class Contents:
     blocks: list[Block]
     remarks: Rows
-    """The rows that hold no number."""
+    """The rows that belong to no table, because they have a single cell or no number."""
 
 
 def contents_of(file: File, codes: Codes) -> Contents:
+    """Group the rows of every sheet by their header. Tables with identical headers are merged."""
     if len(file.content) > MAX_MEGABYTES * 2**20:
         raise InputError(f"It is larger than the limit of {MAX_MEGABYTES} MB for holdings. Export only the positions.")
     blocks: dict[object, Block] = {}
@@ -101,14 +104,14 @@ def contents_of(file: File, codes: Codes) -> Contents:
 
 
 def _is_footer(row: list[str], header: list[str], figures: Figures, codes: Codes) -> bool:
-    """A label under a wide table, with its figure where the table has names."""
+    """Whether a row under a wide table is a label and a number, with the number in the column of names."""
     if len(header) < 7 or any(row[3:]) or role_of(header[1]) is not Role.NAME or not figures.is_number(row[1]):
         return False
     return not (CASH.search(row[0]) or codes.find(row[0]))
 
 
 def _in_single_rows(rows: Rows, figures: Figures) -> Rows:
-    """Korean brokers give each holding two rows, under two rows of different headings."""
+    """Join pairs of rows, for Korean exports that give each holding two rows under a two-row header."""
     single, at, width = [], 0, 0
     while at < len(rows):
         upper, lower = rows[at], rows[at + 1] if at + 1 < len(rows) else []
@@ -122,7 +125,7 @@ def _in_single_rows(rows: Rows, figures: Figures) -> Rows:
 
 
 def _are_two_headers(upper: list[str], lower: list[str]) -> bool:
-    """Not one that spans the other's columns, nor its translation."""
+    """Whether two rows name different fields, as opposed to one grouping or translating the other."""
     roles = [(role_of(above), role_of(below)) for above, below in zip(upper, lower, strict=False)]
     if len(roles) < 3 or not all(upper[1 : len(roles)]) or len(set(upper)) < len(upper):
         return False
@@ -131,7 +134,7 @@ def _are_two_headers(upper: list[str], lower: list[str]) -> bool:
 
 
 def _joined(upper: list[str], lower: list[str]) -> list[str]:
-    """A header of two rows has gaps in both. The upper's words span the columns up to its next."""
+    """Merge a two-row header in which each upper heading spans several lower ones. Otherwise return `lower`."""
     if len(upper) != len(lower) or lower[0] or not upper[0] or all(upper):
         return lower
     joined, span = [], ""
@@ -142,7 +145,7 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _runs_across(rows: Rows, figures: Figures, codes: Codes) -> bool:
-    """A row of codes, and a row of sizes under it. There may be several, each with its heading in front."""
+    """Whether the table has a row of tickers above a row of sizes, instead of one row for each holding."""
     if 1 < len(rows) < 10 and all(row and role_of(row[0]) and not codes.find(row[0]) for row in rows[1:]):
         rows = [row[1:] for row in rows[:2]]
     if len(rows) != 2 or not all(map(figures.is_number, rows[1])):
@@ -179,22 +182,25 @@ def _figures(rows: Rows, usual: str = "point", style: str | None = None) -> Figu
 
 
 def _rows_of(grid: Grid) -> Rows:
-    """Each as long as it was written."""
+    """The rows of a grid as normalised text, without the padding that made them equally long."""
     written = grid.positions[:, :MAX_COLUMNS] != len(grid.cells) - 1
     widths = (written * np.arange(1, written.shape[1] + 1)).max(axis=1, initial=0)
     return [[tidy(cell) for cell in grid.line(row)[:width]] for row, width in enumerate(widths)]
 
 
 def _split(lines: list[str]) -> tuple[Rows, str]:
-    """An account has names where prices have dates, so the separator is chosen here, and typed lists are tried too."""
+    """Split lines into cells, and return the rows with the separator, which is empty for a typed list.
+
+    The price reader's detection is not used, because it expects dates where an account has names.
+    """
     sample = lines[:_SAMPLE]
 
     def sense(separator: str) -> float:
-        """A wrong separator leaves few rows with a number, or leaves figures inside the text."""
+        """Score a separator. A wrong one leaves few rows with a number, or leaves numbers inside text cells."""
         try:
             rows = _rows_of(split_text("\n".join(sample).encode(), separator))
         except InputError:
-            return 0.75 * sum(separator in line for line in sample)  # If it is the right one, its fault is told.
+            return 0.75 * sum(separator in line for line in sample)  # If it wins, the error is raised below.
         total, figures = 0.0, _figures(rows)
         headed = len(rows) > 1 and len(rows[0]) > 2 and not any(map(figures.is_number, rows[0]))
         for cells in rows:
@@ -217,7 +223,7 @@ def _split(lines: list[str]) -> tuple[Rows, str]:
 
 
 def _pairs(line: str) -> Rows:
-    """As people type them: "AAPL 40%, KO 35%", "A=0.6,B=0.4" or "10 shares of KO"."""
+    """Parse a typed line, such as "AAPL 40%, KO 35%", "A=0.6,B=0.4" or "10 shares of KO", into [name, size] rows."""
     items = [
         tidy(item).lstrip("-•* ")
         for item in re.split(r"(?<=[\d%a-z주원]); ?|(?<=[\d%s주원]),(?: |(?=\w+=|[^\W\d]))", line)
@@ -239,7 +245,11 @@ def _pairs(line: str) -> Rows:
 
 
 def _is_header(row: list[str], figures: Figures, codes: Codes, *, first: bool) -> bool:
-    """In a language that is not known, a header is a row of three or more words; the first may have two."""
+    """Whether a row without numbers is a header.
+
+    Where the headings are not in the vocabulary, any row of three or more words counts. The first header of a file
+    needs only two.
+    """
     cells = list(filter(None, row))
     if len(cells) < 2 or any(map(figures.is_date, cells)):
         return False

@@ -1,4 +1,9 @@
-"""Which column of a table holds what. A value is shares times price, and is the cost plus the gain."""
+"""Infers what each column of a table holds, from its heading and from two accounting identities.
+
+The identities are market value = shares * price and market value = cost + gain. They hold in any language, so they can
+identify columns whose headings are unknown. Throughout, `data_prices` holds the dataset's last price for each row, with
+shape (rows,) and NaN where the row matches no asset.
+"""
 
 from dataclasses import dataclass
 from itertools import combinations, permutations, product
@@ -11,32 +16,45 @@ from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.holdings.tickers import Codes, is_code
 from fsdcore.data.holdings.vocabulary import DATE, LOCAL, Role, role_of
 
+# The identities are tested on every triple of columns, so these limits on columns and rows bound the work.
 _MOST_COMPARED, _SAMPLE = 16, 40
-_MOST_SHARES = 1_000  # With nothing else to go by, larger numbers are taken to be money.
-_NET = 5e-3  # Some brokers give the value less the tax and fee of a sale.
-_LOTS = (100, 1_000)  # A column that counts these does not count shares.
+# Without other evidence, a column whose median is at least this large is taken to be money, not shares.
+_MOST_SHARES = 1_000
+# The relative tolerance of value = shares * price. Some brokers report the value net of the tax and fee of a sale.
+_NET = 5e-3
+# A constant factor this large between value and quantity * price is a lot size, not an exchange rate.
+_LOTS = (100, 1_000)
+# The roles that do not say what the numbers of a column mean.
 _FREE = (None, Role.NAME, Role.CODE)
 
 
 @dataclass(frozen=True)
 class Layout:
+    """The positions of a table's columns, and the unit of its sizes."""
     code: int
     name: int | None
     size: int
+    """The column that says how much is held, in `unit`."""
     unit: Unit
     shares: int | None = None
-    """Beside a size that is an amount."""
+    """The column of share counts, where the size is an amount of money."""
     price: int | None = None
     scale: float = 1.0
+    """The factor to apply to the sizes. It is 100 for weights that are written as fractions."""
     guessed: bool = False
+    """Whether the evidence for the size column or its unit was weak, which the user must be told."""
     percents: tuple[int, ...] = ()
-    """Columns that may give each row's share of the whole."""
+    """The columns that may hold each row's portfolio weight."""
     has_cost: bool = False
-    """The numbers show what was paid, beside what it is worth."""
+    """Whether the numbers show a cost basis as well as a market value."""
 
 
 def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str | None = None) -> Layout | None:
-    """`chosen` is the heading of the column that the user says holds the sizes."""
+    """Infer the layout of a table, or return None if it has no column of tickers or of sizes.
+
+    Market values are preferred as the sizes, and share counts or weights are used where there are none. `chosen`
+    overrides this with the heading that the user picked. `prices` holds the dataset's last price of each asset.
+    """
     roles = [role_of(heading) for heading in block.headings]
     if (code := _code_column(block, roles, codes)) is None:
         return None
@@ -91,6 +109,7 @@ def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str 
 
 
 def numeric_columns(block: Block) -> list[int]:
+    """The columns that mostly hold numbers, other than account numbers, tickers and dates."""
     return [
         at
         for at, column in enumerate(block.columns)
@@ -102,6 +121,7 @@ def numeric_columns(block: Block) -> list[int]:
 
 
 def _code_column(block: Block, roles: list[Role | None], codes: Codes) -> int | None:
+    """The column that identifies the securities, which is above all the one that matches the most assets."""
     def fit(at: int) -> tuple[float, ...]:
         cells = list(filter(None, block.columns[at]))
         codes.prepare(cells)
@@ -122,25 +142,26 @@ def _code_column(block: Block, roles: list[Role | None], codes: Codes) -> int | 
 
 
 def _agree(ours: np.ndarray, theirs: np.ndarray, tolerance: float) -> bool:
+    """Whether two columns agree, within a relative tolerance, in more than 60% of the rows that both fill."""
     both = np.isfinite(ours) & np.isfinite(theirs) & (theirs != 0)
     return bool(both.any() and (np.abs(ours - theirs)[both] <= tolerance * np.abs(theirs[both])).mean() > 0.6)
 
 
 def _wholeness(numbers: np.ndarray) -> tuple[float, float]:
-    """Counts of shares are whole more often than prices are, and of two whole numbers they are the smaller."""
+    """A sort key that is largest for share counts, which are more often whole than prices, and usually smaller."""
     known = numbers[np.isfinite(numbers)]
     return float((known % 1 == 0).mean()), -float(np.median(np.abs(known)))
 
 
 def _distance(ours: np.ndarray, theirs: np.ndarray) -> float:
-    """The typical gap between two columns, as a logarithm. Infinite where they share no row."""
+    """The median absolute log ratio of two columns. It is infinite if they have no row in common."""
     with np.errstate(all="ignore"):
         gaps = np.abs(np.log(ours / theirs))
     return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
 
 
 def _is_converted_beside(block: Block, at: int, values: list[int]) -> bool:
-    """As Value is beside Value in EUR. The account's currency is the latter's."""
+    """Whether a column is in local currency and has a converted twin, as "Value" has in "Value in EUR"."""
     own, others = block.headings[at], [block.headings[one] for one in values if one != at]
     if LOCAL.search(own):
         return any(currency_of(other) and not LOCAL.search(other) for other in others)
@@ -148,7 +169,7 @@ def _is_converted_beside(block: Block, at: int, values: list[int]) -> bool:
 
 
 def _by_gain(block: Block, columns: list[int]) -> tuple[int, int] | None:
-    """The shares and the price, where a column of gains is the shares times the price less the price paid."""
+    """Find the (shares, price) columns for which another column equals shares * (price - purchase price)."""
     numbers = block.numbers[:, :_SAMPLE]
     positive = [at for at in columns if (numbers[at] > 0).mean() > 0.5 and not (numbers[at] < 0).any()]
     fits: dict[tuple[int, int], float] = {}
@@ -165,7 +186,10 @@ def _by_gain(block: Block, columns: list[int]) -> tuple[int, int] | None:
 
 
 def _at_one_rate(block: Block, value: int, columns: list[int], known: np.ndarray) -> tuple[int, int | None] | None:
-    """The shares and any price, where the value is their product at a rate of exchange that most rows share."""
+    """Find the (shares, price) columns whose product is the value at one exchange rate for most rows.
+
+    The price column is None where the dataset's prices fit instead.
+    """
     numbers = block.numbers
     counts = [at for at in columns if at != value and _wholeness(numbers[at])[0] > 0.5]
     for shares, price in product(counts, [*columns, None]):
@@ -183,7 +207,10 @@ def _at_one_rate(block: Block, value: int, columns: list[int], known: np.ndarray
 def _products(
     block: Block, columns: list[int], roles: list[Role | None], known: np.ndarray
 ) -> dict[int, tuple[int, int]]:
-    """Columns that are shares times price, each with those two. Prices may be in pence, or in percent of par."""
+    """Map each column that equals shares * price to its (shares, price) columns.
+
+    A factor of 0.01 is allowed, for prices in pence or in percent of par.
+    """
     numbers, found = block.numbers[:, :_SAMPLE], {}
     for pair in combinations(columns, 2):
         worth = numbers[pair[0]] * numbers[pair[1]]
@@ -212,7 +239,11 @@ def _evidence(
     numeric: list[int],
     known: np.ndarray,
 ) -> float:
-    """That this column is the market value, and not the cost or the gain."""
+    """Score how likely a column is to be the market value, as opposed to the cost or the gain.
+
+    It earns points for its heading, for being shares * price, for being cost + gain, for being proportional to a column
+    of weights and for having no blanks. It loses points for being in local currency and for negative entries.
+    """
     numbers, own = block.numbers[:, :_SAMPLE], block.numbers[at, :_SAMPLE]
     others = [one for one in numeric[:_MOST_COMPARED] if one != at]
     score = 4.0 * (role is Role.VALUE) + 3 * (at in products) - 4 * bool(LOCAL.search(block.headings[at]))
@@ -233,7 +264,7 @@ def _evidence(
 
 
 def _alone(block: Block, code: int, name: int | None, size: int, role: Role | None, guessed: bool = False) -> Layout:
-    """One column of sizes. Without a heading, its signs or else its sum tell the unit."""
+    """The layout for a single column of sizes. The unit follows from its role, its symbols or else its sum."""
     cells, numbers = block.columns[size], block.numbers[size]
     total, signed = float(np.nansum(numbers)), any("%" in cell for cell in cells)
     if signed or role is Role.WEIGHT:

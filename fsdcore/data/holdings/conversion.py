@@ -1,4 +1,7 @@
-"""Puts the rows of an export into one currency, by its own rates where it shows them."""
+"""Converts the line items of an export into one currency.
+
+An exchange rate that the export's own weights imply is preferred to the European Central Bank's.
+"""
 
 import math
 from collections import Counter
@@ -17,27 +20,32 @@ from fsdcore.data.holdings.rows import Line
 from fsdcore.data.holdings.tables import Table
 from fsdcore.errors import InputError, list_names
 
-# The first is assumed where the data does not tell. None leaves it open.
+# The currencies that share each sign. The first is assumed if the data gives no hint, and None leaves it unknown.
 _SHARED = {
     DOLLAR: ("USD", "CAD", "AUD", "NZD", "SGD", "HKD", "TWD", "MXN"),
     "¥": ("JPY", "CNY"),
     "元": ("CNY", "TWD", "HKD"),
     "kr": (None, "SEK", "NOK", "DKK"),
 }
-_LEAST_PERCENT = 5.0  # Less, rounded as it is, gives no rate worth having.
-_OTHER_DAY = 1.5  # How far an export's rate may be from the bank's.
+# A currency needs this weight, in percent, before the export's rounded weights imply a usable rate.
+_LEAST_PERCENT = 5.0
+# An implied rate is rejected if it differs from the central bank's by more than this factor.
+_OTHER_DAY = 1.5
 
 
 def in_one_currency(
     tables: list[Table], data: Dataset, base: str | None, notes: list[str]
 ) -> tuple[list[Table], str | None]:
-    """`base` is the currency that the file gives for the account as a whole, if any."""
+    """Return the converted tables and their currency, and add a note on each conversion to `notes`.
+
+    `base` is the base currency that the file states for the account, if any. Otherwise the commonest currency is used.
+    """
     tables = [_as_it_adds_up(table) for table in _with_codes(tables, data, base, notes)]
     lines = [line for table in tables for line in table.lines]
     counts = Counter(whole_unit(line.denomination.size)[0] for line in lines if line.denomination.size)
     if not counts:
         return tables, base
-    # Rows that the file converted do not show their currency. It is that of those that needed no converting.
+    # Rows that the broker converted show no currency. They are in that of the rows which needed no conversion.
     currency = base or max(counts, key=lambda code: (counts[code], code == "USD"))
     exchange, rates = Exchange.for_data(data), {None: 1.0, currency: 1.0}
     for code in dict.fromkeys(line.denomination.size for line in lines if line.denomination.size not in rates):
@@ -63,7 +71,7 @@ def in_one_currency(
 
 
 def _with_codes(tables: list[Table], data: Dataset, base: str | None, notes: list[str]) -> list[Table]:
-    """A sign such as $ is taken for a currency that the file or its stocks use."""
+    """Replace each shared sign, such as $, by the code of a currency that the account or its stocks use."""
     lines, units = [line for table in tables for line in table.lines], data_currencies(data, {})
     likely = Counter(units[line.asset] for line in lines if line.asset in units)
     meant: dict[str | None, str | None] = {}
@@ -80,7 +88,7 @@ def _with_codes(tables: list[Table], data: Dataset, base: str | None, notes: lis
 
 
 def _as_it_adds_up(table: Table) -> Table:
-    """Sizes that make the file's percents or its total as they stand are in one currency, whatever is listed."""
+    """Treat the sizes as one currency, whatever their labels, if they match the file's weights or total unconverted."""
     lines = table.lines
     if len({line.denomination.size for line in lines} - {None}) < 2:
         return table
@@ -94,6 +102,7 @@ def _as_it_adds_up(table: Table) -> Table:
 
 
 def _own_rate(table: Table, source: str | None, target: str) -> float:
+    """The exchange rate that the table's weights imply, in `target` per unit of `source`, or NaN."""
     groups = [[line for line in table.lines if line.denomination.size == code] for code in (source, target)]
     for at in table.layout.percents:
         theirs, ours = (table.whole_by(at, group) for group in groups)
@@ -103,7 +112,10 @@ def _own_rate(table: Table, source: str | None, target: str) -> float:
 
 
 def quoted_in(lines: Sequence[Line], data: Dataset, currency: str | None) -> dict[str, str]:
-    """Where the export quotes a stock in another currency than the account's, the data's like price is in that too."""
+    """Infer the currency of the data's unlabelled columns from export prices of a similar size.
+
+    The result is empty unless some of those prices are in a currency other than the account's.
+    """
     prices, known = last_prices(data), data_currencies(data, {})
     quotes = {
         line.asset: line.denomination.quote

@@ -1,4 +1,4 @@
-"""Adds the history of holdings that the data lacks."""
+"""Downloads the price history of holdings that the dataset lacks."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,11 +11,15 @@ from fsdcore.data.series import simple_returns
 from fsdcore.data.yahoo.download import download
 from fsdcore.errors import InputError, list_names
 
-_STALE = timedelta(6)  # A week's or a month's row takes the last price that is no older.
+# A weekly or monthly row takes the latest daily price, provided that it is no older than this.
+_STALE = timedelta(6)
 
 
 def with_fetched(data: Dataset, symbols: Sequence[str]) -> tuple[Dataset, Sequence[str]]:
-    """The data with these on its own dates, and what could not be fetched. Raises InputError if nothing could."""
+    """Return the dataset with these symbols added on its own dates, and messages about any that failed.
+
+    Raises InputError if none could be fetched.
+    """
     index = data.returns.index if data.prices is None else data.prices.index
     if not isinstance(index, pd.DatetimeIndex):
         raise InputError("The data has no dates, so fetched prices cannot be matched with it. Load data with dates.")

@@ -1,4 +1,4 @@
-"""The numbers, dates and currencies in a sheet's cells. The price reader parses them; an account adds a few units."""
+"""Parses the numbers, dates and currencies in cells, adding units such as "shares" to the price reader's rules."""
 
 import math
 import re
@@ -16,13 +16,15 @@ _SIGNS = {"kr": "kr", "zł": "PLN", "Kč": "CZK", "Ft": "HUF", "₽": "RUB", "�
 _WORDS = {"pence": "GBX", "euro": "EUR", "달러": "USD", "원화": "KRW", "ドル": "USD"}
 COUNT = r"shares?|shs?\.?|units?|주|株|股|口|St(?:k|ück)?\.?|(?:st|stk|pcs|db|szt|kpl|ks|adet|buc|шт)\.?"
 _UNIT = rf"(?<=\d) ?(?:{COUNT}|(?:{'|'.join(_SIGNS)})\.?|[A-Z]{{3}})$|^(?:kr\.?|[A-Z]{{3}} ) ?(?=-?\d)"
-_SHORT_DATE = r"(19|20)\d{6}[;, T]+\d\d:?\d\d(:?\d\d)?|\d\d/\d\d( \d\d?:\d\d(:\d\d)?)?"  # With a time, or with no year.
+# A compact date with a time, or a date without a year.
+_SHORT_DATE = r"(19|20)\d{6}[;, T]+\d\d:?\d\d(:?\d\d)?|\d\d/\d\d( \d\d?:\d\d(:\d\d)?)?"
 _STYLES = ("point", "comma")
 _ARABIC = {zero + digit: str(digit) for zero in (0x660, 0x6F0) for digit in range(10)} | {0x66B: ".", 0x66C: ","}
 DOLLAR = "$"
 
 
 def tidy(cell: str) -> str:
+    """Normalise a cell's Unicode, digits and spaces. A placeholder such as "n/a" or a dash becomes an empty string."""
     text = " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").split())
     text = text.translate(_ARABIC)
     text = re.sub(r'^="(.*)"$|^\'(?=\w)', lambda found: found[1] or "", re.sub("[\ufeff\u200b]", "", text))
@@ -30,15 +32,18 @@ def tidy(cell: str) -> str:
 
 
 class Figures:
+    """Parses all the cells of a sheet at once, with one decimal mark, and then answers for single cells."""
     def __init__(self, cells: Iterable[str], usual: str = "point", style: str | None = None) -> None:
-        """The decimal mark is `style`. Without one it is what most numbers need, or else `usual`."""
+        """`style` fixes the decimal mark. Otherwise the mark that reads most cells is used, and `usual` breaks a
+        tie.
+        """
         texts = list(dict.fromkeys(["", *cells]))
         column = pa.array([_without_unit(text) for text in texts], pa.string())
         grid, rows = Grid.of([column], np.ones(len(texts), np.int32)), np.arange(len(texts))
         is_number = matching(column, numbers.NUMBER)
         readings = {one: np.where(is_number, numbers.peek(grid, rows, [0], one)[:, 0], np.nan) for one in _STYLES}
         style = style or max(readings, key=lambda one: (np.isfinite(readings[one]).sum(), one == usual))
-        # A cell that only the other mark can read, as 25.0 beside 1,5, has no second meaning.
+        # A cell that only the other mark can read, such as 25.0 beside 1,5, is unambiguous and is accepted.
         read = np.where(np.isfinite(readings[style]), readings[style], np.fmax(*readings.values()))
         self._numbers = dict(zip(texts, read.tolist(), strict=True))
         self._figures = {text for text, found in zip(texts, is_number, strict=True) if found}
@@ -51,7 +56,7 @@ class Figures:
         return self._numbers.get(cell, math.nan)
 
     def is_number(self, cell: str) -> bool:
-        """With either decimal mark."""
+        """Whether the cell is a number with either decimal mark."""
         return cell in self._figures
 
     def is_date(self, cell: str) -> bool:
@@ -69,7 +74,7 @@ def is_currency(cell: str) -> bool:
 
 
 def currency_of(text: str) -> str | None:
-    """Of a figure or a heading: a code, or a sign that several currencies share."""
+    """The currency in a cell or a heading, as a code or as a sign that several currencies share."""
     if code := next(filter(is_currency, re.findall(r"(?<![A-Za-z])[A-Z]{2}[A-Zp](?![A-Za-z])", text)), None):
         return codes.code_of(code)
     if re.search(r"(?<![A-Z])\$", text):

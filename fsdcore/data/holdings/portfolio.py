@@ -1,4 +1,4 @@
-"""My portfolio: its positions in one unit, and their weights."""
+"""The user's current portfolio: positions in one unit, and their values and weights against a dataset."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -15,7 +15,8 @@ from fsdcore.errors import InputError, list_names
 
 MAX_SIZE = 1e15
 ROUNDING = 1e-9
-_BORROWED = 0.005  # Pending trades may overdraw the cash by this share.
+# Pending trades may overdraw the cash by this fraction of the portfolio's value. More counts as borrowing.
+_BORROWED = 0.005
 
 
 class Unit(StrEnum):
@@ -26,32 +27,37 @@ class Unit(StrEnum):
 
 @dataclass(frozen=True)
 class MyPortfolio:
-    """It may be at fault, so that what was typed is never lost. It is saved as it is: add only fields with defaults."""
+    """The positions that the user holds now.
+
+    It is not validated on construction, so that a faulty entry can be kept and corrected. The methods that value it
+    raise InputError if it is faulty, and Ambiguity if a currency is unclear. Its fields are written to saved files, so
+    they must keep their names, and a new field needs a default.
+    """
 
     unit: Unit = Unit.PERCENT
     sizes: dict[str, float] = field(default_factory=dict)
-    """By the data's column, or by the holding's own code where the data lacks it."""
+    """The positions in `unit`, keyed by the data's column, or by the holding's own ticker if the data lacks it."""
     cash: float = 0.0
-    """In money. Of percents, whatever is missing from 100 is the cash."""
+    """The cash balance in money. If the unit is percent, the cash is instead what the sizes leave of 100."""
     prices: dict[str, float] = field(default_factory=dict)
-    """Of one share, from an export or typed, for any asset. They stand in for the data's last prices."""
+    """Share prices that were exported or typed, for any asset. They override the data's last prices."""
     currency: str | None = None
-    """Of the amounts, the cash and the prices alike. If it is not stated, `currency_in` tells what is assumed."""
+    """The currency of the amounts, cash and prices. If it is None, `currency_in` gives the one assumed."""
     quoted_in: dict[str, str] = field(default_factory=dict)
     """The currency of the data's prices, for columns where the data gives none."""
     prices_confirmed: bool = False
-    """The user has said that its prices are in the right currency, however far they are from the data's."""
+    """Whether the user has confirmed the currency of prices that are far from the data's."""
     total: float | None = None
-    """Beside percents: what it is all worth, if that is known."""
+    """The value of the whole portfolio, if the unit is percent and the value is known."""
     left_out: tuple[str, ...] = ()
-    """Holdings that the account has besides, so that its documents can say so."""
+    """The account's holdings that were excluded, so that reports can name them."""
 
     @classmethod
     def of_weights(cls, weights: Mapping[str, float]) -> Self:
         return cls(Unit.PERCENT, {name: round(100 * weight, 12) for name, weight in weights.items()})
 
     def currency_in(self, data: Dataset) -> str | None:
-        """Raises Ambiguity, as does all that values the portfolio. `answering` settles it."""
+        """The account's currency, stated or inferred. `answering` resolves any Ambiguity that this raises."""
         return self._pricing(data).currency
 
     def quotes(self, data: Dataset, assets: Iterable[str]) -> Quotes:
@@ -63,7 +69,12 @@ class MyPortfolio:
         return Pricing(data, self.currency, self.prices, held, self.quoted_in, self.prices_confirmed, amounts)
 
     def answering(self, topic: str, answer: str, data: Dataset) -> Self:
-        """With an answer to one of its Ambiguities. Any currency's code will do, and not only those on offer."""
+        """Return a copy that applies the user's answer to an Ambiguity about currencies.
+
+        For the topic ACCOUNT_CURRENCY the answer is "EUR", or "EUR/USD" to give the data's currency too. For
+        CURRENCY_OF it is "USD", or "A,B=USD" for some columns only. Any currency code is accepted, whether or not it
+        was offered. The answers SAME_CURRENCY and LOCAL_CURRENCIES are described where they are defined.
+        """
         if answer == SAME:
             return replace(self, prices_confirmed=True)
         if answer == LOCAL:
@@ -78,7 +89,7 @@ class MyPortfolio:
         return replace(mine, quoted_in=self.quoted_in | dict.fromkeys(unknown, require_code(code)))
 
     def _converted(self, data: Dataset) -> Self:
-        """From each stock's own currency to that of most, which the cash and any other holdings are taken to be in."""
+        """Convert from each stock's own currency to the commonest one, which the cash is assumed to be in."""
         units, exchange = data_currencies(data, self.quoted_in), Exchange.for_data(data)
         currency = replace(self, unit=Unit.PERCENT, prices={}, total=None).currency_in(data)
 
@@ -94,7 +105,7 @@ class MyPortfolio:
         return replace(self, sizes=sizes, prices=converted(self.prices), currency=currency)
 
     def values(self, data: Dataset, worth: Money | None = None) -> dict[str, Money]:
-        """`worth` is needed only for percents whose total is not known."""
+        """The market value of each holding. `worth` is needed only for percents whose total is not known."""
         held = self._held()
         if self.unit is Unit.PERCENT:
             if (whole := self.worth(data) or worth) is None:
@@ -116,14 +127,14 @@ class MyPortfolio:
         return {name: size for name, size in self.sizes.items() if size}
 
     def worth(self, data: Dataset) -> Money | None:
-        """None if only percents are known."""
+        """The value of the holdings and the cash together, or None if only percents are known."""
         if self.unit is Unit.PERCENT:
             return Money(self.total, self.currency_in(data)) if self.total else None
         cash = Money(self.cash, self.currency_in(data))
         return Money.total([*self.values(data).values(), cash], cash.currency)
 
     def weights(self, data: Dataset) -> dict[str, float]:
-        """Shares of the whole, cash included. Raises InputError."""
+        """Each holding's fraction of the total value. What the weights leave of 1 is cash."""
         if not (held := self._held()):
             raise InputError("Your portfolio has no holdings yet. Add at least one.")
         if self.unit is Unit.PERCENT:
@@ -142,7 +153,7 @@ class MyPortfolio:
         return {name: value / worth for name, value in values.items()}
 
     def in_unit(self, unit: Unit, data: Dataset, worth: Money | None = None) -> Self:
-        """The same portfolio, counted another way. `worth` is as for `values`. Raises InputError."""
+        """The same portfolio with its sizes in another unit. `worth` has the same meaning as in `values`."""
         if unit is self.unit or not any(self.sizes.values()):
             return replace(self, unit=unit)
         values = self.values(data, worth)
@@ -155,7 +166,7 @@ class MyPortfolio:
             if unpriced := _unpriced(values, quotes):
                 raise InputError(f"Counting shares needs a price for {list_names(unpriced)}. Type one for each.")
             ones = quotes.prices
-        digits = 15 if unit is Unit.PERCENT else 12  # So that whole shares come back whole.
+        digits = 15 if unit is Unit.PERCENT else 12  # This rounding keeps whole shares whole in a round trip.
         sizes = {
             name: float(f"{values[name] / ones[name]:.{digits}g}") if name in values else 0.0 for name in self.sizes
         }
@@ -167,16 +178,17 @@ class MyPortfolio:
         return [name for name, size in self.sizes.items() if size and name not in data.returns.columns]
 
     def holding(self, names: Iterable[str]) -> Self:
-        """These and no others. Percents that were even stay even."""
+        """Return a copy with exactly these assets. New ones get a size of 0, except that equal weights stay equal."""
         changed = replace(self, sizes={name: self.sizes.get(name, 0.0) for name in names})
         return changed.even() if self.unit is Unit.PERCENT and self == self.even() else changed
 
     def even(self) -> Self:
+        """Return a copy with equal percents, rounded to hundredths that add up to 100."""
         hundredths, left_over = divmod(10_000, len(self.sizes) or 1)
         return replace(self, sizes={name: (hundredths + (at < left_over)) / 100 for at, name in enumerate(self.sizes)})
 
     def without(self, names: Iterable[str]) -> Self:
-        """The others keep their proportions, to one another and to the cash."""
+        """Exclude these holdings. The others keep their proportions to one another and to the cash."""
         gone = set(names)
         rest = 100 - sum(self.sizes[name] for name in gone) if self.unit is Unit.PERCENT else 100
         scale = 100 / rest if rest > ROUNDING else 1
@@ -185,18 +197,19 @@ class MyPortfolio:
         return replace(self, sizes=sizes, total=self.total and self.total / scale, left_out=left_out)
 
     def renamed(self, names: Mapping[str, str]) -> Self:
-        """Holdings that come to share a name are added up."""
+        """Rename holdings, and add up any that come to share a name."""
         sizes: dict[str, float] = {}
         for name, size in self.sizes.items():
             sizes[names.get(name, name)] = sizes.get(names.get(name, name), 0.0) + size
         return replace(self, sizes=sizes, prices={names.get(name, name): price for name, price in self.prices.items()})
 
     def matched_to(self, data: Dataset) -> Self:
+        """Rename the holdings that the data has under another spelling of their ticker or name."""
         codes = Codes(data)
         return self.renamed({name: found for name in self.missing_from(data) if (found := codes.find(name))})
 
     def priced(self, typed: Mapping[str, float | None]) -> Self:
-        """None brings back the data's price."""
+        """Return a copy with these share prices. A price of None restores the data's price."""
         return replace(self, prices={name: price for name, price in {**self.prices, **typed}.items() if price})
 
 

@@ -1,4 +1,8 @@
-"""Puts the data's prices into the account's currency. They meet the account's own only once both are known to agree."""
+"""Converts the dataset's last prices into the account's currency.
+
+The account's own prices serve as a cross-check. If they are far from the data's, or if a currency cannot be determined,
+an Ambiguity asks the user.
+"""
 
 import math
 import re
@@ -14,9 +18,15 @@ from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import Ambiguity, list_names
 
+# The topics of the Ambiguities: the currency of the account, and that of the data's prices.
 ACCOUNT_CURRENCY, CURRENCY_OF = "account_currency", "currency_of"
+# Two special answers: the prices are in the stated currency however far they are from the data's, or each holding is in
+# the currency in which it trades.
 SAME, LOCAL = "same", "local"
-FAR, ONE_FAR = 3.0, 6.0  # Prices move by less than these factors: most of them, and any one.
+# Two sets of prices are suspected to be in different currencies if their median ratio exceeds the first factor, or any
+# single ratio exceeds the second. Both are round numbers that leave room for ordinary price moves.
+FAR, ONE_FAR = 3.0, 6.0
+# Prices whose median ratio is this close to 1 are taken to be from the same day and in the same currency.
 _SAME_DAY = 0.04
 _EXCHANGES = {
     "EUR": "DE F PA AS MI MC BR LS HE VI IR",
@@ -34,22 +44,28 @@ _EXCHANGES = {
     "USD": "US",
 }
 _BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
-_IN_HUNDREDTHS = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}  # As a rule, but not for every stock or vendor.
+# These exchanges usually quote in a minor unit, though not for every stock or vendor.
+_IN_HUNDREDTHS = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}
 _HOME_CODES = {"USD": r"[A-Z]{1,5}([./-][A-Z])?", "KRW": r"A?\d{4}[\dA-Z]{2}|.*[가-힣].*", "JPY": r"\d{3}[\dA-Z]"}
 _USUAL = ("USD", "EUR", "KRW", "JPY")
 
 
 @dataclass(frozen=True)
 class Quotes:
+    """Share prices in the account's currency, with notes on what was converted or assumed."""
     currency: str | None
     prices: dict[str, Money]
-    """Of one share, for those that have one."""
+    """The price of one share of each asset that has a price."""
     notes: list[str]
 
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """The fields are those of `MyPortfolio`."""
+    """Determines the currencies and prices for one portfolio and one dataset.
+
+    `stated_currency`, `account_prices` and `confirmed` are the portfolio's `currency`, `prices` and `prices_confirmed`.
+    `held` names its nonzero positions, and `has_amounts` says whether it gives any amount of money.
+    """
 
     data: Dataset
     stated: str | None
@@ -61,7 +77,7 @@ class Pricing:
 
     @cached_property
     def currency(self) -> str | None:
-        """The account's. Where it is not stated, that of its stocks. Raises Ambiguity."""
+        """The account's currency as stated, or else that of its stocks. Raises Ambiguity if several would fit."""
         if self.stated:
             return self.stated
         stocks = [name for name in self.held if name in self._last]
@@ -82,7 +98,7 @@ class Pricing:
         )
 
     def quotes(self, assets: Iterable[str]) -> Quotes:
-        """Raises Ambiguity."""
+        """Price these assets, at the account's own price where it has one, and otherwise at the data's."""
         currency, exchange, assets = self.currency, Exchange.for_data(self.data), list(assets)
         needed = [name for name in assets if name not in self.own and name in self._last]
         units, notes = self._settled(needed)
@@ -104,7 +120,7 @@ class Pricing:
         return data_currencies(self.data, self.quoted_in)
 
     def _ratios(self, currency: str | None, units: Mapping[str, str | None]) -> dict[str, float]:
-        """The account's price over the data's, for the holdings that have both."""
+        """The account's price divided by the data's converted price, for each holding that has both."""
         exchange = Exchange.for_data(self.data)
         both = [name for name in self.held if name in self._last and name in units and self.own.get(name, 0) > 0]
         rates = {unit: exchange.rate(unit, currency) for unit in {units[name] for name in both}}
@@ -112,7 +128,7 @@ class Pricing:
         return {name: ratio for name, ratio in ratios.items() if 0 < ratio < math.inf}
 
     def _settled(self, needed: list[str]) -> tuple[dict[str, str | None], list[str]]:
-        """The currency of the data's price for these, and for each holding that has a price of its own."""
+        """The currency of the data's prices for `needed` and for the priced holdings, with notes on guesses."""
         priced = [name for name in self.held if name in self.own and name in self._last]
         units: dict[str, str | None] = {name: self._units[name] for name in (*priced, *needed) if name in self._units}
         notes: list[str] = []
@@ -128,7 +144,11 @@ class Pricing:
         return units, notes
 
     def _guess(self, market: str, peers: list[str], guessed: list[str]) -> str | None:
-        """A market's stocks are in one currency. The account's prices, where it has any, then put that to the test."""
+        """Infer the currency of the columns `guessed`, assuming that one exchange quotes in one currency.
+
+        `peers` are the holdings on that exchange which have an account price to test the guess against. Raises
+        Ambiguity if the evidence is not enough.
+        """
         shown = {self._units[name] for name in peers if name in self.quoted_in}
         if len(shown) == 1 and self.currency:
             return shown.pop()
@@ -155,6 +175,7 @@ class Pricing:
         )
 
     def _far_apart(self, ratios: dict[str, float], units: Mapping[str, str | None]) -> Ambiguity:
+        """Build the question about mismatched prices, offering the currencies that would explain them."""
         name = max(ratios, key=lambda name: abs(math.log(ratios[name])))
         ours, theirs = Money(self.own[name], self.currency), Money(self._last[name], units[name])
         exchange, answers = Exchange.for_data(self.data), {}
@@ -176,13 +197,13 @@ class Pricing:
 
 
 def last_prices(data: Dataset) -> dict[str, float]:
-    """Of the data's last row, each in its own currency. An asset that has no price there has none."""
+    """The prices in the data's last row, each in its own currency. Assets with no price there are omitted."""
     last = {} if data.prices is None else data.prices.iloc[-1].to_dict()
     return {str(name): float(price) for name, price in last.items() if math.isfinite(price)}
 
 
 def data_currencies(data: Dataset, quoted_in: Mapping[str, str]) -> dict[str, str]:
-    """What the data says, or else `quoted_in`, or else the column's exchange."""
+    """The currency of each column, taken from the data, or else from `quoted_in`, or else from its exchange."""
     known = codes.known(data)
     implied = {name: _BY_SUFFIX[market] for name in data.columns if (market := _market(name)) in _BY_SUFFIX}
     if "KRW" in known.values():
@@ -191,7 +212,7 @@ def data_currencies(data: Dataset, quoted_in: Mapping[str, str]) -> dict[str, st
 
 
 def _market(name: str) -> str:
-    """The suffix of its exchange. A class of shares, as in BRK.B, is none."""
+    """The exchange suffix of a ticker, or an empty string. A share class, as in BRK.B, is not a suffix."""
     return found[1] if (found := re.search(r"\.([A-Z]{2,3}|[FLTV])$", name)) else ""
 
 
@@ -214,5 +235,5 @@ def _named(currencies: Iterable[str]) -> dict[str, str]:
 
 
 def _as_printed(price: float) -> float:
-    """Orders must add up at the prices that they show."""
+    """Round a price to the digits that are shown, so that a list of trades adds up at its printed prices."""
     return round(price, max(4, 5 - math.floor(math.log10(price)))) if 0 < price < math.inf else price

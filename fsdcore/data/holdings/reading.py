@@ -1,6 +1,7 @@
-"""The one reader of holdings, behind the app and `--current`.
+"""Reads a holdings file into a portfolio, for both the app and the `--current` flag.
 
-Its notes go into saved files and reports, so they quote neither the file's name nor any row that was left out.
+The notes that it writes go into saved files and reports. For privacy they quote neither the file's name nor any row
+that was left out.
 """
 
 import math
@@ -31,25 +32,28 @@ HOLDINGS, ACCEPT = "holdings", "accept"
 MAX_HOLDINGS = 1_000
 _MEANINGS = {Unit.PERCENT: "weights", Unit.AMOUNT: "amounts of money", Unit.SHARES: "numbers of shares"}
 _DATED_LINE = rb'(?m)^"?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}'
-_MOST_BYTES = 300_000  # Of an export that is to be recognised among prices.
+# A larger file among the price files is not examined as a possible export.
+_MOST_BYTES = 300_000
 _NO_DATA = Dataset("", pd.DataFrame(), "")
-_ROUNDED = 0.5  # Percents that miss 100 by no more were rounded.
+# Weights that sum to within this many percentage points of 100 are taken to be rounded, and are rescaled.
+_ROUNDED = 0.5
 
 
 @dataclass(frozen=True)
 class ReadHoldings:
+    """A portfolio as it was read, with what the user needs to review or correct the reading."""
     portfolio: MyPortfolio
     notes: list[str]
     column: str
-    """The heading over the sizes, if any."""
+    """The heading of the size column, or an empty string if it has none."""
     columns: list[str]
-    """Those that could have been read instead."""
+    """The headings of all the columns that the user could choose as the sizes."""
     unpaired: dict[str, str]
-    """The ISINs that match nothing in the data, each with its name."""
+    """The ISINs that match no asset in the data, each with the security's name."""
 
 
 class Doubt(Ambiguity):
-    """The export does not add up. `read` is what it seems to say: show it, and use it if the user accepts it."""
+    """The export does not add up. `read` holds the best reading, to be used only if the user accepts it."""
 
     def __init__(self, message: str, read: ReadHoldings) -> None:
         super().__init__(message, HOLDINGS, {ACCEPT: "what was read"})
@@ -57,13 +61,18 @@ class Doubt(Ambiguity):
 
 
 class Unpaired(Doubt):
-    """Most of its holdings are `read.unpaired`. Read it again with pairs for them, or accept it."""
+    """Most holdings have ISINs that match no asset. The user may supply pairs for them, or accept the reading."""
 
 
 def read_holdings(
     file: File, data: Dataset, column: str | None = None, pairs: Mapping[str, str] | None = None
 ) -> ReadHoldings:
-    """`column` is the heading over the sizes, and `pairs` the data's column for an ISIN, as the user chose them."""
+    """Read a holdings file, and match its securities with the columns of `data`.
+
+    `column` is the heading of the size column, and `pairs` maps ISINs to columns of the data. Both are the user's
+    corrections of an earlier reading. Raises ReconciliationError if the export does not add up, and InputError if it
+    cannot be read at all.
+    """
     require_columns(data, (pairs or {}).values())
     try:
         codes = Codes(data, pairs)
@@ -80,18 +89,19 @@ def read_holdings(
 
 def _about_unpaired(isins: Mapping[str, str]) -> str:
     named = list_names(f"{isin} ({name})" if name else isin for isin, name in isins.items())
+    noun = "ISINs" if len(isins) > 1 else "ISIN"
     return (
-        f"The data has nothing under the ISIN{'s' * (len(isins) > 1)} {named}. Pair each with its code in the data, or"
+        f"The data has nothing under the {noun} {named}. Pair each with its code in the data, or"
         " add a table of codes and ISINs to the files."
     )
 
 
 def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
-    """Whether a file that came among the prices is somebody's account, and neither a history nor a list of stocks."""
+    """Whether a file that came with the price files is an account, not a price history or a list of stocks."""
     if len(file.content) > _MOST_BYTES:
         return False
     if len(set(re.findall(_DATED_LINE, b"\n".join(file.content[:50_000].split(b"\n")[:12])))) >= 8:
-        return False  # Most downloads are settled here, at once.
+        return False  # Rows that start with different dates are a price history.
     try:
         blocks = contents_of(file, codes := Codes(data)).blocks
         if any(len(block.rows) > 2 * MAX_HOLDINGS or block.width > 60 for block in blocks):
@@ -102,7 +112,7 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     block, layout = main.block, main.layout
     roles, names = {role_of(heading) for heading in block.headings}, [line.name for line in main.lines]
     has_cash = any(line.cash for line in main.lines)
-    # In any language: a list of stocks has no cash, no total and no price paid.
+    # A mere list of stocks has no cash, total or cost basis. This test needs no known headings.
     if layout.has_cost or (main.is_complete and Role.MARKET not in roles and (main.totals or has_cash)):
         return True
     if not block.header or not roles & {Role.SHARES, Role.WEIGHT, Role.VALUE}:
@@ -120,7 +130,7 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
 
 
 def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -> tuple[ReadHoldings, list[str]]:
-    """With the reasons to doubt it."""
+    """Return the parsed holdings, and a sentence for each discrepancy that was found."""
     tables = positions_in(contents.blocks, data, codes, column)
     block, layout = tables[0].block, tables[0].layout
     heading = block.headings[layout.size]
@@ -157,7 +167,7 @@ def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -
 
 
 def _named_in(contents: Contents, tables: list[Table], codes: Codes) -> Iterator[str]:
-    """The data's columns that have a figure that is no number where their size should be."""
+    """Yield the assets whose size cell is garbled, such as "#N/A" or a malformed number."""
     for table in tables:
         code, size, figures = table.layout.code, table.layout.size, table.block.figures
         for row in (*table.block.rows, *contents.remarks):
@@ -168,17 +178,20 @@ def _named_in(contents: Contents, tables: list[Table], codes: Codes) -> Iterator
 
 
 def _with_worth(table: Table, notes: list[str]) -> Table:
-    """A future ties up no money, whatever its face value."""
+    """Drop futures, which tie up no money whatever their notional value, and positions that are worth nothing."""
     idle = [line for line in table.lines if line.is_future or (line.size == 0 and abs(line.shares) > 0)]
     if idle:
         notes.append(f"Left out, as futures or as worth nothing: {list_names(line.name for line in idle)}.")
     rows = {line.row for line in idle}
-    totals = [] if any(line.size for line in idle) else table.totals  # They hold face values too.
+    totals = [] if any(line.size for line in idle) else table.totals  # Totals include the notional values.
     return replace(table, lines=[line for line in table.lines if line.row not in rows], totals=totals)
 
 
 def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> MyPortfolio:
-    """Counts of shares are kept where every holding has one, at the prices that give the export's own values."""
+    """Add up the line items by asset.
+
+    Amounts become share counts if every holding has one, at the prices that reproduce the export's own values.
+    """
 
     def summed(lines: list[Line], field: str) -> dict[str, float]:
         sums: dict[str, float] = {}
@@ -196,7 +209,7 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     if unit is Unit.SHARES:
         return MyPortfolio(unit, sizes, cash, {line.name: line.price for line in held if line.price > 0})
     prices = {name: price for name, count in shares.items() if count and (price := sizes[name] / count) > 0}
-    for line in held:  # A value is rounded to the cent, and the printed price is the truer one.
+    for line in held:  # Values are rounded to the cent, so a printed price that fits is more exact.
         if line.name in prices and abs(line.price * shares[line.name] - sizes[line.name]) <= 0.00501:
             prices[line.name] = line.price
     if all(
@@ -212,6 +225,7 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
 
 
 def _remarks(portfolio: MyPortfolio, held: list[Line], tables: list[Table], data: Dataset) -> list[str]:
+    """The notes that tell the user what was matched, merged, left out or valued at the data's prices."""
     notes, names = [], [line.name for line in held]
     if loose := [line for line in held if line.asset and line.written.upper() != line.asset.upper()]:
         meant = dict.fromkeys(f"{line.written} as {line.asset}" for line in loose)

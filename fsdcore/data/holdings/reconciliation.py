@@ -1,4 +1,8 @@
-"""An export is believed when it adds up. Each check gives a sentence for what does not."""
+"""Reconciles an export with itself. Each check yields a sentence for every discrepancy that it finds.
+
+Shares times price must be the value, the rows must add up to the file's totals, and the values must be proportional to
+the file's weights.
+"""
 
 import math
 from collections.abc import Iterator
@@ -7,17 +11,19 @@ from itertools import accumulate
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.holdings.columns import numeric_columns
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.rows import Line, scale_of
+from fsdcore.data.holdings.rows import REDACTED, Line, scale_of
 from fsdcore.data.holdings.tables import Table, value_of
 from fsdcore.data.holdings.transactions import REMEDY, has_only_past_prices, prices_differ
 from fsdcore.data.holdings.vocabulary import NO_WORTH, TARGET
 from fsdcore.errors import list_names
 
-_ROW, _TOTAL, _PERCENTS = 0.04, 0.005, 0.02  # How far each may be off. A bond's value holds its accrued interest.
+# The relative tolerances for a row, a total and the weights. That of a row is the widest, because a bond's value
+# includes accrued interest.
+_ROW, _TOTAL, _PERCENTS = 0.04, 0.005, 0.02
 
 
 def doubts_about(tables: list[Table], cash: Money, prices: dict[str, float]) -> list[str]:
-    """`cash` is the account's, wherever the file gives it."""
+    """Run every check. `cash` is the account's whole cash balance, and `prices` are the data's last prices."""
     lines = [line for table in tables for line in table.lines]
     invested = sum(value_of(line) for line in lines if not line.cash)
     doubts: list[str] = []
@@ -44,14 +50,17 @@ def _rows(table: Table) -> Iterator[str]:
     groups: dict[tuple[str, str | None], list[Line]] = {}
     for line in held:
         groups.setdefault((line.name, line.denomination.quote), []).append(line)
-    if twice := [name for (name, _), group in groups.items() if "…" not in name and prices_differ(group)]:
+    if twice := [name for (name, _), group in groups.items() if REDACTED not in name and prices_differ(group)]:
         yield f"There is more than one price for {list_names(twice)}, as in a list of trades. If it is one: {REMEDY}"
     if unsized := [line.name for line in table.lines if line.cash and math.isnan(line.size)]:
         yield f"It is not clear which figure is the amount of {list_names(unsized)}, so that was left out."
 
 
 def _is_product(line: Line, held: list[Line]) -> bool:
-    """Or else the row shows why not: by a currency, a rate, a local value, or a factor that others share."""
+    """Whether the value is shares * price, or the difference has an explanation.
+
+    That may be another currency, an exchange rate or a local value in the row, or a factor that other rows share.
+    """
     size, product = line.size / line.rate, line.shares * line.quote
     if not (size and product and math.isfinite(size / product)) or scale_of(size, line.shares, line.quote, _ROW):
         return True
@@ -66,7 +75,10 @@ def _is_product(line: Line, held: list[Line]) -> bool:
 
 
 def _totals(table: Table, wholes: list[float], currency: str | None) -> Iterator[str]:
-    """A total's row may be shifted, so any of its figures will do. One in another currency is of a part."""
+    """Check the file's totals against `wholes`, the portfolio's value without and with cash.
+
+    A total row may be misaligned, so any of its numbers may match. Tables with converted rows are not checked.
+    """
     totals = [total for total in table.totals if total.rate == 1 and not NO_WORTH.search(total.written)]
     if table.layout.unit is not Unit.AMOUNT or any(line.rate != 1 for line in table.lines):
         return
@@ -87,7 +99,7 @@ def _totals(table: Table, wholes: list[float], currency: str | None) -> Iterator
 
 
 def _percents(table: Table, wholes: list[float], currency: str | None) -> Iterator[str]:
-    """A column in proportion to the values tells what the whole is. One that adds up to 100 must be in proportion."""
+    """Check that the weights imply the value that was read, and that weights which sum to 100 match the values."""
     columns = [at for at in table.layout.percents if not TARGET.search(table.block.headings[at])]
     sums = {at: sum(table.percents(at, table.lines)) for at in columns}
     within = 0.3 if any(line.rate != 1 for line in table.lines) else 0.03  # The bank's rate may be another day's.

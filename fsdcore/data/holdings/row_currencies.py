@@ -1,4 +1,4 @@
-"""The currency that a table gives for each row's size, and for its price."""
+"""Determines the currency of each row's size and price from the table's cells and headings."""
 
 import math
 from collections import Counter
@@ -13,16 +13,16 @@ from fsdcore.data.holdings.portfolio import Unit
 
 @dataclass(frozen=True)
 class Denomination:
-    """Each is a code, a sign that several currencies share, or None."""
+    """The currencies of a row's size and quote. Each is a code, a sign that several currencies share, or None."""
 
     size: str | None = None
     quote: str | None = None
     listed: bool = False
-    """The size's is only that of a column of currencies, which may be about where the stock trades."""
+    """Whether the size's currency comes only from a currency column, which may instead say where the stock trades."""
 
 
 def denominations(block: Block, layout: Layout, factors: list[float]) -> list[Denomination]:
-    """`factors` are each row's size over its shares times its price."""
+    """The currencies of each row. `factors` holds each row's size / (shares * quote), or NaN if that is unknown."""
     if layout.unit is Unit.PERCENT:
         return [Denomination()] * len(factors)
     listing = [at for at, cells in enumerate(block.columns) if at != layout.code and _lists_currencies(cells)]
@@ -37,7 +37,7 @@ def denominations(block: Block, layout: Layout, factors: list[float]) -> list[De
         at = min(listing, key=lambda at: abs(at - (beside or 0) - 0.1), default=None)
         return code_of(cell) if at is not None and is_currency(cell := block.columns[at][row]) else None
 
-    # A heading that names a currency names the account's. A column of currencies is about the stocks.
+    # A currency in a heading is the account's, whereas a column of currencies describes the stocks.
     headed = {currency_of(block.headings[at]) or "" for at in numeric_columns(block)}
     accounts = named[0] if len(named := list(filter(is_currency, headed))) == 1 else None
     found = []
@@ -68,5 +68,5 @@ def _lists_currencies(cells: list[str]) -> bool:
 
 
 def _exact(sign: str | None, code: str | None) -> str | None:
-    """A code says more than a sign that several currencies share."""
+    """Choose the more specific of the two, since a code says more than a sign that several currencies share."""
     return sign if code is None or (sign and is_currency(sign)) else code

@@ -1,4 +1,4 @@
-"""What each row of a table says: a holding, cash, or something that may only add up others."""
+"""Turns each row of a table into a line item: a holding, cash, or a possible total of other rows."""
 
 import math
 import re
@@ -15,35 +15,43 @@ from fsdcore.data.holdings.tickers import Codes, bare, is_code
 from fsdcore.data.holdings.vocabulary import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
 from fsdcore.data.names import is_isin
 
-SCALES = (1, 0.01, 100, 0.001, 0.0001)  # Pence or percent of par; an option's contract; funds by the 1,000 or 10,000.
+# The usual ratios of value to shares * price. After 1 come pence or percent of par, an option contract of 100 shares,
+# and funds that are quoted per 1,000 or 10,000 units.
+SCALES = (1, 0.01, 100, 0.001, 0.0001)
 _Figures = tuple[float, float, float]  # The size, the shares and the price.
+REDACTED = "…"  # This replaces anything that could be an account number.
 
 
 @dataclass(frozen=True)
 class Line:
-    """Numbers are NaN where the row has none."""
+    """One parsed row of an export. A number that the row lacks is NaN."""
 
     row: int
     written: str
+    """The ticker, or else the name, as the file writes it, with account numbers redacted."""
     asset: str | None
+    """The matching column of the dataset, if there is one."""
     size: float
+    """How much is held, in the unit of the table's layout."""
     shares: float
     quote: float
-    """The price as it is written."""
+    """The price as the file writes it, which may be in pence or in another currency."""
     price: float
-    """Of one share, in the currency of the size."""
+    """The price of one share in the currency of the size."""
     numbers: tuple[float, ...]
-    """All of the row's."""
+    """Every number in the row."""
     denomination: Denomination
     cash: bool
-    """If it is no total."""
+    """Whether the row is cash or a cash equivalent, provided that it does not prove to be a total."""
     says_total: bool
+    """Whether the row is labelled as a total."""
     may_be_total: bool
+    """Whether the row counts as a total if it equals the sum of its neighbours."""
     is_future: bool = False
     isin: str = ""
     description: str = ""
     rate: float = 1.0
-    """What the size and the price were multiplied by, to put them into the account's currency."""
+    """The exchange rate that converted the amount and the price into the account's currency."""
 
     @property
     def name(self) -> str:
@@ -63,11 +71,15 @@ def lines_of(block: Block, layout: Layout, codes: Codes) -> list[Line]:
 
 
 def _must_be_sized(line: Line) -> bool:
+    """Whether a row without a size is still kept, so that its missing size can be supplied or reported."""
     return math.isfinite(line.shares) or line.says_total or (line.cash and CASH.search(line.written) is not None)
 
 
 def scale_of(size: float, shares: float, quote: float, within: float = 2e-3) -> float | None:
-    """Which of the usual factors makes shares times price the size, if any."""
+    """The factor in `SCALES` for which shares * quote * factor equals the size, or None if there is none.
+
+    `within` is a relative tolerance, on top of the rounding of the quote and the size to cents.
+    """
     rounding = within + 0.005 / abs(quote) if quote else 0
     return next(
         (one for one in SCALES if size and abs(shares * quote * one - size) <= rounding * abs(size) + 0.005), None
@@ -75,7 +87,7 @@ def scale_of(size: float, shares: float, quote: float, within: float = 2e-3) -> 
 
 
 def _figures(block: Block, layout: Layout) -> list[_Figures]:
-    """Of each row. One with a cell too few or too many has them in other columns."""
+    """The size, shares and price of each row, realigning any row that has too few or too many cells."""
 
     def shifted(row: int, by: int) -> _Figures:
         size, shares, quote = (
@@ -88,7 +100,7 @@ def _figures(block: Block, layout: Layout) -> list[_Figures]:
     if layout.unit is not Unit.AMOUNT:
         return found
     fits = [scale_of(*one, within=0.01) is not None for one in found]
-    # Where no row fits, the values were converted, and the columns next door may be the cost.
+    # If no row fits, the values were converted to another currency, and shifting could pick up the cost instead.
     for row in (row for row, fit in enumerate(fits) if not fit and any(fits)):
         moved = (shifted(row, by) for by in (-1, 1, -2, 2))
         found[row] = next((one for one in moved if _is_moved(one, block, row, fits)), found[row])
@@ -96,7 +108,7 @@ def _figures(block: Block, layout: Layout) -> list[_Figures]:
 
 
 def _is_moved(figures: _Figures, block: Block, row: int, fits: list[bool]) -> bool:
-    """It adds up there, and its numbers are not where those of a sound row are."""
+    """Whether the shifted numbers multiply out, and the row's numeric cells lie elsewhere than in aligned rows."""
     numeric = np.isfinite(block.numbers)
     usual = any((numeric[:, row] == numeric[:, other]).all() for other in np.flatnonzero(fits)[:20])
     return scale_of(*figures) == 1 and figures[1] not in (0, 1) and not usual
@@ -104,7 +116,7 @@ def _is_moved(figures: _Figures, block: Block, row: int, fits: list[bool]) -> bo
 
 def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figures, private: set[str]) -> Line:
     code, name = ("" if at is None else block.columns[at][row] for at in (layout.code, layout.name))
-    if block.figures.is_date(code) and not codes.find(code):  # That of a lot.
+    if block.figures.is_date(code) and not codes.find(code):  # A tax lot has its purchase date here.
         code = ""
     numbers = tuple(float(one) for one in block.numbers[:, row] if math.isfinite(one))
     words = [cell for cell in block.rows[row] if cell and not block.figures.is_number(cell)]
@@ -119,7 +131,7 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
     elif shares and math.isfinite(shares):
         price = size / shares  # In the account's currency, whatever the quote is in.
     isin = next(filter(is_isin, [code, *words]), "")
-    # A name counts only where the code says nothing: a preferred share bears its company's name too.
+    # Match by name only if there is no usable ticker, because a preferred share has its company's name too.
     vague = (not is_code(code) or re.fullmatch(r"[A-Z]{2}\w{9}\d|\d\w{7}\d", code)) and not re.search(
         r"\d.* | .*\d", code
     )
@@ -128,7 +140,7 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
     says_cash = any(map(CASH.search, [code, name] if code or name else words)) or code.endswith("**")
     at_par = abs(price - 1) <= 1e-3
     is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and says_cash
-    # A total may add up the prices too, and is then no product.
+    # Some total rows also sum the price column, so a price alone does not make a row a holding.
     sums_prices = math.isfinite(quote) and (says_total or _sums_prices(block, layout, row))
     sums_prices = sums_prices and not (layout.unit is Unit.AMOUNT and scale_of(size, shares, quote))
     quoted = math.isfinite(quote) and abs(quote - 1) > 1e-3 and not sums_prices
@@ -141,7 +153,7 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
     may_be_total = (
         asset is None and not quoted and not coded and (says_total or not says_cash or "total" in code.lower())
     )
-    # A currency's code may label its total. That has a cost or a gain beside it, and a balance has not.
+    # A currency code may label a subtotal. Unlike a cash balance, a subtotal has a cost or a gain beside it.
     may_be_total |= cash and is_currency(code or name) and len({abs(one) for one in numbers} - {0, 1}) > 2
     return Line(
         row,
@@ -163,12 +175,13 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
 
 
 def _sums_prices(block: Block, layout: Layout, row: int) -> bool:
+    """Whether the row's price is the sum of two or more prices directly above it."""
     above = block.numbers[layout.price, :row][::-1]
     return bool((np.abs(above[np.isfinite(above)].cumsum()[1:] - block.numbers[layout.price, row]) < 0.011).any())
 
 
 def _without_accounts(text: str, private: set[str]) -> str:
-    """A name goes into saved files and reports, so whatever could be an account's number does not."""
+    """Redact anything that could be an account number, because names go into saved files and reports."""
     for account in private:
-        text = text.replace(account, "…")
-    return text if is_isin(text) else re.sub(r"\w*\d(?:[- ]?\d){6,}|[.*xX]{3,}-?\d+", "…", text)[:60]
+        text = text.replace(account, REDACTED)
+    return text if is_isin(text) else re.sub(r"\w*\d(?:[- ]?\d){6,}|[.*xX]{3,}-?\d+", REDACTED, text)[:60]

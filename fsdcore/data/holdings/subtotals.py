@@ -1,4 +1,4 @@
-"""Rows that only add up others: totals, and a holding over its lots."""
+"""Removes rows that would be counted twice: totals, subtotals, and tax lots that have a summary row."""
 
 import math
 from dataclasses import replace
@@ -10,11 +10,15 @@ from fsdcore.data.holdings.cells import Block
 from fsdcore.data.holdings.rows import Line
 from fsdcore.data.holdings.vocabulary import LOT, Role, role_of
 
+# A column that distinguishes a summary row from its lots, with the two kinds of cell that it holds.
 Mark = tuple[int, frozenset[str]]
 
 
 def without_totals(lines: list[Line]) -> tuple[list[Line], list[Line]]:
-    """The rest, and the totals: rows that say so, or that are the sum of those above, those below, or all."""
+    """Split the line items into positions and totals.
+
+    A total is labelled as one, or equals the sum of a run of rows directly above or below it.
+    """
     totals = {at for at, line in enumerate(lines) if line.says_total}
     for at in (*range(len(lines)), *reversed(range(len(lines)))):
         if at not in totals and lines[at].may_be_total and _is_sum(at, lines, totals):
@@ -34,7 +38,10 @@ def _is_sum(at: int, lines: list[Line], totals: set[int]) -> bool:
 
 
 def without_lots(lines: list[Line], block: Block) -> tuple[list[Line], list[str]]:
-    """Each holding once. Also those with a row that is the sum of their others, though nothing marks it as such."""
+    """Drop the tax lots of each holding that has a summary row.
+
+    Also return the holdings in which one row is the sum of the others, although nothing marks it as a summary.
+    """
     lines = _with_nameless_settled(lines)
     groups: dict[str, list[Line]] = {}
     for line in lines:
@@ -42,7 +49,7 @@ def without_lots(lines: list[Line], block: Block) -> tuple[list[Line], list[str]
             groups.setdefault(line.name, []).append(line)
     summed = {name: found for name, group in groups.items() if (found := _summary_and_lots(group, block))}
     marks = {name: _marks(summary, lots, block) for name, (summary, lots) in summed.items()}
-    # Two equal rows may be two accounts, unless what tells them apart marks lots elsewhere.
+    # Two equal rows may be two accounts. They are a summary and its lot only if they differ as other lots do.
     telling = {mark for name, own in marks.items() for mark in own if len(summed[name][1]) > 1 or _names_lots(mark)}
     several = [name for name, (_, lots) in summed.items() if len(lots) > 1]
     everywhere = len(several) > 1 and len(summed) == len(groups)
@@ -53,7 +60,7 @@ def without_lots(lines: list[Line], block: Block) -> tuple[list[Line], list[str]
 
 
 def _with_nameless_settled(lines: list[Line]) -> list[Line]:
-    """Priced rows with no name belong to the holding above: as its lots if they add up to it, or else as more of it."""
+    """Assign unnamed rows to the holding above. They are dropped as its lots if they add up to it."""
     kept: list[Line] = []
     for nameless, group in groupby(lines, lambda line: not line.written and not line.may_be_total and not line.cash):
         run = list(group)
@@ -72,7 +79,10 @@ def _adds_up(total: float, parts: list[float]) -> bool:
 
 
 def _summary_and_lots(group: list[Line], block: Block) -> tuple[Line, list[Line]] | None:
-    """Rows of different accounts are never that, and nor are those whose costs do not add up too."""
+    """Split a holding's rows into a first or last summary row and its lots, or return None.
+
+    The rows must be in one account, and both their sizes and their costs must add up.
+    """
     roles = list(map(role_of, block.headings))
     for at in (at for at, role in enumerate(roles) if role is Role.ACCOUNT):
         if len({block.columns[at][line.row] for line in group} - {""}) > 1 and all(
@@ -91,7 +101,7 @@ def _summary_and_lots(group: list[Line], block: Block) -> tuple[Line, list[Line]
 
 
 def _marks(summary: Line, lots: list[Line], block: Block) -> set[Mark]:
-    """Columns in which the lots are alike and the summary is not, with what each has there."""
+    """The columns in which all the lots have one kind of cell and the summary row has another."""
 
     def kind(cell: str) -> str:
         return "date" if block.figures.is_date(cell) else "number" if block.figures.is_number(cell) else cell

@@ -1,4 +1,4 @@
-"""What a file says of the whole account, outside its table of positions."""
+"""Finds the base currency and the cash balance in the parts of a file outside its table of positions."""
 
 import math
 import re
@@ -10,6 +10,7 @@ from fsdcore.data.holdings.cells import Block, Rows
 from fsdcore.data.holdings.parsing import is_currency
 from fsdcore.data.holdings.vocabulary import CASH, EARLIER, TOTAL
 
+# A longer table is not treated as an account summary.
 _MOST_ROWS = 30
 _BASE = re.compile(r"(base|account|reporting|portfolio) currency|basiswährung|기준통화|基準通貨|基础货币", re.I)
 _NOT_A_BALANCE = re.compile(r"deposits|withdraw|power|flow|dividend|interest|settled|forex|fx", re.I)
@@ -21,7 +22,11 @@ def base_currency(remarks: Rows) -> str | None:
 
 
 def cash_apart(blocks: list[Block], invested: float) -> float:
-    """The figure that makes the holdings up to a total, or else the one that is called cash, at the period's end."""
+    """Find the closing cash balance in the summary tables, or return 0.
+
+    The first choice is a number that, added to the value `invested` in the holdings, equals another number in the
+    summaries. The second is a number labelled as cash.
+    """
     summaries = [block for block in blocks if not block.dated and len(block.rows) <= _MOST_ROWS]
     called = [figure for block in summaries for figure in _called_cash(block, invested)]
     figures = [float(one) for block in summaries for one in block.numbers[block.numbers > 0]][:200]
@@ -34,7 +39,7 @@ def cash_apart(blocks: list[Block], invested: float) -> float:
 
 
 def _called_cash(block: Block, invested: float) -> list[float]:
-    """Of a row's figures, that in the column which also gives the holdings' worth."""
+    """The numbers labelled as cash. Where a row has several, the column that also shows `invested` is preferred."""
 
     def is_label(cell: str) -> bool:
         return bool(CASH.search(cell)) and not (
@@ -62,7 +67,8 @@ def _called_cash(block: Block, invested: float) -> list[float]:
 
 
 def _balance(block: Block) -> list[float]:
-    """Of a table of cash by currency: its total, or its only row."""
+    """The total of a table of cash by currency, or its only row, as a list of at most one number."""
     totals = [row for row, cells in enumerate(block.rows) if TOTAL.search(cells[0]) or cells[0].startswith("Total")]
-    rows = totals[-1:] or [0] * (len(block.rows) == 1 and is_currency(block.rows[0][0]))
+    one_currency = len(block.rows) == 1 and is_currency(block.rows[0][0])
+    rows = totals[-1:] or ([0] if one_currency else [])
     return [float(figure) for figure in block.numbers[:, rows].ravel() if math.isfinite(figure)][:1]

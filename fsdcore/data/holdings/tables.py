@@ -1,4 +1,4 @@
-"""The tables of a file that hold the positions."""
+"""Chooses the tables of a file that list the positions."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -21,13 +21,15 @@ from fsdcore.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Table:
+    """A raw table with its inferred layout, and its rows parsed into positions and totals."""
     block: Block
     layout: Layout
     lines: list[Line]
     totals: list[Line]
     lots: int
-    """How many were left out, as a row of their holding adds them up."""
+    """The number of tax lots that were dropped because a summary row includes them."""
     maybe_lots: list[str]
+    """The holdings in which one row may be an unmarked summary of the others."""
 
     @property
     def matched(self) -> set[str]:
@@ -39,11 +41,12 @@ class Table:
 
     @property
     def is_complete(self) -> bool:
-        """With shares, a price and a value."""
+        """Whether the table has columns for shares, price and value."""
         return self.layout.shares is not None and self.layout.price is not None
 
     @property
     def counts(self) -> dict[str, float]:
+        """The number of shares of each holding."""
         counts: dict[str, float] = {}
         for line in (line for line in self.lines if not line.cash):
             counts[line.name] = counts.get(line.name, 0.0) + line.shares
@@ -53,13 +56,13 @@ class Table:
         return replace(self, lines=list(map(change, self.lines)), totals=list(map(change, self.totals)))
 
     def percents(self, column: int, lines: Sequence[Line]) -> list[float]:
-        """A column of fractions is given in percent too."""
+        """The entries of a weight column for these rows, in percent even if the file has fractions."""
         numbers = self.block.numbers[column]
         fractions = np.nanmax(np.abs(numbers), initial=0) <= 1 and "%" not in "".join(self.block.columns[column])
         return [float(np.nan_to_num(numbers[line.row])) * (100 if fractions else 1) for line in lines]
 
     def whole_by(self, column: int, lines: Sequence[Line], within: float = 0.03) -> float | None:
-        """What 100% is, if these lines' values are in proportion to that column."""
+        """The portfolio value that a weight column implies, or None if these rows are not proportional to it."""
         lines = [line for line in lines if math.isfinite(self.block.numbers[column, line.row] * value_of(line))]
         values, percents = np.array(list(map(value_of, lines))), np.array(self.percents(column, lines))
         if not (percents.sum() > 0 and values.sum() > 0):
@@ -69,12 +72,15 @@ class Table:
 
 
 def value_of(line: Line) -> float:
-    """In money, also where the size counts shares."""
+    """The row's value in money, even if its size is a number of shares."""
     return line.size * line.price if line.size == line.shares and not line.cash else line.size
 
 
 def positions_in(blocks: list[Block], data: Dataset, codes: Codes, column: str | None) -> list[Table]:
-    """The main table, then any of other holdings. Those that repeat it, as lots, trades or a summary, are left out."""
+    """The main table of positions, followed by any tables of further positions.
+
+    Tables that repeat the main one as lots, transactions or a summary are left out.
+    """
     prices, tables, traded = last_prices(data), [], False
     for block in blocks:
         if says_trades(block):
@@ -87,7 +93,7 @@ def positions_in(blocks: list[Block], data: Dataset, codes: Codes, column: str |
                 traded = True
             elif any(not line.cash for line in lines):
                 tables.append(Table(block, layout, lines, totals, len(every) - len(once), maybe_lots))
-    # What is left beside trades may be only their summary.
+    # In a transaction history, the remaining tables may only summarise the transactions.
     if traded and not any(table.matched or (table.counts_shares and not table.layout.guessed) for table in tables):
         raise InputError(f"It lists trades, and not what is held now. {REMEDY}")
     if not tables:
@@ -107,7 +113,7 @@ def _merit(table: Table) -> tuple[int, ...]:
 
 
 def _holds_more(table: Table, chosen: list[Table]) -> bool:
-    """Another account, or another kind of asset, has much the same headings and other numbers of shares."""
+    """Whether a table adds positions, as another account or asset class does, instead of repeating those chosen."""
     main, counts = chosen[0], table.counts
     alike = len(set(table.block.header) & set(main.block.header)) >= 0.7 * len(set(main.block.header))
     more_dates = {table.block.headings[at] for at in table.block.date_columns} - set(main.block.header)

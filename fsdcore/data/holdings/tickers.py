@@ -1,4 +1,4 @@
-"""Finds the data's column for a code or a company's name as a broker writes it."""
+"""Matches a ticker, an ISIN or a company name, as a broker writes it, with a column of the dataset."""
 
 import re
 from collections import Counter
@@ -10,6 +10,7 @@ from fsdcore.data.names import rows_of
 _LEGAL = (
     r"\b(the|inc|incorporated|corp|corporation|co|company|com|ltd|plc|ag|sa|nv|and|common stock)\b|\(주\)|㈜|보통주"
 )
+# The ways in which a ticker is embedded in longer text, as in "Apple (AAPL)" or "AAPL_US_EQ".
 _WITHIN = (
     r"\(([^()]+)\)$|^([A-Z.]{1,6}|A?\d\w{3,5})(?: - | \(| ?/ ?)|^(A?\d{5,6}|\d{3}[\dA-Z]) \D|\D (A?\d{6})$"
     r"|[^\x00-\x7f] ?(\d{3}[\dA-Z])$|^(\d{3}[\dA-Z])[^\x00-\x7f]|^([A-Z]{1,5})(?:_US_EQ|\.)$|^US\.([A-Z]{1,5})$"
@@ -17,8 +18,9 @@ _WITHIN = (
 
 
 class Codes:
+    """Looks up the dataset's column for the text of a cell, and caches the results."""
     def __init__(self, data: Dataset, pairs: Mapping[str, str] | None = None) -> None:
-        """`pairs` are the user's: a column for each code as it is written."""
+        """`pairs` holds the user's own matches, from the text in the file to a column."""
         self._columns = tuple(data.columns)
         names = [*((column, column) for column in self._columns), *data.full_names.items()]
         owners: dict[str, set[str]] = {}
@@ -35,11 +37,11 @@ class Codes:
         return self._found[text]
 
     def by_name(self, text: str) -> str | None:
-        """Short words are left alone, as a currency or a kind of account may look like a ticker."""
+        """Match a company name. Short words are ignored, as a currency or an account type may look like a ticker."""
         return self._by_name.get(_plain(text)) if len(text) > 4 or not text.isascii() else None
 
     def prepare(self, texts: list[str]) -> None:
-        """Matching many at once is far quicker."""
+        """Fill the cache for many texts at once, which is much faster than matching them one by one."""
         if not (new := {text: _spellings(text) for text in texts if text not in self._found}):
             return
         rows = rows_of([one for spellings in new.values() for one in spellings], self._columns)
@@ -49,7 +51,7 @@ class Codes:
             self._found[text] = next(coded, None) or next(classed, None) or self.by_name(text) or self._beside(text)
 
     def _beside(self, text: str) -> str | None:
-        """A code before or after its own company's name."""
+        """Match text in which a ticker stands before or after its own company's name."""
         for code, name in (text.partition(" ")[::2], text.rpartition(" ")[::-2]):
             if code in self._columns and self.by_name(name) == code:
                 return code
@@ -57,7 +59,7 @@ class Codes:
 
 
 def bare(text: str) -> str:
-    """Without a footnote's stars, or what keeps a spreadsheet from dropping zeros."""
+    """Strip footnote marks, and the quoting that keeps a spreadsheet from dropping leading zeros."""
     return " ".join(text.strip("*†'=\" ").split())
 
 
@@ -72,7 +74,7 @@ def _spellings(text: str) -> list[str]:
 
 
 def _with_class(code: str) -> str:
-    """BRK-B, BRK.B, BRK B and BRKB are one stock, and so are VOLV B and VOLV-B.ST."""
+    """Normalise a share class, so that BRK-B, BRK.B, BRK B and BRKB are equal, as are VOLV B and VOLV-B.ST."""
     return re.sub(r"^([A-Z]{1,6})[-./ ]([A-C])(?:\.[A-Z]{1,2})?$", r"\1\2", code.upper())
 
 

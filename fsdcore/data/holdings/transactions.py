@@ -1,4 +1,8 @@
-"""Knows a list of trades from one of holdings. Lots have dates too, but one present price."""
+"""Distinguishes a transaction history from a list of positions.
+
+Dates alone do not decide it, because tax lots have purchase dates too. The lots of one stock share a single current
+price, however, while its transactions each have their own.
+"""
 
 import math
 from collections.abc import Sequence
@@ -12,11 +16,15 @@ from fsdcore.data.holdings.rows import Line
 from fsdcore.data.holdings.vocabulary import BUY, FEE, OTHER_DATE, PRESENT, RATING, SELL, SIDE_LETTERS, Role, role_of
 
 REMEDY = "Export the positions, the holdings or the balance instead."
-SAME_PRICE = 0.03  # Accounts may be valued at different hours.
+# Prices within this relative distance count as one, because accounts may be valued at different hours.
+SAME_PRICE = 0.03
 
 
 def says_trades(block: Block) -> bool:
-    """By its words. They count only where nothing is called a present price or value."""
+    """Whether the headings or the buy and sell labels show a transaction history.
+
+    If a heading names a current price or value, the table must also have dates and a column with sales in it.
+    """
     buys, sells = ([sum(map(bool, map(side.match, cells))) for cells in block.columns] for side in (BUY, SELL))
     sided = [at for at in range(block.width) if buys[at] + sells[at] > len(block.rows) / 3]
     headed = any(role_of(heading) is Role.TRADE for heading in block.headings)
@@ -27,14 +35,18 @@ def says_trades(block: Block) -> bool:
     if not block.dated:
         selling = [*lettered, *(at for at in sided if sells[at])]
         return any(buys[at] or role_of(block.headings[at]) is Role.TRADE for at in selling)
-    # Where all rows have one date, only a date can say that they were sold: Sold is a balance in Romanian.
+    # "Sold" means balance in Romanian, so if all rows share one date, the word counts only over a date column.
     dated = range(block.width) if _varying_dates(block, range(len(block.rows))) else block.date_columns
     sold = any(SELL.search(block.headings[at]) and "가능" not in block.headings[at] for at in dated)
     return headed or sold or bool(sided or lettered)
 
 
 def shows_trades(block: Block, layout: Layout, lines: list[Line]) -> bool:
-    """By its numbers: one stock at different prices on different dates, both bought and sold, or paid for."""
+    """Whether the numbers show a transaction history.
+
+    The evidence is one stock at different prices or with opposite signs on different dates, negative amounts for
+    purchases, or fees beside past prices.
+    """
     if not (dates := _dates_of_dealing(block)):
         return False
     groups: dict[str, list[Line]] = {}
@@ -56,24 +68,27 @@ def shows_trades(block: Block, layout: Layout, lines: list[Line]) -> bool:
 
 
 def prices_differ(group: list[Line], within: float = SAME_PRICE) -> bool:
-    """The quotes, or else what one share is worth. Small lots are too rounded to tell."""
+    """Whether the rows have different quotes or, lacking quotes, different values per share.
+
+    Values of 20 or less are ignored, because rounding distorts their value per share.
+    """
     prices = [line.quote for line in group if line.quote > 0]
     prices = prices or [line.price for line in group if line.price > 0 and abs(line.size) > 20]
     return bool(prices) and max(prices) > (1 + within) * min(prices)
 
 
 def has_only_past_prices(block: Block, layout: Layout, lines: list[Line], prices: dict[str, float]) -> bool:
-    """Rows of several dates, with nothing to show that their one price is today's: neither a cost nor a gain."""
+    """Whether the rows have different dates and no cost, gain or weight to show that their prices are current."""
     held = [line for line in lines if not line.cash]
     dates = _varying_dates(block, [line.row for line in held])
-    lots = layout.price is not None and len(held) > len({line.name for line in held})  # Their one price is today's.
+    lots = layout.price is not None and len(held) > len({line.name for line in held})  # Lots share a current price.
     if not dates or lots or any(map(PRESENT.search, block.headings)):
         return False
     if layout.unit is Unit.PERCENT or _has_weights(block, layout, held):
         return False
     if all(math.isclose(line.price, prices.get(line.name, 0), rel_tol=5e-3) for line in held):
         return False
-    if len(dates) > 1:  # Of the purchase and the sale, or of a trade and its settlement.
+    if len(dates) > 1:  # These are purchase and sale dates, or trade and settlement dates.
         return True
     if layout.unit is Unit.SHARES and layout.price is None:  # Purchases, which are valued at the data's prices.
         return any(map(FEE.search, block.headings))
@@ -83,7 +98,7 @@ def has_only_past_prices(block: Block, layout: Layout, lines: list[Line], prices
 
 
 def _has_weights(block: Block, layout: Layout, held: list[Line]) -> bool:
-    """A list of trades has no shares of the whole, though it may have gains in percent."""
+    """Whether a percent column is proportional to the sizes. A transaction history may have gains, but no weights."""
     rows, sizes = [line.row for line in held], np.array([line.size for line in held])
     if layout.unit is Unit.SHARES:
         sizes = sizes * [line.price if layout.price is not None else 1 for line in held]
@@ -91,7 +106,11 @@ def _has_weights(block: Block, layout: Layout, held: list[Line]) -> bool:
 
 
 def _has_cost(block: Block, layout: Layout, held: list[Line]) -> bool:
-    """A column near the price or the value, by a factor of each row's own. A fee or a rate of exchange is none."""
+    """Whether some column looks like a cost basis.
+
+    Such a column is near the price or the value, by a ratio that varies between rows and that no fee or exchange rate
+    explains.
+    """
     rows, numeric = [line.row for line in held], numeric_columns(block)
     others = block.numbers[[at for at in numeric if at not in (layout.price, layout.shares, layout.size)]][:, rows]
     sizes = np.array([line.size for line in held])

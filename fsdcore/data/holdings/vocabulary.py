@@ -1,4 +1,7 @@
-"""What brokers call things. Words only lend weight: the numbers decide where they can."""
+"""Patterns for the headings and labels that brokers use, in many languages.
+
+A match is only evidence. Where the numbers of a table identify a column, they count as well.
+"""
 
 import re
 import unicodedata
@@ -7,6 +10,7 @@ from functools import lru_cache
 
 
 class Role(Enum):
+    """What a heading says that its column holds."""
     CODE = auto()
     NAME = auto()
     ACCOUNT = auto()
@@ -16,12 +20,14 @@ class Role(Enum):
     WEIGHT = auto()
     COST = auto()
     TRADE = auto()
+    """A field of a transaction, such as its date or its side."""
     MARKET = auto()
-    """Describes a stock, and not anybody's holding of it."""
+    """Market data, such as volume or capitalisation, which describes a stock and not a holding of it."""
     OTHER = auto()
+    """A known field that must not be taken for a size, such as a gain, a fee or a date."""
 
 
-# The first that fits is taken.
+# The first role whose pattern matches is taken, so "cost price" is a cost and not a price.
 _HEADINGS = {
     Role.TRADE: r"trade date|transa[ck]t|mutatie|(order|execution|fill) (id|no|type|time|date|status)"
     r"|settle(ment)? date|^action$|^side$|buy ?/ ?sell|^activity$|run date|^[bk] ?/ ?s$|거래일|주문"
@@ -80,9 +86,10 @@ SELL = re.compile(
     r"|πώληση|מכירה|بيع|ขาย|bán|jual)\b",
     re.I,
 )
+# The pairs of initials that stand for buy and sell in English and in other languages.
 SIDE_LETTERS = ({"B", "S"}, {"K", "S"}, {"K", "V"}, {"A", "V"}, {"C", "V"})
-"""For buying and selling, in English and in other languages."""
 DATE = re.compile(r"\b(date|datum|fecha|päivä|tarih|дата)|일자|日期|日付", re.I)
+# Headings of a current price or value, which a transaction history does not have.
 PRESENT = re.compile(
     r"(current|market|mkt|last|latest|ending) ?(price|val)|aktuell|\bakt\b|actuel|actual|현재가|평가금액"
     r"|現在値|評価額|市值|unreal|marknadsv|markedsv|di mercato|de mercado|текущ|现价|現價|市价",
@@ -93,15 +100,16 @@ FEE = re.compile(
     r"|brokerage|komis|prowizj|комисс",
     re.I,
 )
+# Dates that belong to the security, such as its maturity, and not to a transaction.
 OTHER_DATE = re.compile(r"div|matur|earning|expir|fällig|coupon|만기|배당|償還", re.I)
-"""Dates that are of a stock, and not of anybody's dealing in it."""
+# Labels of an opening balance or a change, as opposed to a closing balance.
 EARLIER = re.compile(r"start|begin|prior|previous|opening|change|anfang|전일|기초|期初|前日", re.I)
+# Words which show that a total is of something other than market value.
 NO_WORTH = re.compile(r"gain|loss|cost|return|income|profit|fee|gewinn|손익|매입|損益|盈亏", re.I)
-"""Beside the word total."""
+# Amounts that a statement reports but that are not assets, such as buying power.
 NOT_HELD = re.compile(
     r"(buying|purchasing) power|margin (req|avail)|\b(gain|loss)\b|kaufkraft|가능금액|손익|余力", re.I
 )
-"""Amounts that are told of an account, and are no part of it."""
 RATING = re.compile(r"rating|recommend|analyst|consensus|signal|empfehl|의견|评级", re.I)
 LOT = re.compile(r"(tax )?lot|summary|total|aggregate", re.I)
 TARGET = re.compile(r"target|model|bench|index|ziel|soll|cible|목표|目標|目标", re.I)

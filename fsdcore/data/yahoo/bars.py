@@ -1,4 +1,4 @@
-"""From Yahoo's daily bars to a History, with what is wrong in them."""
+"""Converts Yahoo's daily bars into a History, and checks their dividend and split adjustments."""
 
 import time
 from collections.abc import Iterator
@@ -12,13 +12,18 @@ from fsdcore.data.yahoo.cache import History
 from fsdcore.data.yahoo.failures import Cause, Failure
 
 _HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC"}
-_SEOUL, _SEOUL_CLOSES = "Asia/Seoul", pd.Timedelta(hours=15, minutes=30)  # Later than Yahoo says.
+# The Korea Exchange closes later than Yahoo's metadata says.
+_SEOUL, _SEOUL_CLOSES = "Asia/Seoul", pd.Timedelta(hours=15, minutes=30)
+# An adjustment may differ from the dividend by the larger of a fraction of the price, which covers rounding, and a
+# fraction of the dividend. The thresholds here are round numbers, not estimates.
 _ROUNDING = 0.001
-_SLACK = 0.3  # Of the dividend.
+_SLACK = 0.3
+# A dividend above this fraction of the price, and above this many median daily moves, must show as a fall in price.
 _LARGE_DIVIDEND, _TYPICAL_MOVES = 0.05, 6
 
 
 def history_of(symbol: str, start: date, end: date, bars: pd.DataFrame, about: Any) -> History:
+    """Build a History from yfinance's bars and metadata, leaving out a day whose market has not yet closed."""
     notes = []
     bars = bars.tz_localize(None).loc[pd.Timestamp(start) : pd.Timestamp(end)]  # The exchange's own days.
     if (open_day := _open_day(about)) is not None and (unfinished := bars.index >= pd.Timestamp(open_day)).any():
@@ -44,7 +49,7 @@ def history_of(symbol: str, start: date, end: date, bars: pd.DataFrame, about: A
 
 
 def _open_day(about: Any) -> date | None:
-    """The exchange's day whose price is not final yet."""
+    """The local date of a trading session that has not closed yet, if there is one."""
     now = pd.Timestamp(time.time(), unit="s", tz="UTC")
     if about.get("exchangeTimezoneName") == _SEOUL:
         local = now.tz_convert(_SEOUL)
@@ -55,7 +60,10 @@ def _open_day(about: Any) -> date | None:
 
 
 def _misadjusted(bars: pd.DataFrame) -> Iterator[tuple[str, str]]:
-    """Adjusted and plain returns should differ only on an ex-dividend day, and by about the dividend."""
+    """Yield the date and the alert text for each adjustment that is in doubt.
+
+    Adjusted and unadjusted returns should differ only on an ex-dividend day, and then by about the dividend.
+    """
     events = bars.reindex(columns=["Dividends", "Capital Gains", "Stock Splits"]).fillna(0)
     priced = (bars[["Close", "Adj Close"]] > 0).all(axis="columns")
     events = events.cumsum()[priced].diff()  # An event on a day without a price shows in the next return.

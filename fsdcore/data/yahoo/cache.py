@@ -17,12 +17,14 @@ from pathlib import Path
 import pandas as pd
 import platformdirs
 
+# The lifetime of an entry. It is shorter for a range that reaches the present, as new prices are still to come.
 HOURS = 24
-RECENT_HOURS = 1  # For a range that reaches the present, as new prices are still to come.
+RECENT_HOURS = 1
 
 
 @dataclass(frozen=True, eq=False)
 class History:
+    """The daily adjusted closing prices of one ticker, for the requested range from `start` to `end`."""
     symbol: str
     start: date
     end: date
@@ -33,7 +35,7 @@ class History:
     """Yahoo's type of instrument, such as EQUITY, ETF or INDEX."""
     notes: tuple[str, ...]
     misadjusted: dict[str, str]
-    """By date, the text of an alert."""
+    """The text of an alert for each ISO date whose adjustment is in doubt."""
 
 
 def default_folder() -> Path:
@@ -60,7 +62,7 @@ class Cache:
         return replace(history, start=start, end=end, prices=prices) if usable else None
 
     def put(self, history: History) -> None:
-        """Readers see the old entry or the new, never a part. Raises OSError if the folder is not writable."""
+        """Write an entry atomically. Raises OSError if the folder is not writable."""
         prices = {f"{day:%Y-%m-%d}": price for day, price in history.prices.items()}
         entry = vars(history) | {"prices": prices, "fetched": time.time()}
         self._folder.mkdir(parents=True, exist_ok=True)
@@ -69,6 +71,7 @@ class Cache:
         Path(draft.name).replace(self._path(history.symbol))
 
     def sweep(self) -> None:
+        """Delete expired entries and abandoned temporary files."""
         for path in (*self._folder.glob("*.json"), *self._folder.glob("*.part")):
             with suppress(OSError):
                 if time.time() - path.stat().st_mtime > 3600 * HOURS:

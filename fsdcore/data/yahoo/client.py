@@ -1,4 +1,4 @@
-"""One request at a time to Yahoo, tried again where that may help."""
+"""Sends requests to Yahoo one at a time, and retries those whose failure may be temporary."""
 
 import functools
 import logging
@@ -18,7 +18,9 @@ from fsdcore.data.yahoo.failures import ABOUT_THE_SYMBOL, Cause, Failure, cause_
 
 Answer = TypeVar("Answer")
 TIMEOUT = (2.5, 20.0)  # Seconds to connect and to read. yfinance tries three hosts before it gives up.
-PATIENT_TIMEOUT = (8.0, 30.0)  # Once the first has run out.
+# These longer limits apply after the first timeout.
+PATIENT_TIMEOUT = (8.0, 30.0)
+# The seconds to wait before each retry.
 BACK_OFF = (1.0, 3.0, 8.0)
 _one_at_a_time = threading.Lock()  # yfinance keeps one session for the whole process.
 _log = logging.getLogger(__name__)
@@ -33,7 +35,7 @@ class Match:
 
 @functools.cache
 def transport() -> Any:
-    """The HTTP session. None leaves it to yfinance; tests put a stand-in here."""
+    """The HTTP session, or None to let yfinance create its own. Tests replace this function."""
     import yfinance
 
     return getattr(yfinance.data, "new_session", lambda: None)()
@@ -45,12 +47,12 @@ class Client:
 
         self._yf, self._session, self._reached, self._timeout = yfinance, transport(), False, TIMEOUT
         with _one_at_a_time:
-            yfinance.config.debug.hide_exceptions = False  # Or being offline reads as "possibly delisted".
+            yfinance.config.debug.hide_exceptions = False  # Otherwise being offline reads as "possibly delisted".
             yfinance.set_tz_cache_location(str(folder / "yfinance"))
         logging.getLogger("yfinance").setLevel(logging.CRITICAL)
 
     def history(self, symbol: str, start: date, end: date) -> History:
-        """Both dates are included."""
+        """Fetch the daily prices from `start` to `end` inclusive."""
 
         def request() -> History:
             ticker, after = self._yf.Ticker(symbol, session=self._session), end + timedelta(1)
@@ -94,7 +96,7 @@ class Client:
 
     def _attempt(self, request: Callable[[], Answer], subject: str) -> Answer:
         with _one_at_a_time, _statuses(self._session) as statuses:
-            # Its memory holds failed replies, and prices as they were adjusted days ago. The call is not public.
+            # yfinance caches failed replies and outdated adjustments in memory. It has no public way to clear them.
             with suppress(AttributeError):
                 self._yf.data.YfData.cache_get.cache_clear()
             try:

@@ -1,4 +1,4 @@
-"""Many tickers into one table."""
+"""Downloads the prices of many tickers into one Dataset."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -8,7 +8,7 @@ from datetime import date
 import pandas as pd
 
 from fsdcore.data.assembly import assemble
-from fsdcore.data.dataset import Alert, Dataset
+from fsdcore.data.dataset import Alert, AlertKind, Dataset
 from fsdcore.data.table import Table, Values
 from fsdcore.data.yahoo import cache
 from fsdcore.data.yahoo.cache import History
@@ -27,11 +27,11 @@ _EXCHANGES = {".KS": "KOSPI", ".KQ": "KOSDAQ"}
 class Download:
     dataset: Dataset
     prices: pd.DataFrame
-    """As Yahoo sent them."""
+    """The adjusted prices as Yahoo sent them."""
     failures: tuple[str, ...]
-    """One message for each cause."""
+    """One message for each cause of failure, naming the tickers that it affected."""
     kinds: dict[str, str]
-    """By ticker, what Yahoo says that it is."""
+    """The type of instrument that Yahoo reports for each ticker."""
 
 
 def split_symbols(texts: Iterable[str]) -> list[str]:
@@ -50,7 +50,10 @@ def download(
     index: str | None = None,
     on_progress: Callable[[int, int, str], object] = lambda *_: None,
 ) -> Download:
-    """`on_progress` gets how many are done, how many there are, and which is next."""
+    """Fetch the symbols and the optional benchmark `index`. Raises InputError if none could be fetched.
+
+    `on_progress` is called before each ticker with the number done, the total number and the ticker.
+    """
     asked = list(dict.fromkeys([*filter(None, [index]), *symbols]))
     _require_request(asked, start, end)
     source, found = Histories(start, end), dict[str, History]()
@@ -99,7 +102,7 @@ def _require_request(symbols: list[str], start: date, end: date) -> None:
 
 
 def _resolved(found: dict[str, History]) -> list[str]:
-    """Which company each Korean code turned out to be, where the suffix was missing or wrong."""
+    """Notes that name the company behind each Korean code whose exchange suffix was missing or wrong."""
     notes = []
     for suffix, exchange in _EXCHANGES.items():
         if names := [
@@ -115,7 +118,7 @@ def _misadjusted(histories: list[History]) -> Iterator[Alert]:
     for history in histories:
         for text, what in history.misadjusted.items():
             if (day := pd.Timestamp(text)) in history.prices.index[1:]:  # The cache may hold a longer range.
-                yield Alert(history.symbol, day, day, what)
+                yield Alert(history.symbol, day, day, what, AlertKind.MISADJUSTED)
 
 
 def _caveats(histories: list[History]) -> list[str]:

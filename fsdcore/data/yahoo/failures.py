@@ -1,7 +1,7 @@
 """The ways in which a request fails, each with its own remedy."""
 
 import re
-from enum import Enum
+from enum import Enum, auto
 
 from fsdcore.errors import InputError
 from fsdcore.installation import upgrade_command
@@ -37,7 +37,8 @@ class Cause(Enum):
         return self.value.format(subject, upgrade=upgrade_command())
 
 
-ABOUT_THE_SYMBOL = (Cause.NO_DATA, Cause.NOT_A_STOCK, Cause.UNKNOWN)  # The most telling first.
+# These causes concern one ticker and not the connection. The most informative comes first.
+ABOUT_THE_SYMBOL = (Cause.NO_DATA, Cause.NOT_A_STOCK, Cause.UNKNOWN)
 
 
 class Failure(InputError):
@@ -47,10 +48,10 @@ class Failure(InputError):
 
 
 def cause_of(error: Exception, status: int | None) -> Cause:
-    """`status` is that of Yahoo's last reply, if one was seen."""
+    """Classify an exception from yfinance. `status` is the HTTP status of Yahoo's last reply, if one was seen."""
     if isinstance(error, Failure):
         return Cause.REFUSED if status == 401 else error.cause
-    # By name, as yfinance may use either of two HTTP libraries.
+    # Classes are compared by name, because yfinance may use either of two HTTP libraries.
     kinds = {kind.__name__ for kind in type(error).__mro__}
     if "YFRateLimitError" in kinds:
         return Cause.RATE_LIMIT
@@ -71,7 +72,7 @@ def cause_of(error: Exception, status: int | None) -> Cause:
         if "status_code" in str(error) or re.search("internal|server|unavailable", reason, re.I):
             return Cause.UNAVAILABLE
         return Cause.UNKNOWN if "delisted" in reason else Cause.NO_DATA
-    if "HTTPError" in kinds:  # From its second look for a symbol that has no chart.
+    if "HTTPError" in kinds:  # yfinance makes a second request for a symbol that has no chart.
         second = getattr(getattr(error, "response", None), "status_code", 500)
         return Cause.UNKNOWN if second < 500 else Cause.UNAVAILABLE
     return Cause.UNKNOWN if "YFTzMissingError" in kinds else Cause.UNAVAILABLE

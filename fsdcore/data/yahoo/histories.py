@@ -1,4 +1,4 @@
-"""One History for each symbol, from the cache or from Yahoo. One that fails does not block the rest."""
+"""Gets the History of each symbol from the cache or from Yahoo. A symbol that fails does not block the others."""
 
 import re
 from datetime import date
@@ -12,7 +12,8 @@ from fsdcore.errors import list_names
 
 _SYMBOL = r"\^?[A-Z0-9][A-Z0-9.=&_-]{0,19}"
 _KOREAN = r"(\d{4}[0-9A-Z]{2})(\.K[SQ])?"  # Such as 005930, 0126Z0 and 00680K.
-_GIVE_UP_AFTER = {Cause.UNAVAILABLE: 2, Cause.SLOW: 2}  # Failures in a row; otherwise one.
+# Requests stop after this many failures in a row. For other causes that concern the connection, one is enough.
+_GIVE_UP_AFTER = {Cause.UNAVAILABLE: 2, Cause.SLOW: 2}
 
 
 class Histories:
@@ -27,7 +28,7 @@ class Histories:
 
     @property
     def failures(self) -> list[str]:
-        """One message for each cause."""
+        """One message for each cause of failure, naming the symbols that it affected."""
         return [cause.about(list_names(names, 12)) for cause, names in self._failed.items()]
 
     @property
@@ -35,7 +36,7 @@ class Histories:
         return set(self._failed)
 
     def get(self, symbol: str) -> History | None:
-        """For a Korean code, that of the exchange which lists it. None adds to `failures`."""
+        """The symbol's history, or None after recording the failure. A Korean code is tried on KOSPI and KOSDAQ."""
         candidates = _candidates(symbol)
         for candidate in candidates:
             if history := self._cache.get(candidate, self._start, self._end):
