@@ -15,17 +15,17 @@ from fsdcore.errors import list_periods, period_label
 from fsdcore.plausibility import doubts, excess_returns
 
 # The usual split ratios, and the factors between currency units, with which a jump is compared.
-_SPLITS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
-_UNITS = np.array([100, 1000])
+_SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
+_UNIT_FACTORS = np.array([100, 1000])
 # An unusual log return above this size is always reported. A smaller one must look like a 3-for-2 split.
-_LARGE = np.log(1.8)
+_LARGE_JUMP = np.log(1.8)
 # A jump is unusual if it is this many times the asset's median absolute log return.
-_UNUSUAL = 8
+_JUMP_MULTIPLE = 8
 # This many zero returns in a row count as a stale price, in daily data and in other data.
 _STALE = {"day": 10}
 _STALE_OTHERWISE = 5
 # The limits on alerts of a kind that could occur in every row, for one asset and for a whole table.
-_MOST, _MOST_IN_ALL = 100, 20_000
+_MAX_PER_ASSET, _MAX_PER_TABLE = 100, 20_000
 # These words introduce the dates of an asset's further alerts of the same kind.
 _FURTHER_DATES = {
     AlertKind.JUMP: "It also jumped on",
@@ -35,14 +35,14 @@ _FURTHER_DATES = {
 }
 
 
-def suspicious(returns: pd.DataFrame) -> list[Alert]:
+def detect_anomalies(returns: pd.DataFrame) -> list[Alert]:
     return [*_jumps(returns), *stale_runs(returns)]
 
 
 def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
     """Yield an alert for each run of prices that are zero or negative."""
     affected = prices.columns[(prices <= 0).any()]
-    most = _share(len(affected))
+    most = _alerts_per_asset(len(affected))
     for asset in affected:
         values = prices[asset].to_numpy()
         runs = runs_of(values <= 0)
@@ -55,11 +55,11 @@ def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
             yield Alert(asset, first, last, text, AlertKind.BAD_PRICE)
 
 
-def _share(assets: int) -> int:
-    return max(min(_MOST, _MOST_IN_ALL // max(assets, 1)), 5)
+def _alerts_per_asset(assets: int) -> int:
+    return max(min(_MAX_PER_ASSET, _MAX_PER_TABLE // max(assets, 1)), 5)
 
 
-def bad_price(dataset: Dataset, asset: str, dates: pd.Index) -> Alert | None:
+def bad_price_alert(dataset: Dataset, asset: str, dates: pd.Index) -> Alert | None:
     """The first alert about a zero or negative price of the asset on one of these dates, if there is one."""
     own = (alert for alert in dataset.alerts if alert.asset == asset and alert.kind is AlertKind.BAD_PRICE)
     return next((alert for alert in own if ((dates >= alert.first) & (dates <= alert.last)).any()), None)
@@ -78,14 +78,14 @@ def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: p
         ]
     columns = rows.columns[rows.columns.isin(chosen)]
     return [
-        *_mixed({asset: unit for asset, unit in dataset.currencies.items() if asset in chosen}),
+        *_mixed_currency_warning({asset: unit for asset, unit in dataset.currencies.items() if asset in chosen}),
         *(doubts(rows[columns]) if dataset.prices is None else ()),
         *excess_returns(columns),
-        *_grouped(dataset, found),
+        *_grouped_warnings(dataset, found),
     ]
 
 
-def _mixed(currencies: dict[str, str]) -> Iterator[str]:
+def _mixed_currency_warning(currencies: dict[str, str]) -> Iterator[str]:
     if len(groups := by_currency(currencies)) > 1:
         yield (
             f"The currencies are mixed: {listing(groups)}. Exchange rates are ignored until you convert to one"
@@ -93,7 +93,7 @@ def _mixed(currencies: dict[str, str]) -> Iterator[str]:
         )
 
 
-def _grouped(dataset: Dataset, found: list[Alert]) -> Iterator[str]:
+def _grouped_warnings(dataset: Dataset, found: list[Alert]) -> Iterator[str]:
     groups: dict[tuple[str, AlertKind | str], list[Alert]] = {}
     for alert in found:
         groups.setdefault((alert.asset, alert.kind or alert.text), []).append(alert)
@@ -112,27 +112,27 @@ def _jumps(returns: pd.DataFrame) -> Iterator[Alert]:
         sizes = np.abs(np.log(np.maximum(1 + values[:, column], 1e-12)))
         others = sizes[~large[:, column] & (sizes > 0)]
         typical = np.median(others) if len(others) else np.inf
-        rows = np.flatnonzero(large[:, column] & (sizes > min(_UNUSUAL * typical, np.log(20))))
-        for row in np.sort(rows[np.argsort(-sizes[rows])][: _share(len(affected))]):
+        rows = np.flatnonzero(large[:, column] & (sizes > min(_JUMP_MULTIPLE * typical, np.log(20))))
+        for row in np.sort(rows[np.argsort(-sizes[rows])][: _alerts_per_asset(len(affected))]):
             change, when = values[row, column], returns.index[int(row)]
-            if cause := _cause(sizes[row], change):
+            if cause := _jump_cause(sizes[row], change):
                 move = f"{'rose' if change > 0 else 'fell'} {abs(change):,.0%} on {period_label(when)}"
                 text = f"{move}, {cause}. Check it, or leave the asset out."
                 yield Alert(returns.columns[int(column)], when, when, text, AlertKind.JUMP)
 
 
-def _cause(size: float, change: float) -> str | None:
+def _jump_cause(size: float, change: float) -> str | None:
     """A clause that gives the likely cause of a jump whose absolute log return is `size`, or None if it is
     plausible.
     """
-    for unit in _UNITS[np.abs(size - np.log(_UNITS)) < 0.15]:
+    for unit in _UNIT_FACTORS[np.abs(size - np.log(_UNIT_FACTORS)) < 0.15]:
         return f"which looks like a change of unit by {unit:,}, such as pence and pounds"
-    ratio = _SPLITS[np.abs(size - np.log(_SPLITS)).argmin()]
+    ratio = _SPLIT_RATIOS[np.abs(size - np.log(_SPLIT_RATIOS)).argmin()]
     if abs(size - np.log(ratio)) < (0.06 if ratio > 1.5 else 0.02):
         many, few = (3, 2) if ratio == 1.5 else (int(ratio), 1)
         split = f"{many}-for-{few} split" if change < 0 else f"{few}-for-{many} reverse split"
         return f"which looks like a {split} that was not adjusted for"
-    return "which may be a split, a change of unit or a typing error" if size > _LARGE else None
+    return "which may be a split, a change of unit or a typing error" if size > _LARGE_JUMP else None
 
 
 def stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:

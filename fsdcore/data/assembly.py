@@ -12,7 +12,7 @@ import pandas as pd
 
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Alert, Dataset
-from fsdcore.data.frequency import at_one_frequency
+from fsdcore.data.frequency import align_frequencies
 from fsdcore.data.series import simple_returns
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import InputError, list_names, list_periods, period_label
@@ -38,28 +38,28 @@ def assemble(
 
     `frequency` resamples to "week" or "month". If `benchmark` is None, it is guessed from the column names.
     """
-    told, found = list(notes), list[Alert]()
+    all_notes, found = list(notes), list[Alert]()
     if len(tables) > 1 and len({table.origin for table in tables}) > 1:
         for table in (table for table in tables if not isinstance(table.numbers.index, pd.DatetimeIndex)):
             raise InputError(f"{table.origin} has no dates, so it cannot be matched with other files. Add dates.")
-    usable = [_usable(table, told, found) for table in tables]
+    usable = [_standardise(table, all_notes, found) for table in tables]
     for table in usable:
-        found += alerts.suspicious(_returns_of(table))
-    returns, prices = _aligned(usable, frequency, name, told)
-    order = list(dict.fromkeys(column for table in tables for column in table.numbers.columns))
+        found += alerts.detect_anomalies(_returns_of(table))
+    returns, prices = _align(usable, frequency, name, all_notes)
+    columns = list(dict.fromkeys(column for table in tables for column in table.numbers.columns))
     if benchmark is None:
-        matches = (column for names in _INDEX_NAMES for column in order if re.fullmatch(names, column, re.I))
+        matches = (column for names in _INDEX_NAMES for column in columns if re.fullmatch(names, column, re.I))
         if benchmark := next(matches, None):
-            told.append(f"By its name, {benchmark} was taken to be an index.")
+            all_notes.append(f"By its name, {benchmark} was taken to be an index.")
     return Dataset(
         name=name,
-        returns=returns[order],
+        returns=returns[columns],
         source=source,
-        notes=tuple(dict.fromkeys((*told, *_oddities(returns)))),
+        notes=tuple(dict.fromkeys((*all_notes, *_data_quality_notes(returns)))),
         benchmark=benchmark,
         full_names={code: full for table in tables for code, full in table.full_names.items() if full != code},
         currencies={code: unit for table in tables for code, unit in table.currencies.items()},
-        prices=None if prices is None else prices[order],
+        prices=None if prices is None else prices[columns],
         alerts=tuple(found),
     )
 
@@ -68,11 +68,11 @@ def resampled(dataset: Dataset, frequency: str) -> Dataset:
     """The same data with weekly or monthly returns."""
     numbers, values = (dataset.returns, Values.RETURNS) if dataset.prices is None else (dataset.prices, Values.PRICES)
     notes = list(dataset.notes)
-    returns, prices = _aligned([Table(dataset.name, numbers, values)], frequency, dataset.name, notes)
+    returns, prices = _align([Table(dataset.name, numbers, values)], frequency, dataset.name, notes)
     return replace(dataset, returns=returns, prices=prices, notes=tuple(dict.fromkeys(notes)))
 
 
-def _usable(table: Table, notes: list[str], found: list[Alert]) -> Table:
+def _standardise(table: Table, notes: list[str], found: list[Alert]) -> Table:
     """Convert a table to positive prices or to simple returns as fractions, adding to the notes and alerts."""
     numbers = table.numbers
     if table.values is Values.PRICES:
@@ -101,15 +101,15 @@ def _returns_of(table: Table) -> pd.DataFrame:
     return numbers / numbers.ffill().shift() - 1 if table.values is Values.PRICES else numbers
 
 
-def _aligned(
+def _align(
     tables: list[Table], frequency: str | None, name: str, notes: list[str]
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """The returns on a common calendar, and the prices too if every table holds prices.
 
     A missing price makes the returns on both sides of it missing.
     """
-    tables = at_one_frequency(_prices_together(tables, notes), frequency, notes)
-    tables = _prices_together(tables, notes)
+    tables = align_frequencies(_merge_price_tables(tables, notes), frequency, notes)
+    tables = _merge_price_tables(tables, notes)
     calendar = tables[0].numbers.index
     for table in tables[1:]:
         calendar = calendar.union(table.numbers.index)
@@ -129,7 +129,7 @@ def _aligned(
                 f" and were left out: {list_periods(calendar[late])}."
             )
         parts.append(replace(table, numbers=numbers))
-    returns = _joined(parts, notes)
+    returns = _join(parts, notes)
     if prices is not None:
         notes.append("Prices were turned into returns, so the first date has none.")
         returns = returns.iloc[1:] if len(tables) == 1 or returns.iloc[:1].isna().all(axis=None) else returns
@@ -138,16 +138,16 @@ def _aligned(
     return returns, prices if len(tables) == 1 else None
 
 
-def _prices_together(tables: list[Table], notes: list[str]) -> list[Table]:
+def _merge_price_tables(tables: list[Table], notes: list[str]) -> list[Table]:
     priced = [table for table in tables if table.values is Values.PRICES]
     if len(priced) < 2:
         return tables
     origin = list_names(dict.fromkeys(table.origin for table in priced), 3)
-    together = Table(origin, _joined(priced, notes), Values.PRICES)
+    together = Table(origin, _join(priced, notes), Values.PRICES)
     return [together, *(table for table in tables if table.values is not Values.PRICES)]
 
 
-def _joined(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
+def _join(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
     """Join tables side by side. Columns with the same name are merged, and must agree where they overlap."""
     if len(tables) == 1:
         return tables[0].numbers
@@ -167,7 +167,7 @@ def _joined(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:
     return merged
 
 
-def _oddities(returns: pd.DataFrame) -> list[str]:
+def _data_quality_notes(returns: pd.DataFrame) -> list[str]:
     """Notes on missing rows, missing returns, constant columns and duplicate columns, all of which are kept."""
     notes = []
     if isinstance(returns.index, pd.DatetimeIndex):
@@ -176,8 +176,8 @@ def _oddities(returns: pd.DataFrame) -> list[str]:
             notes.append(f"Rows seem to be missing before {list_periods(late)}. Each row still counts as one period.")
     values = np.asfortranarray(returns.to_numpy())
     counts = (~np.isnan(values)).sum(axis=0)
-    if len(gappy := returns.columns[counts < len(values)]):
-        notes.append(f"Some returns are missing, and none was filled in: {list_names(gappy)}.")
+    if len(incomplete := returns.columns[counts < len(values)]):
+        notes.append(f"Some returns are missing, and none was filled in: {list_names(incomplete)}.")
     if len(constant := returns.columns[(np.fmax.reduce(values) - np.fmin.reduce(values) < 1e-14) & (counts > 1)]):
         notes.append(f"The same return in every period, like cash: {list_names(constant)}.")
     first_with: dict[int, str] = {}

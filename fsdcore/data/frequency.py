@@ -15,7 +15,7 @@ _CODES = {"week": "W-SUN", "month": "M"}
 _ADJECTIVES = {"day": "daily", **FREQUENCIES, "quarter": "quarterly", "year": "yearly"}
 
 
-def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[str]) -> list[Table]:
+def align_frequencies(tables: Sequence[Table], wanted: str | None, notes: list[str]) -> list[Table]:
     """Bring tables of prices or simple returns to the frequency `wanted`, or to their common one.
 
     Series of different frequencies are combined only if `wanted` is given. Otherwise Ambiguity or InputError is raised.
@@ -24,7 +24,7 @@ def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[st
         if wanted is not None:
             raise InputError(f"{tables[0].origin} has no dates, so it cannot be made {FREQUENCIES[wanted]}.")
         return list(tables)
-    parts = [part for table in tables for part in _by_frequency(table)]
+    parts = [part for table in tables for part in _split_by_frequency(table)]
     examples = {period: part for period, part in reversed(parts) if period is not None}
     coarsest = max(examples, key=list(SPACINGS).index, default="day")
     if wanted is None and len(examples) > 1:
@@ -57,14 +57,14 @@ def at_one_frequency(tables: Sequence[Table], wanted: str | None, notes: list[st
             if target == "month":
                 raise Ambiguity(message, "frequency", {"month": "matching them by calendar month"})
             raise InputError(f"{message} Use daily data, or one source for all.")
-    return _by_period(parts, target, notes)
+    return _resample(parts, target, notes)
 
 
 def _name(table: Table) -> str:
     return list_names(table.numbers.columns, 3)
 
 
-def _by_frequency(table: Table) -> list[tuple[str | None, Table]]:
+def _split_by_frequency(table: Table) -> list[tuple[str | None, Table]]:
     """Group the table's columns by the spacing of their values. The period is None if the spacing is irregular."""
     days = table.numbers.index.to_numpy().astype("datetime64[D]").astype(int)
     periods = [_spacing(days[present]) for present in table.numbers.notna().to_numpy().T]
@@ -91,7 +91,7 @@ def _at_period_ends(dates: pd.DatetimeIndex, period: str) -> bool:
     return bool(np.mean(left <= (2 if period == "week" else 3)) > 0.7)
 
 
-def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[str]) -> list[Table]:
+def _resample(parts: list[tuple[str | None, Table]], period: str, notes: list[str]) -> list[Table]:
     """Resample to calendar weeks or months, by taking closing prices or by compounding returns."""
     code, adjective = _CODES[period], FREQUENCIES[period]
     results, closing_dates, has_days = [], [], any(own != period for own, _ in parts)
@@ -113,7 +113,7 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
         else:
             numbers = (1 + numbers).groupby(periods).prod(skipna=False) - 1
         if own != period:
-            numbers = _whole_periods(numbers, table, period, notes)
+            numbers = _drop_partial_periods(numbers, table, period, notes)
         closing_dates.append(dates.to_series().groupby(dates.to_period(code)).max())
         results.append(replace(table, numbers=numbers))
     labels = pd.concat(closing_dates).groupby(level=0).agg("first" if has_days else "max")
@@ -127,7 +127,7 @@ def _by_period(parts: list[tuple[str | None, Table]], period: str, notes: list[s
     ]
 
 
-def _whole_periods(numbers: pd.DataFrame, daily: Table, period: str, notes: list[str]) -> pd.DataFrame:
+def _drop_partial_periods(numbers: pd.DataFrame, daily: Table, period: str, notes: list[str]) -> pd.DataFrame:
     """Drop a first or last period that the daily data covers only in part. A month may lack one day, as a holiday."""
     first, last = (np.datetime64(day.date()) for day in daily.numbers.index[[0, -1]])
     opens, closes = (np.datetime64(day.date()) for day in (numbers.index[0].start_time, numbers.index[-1].end_time))

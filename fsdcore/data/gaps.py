@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from fsdcore.data.alerts import bad_price
+from fsdcore.data.alerts import bad_price_alert
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Period, Selection, as_period
 from fsdcore.data.series import runs_of
-from fsdcore.errors import InputError, period_label
+from fsdcore.errors import InputError, list_names, period_label
 
 
 class Gaps(InputError):
@@ -23,6 +23,7 @@ class Gaps(InputError):
 @dataclass(frozen=True)
 class Remedies:
     """Alternative selections that have no missing returns. Each is None if that remedy does not apply."""
+
     gappy: tuple[str, ...]
     """The columns that lack returns."""
     leave_out: Selection | None
@@ -39,12 +40,15 @@ def require_complete(dataset: Dataset, selection: Selection) -> None:
     if not absent.any(axis=None):
         return
     gappy = tuple(rows.columns[absent.any()])
-    causes = [f"{dataset.label(name)} {_cause(rows[name])}{_behind(dataset, name, rows)}" for name in gappy[:3]]
+    causes = [
+        f"{dataset.label(name)} {_describe_gap(rows[name])}{_bad_price_clause(dataset, name, rows)}"
+        for name in gappy[:3]
+    ]
     causes += [f"{len(gappy) - 3:,} more lack returns too"] if len(gappy) > 3 else []
     kept = tuple(name for name in selection.assets if name not in gappy)
     can_leave = len(kept) > 1 and not set(gappy) & set(selection.benchmark_columns)
-    stretch = _longest_stretch(rows)
-    skipped = _skippable(dataset, selection, rows)
+    stretch = _longest_complete_run(rows)
+    skipped = _count_skipped_dates(dataset, selection, rows)
     remedies = Remedies(
         gappy,
         leave_out=replace(selection, assets=kept) if can_leave else None,
@@ -55,7 +59,7 @@ def require_complete(dataset: Dataset, selection: Selection) -> None:
     raise Gaps(f"In this window, {'; '.join(causes)}.", remedies)
 
 
-def _cause(returns: pd.Series) -> str:
+def _describe_gap(returns: pd.Series) -> str:
     present, period = returns.dropna().index, period_name(returns.index)
     if present.empty:
         return "has no returns"
@@ -65,26 +69,28 @@ def _cause(returns: pd.Series) -> str:
         more = more or (f" and one more {period}" if returns.isna().sum() == 2 else "")
         return f"has no return for {period_label(holes.idxmax())}{more}"
     edges = [f"starts only on {period_label(present[0])}"] if present[0] != returns.index[0] else []
-    return " and ".join(edges + ([f"ends on {period_label(present[-1])}"] if present[-1] != returns.index[-1] else []))
+    if present[-1] != returns.index[-1]:
+        edges.append(f"ends on {period_label(present[-1])}")
+    return list_names(edges)
 
 
-def _behind(dataset: Dataset, asset: str, rows: pd.DataFrame) -> str:
+def _bad_price_clause(dataset: Dataset, asset: str, rows: pd.DataFrame) -> str:
     """A clause that names the unusable price behind a missing return, or an empty string if there is none."""
     known = dataset.returns if dataset.prices is None else dataset.prices
     ends = known.index.get_indexer(rows.index[rows[asset].isna()])
     needed = known[asset].iloc[np.union1d(ends, np.maximum(ends - 1, 0))]
-    alert = bad_price(dataset, asset, needed.index[needed.isna()])
+    alert = bad_price_alert(dataset, asset, needed.index[needed.isna()])
     return "" if alert is None else f", as it {alert.text.removesuffix('.')}"
 
 
-def _longest_stretch(rows: pd.DataFrame) -> tuple[Period, Period] | None:
+def _longest_complete_run(rows: pd.DataFrame) -> tuple[Period, Period] | None:
     """The first and last period of the longest run of complete rows. A tie goes to the latest run."""
     runs = runs_of(rows.notna().all(axis="columns"))
     start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
     return (as_period(rows.index[start]), as_period(rows.index[stop - 1])) if stop - start > 1 else None
 
 
-def _skippable(dataset: Dataset, selection: Selection, rows: pd.DataFrame) -> int:
+def _count_skipped_dates(dataset: Dataset, selection: Selection, rows: pd.DataFrame) -> int:
     """The number of dates that skipping would lose, or 0 if skipping is not a suitable remedy.
 
     Skipping is meant for holidays that differ between exchanges, not for a short history. It may therefore lose at most

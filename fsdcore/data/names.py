@@ -26,26 +26,28 @@ class Listing:
     """The columns of text, which also include their first cells."""
 
 
-class NoMatch(InputError):
+class ListingMismatchError(InputError):
     """The table has no names, sectors or ISINs for any asset in the data."""
 
 
 def attach(dataset: Dataset, listing: Listing) -> Dataset:
     """Add the names, sectors and ISINs of a listing to the dataset, with a note on what matched."""
-    key, rows = max(((key, rows_of(dataset.columns, key)) for key in listing.keys), key=lambda pair: len(pair[1]))
+    key, rows = max(((key, match_tickers(dataset.columns, key)) for key in listing.keys), key=lambda pair: len(pair[1]))
     if not rows:
-        raise NoMatch(
+        raise ListingMismatchError(
             f"{listing.origin} lists assets, with no history by date, and none of them"
             f" ({list_names(listing.keys[0][1:], 4)}) is in the data ({list_names(dataset.columns, 4)}). Load their"
             " prices first, or write the codes as the data does."
         )
     headed = 0 not in rows.values()
-    names, sectors = _meanings([column for column in listing.words if column is not key], headed)
+    names, sectors = _name_and_sector_columns([column for column in listing.words if column is not key], headed)
     isins = next((column for column in listing.words if any(map(is_isin, column)) and column is not key), ())
     found = {"names": names, "sectors": sectors, "ISINs": isins}
-    taken = [_source(what, column[0] if headed else "") for what, column in found.items() if column]
+    taken = [_describe_field(what, column[0] if headed else "") for what, column in found.items() if column]
     if not taken:
-        raise NoMatch(f"{listing.origin} lists assets, but no names or sectors. Head a column Name or Sector.")
+        raise ListingMismatchError(
+            f"{listing.origin} lists assets, but no names or sectors. Head a column Name or Sector."
+        )
     note = f"{listing.origin} gave {list_names(taken)} for {len(rows):,} of {len(dataset.columns):,} columns."
     if loose := [(key[row], asset) for asset, row in rows.items() if key[row] != asset]:
         note += f" Codes such as {loose[0][0]} were taken to mean {loose[0][1]}."
@@ -75,12 +77,12 @@ def attach_all(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:
     for listing in listings:
         try:
             dataset = attach(dataset, listing)
-        except NoMatch as error:
+        except ListingMismatchError as error:
             dataset = replace(dataset, notes=(*dataset.notes, str(error)))
     return dataset
 
 
-def rows_of(assets: Sequence[str], codes: Column) -> dict[str, int]:
+def match_tickers(assets: Sequence[str], codes: Column) -> dict[str, int]:
     """Map each asset to its position in `codes`.
 
     A ticker matches with or without its exchange suffix, but never with a different one. Ambiguous matches are omitted.
@@ -88,11 +90,11 @@ def rows_of(assets: Sequence[str], codes: Column) -> dict[str, int]:
     exact = {code: row for row, code in reversed(list(enumerate(codes)))}
     by_stem = defaultdict(list)
     for code, row in exact.items():
-        stem, exchange = _parts(code)
+        stem, exchange = _split_ticker(code)
         by_stem[stem].append((exchange, row))
     rows = {}
     for asset in assets:
-        stem, own = _parts(asset)
+        stem, own = _split_ticker(asset)
         same = [row for exchange, row in by_stem[stem] if exchange == own]
         fitting = same or [row for exchange, row in by_stem[stem] if not (exchange and own)]
         if asset in exact or len(fitting) == 1:
@@ -100,7 +102,7 @@ def rows_of(assets: Sequence[str], codes: Column) -> dict[str, int]:
     return rows
 
 
-def _parts(code: str) -> tuple[str, str]:
+def _split_ticker(code: str) -> tuple[str, str]:
     """Split a ticker into its stem and exchange. 005930.KS, A005930, KRX:005930 and 5930 all have one stem."""
     text = re.sub(r"^[A-Z]+: ?|^(A|S[HZ]\.?)(?=\d{4}\w\w$)| (EQUITY|INDEX)$|\.0$", "", code.upper())
     split = re.fullmatch(r"(\S+)(?:[./-]([A-Z]{1,4})| ([A-Z]{2}))", text)
@@ -108,7 +110,7 @@ def _parts(code: str) -> tuple[str, str]:
     return stem.lstrip("0") or stem, exchange
 
 
-def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
+def _name_and_sector_columns(columns: list[Column], headed: bool) -> tuple[Column, Column]:
     """Find the name and sector columns by their headings, or else because names are distinct and sectors repeat."""
 
     def heading(column: Column) -> str:
@@ -134,6 +136,6 @@ def _meanings(columns: list[Column], headed: bool) -> tuple[Column, Column]:
     return names, sectors or next(repeating, ())
 
 
-def _source(what: str, heading: str) -> str:
+def _describe_field(what: str, heading: str) -> str:
     """Describe a field for the note, quoting its heading unless that is simply the field's name."""
     return what if heading.casefold() in ("", what.casefold(), what.casefold()[:-1]) else f"{what} (under {heading})"

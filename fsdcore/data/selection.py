@@ -21,6 +21,7 @@ CASH = "(cash)"
 
 class Mix(Enum):
     """A benchmark that is computed from the selected assets, instead of being a column of the data."""
+
     EQUAL_WEIGHT = "the equal-weight mix"
 
 
@@ -82,7 +83,7 @@ class Selection:
             members = returns[dataset.but_cash(self.assets)]
             return returns, members.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
-            held = _held(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
+            held = _portfolio_returns(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
             return returns, held.rename(self.benchmark_name or "your portfolio")
         if self.benchmark in self.assets:
             raise InputError(
@@ -128,7 +129,7 @@ def require_columns(dataset: Dataset, names: Iterable[str]) -> None:
         )
 
 
-def _held(rows: pd.DataFrame, holdings: Holdings, cash: str | None) -> pd.Series:
+def _portfolio_returns(rows: pd.DataFrame, holdings: Holdings, cash: str | None) -> pd.Series:
     if not holdings:
         raise InputError("Your portfolio has no holdings yet. Add at least one.")
     total = sum(weight for _, weight in holdings)

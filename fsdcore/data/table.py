@@ -10,6 +10,7 @@ import pandas as pd
 
 class Values(StrEnum):
     """What the numbers of a table are: prices, or returns in one of three forms."""
+
     PRICES = "prices"
     RETURNS = "returns"
     PERCENT = "percent"

@@ -1,5 +1,6 @@
 """Matching by date, frequencies, gaps and warnings."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -56,7 +57,7 @@ def test_returns_that_span_other_days_are_not_paired():
 def test_a_column_in_two_files_must_agree():
     assert read(PRICES[["A", "Index"]], PRICES[["B", "Index"]]).columns == ["A", "Index", "B"]
     assert read(PRICES[:50], PRICES[50:]).returns.to_numpy() == pytest.approx(RETURNS.to_numpy())
-    with pytest.raises(InputError, match=r"0.csv and 1.csv each have a column called A, with .* for 2021-01-06"):
+    with pytest.raises(InputError, match=r"0\.csv.*1\.csv.*\bA\b.*2021-01-06"):
         read(PRICES, 2 * PRICES[["A"]])
 
 
@@ -85,13 +86,14 @@ def test_a_week_ends_on_the_same_day_for_every_asset():
 def test_different_frequencies_are_paired_only_on_request():
     monthly = PRICES[["Index"]][:"2021-05-31"].resample("ME").last()
     for tables in ((PRICES[["A"]], monthly), (PRICES[["A"]].join(monthly, how="outer"),)):
-        with pytest.raises(Ambiguity, match=r"daily for A and monthly for Index"):
+        with pytest.raises(Ambiguity, match=r"daily.*\bA\b.*monthly.*Index") as raised:
             read(*tables)
+        assert (raised.value.topic, list(raised.value.answers)) == ("frequency", ["month"])
         expected = PRICES[["A", "Index"]][:"2021-05-31"].resample("ME").last().pct_change()[1:]
         assert read(*tables, frequency="month").returns.to_numpy() == pytest.approx(expected.to_numpy())
     with pytest.raises(InputError, match="not at the end of a month"):
         read(PRICES[["A"]], PRICES[["Index"]].resample("MS").last(), frequency="month")
-    with pytest.raises(InputError, match="is monthly, so it cannot be made weekly"):
+    with pytest.raises(InputError, match=r"Index.*monthly.*weekly"):
         read(monthly, frequency="week")
     with pytest.raises(InputError, match="has no dates"):
         resampled(paper_table(), "week")
@@ -104,8 +106,9 @@ def test_month_ends_that_differ_by_a_weekend_are_one_month():
 
 def test_month_starts_are_matched_with_month_ends_only_on_request():
     tables = PRICES[["A"]].resample("MS").last(), PRICES[["B"]].resample("ME").last()
-    with pytest.raises(Ambiguity, match="dated on different days, such as 2021-01-01 and 2021-01-31"):
+    with pytest.raises(Ambiguity, match=r"2021-01-01.*2021-01-31") as raised:
         read(*tables)
+    assert (raised.value.topic, list(raised.value.answers)) == ("frequency", ["month"])
     expected = PRICES[["A", "B"]].resample("ME").last().pct_change()[1:]
     assert read(*tables, frequency="month").returns.to_numpy() == pytest.approx(expected.to_numpy())
 
@@ -121,24 +124,28 @@ def gaps_of(prices, selection=Selection(("A", "B", "C"), "Index")):  # noqa: B00
     dataset = read(prices)
     with pytest.raises(Gaps) as raised:
         require_complete(dataset, selection)
-    for remedy in (raised.value.remedies.leave_out, raised.value.remedies.shorten, raised.value.remedies.skip):
-        if remedy is not None:
-            require_complete(dataset, remedy)
+    remedies = raised.value.remedies
+    offered = [remedy for remedy in (remedies.leave_out, remedies.shorten, remedies.skip) if remedy is not None]
+    assert offered
+    for remedy in offered:
+        require_complete(dataset, remedy)
     assert len(dataset.returns) == len(RETURNS)  # Nobody's history was shortened.
-    return str(raised.value), raised.value.remedies, dataset
+    return str(raised.value), remedies, dataset
 
 
 def test_a_young_and_a_delisted_asset_are_named():
     prices = changed("A", DAYS[:40], np.nan).assign(B=PRICES["B"][:-5])
     message, remedies, _ = gaps_of(prices, Selection(("A", "B", "C", "Index"), (("C", 1.0),)))
-    assert message == "In this window, A starts only on 2021-03-04; B ends on 2021-06-09."
+    assert remedies.gappy == ("A", "B")
+    assert re.search(r"\bA\b.*2021-03-04.*\bB\b.*2021-06-09", message)
     assert (remedies.leave_out.assets, remedies.skip) == (("C", "Index"), None)
     assert (remedies.shorten.first, remedies.shorten.last) == (date(2021, 3, 4), date(2021, 6, 9))
 
 
 def test_a_gap_in_the_benchmark_can_be_skipped_but_not_left_out():
     message, remedies, dataset = gaps_of(changed("Index", "2021-03-10", np.nan))
-    assert ("Index has no return for 2021-03-10" in message, remedies.leave_out, remedies.skipped) == (True, None, 1)
+    assert (remedies.gappy, remedies.leave_out, remedies.skipped) == (("Index",), None, 1)
+    assert "2021-03-10" in message
     assert remedies.skip.rows(dataset).to_numpy() == pytest.approx(
         PRICES.drop("2021-03-10").pct_change()[1:].to_numpy()
     )

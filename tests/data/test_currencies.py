@@ -18,6 +18,7 @@ from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.data.table import Table, Values
 from fsdcore.sources.currency_options import add_currency_options, in_one_currency
 from tests.data.test_assembly import DAYS, PRICES
+from tests.data.test_yahoo import OFFLINE
 from tests.yahoo_stand_in import prices as yahoo_prices
 
 BANK = CurrencyConverter(fallback_on_missing_rate=True, fallback_on_missing_rate_method="last_known")
@@ -84,11 +85,9 @@ def test_an_own_rate_reaches_beyond_the_bank_and_adds_no_dates():
 
 
 def test_dates_without_a_rate_are_refused_unless_outside_the_window():
-    with pytest.raises(
-        InputError, match=r"between 1990-01-02 and 1998-12-31.*--drop-uncovered to keep only 1999-01-05"
-    ):
+    with pytest.raises(InputError, match=r"1990-01-02.*1998-12-31.*--drop-uncovered.*1999-01-05"):
         by_flags(us_stocks(), "--currency KRW")
-    with pytest.raises(InputError, match="no rate for USD"):
+    with pytest.raises(InputError, match=r"USD.*1998-12-31"):
         by_flags(us_stocks(), "--currency KRW", start="1999-01-04")
     for flags, window in (("", {"last": 260}), ("", {"start": "1999-01-05"}), ("--drop-uncovered", {})):
         converted = by_flags(us_stocks(), f"--currency KRW {flags}", **window)
@@ -103,7 +102,7 @@ def test_a_rate_is_not_carried_past_its_end_or_over_a_long_hole():
     with pytest.raises(Uncovered) as raised:
         convert(data(PRICES.set_axis(pd.bdate_range(end=last + pd.offsets.BDay(), periods=len(DAYS)))), TO_WON)
     assert raised.value.covered[-1] == last
-    with pytest.raises(Uncovered, match="no rate for ISK"):  # It was not quoted from 2008 to 2018.
+    with pytest.raises(Uncovered, match="ISK"):  # It was not quoted from 2008 to 2018.
         convert(data(PRICES.set_axis(DAYS - pd.Timedelta(weeks=400)), UNITS | {"A": "ISK"}), TO_WON)
 
 
@@ -115,16 +114,16 @@ def test_yahoo_gives_only_what_the_bank_lacks(yahoo, monkeypatch):
     assert converted.prices["A"].tolist() == pytest.approx((PRICES["A"] * bank.combine_first(won)).tolist())
     assert converted.prices["B"].tolist() == pytest.approx((PRICES["B"] * won / yahoo_prices("TWD=X")[DAYS]).tolist())
     assert "Yahoo's daily rates for 55 dates between 2021-04-01 and 2021-06-16: A." in str(converted.notes)
-    with pytest.raises(InputError, match=r"no rate for VND.*Yahoo does not have"):
+    with pytest.raises(InputError, match=r"VND.*Yahoo"):
         by_flags(dataset, "--currency KRW --yahoo-rates --currency-of B=VND")
     yahoo.offline = True
-    with pytest.raises(InputError, match="cannot be reached"):
+    with pytest.raises(InputError, match=OFFLINE):
         by_flags(dataset, "--currency KRW --yahoo-rates --currency-of B=VND")
 
 
 def test_a_currency_is_stated_or_guessed_aloud():
     dataset = data(PRICES.rename(columns={"C": "005930.KS"}), {"A": "¥"})
-    with pytest.raises(InputError, match=r"which currency A, B and Index are in\. Use --currency-of"):
+    with pytest.raises(InputError, match=r"A, B and Index.*--currency-of"):
         by_flags(dataset, "--currency KRW")
     assert "A in JPY; B and Index in USD" in warnings(by_flags(dataset, "--currency-of USD --currency-of A=JPY"))[0]
     assert "taken to be: 005930.KS in KRW" in str(by_flags(dataset, "--currency KRW --currency-of USD").notes)

@@ -1,3 +1,4 @@
+import re
 import time
 from datetime import date, timedelta
 from pathlib import Path
@@ -11,10 +12,12 @@ from fsdcore.data import alerts
 from fsdcore.data.reading.files import open_file, read_files
 from fsdcore.data.yahoo import cache
 from fsdcore.data.yahoo.download import download, search, split_symbols
+from fsdcore.data.yahoo.failures import FailureCause, YahooError
 from fsdcore.data.yahoo.presets import PRESETS
 from tests.yahoo_stand_in import prices
 
 START, END = date(2021, 2, 22), date(2021, 3, 5)
+OFFLINE = re.escape(FailureCause.OFFLINE.about("TICKERS")).replace("TICKERS", ".+")
 
 
 def fetch(text, start=START, end=END, **options):
@@ -57,11 +60,12 @@ def test_a_passing_failure_is_retried(yahoo, faults, waits):
 
 def test_offline_gives_up_at_the_first_ticker(yahoo):
     yahoo.offline = True
-    with pytest.raises(InputError, match=r"cannot be reached.*upload a file"):
+    with pytest.raises(InputError, match=OFFLINE):
         fetch(" ".join(PRESETS["dow30"].symbols))
     assert (yahoo.waits, yahoo.calls <= 3) == ([], True)
-    with pytest.raises(InputError, match="cannot be reached"):
+    with pytest.raises(YahooError) as raised:
         search("apple")
+    assert raised.value.cause is FailureCause.OFFLINE
 
 
 def test_the_cache_serves_what_it_covers_until_it_expires(yahoo, monkeypatch):
@@ -70,7 +74,7 @@ def test_the_cache_serves_what_it_covers_until_it_expires(yahoo, monkeypatch):
     assert fetch("AAPL KO", end=date(2021, 3, 3)).prices.equals(whole[:"2021-03-03"])
     tomorrow = time.time() + 25 * 3600
     monkeypatch.setattr(time, "time", lambda: tomorrow)
-    with pytest.raises(InputError, match="cannot be reached"):
+    with pytest.raises(InputError, match=OFFLINE):
         fetch("AAPL KO")
 
 

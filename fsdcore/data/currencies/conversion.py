@@ -23,6 +23,7 @@ _BANK = "the European Central Bank's daily rates"
 @dataclass(frozen=True)
 class Conversion:
     """The currency to convert to, and the sources of the exchange rates."""
+
     target: str
     own_rates: Mapping[str, str] = field(default_factory=dict)
     """For each currency whose rate the user supplies, the column of the dataset that holds it."""
@@ -48,18 +49,18 @@ class Uncovered(InputError):
 
 
 @dataclass(frozen=True, eq=False)
-class _Rate:
+class _RateSeries:
     factors: pd.Series
     """For each row, the exchange rate if the rows are prices, or s[t] / s[t - 1] if they are returns."""
-    origins: dict[str, pd.Series]
+    sources: dict[str, pd.Series]
     """For the description of each source, a mask of the rows that it supplied."""
-    reach: str
+    coverage: str
     """A sentence that says which dates the source covers."""
 
 
 def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
     target, priced = codes.require_code(conversion.target), dataset.prices is not None
-    units = _units(dataset, conversion, target)
+    units = _column_currencies(dataset, conversion, target)
     foreign = {code: names for code, names in codes.by_currency(units).items() if code != target}
     if foreign and not dataset.dated:
         raise InputError(f"{dataset.name} has no dates, so no exchange rate can be matched with it. Add dates.")
@@ -72,16 +73,16 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
         if priced and len(idle := table.index[table.isna().all(axis="columns")]):
             notes.append(f"Dates with a rate and no price were left out: {list_periods(idle)}.")
             table = table.drop(idle)
-    found = {code: _rate(dataset, table[names], code, target, conversion) for code, names in foreign.items()}
+    found = {code: _rate_series(dataset, table[names], code, target, conversion) for code, names in foreign.items()}
     if not priced and set(foreign) - set(conversion.own_rates):
         notes.append(f"The return for {period_label(table.index[0])} was left out, as the day it starts is not known.")
         table = table.iloc[1:]
-    table = _covered(table, foreign, found, priced, conversion.shorten, notes)
+    table = _rows_with_rates(table, foreign, found, priced, conversion.shorten, notes)
     for code, names in foreign.items():
         factors = found[code].factors.loc[table.index]
         table[names] = table[names].mul(factors, axis=0) if priced else (1 + table[names]).mul(factors, axis=0) - 1
         used = table.index[table[names].notna().any(axis="columns")]
-        notes.append(f"Converted from {code} to {target} {_origins(found[code], used)}: {list_names(names)}.")
+        notes.append(f"Converted from {code} to {target} {_describe_sources(found[code], used)}: {list_names(names)}.")
     if priced:
         table = table * [codes.whole_unit(unit)[1] for unit in units.values()]
     notes += _caveats(table.index, conversion, foreign) if foreign else [f"All of it is in {target} already."]
@@ -101,7 +102,7 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
     )
 
 
-def _units(dataset: Dataset, conversion: Conversion, target: str) -> dict[str, str]:
+def _column_currencies(dataset: Dataset, conversion: Conversion, target: str) -> dict[str, str]:
     """The currency of each column that is not a rate."""
     if (whole := codes.whole_unit(target)[0]) != target:
         raise InputError(f"{target} is a hundredth of {whole}, and gives the same returns. Convert to {whole}.")
@@ -124,37 +125,43 @@ def _units(dataset: Dataset, conversion: Conversion, target: str) -> dict[str, s
     return units
 
 
-def _rate(dataset: Dataset, table: pd.DataFrame, source: str, target: str, conversion: Conversion) -> _Rate:
+def _rate_series(
+    dataset: Dataset, table: pd.DataFrame, source: str, target: str, conversion: Conversion
+) -> _RateSeries:
     dates = pd.DatetimeIndex(table.index)
     if (column := conversion.own_rates.get(source)) is not None:
         if dataset.prices is None:
-            own, words = rates.own_growth(dataset.returns[column], source, target)
+            own, words = rates.orient_rate_returns(dataset.returns[column], source, target)
         else:
-            own, words = rates.own_levels(dataset.prices[column], source, target)
-        factors = own if dataset.prices is None else rates.on_dates(own, dates)
-        return _Rate(factors, {f"your column {column}, read as {words}": factors.notna()}, _reach(column, own.dropna()))
+            own, words = rates.orient_rates(dataset.prices[column], source, target)
+        factors = own if dataset.prices is None else rates.align_rates(own, dates)
+        return _RateSeries(
+            factors,
+            {f"your column {column}, read as {words}": factors.notna()},
+            _describe_coverage(column, own.dropna()),
+        )
     bank = rates.central_bank(source, target)
-    levels = rates.on_dates(bank, dates)
-    origins, reach = {_BANK: levels.notna()}, _reach("The European Central Bank", bank)
+    levels = rates.align_rates(bank, dates)
+    sources, coverage = {_BANK: levels.notna()}, _describe_coverage("The European Central Bank", bank)
     if not bank.empty and dates[-1] > bank.index[-1]:
-        reach += f" Later rates may come with an upgrade ({upgrade_command()})."
+        coverage += f" Later rates may come with an upgrade ({upgrade_command()})."
     if conversion.yahoo and len(lacking := dates[levels.isna()]):
         fetched = rates.yahoo(source, target, lacking)
-        origins["Yahoo's daily rates"], reach = levels.isna(), f"{reach} Yahoo does not have all the rest."
-        levels = levels.fillna(rates.on_dates(fetched, dates))
-    return _Rate(levels / levels.shift() if dataset.prices is None else levels, origins, reach)
+        sources["Yahoo's daily rates"], coverage = levels.isna(), f"{coverage} Yahoo does not have all the rest."
+        levels = levels.fillna(rates.align_rates(fetched, dates))
+    return _RateSeries(levels / levels.shift() if dataset.prices is None else levels, sources, coverage)
 
 
-def _reach(who: str, series: pd.Series) -> str:
+def _describe_coverage(who: str, series: pd.Series) -> str:
     if series.empty:
         return f"{who} does not quote it."
     return f"{who} has it from {period_label(series.index[0])} to {period_label(series.index[-1])}."
 
 
-def _covered(
+def _rows_with_rates(
     table: pd.DataFrame,
     foreign: dict[str, list[str]],
-    found: dict[str, _Rate],
+    found: dict[str, _RateSeries],
     priced: bool,
     shorten: bool,
     notes: list[str],
@@ -172,25 +179,27 @@ def _covered(
         return table.copy()
     if not shorten or len(covered) < 2:
         causes = [
-            f"There is no rate for {code} on {_dates(table.index[lacking[code]])}. {found[code].reach}"
+            f"There is no rate for {code} on {_describe_dates(table.index[lacking[code]])}. {found[code].coverage}"
             for code in lacking.columns[lacking.any()][:3]
         ]
         raise Uncovered(" ".join(causes), covered if len(covered) > 1 else covered[:0])
-    notes.append(f"For want of exchange rates, {_dates(table.index.delete(np.arange(start, stop)))} went unused.")
+    notes.append(
+        f"For want of exchange rates, {_describe_dates(table.index.delete(np.arange(start, stop)))} went unused."
+    )
     return table.iloc[start:stop].copy()
 
 
-def _dates(dates: pd.Index) -> str:
+def _describe_dates(dates: pd.Index) -> str:
     if len(dates) < 3:
         return list_periods(dates)
     return f"{len(dates):,} dates between {period_label(dates[0])} and {period_label(dates[-1])}"
 
 
-def _origins(rate: _Rate, used: pd.Index) -> str:
-    parts = {words: dates for words, rows in rate.origins.items() if len(dates := used[rows.loc[used]])}
+def _describe_sources(rate: _RateSeries, used: pd.Index) -> str:
+    parts = {words: dates for words, rows in rate.sources.items() if len(dates := used[rows.loc[used]])}
     if len(parts) == 1:
         return f"with {next(iter(parts))}"
-    return ", and ".join(f"with {words} for {_dates(dates)}" for words, dates in parts.items())
+    return ", and ".join(f"with {words} for {_describe_dates(dates)}" for words, dates in parts.items())
 
 
 def _caveats(dates: pd.Index, conversion: Conversion, foreign: Mapping[str, object]) -> list[str]:

@@ -25,27 +25,27 @@ class Money:
 
     @classmethod
     def total(cls, amounts: Iterable["Money"], currency: str | None) -> "Money":
-        return cls(math.fsum(one.number_in(currency) for one in amounts), currency)
+        return cls(math.fsum(one.amount_in(currency) for one in amounts), currency)
 
-    def number_in(self, currency: str | None) -> float:
+    def amount_in(self, currency: str | None) -> float:
         """The amount as a plain number, after checking that it is in the expected currency."""
         if currency != self.currency:
             raise MixedCurrencies(f"{self} is not in {currency or 'the unknown currency'}.")
         return self.amount
 
-    def _alike(self, other: object) -> float:
+    def _comparable_amount(self, other: object) -> float:
         if not isinstance(other, Money):
             raise MixedCurrencies(f"{other!r} has no currency, and {self} has.")
-        return other.number_in(self.currency)
+        return other.amount_in(self.currency)
 
     def __add__(self, other: "Money") -> "Money":
-        return Money(self.amount + self._alike(other), self.currency)
+        return Money(self.amount + self._comparable_amount(other), self.currency)
 
     def __sub__(self, other: "Money") -> "Money":
-        return Money(self.amount - self._alike(other), self.currency)
+        return Money(self.amount - self._comparable_amount(other), self.currency)
 
     def __lt__(self, other: "Money") -> bool:
-        return self.amount < self._alike(other)
+        return self.amount < self._comparable_amount(other)
 
     def __abs__(self) -> "Money":
         return Money(abs(self.amount), self.currency)
@@ -63,7 +63,7 @@ class Money:
     @overload
     def __truediv__(self, other: float) -> "Money": ...
     def __truediv__(self, other: "Money | float") -> "float | Money":
-        return self.amount / self._alike(other) if isinstance(other, Money) else self * (1 / other)
+        return self.amount / self._comparable_amount(other) if isinstance(other, Money) else self * (1 / other)
 
     def __str__(self) -> str:
         whole = self.currency in _WITHOUT_CENTS or (abs(self.amount) >= 100_000 and round(self.amount, 2) % 1 == 0)

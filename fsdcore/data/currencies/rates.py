@@ -6,18 +6,18 @@ from datetime import date, timedelta
 import numpy as np
 import pandas as pd
 
-from fsdcore.data.yahoo.failures import ABOUT_THE_SYMBOL
-from fsdcore.data.yahoo.histories import Histories
+from fsdcore.data.yahoo.failures import SYMBOL_CAUSES
+from fsdcore.data.yahoo.histories import HistoryLoader
 from fsdcore.errors import InputError, period_label
 
 # The longest time for which a rate is carried forward. The thresholds here are round numbers, not estimates.
-HOLIDAY = pd.Timedelta(days=6)
+MAX_CARRY_FORWARD = pd.Timedelta(days=6)
 # A user's column is rejected if its median absolute log ratio to the central bank's rate exceeds this.
-_FAR = np.log(1.25)
+_MAX_LOG_DISTANCE = np.log(1.25)
 # This far from parity, in logarithms, even another year's rate shows the direction of a quote.
 _FROM_PARITY = np.log(2)
 # The number of periods needed to tell the changes of a rate from those of its inverse.
-_ENOUGH = 20
+_MIN_PERIODS = 20
 
 
 @functools.cache
@@ -36,30 +36,32 @@ def central_bank(source: str, target: str) -> pd.Series:
 
 def yahoo(source: str, target: str, dates: pd.DatetimeIndex) -> pd.Series:
     """Yahoo's rates, crossed through the dollar because its direct quotes of weak currencies have few digits."""
-    histories = Histories((dates[0] - HOLIDAY).date(), min((dates[-1] + HOLIDAY).date(), date.today() + timedelta(1)))
+    histories = HistoryLoader(
+        (dates[0] - MAX_CARRY_FORWARD).date(), min((dates[-1] + MAX_CARRY_FORWARD).date(), date.today() + timedelta(1))
+    )
 
     def per_dollar(currency: str) -> pd.Series | float:
         if currency == "USD":
             return 1.0
         if (history := histories.get(f"{currency}=X")) is not None:
             return history.prices[history.prices > 0]
-        if histories.causes <= set(ABOUT_THE_SYMBOL):
+        if histories.causes <= set(SYMBOL_CAUSES):
             return pd.Series(np.nan, dates)
         raise InputError(" ".join(histories.failures))
 
     return pd.Series(per_dollar(target) / per_dollar(source)).dropna()
 
 
-def on_dates(rates: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
+def align_rates(rates: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
     """Align rates with dates, carrying them over holidays. The last rate is carried over a weekend only."""
     if rates.empty:
         return pd.Series(np.nan, dates)
     rates = rates.set_axis(pd.DatetimeIndex(rates.index).as_unit(dates.unit))
-    taken = rates.reindex(dates, method="ffill", tolerance=HOLIDAY)
+    taken = rates.reindex(dates, method="ffill", tolerance=MAX_CARRY_FORWARD)
     return taken.where(dates < rates.index[-1] + pd.offsets.BDay())
 
 
-def own_levels(column: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
+def orient_rates(column: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
     """Convert a user's column of rates to `target` per `source`, and describe how it was quoted.
 
     The column may be inverted or quoted per 100 units. The reading nearest to the central bank's rate is chosen.
@@ -74,13 +76,13 @@ def own_levels(column: pd.Series, source: str, target: str) -> tuple[pd.Series, 
     bank, best = central_bank(source, target), next(iter(readings))
     if bank.empty or column.empty:
         return column, best
-    same_day = on_dates(bank, pd.DatetimeIndex(column.index)).dropna()
+    same_day = align_rates(bank, pd.DatetimeIndex(column.index)).dropna()
     nearest = bank.iloc[bank.index.get_indexer(column.index, method="nearest")].set_axis(column.index)
     reference = same_day if len(same_day) else nearest
     errors = {words: np.nanmedian(np.abs(np.log(rates / reference))) for words, rates in readings.items()}
     if len(same_day) or abs(np.log(reference.median())) > _FROM_PARITY:
         best = min(errors, key=errors.__getitem__)
-    if len(same_day) and errors[best] > _FAR:
+    if len(same_day) and errors[best] > _MAX_LOG_DISTANCE:
         day = same_day.index[len(same_day) // 2]
         raise InputError(
             f"{column.name} does not look like the rate between {source} and {target}: it is {column[day]:,.6g} on"
@@ -89,13 +91,13 @@ def own_levels(column: pd.Series, source: str, target: str) -> tuple[pd.Series, 
     return readings[best], best
 
 
-def own_growth(returns: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
+def orient_rate_returns(returns: pd.Series, source: str, target: str) -> tuple[pd.Series, str]:
     """Convert a user's column of exchange-rate returns to growth factors, and describe how it was quoted.
 
     The column is inverted if the mean product of its returns and the central bank's has a t-statistic below -2.
     """
-    bank = on_dates(central_bank(source, target), pd.DatetimeIndex(returns.index))
+    bank = align_rates(central_bank(source, target), pd.DatetimeIndex(returns.index))
     together = (returns * (bank / bank.shift() - 1)).dropna()
-    if len(together) >= _ENOUGH and together.mean() * np.sqrt(len(together)) < -2 * together.std():
+    if len(together) >= _MIN_PERIODS and together.mean() * np.sqrt(len(together)) < -2 * together.std():
         return 1 / (1 + returns), f"the change in {source} per {target}"
     return 1 + returns, f"the change in {target} per {source}"

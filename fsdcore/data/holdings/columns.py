@@ -10,27 +10,28 @@ from itertools import combinations, permutations, product
 
 import numpy as np
 
-from fsdcore.data.holdings.cells import Block
+from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.parsing import currency_of, has_count_word, is_currency
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.tickers import Codes, is_code
+from fsdcore.data.holdings.tickers import TickerMatcher, is_code
 from fsdcore.data.holdings.vocabulary import DATE, LOCAL, Role, role_of
 
 # The identities are tested on every triple of columns, so these limits on columns and rows bound the work.
-_MOST_COMPARED, _SAMPLE = 16, 40
+_MAX_COLUMNS_COMPARED, _MAX_ROWS_COMPARED = 16, 40
 # Without other evidence, a column whose median is at least this large is taken to be money, not shares.
-_MOST_SHARES = 1_000
+_MAX_SHARE_COUNT = 1_000
 # The relative tolerance of value = shares * price. Some brokers report the value net of the tax and fee of a sale.
-_NET = 5e-3
+_PRODUCT_TOLERANCE = 5e-3
 # A constant factor this large between value and quantity * price is a lot size, not an exchange rate.
-_LOTS = (100, 1_000)
+_LOT_SIZES = (100, 1_000)
 # The roles that do not say what the numbers of a column mean.
-_FREE = (None, Role.NAME, Role.CODE)
+_UNASSIGNED_ROLES = (None, Role.NAME, Role.CODE)
 
 
 @dataclass(frozen=True)
-class Layout:
+class ColumnLayout:
     """The positions of a table's columns, and the unit of its sizes."""
+
     code: int
     name: int | None
     size: int
@@ -49,94 +50,111 @@ class Layout:
     """Whether the numbers show a cost basis as well as a market value."""
 
 
-def layout_of(block: Block, codes: Codes, prices: dict[str, float], chosen: str | None = None) -> Layout | None:
+def infer_layout(
+    block: RawTable, matcher: TickerMatcher, prices: dict[str, float], chosen: str | None = None
+) -> ColumnLayout | None:
     """Infer the layout of a table, or return None if it has no column of tickers or of sizes.
 
     Market values are preferred as the sizes, and share counts or weights are used where there are none. `chosen`
     overrides this with the heading that the user picked. `prices` holds the dataset's last price of each asset.
     """
     roles = [role_of(heading) for heading in block.headings]
-    if (code := _code_column(block, roles, codes)) is None:
+    if (code := _code_column(block, roles, matcher)) is None:
         return None
-    numeric = [at for at in numeric_columns(block) if at != code]
-    texts = [at for at in range(block.width) if at not in (code, *numeric, *block.date_columns) and roles[at] in _FREE]
-    name = max(texts, key=lambda at: (roles[at] is Role.NAME, len("".join(set(block.columns[at])))), default=None)
+    numeric = [col for col in numeric_columns(block) if col != code]
+    texts = [
+        col
+        for col in range(block.width)
+        if col not in (code, *numeric, *block.date_columns) and roles[col] in _UNASSIGNED_ROLES
+    ]
+    name = max(texts, key=lambda col: (roles[col] is Role.NAME, len("".join(set(block.columns[col])))), default=None)
     if chosen in block.headings and (size := block.headings.index(chosen)) in numeric:
-        return _alone(block, code, name, size, roles[size])
-    known = np.array([prices.get(codes.find(cell) or "", np.nan) for cell in block.columns[code]])
-    percents = [at for at in numeric if sum("%" in cell for cell in block.columns[at]) > len(block.rows) / 2]
-    plain = [at for at in numeric if at not in percents and roles[at] not in (Role.WEIGHT, Role.MARKET)]
+        return _single_column_layout(block, code, name, size, roles[size])
+    data_prices = np.array([prices.get(matcher.find(cell) or "", np.nan) for cell in block.columns[code]])
+    percents = [col for col in numeric if sum("%" in cell for cell in block.columns[col]) > len(block.rows) / 2]
+    plain = [col for col in numeric if col not in percents and roles[col] not in (Role.WEIGHT, Role.MARKET)]
     weights = [
-        at for at in numeric if roles[at] is Role.WEIGHT or (at in percents and roles[at] in (*_FREE, Role.VALUE))
+        col
+        for col in numeric
+        if roles[col] is Role.WEIGHT or (col in percents and roles[col] in (*_UNASSIGNED_ROLES, Role.VALUE))
     ]
 
     def headed(role: Role) -> int | None:
-        return next((at for at in plain if roles[at] is role and np.nansum(np.abs(block.numbers[at]))), None)
+        return next((col for col in plain if roles[col] is role and np.nansum(np.abs(block.numbers[col]))), None)
 
-    products = _products(block, plain[:_MOST_COMPARED], roles, known)
-    gaining = _by_gain(block, [at for at in numeric if at not in percents][:_MOST_COMPARED])
-    values = [at for at in plain if roles[at] is Role.VALUE or (roles[at] in _FREE and at in products)]
-    factors = {factor for at in values for factor in products.get(at, ())}
-    values = [at for at in values if at not in factors] or values
-    values = [at for at in values if not _is_converted_beside(block, at, values)]
-    if gaining and not any(_distance(block.numbers[at], np.prod(block.numbers[[*gaining]], 0)) < 0.01 for at in values):
-        values = [at for at in values if roles[at] is Role.VALUE]  # Any other product is the cost.
+    products = _product_columns(block, plain[:_MAX_COLUMNS_COMPARED], roles, data_prices)
+    gain_factors = _factors_from_gain(block, [col for col in numeric if col not in percents][:_MAX_COLUMNS_COMPARED])
+    values = [col for col in plain if roles[col] is Role.VALUE or (roles[col] in _UNASSIGNED_ROLES and col in products)]
+    factors = {factor for col in values for factor in products.get(col, ())}
+    values = [col for col in values if col not in factors] or values
+    values = [col for col in values if not _has_converted_twin(block, col, values)]
+    if gain_factors and not any(
+        _log_distance(block.numbers[col], np.prod(block.numbers[[*gain_factors]], 0)) < 0.01 for col in values
+    ):
+        values = [col for col in values if roles[col] is Role.VALUE]  # Any other product is the cost.
     if values:
-        evidence = {at: _evidence(block, at, roles[at], products, numeric, known) for at in values}
-        value = max(values, key=lambda at: (evidence[at], at))
-        close = sum(evidence[at] > evidence[value] - 1 for at in values) > 1
+        evidence = {col: _market_value_score(block, col, roles[col], products, numeric, data_prices) for col in values}
+        value = max(values, key=lambda col: (evidence[col], col))
+        close = sum(evidence[col] > evidence[value] - 1 for col in values) > 1
         shares, price = products.get(value) or (headed(Role.SHARES), headed(Role.PRICE))
         shares = next((pair[0] for pair in products.values()), None) if shares is None else shares
-        if shares is None and (found := _at_one_rate(block, value, plain[:_MOST_COMPARED], known)):
+        if shares is None and (
+            found := _factors_at_common_rate(block, value, plain[:_MAX_COLUMNS_COMPARED], data_prices)
+        ):
             shares, price = found
-        has_cost = gaining is not None or len({pair[1] for pair in products.values() if pair[0] == shares}) > 1
-        return Layout(code, name, value, Unit.AMOUNT, shares, price, 1, close, tuple(weights), has_cost)
-    if gaining:
-        return Layout(code, name, gaining[0], Unit.SHARES, price=gaining[1], percents=tuple(weights), has_cost=True)
-    shares, prices_given = headed(Role.SHARES), [at for at in plain if roles[at] is Role.PRICE]
-    price = min(prices_given, key=lambda at: _distance(block.numbers[at], known), default=None)
-    whole = [at for at in weights if np.nansum(block.numbers[at]) < 101 or shares is None]
+        has_cost = gain_factors is not None or len({pair[1] for pair in products.values() if pair[0] == shares}) > 1
+        return ColumnLayout(code, name, value, Unit.AMOUNT, shares, price, 1, close, tuple(weights), has_cost)
+    if gain_factors:
+        return ColumnLayout(
+            code, name, gain_factors[0], Unit.SHARES, price=gain_factors[1], percents=tuple(weights), has_cost=True
+        )
+    shares, prices_given = headed(Role.SHARES), [col for col in plain if roles[col] is Role.PRICE]
+    price = min(prices_given, key=lambda col: _log_distance(block.numbers[col], data_prices), default=None)
+    whole = [col for col in weights if np.nansum(block.numbers[col]) < 101 or shares is None]
     if len(numeric) > 2:  # Among several columns, one of gains in percent must not pass for weights.
-        whole = [at for at in whole if "%" not in block.headings[at] or not (block.numbers[at] < 0).any()]
+        whole = [col for col in whole if "%" not in block.headings[col] or not (block.numbers[col] < 0).any()]
     if whole and (shares is None or price is None):
-        return _alone(block, code, name, whole[0], Role.WEIGHT)
+        return _single_column_layout(block, code, name, whole[0], Role.WEIGHT)
     if shares is not None:
-        return Layout(code, name, shares, Unit.SHARES, price=price, percents=tuple(weights))
-    if not (free := [at for at in plain if roles[at] in _FREE]):
+        return ColumnLayout(code, name, shares, Unit.SHARES, price=price, percents=tuple(weights))
+    if not (free := [col for col in plain if roles[col] in _UNASSIGNED_ROLES]):
         return None
-    size = max(free, key=lambda at: _wholeness(block.numbers[at]))
-    return _alone(block, code, name, size, None if len(plain) == 1 else Role.SHARES, guessed=len(plain) > 1)
+    size = max(free, key=lambda col: _share_count_score(block.numbers[col]))
+    return _single_column_layout(
+        block, code, name, size, None if len(plain) == 1 else Role.SHARES, guessed=len(plain) > 1
+    )
 
 
-def numeric_columns(block: Block) -> list[int]:
+def numeric_columns(block: RawTable) -> list[int]:
     """The columns that mostly hold numbers, other than account numbers, tickers and dates."""
     return [
-        at
-        for at, column in enumerate(block.columns)
-        if np.isfinite(block.numbers[at]).sum() > sum(map(bool, column)) / 2
-        and role_of(block.headings[at]) not in (Role.ACCOUNT, Role.CODE)
-        and not all(map(block.figures.is_date, filter(None, column)))
-        and not (at in block.date_columns and DATE.search(block.headings[at]))
+        col
+        for col, column in enumerate(block.columns)
+        if np.isfinite(block.numbers[col]).sum() > sum(map(bool, column)) / 2
+        and role_of(block.headings[col]) not in (Role.ACCOUNT, Role.CODE)
+        and not all(map(block.parser.is_date, filter(None, column)))
+        and not (col in block.date_columns and DATE.search(block.headings[col]))
     ]
 
 
-def _code_column(block: Block, roles: list[Role | None], codes: Codes) -> int | None:
+def _code_column(block: RawTable, roles: list[Role | None], matcher: TickerMatcher) -> int | None:
     """The column that identifies the securities, which is above all the one that matches the most assets."""
-    def fit(at: int) -> tuple[float, ...]:
-        cells = list(filter(None, block.columns[at]))
-        codes.prepare(cells)
-        found = len({codes.find(cell) for cell in cells} - {None})
-        wordy = float(np.isnan(block.numbers[at][[bool(cell) for cell in block.columns[at]]]).mean())
+
+    def fit(col: int) -> tuple[float, ...]:
+        cells = list(filter(None, block.columns[col]))
+        matcher.prepare(cells)
+        found = len({matcher.find(cell) for cell in cells} - {None})
+        wordy = float(np.isnan(block.numbers[col][[bool(cell) for cell in block.columns[col]]]).mean())
         coded = sum(map(is_code, set(cells))) * wordy
-        return found, roles[at] is Role.CODE, coded, roles[at] is Role.NAME, wordy * len(set(cells))
+        return found, roles[col] is Role.CODE, coded, roles[col] is Role.NAME, wordy * len(set(cells))
 
     usable = [
-        at for at, column in enumerate(block.columns) if any(column) and not all(map(block.figures.is_date, column))
+        col for col, column in enumerate(block.columns) if any(column) and not all(map(block.parser.is_date, column))
     ]
-    usable = [at for at in usable if not all(map(is_currency, filter(None, block.columns[at])))] or usable
-    named = [at for at in usable if roles[at] in _FREE]
+    usable = [col for col in usable if not all(map(is_currency, filter(None, block.columns[col])))] or usable
+    named = [col for col in usable if roles[col] in _UNASSIGNED_ROLES]
     # A heading such as Position or Valor may stand over names too.
-    others = [at for at in usable if roles[at] in (Role.SHARES, Role.VALUE) and np.isnan(block.numbers[at]).all()]
+    others = [col for col in usable if roles[col] in (Role.SHARES, Role.VALUE) and np.isnan(block.numbers[col]).all()]
     best = max([*named, *others], key=fit, default=None)
     return best if best is not None and any(fit(best)) else None
 
@@ -147,110 +165,116 @@ def _agree(ours: np.ndarray, theirs: np.ndarray, tolerance: float) -> bool:
     return bool(both.any() and (np.abs(ours - theirs)[both] <= tolerance * np.abs(theirs[both])).mean() > 0.6)
 
 
-def _wholeness(numbers: np.ndarray) -> tuple[float, float]:
+def _share_count_score(numbers: np.ndarray) -> tuple[float, float]:
     """A sort key that is largest for share counts, which are more often whole than prices, and usually smaller."""
-    known = numbers[np.isfinite(numbers)]
-    return float((known % 1 == 0).mean()), -float(np.median(np.abs(known)))
+    finite = numbers[np.isfinite(numbers)]
+    return float((finite % 1 == 0).mean()), -float(np.median(np.abs(finite)))
 
 
-def _distance(ours: np.ndarray, theirs: np.ndarray) -> float:
+def _log_distance(ours: np.ndarray, theirs: np.ndarray) -> float:
     """The median absolute log ratio of two columns. It is infinite if they have no row in common."""
     with np.errstate(all="ignore"):
         gaps = np.abs(np.log(ours / theirs))
     return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
 
 
-def _is_converted_beside(block: Block, at: int, values: list[int]) -> bool:
+def _has_converted_twin(block: RawTable, col: int, values: list[int]) -> bool:
     """Whether a column is in local currency and has a converted twin, as "Value" has in "Value in EUR"."""
-    own, others = block.headings[at], [block.headings[one] for one in values if one != at]
+    own, others = block.headings[col], [block.headings[one] for one in values if one != col]
     if LOCAL.search(own):
         return any(currency_of(other) and not LOCAL.search(other) for other in others)
     return bool(own) and not currency_of(own) and any(other.startswith(own) and currency_of(other) for other in others)
 
 
-def _by_gain(block: Block, columns: list[int]) -> tuple[int, int] | None:
+def _factors_from_gain(block: RawTable, columns: list[int]) -> tuple[int, int] | None:
     """Find the (shares, price) columns for which another column equals shares * (price - purchase price)."""
-    numbers = block.numbers[:, :_SAMPLE]
-    positive = [at for at in columns if (numbers[at] > 0).mean() > 0.5 and not (numbers[at] < 0).any()]
+    numbers = block.numbers[:, :_MAX_ROWS_COMPARED]
+    positive = [col for col in columns if (numbers[col] > 0).mean() > 0.5 and not (numbers[col] < 0).any()]
     fits: dict[tuple[int, int], float] = {}
     # One row fits by chance too easily, unless its shares are whole.
-    for shares in (at for at in positive if np.isfinite(numbers[at]).sum() > 1 or _wholeness(numbers[at])[0]):
-        for price, paid in permutations((at for at in positive if at != shares), 2):
+    for shares in (
+        col for col in positive if np.isfinite(numbers[col]).sum() > 1 or _share_count_score(numbers[col])[0]
+    ):
+        for price, paid in permutations((col for col in positive if col != shares), 2):
             gain = numbers[shares] * (numbers[price] - numbers[paid])
-            gains = numbers[[at for at in columns if at not in (shares, price, paid)]]
+            gains = numbers[[col for col in columns if col not in (shares, price, paid)]]
             rounding = np.minimum(0.006 * numbers[shares] + 0.01, 0.01 * np.abs(gain))
             fit = (np.abs(gains - gain) < rounding).sum(axis=1).max(initial=0)
-            if fit > 0.6 * np.isfinite(gain).sum() and _distance(numbers[price], numbers[paid]) < 1.5:
+            if fit > 0.6 * np.isfinite(gain).sum() and _log_distance(numbers[price], numbers[paid]) < 1.5:
                 fits[shares, price] = max(fit, fits.get((shares, price), 0))
-    return max(fits, key=lambda pair: (fits[pair], _wholeness(numbers[pair[0]])), default=None)
+    return max(fits, key=lambda pair: (fits[pair], _share_count_score(numbers[pair[0]])), default=None)
 
 
-def _at_one_rate(block: Block, value: int, columns: list[int], known: np.ndarray) -> tuple[int, int | None] | None:
+def _factors_at_common_rate(
+    block: RawTable, value: int, columns: list[int], data_prices: np.ndarray
+) -> tuple[int, int | None] | None:
     """Find the (shares, price) columns whose product is the value at one exchange rate for most rows.
 
     The price column is None where the dataset's prices fit instead.
     """
     numbers = block.numbers
-    counts = [at for at in columns if at != value and _wholeness(numbers[at])[0] > 0.5]
+    counts = [col for col in columns if col != value and _share_count_score(numbers[col])[0] > 0.5]
     for shares, price in product(counts, [*columns, None]):
         with np.errstate(all="ignore"):
-            rates = numbers[value] / numbers[shares] / (known if price is None else numbers[price])
+            rates = numbers[value] / numbers[shares] / (data_prices if price is None else numbers[price])
         rates = rates[np.isfinite(rates) & (rates > 0)]
         if price in (shares, value) or len(rates) < (2 if price is not None else 3):
             continue
-        in_lots = any(np.isclose(np.median(rates), lot, rtol=0.01 if price is not None else 0.3) for lot in _LOTS)
+        in_lots = any(np.isclose(np.median(rates), lot, rtol=0.01 if price is not None else 0.3) for lot in _LOT_SIZES)
         if _agree(rates, np.full(len(rates), np.median(rates)), 0.1 if price is None else 1e-3) and not in_lots:
             return shares, price
     return None
 
 
-def _products(
-    block: Block, columns: list[int], roles: list[Role | None], known: np.ndarray
+def _product_columns(
+    block: RawTable, columns: list[int], roles: list[Role | None], data_prices: np.ndarray
 ) -> dict[int, tuple[int, int]]:
     """Map each column that equals shares * price to its (shares, price) columns.
 
     A factor of 0.01 is allowed, for prices in pence or in percent of par.
     """
-    numbers, found = block.numbers[:, :_SAMPLE], {}
+    numbers, found = block.numbers[:, :_MAX_ROWS_COMPARED], {}
     for pair in combinations(columns, 2):
         worth = numbers[pair[0]] * numbers[pair[1]]
-        for at in (at for at in columns if at not in pair and at not in found):
-            if any(_agree(worth * scale, numbers[at], _NET) for scale in (1, 0.01)):
+        for col in (col for col in columns if col not in pair and col not in found):
+            if any(_agree(worth * scale, numbers[col], _PRODUCT_TOLERANCE) for scale in (1, 0.01)):
                 ranked = sorted(
                     pair,
                     key=lambda one: (
                         roles[one] is Role.SHARES,
                         roles[one] is not Role.PRICE,
-                        _distance(block.numbers[one], known) > 0.15,
-                        _wholeness(block.numbers[one]),
+                        _log_distance(block.numbers[one], data_prices) > 0.15,
+                        _share_count_score(block.numbers[one]),
                     ),
                 )
                 # A gain in percent times the cost is a product too.
                 if Role.OTHER not in (roles[one] for one in pair) and not (numbers[ranked[0]] < 0).any():
-                    found[at] = ranked[1], ranked[0]
+                    found[col] = ranked[1], ranked[0]
     return found
 
 
-def _evidence(
-    block: Block,
-    at: int,
+def _market_value_score(
+    block: RawTable,
+    col: int,
     role: Role | None,
     products: dict[int, tuple[int, int]],
     numeric: list[int],
-    known: np.ndarray,
+    data_prices: np.ndarray,
 ) -> float:
     """Score how likely a column is to be the market value, as opposed to the cost or the gain.
 
     It earns points for its heading, for being shares * price, for being cost + gain, for being proportional to a column
     of weights and for having no blanks. It loses points for being in local currency and for negative entries.
     """
-    numbers, own = block.numbers[:, :_SAMPLE], block.numbers[at, :_SAMPLE]
-    others = [one for one in numeric[:_MOST_COMPARED] if one != at]
-    score = 4.0 * (role is Role.VALUE) + 3 * (at in products) - 4 * bool(LOCAL.search(block.headings[at]))
-    costs = [numbers[products[at][0]] * numbers[one] for one in others] if at in products else []
+    numbers, own = block.numbers[:, :_MAX_ROWS_COMPARED], block.numbers[col, :_MAX_ROWS_COMPARED]
+    others = [one for one in numeric[:_MAX_COLUMNS_COMPARED] if one != col]
+    score = 4.0 * (role is Role.VALUE) + 3 * (col in products) - 4 * bool(LOCAL.search(block.headings[col]))
+    costs = [numbers[products[col][0]] * numbers[one] for one in others] if col in products else []
     score += 2 * (
         any(_agree(numbers[cost] + numbers[gain], own, 1e-4) for cost, gain in permutations(others, 2))
-        or any(_agree(cost + numbers[gain], own, 1e-4) for cost in costs for gain in others if gain not in products[at])
+        or any(
+            _agree(cost + numbers[gain], own, 1e-4) for cost in costs for gain in others if gain not in products[col]
+        )
     )
     with np.errstate(all="ignore"):
         for ratio in (numbers[one] / own for one in others if np.nanmax(numbers[one], initial=0) <= 100):
@@ -258,25 +282,27 @@ def _evidence(
             score += 2 * (len(ratio) > 1 and _agree(ratio, np.full(len(ratio), np.median(ratio)), 5e-3))
         score += 1.5 * (np.isfinite(own).sum() >= max(np.isfinite(numbers[one]).sum() for one in numeric))
         score -= 3 * (np.nan_to_num(own) < 0).mean()
-    if at in products:
-        score += 0.5 / (1 + _distance(block.numbers[products[at][1]], known))
+    if col in products:
+        score += 0.5 / (1 + _log_distance(block.numbers[products[col][1]], data_prices))
     return float(score)
 
 
-def _alone(block: Block, code: int, name: int | None, size: int, role: Role | None, guessed: bool = False) -> Layout:
+def _single_column_layout(
+    block: RawTable, code: int, name: int | None, size: int, role: Role | None, guessed: bool = False
+) -> ColumnLayout:
     """The layout for a single column of sizes. The unit follows from its role, its symbols or else its sum."""
     cells, numbers = block.columns[size], block.numbers[size]
     total, signed = float(np.nansum(numbers)), any("%" in cell for cell in cells)
     if signed or role is Role.WEIGHT:
         fractions = not signed and np.nanmax(np.abs(numbers)) <= 1.5 and total < 2.02
-        return Layout(code, name, size, Unit.PERCENT, scale=100 if fractions else 1)
+        return ColumnLayout(code, name, size, Unit.PERCENT, scale=100 if fractions else 1)
     if role is Role.SHARES or any(map(has_count_word, cells)):
-        return Layout(code, name, size, Unit.SHARES, guessed=guessed)
+        return ColumnLayout(code, name, size, Unit.SHARES, guessed=guessed)
     if role in (Role.VALUE, Role.COST) or any(map(currency_of, cells)):
-        return Layout(code, name, size, Unit.AMOUNT)
+        return ColumnLayout(code, name, size, Unit.AMOUNT)
     if total < 1.01 and np.nanmax(np.abs(numbers)) < 2:
-        return Layout(code, name, size, Unit.PERCENT, scale=100)
+        return ColumnLayout(code, name, size, Unit.PERCENT, scale=100)
     if abs(total - 100) < 0.5:
-        return Layout(code, name, size, Unit.PERCENT, guessed=True)
-    counted = np.nanmedian(np.abs(numbers)) < _MOST_SHARES
-    return Layout(code, name, size, Unit.SHARES if counted else Unit.AMOUNT, guessed=True)
+        return ColumnLayout(code, name, size, Unit.PERCENT, guessed=True)
+    counted = np.nanmedian(np.abs(numbers)) < _MAX_SHARE_COUNT
+    return ColumnLayout(code, name, size, Unit.SHARES if counted else Unit.AMOUNT, guessed=True)

@@ -23,7 +23,7 @@ _ARABIC = {zero + digit: str(digit) for zero in (0x660, 0x6F0) for digit in rang
 DOLLAR = "$"
 
 
-def tidy(cell: str) -> str:
+def normalise_cell(cell: str) -> str:
     """Normalise a cell's Unicode, digits and spaces. A placeholder such as "n/a" or a dash becomes an empty string."""
     text = " ".join(unicodedata.normalize("NFKC", cell).replace("−", "-").replace("’", "'").split())
     text = text.translate(_ARABIC)
@@ -31,8 +31,9 @@ def tidy(cell: str) -> str:
     return "" if re.fullmatch(r"[-–—][-–—/]*|n/?a|nan|none", text, re.I) else text
 
 
-class Figures:
+class CellParser:
     """Parses all the cells of a sheet at once, with one decimal mark, and then answers for single cells."""
+
     def __init__(self, cells: Iterable[str], usual: str = "point", style: str | None = None) -> None:
         """`style` fixes the decimal mark. Otherwise the mark that reads most cells is used, and `usual` breaks a
         tie.

@@ -6,17 +6,17 @@ from enum import StrEnum
 from typing import Self
 
 from fsdcore.data.currencies.codes import require_code
-from fsdcore.data.currencies.exchange import Exchange
 from fsdcore.data.currencies.money import Money
+from fsdcore.data.currencies.spot_rates import SpotRates
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, LOCAL, SAME, Pricing, Quotes, data_currencies
-from fsdcore.data.holdings.tickers import Codes
+from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, LOCAL_CURRENCIES, SAME, Pricing, Quotes, data_currencies
+from fsdcore.data.holdings.tickers import TickerMatcher
 from fsdcore.errors import InputError, list_names
 
 MAX_SIZE = 1e15
 ROUNDING = 1e-9
 # Pending trades may overdraw the cash by this fraction of the portfolio's value. More counts as borrowing.
-_BORROWED = 0.005
+_MAX_OVERDRAFT = 0.005
 
 
 class Unit(StrEnum):
@@ -77,7 +77,7 @@ class MyPortfolio:
         """
         if answer == SAME:
             return replace(self, prices_confirmed=True)
-        if answer == LOCAL:
+        if answer == LOCAL_CURRENCIES:
             return self._converted(data)
         account, _, of_data = answer.partition("/") if topic == ACCOUNT_CURRENCY else ("", "", answer)
         mine = replace(self, currency=require_code(account)) if account else self
@@ -90,11 +90,11 @@ class MyPortfolio:
 
     def _converted(self, data: Dataset) -> Self:
         """Convert from each stock's own currency to the commonest one, which the cash is assumed to be in."""
-        units, exchange = data_currencies(data, self.quoted_in), Exchange.for_data(data)
+        units, spot_rates = data_currencies(data, self.quoted_in), SpotRates.for_data(data)
         currency = replace(self, unit=Unit.PERCENT, prices={}, total=None).currency_in(data)
 
         def converted(figures: dict[str, float]) -> dict[str, float]:
-            rates = {name: exchange.rate(units.get(name, currency), currency) for name in figures}
+            rates = {name: spot_rates.rate(units.get(name, currency), currency) for name in figures}
             if rateless := [name for name, rate in rates.items() if not rate > 0]:
                 raise InputError(
                     f"There is no rate to put {list_names(rateless)} into {currency}. Type it in {currency}."
@@ -145,7 +145,7 @@ class MyPortfolio:
         worth = Money.total([*values.values(), cash], cash.currency)
         if worth <= ROUNDING * Money.total(map(abs, values.values()), cash.currency):
             raise InputError("Your portfolio is worth nothing, or less. Check the signs of its holdings and its cash.")
-        if cash < -_BORROWED * worth:
+        if cash < -_MAX_OVERDRAFT * worth:
             raise InputError(
                 f"Your portfolio's cash is {cash}, so it holds more than it is worth. Borrowing is not covered: set"
                 " the cash to 0."
@@ -205,8 +205,8 @@ class MyPortfolio:
 
     def matched_to(self, data: Dataset) -> Self:
         """Rename the holdings that the data has under another spelling of their ticker or name."""
-        codes = Codes(data)
-        return self.renamed({name: found for name in self.missing_from(data) if (found := codes.find(name))})
+        matcher = TickerMatcher(data)
+        return self.renamed({name: found for name in self.missing_from(data) if (found := matcher.find(name))})
 
     def priced(self, typed: Mapping[str, float | None]) -> Self:
         """Return a copy with these share prices. A price of None restores the data's price."""

@@ -13,8 +13,8 @@ from functools import cached_property
 from statistics import median
 
 from fsdcore.data.currencies import codes
-from fsdcore.data.currencies.exchange import Exchange
 from fsdcore.data.currencies.money import Money
+from fsdcore.data.currencies.spot_rates import SpotRates
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import Ambiguity, list_names
 
@@ -22,12 +22,12 @@ from fsdcore.errors import Ambiguity, list_names
 ACCOUNT_CURRENCY, CURRENCY_OF = "account_currency", "currency_of"
 # Two special answers: the prices are in the stated currency however far they are from the data's, or each holding is in
 # the currency in which it trades.
-SAME, LOCAL = "same", "local"
+SAME, LOCAL_CURRENCIES = "same", "local"
 # Two sets of prices are suspected to be in different currencies if their median ratio exceeds the first factor, or any
 # single ratio exceeds the second. Both are round numbers that leave room for ordinary price moves.
-FAR, ONE_FAR = 3.0, 6.0
+MAX_MEDIAN_RATIO, MAX_SINGLE_RATIO = 3.0, 6.0
 # Prices whose median ratio is this close to 1 are taken to be from the same day and in the same currency.
-_SAME_DAY = 0.04
+_SAME_DAY_TOLERANCE = 0.04
 _EXCHANGES = {
     "EUR": "DE F PA AS MI MC BR LS HE VI IR",
     "CAD": "TO V",
@@ -45,14 +45,15 @@ _EXCHANGES = {
 }
 _BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
 # These exchanges usually quote in a minor unit, though not for every stock or vendor.
-_IN_HUNDREDTHS = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}
+_MINOR_UNIT_EXCHANGES = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}
 _HOME_CODES = {"USD": r"[A-Z]{1,5}([./-][A-Z])?", "KRW": r"A?\d{4}[\dA-Z]{2}|.*[가-힣].*", "JPY": r"\d{3}[\dA-Z]"}
-_USUAL = ("USD", "EUR", "KRW", "JPY")
+_COMMON_CURRENCIES = ("USD", "EUR", "KRW", "JPY")
 
 
 @dataclass(frozen=True)
 class Quotes:
     """Share prices in the account's currency, with notes on what was converted or assumed."""
+
     currency: str | None
     prices: dict[str, Money]
     """The price of one share of each asset that has a price."""
@@ -68,8 +69,8 @@ class Pricing:
     """
 
     data: Dataset
-    stated: str | None
-    own: Mapping[str, float]
+    stated_currency: str | None
+    account_prices: Mapping[str, float]
     held: Sequence[str]
     quoted_in: Mapping[str, str]
     confirmed: bool
@@ -78,115 +79,137 @@ class Pricing:
     @cached_property
     def currency(self) -> str | None:
         """The account's currency as stated, or else that of its stocks. Raises Ambiguity if several would fit."""
-        if self.stated:
-            return self.stated
-        stocks = [name for name in self.held if name in self._last]
-        stocks = stocks or [name for name in self._last if name != self.data.benchmark]
-        counts = Counter(codes.whole_unit(self._units[name])[0] for name in stocks if name in self._units)
+        if self.stated_currency:
+            return self.stated_currency
+        stocks = [name for name in self.held if name in self._data_prices]
+        stocks = stocks or [name for name in self._data_prices if name != self.data.benchmark]
+        counts = Counter(
+            codes.whole_unit(self._data_currencies[name])[0] for name in stocks if name in self._data_currencies
+        )
         if not counts:
             return None
-        quoted = dict.fromkeys([*counts, *(self._units[name] for name in stocks if name in self._units)])
-        fitting = [code for code in quoted if not _are_far(self._ratios(code, self._units).values())]
+        quoted = dict.fromkeys(
+            [*counts, *(self._data_currencies[name] for name in stocks if name in self._data_currencies)]
+        )
+        fitting = [
+            code for code in quoted if not _ratios_too_large(self._price_ratios(code, self._data_currencies).values())
+        ]
         if len(counts) == 1:
             return (fitting or list(counts))[0]
-        if len(fitting) == 1 or not (self.own or self.has_amounts):
+        if len(fitting) == 1 or not (self.account_prices or self.has_amounts):
             return max(fitting, key=lambda code: counts[code])
         raise Ambiguity(
             f"Your stocks trade in {list_names(counts)}, and the currency of your portfolio's figures is not given.",
             ACCOUNT_CURRENCY,
-            {**_named(counts), LOCAL: "each stock's own"},
+            {**_with_names(counts), LOCAL_CURRENCIES: "each stock's own"},
         )
 
     def quotes(self, assets: Iterable[str]) -> Quotes:
         """Price these assets, at the account's own price where it has one, and otherwise at the data's."""
-        currency, exchange, assets = self.currency, Exchange.for_data(self.data), list(assets)
-        needed = [name for name in assets if name not in self.own and name in self._last]
-        units, notes = self._settled(needed)
-        prices = {name: Money(self.own[name], currency) for name in assets if name in self.own}
+        currency, spot_rates, assets = self.currency, SpotRates.for_data(self.data), list(assets)
+        needed = [name for name in assets if name not in self.account_prices and name in self._data_prices]
+        units, notes = self._resolve_currencies(needed)
+        prices = {name: Money(self.account_prices[name], currency) for name in assets if name in self.account_prices}
         for name in needed:
-            if price := exchange.converted(Money(self._last[name], units[name]), currency):
+            if price := spot_rates.converted(Money(self._data_prices[name], units[name]), currency):
                 prices[name] = price
         if rateless := [name for name in needed if name not in prices]:
             notes.append(f"There is no rate to put the price of {list_names(rateless)} into {currency}.")
-        rounded = {name: Money(_as_printed(price.amount), currency) for name, price in prices.items()}
-        return Quotes(currency, rounded, [*notes, *exchange.notes("Prices")])
+        rounded = {name: Money(_round_price(price.amount), currency) for name, price in prices.items()}
+        return Quotes(currency, rounded, [*notes, *spot_rates.notes("Prices")])
 
     @cached_property
-    def _last(self) -> dict[str, float]:
+    def _data_prices(self) -> dict[str, float]:
         return last_prices(self.data)
 
     @cached_property
-    def _units(self) -> dict[str, str]:
+    def _data_currencies(self) -> dict[str, str]:
         return data_currencies(self.data, self.quoted_in)
 
-    def _ratios(self, currency: str | None, units: Mapping[str, str | None]) -> dict[str, float]:
+    def _price_ratios(self, currency: str | None, units: Mapping[str, str | None]) -> dict[str, float]:
         """The account's price divided by the data's converted price, for each holding that has both."""
-        exchange = Exchange.for_data(self.data)
-        both = [name for name in self.held if name in self._last and name in units and self.own.get(name, 0) > 0]
-        rates = {unit: exchange.rate(unit, currency) for unit in {units[name] for name in both}}
-        ratios = {name: self.own[name] / (self._last[name] * rates[units[name]]) for name in both}
+        spot_rates = SpotRates.for_data(self.data)
+        both = [
+            name
+            for name in self.held
+            if name in self._data_prices and name in units and self.account_prices.get(name, 0) > 0
+        ]
+        rates = {unit: spot_rates.rate(unit, currency) for unit in {units[name] for name in both}}
+        ratios = {name: self.account_prices[name] / (self._data_prices[name] * rates[units[name]]) for name in both}
         return {name: ratio for name, ratio in ratios.items() if 0 < ratio < math.inf}
 
-    def _settled(self, needed: list[str]) -> tuple[dict[str, str | None], list[str]]:
+    def _resolve_currencies(self, needed: list[str]) -> tuple[dict[str, str | None], list[str]]:
         """The currency of the data's prices for `needed` and for the priced holdings, with notes on guesses."""
-        priced = [name for name in self.held if name in self.own and name in self._last]
-        units: dict[str, str | None] = {name: self._units[name] for name in (*priced, *needed) if name in self._units}
+        priced = [name for name in self.held if name in self.account_prices and name in self._data_prices]
+        units: dict[str, str | None] = {
+            name: self._data_currencies[name] for name in (*priced, *needed) if name in self._data_currencies
+        }
         notes: list[str] = []
-        for market in dict.fromkeys(_market(name) for name in (*priced, *needed) if name not in units):
-            peers = [name for name in priced if _market(name) == market]
-            guessed = [name for name in needed if _market(name) == market and name not in units]
-            unit = self._guess(market, peers, guessed) if guessed else self.currency
+        for market in dict.fromkeys(_exchange_suffix(name) for name in (*priced, *needed) if name not in units):
+            peers = [name for name in priced if _exchange_suffix(name) == market]
+            guessed = [name for name in needed if _exchange_suffix(name) == market and name not in units]
+            unit = self._infer_market_currency(market, peers, guessed) if guessed else self.currency
             units |= {name: unit for name in (*peers, *guessed) if name not in units}
             if guessed and unit:
                 notes.append(f"The data gives no currency for {list_names(guessed)}, so it was taken to be {unit}.")
-        if not self.confirmed and _are_far((ratios := self._ratios(self.currency, units)).values()):
-            raise self._far_apart(ratios, units)
+        if not self.confirmed and _ratios_too_large((ratios := self._price_ratios(self.currency, units)).values()):
+            raise self._price_mismatch(ratios, units)
         return units, notes
 
-    def _guess(self, market: str, peers: list[str], guessed: list[str]) -> str | None:
+    def _infer_market_currency(self, market: str, peers: list[str], guessed: list[str]) -> str | None:
         """Infer the currency of the columns `guessed`, assuming that one exchange quotes in one currency.
 
         `peers` are the holdings on that exchange which have an account price to test the guess against. Raises
         Ambiguity if the evidence is not enough.
         """
-        shown = {self._units[name] for name in peers if name in self.quoted_in}
+        shown = {self._data_currencies[name] for name in peers if name in self.quoted_in}
         if len(shown) == 1 and self.currency:
             return shown.pop()
         if self.currency is None:
-            markets = {_market(name) for name in self.held if name in self._last} | {market}
-            others = [name for name in self._last if name not in self._units and name != self.data.benchmark]
-            if len(markets if self.held else set(map(_market, others))) == 1:
+            markets = {_exchange_suffix(name) for name in self.held if name in self._data_prices} | {market}
+            others = [
+                name for name in self._data_prices if name not in self._data_currencies and name != self.data.benchmark
+            ]
+            if len(markets if self.held else set(map(_exchange_suffix, others))) == 1:
                 return None
         elif not shown:
             # Dollars and euros are too near for prices of different days to tell them apart. Pence and pounds are not.
-            ratios = list(self._ratios(self.currency, dict.fromkeys(peers, self.currency)).values())
-            told = ratios and (abs(median(ratios) - 1) < _SAME_DAY or _are_far(ratios) or market in _IN_HUNDREDTHS)
-            if told or self.confirmed or _is_home(self.currency, market, guessed):
+            ratios = list(self._price_ratios(self.currency, dict.fromkeys(peers, self.currency)).values())
+            conclusive = ratios and (
+                abs(median(ratios) - 1) < _SAME_DAY_TOLERANCE
+                or _ratios_too_large(ratios)
+                or market in _MINOR_UNIT_EXCHANGES
+            )
+            if conclusive or self.confirmed or _look_domestic(self.currency, market, guessed):
                 return self.currency
-        unknown = [name for name in self._last if name not in self._units and name != self.data.benchmark]
-        asked = [name for name in unknown if _market(name) == market]
-        likely = filter(None, [_IN_HUNDREDTHS.get(market), *sorted(shown), self.currency, *_USUAL])
+        unknown = [
+            name for name in self._data_prices if name not in self._data_currencies and name != self.data.benchmark
+        ]
+        asked = [name for name in unknown if _exchange_suffix(name) == market]
+        likely = filter(None, [_MINOR_UNIT_EXCHANGES.get(market), *sorted(shown), self.currency, *_COMMON_CURRENCIES])
         whose = "" if asked == unknown else f"{','.join(asked)}="
         raise Ambiguity(
             f"The data does not say which currency the prices of {list_names(asked)} are in, and"
             f" {f'your account is in {self.currency}' if self.currency else 'your stocks trade in several markets'}.",
             CURRENCY_OF,
-            {whose + code: name for code, name in _named(likely).items()},
+            {whose + code: name for code, name in _with_names(likely).items()},
         )
 
-    def _far_apart(self, ratios: dict[str, float], units: Mapping[str, str | None]) -> Ambiguity:
+    def _price_mismatch(self, ratios: dict[str, float], units: Mapping[str, str | None]) -> Ambiguity:
         """Build the question about mismatched prices, offering the currencies that would explain them."""
         name = max(ratios, key=lambda name: abs(math.log(ratios[name])))
-        ours, theirs = Money(self.own[name], self.currency), Money(self._last[name], units[name])
-        exchange, answers = Exchange.for_data(self.data), {}
-        if name in self._units:
-            for code in exchange.currencies_near(1 / ratios[name], self.currency or "", 2)[:3]:
-                if not _are_far(self._ratios(code, units).values()):
+        ours, theirs = Money(self.account_prices[name], self.currency), Money(self._data_prices[name], units[name])
+        spot_rates, answers = SpotRates.for_data(self.data), {}
+        if name in self._data_currencies:
+            for code in spot_rates.currencies_near(1 / ratios[name], self.currency or "", 2)[:3]:
+                if not _ratios_too_large(self._price_ratios(code, units).values()):
                     answers[code] = f"an account in {code}"
         else:
             for account in [self.currency] if self.currency else ["GBP", "USD", "KRW", "JPY"]:
-                for code in exchange.currencies_near(ratios[name], account, 1.5, _IN_HUNDREDTHS.values())[:2]:
-                    if not _are_far(self._ratios(account, dict.fromkeys(units, code) | self._units).values()):
+                for code in spot_rates.currencies_near(ratios[name], account, 1.5, _MINOR_UNIT_EXCHANGES.values())[:2]:
+                    if not _ratios_too_large(
+                        self._price_ratios(account, dict.fromkeys(units, code) | self._data_currencies).values()
+                    ):
                         answers[f"{account}/{code}"] = f"an account in {account} and data in {code}"
         return Ambiguity(
             f"One share of {name} is {ours} in your portfolio and {theirs} in the data, so the currencies may differ"
@@ -205,13 +228,13 @@ def last_prices(data: Dataset) -> dict[str, float]:
 def data_currencies(data: Dataset, quoted_in: Mapping[str, str]) -> dict[str, str]:
     """The currency of each column, taken from the data, or else from `quoted_in`, or else from its exchange."""
     known = codes.known(data)
-    implied = {name: _BY_SUFFIX[market] for name in data.columns if (market := _market(name)) in _BY_SUFFIX}
+    implied = {name: _BY_SUFFIX[market] for name in data.columns if (market := _exchange_suffix(name)) in _BY_SUFFIX}
     if "KRW" in known.values():
         implied |= dict.fromkeys(filter(_is_korean, data.columns), "KRW")
     return implied | dict(quoted_in) | known
 
 
-def _market(name: str) -> str:
+def _exchange_suffix(name: str) -> str:
     """The exchange suffix of a ticker, or an empty string. A share class, as in BRK.B, is not a suffix."""
     return found[1] if (found := re.search(r"\.([A-Z]{2,3}|[FLTV])$", name)) else ""
 
@@ -220,20 +243,22 @@ def _is_korean(name: str) -> bool:
     return re.fullmatch(r"A?\d{4}[\dA-Z]{2}", name) is not None
 
 
-def _is_home(currency: str, market: str, names: list[str]) -> bool:
+def _look_domestic(currency: str, market: str, names: list[str]) -> bool:
     """Whether these look like stocks that trade in this currency."""
     return not market and all(re.fullmatch(_HOME_CODES.get(currency, ""), name) for name in names)
 
 
-def _are_far(ratios: Iterable[float]) -> bool:
+def _ratios_too_large(ratios: Iterable[float]) -> bool:
     gaps = [math.log(ratio) for ratio in ratios]
-    return bool(gaps) and (abs(median(gaps)) > math.log(FAR) or max(map(abs, gaps)) > math.log(ONE_FAR))
+    return bool(gaps) and (
+        abs(median(gaps)) > math.log(MAX_MEDIAN_RATIO) or max(map(abs, gaps)) > math.log(MAX_SINGLE_RATIO)
+    )
 
 
-def _named(currencies: Iterable[str]) -> dict[str, str]:
+def _with_names(currencies: Iterable[str]) -> dict[str, str]:
     return {code: codes.names().get(code, code) for code in currencies}
 
 
-def _as_printed(price: float) -> float:
+def _round_price(price: float) -> float:
     """Round a price to the digits that are shown, so that a list of trades adds up at its printed prices."""
     return round(price, max(4, 5 - math.floor(math.log10(price)))) if 0 < price < math.inf else price

@@ -13,16 +13,16 @@ import pandas as pd
 
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.cells import Contents, contents_of
+from fsdcore.data.holdings.cells import FileContents, split_into_tables
 from fsdcore.data.holdings.columns import numeric_columns
-from fsdcore.data.holdings.conversion import in_one_currency, quoted_in
+from fsdcore.data.holdings.conversion import convert_tables, quoted_in
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
 from fsdcore.data.holdings.pricing import last_prices
-from fsdcore.data.holdings.reconciliation import doubts_about
-from fsdcore.data.holdings.rows import Line
-from fsdcore.data.holdings.summaries import base_currency, cash_apart
-from fsdcore.data.holdings.tables import Table, positions_in, value_of
-from fsdcore.data.holdings.tickers import Codes, is_code
+from fsdcore.data.holdings.reconciliation import reconcile
+from fsdcore.data.holdings.rows import LineItem
+from fsdcore.data.holdings.summaries import base_currency, cash_from_summaries
+from fsdcore.data.holdings.tables import PositionTable, find_position_tables, market_value
+from fsdcore.data.holdings.tickers import TickerMatcher, is_code
 from fsdcore.data.holdings.vocabulary import SECTOR, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.selection import require_columns
@@ -30,18 +30,19 @@ from fsdcore.errors import Ambiguity, InputError, list_names, period_label
 
 HOLDINGS, ACCEPT = "holdings", "accept"
 MAX_HOLDINGS = 1_000
-_MEANINGS = {Unit.PERCENT: "weights", Unit.AMOUNT: "amounts of money", Unit.SHARES: "numbers of shares"}
+_UNIT_DESCRIPTIONS = {Unit.PERCENT: "weights", Unit.AMOUNT: "amounts of money", Unit.SHARES: "numbers of shares"}
 _DATED_LINE = rb'(?m)^"?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}'
 # A larger file among the price files is not examined as a possible export.
-_MOST_BYTES = 300_000
+_MAX_DETECTION_BYTES = 300_000
 _NO_DATA = Dataset("", pd.DataFrame(), "")
 # Weights that sum to within this many percentage points of 100 are taken to be rounded, and are rescaled.
-_ROUNDED = 0.5
+_WEIGHT_ROUNDING = 0.5
 
 
 @dataclass(frozen=True)
 class ReadHoldings:
     """A portfolio as it was read, with what the user needs to review or correct the reading."""
+
     portfolio: MyPortfolio
     notes: list[str]
     column: str
@@ -75,19 +76,21 @@ def read_holdings(
     """
     require_columns(data, (pairs or {}).values())
     try:
-        codes = Codes(data, pairs)
-        read, doubts = _read(contents_of(file, codes), data, codes, column)
+        matcher = TickerMatcher(data, pairs)
+        read, discrepancies = _read(split_into_tables(file, matcher), data, matcher, column)
     except InputError as error:
         raise InputError(f"{file.name}: {error}") from None
-    if doubts:
-        accepted = replace(read, notes=[*read.notes, f"You accepted it, though it does not add up. {' '.join(doubts)}"])
-        raise Doubt(f"{file.name} does not add up. {' '.join(doubts)}", accepted)
+    if discrepancies:
+        accepted = replace(
+            read, notes=[*read.notes, f"You accepted it, though it does not add up. {' '.join(discrepancies)}"]
+        )
+        raise Doubt(f"{file.name} does not add up. {' '.join(discrepancies)}", accepted)
     if not pairs and 2 * len(read.unpaired) > len(read.portfolio.sizes):
-        raise Unpaired(f"{file.name}: {_about_unpaired(read.unpaired)}", read)
+        raise Unpaired(f"{file.name}: {_unmatched_isins_message(read.unpaired)}", read)
     return read
 
 
-def _about_unpaired(isins: Mapping[str, str]) -> str:
+def _unmatched_isins_message(isins: Mapping[str, str]) -> str:
     named = list_names(f"{isin} ({name})" if name else isin for isin, name in isins.items())
     noun = "ISINs" if len(isins) > 1 else "ISIN"
     return (
@@ -98,15 +101,15 @@ def _about_unpaired(isins: Mapping[str, str]) -> str:
 
 def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     """Whether a file that came with the price files is an account, not a price history or a list of stocks."""
-    if len(file.content) > _MOST_BYTES:
+    if len(file.content) > _MAX_DETECTION_BYTES:
         return False
     if len(set(re.findall(_DATED_LINE, b"\n".join(file.content[:50_000].split(b"\n")[:12])))) >= 8:
         return False  # Rows that start with different dates are a price history.
     try:
-        blocks = contents_of(file, codes := Codes(data)).blocks
+        blocks = split_into_tables(file, matcher := TickerMatcher(data)).blocks
         if any(len(block.rows) > 2 * MAX_HOLDINGS or block.width > 60 for block in blocks):
             return False
-        main = positions_in(blocks, data, codes, None)[0]
+        main = find_position_tables(blocks, data, matcher, None)[0]
     except InputError:
         return False
     block, layout = main.block, main.layout
@@ -129,28 +132,30 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     return bool(main.matched) and block.width <= 4 and not any(map(SECTOR.search, block.headings))
 
 
-def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -> tuple[ReadHoldings, list[str]]:
+def _read(
+    contents: FileContents, data: Dataset, matcher: TickerMatcher, column: str | None
+) -> tuple[ReadHoldings, list[str]]:
     """Return the parsed holdings, and a sentence for each discrepancy that was found."""
-    tables = positions_in(contents.blocks, data, codes, column)
+    tables = find_position_tables(contents.blocks, data, matcher, column)
     block, layout = tables[0].block, tables[0].layout
     heading = block.headings[layout.size]
     source = f"The numbers under {re.sub(r'[0-9]{3,}', '…', heading)}" if heading else "The numbers"
-    notes = [f"{source} were {'guessed to be' if layout.guessed else 'read as'} {_MEANINGS[layout.unit]}."]
+    notes = [f"{source} were {'guessed to be' if layout.guessed else 'read as'} {_UNIT_DESCRIPTIONS[layout.unit]}."]
     if layout.guessed:
         notes.append("If that is wrong, head the right column Weight, Value or Shares.")
-    tables = [_with_worth(table, notes) for table in tables]
-    tables, currency = in_one_currency(tables, data, base_currency(contents.remarks), notes)
+    tables = [_drop_futures_and_worthless(table, notes) for table in tables]
+    tables, currency = convert_tables(tables, data, base_currency(contents.loose_rows), notes)
     lines = [line for table in tables for line in table.lines]
     held = [line for line in lines if not line.cash]
     cash = sum(line.size for line in lines if line.cash and math.isfinite(line.size))
     unread = [other for other in contents.blocks if all(other is not table.block for table in tables)]
     if not any(line.cash for line in lines) and layout.unit is not Unit.PERCENT:
-        cash = cash_apart(unread, sum(map(value_of, held)))
-    portfolio = _portfolio(held, cash, layout.unit, notes)
+        cash = cash_from_summaries(unread, sum(map(market_value, held)))
+    portfolio = _build_portfolio(held, cash, layout.unit, notes)
     portfolio = replace(portfolio, currency=currency, quoted_in=quoted_in(held, data, currency))
     if len(portfolio.sizes) > MAX_HOLDINGS:
         raise InputError(f"The limit is {MAX_HOLDINGS:,} holdings, and it has {len(portfolio.sizes):,}. Remove some.")
-    notes += _remarks(portfolio, held, tables, data)
+    notes += _reading_notes(portfolio, held, tables, data)
     if others := sum(bool(other.header) for other in unread):
         notes.append(f"{'Another table was' if others == 1 else f'{others} other tables were'} not read as holdings.")
     if unpaired := {
@@ -158,26 +163,30 @@ def _read(contents: Contents, data: Dataset, codes: Codes, column: str | None) -
         for line in held
         if line.isin and not line.asset and (line.written == line.isin or not is_code(line.written))
     }:
-        notes.append(_about_unpaired(unpaired))
+        notes.append(_unmatched_isins_message(unpaired))
     choices = [block.headings[at] for at in numeric_columns(block) if at != layout.code and block.headings[at]]
-    doubts = doubts_about(tables, Money(cash, currency), last_prices(data))
-    if unsized := [name for name in _named_in(contents, tables, codes) if name not in portfolio.sizes]:
-        doubts.append(f"No size could be read for {list_names(dict.fromkeys(unsized))}, so that was left out.")
-    return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), doubts
+    discrepancies = reconcile(tables, Money(cash, currency), last_prices(data))
+    if unsized := [
+        name for name in _assets_with_garbled_size(contents, tables, matcher) if name not in portfolio.sizes
+    ]:
+        discrepancies.append(f"No size could be read for {list_names(dict.fromkeys(unsized))}, so that was left out.")
+    return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), discrepancies
 
 
-def _named_in(contents: Contents, tables: list[Table], codes: Codes) -> Iterator[str]:
+def _assets_with_garbled_size(
+    contents: FileContents, tables: list[PositionTable], matcher: TickerMatcher
+) -> Iterator[str]:
     """Yield the assets whose size cell is garbled, such as "#N/A" or a malformed number."""
     for table in tables:
-        code, size, figures = table.layout.code, table.layout.size, table.block.figures
-        for row in (*table.block.rows, *contents.remarks):
+        code, size, figures = table.layout.code, table.layout.size, table.block.parser
+        for row in (*table.block.rows, *contents.loose_rows):
             written = row[size] if max(code, size) < len(row) else ""
             garbled = re.search(r"\d|^#|^inf", written) and not (figures.is_number(written) or figures.is_date(written))
-            if garbled and (name := codes.find(row[code])):
+            if garbled and (name := matcher.find(row[code])):
                 yield name
 
 
-def _with_worth(table: Table, notes: list[str]) -> Table:
+def _drop_futures_and_worthless(table: PositionTable, notes: list[str]) -> PositionTable:
     """Drop futures, which tie up no money whatever their notional value, and positions that are worth nothing."""
     idle = [line for line in table.lines if line.is_future or (line.size == 0 and abs(line.shares) > 0)]
     if idle:
@@ -187,13 +196,13 @@ def _with_worth(table: Table, notes: list[str]) -> Table:
     return replace(table, lines=[line for line in table.lines if line.row not in rows], totals=totals)
 
 
-def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> MyPortfolio:
+def _build_portfolio(held: list[LineItem], cash: float, unit: Unit, notes: list[str]) -> MyPortfolio:
     """Add up the line items by asset.
 
     Amounts become share counts if every holding has one, at the prices that reproduce the export's own values.
     """
 
-    def summed(lines: list[Line], field: str) -> dict[str, float]:
+    def summed(lines: list[LineItem], field: str) -> dict[str, float]:
         sums: dict[str, float] = {}
         for line in lines:
             sums[line.name or "Unnamed"] = sums.get(line.name or "Unnamed", 0.0) + getattr(line, field)
@@ -202,7 +211,7 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     sizes, shares = summed(held, "size"), summed(held, "shares")
     if unit is Unit.PERCENT:
         total = sum(sizes.values()) + cash
-        if 1e-9 < abs(total - 100) <= _ROUNDED:
+        if 1e-9 < abs(total - 100) <= _WEIGHT_ROUNDING:
             notes.append(f"They added up to {total:.6g}%, and were scaled to 100%.")
             sizes = {name: 100 * size / total for name, size in sizes.items()}
         return MyPortfolio(unit, {name: round(size, 12) for name, size in sizes.items()})
@@ -224,7 +233,9 @@ def _portfolio(held: list[Line], cash: float, unit: Unit, notes: list[str]) -> M
     return MyPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)
 
 
-def _remarks(portfolio: MyPortfolio, held: list[Line], tables: list[Table], data: Dataset) -> list[str]:
+def _reading_notes(
+    portfolio: MyPortfolio, held: list[LineItem], tables: list[PositionTable], data: Dataset
+) -> list[str]:
     """The notes that tell the user what was matched, merged, left out or valued at the data's prices."""
     notes, names = [], [line.name for line in held]
     if loose := [line for line in held if line.asset and line.written.upper() != line.asset.upper()]:

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fsdcore.data.currencies.codes import code_of, whole_unit
-from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.columns import Layout, numeric_columns
+from fsdcore.data.holdings.cells import RawTable
+from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
 from fsdcore.data.holdings.parsing import currency_of, is_currency
 from fsdcore.data.holdings.portfolio import Unit
 
@@ -21,28 +21,28 @@ class Denomination:
     """Whether the size's currency comes only from a currency column, which may instead say where the stock trades."""
 
 
-def denominations(block: Block, layout: Layout, factors: list[float]) -> list[Denomination]:
+def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -> list[Denomination]:
     """The currencies of each row. `factors` holds each row's size / (shares * quote), or NaN if that is unknown."""
     if layout.unit is Unit.PERCENT:
         return [Denomination()] * len(factors)
-    listing = [at for at, cells in enumerate(block.columns) if at != layout.code and _lists_currencies(cells)]
+    listing = [col for col, cells in enumerate(block.columns) if col != layout.code and _lists_currencies(cells)]
 
-    def own(at: int | None, row: int) -> str | None:
-        if at is None:
+    def own(col: int | None, row: int) -> str | None:
+        if col is None:
             return None
-        signed, headed = currency_of(block.columns[at][row]), currency_of(block.headings[at])
+        signed, headed = currency_of(block.columns[col][row]), currency_of(block.headings[col])
         return headed if signed is None or (headed and is_currency(headed) and not is_currency(signed)) else signed
 
     def listed(beside: int | None, row: int) -> str | None:
-        at = min(listing, key=lambda at: abs(at - (beside or 0) - 0.1), default=None)
-        return code_of(cell) if at is not None and is_currency(cell := block.columns[at][row]) else None
+        col = min(listing, key=lambda col: abs(col - (beside or 0) - 0.1), default=None)
+        return code_of(cell) if col is not None and is_currency(cell := block.columns[col][row]) else None
 
     # A currency in a heading is the account's, whereas a column of currencies describes the stocks.
-    headed = {currency_of(block.headings[at]) or "" for at in numeric_columns(block)}
+    headed = {currency_of(block.headings[col]) or "" for col in numeric_columns(block)}
     accounts = named[0] if len(named := list(filter(is_currency, headed))) == 1 else None
     found = []
     for row, factor in enumerate(factors):
-        quote, size = _exact(own(layout.price, row), listed(layout.price, row)), own(layout.size, row)
+        quote, size = _more_specific(own(layout.price, row), listed(layout.price, row)), own(layout.size, row)
         if layout.unit is Unit.SHARES:
             found.append(Denomination(quote or size, quote))
         elif size and is_currency(size):
@@ -50,13 +50,13 @@ def denominations(block: Block, layout: Layout, factors: list[float]) -> list[De
         elif len(listing) > 1 and listed(layout.size, row) != listed(layout.price, row):
             found.append(Denomination(listed(layout.size, row), quote))
         elif any(math.isclose(factor, scale, rel_tol=5e-3) for scale in (1, 100)):
-            found.append(Denomination(_exact(size, quote), quote))
+            found.append(Denomination(_more_specific(size, quote), quote))
         elif math.isclose(factor, 0.01, rel_tol=5e-3):
             found.append(Denomination(size or (quote and whole_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
         elif math.isnan(factor) and accounts and listing:
             found.append(Denomination(accounts, quote))
         elif math.isnan(factor):
-            found.append(Denomination(_exact(size, listed(layout.size, row)), quote, listed=size is None))
+            found.append(Denomination(_more_specific(size, listed(layout.size, row)), quote, listed=size is None))
         else:  # The file has converted it.
             found.append(Denomination(size, quote))
     return found
@@ -67,6 +67,6 @@ def _lists_currencies(cells: list[str]) -> bool:
     return kinds[True] > kinds[False]
 
 
-def _exact(sign: str | None, code: str | None) -> str | None:
+def _more_specific(sign: str | None, code: str | None) -> str | None:
     """Choose the more specific of the two, since a code says more than a sign that several currencies share."""
     return sign if code is None or (sign and is_currency(sign)) else code

@@ -6,24 +6,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.columns import Layout
+from fsdcore.data.holdings.cells import RawTable
+from fsdcore.data.holdings.columns import ColumnLayout
 from fsdcore.data.holdings.parsing import is_currency
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.holdings.row_currencies import Denomination, denominations
-from fsdcore.data.holdings.tickers import Codes, bare, is_code
+from fsdcore.data.holdings.tickers import TickerMatcher, is_code, strip_marks
 from fsdcore.data.holdings.vocabulary import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
 from fsdcore.data.names import is_isin
 
 # The usual ratios of value to shares * price. After 1 come pence or percent of par, an option contract of 100 shares,
 # and funds that are quoted per 1,000 or 10,000 units.
-SCALES = (1, 0.01, 100, 0.001, 0.0001)
-_Figures = tuple[float, float, float]  # The size, the shares and the price.
+PRICE_MULTIPLIERS = (1, 0.01, 100, 0.001, 0.0001)
+_RowNumbers = tuple[float, float, float]  # The size, the shares and the price.
 REDACTED = "…"  # This replaces anything that could be an account number.
 
 
 @dataclass(frozen=True)
-class Line:
+class LineItem:
     """One parsed row of an export. A number that the row lacks is NaN."""
 
     row: int
@@ -43,7 +43,7 @@ class Line:
     denomination: Denomination
     cash: bool
     """Whether the row is cash or a cash equivalent, provided that it does not prove to be a total."""
-    says_total: bool
+    labelled_total: bool
     """Whether the row is labelled as a total."""
     may_be_total: bool
     """Whether the row counts as a total if it equals the sum of its neighbours."""
@@ -58,38 +58,41 @@ class Line:
         return self.asset or (self.written.upper() if len(self.written) <= 5 else self.written)
 
 
-def lines_of(block: Block, layout: Layout, codes: Codes) -> list[Line]:
+def parse_line_items(block: RawTable, layout: ColumnLayout, matcher: TickerMatcher) -> list[LineItem]:
     accounts = [at for at, heading in enumerate(block.headings) if role_of(heading) is Role.ACCOUNT]
-    private = {cell for at in accounts for cell in block.columns[at] if re.search(r"\d{3}", cell)}
-    lines = [_line(block, layout, codes, *one, private) for one in enumerate(_figures(block, layout))]
+    account_numbers = {cell for at in accounts for cell in block.columns[at] if re.search(r"\d{3}", cell)}
+    lines = [
+        _parse_row(block, layout, matcher, *one, account_numbers) for one in enumerate(_aligned_numbers(block, layout))
+    ]
     stated = denominations(block, layout, [line.price / line.quote if line.quote else math.nan for line in lines])
     lines = [replace(line, denomination=one) for line, one in zip(lines, stated, strict=True)]
     lines = [line for line in lines if not (line.cash and NOT_HELD.search(line.written))]
     if layout.unit is Unit.PERCENT:  # Round percents are often the sum of others by chance.
         lines = [replace(line, may_be_total=line.may_be_total and abs(line.size - 100) < 1) for line in lines]
-    return [line for line in lines if math.isfinite(line.size) or (line.written and _must_be_sized(line))]
+    return [line for line in lines if math.isfinite(line.size) or (line.written and _keep_without_size(line))]
 
 
-def _must_be_sized(line: Line) -> bool:
+def _keep_without_size(line: LineItem) -> bool:
     """Whether a row without a size is still kept, so that its missing size can be supplied or reported."""
-    return math.isfinite(line.shares) or line.says_total or (line.cash and CASH.search(line.written) is not None)
+    return math.isfinite(line.shares) or line.labelled_total or (line.cash and CASH.search(line.written) is not None)
 
 
-def scale_of(size: float, shares: float, quote: float, within: float = 2e-3) -> float | None:
-    """The factor in `SCALES` for which shares * quote * factor equals the size, or None if there is none.
+def price_multiplier(size: float, shares: float, quote: float, within: float = 2e-3) -> float | None:
+    """The factor in `PRICE_MULTIPLIERS` for which shares * quote * factor equals the size, or None if there is none.
 
     `within` is a relative tolerance, on top of the rounding of the quote and the size to cents.
     """
     rounding = within + 0.005 / abs(quote) if quote else 0
     return next(
-        (one for one in SCALES if size and abs(shares * quote * one - size) <= rounding * abs(size) + 0.005), None
+        (one for one in PRICE_MULTIPLIERS if size and abs(shares * quote * one - size) <= rounding * abs(size) + 0.005),
+        None,
     )
 
 
-def _figures(block: Block, layout: Layout) -> list[_Figures]:
+def _aligned_numbers(block: RawTable, layout: ColumnLayout) -> list[_RowNumbers]:
     """The size, shares and price of each row, realigning any row that has too few or too many cells."""
 
-    def shifted(row: int, by: int) -> _Figures:
+    def shifted(row: int, by: int) -> _RowNumbers:
         size, shares, quote = (
             float(block.numbers[at + by, row]) if at is not None and 0 <= at + by < block.width else math.nan
             for at in (layout.size, layout.shares, layout.price)
@@ -99,29 +102,36 @@ def _figures(block: Block, layout: Layout) -> list[_Figures]:
     found = [shifted(row, 0) for row in range(len(block.rows))]
     if layout.unit is not Unit.AMOUNT:
         return found
-    fits = [scale_of(*one, within=0.01) is not None for one in found]
+    fits = [price_multiplier(*one, within=0.01) is not None for one in found]
     # If no row fits, the values were converted to another currency, and shifting could pick up the cost instead.
     for row in (row for row, fit in enumerate(fits) if not fit and any(fits)):
         moved = (shifted(row, by) for by in (-1, 1, -2, 2))
-        found[row] = next((one for one in moved if _is_moved(one, block, row, fits)), found[row])
+        found[row] = next((one for one in moved if _is_misaligned(one, block, row, fits)), found[row])
     return found
 
 
-def _is_moved(figures: _Figures, block: Block, row: int, fits: list[bool]) -> bool:
+def _is_misaligned(figures: _RowNumbers, block: RawTable, row: int, fits: list[bool]) -> bool:
     """Whether the shifted numbers multiply out, and the row's numeric cells lie elsewhere than in aligned rows."""
     numeric = np.isfinite(block.numbers)
     usual = any((numeric[:, row] == numeric[:, other]).all() for other in np.flatnonzero(fits)[:20])
-    return scale_of(*figures) == 1 and figures[1] not in (0, 1) and not usual
+    return price_multiplier(*figures) == 1 and figures[1] not in (0, 1) and not usual
 
 
-def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figures, private: set[str]) -> Line:
+def _parse_row(
+    block: RawTable,
+    layout: ColumnLayout,
+    matcher: TickerMatcher,
+    row: int,
+    figures: _RowNumbers,
+    account_numbers: set[str],
+) -> LineItem:
     code, name = ("" if at is None else block.columns[at][row] for at in (layout.code, layout.name))
-    if block.figures.is_date(code) and not codes.find(code):  # A tax lot has its purchase date here.
+    if block.parser.is_date(code) and not matcher.find(code):  # A tax lot has its purchase date here.
         code = ""
     numbers = tuple(float(one) for one in block.numbers[:, row] if math.isfinite(one))
-    words = [cell for cell in block.rows[row] if cell and not block.figures.is_number(cell)]
+    words = [cell for cell in block.rows[row] if cell and not block.parser.is_number(cell)]
     size, shares, quote = figures
-    price, scale = quote, scale_of(size, shares, quote, 0)
+    price, scale = quote, price_multiplier(size, shares, quote, 0)
     if layout.unit is Unit.SHARES:
         shares = size
     elif math.isnan(size):
@@ -135,29 +145,31 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
     vague = (not is_code(code) or re.fullmatch(r"[A-Z]{2}\w{9}\d|\d\w{7}\d", code)) and not re.search(
         r"\d.* | .*\d", code
     )
-    asset = codes.find(code) or (codes.find(isin) if isin else None) or (codes.by_name(name) if vague else None)
-    says_total = any(map(TOTAL.search, [code] if is_code(code) and code != "TOTAL" else words))
-    says_cash = any(map(CASH.search, [code, name] if code or name else words)) or code.endswith("**")
+    asset = matcher.find(code) or (matcher.find(isin) if isin else None) or (matcher.by_name(name) if vague else None)
+    labelled_total = any(map(TOTAL.search, [code] if is_code(code) and code != "TOTAL" else words))
+    labelled_cash = any(map(CASH.search, [code, name] if code or name else words)) or code.endswith("**")
     at_par = abs(price - 1) <= 1e-3
-    is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and says_cash
+    is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and labelled_cash
     # Some total rows also sum the price column, so a price alone does not make a row a holding.
-    sums_prices = math.isfinite(quote) and (says_total or _sums_prices(block, layout, row))
-    sums_prices = sums_prices and not (layout.unit is Unit.AMOUNT and scale_of(size, shares, quote))
+    sums_prices = math.isfinite(quote) and (labelled_total or _sums_prices(block, layout, row))
+    sums_prices = sums_prices and not (layout.unit is Unit.AMOUNT and price_multiplier(size, shares, quote))
     quoted = math.isfinite(quote) and abs(quote - 1) > 1e-3 and not sums_prices
     uncounted = layout.shares is not None and not abs(shares) > 0
     traded = (quoted and not uncounted) or (layout.shares is not None and not uncounted and not at_par)
-    cash = asset is None and (is_money or (not traded and (says_cash or at_par or (uncounted and not is_code(code)))))
-    if cash and math.isnan(size) and says_cash and len(amounts := set(numbers) - {0}) < 2:
+    cash = asset is None and (
+        is_money or (not traded and (labelled_cash or at_par or (uncounted and not is_code(code))))
+    )
+    if cash and math.isnan(size) and labelled_cash and len(amounts := set(numbers) - {0}) < 2:
         size = sum(amounts)
-    coded = is_code(code) and not (uncounted or says_total or sums_prices) and not re.search(r"\d{7}", code)
+    coded = is_code(code) and not (uncounted or labelled_total or sums_prices) and not re.search(r"\d{7}", code)
     may_be_total = (
-        asset is None and not quoted and not coded and (says_total or not says_cash or "total" in code.lower())
+        asset is None and not quoted and not coded and (labelled_total or not labelled_cash or "total" in code.lower())
     )
     # A currency code may label a subtotal. Unlike a cash balance, a subtotal has a cost or a gain beside it.
     may_be_total |= cash and is_currency(code or name) and len({abs(one) for one in numbers} - {0, 1}) > 2
-    return Line(
+    return LineItem(
         row,
-        _without_accounts(bare(code or name), private),
+        _redact_accounts(strip_marks(code or name), account_numbers),
         asset,
         size,
         shares,
@@ -166,22 +178,22 @@ def _line(block: Block, layout: Layout, codes: Codes, row: int, figures: _Figure
         numbers,
         Denomination(),
         cash,
-        says_total and may_be_total,
+        labelled_total and may_be_total,
         may_be_total,
         any(map(FUTURE.fullmatch, words)),
         isin,
-        _without_accounts(name, private),
+        _redact_accounts(name, account_numbers),
     )
 
 
-def _sums_prices(block: Block, layout: Layout, row: int) -> bool:
+def _sums_prices(block: RawTable, layout: ColumnLayout, row: int) -> bool:
     """Whether the row's price is the sum of two or more prices directly above it."""
     above = block.numbers[layout.price, :row][::-1]
     return bool((np.abs(above[np.isfinite(above)].cumsum()[1:] - block.numbers[layout.price, row]) < 0.011).any())
 
 
-def _without_accounts(text: str, private: set[str]) -> str:
+def _redact_accounts(text: str, account_numbers: set[str]) -> str:
     """Redact anything that could be an account number, because names go into saved files and reports."""
-    for account in private:
+    for account in account_numbers:
         text = text.replace(account, REDACTED)
     return text if is_isin(text) else re.sub(r"\w*\d(?:[- ]?\d){6,}|[.*xX]{3,}-?\d+", REDACTED, text)[:60]

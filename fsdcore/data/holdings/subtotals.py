@@ -6,27 +6,27 @@ from itertools import groupby
 
 import numpy as np
 
-from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.rows import Line
+from fsdcore.data.holdings.cells import RawTable
+from fsdcore.data.holdings.rows import LineItem
 from fsdcore.data.holdings.vocabulary import LOT, Role, role_of
 
 # A column that distinguishes a summary row from its lots, with the two kinds of cell that it holds.
-Mark = tuple[int, frozenset[str]]
+LotMarker = tuple[int, frozenset[str]]
 
 
-def without_totals(lines: list[Line]) -> tuple[list[Line], list[Line]]:
+def without_totals(lines: list[LineItem]) -> tuple[list[LineItem], list[LineItem]]:
     """Split the line items into positions and totals.
 
     A total is labelled as one, or equals the sum of a run of rows directly above or below it.
     """
-    totals = {at for at, line in enumerate(lines) if line.says_total}
+    totals = {at for at, line in enumerate(lines) if line.labelled_total}
     for at in (*range(len(lines)), *reversed(range(len(lines)))):
         if at not in totals and lines[at].may_be_total and _is_sum(at, lines, totals):
             totals.add(at)
     return [line for at, line in enumerate(lines) if at not in totals], [lines[at] for at in sorted(totals)]
 
 
-def _is_sum(at: int, lines: list[Line], totals: set[int]) -> bool:
+def _is_sum(at: int, lines: list[LineItem], totals: set[int]) -> bool:
     target, fewest = lines[at].size, 1 if lines[at].size % 10 else 2
     for others in (range(at - 1, -1, -1), range(at + 1, len(lines))):
         total = 0.0
@@ -37,31 +37,31 @@ def _is_sum(at: int, lines: list[Line], totals: set[int]) -> bool:
     return False
 
 
-def without_lots(lines: list[Line], block: Block) -> tuple[list[Line], list[str]]:
+def without_lots(lines: list[LineItem], block: RawTable) -> tuple[list[LineItem], list[str]]:
     """Drop the tax lots of each holding that has a summary row.
 
     Also return the holdings in which one row is the sum of the others, although nothing marks it as a summary.
     """
-    lines = _with_nameless_settled(lines)
-    groups: dict[str, list[Line]] = {}
+    lines = _assign_unnamed_rows(lines)
+    groups: dict[str, list[LineItem]] = {}
     for line in lines:
         if line.written and not line.cash and not line.may_be_total:
             groups.setdefault(line.name, []).append(line)
     summed = {name: found for name, group in groups.items() if (found := _summary_and_lots(group, block))}
-    marks = {name: _marks(summary, lots, block) for name, (summary, lots) in summed.items()}
+    marks = {name: _lot_markers(summary, lots, block) for name, (summary, lots) in summed.items()}
     # Two equal rows may be two accounts. They are a summary and its lot only if they differ as other lots do.
-    telling = {mark for name, own in marks.items() for mark in own if len(summed[name][1]) > 1 or _names_lots(mark)}
+    lot_markers = {mark for name, own in marks.items() for mark in own if len(summed[name][1]) > 1 or _names_lots(mark)}
     several = [name for name, (_, lots) in summed.items() if len(lots) > 1]
     everywhere = len(several) > 1 and len(summed) == len(groups)
-    settled = [name for name in summed if marks[name] & telling or everywhere]
+    settled = [name for name in summed if marks[name] & lot_markers or everywhere]
     gone = {lot.row for name in settled for lot in summed[name][1]}
     unsure = [name for name in several if name not in settled and not block.dated]
     return [line for line in lines if line.row not in gone], unsure
 
 
-def _with_nameless_settled(lines: list[Line]) -> list[Line]:
+def _assign_unnamed_rows(lines: list[LineItem]) -> list[LineItem]:
     """Assign unnamed rows to the holding above. They are dropped as its lots if they add up to it."""
-    kept: list[Line] = []
+    kept: list[LineItem] = []
     for nameless, group in groupby(lines, lambda line: not line.written and not line.may_be_total and not line.cash):
         run = list(group)
         if not (nameless and kept):
@@ -78,7 +78,7 @@ def _adds_up(total: float, parts: list[float]) -> bool:
     return math.isclose(sum(parts), total, rel_tol=1e-3)
 
 
-def _summary_and_lots(group: list[Line], block: Block) -> tuple[Line, list[Line]] | None:
+def _summary_and_lots(group: list[LineItem], block: RawTable) -> tuple[LineItem, list[LineItem]] | None:
     """Split a holding's rows into a first or last summary row and its lots, or return None.
 
     The rows must be in one account, and both their sizes and their costs must add up.
@@ -100,11 +100,11 @@ def _summary_and_lots(group: list[Line], block: Block) -> tuple[Line, list[Line]
     return None
 
 
-def _marks(summary: Line, lots: list[Line], block: Block) -> set[Mark]:
+def _lot_markers(summary: LineItem, lots: list[LineItem], block: RawTable) -> set[LotMarker]:
     """The columns in which all the lots have one kind of cell and the summary row has another."""
 
     def kind(cell: str) -> str:
-        return "date" if block.figures.is_date(cell) else "number" if block.figures.is_number(cell) else cell
+        return "date" if block.parser.is_date(cell) else "number" if block.parser.is_number(cell) else cell
 
     kinds = [({kind(cells[lot.row]) for lot in lots}, kind(cells[summary.row])) for cells in block.columns]
     return {
@@ -114,5 +114,5 @@ def _marks(summary: Line, lots: list[Line], block: Block) -> set[Mark]:
     }
 
 
-def _names_lots(mark: Mark) -> bool:
+def _names_lots(mark: LotMarker) -> bool:
     return "date" in mark[1] or any(map(LOT.fullmatch, mark[1]))

@@ -9,65 +9,77 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsdcore.data.holdings.cells import Block
-from fsdcore.data.holdings.columns import Layout, numeric_columns
+from fsdcore.data.holdings.cells import RawTable
+from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
 from fsdcore.data.holdings.portfolio import Unit
-from fsdcore.data.holdings.rows import Line
-from fsdcore.data.holdings.vocabulary import BUY, FEE, OTHER_DATE, PRESENT, RATING, SELL, SIDE_LETTERS, Role, role_of
+from fsdcore.data.holdings.rows import LineItem
+from fsdcore.data.holdings.vocabulary import (
+    BUY,
+    CURRENT_VALUE,
+    FEE,
+    RATING,
+    SECURITY_DATE,
+    SELL,
+    SIDE_LETTERS,
+    Role,
+    role_of,
+)
 
-REMEDY = "Export the positions, the holdings or the balance instead."
+EXPORT_POSITIONS_HINT = "Export the positions, the holdings or the balance instead."
 # Prices within this relative distance count as one, because accounts may be valued at different hours.
-SAME_PRICE = 0.03
+SAME_PRICE_TOLERANCE = 0.03
 
 
-def says_trades(block: Block) -> bool:
+def has_transaction_labels(block: RawTable) -> bool:
     """Whether the headings or the buy and sell labels show a transaction history.
 
     If a heading names a current price or value, the table must also have dates and a column with sales in it.
     """
     buys, sells = ([sum(map(bool, map(side.match, cells))) for cells in block.columns] for side in (BUY, SELL))
-    sided = [at for at in range(block.width) if buys[at] + sells[at] > len(block.rows) / 3]
+    sided = [col for col in range(block.width) if buys[col] + sells[col] > len(block.rows) / 3]
     headed = any(role_of(heading) is Role.TRADE for heading in block.headings)
-    lettered = [at for at, cells in enumerate(block.columns) if set(cells) - {""} in SIDE_LETTERS]
-    if any(map(PRESENT.search, block.headings)):
-        dealt = headed or bool(_varying_dates(block, range(len(block.rows))))
-        return block.dated and dealt and any(sells[at] and not RATING.search(block.headings[at]) for at in sided)
+    lettered = [col for col, cells in enumerate(block.columns) if set(cells) - {""} in SIDE_LETTERS]
+    if any(map(CURRENT_VALUE.search, block.headings)):
+        transacted = headed or bool(_varying_dates(block, range(len(block.rows))))
+        return (
+            block.dated and transacted and any(sells[col] and not RATING.search(block.headings[col]) for col in sided)
+        )
     if not block.dated:
-        selling = [*lettered, *(at for at in sided if sells[at])]
-        return any(buys[at] or role_of(block.headings[at]) is Role.TRADE for at in selling)
+        selling = [*lettered, *(col for col in sided if sells[col])]
+        return any(buys[col] or role_of(block.headings[col]) is Role.TRADE for col in selling)
     # "Sold" means balance in Romanian, so if all rows share one date, the word counts only over a date column.
     dated = range(block.width) if _varying_dates(block, range(len(block.rows))) else block.date_columns
-    sold = any(SELL.search(block.headings[at]) and "가능" not in block.headings[at] for at in dated)
+    sold = any(SELL.search(block.headings[col]) and "가능" not in block.headings[col] for col in dated)
     return headed or sold or bool(sided or lettered)
 
 
-def shows_trades(block: Block, layout: Layout, lines: list[Line]) -> bool:
+def has_transaction_values(block: RawTable, layout: ColumnLayout, lines: list[LineItem]) -> bool:
     """Whether the numbers show a transaction history.
 
     The evidence is one stock at different prices or with opposite signs on different dates, negative amounts for
     purchases, or fees beside past prices.
     """
-    if not (dates := _dates_of_dealing(block)):
+    if not (dates := _transaction_date_columns(block)):
         return False
-    groups: dict[str, list[Line]] = {}
+    groups: dict[str, list[LineItem]] = {}
     for line in lines:
         if not line.cash and line.written:
             groups.setdefault(line.name, []).append(line)
     for group in groups.values():
-        if all(len({block.columns[at][line.row] for line in group}) == 1 for at in dates):
+        if all(len({block.columns[col][line.row] for line in group}) == 1 for col in dates):
             continue
         sizes = [line.size for line in group]
-        only_amounts = layout.unit is Unit.AMOUNT and layout.shares is None and not _speaks_of_holding(block)
+        only_amounts = layout.unit is Unit.AMOUNT and layout.shares is None and not _has_position_headings(block)
         if prices_differ(group, within=1e-3) or min(sizes) < 0 < max(sizes) or only_amounts:
             return True
     held = [line for group in groups.values() for line in group]
     paid = sum(line.size < 0 and not line.shares < 0 for line in held) > len(held) / 3
-    priced_once = layout.price is not None and not (layout.has_cost or layout.percents or _speaks_of_holding(block))
+    priced_once = layout.price is not None and not (layout.has_cost or layout.percents or _has_position_headings(block))
     charged = any(map(FEE.search, block.headings))
     return paid or (charged and (priced_once or has_only_past_prices(block, layout, lines, {})))
 
 
-def prices_differ(group: list[Line], within: float = SAME_PRICE) -> bool:
+def prices_differ(group: list[LineItem], within: float = SAME_PRICE_TOLERANCE) -> bool:
     """Whether the rows have different quotes or, lacking quotes, different values per share.
 
     Values of 20 or less are ignored, because rounding distorts their value per share.
@@ -77,12 +89,14 @@ def prices_differ(group: list[Line], within: float = SAME_PRICE) -> bool:
     return bool(prices) and max(prices) > (1 + within) * min(prices)
 
 
-def has_only_past_prices(block: Block, layout: Layout, lines: list[Line], prices: dict[str, float]) -> bool:
+def has_only_past_prices(
+    block: RawTable, layout: ColumnLayout, lines: list[LineItem], prices: dict[str, float]
+) -> bool:
     """Whether the rows have different dates and no cost, gain or weight to show that their prices are current."""
     held = [line for line in lines if not line.cash]
     dates = _varying_dates(block, [line.row for line in held])
     lots = layout.price is not None and len(held) > len({line.name for line in held})  # Lots share a current price.
-    if not dates or lots or any(map(PRESENT.search, block.headings)):
+    if not dates or lots or any(map(CURRENT_VALUE.search, block.headings)):
         return False
     if layout.unit is Unit.PERCENT or _has_weights(block, layout, held):
         return False
@@ -93,30 +107,30 @@ def has_only_past_prices(block: Block, layout: Layout, lines: list[Line], prices
     if layout.unit is Unit.SHARES and layout.price is None:  # Purchases, which are valued at the data's prices.
         return any(map(FEE.search, block.headings))
     if layout.unit is Unit.AMOUNT and layout.shares is None:
-        return not _speaks_of_holding(block)
+        return not _has_position_headings(block)
     return not _has_cost(block, layout, held)
 
 
-def _has_weights(block: Block, layout: Layout, held: list[Line]) -> bool:
+def _has_weights(block: RawTable, layout: ColumnLayout, held: list[LineItem]) -> bool:
     """Whether a percent column is proportional to the sizes. A transaction history may have gains, but no weights."""
     rows, sizes = [line.row for line in held], np.array([line.size for line in held])
     if layout.unit is Unit.SHARES:
         sizes = sizes * [line.price if layout.price is not None else 1 for line in held]
-    return any(np.ptp(_logs(block.numbers[at, rows], sizes)) < 0.1 for at in layout.percents)
+    return any(np.ptp(_log_ratios(block.numbers[col, rows], sizes)) < 0.1 for col in layout.percents)
 
 
-def _has_cost(block: Block, layout: Layout, held: list[Line]) -> bool:
+def _has_cost(block: RawTable, layout: ColumnLayout, held: list[LineItem]) -> bool:
     """Whether some column looks like a cost basis.
 
     Such a column is near the price or the value, by a ratio that varies between rows and that no fee or exchange rate
     explains.
     """
     rows, numeric = [line.row for line in held], numeric_columns(block)
-    others = block.numbers[[at for at in numeric if at not in (layout.price, layout.shares, layout.size)]][:, rows]
+    others = block.numbers[[col for col in numeric if col not in (layout.price, layout.shares, layout.size)]][:, rows]
     sizes = np.array([line.size for line in held])
     for own in (np.array([line.quote for line in held]), np.array([line.price for line in held]), sizes):
         for other in others:
-            gaps = _logs(other, own)
+            gaps = _log_ratios(other, own)
             with np.errstate(all="ignore"):
                 by_rate = (np.abs(np.abs(np.log(others)) - np.abs(gaps)) < 0.01).all(axis=1).any()
             by_fee = (np.abs(np.abs(other - own) - np.abs(others)) < 0.011).all(axis=1).any() and (
@@ -128,19 +142,19 @@ def _has_cost(block: Block, layout: Layout, held: list[Line]) -> bool:
     return False
 
 
-def _logs(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
+def _log_ratios(ours: np.ndarray, theirs: np.ndarray) -> np.ndarray:
     with np.errstate(all="ignore"):
         return np.where(ours * theirs > 0, np.log(ours / theirs), np.nan)
 
 
-def _varying_dates(block: Block, rows: Sequence[int]) -> list[int]:
-    dates = _dates_of_dealing(block)
-    return [at for at in dates if len({block.columns[at][row] for row in rows}) > max(len(rows) / 3, 1)]
+def _varying_dates(block: RawTable, rows: Sequence[int]) -> list[int]:
+    dates = _transaction_date_columns(block)
+    return [col for col in dates if len({block.columns[col][row] for row in rows}) > max(len(rows) / 3, 1)]
 
 
-def _speaks_of_holding(block: Block) -> bool:
-    return any(PRESENT.search(heading) or role_of(heading) is Role.COST for heading in block.headings)
+def _has_position_headings(block: RawTable) -> bool:
+    return any(CURRENT_VALUE.search(heading) or role_of(heading) is Role.COST for heading in block.headings)
 
 
-def _dates_of_dealing(block: Block) -> list[int]:
-    return [at for at in block.date_columns if not OTHER_DATE.search(block.headings[at])]
+def _transaction_date_columns(block: RawTable) -> list[int]:
+    return [col for col in block.date_columns if not SECURITY_DATE.search(block.headings[col])]

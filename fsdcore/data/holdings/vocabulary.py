@@ -11,6 +11,7 @@ from functools import lru_cache
 
 class Role(Enum):
     """What a heading says that its column holds."""
+
     CODE = auto()
     NAME = auto()
     ACCOUNT = auto()
@@ -90,7 +91,7 @@ SELL = re.compile(
 SIDE_LETTERS = ({"B", "S"}, {"K", "S"}, {"K", "V"}, {"A", "V"}, {"C", "V"})
 DATE = re.compile(r"\b(date|datum|fecha|päivä|tarih|дата)|일자|日期|日付", re.I)
 # Headings of a current price or value, which a transaction history does not have.
-PRESENT = re.compile(
+CURRENT_VALUE = re.compile(
     r"(current|market|mkt|last|latest|ending) ?(price|val)|aktuell|\bakt\b|actuel|actual|현재가|평가금액"
     r"|現在値|評価額|市值|unreal|marknadsv|markedsv|di mercato|de mercado|текущ|现价|現價|市价",
     re.I,
@@ -101,11 +102,11 @@ FEE = re.compile(
     re.I,
 )
 # Dates that belong to the security, such as its maturity, and not to a transaction.
-OTHER_DATE = re.compile(r"div|matur|earning|expir|fällig|coupon|만기|배당|償還", re.I)
+SECURITY_DATE = re.compile(r"div|matur|earning|expir|fällig|coupon|만기|배당|償還", re.I)
 # Labels of an opening balance or a change, as opposed to a closing balance.
-EARLIER = re.compile(r"start|begin|prior|previous|opening|change|anfang|전일|기초|期初|前日", re.I)
+OPENING_BALANCE = re.compile(r"start|begin|prior|previous|opening|change|anfang|전일|기초|期初|前日", re.I)
 # Words which show that a total is of something other than market value.
-NO_WORTH = re.compile(r"gain|loss|cost|return|income|profit|fee|gewinn|손익|매입|損益|盈亏", re.I)
+NOT_MARKET_VALUE = re.compile(r"gain|loss|cost|return|income|profit|fee|gewinn|손익|매입|損益|盈亏", re.I)
 # Amounts that a statement reports but that are not assets, such as buying power.
 NOT_HELD = re.compile(
     r"(buying|purchasing) power|margin (req|avail)|\b(gain|loss)\b|kaufkraft|가능금액|손익|余力", re.I

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.yahoo.cache import History
-from fsdcore.data.yahoo.failures import Cause, Failure
+from fsdcore.data.yahoo.failures import FailureCause, YahooError
 
 _HUNDREDTHS = {"GBp": "GBX", "ZAc": "ZAC"}
 # The Korea Exchange closes later than Yahoo's metadata says.
@@ -17,7 +17,7 @@ _SEOUL, _SEOUL_CLOSES = "Asia/Seoul", pd.Timedelta(hours=15, minutes=30)
 # An adjustment may differ from the dividend by the larger of a fraction of the price, which covers rounding, and a
 # fraction of the dividend. The thresholds here are round numbers, not estimates.
 _ROUNDING = 0.001
-_SLACK = 0.3
+_DIVIDEND_TOLERANCE = 0.3
 # A dividend above this fraction of the price, and above this many median daily moves, must show as a fall in price.
 _LARGE_DIVIDEND, _TYPICAL_MOVES = 0.05, 6
 
@@ -31,7 +31,7 @@ def history_of(symbol: str, start: date, end: date, bars: pd.DataFrame, about: A
         bars = bars[~unfinished]
     prices = bars["Adj Close"][np.isfinite(bars["Adj Close"])]
     if prices.empty:
-        raise Failure(Cause.NO_DATA, symbol)
+        raise YahooError(FailureCause.NO_DATA, symbol)
     if bars["Adj Close"].equals(bars["Close"]) and bars["Dividends"].iloc[1:].any():
         notes.append("Yahoo sent no adjusted prices, so the returns lack dividends")
     currency = about.get("currency") or ""
@@ -74,15 +74,15 @@ def _misadjusted(bars: pd.DataFrame) -> Iterator[tuple[str, str]]:
     paid = dividend + events["Capital Gains"] / close.shift()
 
     def explains(share: pd.Series) -> pd.Series:
-        return (applied - share).abs() <= np.maximum(_SLACK * share, _ROUNDING)
+        return (applied - share).abs() <= np.maximum(_DIVIDEND_TOLERANCE * share, _ROUNDING)
 
     # Plain prices are usually adjusted for splits already. Where they are not, only they jump.
     split = ((1 + plain) / (1 + total) * events["Stock Splits"] / (1 - paid) - 1).abs() < 0.02
     split &= total.abs() < plain.abs()
     # Some funds' capital gains are counted in their dividends as well.
     unexplained = applied.notna() & ~(explains(paid) | explains(dividend) | split)
-    unfelt = (paid > max(_LARGE_DIVIDEND, _TYPICAL_MOVES * plain.abs().median())) & (plain > -paid / 3)
-    for day in close.index[unexplained | (unfelt & (applied > _ROUNDING))]:
+    no_price_drop = (paid > max(_LARGE_DIVIDEND, _TYPICAL_MOVES * plain.abs().median())) & (plain > -paid / 3)
+    for day in close.index[unexplained | (no_price_drop & (applied > _ROUNDING))]:
         if not unexplained[day]:
             why = f"Yahoo adjusted for a dividend of {paid[day]:.2%} of the price, which the price does not show"
         elif paid[day] > 0:

@@ -25,6 +25,7 @@ RECENT_HOURS = 1
 @dataclass(frozen=True, eq=False)
 class History:
     """The daily adjusted closing prices of one ticker, for the requested range from `start` to `end`."""
+
     symbol: str
     start: date
     end: date

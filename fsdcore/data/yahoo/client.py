@@ -14,15 +14,15 @@ import tenacity
 
 from fsdcore.data.yahoo.bars import history_of
 from fsdcore.data.yahoo.cache import History
-from fsdcore.data.yahoo.failures import ABOUT_THE_SYMBOL, Cause, Failure, cause_of
+from fsdcore.data.yahoo.failures import SYMBOL_CAUSES, FailureCause, YahooError, cause_of
 
 Answer = TypeVar("Answer")
 TIMEOUT = (2.5, 20.0)  # Seconds to connect and to read. yfinance tries three hosts before it gives up.
 # These longer limits apply after the first timeout.
-PATIENT_TIMEOUT = (8.0, 30.0)
+LONG_TIMEOUT = (8.0, 30.0)
 # The seconds to wait before each retry.
 BACK_OFF = (1.0, 3.0, 8.0)
-_one_at_a_time = threading.Lock()  # yfinance keeps one session for the whole process.
+_request_lock = threading.Lock()  # yfinance keeps one session for the whole process.
 _log = logging.getLogger(__name__)
 
 
@@ -46,7 +46,7 @@ class Client:
         import yfinance  # It takes a second to import.
 
         self._yf, self._session, self._reached, self._timeout = yfinance, transport(), False, TIMEOUT
-        with _one_at_a_time:
+        with _request_lock:
             yfinance.config.debug.hide_exceptions = False  # Otherwise being offline reads as "possibly delisted".
             yfinance.set_tz_cache_location(str(folder / "yfinance"))
         logging.getLogger("yfinance").setLevel(logging.CRITICAL)
@@ -58,10 +58,10 @@ class Client:
             ticker, after = self._yf.Ticker(symbol, session=self._session), end + timedelta(1)
             bars = ticker.history(start=str(start), end=str(after), auto_adjust=False, timeout=self._timeout)
             if bars.empty:
-                raise Failure(Cause.NO_DATA, symbol)
+                raise YahooError(FailureCause.NO_DATA, symbol)
             return history_of(symbol, start, end, bars, ticker.history_metadata)
 
-        return self._ask(request, symbol)
+        return self._with_retries(request, symbol)
 
     def search(self, text: str) -> list[Match]:
         subject = "the search results"
@@ -69,33 +69,33 @@ class Client:
         def request() -> list[Match]:
             found = self._yf.Search(text, news_count=0, lists_count=0, session=self._session, timeout=self._timeout)
             if "quotes" not in found.response:
-                raise Failure(Cause.UNAVAILABLE, subject)
+                raise YahooError(FailureCause.UNAVAILABLE, subject)
             return [
                 Match(quote["symbol"], quote.get("longname") or quote.get("shortname") or "", quote.get("exchDisp", ""))
                 for quote in found.quotes
             ]
 
-        return self._ask(request, subject)
+        return self._with_retries(request, subject)
 
-    def _ask(self, request: Callable[[], Answer], subject: str) -> Answer:
-        def may_help(state: tenacity.RetryCallState) -> bool:
+    def _with_retries(self, request: Callable[[], Answer], subject: str) -> Answer:
+        def should_retry(state: tenacity.RetryCallState) -> bool:
             cause = getattr(state.outcome and state.outcome.exception(), "cause", None)
-            if cause is Cause.SLOW and self._timeout == TIMEOUT:
-                self._timeout = PATIENT_TIMEOUT
+            if cause is FailureCause.SLOW and self._timeout == TIMEOUT:
+                self._timeout = LONG_TIMEOUT
                 return True
-            if cause in (Cause.OFFLINE, Cause.SLOW):
+            if cause in (FailureCause.OFFLINE, FailureCause.SLOW):
                 return self._reached and state.attempt_number == 1
-            return cause in (Cause.RATE_LIMIT, Cause.UNAVAILABLE)
+            return cause in (FailureCause.RATE_LIMIT, FailureCause.UNAVAILABLE)
 
         return tenacity.Retrying(
-            retry=may_help,
+            retry=should_retry,
             wait=tenacity.wait_chain(*map(tenacity.wait_fixed, BACK_OFF)),
             stop=tenacity.stop_after_attempt(len(BACK_OFF) + 1),
             reraise=True,
         )(self._attempt, request, subject)
 
     def _attempt(self, request: Callable[[], Answer], subject: str) -> Answer:
-        with _one_at_a_time, _statuses(self._session) as statuses:
+        with _request_lock, _statuses(self._session) as statuses:
             # yfinance caches failed replies and outdated adjustments in memory. It has no public way to clear them.
             with suppress(AttributeError):
                 self._yf.data.YfData.cache_get.cache_clear()
@@ -103,10 +103,10 @@ class Client:
                 answer = request()
             except Exception as error:
                 status = statuses[-1] if statuses else None
-                if (cause := cause_of(error, status)) not in ABOUT_THE_SYMBOL:
+                if (cause := cause_of(error, status)) not in SYMBOL_CAUSES:
                     reply = f"HTTP {status}, " if status else ""
                     _log.warning("Yahoo request for %s: %s%s: %.300s", subject, reply, type(error).__name__, error)
-                raise Failure(cause, subject) from error
+                raise YahooError(cause, subject) from error
         self._reached = True
         return answer
 

@@ -13,7 +13,7 @@ from fsdcore.data.table import Table, Values
 from fsdcore.data.yahoo import cache
 from fsdcore.data.yahoo.cache import History
 from fsdcore.data.yahoo.client import Client, Match
-from fsdcore.data.yahoo.histories import Histories
+from fsdcore.data.yahoo.histories import HistoryLoader
 from fsdcore.data.yahoo.presets import PRESETS
 from fsdcore.errors import InputError, list_names
 
@@ -56,7 +56,7 @@ def download(
     """
     asked = list(dict.fromkeys([*filter(None, [index]), *symbols]))
     _require_request(asked, start, end)
-    source, found = Histories(start, end), dict[str, History]()
+    source, found = HistoryLoader(start, end), dict[str, History]()
     for done, symbol in enumerate(asked):
         on_progress(done, len(asked), symbol)
         if history := source.get(symbol):
@@ -78,7 +78,7 @@ def download(
     )
     preset = next((preset for preset in PRESETS.values() if set(preset.symbols) <= set(asked)), None)
     notes = [*source.failures, *_resolved(found), *_caveats(histories), *([preset.caveat] if preset else [])]
-    if source.unkept:
+    if source.cache_write_failed:
         notes.append("The prices could not be kept on disk. Set FSD_CACHE to a folder that can be written.")
     dataset = assemble(
         [table],

@@ -201,5 +201,5 @@ def test_isins_are_paired_by_hand_or_by_a_table_of_names():
 
 
 def test_a_quote_that_swallows_rows_is_refused():
-    with pytest.raises(InputError, match="Row 2 opens a quote"):
+    with pytest.raises(InputError, match=r"\b2\b.*quote"):
         read('Symbol,Name,Quantity,Price\nAAPL,"Apple,16,125\nKO,Coke,48,62.5\nBRK.B,Berkshire,1,400')

@@ -8,6 +8,7 @@ import pytest
 from fsdcore import InputError
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.reading import Doubt, is_holdings, read_holdings
+from fsdcore.data.holdings.transactions import EXPORT_POSITIONS_HINT
 from fsdcore.data.reading.files import File, open_file
 
 EXPORTS = Path(__file__).parent / "exports"
@@ -88,13 +89,13 @@ def test_odd_shapes(text):
 
 @pytest.mark.parametrize("path", sorted(EXPORTS.glob("trades/*")), ids=lambda path: path.stem)
 def test_trades_in_which_each_stock_is_bought_once(path):
-    with pytest.raises(InputError, match=r"trades.*Export the positions"):
+    with pytest.raises(InputError, match=EXPORT_POSITIONS_HINT):
         read_holdings(open_file(path), DATA)
 
 
 @pytest.mark.parametrize("text", TRADES.values(), ids=TRADES)
 def test_trades_that_look_like_lots(text):
-    with pytest.raises(InputError, match=r"trades.*Export the positions"):
+    with pytest.raises(InputError, match=EXPORT_POSITIONS_HINT):
         read(text)
 
 

@@ -10,6 +10,7 @@ from fsdcore.data.currencies.money import MixedCurrencies, Money
 from fsdcore.data.currencies.rates import central_bank
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.pricing import CURRENCY_OF
 from fsdcore.data.holdings.reading import read_holdings
 from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity, InputError
@@ -122,8 +123,9 @@ def test_an_export_that_gives_each_stock_in_its_own_currency_without_saying_so()
 def test_euros_are_not_assumed_for_prices_that_may_be_dollars():
     unknown = data({"AA": 100, "BB": 20})
     mine = read("Symbol,Quantity,Value\nAA,10,€920", unknown)
-    with pytest.raises(Ambiguity, match="which currency the prices of AA and BB") as asked:
+    with pytest.raises(Ambiguity, match="AA and BB") as asked:
         mine.quotes(unknown, ["BB"])
+    assert asked.value.topic == CURRENCY_OF
     assert price(mine.answering(asked.value.topic, "USD", unknown), unknown, "BB") == (20 * EURO, "EUR")
 
 

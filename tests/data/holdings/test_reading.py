@@ -177,11 +177,12 @@ def test_counts_need_typed_prices_where_the_data_has_only_returns():
 
 def test_the_shared_american_exports():
     listing = shared_file("holdings/expected.json")
-    for name, expected in json.loads(listing.read_text()).items():
-        if expected["data"] == "us":
-            data = Dataset("test", pd.DataFrame(0.0, range(2), list(expected["weights"])), "")
-            weights = read((listing.parent / name).read_bytes(), data).portfolio.weights(data)
-            assert {asset: weights[asset] for asset in expected["weights"]} == pytest.approx(expected["weights"])
+    exports = {name: one["weights"] for name, one in json.loads(listing.read_text()).items() if one["data"] == "us"}
+    assert exports
+    for name, expected in exports.items():
+        data = Dataset("test", pd.DataFrame(0.0, range(2), list(expected)), "")
+        weights = read((listing.parent / name).read_bytes(), data).portfolio.weights(data)
+        assert {asset: weights[asset] for asset in expected} == pytest.approx(expected)
 
 
 def test_a_printed_price_outranks_a_value_that_was_rounded_to_the_cent():

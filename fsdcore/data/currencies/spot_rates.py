@@ -17,7 +17,7 @@ _COMMON = ("USD", "EUR", "GBP", "GBX", "KRW", "JPY", "CNY", "HKD", "CAD", "AUD",
 
 
 @dataclass
-class Exchange:
+class SpotRates:
     day: pd.Timestamp | None = None
     """The latest rates up to this day are used. None means the latest that are available."""
     _used: dict[tuple[str, str], str] = field(default_factory=dict)
