@@ -1,10 +1,19 @@
-"""Reads a file by its shape, in four steps.
+"""Reads files of prices or returns, inferring their format and layout from their content.
 
-1. `formats` turns bytes into a `Grid` of text.
-2. `layout` finds the dates, the table around them and the rows that name its columns.
-3. `assets` groups the columns by asset, mostly by their numbers, and chooses one for each.
-4. `tables` reads those columns.
+`files` is the entry point. A file passes through four steps:
 
-`files` is the way in, and `cells` serves every step. `Hints` holds what the user says, which outranks any guess. Each
-step writes its decisions into `Findings`, from which `sketch` shows the file, whether it was read or refused.
+1. `formats` decodes the bytes into a `Grid`, a rectangle of cells that hold text.
+2. `layout` finds the dates, the table around them and its header rows.
+3. `assets` groups the columns by asset and chooses one column for each.
+4. `tables` parses those columns into frames of shape (periods, assets).
+
+`cells` parses single dates, numbers and headings for every step. `Hints` holds the user's settings, which override any
+inference. Each step records its decisions in `Findings`, from which `preview` shows how the file was read, even if it
+was refused.
+
+A wide table has a column for each asset. A long table has a row for each asset and date. A field is one of an asset's
+several columns in a vendor's download, such as Open, Close or Volume.
+
+The thresholds in this package are rules of thumb, and are not derived from a statistical model. The tests in
+tests/data/reading exercise them on vendors' layouts and on randomly generated files, so run those after changing one.
 """

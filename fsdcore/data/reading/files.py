@@ -1,4 +1,4 @@
-"""The one reader behind the Data page and `fsd`."""
+"""Reads uploaded or opened files into a dataset, for both the Data page and the command."""
 
 import re
 from collections import Counter
@@ -19,16 +19,17 @@ from fsdcore.data.reading.formats.parquet import is_parquet, parquet_grid
 from fsdcore.data.reading.formats.workbooks import Book, is_workbook, open_workbook
 from fsdcore.data.reading.grid import Grid
 from fsdcore.data.reading.hints import Hints, NoTable
-from fsdcore.data.reading.layout.boundaries import no_table
+from fsdcore.data.reading.layout.boundaries import no_table_error
 from fsdcore.data.reading.layout.listing import find_listing
-from fsdcore.data.reading.preview import Findings, Sketch, sketch_of
+from fsdcore.data.reading.preview import Findings, Sketch, build_preview
 from fsdcore.data.reading.tables import read_tables
 from fsdcore.data.table import Table
 from fsdcore.errors import Ambiguity, InputError, list_names
 
 MAX_MEGABYTES = 100
 MAX_FILES = 1_000
-_FAIR_RUN = 12  # A cover sheet may have a few dates too.
+# A sheet with this many dated rows is taken for the history. A year of months is more than a cover sheet has.
+_MIN_DATED_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -40,18 +41,18 @@ class File:
 
 @dataclass(frozen=True)
 class Reading:
-    """One file's numbers, before they are matched with any others, or else why it has none."""
+    """The tables read from one file, before they are aligned with other files, or the error that refused it."""
 
     name: str
     tables: list[Table] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     listing: Listing | None = None
-    """Instead of tables, in a file of codes with names or sectors."""
+    """This is set instead of `tables` if the file lists tickers with their names or sectors."""
     problem: InputError | None = None
     sketch: Sketch | None = None
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
-    """The one that was read."""
+    """The sheet that was read."""
     dated_rows: int = 0
 
     @property
@@ -62,7 +63,7 @@ class Reading:
 def open_file(path: Path, hints: Hints | None = None) -> File:
     try:
         _require_size(path.stat().st_size)
-        with path.open("rb") as stream:  # A pipe has no size to ask for.
+        with path.open("rb") as stream:  # A pipe reports no size, so the read is limited too.
             return File(path.name, stream.read(MAX_MEGABYTES * 2**20 + 1), hints or Hints())
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
@@ -71,7 +72,7 @@ def open_file(path: Path, hints: Hints | None = None) -> File:
 
 
 def read_files(files: Sequence[File], frequency: str | None = None) -> Dataset:
-    """Read the files, match them by date, and take returns."""
+    """Read the files, align them by date and compute returns."""
     require_count(len(files))
     return combine([read_file(file) for file in files], frequency)
 
@@ -82,6 +83,7 @@ def require_count(files: int) -> None:
 
 
 def read_file(file: File) -> Reading:
+    """Read one file, and raise InputError if it is refused."""
     reading = examine(file)
     if reading.problem is not None:
         raise reading.problem
@@ -89,7 +91,7 @@ def read_file(file: File) -> Reading:
 
 
 def examine(file: File) -> Reading:
-    """Never raises, so that a refused file can be shown too."""
+    """Read one file, returning any InputError in `problem` so that a refused file can still be previewed."""
     notes: list[str] = []
     try:
         _require_size(len(file.content))
@@ -97,9 +99,10 @@ def examine(file: File) -> Reading:
     except InputError as error:
         reading = Reading(file.name, problem=error)
     if (problem := reading.problem) is not None:
-        guess = [note for note in notes if "encoding" in note and not str(problem).isascii()]
+        # If the user named no encoding, a note from decoding tells of a guess, which may explain garbled text.
+        guess = notes if file.hints.encoding is None and not str(problem).isascii() else []
         problem.args = (" ".join([f"{file.name}: {problem}", *guess]),)
-        problem.__traceback__ = problem.__context__ = None  # Its frames hold the whole grid.
+        problem.__traceback__ = problem.__context__ = None  # A traceback would keep the whole grid in memory.
         if isinstance(problem, Ambiguity):
             problem.file = file.name
     pa.default_memory_pool().release_unused()
@@ -107,6 +110,7 @@ def examine(file: File) -> Reading:
 
 
 def _read_content(file: File, notes: list[str]) -> Reading:
+    """Detect the file format from the bytes, since the extension is often wrong, and read the file."""
     if is_workbook(file.content):
         return _read_book(open_workbook(file.content, file.hints.encoding, notes), file)
     if is_parquet(file.content):
@@ -115,13 +119,19 @@ def _read_content(file: File, notes: list[str]) -> Reading:
         return _read_book(Page(text), file)
     else:
         grid = split_text(text)
-    if file.hints.sheet is not None:
-        notes.append(f"This file has no sheets, so the choice of {file.hints.sheet} was not used.")
-    return _read_grid(grid, file, name_from_file(file.name))
+    reading = _read_grid(grid, file, name_from_file(file.name))
+    if file.hints.sheet is None:
+        return reading
+    unused = f"This file has no sheets, so the choice of {file.hints.sheet} was not used."
+    return replace(reading, notes=[unused, *reading.notes])
 
 
 def _read_book(book: Book, file: File) -> Reading:
-    """The first sheet with a fair run of dates, even if it is faulty; failing that, the one that comes nearest."""
+    """Read the chosen sheet, or else the first with enough dated rows, or else the one that scores best.
+
+    A sheet with enough dated rows is chosen even if it has an error, so that the error is reported and another sheet is
+    not read in its place.
+    """
     wanted = file.hints.sheet
     if wanted is not None and wanted not in book.sheets:
         problem = InputError(f"There is no sheet called {wanted}. Choose from {list_names(book.sheets, 12)}.")
@@ -129,11 +139,11 @@ def _read_book(book: Book, file: File) -> Reading:
     plain = all(re.fullmatch(r"(sheet|시트|tabelle|feuil|hoja|table) ?\d*", name, re.I) for name in book.sheets[:1])
     readings = []
     for sheet in book.sheets if wanted is None else [wanted]:
-        stock = name_from_file(file.name) if plain or len(book.sheets) == 1 else sheet
-        readings.append(replace(_read_grid(book.grid(sheet), file, stock), sheets=book.sheets, sheet=sheet))
-        if readings[-1].dated_rows >= _FAIR_RUN:
+        default_name = name_from_file(file.name) if plain or len(book.sheets) == 1 else sheet
+        readings.append(replace(_read_grid(book.grid(sheet), file, default_name), sheets=book.sheets, sheet=sheet))
+        if readings[-1].dated_rows >= _MIN_DATED_ROWS:
             break
-    best = max(readings, key=_merit, default=Reading(file.name, problem=no_table()))
+    best = max(readings, key=_sheet_score, default=Reading(file.name, problem=no_table_error()))
     if best.problem is not None:
         best.problem.args = (f"sheet {best.sheet}: {best.problem}",)
     elif others := [name for name in book.sheets if name != best.sheet]:
@@ -141,28 +151,29 @@ def _read_book(book: Book, file: File) -> Reading:
     return best
 
 
-def _merit(reading: Reading) -> tuple[int, ...]:
+def _sheet_score(reading: Reading) -> tuple[int, ...]:
+    """Return a sort key that is largest for the sheet most likely to hold the history."""
     has_table = not isinstance(reading.problem, NoTable)
-    return has_table, min(reading.dated_rows, _FAIR_RUN), reading.listing is None, reading.problem is None
+    return has_table, min(reading.dated_rows, _MIN_DATED_ROWS), reading.listing is None, reading.problem is None
 
 
-def _read_grid(grid: Grid, file: File, stock: str) -> Reading:
+def _read_grid(grid: Grid, file: File, default_name: str) -> Reading:
     found, hints = Findings(), file.hints
     reading = Reading(file.name)
     try:
         if not (hints.rows or hints.columns) and (listing := find_listing(grid, file.name, found)):
             reading = replace(reading, listing=listing)
         else:
-            tables = read_tables(grid, file.name, stock, hints, found)
-            reading = replace(reading, tables=_as_asked(tables, hints, found))
+            tables = read_tables(grid, file.name, default_name, hints, found)
+            reading = replace(reading, tables=_apply_renames(tables, hints, found))
     except InputError as error:
         reading = replace(reading, problem=error)
-    sketch = sketch_of(grid, found, hints, finished=reading.problem is None)
+    sketch = build_preview(grid, found, hints, finished=reading.problem is None)
     return replace(reading, notes=found.notes, sketch=sketch, dated_rows=found.dated_rows)
 
 
-def _as_asked(tables: list[Table], hints: Hints, found: Findings) -> list[Table]:
-    """Renames the assets, and tells of whatever was asked for in vain."""
+def _apply_renames(tables: list[Table], hints: Hints, found: Findings) -> list[Table]:
+    """Rename the assets as the user asked, and note any chosen column or name that did not apply."""
     assets = [name for table in tables for name in table.numbers.columns]
     fields = {name.casefold() for table in tables for name in table.fields}
     if hints.column is not None and hints.column.casefold() not in fields:
@@ -180,13 +191,14 @@ def _as_asked(tables: list[Table], hints: Hints, found: Findings) -> list[Table]
 
 
 def combine(readings: Sequence[Reading], frequency: str | None = None) -> Dataset:
+    """Align the files' tables by date in one dataset, and attach the names and sectors of any listings."""
     several = len(readings) > 1
     if not (priced := [reading.name for reading in readings if reading.tables]):
         raise InputError(
             f"{readings[0].name} has one row for each asset, and no history by date. Add a file of prices or returns"
             " with a row for each date; this one then gives their names and sectors."
         )
-    sources: dict[str, list[str]] = {}  # Twenty downloads from one site share their notes.
+    sources: dict[str, list[str]] = {}  # A note that several files share is given only once.
     for reading in readings:
         for note in reading.notes:
             sources.setdefault(note, []).append(reading.name)
@@ -197,7 +209,7 @@ def combine(readings: Sequence[Reading], frequency: str | None = None) -> Datase
     dataset = assemble(
         [table for reading in readings for table in reading.tables],
         name=list_names(priced, 3),
-        source=f"From {list_names(priced, 3)}{', matched by date' * (len(priced) > 1)}.",
+        source=f"From {list_names(priced, 3)}{', matched by date' if len(priced) > 1 else ''}.",
         notes=notes,
         frequency=frequency,
     )
@@ -205,7 +217,7 @@ def combine(readings: Sequence[Reading], frequency: str | None = None) -> Datase
 
 
 def read_listings(files: Sequence[File]) -> list[Listing] | None:
-    """None unless every file is a table of codes."""
+    """Return the files' lists of assets, or None if any file is not such a list."""
     listings = [listing for file in files if (listing := examine(file).listing)]
     return listings if len(listings) == len(files) else None
 

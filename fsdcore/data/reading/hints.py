@@ -1,4 +1,4 @@
-"""What a user may say about a file."""
+"""The settings with which a user overrides what the reader infers about a file."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -27,7 +27,7 @@ class Role(StrEnum):
 
 @dataclass(frozen=True)
 class Hints:
-    """None leaves it to the reader."""
+    """The user's settings for one file. The reader infers whatever is left at its default."""
 
     values: Values | None = None
     date_order: str | None = None
@@ -35,49 +35,49 @@ class Hints:
     encoding: str | None = None
     sheet: str | None = None
     column: str | None = None
-    """Which of a stock's several columns to use."""
+    """The heading of the column to read where an asset has several, such as "Adj Close"."""
     other_columns: tuple[str, ...] = ()
-    """Earlier answers, which still hold for the stocks that lack `column`."""
+    """Earlier choices of `column`, which still apply to the assets that lack the latest one."""
     headless: bool = False
-    """The columns have no names, and go by their numbers."""
+    """Whether the table has no header row, so that its columns are named by number."""
     rows: Mapping[int, Role] = field(default_factory=dict)
-    """By place in the file, from 0, in the order in which they were given."""
+    """Roles by row of the file, counted from 0, with the latest choice last. `columns` is the same for columns."""
     columns: Mapping[int, Role] = field(default_factory=dict)
     names: Mapping[str, str] = field(default_factory=dict)
-    """New names of assets, by the names that they would have had."""
+    """New names for assets, keyed by the names that the reader would give them."""
 
     @property
     def wanted(self) -> tuple[str, ...]:
         """The headings of the columns to use, the latest choice first."""
         return () if self.column is None else (self.column, *self.other_columns)
 
-    def flip(self) -> "Hints":
+    def transpose(self) -> "Hints":
         return replace(self, rows=self.columns, columns=self.rows)
 
     def with_row(self, row: int, role: Role) -> "Hints":
-        return self.flip().with_column(row, role).flip()
+        return self.transpose().with_column(row, role).transpose()
 
     def with_column(self, column: int, role: Role) -> "Hints":
-        """Only one line can hold the dates, and only one column the names."""
+        """Give a column a role. Only one column can hold the dates, and only one the asset names."""
         single = role in (Role.DATES, Role.NAMES)
         columns = {at: own for at, own in self.columns.items() if at != column and not (single and own is role)}
-        # Turning the table makes what was said of the other way round meaningless.
-        turning = {Role.DATES: (Role.DATES, Role.PRICE, Role.RETURN)}.get(role, ())
-        rows = {at: own for at, own in self.rows.items() if own not in turning}
+        # Once a column holds the dates, the roles that assumed dates along a row no longer apply.
+        obsolete = {Role.DATES: (Role.DATES, Role.PRICE, Role.RETURN)}.get(role, ())
+        rows = {at: own for at, own in self.rows.items() if own not in obsolete}
         return replace(self, rows=rows, columns=columns | {column: role})
 
     def with_header(self, number: int) -> "Hints":
-        """Counted from 1. With 0, there is no row of names."""
+        """Set the header row, counted from 1. Zero means that the table has no header."""
         return self.with_row(number - 1, Role.NAMES) if number else replace(self, headless=True)
 
     def answering(self, topic: str, answer: Any) -> "Hints":
-        """`topic` is that of an Ambiguity, or any other field's name."""
+        """Apply the user's answer. `topic` is the topic of an Ambiguity, or the name of any field."""
         if topic == "column":
             return replace(self, column=answer, other_columns=() if answer is None else self.wanted)
         return self.with_header(int(answer)) if topic == "header_row" else replace(self, **{topic: answer})
 
     def renaming(self, name: str, new: str) -> "Hints":
-        """`name` may itself be a new name."""
+        """Rename the asset that is now called `name`, which may be the result of an earlier renaming."""
         first = next((old for old, given in self.names.items() if given == name), name)
         return replace(self, names={old: given for old, given in {**self.names, first: new}.items() if old != given})
 
@@ -89,4 +89,4 @@ class Hints:
 
 
 class NoTable(InputError):
-    """Nothing here looks like a table, so another sheet may be tried."""
+    """The grid holds no table of numbers, so the caller may try another sheet."""

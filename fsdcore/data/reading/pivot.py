@@ -1,4 +1,4 @@
-"""Puts each row of numbers at its date and, in a long table, under its asset."""
+"""Arranges the rows of a table by date and, in a long table, by asset."""
 
 from unicodedata import normalize
 
@@ -6,19 +6,29 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import period_name
-from fsdcore.data.reading.assets.roles import Roles
+from fsdcore.data.reading.assets.roles import ColumnRoles
 from fsdcore.data.reading.cells import vocabulary
-from fsdcore.data.reading.grid import Places, quoted
-from fsdcore.data.reading.layout.boundaries import Outline
+from fsdcore.data.reading.grid import Indices, quoted
+from fsdcore.data.reading.layout.boundaries import TableRegion
 from fsdcore.data.reading.layout.header import Header
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 
-def place_rows(
-    outline: Outline, roles: Roles, values: Array, slots: Places, index: pd.Index, names: list[str], notes: list[str]
+def pivot_rows(
+    region: TableRegion,
+    roles: ColumnRoles,
+    values: Array,
+    slots: Indices,
+    index: pd.Index,
+    names: list[str],
+    notes: list[str],
 ) -> Array:
-    """Put each row in its slot. Rows may share one only if they agree."""
+    """Move row i of `values` to row `slots[i]` of a new array, whose other rows are NaN.
+
+    A slot is a position in `index`, or in a long table that position times the number of assets plus the asset's
+    number. Rows with the same slot are merged if their values agree, and refused otherwise.
+    """
     per_date = 1 if roles.key is None else len(names)
     placed = np.full((len(index) * per_date, values.shape[1]), np.nan)
     placed[slots] = values
@@ -29,11 +39,12 @@ def place_rows(
     shared = np.flatnonzero((np.bincount(slots) > 1)[slots])
     agreed = pd.DataFrame(values[shared]).groupby(slots[shared]).transform("first").to_numpy()
     for at, position in np.argwhere((agreed != values[shared]) & ~np.isnan(values[shared]))[:1]:
-        grid, slot, column = outline.grid, slots[shared[at]], roles.sources[position].column
-        earlier = outline.body[np.argmax((slots == slot) & (values[:, position] == agreed[at, position]))]
+        grid, slot, column = region.grid, slots[shared[at]], roles.sources[position].column
+        earlier = region.body[np.argmax((slots == slot) & (values[:, position] == agreed[at, position]))]
         name = names[position if roles.key is None else slot % per_date]
+        cell = grid.describe_cell(region.body[shared[at]], column, name)
         raise InputError(
-            f"{grid.cell(outline.body[shared[at]], column, name)} for {period_label(index[slot // per_date])}, but"
+            f"{cell} for {period_label(index[slot // per_date])}, but"
             f" {grid.row_word} {earlier + 1} has {quoted(grid.text(earlier, column))} for the same date. Keep one"
             " value for each date; of prices within a day, keep the last."
         )
@@ -44,14 +55,15 @@ def place_rows(
     return placed
 
 
-def find_owners(outline: Outline, key: int, header: Header, notes: list[str]) -> tuple[list[str], Places]:
-    texts, codes = outline.grid.distinct(outline.body, key)
+def factorize_assets(region: TableRegion, key: int, header: Header, notes: list[str]) -> tuple[list[str], Indices]:
+    """Return the asset names in column `key` of a long table, and each row's index into them."""
+    texts, codes = region.grid.distinct(region.body, key)
     positions, names = pd.factorize(
         np.array([vocabulary.clean(text).removesuffix(".0") for text in texts], dtype=object)
     )
     if "" in texts:
-        row = outline.body[np.argmax(codes == texts.index(""))]
-        raise InputError(f"{outline.grid.cell(row, key, header.labels[key])}. Name the asset in every row.")
+        row = region.body[np.argmax(codes == texts.index(""))]
+        raise InputError(f"{region.grid.describe_cell(row, key, header.labels[key])}. Name the asset in every row.")
     spellings: dict[str, list[str]] = {}
     for name in names:
         spellings.setdefault(normalize("NFKC", name).casefold().rstrip("."), []).append(name)
@@ -60,7 +72,8 @@ def find_owners(outline: Outline, key: int, header: Header, notes: list[str]) ->
     return list(names), positions.astype(np.int32)[codes]
 
 
-def without_blanks(table: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+def drop_empty(table: pd.DataFrame, names: list[str], notes: list[str]) -> pd.DataFrame:
+    """Drop the dates and the assets that have no value at all, and note which they were."""
     absent = table.isna()
     blank, empty = absent.all(axis="columns"), absent.all()
     if empty.all():

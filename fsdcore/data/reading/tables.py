@@ -1,4 +1,4 @@
-"""From a grid to tables of numbers, with one row a date and one column an asset."""
+"""Turns a grid into tables of numbers, with a row for each date and a column for each asset."""
 
 import re
 from collections import Counter
@@ -10,66 +10,75 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fsdcore.data.reading.assets.roles import Roles, Source, assign_roles, one_field, unnamed_cell
-from fsdcore.data.reading.assets.values import Signs, kind_of, signs_of
+from fsdcore.data.reading.assets.roles import (
+    ColumnRoles,
+    SourceColumn,
+    assign_roles,
+    select_field_rows,
+    unnamed_column_error,
+)
+from fsdcore.data.reading.assets.value_kind import KindEvidence, evidence_of, infer_kind
 from fsdcore.data.reading.cells.numbers import currency_in, read_numbers
-from fsdcore.data.reading.grid import Grid, Places, require_cells
+from fsdcore.data.reading.grid import Grid, Indices, require_cells
 from fsdcore.data.reading.hints import Hints, NoTable, Role
-from fsdcore.data.reading.layout.boundaries import Outline, describe_rows, find_outlines
-from fsdcore.data.reading.layout.date_axis import runs_across
+from fsdcore.data.reading.layout.boundaries import TableRegion, describe_rows, find_regions
+from fsdcore.data.reading.layout.date_axis import needs_transposing
 from fsdcore.data.reading.layout.header import Header, read_header
 from fsdcore.data.reading.layout.periods import find_periods
-from fsdcore.data.reading.layout.unpivot import find_fold, unfolded
-from fsdcore.data.reading.pivot import find_owners, place_rows, without_blanks
+from fsdcore.data.reading.layout.unpivot import find_calendar_table, unpivot
+from fsdcore.data.reading.pivot import drop_empty, factorize_assets, pivot_rows
 from fsdcore.data.reading.preview import Findings
 from fsdcore.data.table import Table, Values
 from fsdcore.errors import Ambiguity, InputError, list_names, list_periods
 
 
-def read_tables(grid: Grid, origin: str, stock: str, hints: Hints, found: Findings) -> list[Table]:
-    """`stock` names an asset that the table does not name."""
-    _require_places(grid, hints)
+def read_tables(grid: Grid, origin: str, default_name: str, hints: Hints, found: Findings) -> list[Table]:
+    """Detect the grid's layout and read its tables. `default_name` names an asset that has no heading."""
+    _require_hints_in_range(grid, hints)
     if skipped := [row for row in hints.rows_with(Role.IGNORED) if grid.filled[row].any()]:
         found.notes.append(f"Left out, as you asked: {describe_rows(grid, sorted(skipped))}.")
-    told_otherwise = hints.rows_with(Role.NAMES, Role.PRICE, Role.RETURN) or hints.columns_with(Role.DATES)
-    if not told_otherwise and (fold := find_fold(grid, f"{stock} {origin}", hints)) is not None:
-        column, inner = unfolded(fold, found), Findings(found.notes)
-        tables = read_tables(column, origin, fold.title or stock, _for_unfolded(hints, column), inner)
+    layout_is_hinted = hints.rows_with(Role.NAMES, Role.PRICE, Role.RETURN) or hints.columns_with(Role.DATES)
+    if not layout_is_hinted and (calendar := find_calendar_table(grid, f"{default_name} {origin}", hints)) is not None:
+        column, inner = unpivot(calendar, found), Findings(found.notes)
+        tables = read_tables(column, origin, calendar.title or default_name, _unpivoted_hints(hints, column), inner)
         role = Role.PRICE if tables[0].values is Values.PRICES else Role.RETURN
         found.columns = {column: role if own is Role.DATA else own for column, own in found.columns.items()}
         return tables
-    if runs_across(grid.without(skipped), hints):
-        grid, hints, found.flipped = grid.flip(), hints.flip(), True
+    if needs_transposing(grid.without_rows(skipped), hints):
+        grid, hints, found.transposed = grid.transpose(), hints.transpose(), True
         found.notes.append("The dates run across the columns, so each row was taken to be an asset.")
-    outlines = find_outlines(grid.without(hints.rows_with(Role.IGNORED)), hints, found.notes)
-    found.body = outlines[0].body
-    return _named(_side_by_side(outlines, origin, hints, found), stock, found)
+    regions = find_regions(grid.without_rows(hints.rows_with(Role.IGNORED)), hints, found.notes)
+    found.body = regions[0].body
+    return _name_assets(_read_regions(regions, origin, hints, found), default_name, found)
 
 
-def _require_places(grid: Grid, hints: Hints) -> None:
-    for word, told, count in zip(("row", "column"), (hints.rows, hints.columns), grid.positions.shape, strict=True):
-        if (last := max(told, default=-1)) >= count:
+def _require_hints_in_range(grid: Grid, hints: Hints) -> None:
+    for word, hinted, count in zip(("row", "column"), (hints.rows, hints.columns), grid.positions.shape, strict=True):
+        if (last := max(hinted, default=-1)) >= count:
             raise InputError(f"There is no {word} {last + 1:,}: the last is {count:,}. Count them from 1.")
 
 
-def _for_unfolded(hints: Hints, grid: Grid) -> Hints:
-    """What was said of one month's column holds for all."""
-    told = [hints.columns[column] for column in hints.columns_with(Role.PRICE, Role.RETURN)]
-    return replace(hints, rows={}, columns={len(grid.columns) - 1: role for role in told[-1:]}, headless=False)
+def _unpivoted_hints(hints: Hints, grid: Grid) -> Hints:
+    """Adapt the hints to an unpivoted calendar table, in which one month's role applies to every month."""
+    hinted = [hints.columns[column] for column in hints.columns_with(Role.PRICE, Role.RETURN)]
+    return replace(hints, rows={}, columns={len(grid.columns) - 1: role for role in hinted[-1:]}, headless=False)
 
 
-def _side_by_side(outlines: list[Outline], origin: str, hints: Hints, found: Findings) -> list[Table]:
-    """Tables of one asset each, as Bloomberg writes them, are all read. Of any others, only the first."""
+def _read_regions(regions: list[TableRegion], origin: str, hints: Hints, found: Findings) -> list[Table]:
+    """Read tables that stand side by side.
+
+    If the first has a single asset, as in Bloomberg's exports, all are read. Otherwise only the first is.
+    """
     tables: list[Table] = []
-    for outline in outlines:
-        start = f"{outline.grid.column_word} {(outline.time or 0) + 1}"
+    for region in regions:
+        start = f"{region.grid.column_word} {(region.date_column or 0) + 1}"
         if any(table.numbers.shape[1] > 1 for table in tables[:1]):
             found.notes.append(f"Only the first table was read. Another starts in {start}.")
             break
         try:
-            more = _read(outline, origin, hints, found)
+            more = _read_region(region, origin, hints, found)
         except NoTable:
-            if not tables and outline is outlines[-1]:
+            if not tables and region is regions[-1]:
                 raise
             found.notes.append(f"Left out: the table that starts in {start}.")
             continue
@@ -79,86 +88,98 @@ def _side_by_side(outlines: list[Outline], origin: str, hints: Hints, found: Fin
     return tables
 
 
-def _named(tables: list[Table], stock: str, found: Findings) -> list[Table]:
-    """Assets still go by their columns. Those with no name of their own are called after the file, and counted."""
+def _name_assets(tables: list[Table], default_name: str, found: Findings) -> list[Table]:
+    """Replace the tables' column numbers by asset names.
+
+    An asset with no unique heading takes its table's title, or else `default_name`, numbered if there are several.
+    """
     times = Counter(found.assets.values())
-    if all(found.titles.values()):  # One title among several tables is the file's.
+    if all(found.titles.values()):  # If only some tables have a title, it is the file's and names no asset.
         found.assets |= {at: found.titles[at] for at, name in found.assets.items() if not name or times[name] > 1}
     times = Counter(found.assets.values())
     nameless = [column for column, name in sorted(found.assets.items()) if not name or times[name] > 1]
     if nameless:
         found.notes.append("An asset that the table does not name is named after its title, sheet or file.")
     for count, column in enumerate(nameless, 1):
-        found.assets[column] = f"{stock} {count}" if len(nameless) > 1 else stock
+        found.assets[column] = f"{default_name} {count}" if len(nameless) > 1 else default_name
     return [table.renamed(found.assets) for table in tables]
 
 
 @dataclass(frozen=True)
 class _Asset:
     key: Any
-    """Its column of the grid until it is named, or in a long table its name."""
+    """The asset's label in the frame, which is its grid column in a wide table and its name in a long one."""
     name: str
-    source: Source
+    source: SourceColumn
     first_row: int
     has_percent: bool
 
 
-def _read(outline: Outline, origin: str, hints: Hints, found: Findings) -> list[Table]:
+def _read_region(region: TableRegion, origin: str, hints: Hints, found: Findings) -> list[Table]:
     notes = found.notes
-    found.columns |= {} if outline.time is None else {outline.time: Role.DATES}
-    header = read_header(outline, hints, notes)
+    found.columns |= {} if region.date_column is None else {region.date_column: Role.DATES}
+    header = read_header(region, hints, notes)
     found.rows |= dict.fromkeys(header.rows, Role.NAMES)
-    outline, fields = one_field(outline, hints.wanted, notes)
-    before = set(outline.columns)
-    moments, index = find_periods(outline, header, hints, notes)
-    found.columns |= dict.fromkeys(before - set(outline.columns), Role.DATES)  # Months and days beside the years.
-    roles = assign_roles(outline, header, moments, hints, notes)
+    region, fields = select_field_rows(region, hints.wanted, notes)
+    before = set(region.columns)
+    period_codes, index = find_periods(region, header, hints, notes)
+    found.columns |= dict.fromkeys(before - set(region.columns), Role.DATES)  # These held months and days.
+    roles = assign_roles(region, header, period_codes, hints, notes)
     found.columns |= {column: Role.NAMES for column in (roles.key, roles.full_name) if column is not None}
     if roles.key is None:
         found.assets |= {source.column: source.asset or "" for source in roles.sources}
         found.titles |= {source.column: header.title for source in roles.sources}
-    frame, assets = _numbers(outline, header, roles, moments, index, hints, notes)
-    full_names, currencies = _descriptions(outline.grid, header, roles, assets)
+    frame, assets = _read_values(region, header, roles, period_codes, index, hints, notes)
+    full_names, currencies = _names_and_currencies(region.grid, header, roles, assets)
     return [
         Table(origin, part, kind, full_names, currencies, (*fields, *roles.fields))
-        for part, kind in _by_kind(frame, assets, outline.grid, hints, found)
+        for part, kind in _split_by_kind(frame, assets, region.grid, hints, found)
     ]
 
 
-def _numbers(
-    outline: Outline, header: Header, roles: Roles, moments: Places, index: pd.Index, hints: Hints, notes: list[str]
+def _read_values(
+    region: TableRegion,
+    header: Header,
+    roles: ColumnRoles,
+    period_codes: Indices,
+    index: pd.Index,
+    hints: Hints,
+    notes: list[str],
 ) -> tuple[pd.DataFrame, list[_Asset]]:
-    """One row a period and one column an asset."""
-    body, sources = outline.body, roles.sources
+    """Parse the chosen columns into a frame of shape (periods, assets), with a description of each asset."""
+    body, sources = region.body, roles.sources
     columns = [source.column for source in sources]
     labels = [" ".join(filter(None, dict.fromkeys((source.asset, source.label)))) for source in sources]
-    _check_widths(outline, header, roles, hints, notes)
+    _check_widths(region, header, roles, hints, notes)
     try:
-        numbers = read_numbers(outline.grid, body, columns, labels, hints.decimal, notes)
+        numbers = read_numbers(region.grid, body, columns, labels, hints.decimal, notes)
     except Ambiguity:
-        if not outline.grid.matches(r"[-−(].*,.*", body, columns).any():
+        if not region.grid.matches(r"[-−(].*,.*", body, columns).any():
             raise
-        numbers = read_numbers(outline.grid, body, columns, labels, "comma", notes)  # No return is -1,000 or less.
+        # No return is -1,000 or less, so a comma in a negative number is a decimal mark.
+        numbers = read_numbers(region.grid, body, columns, labels, "comma", notes)
     if roles.key is None:
         names = [source.asset or source.label for source in sources]
-        values = place_rows(outline, roles, numbers.values, moments, index, names, notes)
+        values = pivot_rows(region, roles, numbers.values, period_codes, index, names, notes)
         firsts = body[(~np.isnan(numbers.values)).argmax(axis=0)]
         assets = list(map(_Asset, columns, names, sources, firsts, numbers.percent))
     else:
-        names, owners = find_owners(outline, roles.key, header, notes)
+        names, owners = factorize_assets(region, roles.key, header, notes)
         require_cells(len(index), len(names))
-        slots = moments * len(names) + owners
-        values = place_rows(outline, roles, numbers.values, slots, index, names, notes).reshape(len(index), -1)
+        slots = period_codes * len(names) + owners
+        values = pivot_rows(region, roles, numbers.values, slots, index, names, notes).reshape(len(index), -1)
         firsts = body[np.searchsorted(np.maximum.accumulate(owners), np.arange(len(names)))]
         assets = list(map(_Asset, names, names, repeat(sources[0]), firsts, repeat(numbers.percent[0])))
         notes.append(f"Each row is one asset on one date, and {header.labels[roles.key] or 'a column'} says which.")
     frame = pd.DataFrame(values, index=index, columns=[asset.key for asset in assets], copy=False)
-    frame = without_blanks(frame, names, notes)
+    frame = drop_empty(frame, names, notes)
     return frame, [asset for asset in assets if asset.key in frame.columns]
 
 
-def _descriptions(grid: Grid, header: Header, roles: Roles, assets: list[_Asset]) -> tuple[dict[Any, str], ...]:
-    """The full names and the currencies that the table gives."""
+def _names_and_currencies(
+    grid: Grid, header: Header, roles: ColumnRoles, assets: list[_Asset]
+) -> tuple[dict[Any, str], ...]:
+    """Return the full names and the currencies that the table states, each keyed by `_Asset.key`."""
     names, currencies = {}, {}
     for asset in assets:
         row, column = asset.first_row, asset.source.column
@@ -171,20 +192,20 @@ def _descriptions(grid: Grid, header: Header, roles: Roles, assets: list[_Asset]
     return names, currencies
 
 
-def _by_kind(
+def _split_by_kind(
     frame: pd.DataFrame, assets: list[_Asset], grid: Grid, hints: Hints, found: Findings
 ) -> Iterator[tuple[pd.DataFrame, Values]]:
-    """Prices and returns may stand in one table."""
-    alike: dict[Signs, list[_Asset]] = {}
+    """Split the frame into parts of one kind each, since a table may hold both prices and returns."""
+    alike: dict[KindEvidence, list[_Asset]] = {}
     for asset in assets:
         in_money = currency_in(grid.text(asset.first_row, asset.source.column)) is not None
-        alike.setdefault(signs_of(asset.source, bool(asset.has_percent), in_money, hints), []).append(asset)
-    for signs, own in alike.items():
+        alike.setdefault(evidence_of(asset.source, bool(asset.has_percent), in_money, hints), []).append(asset)
+    for evidence, own in alike.items():
         names = [asset.name for asset in own]
         part = frame if len(alike) == 1 else frame[[asset.key for asset in own]]
-        # What is said of a table's numbers is not meant for the plain prices that stand beside them.
-        told = replace(hints, values=None) if signs.price and not all(one.price for one in alike) else hints
-        kind = kind_of(part.set_axis(names, axis="columns"), signs, told)
+        # In a table of both kinds, the user's choice of unit does not apply to columns that are plainly prices.
+        hinted = replace(hints, values=None) if evidence.price and not all(one.price for one in alike) else hints
+        kind = infer_kind(part.set_axis(names, axis="columns"), evidence, hinted)
         who = "The numbers" if part is frame else f"The numbers of {list_names(names, 3)}"
         found.notes.append(f"{who} were {'read as' if hints.values == kind else 'taken to be'} {kind.description}.")
         if kind is Values.PRICES and part is frame and len(void := part.index[~(part > 0).any(axis="columns")]):
@@ -193,17 +214,20 @@ def _by_kind(
         yield part, kind
 
 
-def _check_widths(outline: Outline, header: Header, roles: Roles, hints: Hints, notes: list[str]) -> None:
-    """A cell too many moves the others into the wrong columns."""
-    grid, body, columns = outline.grid, outline.body, [source.column for source in roles.sources]
-    if grid.flipped or not header.rows or len(outline.columns) + 1 < len(grid.columns):
+def _check_widths(region: TableRegion, header: Header, roles: ColumnRoles, hints: Hints, notes: list[str]) -> None:
+    """Refuse a row with a number beyond the last heading, and note any rows that end early.
+
+    An extra separator shifts the rest of its row into the wrong columns, and such a number is the sign of it.
+    """
+    grid, body, columns = region.grid, region.body, [source.column for source in roles.sources]
+    if grid.transposed or not header.rows or len(region.columns) + 1 < len(grid.columns):
         return
     named = max((column for column, label in header.labels.items() if label), default=0)
-    beyond = [column for column in outline.columns if column > max(named, outline.time or 0)]
+    beyond = [column for column in region.columns if column > max(named, region.date_column or 0)]
     # Some vendors name one column too few. Nothing has moved if the closes still lie between the highs and the lows.
-    for column in () if roles.within_bars and np.ptp(grid.widths(body)) == 0 else beyond:
+    for column in () if roles.in_ohlc_bars and np.ptp(grid.widths(body)) == 0 else beyond:
         rows = body[grid.filled[body, column] & (column not in hints.columns)]
         for row in rows[grid.matches(r"[-\d.,]*\d", rows, [column])[:, 0]][:1]:
-            raise unnamed_cell(grid, row, column)
+            raise unnamed_column_error(grid, row, column)
     if len(short := body[grid.positions[body, max(columns)] == len(grid.cells) - 1]):
         notes.append(f"Some rows end early, so their last cells are missing: {list_names(short[:999] + 1, 4)}.")

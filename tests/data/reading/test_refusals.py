@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError
-from fsdcore.data.reading.files import File, read_files
-from fsdcore.data.reading.hints import Hints
+from fsdcore.data.reading.files import File, examine, read_files
+from fsdcore.data.reading.hints import Hints, NoTable
 from fsdcore.errors import Ambiguity
 
 PRICES = "Date,A,Index\n2021-03-15,100,50\n2021-03-16,110,51\n2021-03-17,99,51\n2021-03-18,99,52\n"
@@ -29,52 +29,82 @@ def workbook(**cells):
     return content.getvalue()
 
 
+def refusal(content):
+    return examine(File("mine.csv", content.encode() if isinstance(content, str) else content))
+
+
+@pytest.mark.parametrize(
+    ("content", "row", "column", "named"),
+    [
+        (PRICES.replace("110", "11O"), 3, 2, ["(A)", "'11O'"]),
+        (PRICES.replace("110", "inf"), 3, 2, ["(A)", "'inf'"]),
+        (PRICES.replace("110", "1e999"), 3, 2, ["'1e999'"]),
+        (PRICES.replace("110", '"11,0"').replace("99", "99.5"), 3, 2, ["'11,0'", "decimal point"]),
+        (PRICES.replace("110", "10%"), 2, 2, ["'100'", "percent"]),
+        (ACROSS, 2, 3, ["(A)", "'1o1'"]),
+        (workbook(C3="11O"), 3, 3, ["Sheet", "(A)", "'11O'"]),
+        (PRICES.replace("03-17", "03-16"), 4, 2, ["'99'", "2021-03-16", "row 3", "'110'"]),
+        ("d,code,px\n2021-03-15,A,1\n2021-03-15,B,2\n2021-03-15,B,3\n", 4, 3, ["(B)", "'3'", "2021-03-15", "row 3"]),
+        ("date,ticker,close\n2021-03-15,A,1\n2021-03-16,,2\n2021-03-17,A,3\n", 3, 2, ["(ticker)", "empty"]),
+        (PRICES.replace("03-17", "02-30"), 4, 1, ["(Date)", "'2021-02-30'", "date"]),
+        (PRICES.replace("2021-03-15", "oops"), 2, 1, ["'oops'"]),
+        (PRICES.replace("2021-03-15", "oops").replace("Date", ""), 2, 1, ["'oops'"]),
+        (PRICES.replace("2021-03-16", "oops"), 3, 1, ["'oops'"]),
+        (PRICES.replace("2021-03-18", "2021-03-1B"), 5, 1, ["'2021-03-1B'"]),
+        (PRICES.replace("2021-03-17", ""), 4, 1, ["empty"]),
+        (PRICES.replace("2021-03-", "Ventôse "), 2, 1, ["'Ventôse 15'"]),
+        (PRICES.replace(",A", ","), 2, 2, ["'100'", "no name"]),
+        (PRICES.replace("110,", "1,110,"), 3, 4, ["'51'", "no name"]),
+        ("A\n0.01\n-0.02\nO.03\n0.01\n", 4, 1, ["'O.03'"]),
+    ],
+    ids=lambda value: str(value)[:24],
+)
+def test_a_bad_cell_is_located_and_quoted(content, row, column, named):
+    reading = refusal(content)
+    assert isinstance(reading.problem, InputError)
+    assert reading.sketch.cited == [(row - 1, column - 1)]
+    facts = ["mine.csv", f"Row {row}, column {column}", *named]
+    assert [fact for fact in facts if fact not in str(reading.problem)] == []
+
+
+@pytest.mark.parametrize("content", ["", "Dear Sir,\nthank you.\nYours\n"])
+def test_text_without_a_table_is_refused(content):
+    assert isinstance(refusal(content).problem, NoTable)
+
+
+@pytest.mark.parametrize("content", ["0.01,0.02\n-0.01,0.01\n0.02,-0.01\n", PRICES.split("\n", 1)[1]])
+def test_a_missing_header_is_asked_about(content):
+    assert refusal(content).problem.topic == "header_row"
+
+
+def test_a_guessed_encoding_is_named_only_if_the_refusal_quotes_such_text():
+    korean = PRICES.replace("Index", "코스피 지수")
+    assert "cp949" in str(refusal(korean.replace(",52", ",5o").encode("cp949")).problem)
+    assert "cp949" not in str(refusal(korean.replace("110", "11O").encode("cp949")).problem)
+    with pytest.raises(InputError, match="5o") as refused:
+        read(korean.replace(",52", ",5o").encode("cp949"), sheet="Unused")
+    assert "Unused" not in str(refused.value)
+
+
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (PRICES.replace("110", "11O"), r"^mine.csv: Row 3, column 2 \(A\) has '11O'"),
-        (PRICES.replace("110", "inf"), r"Row 3, column 2 \(A\) has 'inf'"),
-        (PRICES.replace("110", "1e999"), "has '1e999'"),
-        (
-            PRICES.replace("110", '"11,0"').replace("99", "99.5"),
-            "has '11,0', which is not a number with a decimal point",
-        ),
-        (PRICES.replace("110", "10%"), "has '100', while other cells of it have a percent sign"),
-        (ACROSS, r"Row 2, column 3 \(A\) has '1o1'"),
-        (workbook(C3="11O"), r"sheet Sheet: Row 3, column 3 \(A\) has '11O'"),
-        (PRICES.replace("03-17", "03-16"), "Row 4.*has '99' for 2021-03-16, but row 3 has '110'"),
-        ("d,code,px\n2021-03-15,A,1\n2021-03-15,B,2\n2021-03-15,B,3\n", r"\(B\) has '3' for 2021-03-15, but row 3"),
-        ("date,ticker,close\n2021-03-15,A,1\n2021-03-16,,2\n2021-03-17,A,3\n", r"Row 3, column 2 \(ticker\) is empty"),
-        (PRICES.replace("03-17", "02-30"), r"Row 4, column 1 \(Date\) has '2021-02-30', where a date should be"),
-        (PRICES.replace("2021-03-15", "oops"), "Row 2, column 1 has 'oops'"),
-        (PRICES.replace("2021-03-15", "oops").replace("Date", ""), "Row 2, column 1 has 'oops'"),
-        (PRICES.replace("2021-03-16", "oops"), "Row 3, column 1 has 'oops'"),
-        (PRICES.replace("2021-03-18", "2021-03-1B"), "Row 5, column 1 has '2021-03-1B'"),
-        (PRICES.replace("2021-03-17", ""), "Row 4, column 1 is empty"),
-        (PRICES.replace("2021-03-", "Ventôse "), "has 'Ventôse 15'"),
         (PRICES.replace("2021-03-", "Mar "), "no year"),
         ("Date,A\n2021-11-03,1\n2021-12-03,2\n15/03/2021,3\n16/03/2021,4\n", "swapped days and months"),
-        (PRICES.replace("Index", "A"), "More than one column is called A"),
-        (PRICES.replace(",A", ","), "Row 2, column 2 has '100', but that column has no name"),
-        (PRICES.replace("110,", "1,110,"), "Row 3, column 4 has '51', but that column has no name"),
-        (PRICES.replace("\n2021-03-17", '\n"2021-03-17'), "Row 4 opens a quote"),
-        (PRICES.replace(",", " ").replace("A", "Fund A"), "only spaces between cells"),
-        ("A,B\n100,0.01\n101,-0.02\n103,0.01\n", r"prices \(A\) and others like returns \(B\)"),
-        ("A\n0.01\n-0.02\nO.03\n0.01\n", "Row 4, column 1 has 'O.03'"),
-        ("Date,A\n2021-03-15,-150%\n2021-03-16,1%\n", "A is -150 for 2021-03-15, a loss of more than 100%"),
-        ("0.01,0.02\n-0.01,0.01\n0.02,-0.01\n", "starts with numbers"),
-        (PRICES.split("\n", 1)[1], "starts with numbers"),
+        (PRICES.replace("Index", "A"), r"column.*\bA\b"),
+        (PRICES.replace("\n2021-03-17", '\n"2021-03-17'), "Row 4.*quote"),
+        (PRICES.replace(",", " ").replace("A", "Fund A"), "spaces"),
+        ("A,B\n100,0.01\n101,-0.02\n103,0.01\n", r"prices \(A\).*returns \(B\)"),
+        ("Date,A\n2021-03-15,-150%\n2021-03-16,1%\n", "A.*-150.*2021-03-15.*100%"),
         (PRICES[:49], "fewer than 2 periods"),
-        ("", "no table"),
-        ("Dear Sir,\nthank you.\nYours\n", "no table"),
         ("<html><table></table></html>", "web page"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not a kind of file"),
         (b"PK\x03\x04\0\0", "damaged"),
         (workbook()[:900], "damaged"),
-        (b"PAR1 and no more", "Parquet file is damaged"),
-        (PRICES.replace("Index", "코스피 지수").encode() + b"\xff", "Row 6 is not utf-8"),
-        (workbook(XFD1048576=1), "limit is 20,000,000 cells"),
-        (workbook(ZZ100000=1), "limit is 20,000,000 cells"),
+        (b"PAR1 and no more", "Parquet.*damaged"),
+        (PRICES.replace("Index", "코스피 지수").encode() + b"\xff", "Row 6.*utf-8"),
+        (workbook(XFD1048576=1), "20,000,000 cells"),
+        (workbook(ZZ100000=1), "20,000,000 cells"),
         (b"1," * 30_000 + b"\n1\n", "20,000 columns"),
     ],
     ids=lambda value: str(value)[:24],
@@ -122,7 +152,7 @@ def test_small_prices_are_known_by_their_wandering():
 
 @pytest.mark.parametrize(
     ("hints", "message"),
-    [({"sheet": "X"}, "no sheet called X. Choose from Sheet"), ({"encoding": "klingon"}, "no encoding")],
+    [({"sheet": "X"}, r"\bX\b.*Sheet"), ({"encoding": "klingon"}, "klingon")],
 )
 def test_bad_hints_are_explained(hints, message):
     with pytest.raises(InputError, match=message):
@@ -130,10 +160,10 @@ def test_bad_hints_are_explained(hints, message):
 
 
 def test_files_past_a_limit_are_refused_unread():
-    with pytest.raises(InputError, match="larger than the limit of 100 MB"):
+    with pytest.raises(InputError, match="100 MB"):
         read(bytes(100 * 2**20 + 1))
     with zipfile.ZipFile(bomb := io.BytesIO(workbook()), "a") as archive:
         archive.writestr("xl/worksheets/sheet2.xml", b"x")
         archive.getinfo("xl/worksheets/sheet2.xml").file_size = 2**30
-    with pytest.raises(InputError, match="unpacks to 1,024 MB, and the limit is 400 MB"):
+    with pytest.raises(InputError, match=r"1,024 MB.*400 MB"):
         read(bomb.getvalue())

@@ -86,7 +86,7 @@ def test_an_xls_that_only_xlrd_opens(monkeypatch):
     def refuse(_):
         raise CalamineError
 
-    monkeypatch.setattr("fsdcore.data.reading.formats.workbooks._Workbook", refuse)
+    monkeypatch.setattr("fsdcore.data.reading.formats.workbooks._CalamineWorkbook", refuse)
     sheet = (book := xlwt.Workbook()).add_sheet("Prices")
     for row, cells in enumerate([("Date", *BOTH), *TABLE.itertuples()]):
         for column, cell in enumerate(cells):

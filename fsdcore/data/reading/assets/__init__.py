@@ -1,1 +1,1 @@
-"""Whose each column is, which one to read, and what its numbers are."""
+"""Decides which asset each column belongs to, which column to read, and whether it holds prices or returns."""

@@ -1,7 +1,14 @@
-"""What the numbers alone say about a table's columns, in any language and with no heading at all.
+"""Infers what a table's columns are from their numbers alone, for headings that are missing or in an unknown language.
 
-A high is never below its stock's other prices and a low never above; an open is near the previous close; a change or a
-return agrees with the close; an adjusted close is a slowly changing multiple of it; and a volume jumps about.
+The tests rest on these properties of market data:
+
+- In an OHLC (open, high, low, close) bar, the high is never below the other prices and the low is never above them.
+- An open is near the previous close.
+- A change column equals p[t] - p[t-1], p[t] / p[t-1] - 1 or log(p[t] / p[t-1]) for some price column p.
+- An adjusted close is the close times a factor that seldom changes.
+- A volume is large and positive, and varies far more between periods than a price does.
+
+They use medians or allow a few exceptions, because real downloads contain splits and bad rows.
 """
 
 from collections import defaultdict
@@ -14,89 +21,99 @@ from fsdcore.data.reading.cells.vocabulary import Field
 from fsdcore.data.table import Values
 from fsdcore.dominance import Array
 
-_NEAR = 6  # How many columns apart one stock's prices may stand, in a table too wide to try every pair.
-_NARROW = 64
-_LEADS = ((4, 0.15), (10, 0.4), (18, 0.65), (35, np.inf))  # With so many rows, how plainly an open must follow a close.
+_MAX_COLUMN_DISTANCE = 6  # How many columns apart one stock's prices may stand, in a table too wide to try every pair.
+_MAX_COLUMNS_FOR_ALL_PAIRS = (
+    64  # Up to this many columns, every pair is compared. The cost grows with the square of the number.
+)
+# Each pair is a number of rows, and the largest `_overnight_ratio` that identifies an open and a close with that many.
+# A short sample fits by chance more easily, so it must give a smaller ratio.
+_MAX_OVERNIGHT_RATIOS = ((4, 0.15), (10, 0.4), (18, 0.65), (35, np.inf))
 
 
 @dataclass
 class Relations:
-    """Columns go by their place in the sample."""
+    """What was inferred about the columns, which are numbered as in the sample until `reindexed` is called."""
 
     fields: dict[int, Field] = field(default_factory=dict)
     closes: dict[int, int] = field(default_factory=dict)
-    """For each column that is tied to others, the price that they describe."""
+    """For each column that was found to belong to an asset, the column of that asset's closing price."""
     bars: list[list[int]] = field(default_factory=list)
-    """Each stock's high, low and the prices between them."""
+    """The columns of each OHLC bar: the high, the low, and then the prices that stay between them."""
     units: dict[int, Values] = field(default_factory=dict)
-    """Of the columns that agree with a price's returns."""
-    steady: set[int] = field(default_factory=set)
-    """Those that move like prices."""
+    """The unit of each column that equals the returns of a price column."""
+    price_like: set[int] = field(default_factory=set)
+    """The columns whose median change from one period to the next is as small as a price's."""
     volumes: set[int] = field(default_factory=set)
     levels: set[int] = field(default_factory=set)
-    """Those that are too steady and too large to be one period's returns."""
+    """The columns that are too steady and too large to be one-period returns."""
     cumulative: set[int] = field(default_factory=set)
-    """Those that give a price's gain since the first date."""
-    prints: dict[int, int] = field(default_factory=dict)
-    """The same for columns with the same numbers."""
+    """The columns that give a price's cumulative return since the first date."""
+    hashes: dict[int, int] = field(default_factory=dict)
+    """A hash of each column's sampled numbers, by which duplicate columns are recognised."""
 
-    def by(self, columns: list[int]) -> "Relations":
-        """The same, by column of the grid."""
+    def reindexed(self, columns: list[int]) -> "Relations":
+        """Return a copy in which column i of the sample is numbered `columns[i]`."""
         return Relations(
             {columns[at]: kind for at, kind in self.fields.items()},
             {columns[at]: columns[close] for at, close in self.closes.items()},
             [[columns[at] for at in bar] for bar in self.bars],
             {columns[at]: unit for at, unit in self.units.items()},
-            {columns[at] for at in self.steady},
+            {columns[at] for at in self.price_like},
             {columns[at] for at in self.volumes},
             {columns[at] for at in self.levels},
             {columns[at] for at in self.cumulative},
-            {columns[at]: own for at, own in self.prints.items()},
+            {columns[at]: own for at, own in self.hashes.items()},
         )
 
 
 @dataclass(frozen=True)
 class _Sample:
-    """Pairs of one period and the one before it, oldest first. Each array is pairs by columns."""
+    """The values in sampled periods and in the period before each, oldest first, with shape (pairs, columns)."""
 
     now: Array
     before: Array
     level: Array
-    """The logarithm of the size. CRSP writes a price that is only a quote as negative."""
+    """log |now|, as `earlier` is log |before|. The sign is dropped because CRSP negates a price that is a quote."""
     earlier: Array
     move: Array
-    """For each column, the usual size of a step in `level`."""
+    """The median of each column's nonzero absolute log changes, with shape (columns,)."""
 
 
-def relate(now: Array, before: Array) -> Relations:
+def find_relations(now: Array, before: Array) -> Relations:
+    """Infer the columns' fields from their values in sampled periods and in the period before each.
+
+    `now` and `before` have shape (pairs, columns), with the oldest pair first and NaN for a missing value.
+    """
     level, earlier = (np.log(np.where(part == 0, np.nan, np.abs(part))) for part in (now, before))
     steps = np.abs(level - earlier)
     sample = _Sample(now, before, level, earlier, _median(np.where(steps > 0, steps, np.nan)))
     present = (~np.isnan(now)).sum(axis=0)
     positive = (now < 0).sum(axis=0) <= 0.1 * present
     steady = (sample.move < 0.15) & (positive | ((now * before < 0).sum(axis=0) <= 0.3 * present))
-    found = Relations(steady=set(np.flatnonzero(steady).tolist()))
+    found = Relations(price_like=set(np.flatnonzero(steady).tolist()))
     found.levels = set(np.flatnonzero(steady & positive & (_median(now) > 10)).tolist())
-    found.prints = {at: hash(own.tobytes()) for at, own in enumerate(np.vstack([now, before]).T)}
+    found.hashes = {at: hash(own.tobytes()) for at, own in enumerate(np.vstack([now, before]).T)}
     if len(now) < 4 or not steady.any():
         return found
     large = (_median(now) >= 1e5) | ((_median(now) >= 500) & ~(now % 1 > 0).any(axis=0))
     jumpy = sample.move > max(0.15, 6 * np.median(sample.move[steady]))
     found.volumes = set(np.flatnonzero(positive & large & jumpy).tolist())
     found.fields = dict.fromkeys(found.volumes, Field.OTHER)
-    found.bars = _bars(sample, steady & positive)
-    changes = _changes(sample, sorted(found.steady), np.flatnonzero(~steady & ~(large & positive)).tolist())
+    found.bars = _find_ohlc_bars(sample, steady & positive)
+    changes = _find_change_columns(
+        sample, sorted(found.price_like), np.flatnonzero(~steady & ~(large & positive)).tolist()
+    )
     for bar in found.bars:
-        _settle_bar(sample, bar, {price for price, _ in changes.values()}, found)
-    closes = [bar[0] for bar in found.bars] or (sorted(found.steady) if found.volumes and steady.sum() == 2 else [])
+        _identify_close(sample, bar, {price for price, _ in changes.values()}, found)
+    closes = [bar[0] for bar in found.bars] or (sorted(found.price_like) if found.volumes and steady.sum() == 2 else [])
     _find_adjusted(sample, [found.closes.get(close, close) for close in closes], found)
-    _settle_changes(sample, changes, found)
+    _record_change_columns(sample, changes, found)
     _find_cumulative(sample, found)
     return found
 
 
 def _median(values: Array) -> Array:
-    """Down each column, of what is present. NumPy's own is slow, and warns of an empty column."""
+    """Return each column's lower median, ignoring NaN. `np.nanmedian` is slow and warns about empty columns."""
     middle = np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0) // 2
     return np.take_along_axis(np.sort(values, axis=0), np.expand_dims(middle, 0), axis=0)[0]
 
@@ -106,11 +123,11 @@ def _mean(values: Array) -> Array:
     return np.where(count > 0, np.nansum(values, axis=0) / np.maximum(count, 1), np.nan)
 
 
-def _bars(sample: _Sample, prices: Array) -> list[list[int]]:
-    """Each as its high, its low, and the columns between them."""
+def _find_ohlc_bars(sample: _Sample, prices: Array) -> list[list[int]]:
+    """Find the OHLC bars among the columns marked in `prices`, each as [high, low, *columns between]."""
     width = len(prices)
     above, below, erratic = defaultdict(list), defaultdict(list), {}
-    reach = width - 1 if width <= _NARROW else _NEAR
+    reach = width - 1 if width <= _MAX_COLUMNS_FOR_ALL_PAIRS else _MAX_COLUMN_DISTANCE
     for offset in (*range(-reach, 0), *range(1, reach + 1)):
         lower = np.arange(max(-offset, 0), min(width, width - offset))
         lower = lower[prices[lower] & prices[lower + offset]]
@@ -118,7 +135,7 @@ def _bars(sample: _Sample, prices: Array) -> list[list[int]]:
         count, size = (~np.isnan(gap)).sum(axis=0), _mean(np.abs(gap))
         # Real downloads have a bad row here and there.
         ordered = ((gap < 0).sum(axis=0) <= count // 40) & ((previous < 0).sum(axis=0) <= count // 40) & (count >= 4)
-        # The gap between two assets lasts. That between a high and a close is new every day.
+        # The gap between two assets' log prices persists, whereas that between a high and a close changes daily.
         change = _mean(np.abs(gap - previous)) / np.where(size > 0, size, np.nan)
         for at in np.flatnonzero(ordered & (size < 6 * sample.move[lower]) & (change > 0.15)):
             low, high = int(lower[at]), int(lower[at] + offset)
@@ -130,15 +147,17 @@ def _bars(sample: _Sample, prices: Array) -> list[list[int]]:
         for bounds in product(above[column][:4], below[column][:4]):
             between[bounds].append(column)
 
-    def renewal(bounds: tuple[int, int]) -> float:
+    def gap_variation(bounds: tuple[int, int]) -> float:
         high, low = bounds
         return max(min(erratic[high, column], erratic[column, low]) for column in between[bounds])
 
-    def accepted(doubt: int) -> list[list[int]]:
+    def accepted(strictness: int) -> list[list[int]]:
         bars: list[list[int]] = []
-        for bounds in sorted(between, key=lambda bounds: (-len(between[bounds]), -renewal(bounds))):
+        for bounds in sorted(between, key=lambda bounds: (-len(between[bounds]), -gap_variation(bounds))):
             bar = [*bounds, *between[bounds]]
-            if not any(set(bar) & set(other) for other in bars) and _convinces(sample, bar, renewal(bounds), doubt):
+            if not any(set(bar) & set(other) for other in bars) and _is_ohlc_bar(
+                sample, bar, gap_variation(bounds), strictness
+            ):
                 bars.append(bar)
         return sorted(bars, key=min)
 
@@ -147,38 +166,54 @@ def _bars(sample: _Sample, prices: Array) -> list[list[int]]:
     return bars if 2 * sum(map(len, bars)) >= prices.sum() else accepted(3)
 
 
-def _convinces(sample: _Sample, bar: list[int], renewal: float, doubt: int) -> bool:
-    """Separate assets can keep their order by chance, so the fewer the rows, the more else must fit."""
-    rows = int((~np.isnan(sample.level[:, bar])).all(axis=1).sum()) // doubt
+def _is_ohlc_bar(sample: _Sample, bar: list[int], gap_variation: float, strictness: int) -> bool:
+    """Return whether columns that stay between a high and a low are one asset's prices.
+
+    Separate assets can stay in order by chance, so a shorter sample needs stronger evidence. The evidence is either an
+    open that follows a close, or a large `gap_variation`, the mean change of the gaps to the high and low relative to
+    their mean size. The number of rows is divided by `strictness`.
+    """
+    rows = int((~np.isnan(sample.level[:, bar])).all(axis=1).sum()) // strictness
     for pair in combinations(bar[2:], 2) if len(bar) <= 8 else ():
         gap, previous = (part[:, pair[0]] - part[:, pair[1]] for part in (sample.level, sample.earlier))
         crosses = (gap < 0).any() and (gap > 0).any() and _mean(np.abs(gap - previous)) > 0.7 * _mean(np.abs(gap))
-        lead = min(_lead(sample, *pair), _lead(sample, *pair[::-1]))
-        if crosses and any(rows >= fewest and lead < most for fewest, most in _LEADS):
+        overnight = min(_overnight_ratio(sample, *pair), _overnight_ratio(sample, *pair[::-1]))
+        if crosses and any(rows >= fewest and overnight < most for fewest, most in _MAX_OVERNIGHT_RATIOS):
             return True
-    return (rows >= 18 and renewal > 0.7) or (rows >= 50 and renewal > 0.5)
+    return (rows >= 18 and gap_variation > 0.7) or (rows >= 50 and gap_variation > 0.5)
 
 
-def _lead(sample: _Sample, opening: int, closing: int) -> float:
-    """Small if the one starts where the other ended the day before."""
+def _overnight_ratio(sample: _Sample, opening: int, closing: int) -> float:
+    """Return mean |log open[t] - log close[t-1]| divided by mean |log close[t] - log open[t-1]|.
+
+    The first spans one night and the second two trading days, so the ratio is small if the columns are an open and a
+    close in that order.
+    """
     most = 6 * sample.move[closing]  # A split must not outweigh the other days.
     night = _mean(np.abs(sample.level[:, opening] - sample.earlier[:, closing]).clip(max=most))
     two_days = _mean(np.abs(sample.level[:, closing] - sample.earlier[:, opening]).clip(max=most))
     return float(night / two_days) if two_days > 0 else np.inf
 
 
-def _settle_bar(sample: _Sample, bar: list[int], followed: set[int], found: Relations) -> None:
-    """Which of the prices between high and low is the close. Where nothing tells, the user is asked."""
+def _identify_close(sample: _Sample, bar: list[int], followed: set[int], found: Relations) -> None:
+    """Record which price in a bar is the close, preferring those in `followed`, which a change column matches.
+
+    If several remain possible, all are marked as closes, and the user is asked later.
+    """
     inner = [column for column in bar[2:] if column in followed] or bar[2:]
-    leads = {pair: _lead(sample, *pair) for pair in permutations(inner, 2)}
-    if leads and min(leads.values()) < 0.8:
-        inner = [min(leads, key=leads.__getitem__)[1]]
+    ratios = {pair: _overnight_ratio(sample, *pair) for pair in permutations(inner, 2)}
+    if ratios and min(ratios.values()) < 0.8:
+        inner = [min(ratios, key=ratios.__getitem__)[1]]
     found.closes |= dict.fromkeys(bar, inner[0])
     found.fields |= dict.fromkeys(bar, Field.OTHER) | dict.fromkeys(inner, Field.CLOSE)
 
 
 def _find_adjusted(sample: _Sample, closes: list[int], found: Relations) -> None:
-    """Ties to each close what moves with it: an adjusted close, but also a market value or a ratio to earnings."""
+    """Attach to each close the columns that are nearly proportional to it, and mark any adjusted close.
+
+    A market value or a price-earnings ratio is proportional too. An adjusted close differs in that its ratio to the
+    close rises over time, and either starts at 1 or ends at or somewhat below 1.
+    """
     for close in closes:
         if found.closes.get(close, close) != close:
             continue
@@ -199,8 +234,11 @@ def _find_adjusted(sample: _Sample, closes: list[int], found: Relations) -> None
             found.fields.setdefault(close, Field.CLOSE)
 
 
-def _changes(sample: _Sample, prices: list[int], others: list[int]) -> dict[int, tuple[int, Values | None]]:
-    """For each column that agrees with a price's steps: that price, and the unit if it is a return."""
+def _find_change_columns(sample: _Sample, prices: list[int], others: list[int]) -> dict[int, tuple[int, Values | None]]:
+    """Map each column that equals a price's changes to that price's column and the unit.
+
+    The unit is None for a change in money.
+    """
     changes = {}
     now, before = np.abs(sample.now[:, prices]), np.abs(sample.before[:, prices])
     simple = now / np.where(before > 0, before, np.nan) - 1
@@ -220,10 +258,13 @@ def _changes(sample: _Sample, prices: list[int], others: list[int]) -> dict[int,
 
 
 def _find_cumulative(sample: _Sample, found: Relations) -> None:
-    """In percent or as a fraction, counted from the first row or from the day before it."""
-    if sample.now.shape[1] > _NARROW:
+    """Record the columns that are a price's cumulative return, as a fraction or in percent.
+
+    The return may be counted from the first row or from the period before it.
+    """
+    if sample.now.shape[1] > _MAX_COLUMNS_FOR_ALL_PAIRS:
         return
-    for price in sorted(found.steady):
+    for price in sorted(found.price_like):
         steps = (sample.now - sample.before) / np.where(sample.before[0] > 0, sample.before[0], np.nan)[price]
         gain, own = steps[:, [price]], sample.now - sample.before
         scale = _median(own / np.where(gain == 0, np.nan, gain))
@@ -237,8 +278,13 @@ def _find_cumulative(sample: _Sample, found: Relations) -> None:
                 found.cumulative.add(column)
 
 
-def _settle_changes(sample: _Sample, changes: dict[int, tuple[int, Values | None]], found: Relations) -> None:
-    """A vendor's return is a fraction, with dividends if there are two. A change in percent is only for the eye."""
+def _record_change_columns(sample: _Sample, changes: dict[int, tuple[int, Values | None]], found: Relations) -> None:
+    """Attach each change column to its price, and decide whether it is a return worth reading.
+
+    A return in fractions is read if it differs from the price's own return, which suggests dividends, or if the table
+    has no OHLC bar. Of two such columns, the one with the larger mean is taken to include dividends. A change in
+    percent is usually rounded for display, so the price is preferred to it.
+    """
     returns: dict[int, int] = {}
     for column, (price, unit) in sorted(changes.items(), key=lambda item: _mean(sample.now[:, item[0]])):
         close = found.closes.setdefault(price, price)

@@ -1,1 +1,1 @@
-"""What a text means: a date, a number or a known heading."""
+"""Parses the text of cells as dates, numbers and known headings."""

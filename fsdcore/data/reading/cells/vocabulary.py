@@ -1,4 +1,4 @@
-"""What the names at the top of a column mean, in the usual downloads."""
+"""Recognises the column headings of common vendors' downloads, in several languages."""
 
 import functools
 import re
@@ -7,11 +7,11 @@ from enum import IntEnum
 
 
 class Field(IntEnum):
-    """One of a stock's several columns. The best to use comes first."""
+    """The meaning of one of an asset's columns. A lower value is a better column to read."""
 
     ADJUSTED = 0
     RETURN = 1
-    """A vendor's return knows of dividends and splits, and a plain price does not."""
+    """A vendor's return is preferred to an unadjusted price, because it usually allows for dividends and splits."""
     CLOSE = 2
     PRICE = 3
     VALUE = 4
@@ -38,7 +38,7 @@ _FIELD_WORDS = {
     " 전일대비 등락률 등락율 변동 거래대금 시가총액 상장시가총액 상장주식수 오픈 외국인소진율 otwarcie najwyzszy"
     f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(_VOLUME)}",
 }
-_FIELDS = {word: field for field, words in _FIELD_WORDS.items() for word in words.split()}
+_FIELDS = {heading_key: field for field, words in _FIELD_WORDS.items() for heading_key in words.split()}
 _DATE = r"(trade|trading|observation|asof|price|cal|data|exchange)?dates?|date(time|utc)|timestamp|datum|data|fecha"
 _DATE += "|caldt|dt|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth|дата"
 _PERIODS = {
@@ -60,7 +60,7 @@ _NAME += "|comnam|conm|unternehmen|société|empresa|название|(股票|�
 _CODE += (
     "|(股票|证券|證券)?(代码|代碼|代號)|(銘柄|証券)?コード|código|codice|kod|kode|kürzel|wkn|тикер|код|stkcd|tscode"
 )
-# The broadest first.
+# The broadest classification comes first.
 _SECTORS = (
     "sector|sektor|secteur|settore|setor|сектор|섹터|セクター|板块",
     "industr|branche|bransch|branża|отрасль|업종|산업|業種|行业|產業|group|categor|분류",
@@ -71,113 +71,120 @@ _OTHER_TRAITS = (
 
 
 def clean(name: str) -> str:
-    """A name as it is shown: on one line, composed, and without a spreadsheet's ="005930" wrapper."""
+    """Prepare a name for display, on one line, in Unicode NFC and without a spreadsheet's ="005930" wrapper."""
     return re.sub(r'^="(.*)"$|^\'(?=[-=+@\d])', r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
 
 
 @functools.lru_cache(maxsize=2_000)  # Each heading is asked about many times.
-def word(name: str) -> str:
-    """A name without its case, punctuation, numbering and unit: "4. Close (USD)" is "close"."""
+def heading_key(name: str) -> str:
+    """Remove a heading's case, punctuation, numbering and unit, so that "4. Close (USD)" becomes "close"."""
     tooltip = " (adjusted )?close price adjusted for.*"  # Copying Yahoo's table brings it along.
     return re.sub(rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", unicodedata.normalize("NFKC", clean(name)).casefold())
 
 
 def field_of(name: str) -> Field | None:
-    return Field.OTHER if _CUMULATIVE.fullmatch(word(name)) else _FIELDS.get(word(name))
+    return Field.OTHER if _CUMULATIVE.fullmatch(heading_key(name)) else _FIELDS.get(heading_key(name))
 
 
-def is_second_best(name: str) -> bool:
-    """Of a close and a last trade, the last trade. Of a total return and another, the other."""
-    return word(name) in _LAST or (field_of(name) is Field.RETURN and word(name) != "totalreturn")
+def is_fallback_field(name: str) -> bool:
+    """Return whether a heading loses a tie, as a last trade does to a close and a return to a total return."""
+    return heading_key(name) in _LAST or (field_of(name) is Field.RETURN and heading_key(name) != "totalreturn")
 
 
 def split_field(name: str) -> tuple[str, str] | None:
-    """The stock and the field in a name such as "AAPL.Close", "Adj Close_AAPL" or "('Close', 'AAPL')"."""
+    """Split a heading such as "AAPL.Close", "Adj Close_AAPL" or "('Close', 'AAPL')" into asset and field."""
     text = re.sub(r"[()']", "", name)
     cuts = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer(r"[\s_.,:|/-]+", text)]
     pairs = [pair for cut in cuts for pair in (cut, cut[::-1]) if pair[0] and field_of(pair[1]) is not None]
     return max(pairs, key=lambda pair: len(pair[1]), default=None)
 
 
-def is_heading(name: str) -> bool:
-    return field_of(name) is not None or names_date(name) or names_code(name) or names_company(name)
+def is_known_heading(name: str) -> bool:
+    return field_of(name) is not None or is_date_heading(name) or is_ticker_heading(name) or names_company(name)
 
 
-def looks_like_code(name: str) -> bool:
-    """As tickers are written: AAPL, 005930, ^GSPC, BRK-B."""
+def looks_like_ticker(name: str) -> bool:
+    """Return whether a name is written like AAPL, 005930, ^GSPC or BRK-B."""
     return bool(re.fullmatch(r"\^?[A-Z\d][A-Z\d.&=-]{0,11}", name))
 
 
-def names_index(name: str) -> bool:
+def is_index_heading(name: str) -> bool:
     return bool(re.search(r"^\^|index|benchmark|s&?p ?500|kospi|kosdaq|nikkei|코스피|코스닥|지수$|指数$", name, re.I))
 
 
-def names_indicator(name: str) -> bool:
-    """What is worked out from a price, and moves like one."""
-    return bool(re.fullmatch(r"([sew]?ma|rsi|atr|adx|macd|obv|bb\w*|pe|pb|pbr|ps|eps|bps|oi|[kdj])\d*", word(name)))
+def is_indicator_heading(name: str) -> bool:
+    """Return whether a heading names a technical indicator or a ratio, which can move like a price."""
+    return bool(
+        re.fullmatch(r"([sew]?ma|rsi|atr|adx|macd|obv|bb\w*|pe|pb|pbr|ps|eps|bps|oi|[kdj])\d*", heading_key(name))
+    )
 
 
-def names_date(name: str) -> bool:
-    return bool(re.fullmatch(_DATE, word(name)))
+def is_date_heading(name: str) -> bool:
+    return bool(re.fullmatch(_DATE, heading_key(name)))
 
 
-def period_named(name: str) -> str | None:
-    return next((period for period, pattern in _PERIODS.items() if re.fullmatch(pattern, word(name))), None)
+def period_in_heading(name: str) -> str | None:
+    return next((period for period, pattern in _PERIODS.items() if re.fullmatch(pattern, heading_key(name))), None)
 
 
-def names_time(name: str) -> bool:
-    return names_date(name) or period_named(name) is not None or bool(re.fullmatch(_OTHER_TIME, word(name)))
+def is_time_heading(name: str) -> bool:
+    return (
+        is_date_heading(name)
+        or period_in_heading(name) is not None
+        or bool(re.fullmatch(_OTHER_TIME, heading_key(name)))
+    )
 
 
-def names_code(name: str) -> bool:
-    return bool(re.fullmatch(_CODE, word(name)))
+def is_ticker_heading(name: str) -> bool:
+    return bool(re.fullmatch(_CODE, heading_key(name)))
 
 
 def names_company(name: str) -> bool:
-    return bool(re.fullmatch(_NAME, word(name)))
+    return bool(re.fullmatch(_NAME, heading_key(name)))
 
 
 def sector_rank(name: str) -> int | None:
-    """Lower for a broader kind of group, and None for a heading that names no group."""
-    if re.search("code|코드|コード|代码", word(name)):
+    """Return the level of a sector heading, with 0 for the broadest, or None for any other heading."""
+    if re.search("code|코드|コード|代码", heading_key(name)):
         return None
-    return next((rank for rank, pattern in enumerate(_SECTORS) if re.search(pattern, word(name))), None)
+    return next((rank for rank, pattern in enumerate(_SECTORS) if re.search(pattern, heading_key(name))), None)
 
 
 def names_other_trait(name: str) -> bool:
-    """In a list of assets, neither a name nor a sector."""
-    return names_code(name) or bool(re.fullmatch(_OTHER_TRAITS, word(name)))
+    """Return whether a heading in a list of assets is a known attribute other than the name or sector."""
+    return is_ticker_heading(name) or bool(re.fullmatch(_OTHER_TRAITS, heading_key(name)))
 
 
-def names_currency(name: str) -> bool:
-    return word(name) in ("currency", "ccy", "crncy", "통화")
+def is_currency_heading(name: str) -> bool:
+    return heading_key(name) in ("currency", "ccy", "crncy", "통화")
 
 
-def names_row_number(name: str) -> bool:
-    return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번", word(name)))
+def is_row_number_heading(name: str) -> bool:
+    return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번", heading_key(name)))
 
 
-def names_volume(name: str) -> bool:
-    return word((split_field(name) or ("", name))[1]) in _VOLUME or word(name) in _VOLUME
+def is_volume_heading(name: str) -> bool:
+    return heading_key((split_field(name) or ("", name))[1]) in _VOLUME or heading_key(name) in _VOLUME
 
 
-def names_calendar(name: str) -> bool:
-    """A helper column beside the dates."""
-    return period_named(name) is not None or word(name) in ("weekday", "dayofweek", "weeknum", "요일")
+def is_calendar_heading(name: str) -> bool:
+    """Return whether a heading names a part of the date, such as Month or Weekday."""
+    return period_in_heading(name) is not None or heading_key(name) in ("weekday", "dayofweek", "weeknum", "요일")
 
 
-def names_cumulative(name: str) -> bool:
-    return bool(_CUMULATIVE.search(word(name)))
+def is_cumulative_heading(name: str) -> bool:
+    return bool(_CUMULATIVE.search(heading_key(name)))
 
 
-def names_percent(name: str) -> bool:
+def is_percent_heading(name: str) -> bool:
     return bool(re.search("%|pct|percent|[률율率]", name, re.I))
 
 
-def names_logarithm(name: str) -> bool:
+def is_log_return_heading(name: str) -> bool:
     return bool(re.search(r"(?<![a-z])(log|ln)[ _.(-]*r(et|tn|\b)|로그", name, re.I))
 
 
 def name_from_file(file_name: str) -> str:
+    """Derive an asset's name from a file name, without the extension or a suffix such as "Historical Data"."""
     stem = re.sub(r"\.(csv|tsv|txt|xls[xm]?|html?|xml|parquet|pq|dat|prn)$", "", clean(file_name), flags=re.I)
     return re.sub(r"[ _]((stock price )?history|historical[ _]data|과거 데이터|내역)$", "", stem, flags=re.I) or "Asset"

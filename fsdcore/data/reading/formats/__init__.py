@@ -1,1 +1,1 @@
-"""From a file's bytes to a grid of text."""
+"""Decodes a file's bytes into a grid of text, with one module for each file format."""

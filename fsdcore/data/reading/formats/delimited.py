@@ -1,4 +1,4 @@
-"""From text to a grid: finds the separator and splits on it."""
+"""Splits delimited text, such as CSV or TSV, into a grid after detecting its separator."""
 
 import csv
 import io
@@ -14,14 +14,14 @@ from fsdcore.data.reading.cells import dates, numbers
 from fsdcore.data.reading.grid import MAX_CELLS, MAX_COLUMNS, Grid, matching, require_cells
 from fsdcore.errors import InputError
 
-_MARKS = ("\t", ";", ",", "|")
+_DELIMITERS = ("\t", ";", ",", "|")
 _SPACES = (r"\s{2,}", r"\s+")
-SEPARATORS = (*_MARKS, *_SPACES)
-_BATCH_BYTES = 2**21
+SEPARATORS = (*_DELIMITERS, *_SPACES)
+_BATCH_BYTES = 2**21  # Text is split in batches of about this size, to bound the memory of temporary arrays.
 
 
 def split_text(content: bytes, separator: str | None = None) -> Grid:
-    """`content` is UTF-8. The separator, if it is known, is one of `SEPARATORS`."""
+    """Split UTF-8 text on `separator`, which is one of `SEPARATORS`, or None to detect it."""
     if re.match(rb"\s*(%PDF|\[?\s*\{)", content[:200]):
         raise InputError(
             "This is a PDF or JSON document, not a table. Open it, copy the table and paste that, or save it as CSV"
@@ -30,11 +30,11 @@ def split_text(content: bytes, separator: str | None = None) -> Grid:
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     content = content.rstrip(b"\x1a")  # Old programs end a file with it.
-    separator = separator or _separator(content)
+    separator = separator or _detect_separator(content)
     rows, marks = content.count(b"\n") + 1, content.count(b" " if separator in _SPACES else separator.encode())
-    if separator in _MARKS or rows > MAX_CELLS / 2:
+    if separator in _DELIMITERS or rows > MAX_CELLS / 2:
         require_cells(rows, max(marks // rows + 1, 2))
-    quotes = separator in _MARKS and b'"' in content
+    quotes = separator in _DELIMITERS and b'"' in content
     padded = b" " in content or (separator != "\t" and b"\t" in content) or not content.isascii()
     batches, widths = [], [np.empty(0, np.int32)]
     for batch in _quoted_rows(content, separator) if quotes else _plain_rows(content, separator):
@@ -43,8 +43,8 @@ def split_text(content: bytes, separator: str | None = None) -> Grid:
     return Grid.of(batches, np.concatenate(widths), spaced=separator in _SPACES)
 
 
-def _separator(content: bytes) -> str:
-    """The one that leaves the most cells that are dates or numbers, or else that splits the most rows."""
+def _detect_separator(content: bytes) -> str:
+    """Choose the separator that splits the most rows, weighted by the share of dates and numbers it yields."""
     lines = [line[:2000] for line in content[:500_000].decode(errors="ignore").split("\n") if line.strip()][:150]
 
     def score(separator: str) -> float:
@@ -54,7 +54,7 @@ def _separator(content: bytes) -> str:
             rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
         rows = [row for row in rows if len(row) > 1]
         cells = pa.array([cell.strip() for row in rows for cell in row], pa.string())
-        known = matching(cells, f"{dates.SPELLED}|{numbers.NUMBER}|{numbers.MISSING}")
+        known = matching(cells, f"{dates.WRITTEN_DATE}|{numbers.NUMBER}|{numbers.MISSING}")
         # Spaces also stand inside dates and names, so they must do clearly better.
         return (float(known.mean()) + 0.01) * len(rows) * (0.5 if separator in _SPACES else 1) if rows else 0.0
 
@@ -70,12 +70,12 @@ def _plain_rows(content: bytes, separator: str) -> Iterator[pa.ListArray]:
             lines = pc.split_pattern(pa.array([content[start:end]], pa.string()), "\n").flatten()
             yield pc.split_pattern_regex(pc.utf8_trim_whitespace(lines), separator, max_splits=MAX_COLUMNS)
         else:
-            yield _cut(np.frombuffer(content[start:end] + b"\n", np.uint8), ord(separator))
+            yield _split_bytes(np.frombuffer(content[start:end] + b"\n", np.uint8), ord(separator))
         start = end + 1
 
 
-def _cut(letters: np.ndarray, separator: int) -> pa.ListArray:
-    """In one pass, which matters for the millions of short rows of a long table."""
+def _split_bytes(letters: np.ndarray, separator: int) -> pa.ListArray:
+    """Split unquoted text into rows of cells in one pass, as a long table may have millions of short rows."""
     is_end = (letters == separator) | (letters == ord("\n"))
     ends = np.flatnonzero(is_end)
     offsets = np.append(0, ends - np.arange(len(ends))).astype(np.int32)

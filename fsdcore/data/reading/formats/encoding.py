@@ -1,4 +1,4 @@
-"""From bytes to text."""
+"""Detects the character encoding of a text file and converts it to UTF-8."""
 
 import codecs
 import re
@@ -8,7 +8,7 @@ from fsdcore.data.reading.cells.months import month_of
 from fsdcore.errors import InputError
 
 # UTF-32's marks begin like UTF-16's, so they come first.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -26,7 +26,8 @@ CODE_PAGES = {
     "cp1250": "Central European (cp1250)",
     "cp1254": "Turkish (cp1254)",
 }
-# Each of these standards keeps its everyday characters in one range of codes: the standard, what to count, the range.
+# Each East Asian encoding keeps its common characters in known byte ranges. An entry gives the codec, a pattern for
+# the characters to test, and a pattern for those ranges.
 _RUNS = "[^\0-\x7f]{2,}|[年月日元円원년월일]"
 _COMMON_CHARACTERS = {
     "cp949": ("euc-kr", _RUNS, rb"[\xb0-\xc8][\xa1-\xfe]|\xa1[\xe2-\xe5]|\xa3[\xa5-\xb9\xdc]"),
@@ -45,7 +46,8 @@ _KINDS = "Use CSV, TSV, text, xlsx, xls or Parquet."
 
 
 def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
-    encoding = (marked := _marked(content)) or encoding
+    """Convert to UTF-8, going by a byte-order mark, or else by `encoding`, or else by a guess that is noted."""
+    encoding = (marked := _unicode_encoding(content)) or encoding
     if encoding is None and re.search(rb"\0.*[\1-\x08\x0e-\x1a]|[\1-\x08\x0e-\x1a].*\0", content[:1024], re.S):
         raise InputError(f"This is not a kind of file that can be read. {_KINDS}")
     if encoding is None and content.isascii():
@@ -54,14 +56,14 @@ def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
     try:
         return content.decode(encoding).replace("\ufeff", "").replace("\u200b", "").replace("\0", "").encode()
     except LookupError:
-        raise unknown_encoding(encoding) from None
+        raise unknown_encoding_error(encoding) from None
     except UnicodeError as error:
         row = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         remedy = "Correct that row" if marked else "Set the encoding"  # A byte-order mark outranks any setting.
         raise InputError(f"Row {row} is not {encoding} text. {remedy}, or save the file as CSV UTF-8.") from None
 
 
-def unknown_encoding(name: str) -> InputError:
+def unknown_encoding_error(name: str) -> InputError:
     return InputError(f"There is no encoding called '{name}'. Try utf-8, cp949 or cp1252.")
 
 
@@ -71,8 +73,9 @@ def guess_encoding(content: bytes, notes: list[str]) -> str:
     return encoding
 
 
-def _marked(content: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _unicode_encoding(content: bytes) -> str | None:
+    """Detect a Unicode encoding from a byte-order mark, or from the alternating zero bytes of UTF-16."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if content.startswith(mark):
             return encoding
     head = content[:4096]
@@ -99,9 +102,10 @@ def _guess(content: bytes) -> str:
 
 
 def _plausibility(sample: bytes, month_names: bytes, page: str) -> float:
-    """The share of letters that form everyday words of the page's languages, and more for headings that are known.
+    """Score a code page by the share of non-ASCII characters that it decodes into ordinary words.
 
-    A file may hold only a name or two, which is too little for the statistics that libraries go by.
+    Known headings and month names each add 0.5. A file may hold only a name or two, which is too little text for the
+    statistical detectors in libraries.
     """
     try:
         text = sample.decode(page)
@@ -117,6 +121,6 @@ def _plausibility(sample: bytes, month_names: bytes, page: str) -> float:
         cased = "".join(word for word in words if word.isupper() or word[1:].islower() or word.islower())
         good = len(re.findall("[^\0-\x7f]", cased)) + len(re.findall(r"(?<![^\0-\x7f])[€£–’\xa0](?![^\0-\x7f])", text))
     good -= 3 * len(re.findall("[A-Za-z][Ѐ-џ]|[Ѐ-џ][A-Za-z]", text))  # No word mixes the two alphabets.
-    known = any(vocabulary.is_heading(word) for word in re.findall(r"[^\s|]+", text)[:200] if len(word) > 1)
+    known = any(vocabulary.is_known_heading(word) for word in re.findall(r"[^\s|]+", text)[:200] if len(word) > 1)
     months = [month_of(word) for word in month_names.decode(page, "replace").split()[:12]]
     return good / max(foreign, 1) + 0.5 * known + 0.5 * bool(months and all(months))

@@ -1,4 +1,4 @@
-"""From HTML, or Excel's XML of 2003, to a grid for each table. Many sites offer these under the name .xls."""
+"""Reads the tables in HTML or in Excel 2003 XML, both of which many sites serve with the extension .xls."""
 
 import io
 import re
@@ -20,10 +20,9 @@ def is_markup(content: bytes) -> bool:
 
 
 class Page:
-    """Its tables stand for a workbook's sheets."""
+    """The tables of a UTF-8 document, presented as the sheets of a workbook."""
 
     def __init__(self, content: bytes) -> None:
-        """`content` is UTF-8."""
         as_xml = b"urn:schemas-microsoft-com:office:spreadsheet" in content[:2000] and bool(
             re.search(rb"<(\w+:)?Row", content)
         )
@@ -57,7 +56,7 @@ class _Table:
         self._covered: dict[int, int] = {}  # By column, the row at which a merged cell from above ends.
 
     def add(self, row: Any) -> int:
-        """A merged cell has its text in its first place only, as in a workbook. Returns the row's width."""
+        """Append a row and return its width. A merged cell keeps its text in its first position, as in a workbook."""
         texts: list[str] = []
         for cell in row.iterchildren("td", "th", "{*}Cell"):
             texts += [""] * (_count(cell, "index", 1) - 1 - len(texts))

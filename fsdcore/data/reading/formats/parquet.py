@@ -1,4 +1,4 @@
-"""From a Parquet file to a grid, so that it goes through the same steps as any other table."""
+"""Converts a Parquet file to a grid of text, so that it goes through the same steps as any other table."""
 
 import io
 from typing import Any
@@ -49,7 +49,7 @@ def _texts(values: pd.Series) -> pa.Array:
     if isinstance(values.dtype, pd.DatetimeTZDtype):
         values = values.dt.tz_localize(None)  # The exchange's own clock.
     if values.dtype.kind == "M" or isinstance(values.dtype, pd.PeriodDtype):
-        codes, moments = pd.factorize(values, use_na_sentinel=False)
-        return pa.array([str(when).removesuffix(" 00:00:00") for when in moments], pa.string()).take(codes)
+        codes, distinct = pd.factorize(values, use_na_sentinel=False)
+        return pa.array([str(when).removesuffix(" 00:00:00") for when in distinct], pa.string()).take(codes)
     texts = pc.utf8_trim_whitespace(pa.array(values).cast(pa.string())).fill_null("")
     return texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts

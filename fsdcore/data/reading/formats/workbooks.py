@@ -1,4 +1,4 @@
-"""From an Excel workbook to a grid for each sheet."""
+"""Reads each sheet of an Excel workbook into a grid."""
 
 import io
 import re
@@ -14,7 +14,7 @@ import pyarrow.compute as pc
 import xlrd
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from fsdcore.data.reading.formats.encoding import guess_encoding, unknown_encoding
+from fsdcore.data.reading.formats.encoding import guess_encoding, unknown_encoding_error
 from fsdcore.data.reading.grid import MAX_CELLS, Grid, require_cells
 from fsdcore.errors import InputError
 
@@ -37,26 +37,28 @@ def require_unpacked_size(size: int) -> None:
 
 
 class Book(Protocol):
+    """A file with several named sheets, each of which can be read as a grid."""
+
     sheets: list[str]
 
     def grid(self, name: str) -> Grid: ...
 
 
 def open_workbook(content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> Book:
-    """Only an .xls from before 1997 has its text in a code page."""
+    """Open an xlsx or xls file. `encoding` applies only to xls files from before 1997, which lack Unicode."""
     notes = [] if notes is None else notes
-    with _damage_explained():
+    with _translate_reader_errors():
         if not content.startswith(_XLSX) and not _IN_UNICODE.search(content):
-            return _OldWorkbook(_in_code_page(content, encoding, notes))
+            return _XlrdWorkbook(_in_code_page(content, encoding, notes))
         if encoding is not None:
             notes.append(f"This workbook has its text in Unicode, so the choice of {encoding} was not used.")
         if content.startswith(_XLSX):
-            _inspect(zipfile.ZipFile(io.BytesIO(content)))
-            return _Workbook(content)
+            _require_safe_archive(zipfile.ZipFile(io.BytesIO(content)))
+            return _CalamineWorkbook(content)
         try:
-            return _Workbook(content)
+            return _CalamineWorkbook(content)
         except CalamineError:
-            return _OldWorkbook(_with_xlrd(content, None))
+            return _XlrdWorkbook(_with_xlrd(content, None))
 
 
 def _with_xlrd(content: bytes, encoding: str | None) -> Any:
@@ -66,7 +68,7 @@ def _with_xlrd(content: bytes, encoding: str | None) -> Any:
 
 
 def _in_code_page(content: bytes, encoding: str | None, notes: list[str]) -> Any:
-    """The one that the user names, else the one that the file names, else a guess."""
+    """Open an old workbook in the user's encoding, or else in the one that it declares, or else in a guess."""
     if encoding is None and (raw := _with_xlrd(content, "latin-1")).codepage is None:
         cells = (cell.value for sheet in raw.sheets() for row in sheet.get_rows() for cell in row)
         texts = "\n".join([*raw.sheet_names(), *(cell for cell in cells if isinstance(cell, str))])
@@ -75,20 +77,20 @@ def _in_code_page(content: bytes, encoding: str | None, notes: list[str]) -> Any
         return _with_xlrd(content, encoding)
     except LookupError:
         if encoding is not None:
-            raise unknown_encoding(encoding) from None
+            raise unknown_encoding_error(encoding) from None
     except UnicodeError:
         pass
     raise InputError(f"The text is not in {encoding or 'the code page that the workbook names'}. Set the encoding.")
 
 
-class _Workbook:
+class _CalamineWorkbook:
     def __init__(self, content: bytes) -> None:
         self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [sheet for sheet in self._book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         self.sheets = [sheet.name for sheet in sorted(sheets, key=lambda of: of.visible != SheetVisibleEnum.Visible)]
 
     def grid(self, name: str) -> Grid:
-        with _damage_explained():
+        with _translate_reader_errors():
             sheet = self._book.get_sheet_by_name(name)
             if sheet.start is None:
                 return Grid.of([], np.empty(0, int))
@@ -97,15 +99,15 @@ class _Workbook:
             return _grid_of((margin + row for row in sheet.iter_rows()), sheet.width)
 
 
-class _OldWorkbook:
-    """xlrd is slower, but forgives what old programs wrote."""
+class _XlrdWorkbook:
+    """A workbook read with xlrd, which is slower than calamine but tolerates the output of old programs."""
 
     def __init__(self, book: Any) -> None:
         self._book = book
         self.sheets = self._book.sheet_names()
 
     def grid(self, name: str) -> Grid:
-        with _damage_explained():
+        with _translate_reader_errors():
             sheet = self._book.sheet_by_name(name)
             return _grid_of(([*map(self._value, row)] for row in sheet.get_rows()), sheet.ncols)
 
@@ -131,7 +133,7 @@ def _grid_of(rows: Iterator[list[Any]], width: int) -> Grid:
 
 
 @contextmanager
-def _damage_explained() -> Iterator[None]:
+def _translate_reader_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, KeyboardInterrupt):
@@ -142,8 +144,8 @@ def _damage_explained() -> Iterator[None]:
         ) from None
 
 
-def _inspect(archive: zipfile.ZipFile) -> None:
-    """Refuse what would exhaust memory, before the reader sees it."""
+def _require_safe_archive(archive: zipfile.ZipFile) -> None:
+    """Refuse an archive that is not a workbook or would exhaust memory, before calamine opens it."""
     require_unpacked_size(sum(entry.file_size for entry in archive.infolist()))
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError("This is an archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.")
@@ -151,11 +153,14 @@ def _inspect(archive: zipfile.ZipFile) -> None:
         with archive.open(entry) as part:
             xml = part.read(entry.file_size + 1)  # Fails if the entry lied about its size.
         if "worksheets/" in entry.filename:
-            _require_compact(xml)
+            _require_sheet_extent(xml)
 
 
-def _require_compact(xml: bytes) -> None:
-    """One stray cell far away would make the reader allocate the whole rectangle up to it."""
+def _require_sheet_extent(xml: bytes) -> None:
+    """Refuse a sheet whose used range is too large.
+
+    calamine allocates the whole rectangle up to the furthest cell, so a single stray cell can exhaust memory.
+    """
     last_value = max(xml.rfind(b"</v>"), xml.rfind(b"</is>"), 0)
     if not (last_row := re.match(rb'<row [^>]*?r="(\d+)', xml[max(xml.rfind(b"<row ", 0, last_value), 0) :][:500])):
         return

@@ -1,1 +1,1 @@
-"""Where a grid's table is, which way it runs, and what its rows are."""
+"""Finds the table in a grid, with its orientation, its header rows and its dates."""

@@ -1,15 +1,16 @@
-"""Knows a list of assets from a history: each row is another asset, and no dates run down or across it."""
+"""Recognises a list of assets, which has a row for each asset with its name or sector, and no history by date."""
 
 import numpy as np
 
 from fsdcore.data.names import Listing
 from fsdcore.data.reading.cells import dates, numbers, vocabulary
-from fsdcore.data.reading.grid import Flags, Grid, Test, spread
+from fsdcore.data.reading.grid import CellTest, Grid, Mask, spread
 from fsdcore.data.reading.hints import Hints, Role
 from fsdcore.data.reading.layout.date_axis import has_dates_across
-from fsdcore.data.reading.layout.unpivot import find_fold
+from fsdcore.data.reading.layout.unpivot import find_calendar_table
 from fsdcore.data.reading.preview import Findings
 
+# A longer grid is never taken for a list of assets, and columns further right are not examined.
 _MOST_ROWS, _MOST_COLUMNS = 100_000, 80
 
 
@@ -26,13 +27,16 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
     sample = spread(rows[1:], 100)
     present = ~grid.matches(numbers.MISSING, sample, columns)
 
-    def mostly(test: Test) -> Flags:
+    def mostly(test: CellTest) -> Mask:
         return 2 * (grid.matches(test, sample, columns) & present).sum(axis=0) > present.sum(axis=0)
 
     headings = [grid.text(rows[0], column) for column in columns]
-    coded = np.array([vocabulary.names_code(heading) for heading in headings])
-    timed = np.array([vocabulary.names_time(heading) for heading in headings])
-    dated, numeric = (mostly(dates.spelled_or_compact) | mostly(r"1\d{12}|1\d{15}")) & ~coded, mostly(numbers.NUMBER)
+    coded = np.array([vocabulary.is_ticker_heading(heading) for heading in headings])
+    timed = np.array([vocabulary.is_time_heading(heading) for heading in headings])
+    dated, numeric = (
+        (mostly(dates.is_written_or_compact_date) | mostly(r"1\d{12}|1\d{15}")) & ~coded,
+        mostly(numbers.NUMBER),
+    )
     worded = mostly(r".*\pL.*") & ~dated & ~numeric & ~timed
     if not (worded | coded).any() or has_dates_across(grid) or _counts_periods(headings):
         return None
@@ -55,7 +59,7 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
         # One label for each row of small numbers may be a scenario, such as "Boom". Of large ones, it is a stock.
         if named == keys and len(keys) == 1 and not (numbers.peek(grid, sample, columns.tolist(), None) > 200).any():
             return None
-    if find_fold(grid, origin, Hints()) is not None:  # The rows are months.
+    if find_calendar_table(grid, origin, Hints()) is not None:  # The rows are months.
         return None
     found.body, found.rows = rows[1:], {int(rows[0]): Role.NAMES}
     found.columns = {int(columns[at]): Role.NAMES for at in cells if worded[at] or at == keys[0]}
@@ -63,6 +67,6 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
 
 
 def _counts_periods(headings: list[str]) -> bool:
-    """Whether the headings are 1, 2, 3 or years, so that time runs across after all."""
+    """Return whether the headings are consecutive numbers or years, which means that time runs along a row."""
     counts = [int(heading) for heading in headings if heading.isascii() and heading.isdigit() and len(heading) < 5]
     return len(counts) > 2 and bool((np.abs(np.diff(counts)) == 1).all())

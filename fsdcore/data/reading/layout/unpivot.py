@@ -1,43 +1,55 @@
-"""Tables in which time runs both ways: years by months, or days by months. They are read as one column."""
+"""Rearranges a calendar table, of years by months or of days by months, into a table with a row for each date."""
 
 import numpy as np
 import pyarrow as pa
 
 from fsdcore.data.reading.grid import Grid
 from fsdcore.data.reading.hints import Hints, Role
-from fsdcore.data.reading.layout.calendar_grid import Fold
-from fsdcore.data.reading.layout.daily import by_days
-from fsdcore.data.reading.layout.yearly import by_years
+from fsdcore.data.reading.layout.calendar_table import CalendarTable
+from fsdcore.data.reading.layout.days_by_months import find_days_by_months
+from fsdcore.data.reading.layout.years_by_months import find_years_by_months
 from fsdcore.data.reading.preview import Findings
 
-_MOST_LINES = 5_000
+_MOST_LINES = 5_000  # A grid with more rows or columns is not tested for a calendar layout, which saves time.
 
 
-def find_fold(grid: Grid, name: str, hints: Hints) -> Fold | None:
-    """The months may run across or down. `name` is the file's or the sheet's, which may hold the year."""
+def find_calendar_table(grid: Grid, name: str, hints: Hints) -> CalendarTable | None:
+    """Look for a calendar table in either orientation. The file's or sheet's `name` may give the year."""
     if max(grid.positions.shape) > _MOST_LINES:
         return None
-    ways = grid.without(hints.rows_with(Role.IGNORED)), grid.flip().without(hints.columns_with(Role.IGNORED))
-    return by_days(ways[0], name) or by_days(ways[1], name) or by_years(ways[0]) or by_years(ways[1])
+    ways = (
+        grid.without_rows(hints.rows_with(Role.IGNORED)),
+        grid.transpose().without_rows(hints.columns_with(Role.IGNORED)),
+    )
+    return (
+        find_days_by_months(ways[0], name)
+        or find_days_by_months(ways[1], name)
+        or find_years_by_months(ways[0])
+        or find_years_by_months(ways[1])
+    )
 
 
-def unfolded(fold: Fold, found: Findings) -> Grid:
-    """A row for each date. A column of owners makes it a long table."""
-    grid, owners = fold.grid, [] if fold.owner is None else [fold.owner]
-    found.flipped, found.body, found.rows = grid.flipped, np.unique(fold.rows), dict.fromkeys(fold.headings, Role.DATES)
-    found.columns = dict.fromkeys(fold.times, Role.DATES) | dict.fromkeys(owners, Role.NAMES)
-    found.columns |= dict.fromkeys(fold.months, Role.DATA)
-    found.notes += fold.notes
-    others = [grid.text(fold.headings[0], column) for column in grid.columns if column not in found.columns]
+def unpivot(calendar: CalendarTable, found: Findings) -> Grid:
+    """Return a grid with the columns Date and Value, and also Name if the calendar table names its assets."""
+    grid, owners = calendar.grid, [] if calendar.asset_column is None else [calendar.asset_column]
+    found.transposed, found.body, found.rows = (
+        grid.transposed,
+        np.unique(calendar.rows),
+        dict.fromkeys(calendar.headings, Role.DATES),
+    )
+    found.columns = dict.fromkeys(calendar.times, Role.DATES) | dict.fromkeys(owners, Role.NAMES)
+    found.columns |= dict.fromkeys(calendar.months, Role.DATA)
+    found.notes += calendar.notes
+    others = [grid.text(calendar.headings[0], column) for column in grid.columns if column not in found.columns]
     if others := list(filter(None, others)):
         found.notes.append(f"Left out, as not a month: {', '.join(others)}.")
     head = ["Date", *["Name"] * len(owners), "Value"]
-    cells = pa.concat_arrays([grid.cells, pa.array([*head, *fold.dates, ""])])
+    cells = pa.concat_arrays([grid.cells, pa.array([*head, *calendar.dates, ""])])
     body = np.column_stack(
         [
-            len(grid.cells) + len(head) + np.arange(len(fold.dates)),
-            *(grid.positions[fold.rows, owner] for owner in owners),
-            grid.positions[fold.rows, fold.columns],
+            len(grid.cells) + len(head) + np.arange(len(calendar.dates)),
+            *(grid.positions[calendar.rows, owner] for owner in owners),
+            grid.positions[calendar.rows, calendar.columns],
         ]
     )
     return Grid(cells, np.vstack([len(grid.cells) + np.arange(len(head)), body]), typed=grid.typed, source=grid)

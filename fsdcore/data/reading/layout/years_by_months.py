@@ -5,11 +5,11 @@ import re
 import numpy as np
 
 from fsdcore.data.reading.cells import numbers
-from fsdcore.data.reading.grid import Grid, Places
-from fsdcore.data.reading.layout.calendar_grid import YEAR, Fold, month_columns
+from fsdcore.data.reading.grid import Grid, Indices
+from fsdcore.data.reading.layout.calendar_table import YEAR, CalendarTable, month_columns
 
 
-def by_years(grid: Grid) -> Fold | None:
+def find_years_by_months(grid: Grid) -> CalendarTable | None:
     rows = np.flatnonzero(grid.filled.any(axis=1))
     is_year = grid.matches(rf"{YEAR}(\.0| ?[년年]|\*)?", rows, grid.columns[:20])
     if not is_year.any():
@@ -18,12 +18,15 @@ def by_years(grid: Grid) -> Fold | None:
     years = rows[is_year[:, year]]
     for heading in rows[rows < years[0]][-5:]:
         if places := _months_in(grid.line(heading)[:40], whole=len(set(grid.texts(years, [year]).to_pylist())) > 1):
-            return _fold(grid, int(heading), years, year, places)
+            return _calendar_table(grid, int(heading), years, year, places)
     return None
 
 
 def _months_in(cells: list[str], *, whole: bool) -> dict[int, int]:
-    """By column, if the cells count through the months or the quarters. A single year may be unfinished."""
+    """Map columns to month numbers if the cells list the months or quarters of a year.
+
+    Unless `whole` is true, the months may stop before December.
+    """
     quarters = [re.fullmatch(r"[QT]([1-4])|([1-4]) ?(Q|분기)", cell, re.I) for cell in cells]
     places = {at: 3 * int(found[1] or found[2]) for at, found in enumerate(quarters) if found}
     if sorted(places.values()) == [3, 6, 9, 12]:
@@ -35,7 +38,7 @@ def _months_in(cells: list[str], *, whole: bool) -> dict[int, int]:
     return {}
 
 
-def _fold(grid: Grid, heading: int, years: Places, year: int, places: dict[int, int]) -> Fold:
+def _calendar_table(grid: Grid, heading: int, years: Indices, year: int, places: dict[int, int]) -> CalendarTable:
     columns, notes = list(places), []
     worded = (column for column in range(columns[0]) if not grid.matches(f"{numbers.NUMBER}|", years, [column]).any())
     owner = next((column for column in worded if column != year), None)
@@ -50,4 +53,4 @@ def _fold(grid: Grid, heading: int, years: Places, year: int, places: dict[int, 
     known = sorted(dates[~grid.matches(numbers.MISSING, years, columns).ravel()]) or [""]
     kept = (known[0] <= dates) & (dates <= known[-1])
     cells = years.repeat(len(columns))[kept], np.tile(columns, len(years))[kept]
-    return Fold(grid, [heading], [year], columns, dates[kept].tolist(), *cells, notes, owner)
+    return CalendarTable(grid, [heading], [year], columns, dates[kept].tolist(), *cells, notes, owner)

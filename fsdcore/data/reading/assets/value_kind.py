@@ -1,4 +1,4 @@
-"""Tells prices from returns as fractions, and those from returns in percent."""
+"""Infers whether numbers are prices, simple returns as fractions, returns in percent or log returns."""
 
 import re
 from dataclasses import dataclass
@@ -8,87 +8,105 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import period_name
-from fsdcore.data.reading.assets.roles import Source
-from fsdcore.data.reading.cells.vocabulary import Field, names_cumulative, names_logarithm
+from fsdcore.data.reading.assets.roles import SourceColumn
+from fsdcore.data.reading.cells.vocabulary import Field, is_cumulative_heading, is_log_return_heading
 from fsdcore.data.reading.grid import spread
 from fsdcore.data.reading.hints import Hints
 from fsdcore.data.table import Values
 from fsdcore.errors import Ambiguity, InputError, list_names
 
-# A typical move below the first is a fraction, and one above the second is in percent.
-_MOVES = {"day": (0.04, 0.25), "week": (0.08, 0.4)}
-_OTHER_MOVES = (0.1, np.inf)
+# By frequency, returns are fractions if their median absolute value is at most the first number, and percentages if
+# it is above the second. Between the two, either is plausible, so the user is asked.
+_UNIT_THRESHOLDS = {"day": (0.04, 0.25), "week": (0.08, 0.4)}
+_DEFAULT_UNIT_THRESHOLDS = (0.1, np.inf)
 
 
 @dataclass(frozen=True)
-class Signs:
-    """What a column shows of its kind. Columns that show the same are judged together."""
+class KindEvidence:
+    """What a column's heading, symbols and hints say about its kind. Columns that agree are judged together."""
 
     percent: bool
     price: bool
     returns: bool
     logarithm: bool
     unit: Values | None
-    told: bool
+    hinted: bool
     cumulative: bool
 
 
-def signs_of(source: Source, has_percent: bool, in_money: bool, hints: Hints) -> Signs:
-    told = source.column in hints.columns
+def evidence_of(source: SourceColumn, has_percent: bool, in_money: bool, hints: Hints) -> KindEvidence:
+    hinted = source.column in hints.columns
     # Unlike a sign in the cells, a heading can be overridden.
-    headed = hints.values is None and not told and bool(re.search(r"[(\[]%[)\]]|\D%$", normalize("NFKC", source.label)))
+    headed = (
+        hints.values is None and not hinted and bool(re.search(r"[(\[]%[)\]]|\D%$", normalize("NFKC", source.label)))
+    )
     is_return = source.field is Field.RETURN
     is_price = not is_return and (in_money or source.field < Field.VALUE)
-    return Signs(
+    return KindEvidence(
         has_percent or headed,
         is_price,
         is_return,
-        names_logarithm(source.label),
+        is_log_return_heading(source.label),
         source.unit,
-        told,
-        names_cumulative(source.label),
+        hinted,
+        is_cumulative_heading(source.label),
     )
 
 
-def kind_of(table: pd.DataFrame, signs: Signs, hints: Hints) -> Values:
+def infer_kind(table: pd.DataFrame, evidence: KindEvidence, hints: Hints) -> Values:
+    """Decide the kind from percent signs, the user's hints and the headings, and only then from the numbers.
+
+    Raises Ambiguity if more than one kind is plausible.
+    """
     # Above zero throughout, such a column may be the growth of 1 or of 100, which is as good as a price.
-    if signs.cumulative and not (signs.told or hints.values) and (signs.percent or (table <= 0).any(axis=None)):
+    if (
+        evidence.cumulative
+        and not (evidence.hinted or hints.values)
+        and (evidence.percent or (table <= 0).any(axis=None))
+    ):
         raise InputError(
             f"By its heading, {list_names(table.columns, 3)} is cumulative, which cannot be used. Give prices, or each"
             " period's own return."
         )
-    if signs.percent:
+    if evidence.percent:
         return Values.PERCENT
-    if signs.told and signs.price:
+    if evidence.hinted and evidence.price:
         return Values.PRICES
-    if hints.values is not None and not (signs.told and hints.values == Values.PRICES):
+    if hints.values is not None and not (evidence.hinted and hints.values == Values.PRICES):
         return Values(hints.values)
-    if signs.unit is not None:
-        return signs.unit
-    if signs.price and (table.to_numpy() < 0).mean() < 0.2:
+    if evidence.unit is not None:
+        return evidence.unit
+    if evidence.price and (table.to_numpy() < 0).mean() < 0.2:
         return Values.PRICES
     try:
-        kind = _infer(table, are_returns=signs.returns)
+        kind = _infer_from_numbers(table, are_returns=evidence.returns)
     except Ambiguity as question:
-        raise _with_usable_answers(question, table, signs) from None
-    if kind is Values.PERCENT and signs.logarithm:
+        raise _with_usable_answers(question, table, evidence) from None
+    if kind is Values.PERCENT and evidence.logarithm:
         raise InputError("Log returns can be read only as fractions. Use prices or simple returns.")
-    return Values.LOG if kind is Values.RETURNS and signs.logarithm else kind
+    return Values.LOG if kind is Values.RETURNS and evidence.logarithm else kind
 
 
-def _with_usable_answers(question: Ambiguity, table: pd.DataFrame, signs: Signs) -> InputError:
-    """No simple return is below -100%, and under a heading that says so a fraction is a logarithm."""
+def _with_usable_answers(question: Ambiguity, table: pd.DataFrame, evidence: KindEvidence) -> InputError:
+    """Keep only the answers that the numbers allow.
+
+    A simple return cannot be below -100%, and a column headed as log returns can be read only as those.
+    """
     lowest, floors = np.nanmin(table.to_numpy()), {Values.RETURNS: -1, Values.PERCENT: -100}
-    kinds = [Values.LOG] if signs.logarithm else [Values(kind) for kind in question.answers]
+    kinds = [Values.LOG] if evidence.logarithm else [Values(kind) for kind in question.answers]
     if answers := {kind.value: kind.description for kind in kinds if lowest >= floors.get(kind, -np.inf)}:
         return Ambiguity(str(question), question.topic, answers)
     return InputError(f"Numbers such as {lowest:g} are neither prices nor returns. Give one or the other.")
 
 
-def _infer(table: pd.DataFrame, *, are_returns: bool) -> Values:
-    """`are_returns` is for a table whose own heading says so."""
+def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> Values:
+    """Decide the kind from the signs, sizes and persistence of the numbers.
+
+    Prices are positive and change by a small part of their level, whereas returns often change sign. `are_returns` is
+    true if the headings say that the columns are returns.
+    """
     period, lowest = period_name(table.index), np.nanmin(table.to_numpy())
-    if table.size > 200_000:  # Stretches from all over it tell as much.
+    if table.size > 200_000:  # Fifteen evenly spaced runs of 20 rows stand in for a large table.
         table = table.iloc[
             np.unique(spread(np.arange(max(len(table) - 19, 1)), 15)[:, None] + np.arange(20)[: len(table)])
         ]
@@ -106,14 +124,16 @@ def _infer(table: pd.DataFrame, *, are_returns: bool) -> Values:
                 f"Some columns look like prices ({list_names(levels, 3)}) and others like returns"
                 f" ({list_names(typical.index[signed], 3)}). Make them all one or the other, or use two files."
             )
-        if len(table) >= 20 and _accumulate(table.loc[:, signed] if signed.any() else table, signed=bool(signed.any())):
+        if len(table) >= 20 and _look_cumulative(
+            table.loc[:, signed] if signed.any() else table, signed=bool(signed.any())
+        ):
             raise Ambiguity(
                 "Each number is close to the one before, as with cumulative returns, which cannot be used: give prices,"
                 " or each period's own return. If that is what these are, say in which unit.",
                 "values",
                 {kind: kind.description for kind in (Values.RETURNS, Values.PERCENT)},
             )
-        fraction, percent = _MOVES.get(period, _OTHER_MOVES)
+        fraction, percent = _UNIT_THRESHOLDS.get(period, _DEFAULT_UNIT_THRESHOLDS)
         if size <= fraction and lowest >= -1:
             return Values.RETURNS
         if size > percent or (size > fraction and lowest < -1):
@@ -123,12 +143,18 @@ def _infer(table: pd.DataFrame, *, are_returns: bool) -> Values:
         wanders = len(table) >= 20 and (sizes.diff().var() / sizes.var()).median() < 0.8
         if typical.max() > 1.5 or (wanders and typical.max() > 0.1):
             return Values.PRICES
-    answers = [*[Values.PRICES] * (not (are_returns or signed.any())), Values.RETURNS, Values.PERCENT]
+    answers = [Values.RETURNS, Values.PERCENT]
+    if not (are_returns or signed.any()):
+        answers.insert(0, Values.PRICES)
     doubt = "prices, returns as fractions or returns in percent" if len(answers) > 2 else "fractions or in percent"
     raise Ambiguity(f"The numbers could be {doubt}.", "values", {kind: kind.description for kind in answers})
 
 
-def _accumulate(table: pd.DataFrame, *, signed: bool) -> bool:
-    """A rate of interest moves slowly too, but it is never negative and does not start from nothing."""
+def _look_cumulative(table: pd.DataFrame, *, signed: bool) -> bool:
+    """Return whether the columns look like cumulative returns.
+
+    The ratio var(diff(x)) / var(x) is about 2 for independent returns and near 0 for their running sum. It is small for
+    an interest rate too, so the columns must also change sign or start near zero.
+    """
     from_nothing = (table.bfill().iloc[0] <= 0.1 * table.median()).all() and table.max(axis=None) > 3  # type: ignore[operator]
     return bool((signed or from_nothing) and (table.diff().var() / table.var()).median() < 0.4)

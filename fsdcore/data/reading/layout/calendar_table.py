@@ -1,37 +1,39 @@
-"""Where each date's value stands in a table that has a column for each month."""
+"""What the layouts with a column for each month have in common."""
 
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from fsdcore.data.reading.cells import months
-from fsdcore.data.reading.grid import Grid, Places
+from fsdcore.data.reading.grid import Grid, Indices
 
 YEAR = r"(?:1[89]|20)\d\d"
 
 
 @dataclass(frozen=True, eq=False)
-class Fold:
+class CalendarTable:
+    """The date and the cell of each value in a table of years by months or of days by months."""
+
     grid: Grid
-    """Turned so that the months run across."""
+    """The file's grid, transposed if necessary so that each month is a column."""
     headings: list[int]
     """The rows that name the months."""
     times: list[int]
     """The columns of years or days."""
     months: list[int]
     dates: list[str]
-    rows: Places
-    columns: Places
-    """With `rows`, the cell of each of the `dates`."""
+    rows: Indices
+    columns: Indices
+    """The value for `dates[i]` is in the cell at `rows[i]` and `columns[i]`."""
     notes: list[str]
-    owner: int | None = None
+    asset_column: int | None = None
     """A column that names the assets."""
     title: str | None = None
     """The asset's code, if it stands above the table."""
 
 
 def month_columns(cells: list[str], fewest: int) -> Iterator[dict[int, int]]:
-    """Each way to read at least so many of the cells as months, by column."""
+    """Yield each way to read at least `fewest` cells as months, as a mapping from column to month number."""
     counted = [re.fullmatch(r"M?(\d\d?) ?[월月]?", cell) for cell in cells]
     ways = [[found and int(found[1]) for found in counted]]
     if len(words := [cell for cell in cells if re.fullmatch(r"\D{3,14}", cell)]) >= fewest:

@@ -7,33 +7,36 @@ from dataclasses import dataclass
 import numpy as np
 
 from fsdcore.data.reading.cells import dates, numbers, vocabulary
-from fsdcore.data.reading.grid import Grid, Places, matching
+from fsdcore.data.reading.grid import Grid, Indices, matching
 from fsdcore.data.reading.layout.boundaries import describe_rows
-from fsdcore.data.reading.layout.calendar_grid import YEAR, Fold, month_columns
+from fsdcore.data.reading.layout.calendar_table import YEAR, CalendarTable, month_columns
 from fsdcore.errors import InputError, list_names
 
 _DAY = r"(0?[1-9]|[12]\d|3[01])(\.0?|st|nd|rd|th| ?[일日])?"
-_FEWEST_DAYS = 15
-_TITLE_ROWS = 5
+_FEWEST_DAYS = 15  # On average, a block must list about half of a month's days to count as a calendar.
+_TITLE_ROWS = 5  # The month names and the year are looked for in this many rows above a block.
 
 
 @dataclass(frozen=True, eq=False)
 class _Block:
-    """The days from 1 to 31, once. Years may stand one below the other."""
+    """One run of rows for the days of the month. A file may stack several, one for each year."""
 
-    rows: Places
-    days: Places
+    rows: Indices
+    days: Indices
     above: list[int]
-    """The rows since the block before it."""
+    """The non-empty rows between the previous block and this one."""
 
 
-def by_days(grid: Grid, name: str) -> Fold | None:
-    """Raises InputError if it is such a table, but its dates cannot be told."""
+def find_days_by_months(grid: Grid, name: str) -> CalendarTable | None:
+    """Return the grid's table of days by months, or None if it has another layout.
+
+    Raises InputError if the layout fits but the dates cannot be determined, for example because no year is given.
+    """
     for day in dict.fromkeys([*grid.columns[:4].tolist(), *grid.columns[-1:].tolist()]):
         blocks = _blocks(grid, day)
         for heading in blocks[0].above[-_TITLE_ROWS:][::-1] if blocks else ():
             if months := _months_in(grid, heading, day, blocks[0]):
-                return _fold(grid, day, blocks, heading, months, name)
+                return _calendar_table(grid, day, blocks, heading, months, name)
     return None
 
 
@@ -53,7 +56,7 @@ def _blocks(grid: Grid, day: int) -> list[_Block]:
 
 
 def _months_in(grid: Grid, heading: int, day: int, block: _Block) -> dict[int, tuple[int | None, int]]:
-    """By column, the year if the heading gives it, and the month."""
+    """Map each month's column to its year and month. The year is None unless the heading gives it."""
     cells = [""] * (day + 1) + grid.line(heading)[day + 1 : day + 400]
     if len(dated := _dated_months(grid, heading, cells)) > 1:
         return dated
@@ -73,12 +76,12 @@ def _months_in(grid: Grid, heading: int, day: int, block: _Block) -> dict[int, t
     return {}
 
 
-def _missing(grid: Grid, rows: Places, column: int) -> bool:
+def _missing(grid: Grid, rows: Indices, column: int) -> bool:
     return bool(grid.matches(rf"{numbers.MISSING}|0([.,]0*)?|[*x/]+", rows, [column]).all())
 
 
 def _dated_months(grid: Grid, heading: int, cells: list[str]) -> dict[int, tuple[int | None, int]]:
-    """Headings such as Jan 2024 and 2024-01."""
+    """Map the columns with headings such as Jan 2024 or 2024-01 to their year and month."""
     spelled = np.flatnonzero(matching(grid.texts([heading], range(len(cells))), dates.spelled)).tolist()
     if len(columns := [at for at in spelled if cells[at]]) < 2:
         return {}
@@ -88,7 +91,7 @@ def _dated_months(grid: Grid, heading: int, cells: list[str]) -> dict[int, tuple
         return {}
     months = [(int(when.year), int(when.month)) for when in periods]
     follow = (np.abs(np.diff([12 * year + month for year, month in months])) == 1).all()
-    says_days = vocabulary.period_named(next(filter(None, grid.line(heading)))) == "day"
+    says_days = vocabulary.period_in_heading(next(filter(None, grid.line(heading)))) == "day"
     # Otherwise these may be numbered assets, with dates across.
     return dict(zip(columns, months, strict=True)) if follow and (says_days or not _all_filled(grid, columns)) else {}
 
@@ -98,9 +101,9 @@ def _all_filled(grid: Grid, columns: list[int]) -> bool:
     return bool(grid.matches(numbers.MISSING, rows, columns).mean() < 0.15)
 
 
-def _fold(
+def _calendar_table(
     grid: Grid, day: int, blocks: list[_Block], heading: int, months: dict[int, tuple[int | None, int]], name: str
-) -> Fold:
+) -> CalendarTable:
     cells: list[tuple[str, int, int]] = []
     headings, years, titles = [heading], dict[int, None](), list[str]()
     for block in blocks:
@@ -128,21 +131,28 @@ def _fold(
     if len(others := np.setdiff1d(np.flatnonzero(grid.filled.any(axis=1)), used)):
         _require_no_day_among(grid, others, blocks, headings, day, list(months))
         notes.append(f"Left out, as not a day: {describe_rows(grid, others)}.")
-    if len(codes := set(filter(vocabulary.looks_like_code, titles))) > 1:
+    if len(codes := set(filter(vocabulary.looks_like_ticker, titles))) > 1:
         raise InputError(f"The tables are of different assets, {list_names(sorted(codes))}. Give each its own file.")
     cells.sort()
     rows, columns = (np.array([cell[at] for cell in cells], dtype=int) for at in (1, 2))
     stamps = [cell[0] for cell in cells]
-    return Fold(grid, headings, [day], list(months), stamps, rows, columns, notes, title=next(iter(codes), None))
+    return CalendarTable(
+        grid, headings, [day], list(months), stamps, rows, columns, notes, title=next(iter(codes), None)
+    )
 
 
 def _year_of(grid: Grid, block: _Block, left: int, months: list[int], name: str, alone: bool) -> tuple[int, str]:
-    """That of the first month, and what else its title says. The nearest line that names one year counts."""
+    """Return the year of a block's first month, and the rest of the title that gave it.
+
+    The year is looked for beside the block, then above it, and then, if the block is `alone`, in the file or sheet
+    name.
+    """
     beside = [" ".join(set(grid.texts(block.rows, [column]).to_pylist())) for column in range(left)]
     above = [" ".join(grid.line(row)) for row in block.above[-_TITLE_ROWS:][::-1]]
     wraps = months != sorted(months)
-    for text in (*beside, *above, *[name] * alone):
-        text = re.sub(rf"\d\d?[-/.]\d\d?[-/.]{YEAR}|{YEAR}[-/.]\d\d?[-/.]\d\d?|\d+[.,]\d+", "", text)  # Printed on.
+    for text in (*beside, *above, name) if alone else (*beside, *above):
+        # A full date is likely to be the day of printing, so its year is ignored.
+        text = re.sub(rf"\d\d?[-/.]\d\d?[-/.]{YEAR}|{YEAR}[-/.]\d\d?[-/.]\d\d?|\d+[.,]\d+", "", text)
         if span := wraps and re.search(rf"(?<!\d)({YEAR}) ?[-/–] ?(\d\d)?\d\d(?!\d)", text):
             return int(span[1]), ""
         if not wraps and len(years := set(re.findall(rf"(?<!\d){YEAR}(?!\d)", text))) == 1:
@@ -156,13 +166,13 @@ def _year_of(grid: Grid, block: _Block, left: int, months: list[int], name: str,
 
 
 def _cells_of(grid: Grid, block: _Block, column: int, year: int, month: int) -> list[tuple[str, int, int]]:
-    """Each value's date, row and column."""
+    """Return the date, row and column of each value in one month, and refuse a value on an impossible date."""
     real = block.days <= monthrange(year, month)[1]
     for row, day in zip(block.rows[~real], block.days[~real], strict=True):
         if not _missing(grid, np.array([row]), column):
             raise InputError(
-                f"{grid.cell(row, column)}, but there is no {year}-{month:02}-{day}. Correct the year, or empty that"
-                " cell."
+                f"{grid.describe_cell(row, column)}, but there is no {year}-{month:02}-{day}. Correct the year,"
+                " or empty that cell."
             )
     filled = real & ~grid.matches(numbers.MISSING, block.rows, [column])[:, 0]
     days = zip(block.rows[filled], block.days[filled], strict=True)
@@ -170,9 +180,9 @@ def _cells_of(grid: Grid, block: _Block, column: int, year: int, month: int) -> 
 
 
 def _require_no_day_among(
-    grid: Grid, others: Places, blocks: list[_Block], headings: list[int], day: int, months: list[int]
+    grid: Grid, others: Indices, blocks: list[_Block], headings: list[int], day: int, months: list[int]
 ) -> None:
-    """A row of numbers is never passed over inside the table."""
+    """Refuse a row of numbers inside the table that has no valid day, so that no data is lost."""
     for block in blocks:
         first = max((row for row in headings if row in block.above), default=block.rows[0])
         is_cut_short = (
@@ -180,4 +190,6 @@ def _require_no_day_among(
         )
         inside = others[(others > first) & (others <= block.rows[-1] + is_cut_short)]
         for row in inside[numbers.number_cells(grid, inside, months).any(axis=1)][:1]:
-            raise InputError(f"{grid.cell(row, day)}, where a day from 1 to 31 should be. Correct it, or remove it.")
+            raise InputError(
+                f"{grid.describe_cell(row, day)}, where a day from 1 to 31 should be. Correct it, or remove it."
+            )
