@@ -1,43 +1,58 @@
-"""Runs many pure tasks: in this process, in workers of its own through joblib, or on a Dask cluster."""
+"""Runs the independent tasks of a study: in this process, in a pool of worker processes, or on a Dask cluster.
+
+The pool and the cluster are both driven through `concurrent.futures`. Each run has an executor of its own, so stopping
+one visitor's study leaves the others running.
+"""
 
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import Future
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import islice
 from typing import Any, Generic, TypeVar
-
-import joblib
 
 from fsdcore.errors import InputError
 from fsdcore.workers.pool import Pool, on_one_thread, was_killed
 
-Answer = TypeVar("Answer")
-CONNECT_SECONDS = 5
-NO_WORKER_SECONDS = 30
+T = TypeVar("T")
+CONNECT_SECONDS = 5  # How long to wait for a Dask scheduler to answer.
+NO_WORKER_SECONDS = 30  # How long a Dask cluster may be without workers before the run is given up.
+_POLL_SECONDS = 0.05  # How soon Stop is noticed.
+_TASKS_PER_WORKER = 4  # Submitted at any one time. Each holds a copy of its data, so the others are built later.
 
 
 @dataclass(frozen=True)
-class Step(Generic[Answer]):
-    """How far a study has come, and what can be shown so far."""
+class Step(Generic[T]):
+    """A study's progress, with its partial result once there is one to show."""
 
     done: int
     total: int
-    partial: Answer | None
+    partial: T | None
 
 
-Steps = Generator[Step[Answer], None, None]
+Steps = Generator[Step[T], None, None]
+
+
+@dataclass(frozen=True)
+class _Executor:
+    submit: Callable[[Callable[[], Any]], "Future[Any]"]
+    workers: int
+    require_workers: Callable[[], None] = lambda: None
+    """Raises InputError if waiting is futile. A local pool needs no such test, because its futures fail."""
 
 
 @dataclass(frozen=True)
 class Runner:
-    """Where a task runs changes the time and never the answer."""
+    """Where a study's tasks run. Tasks are pure functions, so this choice affects only the time that they take."""
 
     workers: int = 1
     scheduler: str | None = None
+    """The address of a Dask scheduler, which is then used instead of local workers."""
     stop: threading.Event | None = field(default=None, compare=False)
-    """Ends the run at once when set. A run that has one always uses workers, as only they can be cut short."""
+    """Setting this event ends the run. With one, even a single worker is a separate process, which can be killed."""
 
     def __post_init__(self) -> None:
         if not 1 <= self.workers <= 256:
@@ -47,99 +62,53 @@ class Runner:
     def stopped(self) -> bool:
         return self.stop is not None and self.stop.is_set()
 
-    def run(self, tasks: Iterable[Callable[[], Answer]]) -> Iterator[tuple[int, Answer]]:
-        """Each task's position and answer, as they finish. No worker outlives the iteration."""
+    def run(self, tasks: Iterable[Callable[[], T]]) -> Iterator[tuple[int, T]]:
+        """Yield each task's position and result, as the tasks finish. No worker outlives the iteration."""
         with self.session() as run:
             yield from run(tasks)
 
     @contextmanager
     def session(self) -> Iterator[Callable[[Iterable[Callable[[], Any]]], Iterator[tuple[int, Any]]]]:
-        """`run`, for several rounds of tasks on the same workers."""
+        """Provide a function like `run` that keeps the same workers for several batches of tasks."""
         if self.workers == 1 and self.scheduler is None and self.stop is None:
-            yield lambda tasks: (_numbered(number, task) for number, task in enumerate(tasks))
+            yield lambda tasks: ((position, on_one_thread(task)) for position, task in enumerate(tasks))
             return
-        with _local(self.workers) if self.scheduler is None else _cluster(self.scheduler) as pool:
+        with _local(self.workers) if self.scheduler is None else _cluster(self.scheduler) as executor:
+            yield partial(self._as_completed, executor)
 
-            def run(tasks: Iterable[Callable[[], Any]]) -> Iterator[tuple[int, Any]]:
-                calls = (joblib.delayed(_numbered)(number, task) for number, task in enumerate(tasks))
-                parallel = joblib.Parallel(pool.size, backend=pool, batch_size=1, return_as="generator_unordered")
-                try:
-                    yield from parallel(calls)
-                except Exception as error:
-                    if not self.stopped:
-                        raise pool.explain(error) from error
-
-            with pool.watched(self.stop or threading.Event()):
-                yield run
-
-
-def _numbered(number: int, task: Callable[[], Answer]) -> tuple[int, Answer]:
-    return number, on_one_thread(task)
-
-
-class _Backend(joblib.ParallelBackendBase):  # type: ignore[misc]
-    """joblib's own pool is shared by the whole process, so one visitor's Stop would end another's study."""
-
-    supports_retrieve_callback = True
-
-    def __init__(self, executor: Any, size: int, kill: Callable[[], object], alive: Callable[[], bool]) -> None:
-        super().__init__()
-        self.size = max(size, 2)  # With 1, joblib would bypass the pool.
-        self._executor, self._kill, self._alive = executor, kill, alive
-        self._deserted = False
-
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        return self.size
-
-    def submit(self, func: Callable[[], object], callback: Callable[[Any], object]) -> Any:
+    def _as_completed(self, executor: _Executor, tasks: Iterable[Callable[[], T]]) -> Iterator[tuple[int, T]]:
+        unsubmitted = enumerate(tasks)
+        positions: dict[Future[T], int] = {}
         try:
-            future = self._executor.submit(func)
-        except RuntimeError as error:  # Stop came between two tasks. Raised in joblib's callback, it would be logged.
-            future = Future()
-            future.set_exception(error)
-        future.add_done_callback(callback)
-        return future
-
-    def retrieve_result_callback(self, future: Any) -> object:
-        return future.result()
-
-    def get_nested_backend(self) -> tuple[Any, None]:
-        return joblib.parallel.SequentialBackend(nesting_level=1), None
-
-    @contextmanager
-    def watched(self, stop: threading.Event) -> Iterator[None]:
-        over = threading.Event()
-
-        def watch() -> None:
-            while not (over.wait(0.05) or stop.is_set() or self._deserted):
-                self._deserted = not self._alive()
-            self._kill()
-
-        watcher = threading.Thread(target=watch, name="fsd-watch", daemon=True)
-        watcher.start()
-        try:
-            yield
-        finally:
-            over.set()
-            watcher.join()
-
-    def explain(self, error: Exception) -> Exception:
-        if self._deserted:
-            return InputError("The Dask cluster has had no worker, or no scheduler, for 30 s. Start one and try again.")
-        if was_killed(error):
-            return InputError("A worker was killed, perhaps for lack of memory. Try fewer workers or fewer assets.")
-        return error
+            while not self.stopped:
+                for position, task in islice(unsubmitted, _TASKS_PER_WORKER * executor.workers - len(positions)):
+                    positions[executor.submit(task)] = position
+                if not positions:
+                    return
+                executor.require_workers()
+                finished = wait(positions, _POLL_SECONDS, FIRST_COMPLETED).done
+                for future in sorted(finished, key=positions.__getitem__):
+                    yield positions.pop(future), future.result()
+        except Exception as error:
+            if not was_killed(error):
+                raise
+            raise InputError(
+                "A worker was killed, perhaps for lack of memory. Try fewer workers or fewer assets."
+            ) from error
 
 
 @contextmanager
-def _local(workers: int) -> Iterator[_Backend]:
-    pool = Pool(workers, niceness=5)
-    pool.submit(int)
-    yield _Backend(pool, workers, kill=pool.kill, alive=lambda: True)
+def _local(workers: int) -> Iterator[_Executor]:
+    pool = Pool(workers, niceness=5)  # The server's pages take priority over a study.
+    try:
+        pool.submit(int)  # This starts the workers while the first tasks are being built.
+        yield _Executor(pool.submit, workers)
+    finally:
+        pool.kill()
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[_Backend]:
+def _cluster(address: str) -> Iterator[_Executor]:
     try:
         from distributed import Client
     except ImportError:
@@ -149,13 +118,18 @@ def _cluster(address: str) -> Iterator[_Backend]:
             client = stack.enter_context(Client(address, timeout=CONNECT_SECONDS, set_as_default=False))
         except (OSError, ValueError):
             raise InputError(f"No Dask scheduler answers at {address}. Start one, or check the address.") from None
-        executor, seen = client.get_executor(pure=False), [time.monotonic()]
+        executor, last_seen = client.get_executor(pure=False), time.monotonic()
+        stack.callback(executor.shutdown, wait=False)
 
-        def alive() -> bool:
-            if time.monotonic() - seen[0] > 1 and client.status == "running" and client.nthreads():
-                seen[0] = time.monotonic()
-            return time.monotonic() - seen[0] < NO_WORKER_SECONDS
+        def require_workers() -> None:
+            nonlocal last_seen
+            with suppress(OSError):  # The scheduler may go while it is being asked, which is once a second.
+                if time.monotonic() - last_seen > 1 and client.status == "running" and client.nthreads():
+                    last_seen = time.monotonic()
+            if time.monotonic() - last_seen >= NO_WORKER_SECONDS:
+                raise InputError(
+                    "The Dask cluster has had no worker, or no scheduler, for 30 s. Start one and try again."
+                )
 
-        yield _Backend(
-            executor, sum(client.nthreads().values()), kill=lambda: executor.shutdown(wait=False), alive=alive
-        )
+        threads = max(sum(client.nthreads().values()), 1)
+        yield _Executor(partial(executor.submit, on_one_thread), threads, require_workers)

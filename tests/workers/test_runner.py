@@ -3,7 +3,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import partial
 
 import psutil
@@ -18,7 +18,7 @@ from fsdcore.data.selection import Selection, start_of_last
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
-from fsdcore.workers.runner import Runner, _local
+from fsdcore.workers.runner import Runner
 from tests.truth import ROOT
 
 
@@ -115,9 +115,29 @@ def test_workers_follow_a_killed_parent():
     assert [process for process in alive if process.status() != psutil.STATUS_ZOMBIE] == []
 
 
-def test_a_task_that_comes_after_stop_fails_quietly():
-    with _local(1) as backend, backend.watched(threading.Event()):
-        pass
-    told = []
-    backend.submit(int, told.append)
-    assert isinstance(told[0].exception(), RuntimeError)
+def test_no_task_is_taken_after_stop():
+    stop, tasks = threading.Event(), iter([int])
+    with no_worker_left(), Runner(stop=stop).session() as run:
+        assert list(run([int])) == [(0, 0)]
+        stop.set()
+        assert list(run(tasks)) == []
+    assert list(tasks) == [int]
+
+
+def test_tasks_are_built_only_as_they_are_needed_and_leaving_early_ends_the_workers():
+    tasks = iter([int] * 1_000)
+    with no_worker_left(), closing(Runner(2).run(tasks)) as results:
+        assert next(results)[1] == 0
+    assert len(list(tasks)) > 900
+
+
+def test_the_error_of_a_task_reaches_the_caller():
+    with no_worker_left(), pytest.raises(ZeroDivisionError):
+        list(Runner(2).run([partial(divmod, 1, 0)]))
+
+
+def test_stop_ends_a_run_that_waits_on_dask():
+    stop = threading.Event()
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
+        threading.Timer(0.5, stop.set).start()
+        assert list(Runner(scheduler=empty.scheduler_address, stop=stop).run([int])) == []
