@@ -1,1 +1,1 @@
-"""What is built from portfolios and from many solves."""
+"""Analyses that build on the solver: backtests, statistical tests, frontiers, maps and trades."""

@@ -1,4 +1,4 @@
-"""The limits that some solvers cannot keep, as keywords that switch them off."""
+"""Keyword arguments for `dataclasses.replace` that remove a problem's risk caps, or its non-convex constraints."""
 
 from typing import Any
 

@@ -1,4 +1,21 @@
-"""How much two paired series of returns say about dominance, once chance is allowed for."""
+"""Bootstrap tests of stochastic dominance between two paired series of returns, each of shape (T,).
+
+Let F and G be the empirical CDFs of the portfolio and the benchmark. The null hypothesis is that the portfolio
+dominates, and the Kolmogorov-Smirnov statistics are
+
+    first order:    √T max_x (F(x) - G(x))
+    second order:   √T max_x ∫ (F(u) - G(u)) du,   integrated up to x.
+
+Exchanging F and G tests the reverse claim. The null distribution comes from a recentred circular block bootstrap of the
+pairs, which keeps the dependence between the series and over time. Failing to reject does not confirm dominance.
+docs/reference/speed.md gives the measured size and power.
+
+References:
+    Linton, Maasoumi and Whang (2005), "Consistent testing for stochastic dominance under general sampling schemes",
+    Review of Economic Studies 72(3).
+    Leshno and Levy (2002), "Preferred by 'all' and preferred by 'most' decision makers: almost stochastic dominance",
+    Management Science 48(8).
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,17 +27,17 @@ from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.orders import FIRST, ORDERS
 
-RESAMPLES = 999
-LEVEL = 0.05
+RESAMPLES = 999  # With the sample itself there are 1,000, so p-values are multiples of 0.001.
+LEVEL = 0.05  # The significance level.
 FEWEST_PERIODS = 60  # Below this the test rejects far too often.
-_CELLS = 1_000_000  # Of one batch of resamples.
+_CELLS = 1_000_000  # Resamples times periods in one batch, which limits memory.
 
 
 @dataclass(frozen=True)
 class DominanceTest:
     order: int
     forward: bool
-    """Whether the claim is that the portfolio dominates, or that the benchmark does."""
+    """True if the null hypothesis is that the portfolio dominates the benchmark, and False for the reverse."""
     statistic: float
     p_value: float
 
@@ -33,7 +50,7 @@ class DominanceTest:
 class Evidence:
     periods: int
     dominates: bool
-    """In this sample, in the first order."""
+    """Whether the portfolio dominates at first order in this sample."""
     wrong_share: float | None
     """The epsilon of Leshno and Levy's almost dominance. None if the two distributions are the same."""
     tests: tuple[DominanceTest, ...]
@@ -44,7 +61,7 @@ class Evidence:
         return any(test.rejected for test in self.tests if test.forward == forward and test.order >= order)
 
 
-def weigh_evidence(portfolio: Array, benchmark: Array) -> Evidence:
+def dominance_evidence(portfolio: Array, benchmark: Array) -> Evidence:
     differ = np.abs(dominance.rank_gaps(portfolio, benchmark)).mean() > TOLERANCE
     return Evidence(
         periods=len(benchmark),
@@ -55,11 +72,12 @@ def weigh_evidence(portfolio: Array, benchmark: Array) -> Evidence:
 
 
 def block_length(periods: int) -> int:
+    """Return 1.5 T^(1/3), but at most T/4. The cube root is the usual rate for a block bootstrap."""
     return min(round(1.5 * periods ** (1 / 3)), max(periods // 4, 1))
 
 
 def block_resamples(periods: int, resamples: int, seed: int) -> Iterator[np.ndarray]:
-    """Batches of positions, resamples by periods, from the circular block bootstrap."""
+    """Yield row numbers from the circular block bootstrap, in batches of shape (resamples in the batch, T)."""
     rng, length = np.random.default_rng(seed), block_length(periods)
     starts = rng.integers(periods, size=(resamples, -(-periods // length), 1))
     for batch in np.array_split(starts, resamples * periods // _CELLS + 1):
@@ -69,20 +87,17 @@ def block_resamples(periods: int, resamples: int, seed: int) -> Iterator[np.ndar
 def dominance_tests(
     portfolio: Array, benchmark: Array, *, resamples: int = RESAMPLES, seed: int = 0
 ) -> tuple[DominanceTest, ...]:
-    """Linton, Maasoumi and Whang (2005), with recentred blocks of pairs. Each null hypothesis is dominance.
-
-    The statistic is √T times the largest amount by which the (integrated) CDF is on the wrong side.
-    """
+    """Test the four null hypotheses: dominance at first and at second order, in each direction."""
     periods = len(benchmark)
     pooled = np.concatenate([portfolio, benchmark]).round(12)  # Rounding errors are no difference.
     ascending = pooled.argsort()
-    signs, owners = np.where(ascending < periods, 1.0, -1.0) / periods, ascending % periods
+    signs, period_of = np.where(ascending < periods, 1.0, -1.0) / periods, ascending % periods
     # Both differences change course only at the data, so their extremes are there. Ties count together.
     last = np.append(np.diff(pooled[ascending]) > 0, True)
     widths = np.diff(pooled[ascending][last])
 
     def extremes(weights: Array) -> Array:
-        first = (weights[:, owners] * signs).cumsum(axis=1)[:, last]
+        first = (weights[:, period_of] * signs).cumsum(axis=1)[:, last]
         second = (first[:, :-1] * widths).cumsum(axis=1)
         sides = [side.max(axis=1, initial=0) for curve in (first, second) for side in (curve, -curve)]
         return np.sqrt(periods) * np.column_stack(sides)
@@ -101,5 +116,5 @@ def dominance_tests(
 def surviving_share(portfolio: Array, benchmark: Array, order: int, *, resamples: int = 1_000, seed: int = 0) -> float:
     """The share of block resamples of the periods in which the portfolio still dominates."""
     batches = block_resamples(len(benchmark), resamples, seed)
-    leads = (ORDERS[order].leads(portfolio[batch], benchmark[batch]).min(axis=1) for batch in batches)
-    return sum(int((lead >= -TOLERANCE).sum()) for lead in leads) / resamples
+    margins = (ORDERS[order].leads(portfolio[batch], benchmark[batch]).min(axis=1) for batch in batches)
+    return sum(int((margin >= -TOLERANCE).sum()) for margin in margins) / resamples

@@ -1,4 +1,4 @@
-"""A problem that keeps its limits and asks for no dominance."""
+"""Removes the dominance constraint from a problem."""
 
 from dataclasses import replace
 
@@ -9,7 +9,12 @@ from fsdcore.problem import Problem
 
 
 def without_dominance(problem: Problem) -> Problem:
-    """For the most return. Its tolerance is so wide that only endless short sales can reach it."""
+    """Return the problem of maximising the mean return under the other constraints alone.
+
+    A `Problem` always has a dominance constraint, so this one gets a negative margin of about 100 times the largest
+    return.
+    Only a portfolio with enormous short positions can make that bind.
+    """
     size = float(np.abs(problem.returns.to_numpy()).max())
     wide = -min(100 * size + 1, 1e5)
     return replace(problem, order=SECOND.number, objective="max_return", risk_aversion=None, margin=wide)

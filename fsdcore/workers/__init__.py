@@ -1,1 +1,5 @@
-"""Work in other processes. `pool.py` starts them all; the other files are its three uses."""
+"""Work in other processes.
+
+`pool` starts every local worker. `processes` runs one long search, `runner` runs the many tasks of a study, and
+`second_core` shares one search between two cores.
+"""

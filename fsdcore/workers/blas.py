@@ -18,7 +18,7 @@ _runs = 0
 
 @contextmanager
 def one_thread() -> Iterator[None]:
-    """The limit is process-wide, so the first run to begin sets it and the last to end lifts it."""
+    """Limit BLAS to one thread. The limit is process-wide, so the first caller sets it and the last lifts it."""
     global _runs
     with _lock:
         if _runs == 0:

@@ -1,7 +1,7 @@
-"""The one place where other processes are started.
+"""The only module that starts worker processes.
 
-They are loky's, which do not run `app.py` again. None reads its standard input: on Windows, a thread that waits there
-hangs another that is loading SciPy's OpenBLAS.
+It uses loky because, unlike multiprocessing, loky does not run `app.py` again in each worker. Workers never read their
+standard input: on Windows, a thread that waits there hangs another that is loading SciPy's OpenBLAS.
 """
 
 import functools
@@ -20,13 +20,13 @@ import loky
 from fsdcore.interrupts import starting_deaf_children
 from fsdcore.workers.blas import one_thread
 
-Answer = TypeVar("Answer")
+T = TypeVar("T")
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_leads = False
+_may_use_second_core = False
 
 
 class Pool:
-    """Its workers leave Ctrl-C to this process, and end when it does, however that happens."""
+    """A process pool whose workers ignore Ctrl-C and exit when the parent does, even if it is killed."""
 
     def __init__(
         self,
@@ -34,22 +34,22 @@ class Pool:
         *,
         niceness: int = 0,
         idle_seconds: float | None = None,
-        prepare: Callable[..., object] = int,
-        given: tuple[Any, ...] = (),
-        leads: bool = False,
+        initializer: Callable[..., object] = int,
+        initargs: tuple[Any, ...] = (),
+        may_use_second_core: bool = False,
     ) -> None:
-        """Each worker first calls `prepare(*given)`. Only one that `leads` may use a second core."""
+        """Each worker first calls `initializer(*initargs)`, and exits after `idle_seconds` without a task."""
         self._executor = loky.ProcessPoolExecutor(
             size,
             timeout=idle_seconds,
-            initializer=_begin,
-            initargs=(_lifeline()[0], niceness, leads, prepare, given),
+            initializer=_initialise_worker,
+            initargs=(_lifeline()[0], niceness, may_use_second_core, initializer, initargs),
             env=_ONE_THREAD,
         )
 
-    def submit(self, task: Callable[[], Answer]) -> "Future[Answer]":
+    def submit(self, task: Callable[[], T]) -> "Future[T]":
         with starting_deaf_children():
-            future: Future[Answer] = self._executor.submit(on_one_thread, task)
+            future: Future[T] = self._executor.submit(on_one_thread, task)
         return future
 
     def kill(self) -> None:
@@ -61,37 +61,44 @@ def cores() -> int:
 
 
 def has_a_core_to_spare() -> bool:
-    """Not in a worker of a study, of ours or of anyone else's."""
-    return cores() > 1 and (_leads or multiprocessing.parent_process() is None)
+    """Whether this process may use a second core. A study's workers may not, as they already fill the cores."""
+    return cores() > 1 and (_may_use_second_core or multiprocessing.parent_process() is None)
 
 
 def was_killed(error: BaseException) -> bool:
+    """Whether the error reports a dead worker. It goes by name so that Dask need not be imported."""
     return type(error).__name__ in ("TerminatedWorkerError", "BrokenProcessPool", "KilledWorker")
 
 
-def on_one_thread(task: Callable[[], Answer]) -> Answer:
+def on_one_thread(task: Callable[[], T]) -> T:
     with one_thread():
         return task()
 
 
 @functools.cache
 def _lifeline() -> tuple[Connection, Connection]:
-    """Nothing is sent on it. Only this process has the second end, which closes when it ends."""
+    """Return a pipe that tells workers of the parent's exit. Only the parent holds the writing end, and it never
+    writes.
+    """
     return multiprocessing.Pipe(duplex=False)
 
 
-def _begin(
-    lifeline: Connection, niceness: int, leads: bool, prepare: Callable[..., object], given: tuple[Any, ...]
+def _initialise_worker(
+    lifeline: Connection,
+    niceness: int,
+    may_use_second_core: bool,
+    initializer: Callable[..., object],
+    initargs: tuple[Any, ...],
 ) -> None:
-    def follow() -> None:
+    def exit_with_parent() -> None:
         with suppress(EOFError, OSError):
             lifeline.recv_bytes()
         os._exit(1)
 
-    global _leads
-    _leads = leads
+    global _may_use_second_core
+    _may_use_second_core = may_use_second_core
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     if os.name == "posix":
         os.nice(niceness)
-    threading.Thread(target=follow, daemon=True).start()
-    prepare(*given)
+    threading.Thread(target=exit_with_parent, daemon=True).start()
+    initializer(*initargs)

@@ -14,18 +14,20 @@ from fsdcore.errors import InputError
 from fsdcore.interrupts import Stopped, stop_if_asked, stopping
 from fsdcore.workers.pool import Pool, was_killed
 
-Answer = TypeVar("Answer")
-Task = Callable[[Callable[[Any], None]], Answer]
-"""It is given a relay for its progress, which raises `Stopped` once it is to stop. So does `stop_if_asked`."""
-KEPT_IDLE = 2
-PATIENCE_SECONDS = 3.0  # After Stop, for handing over what it has.
-_LOOK_SECONDS = 0.02
+T = TypeVar("T")
+Task = Callable[[Callable[[Any], None]], T]
+"""A task is given a callback for its progress. After Stop, that callback and `stop_if_asked` raise `Stopped`."""
+MAX_IDLE = 2  # Processes that are kept for later tasks.
+GRACE_SECONDS = 3.0  # After Stop, a task has this long to return its incumbent before it is killed.
+_POLL_SECONDS = 0.02
 
-_line: Connection  # In the other process.
+_connection: Connection  # The worker's end of the pipe. It is set only in the worker.
 
 
 class Processes:
-    """Keeps a few idle, as each takes about a second to import the solvers."""
+    """A supply of worker processes. A few are kept idle, because a new one needs about a second to import the
+    solvers.
+    """
 
     def __init__(self, preloaded: str = "fsdcore.solvers.progress") -> None:
         self._preloaded = preloaded
@@ -33,11 +35,12 @@ class Processes:
         self._lock = threading.Lock()
 
     def warm(self) -> None:
+        """Start a process now, so that the first search need not wait for one."""
         with self._lock:
             self._idle = self._idle or [_Process(self._preloaded)]
 
-    def run(self, task: Task[Answer], on_progress: Callable[[Any], None], stop: threading.Event) -> Answer | None:
-        """None if it was stopped with nothing to hand over. One that does not heed `stop` is killed."""
+    def run(self, task: Task[T], on_progress: Callable[[Any], None], stop: threading.Event) -> T | None:
+        """Return the task's result, or None if it was stopped without one. A task that ignores `stop` is killed."""
         process = self._take()
         try:
             answer = process.run(task, on_progress, stop)
@@ -53,7 +56,7 @@ class Processes:
             raise
         with self._lock:
             self._idle.append(process)
-            spare = self._idle.pop(0) if len(self._idle) > KEPT_IDLE else None
+            spare = self._idle.pop(0) if len(self._idle) > MAX_IDLE else None
         if spare is not None:
             spare.end()
         if isinstance(answer, InputError):
@@ -63,7 +66,7 @@ class Processes:
     def _take(self) -> "_Process":
         with self._lock:
             while self._idle:
-                if (process := self._idle.pop()).wakes():
+                if (process := self._idle.pop()).ping():
                     return process
                 process.end()
         return _Process(self._preloaded)
@@ -71,59 +74,63 @@ class Processes:
 
 class _Process:
     def __init__(self, preloaded: str) -> None:
-        self._line, other_end = multiprocessing.Pipe()
-        self._pool = Pool(1, niceness=10, prepare=_keep, given=(other_end, preloaded), leads=True)
-        self.wakes()
+        self._connection, other_end = multiprocessing.Pipe()
+        self._pool = Pool(
+            1, niceness=10, initializer=_initialise_worker, initargs=(other_end, preloaded), may_use_second_core=True
+        )
+        self.ping()
         other_end.close()  # So that a read ends when the process does.
 
-    def wakes(self) -> bool:
-        """False if it was killed while idle."""
+    def ping(self) -> bool:
+        """Submit an empty task, which starts the worker. Return False if the worker has been killed."""
         try:
             self._pool.submit(int)
         except RuntimeError:
             return False
         return True
 
-    def run(self, task: Task[Answer], on_progress: Callable[[Any], None], stop: threading.Event) -> Answer | InputError:
+    def run(self, task: Task[T], on_progress: Callable[[Any], None], stop: threading.Event) -> T | InputError:
         future, deadline = self._pool.submit(partial(_serve, task)), None
-        with suppress(EOFError, OSError):  # It has died, which the future will tell.
+        with suppress(EOFError, OSError):  # If the worker has died, the future raises the error.
             while True:
                 if deadline is None and stop.is_set():
-                    self._line.send_bytes(b"stop")
-                    deadline = time.monotonic() + PATIENCE_SECONDS
+                    self._connection.send_bytes(b"stop")
+                    deadline = time.monotonic() + GRACE_SECONDS
                 if deadline is not None and time.monotonic() > deadline:
                     raise Stopped
-                if self._line.poll(_LOOK_SECONDS):
-                    if (progress := self._line.recv()) is None:
+                if self._connection.poll(_POLL_SECONDS):
+                    if (progress := self._connection.recv()) is None:
                         break
                     on_progress(progress)
-                elif future.done() and not self._line.poll():
+                elif future.done() and not self._connection.poll():
                     break
-            self._line.send_bytes(b"")
+            self._connection.send_bytes(b"")
         return future.result()
 
     def end(self) -> None:
         self._pool.kill()
-        self._line.close()
+        self._connection.close()
 
 
-def _keep(line: Connection, preloaded: str) -> None:
-    global _line
-    _line = line
+def _initialise_worker(connection: Connection, preloaded: str) -> None:
+    global _connection
+    _connection = connection
     importlib.import_module(preloaded)
 
 
-def _serve(task: Task[Answer]) -> Answer | InputError:
-    """Each side ends a task with an empty message, so that none is left over for the next."""
+def _serve(task: Task[T]) -> T | InputError:
+    """Run a task in the worker. Both sides finish with an empty message, so nothing is left in the pipe for the next
+    task.
+    """
     stop = threading.Event()
 
     def listen() -> None:
         with suppress(EOFError, OSError):
-            while _line.recv_bytes():
+            while _connection.recv_bytes():
                 stop.set()
 
     def relay(progress: object) -> None:
-        _line.send(progress)
+        _connection.send(progress)
         stop_if_asked()
 
     listener = threading.Thread(target=listen, daemon=True)
@@ -134,5 +141,5 @@ def _serve(task: Task[Answer]) -> Answer | InputError:
     except InputError as error:
         return InputError(str(error))  # A subclass may not survive pickling.
     finally:
-        _line.send(None)
+        _connection.send(None)
         listener.join()

@@ -1,7 +1,7 @@
-"""Runs one of two tasks in a helper process, when that is ready and free.
+"""Runs one of two tasks in a second process, if that process is ready and idle.
 
-The annealing's array operations are too short for threads to overlap. Tasks are pure, so where one
-runs changes the time and never the answer.
+The annealer's array operations are too short for threads to overlap. Tasks are pure functions, so the result does not
+depend on where they run.
 """
 
 import importlib
@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 from fsdcore.interrupts import Pause
 from fsdcore.workers.pool import Pool, has_a_core_to_spare
 
-Answer = TypeVar("Answer")
-IDLE_SECONDS = 60  # After which the helper exits by itself.
+T = TypeVar("T")
+IDLE_SECONDS = 60  # The second process exits after this long without a task.
 
 _in_use = threading.Lock()
 _pool: Pool | None = None
@@ -22,12 +22,12 @@ _latest: "Future[Any] | None" = None
 
 
 def wake(preloaded: str = "fsdcore.solvers.pipeline") -> None:
-    """Start the helper without waiting for it."""
+    """Start the second process without waiting for it."""
     global _pool, _latest
     if not has_a_core_to_spare() or not _in_use.acquire(blocking=False):
         return
     try:
-        _pool = _pool or Pool(1, idle_seconds=IDLE_SECONDS, prepare=importlib.import_module, given=(preloaded,))
+        _pool = _pool or Pool(1, idle_seconds=IDLE_SECONDS, initializer=importlib.import_module, initargs=(preloaded,))
         _latest = _pool.submit(int)
     except (OSError, RuntimeError):  # No process could be started, or it was killed.
         _pool = _latest = None
@@ -35,10 +35,13 @@ def wake(preloaded: str = "fsdcore.solvers.pipeline") -> None:
         _in_use.release()
 
 
-def run_pair(
-    here: Callable[[], Answer], elsewhere: Callable[[], Answer], or_here: Callable[[], Answer], pause: Pause
-) -> tuple[Answer, Answer]:
-    """`elsewhere` must be picklable. `or_here` gives the same answer, and can be interrupted."""
+def run_pair(here: Callable[[], T], elsewhere: Callable[[], T], or_here: Callable[[], T], pause: Pause) -> tuple[T, T]:
+    """Return the results of `here` and `elsewhere`, which run in parallel if possible.
+
+    `elsewhere` must be picklable. If the second process is busy or fails, `or_here` runs in its place, and must give
+    the
+    same result. `pause` is called while waiting, so that the search can be stopped.
+    """
     future = _submit(elsewhere)
     first = here()
     if future is not None:
@@ -49,7 +52,7 @@ def run_pair(
     return first, or_here()
 
 
-def _submit(task: Callable[[], Answer]) -> "Future[Answer] | None":
+def _submit(task: Callable[[], T]) -> "Future[T] | None":
     global _latest
     with _in_use:
         if _pool is None or _latest is None or not _latest.done():

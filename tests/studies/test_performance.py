@@ -8,7 +8,7 @@ from fsdcore.cli import main
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.performance import sheet
 from fsdcore.present.return_series import Track
-from fsdcore.studies.performance import lead_interval, rolling_lead
+from fsdcore.studies.performance import newey_west_interval, rolling_lead
 from fsdcore.studies.statistics import Statistics
 
 
@@ -53,6 +53,6 @@ def test_years_and_months_agree_with_the_prices_and_parts_are_marked():
 @pytest.mark.parametrize(("periods", "memory"), [(24, 0), (63, 0), (260, 0.3), (1_260, 0.3)])
 def test_the_interval_covers_the_true_lead_about_95_times_in_100(periods, memory):
     shocks = np.random.default_rng(periods).standard_t(5, (1_000, periods))
-    intervals = np.array([lead_interval(row) for row in signal.lfilter([1], [1, -memory], shocks)])
+    intervals = np.array([newey_west_interval(row) for row in signal.lfilter([1], [1, -memory], shocks)])
     assert 0.925 < np.mean((intervals[:, 0] < 0) & (intervals[:, 1] > 0)) < 0.975
-    assert lead_interval(shocks[0, :23]) is None
+    assert newey_west_interval(shocks[0, :23]) is None

@@ -3,7 +3,7 @@ import pysdtest
 import pytest
 
 from benchmarks.significance import PROCESSES, paired_returns, rejection_rates
-from fsdcore.studies.significance import block_resamples, dominance_tests, surviving_share, weigh_evidence
+from fsdcore.studies.significance import block_resamples, dominance_evidence, dominance_tests, surviving_share
 from tests import truth
 
 
@@ -26,7 +26,9 @@ def test_power_against_false_claims_only():
 @pytest.mark.parametrize("seed", range(3))
 def test_the_statistic_is_that_of_pysdtest(seed):
     pair = paired_returns("clustered", 80, np.random.default_rng(seed)).round(2)  # With ties.
-    for test in dominance_tests(*pair, resamples=9):
+    tests = dominance_tests(*pair, resamples=9)
+    assert len(tests) == 4
+    for test in tests:
         reference = pysdtest.test_sd(*pair[:: 1 if test.forward else -1], 20_000, test.order, "paired_bootstrap")
         # It scales by √(T/2), and looks only at a grid.
         assert test.statistic == pytest.approx(np.sqrt(2) * reference.T_N().item(), abs=2e-3)
@@ -34,9 +36,9 @@ def test_the_statistic_is_that_of_pysdtest(seed):
 
 def test_the_wrong_share_of_the_area():
     ours, theirs = np.array([-2.0, 1, 4]), np.array([-1.0, 0, 2])  # Behind by 1, then ahead by 1 and 2.
-    evidence = weigh_evidence(ours, theirs)
+    evidence = dominance_evidence(ours, theirs)
     assert (evidence.wrong_share, evidence.dominates, evidence.tests) == (pytest.approx(0.25), False, ())
-    assert weigh_evidence(theirs, theirs[::-1]).wrong_share is None
+    assert dominance_evidence(theirs, theirs[::-1]).wrong_share is None
 
 
 def test_resamples_are_runs_of_neighbours_and_pairs_stay_together():

@@ -53,7 +53,7 @@ def test_a_stopped_search_hands_over_its_best_and_the_next_is_not_stopped(proces
 
 
 def test_stop_needs_no_progress_message(processes, monkeypatch):
-    monkeypatch.setattr("fsdcore.workers.processes.PATIENCE_SECONDS", 0.1)
+    monkeypatch.setattr("fsdcore.workers.processes.GRACE_SECONDS", 0.1)
     stop = threading.Event()
     assert processes.run(ignores_stop, lambda _: threading.Timer(0.1, stop.set).start(), stop) is None
 

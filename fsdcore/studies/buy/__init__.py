@@ -1,1 +1,1 @@
-"""From an answer to orders."""
+"""Turns a portfolio into trades, and shows what limits on cardinality and turnover cost."""

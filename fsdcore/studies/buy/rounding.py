@@ -1,4 +1,4 @@
-"""Weights in round numbers."""
+"""Rounds weights by the largest remainder method."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from fsdcore.dominance import Array
 
 
 def rounded(weights: Array, step: float) -> Array:
-    """Multiples of the step that still add up to 1: the largest remainders are rounded up."""
+    """Round weights that add up to 1 to multiples of `step` that still do."""
     steps = weights / step
     whole = np.floor(steps + 1e-9)
     spare = round(1 / step - whole.sum())

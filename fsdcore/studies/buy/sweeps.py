@@ -1,4 +1,4 @@
-"""The best portfolio at each value of one limit: the number of holdings, or the turnover."""
+"""Solves a problem over a range of values of one constraint, which is the cardinality or the turnover."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -19,14 +19,17 @@ from fsdcore.workers.runner import Runner, Step, Steps
 
 Swept = Literal["max_holdings", "max_turnover"]
 EFFORT = "quick"
-_COUNTS = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)
-_CAPS = 7
+_CARDINALITIES = (1, 2, 3, 4, 5, 6, 8, 10, 15, 20, 30, 50)
+_CAPS = 7  # Caps on turnover to try at first. Like each cardinality above, each costs one quick search.
 
 
 def sweep(problem: Problem, keyword: Swept, answer: pd.Series | None, runner: Runner) -> Steps[list[Result]]:
-    """In order of the limit. `answer` dominates, if given. Values that conflict with other limits are left out."""
-    values = _counts(problem, answer) if keyword == "max_holdings" else _caps(problem, answer)
-    problems = [one for value in values if (one := _limited(problem, keyword, value)) is not None]
+    """Yield the results so far, from the tightest limit to the loosest.
+
+    `answer` is a dominating portfolio to start from. Values that conflict with other constraints are left out.
+    """
+    values = _cardinalities(problem, answer) if keyword == "max_holdings" else _turnover_caps(problem, answer)
+    problems = [one for value in values if (one := _with_limit(problem, keyword, value)) is not None]
     if not problems:
         raise InputError("No value of this limit can hold together with the others. Loosen those first.")
     found: dict[float, Result] = {}
@@ -46,15 +49,15 @@ def sweep(problem: Problem, keyword: Swept, answer: pd.Series | None, runner: Ru
         yield Step(total, total, ordered())
 
 
-def _counts(problem: Problem, answer: pd.Series | None) -> list[float]:
+def _cardinalities(problem: Problem, answer: pd.Series | None) -> list[float]:
     held = 5 if answer is None else int((answer != 0).sum())
     could_want_more = answer is None or held == problem.max_holdings
     most = min(max(2 * held if could_want_more else held, 3), problem.returns.shape[1])
-    return [*(count for count in _COUNTS if count < most), most]
+    return [*(count for count in _CARDINALITIES if count < most), most]
 
 
-def _caps(problem: Problem, answer: pd.Series | None) -> list[float]:
-    """In whole percents, up to what the answer trades, or to replacing everything."""
+def _turnover_caps(problem: Problem, answer: pd.Series | None) -> list[float]:
+    """Return caps on turnover in whole percents, up to the answer's turnover or to that of replacing every holding."""
     most = 1 + sum(abs(weight) for _, weight in (problem.current_weights or {}).items())
     if answer is not None:
         traded = Check(problem).turnover(answer.to_numpy())
@@ -62,7 +65,7 @@ def _caps(problem: Problem, answer: pd.Series | None) -> list[float]:
     return sorted({round(cap) / 100 for cap in np.linspace(0, math.ceil(100 * most - 1e-7), _CAPS)})
 
 
-def _limited(problem: Problem, keyword: Swept, value: float) -> Problem | None:
+def _with_limit(problem: Problem, keyword: Swept, value: float) -> Problem | None:
     changes: dict[str, Any] = {keyword: value}
     with suppress(InputError):
         return replace(problem, **changes)
@@ -74,10 +77,10 @@ def _solved(problem: Problem, start: pd.Series | None) -> list[Result]:
 
 
 def _refined(results: list[Result], keyword: Swept) -> list[Result]:
-    """With the edge of the turnover narrowed down, and no point worse than one with a tighter limit."""
+    """Add points near the least turnover that dominates, and solve again any point that a tighter limit beats."""
     if keyword == "max_turnover":
         results = _by_cap([*results, *_least_turnover(results)])
-        results = _by_cap([*results, *_filling(results)])
+        results = _by_cap([*results, *_fill_gaps(results)])
     best: pd.Series | None = None
     for at, result in enumerate(results):
         score = Check(result.problem).score
@@ -91,8 +94,8 @@ def _by_cap(results: list[Result]) -> list[Result]:
     return sorted(results, key=lambda result: result.problem.max_turnover or 0)
 
 
-def _filling(results: list[Result]) -> list[Result]:
-    """Where few of the first caps dominate, the widest gaps between those that do are halved."""
+def _fill_gaps(results: list[Result]) -> list[Result]:
+    """Solve at the middle of the widest gaps between successful caps, if there are too few of those to draw a curve."""
     passing = [result for result in results if result.weights is not None]
     caps = [round(100 * (result.problem.max_turnover or 0)) for result in passing]
     widest = sorted(range(len(caps) - 1), key=lambda at: caps[at] - caps[at + 1])[: max(_CAPS - len(caps), 0)]
@@ -107,7 +110,7 @@ def _filling(results: list[Result]) -> list[Result]:
 
 
 def _least_turnover(results: list[Result]) -> list[Result]:
-    """By bisection, to one percent. Of the caps that fail, only the largest is kept."""
+    """Bisect, to one percent, for the least cap at which a portfolio is found. Only the largest failed cap is kept."""
     if (least := next((result for result in results if result.weights is not None), None)) is None:
         return []
     caps = [round(100 * (result.problem.max_turnover or 0)) for result in results]
@@ -115,7 +118,7 @@ def _least_turnover(results: list[Result]) -> list[Result]:
     low, found, failed = max((cap for cap in caps if cap < high), default=-1), list[Result](), list[Result]()
     while high - low > 1:
         middle = (low + high) // 2
-        problem = _limited(least.problem, "max_turnover", middle / 100)
+        problem = _with_limit(least.problem, "max_turnover", middle / 100)
         tried = [] if problem is None else _solved(problem, least.weights)
         if tried and tried[0].weights is not None:
             high, least, found = middle, tried[0], [*found, *tried]

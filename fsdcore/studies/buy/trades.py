@@ -1,4 +1,4 @@
-"""From what is held now to a proposed mix: in weights, in money and in whole shares."""
+"""The trades that lead from the current holdings to a proposed portfolio, in weights, money and whole shares."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,24 +16,24 @@ from fsdcore.studies.buy.account import Account
 from fsdcore.studies.buy.whole_shares import Judge, whole_shares
 
 MAX_BUDGET, MAX_COST, MOST_SHARES = 1e15, 1_000.0, 1e12
-_LARGER = (10, 100, 1_000)
+_LARGER = (10, 100, 1_000)  # Multiples of the budget to try when whole shares fail the check.
 
 
 @dataclass(frozen=True, eq=False)
 class TradeRequest:
-    """What to come to hold, and with what. All its money is in one currency."""
+    """An account and the portfolio that it should hold. All amounts are in one currency."""
 
     problem: Problem
     wanted: pd.Series
-    """Weights, by the problem's assets: an answer's, or the user's own. What is missing from 1 stays as cash."""
+    """The target weights of the problem's assets. If they add up to less than 1, the rest stays in cash."""
     held: Mapping[str, Money]
     prices: Mapping[str, Money]
     worth: Money
-    """Of the account now, cash included."""
+    """The account's present value, including cash."""
     budget: Money
-    """What it is to be worth, before the cost. More adds money, and less withdraws it."""
+    """The account's value after any deposit or withdrawal, and before transaction costs."""
     cost: float
-    """Of a trade, in basis points."""
+    """The transaction cost, in basis points of each amount traded."""
     cash_asset: str | None = None
     """An asset whose weight is left in the account as money."""
     notes: tuple[str, ...] = ()
@@ -45,7 +45,7 @@ class TradeRequest:
 
     @property
     def added(self) -> Money:
-        """Below zero, it is withdrawn."""
+        """The deposit, which is negative for a withdrawal."""
         return self.budget - self.worth
 
     @property
@@ -74,7 +74,7 @@ class TradeRequest:
 
 @dataclass(frozen=True)
 class Trade:
-    """Of one asset. Below zero is a sale. The numbers of shares are None where they cannot be known."""
+    """The trade in one asset, which is negative for a sale. Numbers of shares are None where a price is missing."""
 
     asset: str
     price: Money | None
@@ -93,21 +93,21 @@ class Trades:
     after: Array
     """The money in each of the problem's assets, as shares of the budget."""
     enough: Money | None = None
-    """If the mix passes and whole shares do not: a larger budget for which they do."""
+    """A larger budget for which whole shares pass the check, if at this one only the target weights do."""
 
     @property
     def in_shares(self) -> bool:
-        """Not while a price is missing."""
+        """Whether the trades are in whole shares, which needs a price for every asset in the target."""
         return not self.request.unpriced
 
     @cached_property
     def weights(self) -> pd.Series:
-        """Shares of what is left after the cost."""
+        """The weights after trading, as fractions of the account's value net of costs."""
         return pd.Series(self.request.account.weights(self.after), self.request.wanted.index)
 
     @cached_property
     def rows(self) -> list[Trade]:
-        """For each asset that is held or proposed. Sales come first, as they pay for the purchases."""
+        """One trade for each asset that is held or proposed. Sales come first, as they pay for the purchases."""
         request = self.request
         assets = dict.fromkeys([*request.wanted.index[request.wanted != 0], *filter(request.held.get, request.held)])
         rows = [self._row(asset) for asset in assets if asset != request.cash_asset]
@@ -141,7 +141,7 @@ class Trades:
 
     @property
     def cash(self) -> Money:
-        """What is left once the rows are placed."""
+        """The cash that is left after the trades and their costs."""
         request = self.request
         invested = Money.total(
             (value for at, value in request.held.items() if at != request.cash_asset), request.currency
@@ -160,12 +160,12 @@ class Trades:
 
     @cached_property
     def breaches(self) -> list[Breach]:
-        """The limits that the orders break, after the cost. Prices take the place of any step."""
+        """The constraints that are violated after trading and costs. Whole shares take the place of any weight step."""
         return self._judge.breaches(self.after)
 
     @property
     def dominates(self) -> bool:
-        """With any required lead."""
+        """Whether the portfolio after trading dominates the benchmark, by any required margin."""
         return self._judge.dominates(self.after)
 
     @property
@@ -174,12 +174,12 @@ class Trades:
 
     @property
     def mix_passes(self) -> bool:
-        """Whether the wanted weights would, if parts of shares could be had."""
+        """Whether the target weights would pass the check if fractional shares could be traded."""
         return not self._judge.waived and self._judge.dominates(self.request.account.exact)
 
 
 def trades_for(request: TradeRequest) -> Trades:
-    """Raises InputError for a budget, a cost or weights that cannot be used."""
+    """Find the whole-share trades for a request. Raises InputError if its budget, cost or weights cannot be used."""
     _require_usable(request)
     if request.unpriced:
         return Trades(request, request.account.exact)

@@ -1,1 +1,1 @@
-"""Which fund beats which, and what return each level of risk allows."""
+"""Pairwise dominance among funds, and the frontiers of return against risk."""

@@ -1,4 +1,12 @@
-"""Dominance between every two of many samples. Each matrix says at [a, b] how a stands against b."""
+"""Stochastic dominance between every pair of N samples of T returns. Entry [a, b] of a matrix compares a with b.
+
+With each sample sorted, a dominates b at first order if a(k) ≥ b(k) at every rank k, and at second order if the same
+holds for the means of the k lowest returns. Third order needs a mean at least as high and, at every level x, a mean of
+max(x - a, 0)² that is no larger than b's.
+
+The ε of almost dominance is Σ max(b(k) - a(k), 0) / Σ |a(k) - b(k)|. See Leshno and Levy (2002), Management Science
+48(8).
+"""
 
 from dataclasses import dataclass
 from typing import Self
@@ -11,12 +19,12 @@ from fsdcore.dominance import Array
 from fsdcore.orders import FIRST, SECOND, THIRD
 
 Flags = NDArray[np.bool_]
-_CELLS = 60_000  # Of one batch, which then stays in the processor's cache.
-_LEVELS = 128  # Of each of two kinds, at which third order is screened.
+_CELLS = 60_000  # Numbers in one batch, which is small enough to stay in the processor's cache.
+_LEVELS = 128  # Third order is screened at this many quantiles and as many even steps. It affects only speed.
 
 
 @dataclass(frozen=True, eq=False)
-class Pairs:
+class PairwiseDominance:
     orders: NDArray[np.int64]
     """The lowest order at which a dominates b and is not its equal; 0 if there is none."""
     equal: Flags
@@ -27,7 +35,7 @@ class Pairs:
         """`samples` has shape (N, T)."""
         ordered = np.sort(np.ascontiguousarray(samples))
         first, areas = _least_gaps(ordered, areas=True)
-        # The leads of second order are linear in the sorted returns, so each sample's part is worked out once.
+        # The second-order gaps are linear in the sorted returns, so each sample's part is worked out once.
         second, _ = _least_gaps(SECOND.leads_of_sorted(ordered, np.zeros(ordered.shape[1])), areas=False)
         orders, equal = np.zeros(first.shape, np.int64), np.zeros(first.shape, bool)
 
@@ -48,7 +56,7 @@ class Pairs:
 
 
 def _least_gaps(rows: Array, *, areas: bool) -> tuple[Array, Array]:
-    """The least of a's row less b's; and, if asked for, the sum of the sizes of those gaps."""
+    """Return two (N, N) matrices: the minimum of row a less row b and, if `areas`, the sum of its absolute values."""
     count, size = len(rows), max(_CELLS // rows.shape[1], 1)
     least, sums = np.zeros((count, count)), np.zeros((count, count))
     for first in range(0, count, size):
@@ -63,13 +71,15 @@ def _least_gaps(rows: Array, *, areas: bool) -> tuple[Array, Array]:
 
 
 def _third_order(ordered: Array, wanted: Flags) -> Flags:
-    """The exact test is slow, so it gets only the pairs that bounds on a shared grid of levels leave in doubt."""
+    """Decide third-order dominance for the `wanted` pairs. The slow exact test runs only where bounds on a grid
+    cannot.
+    """
     worst, means = ordered[:, 0], ordered.mean(axis=1)
     possible = wanted & (worst[:, None] - worst >= -TOLERANCE) & (means[:, None] - means >= -TOLERANCE)
     dominates, size = np.zeros_like(possible), max(_CELLS // ordered.shape[1] // 4, 1)
     if not possible.any():
         return dominates
-    grid = _Grid.of(ordered)
+    grid = _PartialMoments.of(ordered)
     for one in np.flatnonzero(possible.any(axis=1)).tolist():
         others = np.flatnonzero(possible[one])
         others = others[~grid.refutes(one, others)]
@@ -82,15 +92,15 @@ def _third_order(ordered: Array, wanted: Flags) -> Flags:
 
 
 @dataclass(frozen=True, eq=False)
-class _Grid:
-    """For each sample and level: how many returns are at or below it, their shortfalls, and the squares of those."""
+class _PartialMoments:
+    """The lower partial moments of degree 0, 1 and 2 of each sample, as sums, at a shared grid of levels."""
 
     widths: Array
     counts: Array
     shortfalls: Array
     squares: Array
     roots: Array
-    """Of the mean square, which rises by at most as much as every return falls."""
+    """The root mean square shortfall. Lowering every return by d raises it by at most d."""
 
     @classmethod
     def of(cls, ordered: Array) -> Self:
@@ -114,7 +124,12 @@ class _Grid:
         return np.asarray((self.roots[one] - self.roots[others] > 2 * TOLERANCE + 1e-12 * self.roots[one]).any(axis=1))
 
     def proves(self, one: int, others: NDArray[np.intp]) -> Flags:
-        """Between two levels, the room is above a parabola that opens downwards, and so is least at an end."""
+        """Whether sample `one` is certain to dominate each of the `others`.
+
+        Between two levels, the difference of the second moments is bounded below by a concave parabola, so it is enough
+        to
+        check that parabola at both ends.
+        """
         room = self.squares[others, :-1] - self.squares[one, :-1]
         slopes = 2 * (self.shortfalls[others, :-1] - self.shortfalls[one, :-1])
         bends = np.maximum(self.counts[one, 1:] - self.counts[others, :-1], 0) * (self.shortfalls[one, 1:] > 0)

@@ -1,4 +1,8 @@
-"""One fact that rules every mix out: none earned enough, or none had a mild enough worst period."""
+"""Looks for a simple reason why a problem is infeasible.
+
+Dominance of any order requires a mean return and a worst return at least as high as the benchmark's. Each is maximised
+over the convex constraints. If an upper bound falls short of the benchmark's figure, no portfolio can dominate.
+"""
 
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,33 +14,40 @@ from fsdcore.solvers.pipeline import solve
 from fsdcore.studies.convex import NOT_CONVEX
 from fsdcore.studies.without_dominance import without_dominance
 
-_SECONDS = 1.0
+_SECONDS = 1.0  # The time limit of each of the two solves, which a page waits for.
 _known: WeakKeyDictionary[Problem, "Obstacle | None"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
 class Obstacle:
+    """A necessary condition for dominance that no portfolio meets."""
+
     figure: Literal["mean", "worst"]
     most: float
-    """Proved: no mix within the limits has more."""
+    """A proved upper bound on that figure, over all portfolios that satisfy the constraints."""
     needed: float
+    """The benchmark's figure, plus any required margin."""
 
 
 def obstacle_to(problem: Problem) -> Obstacle | None:
-    """Dominance of any order needs a mean and a worst period at least as high as the benchmark's."""
+    """Return the condition that fails, or None if neither is proved to fail. The result is cached."""
     if problem not in _known:
         _known[problem] = _obstacle(problem)
     return _known[problem]
 
 
 def _obstacle(problem: Problem) -> Obstacle | None:
-    bar = problem.benchmark + max(problem.margin, 0)
-    # Against a constant, a mix's margin is its worst period, and a wide tolerance leaves only the limits.
-    # A cap on tracking error would then be one on volatility. Without it, the limits found still hold.
-    relaxed = without_dominance(replace(problem, benchmark=0 * bar, max_tracking_error=None, **NOT_CONVEX))
-    if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < bar.mean() - TOLERANCE:
-        binds = result.margin is None or result.margin < relaxed.margin / 2  # Only under endless short sales.
+    target = problem.benchmark + max(problem.margin, 0)
+    # Against a benchmark of zero, a portfolio's margin is its worst return. A cap on tracking error would become one
+    # on volatility, so it is dropped. That only relaxes the problem, and the bounds remain valid.
+    relaxed = without_dominance(replace(problem, benchmark=0 * target, max_tracking_error=None, **NOT_CONVEX))
+    if (result := solve(relaxed, time_limit=_SECONDS)).bound is not None and result.bound < target.mean() - TOLERANCE:
+        binds = result.margin is None or result.margin < relaxed.margin / 2  # This needs unlimited short sales.
         if not binds:
-            return Obstacle("mean", result.bound, float(bar.mean()))
-    mildest = solve(replace(relaxed, objective="max_margin"), time_limit=_SECONDS).bound
-    return None if mildest is None or mildest >= bar.min() - TOLERANCE else Obstacle("worst", mildest, float(bar.min()))
+            return Obstacle("mean", result.bound, float(target.mean()))
+    best_worst = solve(replace(relaxed, objective="max_margin"), time_limit=_SECONDS).bound
+    return (
+        None
+        if best_worst is None or best_worst >= target.min() - TOLERANCE
+        else Obstacle("worst", best_worst, float(target.min()))
+    )

@@ -1,1 +1,1 @@
-"""The mixes of three corners: where they dominate, what the limits allow, and which trios are worth a look."""
+"""Maps of the plane that three portfolios span: where dominance holds, and where the constraints do."""

@@ -1,6 +1,8 @@
-"""The part of a plane that keeps the limits. Every weight is linear on the plane, so its edges are straight.
+"""The part of a plane that satisfies the constraints, apart from dominance.
 
-Only a cap on risk is curved.
+Weights are affine on the plane, so linear constraints cut out a convex polygon and a risk cap cuts out an ellipse. A
+cardinality constraint may leave only lines and points, and a minimum position removes a strip beside each line on
+which a weight is zero.
 """
 
 import itertools
@@ -19,22 +21,25 @@ from fsdcore.studies.map.curved_regions import within_cap
 from fsdcore.studies.map.plane import NOT_HELD, Plane
 from fsdcore.studies.map.region import REACH, SQUARE, TRIANGLE, clip, hulls, weights_at
 
-_SLACK = 1e-12  # Gives a limit that is an equality some area, and still passes the check.
-_MOST_CUTS = 5_000
-_MOST_LINES = 60
-_MOST_WORK = 2_000_000  # Points of the lattice times assets.
+_SLACK = 1e-12  # This gives an equality constraint some area, and is within the check's tolerance.
+_MAX_CUTS = 5_000  # A guard against a loop that rounding keeps from ending.
+_MAX_LINES = 60  # Every pair of this many zero-weight lines is intersected.
+_MAX_WORK = 2_000_000  # Points of the lattice times assets.
 
 
 @dataclass(frozen=True, eq=False)
 class Lattice:
-    """Where two of the weights are whole steps: `slopes @ point + offsets` is whole. The others may not be."""
+    """The points at which two chosen weights are multiples of the step, so that `slopes @ point + offsets` is integer.
+
+    The other weights still have to be checked.
+    """
 
     slopes: Array  # (2, 2)
     offsets: Array  # (2,)
 
     @classmethod
     def of(cls, plane: Plane, step: float) -> Self | None:
-        """From the two weights that change most slowly, which gives the fewest points."""
+        """Use the two independent weights that change most slowly, which gives the fewest points."""
         slopes = (plane.corners[:2] - plane.corners[2]).T
         sizes = np.hypot(*slopes.T)
         moving = [at for at in np.argsort(sizes).tolist() if sizes[at] > 1e-9]
@@ -45,7 +50,9 @@ class Lattice:
         return None
 
     def around(self, points: Array, most: int) -> Array:
-        """Those that cover these points or, if that is too many, those nearest to the first."""
+        """Return the lattice points that cover `points` or, if there are more than `most`, those nearest to the
+        first.
+        """
         steps = points @ self.slopes.T + self.offsets
         low, high = np.floor(steps.min(axis=0)), np.ceil(steps.max(axis=0))
         if (high - low + 1).prod() > most:
@@ -59,7 +66,7 @@ class Lattice:
 class Allowed:
     plane: Plane
     shape: BaseGeometry
-    """Areas, and the lines and points where assets are not held. With weight steps, only its lattice is allowed."""
+    """Polygons, and the lines and points where weights are zero. With a weight step, only lattice points count."""
     lattice: Lattice | None
 
     @classmethod
@@ -78,22 +85,26 @@ class Allowed:
         return self.shape.area > 0.999_999 * (2 * REACH) ** 2
 
     def keep(self, points: Array) -> Array:
-        """Those that keep the limits, after moving to the lattice around them if there is one."""
+        """Return the points that satisfy the constraints. With a weight step, the lattice points around them are
+        used.
+        """
         if self.lattice is not None and len(points):
-            points = self.lattice.around(points, min(_MOST_WORK // self.plane.corners.shape[1], 60_000))
-        return _keeping_limits(self.plane, points)
+            points = self.lattice.around(points, min(_MAX_WORK // self.plane.corners.shape[1], 60_000))
+        return _feasible_points(self.plane, points)
 
 
-def _keeping_limits(plane: Plane, points: Array) -> Array:
+def _feasible_points(plane: Plane, points: Array) -> Array:
     problem, weights = plane.problem, plane.weights(points)
     excess = np.maximum(limits_of(problem).excess(weights), risk_caps_of(problem).excess(weights) * scale_of(problem))
     return points[excess <= TOLERANCE]
 
 
 def _convex(plane: Plane, limits: Limits) -> Array:
-    """Cut a large square by the limit that a corner breaks most, until none does."""
+    """Return the polygon of the convex, piecewise linear constraints, by cutting a large square with the most
+    violated.
+    """
     outline, capped = SQUARE, limits.sale_caps
-    for _ in range(_MOST_CUTS):
+    for _ in range(_MAX_CUTS):
         weights = weights_at(outline) @ plane.corners
         totals = weights @ limits.members.T
         rooms = [
@@ -112,11 +123,11 @@ def _convex(plane: Plane, limits: Limits) -> Array:
 
 
 def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
-    """What is left under a cap on holdings and a least position."""
+    """Return the part of a convex region that satisfies the cardinality and minimum position constraints."""
     columns = np.unique(plane.corners.T, axis=0)
     moving = columns[np.ptp(columns, axis=1) > NOT_HELD]
     heights = weights_at(SQUARE) @ moving.T
-    shapes = [convex] if _fits(plane.corners, limits) else []
+    shapes = [convex] if _meets_cardinality(plane.corners, limits) else []
     lines, strips, least = [], [], limits.min_position - _SLACK
     for column, height in zip(moving, heights.T, strict=True):
         slope = column[:2] - column[2]
@@ -124,7 +135,7 @@ def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
         ends = foot + np.outer([-1, 1], along)
         line = shapely.intersection(shapely.LineString(foot + 2 * REACH * np.outer([-1, 1], along)), convex)
         lines += [] if line.is_empty else [line]
-        if not line.is_empty and _fits(plane.weights(ends), limits) and not any(map(line.equals, shapes)):
+        if not line.is_empty and _meets_cardinality(plane.weights(ends), limits) and not any(map(line.equals, shapes)):
             shapes.append(line)
         if least > 0:
             above = clip(SQUARE, height + least)
@@ -138,15 +149,17 @@ def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
             shapely.difference(shape, shapely.union_all(too_small)) if too_small else shape
         ).tolist()
     kept = [part for part in kept if not part.is_empty]
-    crossings = [shapely.intersection(*pair) for pair in itertools.combinations(lines[:_MOST_LINES], 2)]
+    crossings = [shapely.intersection(*pair) for pair in itertools.combinations(lines[:_MAX_LINES], 2)]
     points = np.vstack([TRIANGLE, shapely.get_coordinates(np.array(crossings, dtype=object))])
-    for point in map(shapely.Point, _keeping_limits(plane, points)):
+    for point in map(shapely.Point, _feasible_points(plane, points)):
         kept += [] if any(point.distance(part) < 1e-9 for part in kept) else [point]
     return shapely.GeometryCollection(kept)
 
 
-def _fits(spanning: Array, limits: Limits) -> bool:
-    """Whether a general mix of these portfolios has few enough holdings, none of them stuck at too small a size."""
+def _meets_cardinality(spanning: Array, limits: Limits) -> bool:
+    """Whether a generic combination of these portfolios meets the cardinality, with no constant weight below the
+    minimum.
+    """
     held = np.abs(spanning).max(axis=0) > NOT_HELD
     stuck = held & (np.ptp(spanning, axis=0) <= NOT_HELD) & (np.abs(spanning[0]) < limits.min_position - TOLERANCE)
     return bool(held.sum() <= limits.max_holdings and not stuck.any())

@@ -1,4 +1,4 @@
-"""The paper's algorithm on one plane, cut down to the steps that can be followed by eye."""
+"""Runs the algorithm of Ryu (2009) on one plane, and selects a few of its iterates to draw."""
 
 from dataclasses import dataclass
 
@@ -14,27 +14,36 @@ from fsdcore.solvers.search import Search
 from fsdcore.studies.map.region import REACH, weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 
+# These four shape only the picture, and play no part in any answer.
 PATH_ITERATIONS = 1_500
-_CLIMB_STEP = 0.3  # Gentler than in a full run.
-_OPENING_STEPS = 12  # Shown one by one; after them, only some of the improvements.
-_LATER_STEPS = 7
+_CLIMB_STEP = 0.3  # The step towards the bound, which is shorter than in a full run.
+_OPENING_STEPS = 12  # The first iterates are all shown.
+_LATER_STEPS = 7  # After them, at most this many new incumbents are shown.
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
+    """The selected iterates, with the mean return and the violation g (`distances`) of each.
+
+    The field names are keys in the scene that the map's JavaScript reads.
+    """
+
     iterations: list[int]
     points: Array
     dominating: list[bool]
     means: Array
     distances: Array
     bound: float | None
-    """The mean return that a climb aims at."""
+    """The SSD bound on the mean return, which sets the length of an ascent step."""
     arrived: bool
     """Whether the last step is w*, the best dominating point that the algorithm found."""
 
 
 def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
-    """None if there is no bound to aim at, no allowed point to stand on, or an order that the paper does not cover."""
+    """Run the algorithm from `start`.
+
+    Return None if the region is unbounded, the constraints allow no point, or the paper does not cover the order.
+    """
     if trio.problem.dominance not in PAPER_ORDERS or trio.open_ended or trio.allowed.shape.is_empty:
         return None
     problem = _of_corners(trio)
@@ -66,7 +75,7 @@ def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
 
 
 def _of_corners(trio: TrioMap) -> Problem:
-    """The corners as three assets. Of the limits, it keeps the least and the most that they allow in each."""
+    """Treat the three corners as assets. The constraints are replaced by the bounds that they imply for each weight."""
     shares, problem = weights_at(shapely.get_coordinates(trio.allowed.shape)), trio.problem
     least, most = (
         {at: None if abs(end) > 0.999 * REACH else round(end, 11) + slack for at, end in enumerate(ends.tolist())}

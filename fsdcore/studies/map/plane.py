@@ -1,4 +1,4 @@
-"""Three portfolios span a plane: a slice through all the mixes of a problem. A point of it is (w1, w2)."""
+"""The plane that three portfolios span. The point (w1, w2) holds them in the proportions w1, w2 and 1 - w1 - w2."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,7 +17,7 @@ NOT_HELD = 1e-11  # Smaller weights are rounding errors, and become exactly zero
 
 @dataclass(frozen=True)
 class Frame:
-    """A square of the plane."""
+    """A square of the plane, with its centre at (x, y) and sides of twice the `radius`."""
 
     x: float
     y: float
@@ -49,7 +49,7 @@ class Plane:
 
     @cached_property
     def returns(self) -> Array:
-        """Of the corners, shape (T, 3)."""
+        """The returns of the three corner portfolios, of shape (T, 3)."""
         return self.problem.returns.to_numpy() @ self.corners.T
 
     @cached_property
@@ -57,17 +57,20 @@ class Plane:
         return Check(self.problem)
 
     def weights(self, points: Array) -> Array:
-        """From (..., 2) points to (..., N) weights."""
+        """Convert points of shape (..., 2) to asset weights of shape (..., N)."""
         weights = weights_at(points) @ self.corners
         return np.where(np.abs(weights) < NOT_HELD, 0.0, weights)
 
     def point_of(self, weights: Array) -> Array | None:
-        """None if the plane does not pass through them."""
+        """Return the point with these asset weights, or None if they are not on the plane."""
         point = np.linalg.lstsq((self.corners[:2] - self.corners[2]).T, weights - self.corners[2])[0]
         return point if np.abs(self.weights(point) - weights).max() < 1e-9 else None
 
     def gaps(self, points: Array) -> Array:
-        """The lead at each rank, shape (..., T), in single precision: for pictures and searches, not for claims."""
+        """Return each point's sorted returns less the benchmark's, of shape (..., T).
+
+        They are in single precision, so they may guide a picture or a search but cannot establish dominance.
+        """
         returns = weights_at(points).astype(np.float32) @ self.returns.T.astype(np.float32)
         return dominance.rank_gaps(returns, self.problem.benchmark.to_numpy(np.float32))
 
@@ -77,12 +80,12 @@ def plane_of_assets(problem: Problem, positions: np.ndarray) -> Plane:
 
 
 def wrong_shares(gaps: Array, margin: float) -> Array:
-    """For gaps of shape (..., T). A tolerance does not lower the bar."""
+    """Return Leshno and Levy's ε for gaps of shape (..., T). A negative margin is treated as zero."""
     gaps = gaps - max(margin, 0.0)
     return -np.minimum(gaps, 0).sum(axis=-1) / np.maximum(np.abs(gaps).sum(axis=-1), TOLERANCE)
 
 
 def margins(gaps: Array, problem: Problem) -> Array:
-    """For gaps of shape (..., T), in the problem's order. Like them, not for claims."""
+    """Return the approximate margin of dominance at the problem's order, for gaps of shape (..., T)."""
     benchmark = np.sort(problem.benchmark.to_numpy(gaps.dtype))
     return problem.dominance.rough_leads_of_sorted(gaps + benchmark, benchmark).min(axis=-1)

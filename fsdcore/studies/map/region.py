@@ -17,15 +17,15 @@ from fsdcore.dominance import Array
 REACH = 1_000.0  # The plane is examined up to weights of this size.
 SQUARE = REACH * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 TRIANGLE = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]])  # All of the money in the first, second and third corner.
-MAX_CELLS = 40_000
-_SLACK = TOLERANCE / 4  # Gives a region that is a single point some area, and still passes the check.
+MAX_CELLS = 40_000  # The most cells to examine, which limits the time that a map takes.
+_SLACK = TOLERANCE / 4  # This gives a region that is a single point some area, and is within the check's tolerance.
 _ROUNDING = TOLERANCE / 100
 
 
 @dataclass(frozen=True, eq=False)
 class Regions:
     second_order: Array
-    """Corners, shape (M, 2). Empty if there is no such region."""
+    """The corners of the SSD region, of shape (M, 2). M is 0 if the region is empty."""
     cells: list[Array]
     """Convex polygons that tile the first-order region."""
     pieces: list[shapely.Polygon]
@@ -37,12 +37,12 @@ class Regions:
 
 
 def weights_at(points: Array) -> Array:
-    """From (..., 2) points to (..., 3) weights."""
+    """Convert points of shape (..., 2) to the weights of the three corners, of shape (..., 3)."""
     return np.concatenate([points, 1 - points.sum(axis=-1, keepdims=True)], axis=-1)
 
 
 def find_regions(returns: Array, benchmark: Array) -> Regions:
-    """`returns` has shape (T, 3)."""
+    """Find the first-order and second-order regions, for `returns` of shape (T, 3) and a `benchmark` of shape (T,)."""
     target = np.sort(benchmark) - _SLACK
     slopes, offsets = np.ascontiguousarray((returns[:, :2] - returns[:, 2:]).T), returns[:, 2].copy()
     second_order = _second_order(slopes, offsets, target)
@@ -51,16 +51,18 @@ def find_regions(returns: Array, benchmark: Array) -> Regions:
 
 
 def _second_order(slopes: Array, offsets: Array, target: Array) -> Array:
-    """Go round a large square, and cut off each corner by the constraint that it violates most, until none does."""
+    """Return the SSD region by cutting planes. Each corner of a large square is cut off by its most violated
+    constraint.
+    """
     counts = np.arange(1, len(target) + 1)
     tail_means = target.cumsum() / counts
     corners, passed = SQUARE, 0  # The corners that have passed come first.
     while passed < len(corners):
         values = corners[passed] @ slopes + offsets
         ordered = np.sort(values)
-        leads = ordered.cumsum() / counts - tail_means
-        rank = int(leads.argmin())
-        if leads[rank] >= -_ROUNDING * max(1.0, -ordered[0], ordered[-1]):
+        gaps = ordered.cumsum() / counts - tail_means
+        rank = int(gaps.argmin())
+        if gaps[rank] >= -_ROUNDING * max(1.0, -ordered[0], ordered[-1]):
             passed += 1
             continue
         worst = np.argpartition(values, rank)[: rank + 1]
@@ -75,6 +77,7 @@ def _second_order(slopes: Array, offsets: Array, target: Array) -> Array:
 
 
 def _first_order(outer: Array, slopes: Array, offsets: Array, target: Array) -> tuple[list[Array], bool]:
+    """Return the cells of `outer` that dominate at first order, and whether every cell was decided."""
     inside, undecided = [], [outer] if len(outer) else []
     floor, ceiling = target - _ROUNDING, target + _ROUNDING
     for _ in range(MAX_CELLS):
@@ -115,14 +118,14 @@ def clip(corners: Array, heights: Array) -> Array:
 
 
 def hulls(cells: list[Array]) -> np.ndarray:
-    """As shapes, however thin."""
+    """Convert arrays of corners to shapely geometries. A degenerate polygon becomes a line or a point."""
     owners = np.repeat(np.arange(len(cells)), [len(cell) for cell in cells])
     return np.asarray(shapely.convex_hull(shapely.multipoints(np.vstack(cells), indices=owners)))
 
 
 def _join(cells: list[Array]) -> list[shapely.Polygon]:
-    # Neighbouring cells agree only to rounding error; swelling each a hair closes the seams.
-    hair = 1e-9
-    union = shapely.union_all(shapely.buffer(hulls(cells), hair, quad_segs=1)) if cells else None
-    pieces = shapely.get_parts(shapely.simplify(union, hair / 2))
+    # Neighbouring cells agree only to rounding error, so each is enlarged slightly to close the seams.
+    epsilon = 1e-9
+    union = shapely.union_all(shapely.buffer(hulls(cells), epsilon, quad_segs=1)) if cells else None
+    pieces = shapely.get_parts(shapely.simplify(union, epsilon / 2))
     return sorted(pieces, key=lambda piece: -piece.area)

@@ -1,4 +1,4 @@
-"""What is on the map of one plane: the regions, their best points, and the nearest point when there is none."""
+"""Everything on the map of one plane: the dominating regions, their best points, and the nearest miss."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,30 +14,32 @@ from fsdcore.dominance import Array
 from fsdcore.orders import SECOND, THIRD
 from fsdcore.problem import Problem, scale_of
 from fsdcore.studies.map.constraint_region import Allowed
-from fsdcore.studies.map.curved_regions import third_order_peak, third_order_region
+from fsdcore.studies.map.curved_regions import third_order_optimum, third_order_region
 from fsdcore.studies.map.plane import Frame, Plane, margins, wrong_shares
 from fsdcore.studies.map.region import REACH, TRIANGLE, Regions, find_regions, hulls, weights_at
 from fsdcore.workers.blas import one_thread
 
 _SEARCHED = Frame(1 / 3, 1 / 3, 2.0)  # Where the nearest point is looked for.
 _OPEN_VIEW = 4.0  # How far to show a region that has no end.
-_MOST_WORK = 4_000_000  # Points times periods, at one time.
+_MAX_WORK = 4_000_000  # Points times periods, at one time.
 
 
 @dataclass(frozen=True, eq=False)
 class TrioMap:
-    """The regions cover the plane. The marked points keep the problem's limits, and have been checked."""
+    """The regions ignore the constraints. The best points satisfy them, and have passed the independent check."""
 
     plane: Plane
     regions: Regions
     allowed: Allowed
     best: Array | None
-    """The most return that dominates, in the problem's order."""
+    """The dominating point with the highest mean return, at the problem's order."""
     second_order_best: Array | None
 
     @classmethod
     def of(cls, plane: Plane, known: Array | None = None) -> Self:
-        """`known` are points that may dominate, such as an answer, which a thin region could lose to rounding."""
+        """`known` holds points that may dominate, such as a solution, in case rounding loses them from a thin
+        region.
+        """
         problem = plane.problem
         with one_thread():
             regions = find_regions(plane.returns, problem.benchmark.to_numpy() + problem.margin)
@@ -61,33 +63,35 @@ class TrioMap:
 
     @property
     def convex_region(self) -> Array:
-        """Corners of the region of the problem's order or, for first order, of the second-order one around it."""
+        """The corners of the region of the problem's order or, for first order, of the SSD region that contains it."""
         return _convex_region(self.regions, self.problem)
 
     @property
     def open_ended(self) -> bool:
-        """Whether the allowed convex region runs off the examined plane, so that claims need a caveat."""
+        """Whether the feasible convex region reaches the edge of the examined plane, so that it may be unbounded."""
         outer = self.convex_region
         return bool((np.abs(_within(self.allowed, [outer] if len(outer) else [])) > 0.999 * REACH).any())
 
     @cached_property
     def nearest(self) -> Array | None:
-        """When nothing dominates: the allowed point found with the least on the wrong side, or for a convex order
-        with the largest margin. None if the limits allow no point."""
+        """The feasible point found that comes nearest to dominating, or None if a point dominates or none is feasible.
+
+        It has the least ε at first order. At a convex order, or with a negative margin, it has the largest margin.
+        """
         if self.best is not None:
             return None
         if self.problem.dominance.convex or self.problem.margin < 0:
             return self.widest
-        return self._least(lambda gaps: wrong_shares(gaps, self.problem.margin))
+        return self._minimise(lambda gaps: wrong_shares(gaps, self.problem.margin))
 
     @cached_property
     def widest(self) -> Array | None:
         """The allowed point found with the largest margin."""
-        return self._least(lambda gaps: -margins(gaps, self.problem))
+        return self._minimise(lambda gaps: -margins(gaps, self.problem))
 
     @property
     def focus(self) -> Array:
-        """The point to show first. Where the best is out of sight, a dominating point of modest weights."""
+        """The point to show first. If the region is open-ended, it is a dominating point with modest weights."""
         if self.best is None:
             return np.full(2, 1 / 3) if self.nearest is None else self.nearest
         if not self.open_ended:
@@ -100,7 +104,7 @@ class TrioMap:
         return self.plane.returns @ weights_at(point)
 
     def frame(self, *, close_up: bool) -> Frame:
-        """The triangle and what the limits allow of the region; or close up, the region alone."""
+        """Return a view of the triangle and the feasible dominating region or, if `close_up`, of that region alone."""
         inside = np.vstack([self.focus, _within(self.allowed, self.cells)])
         if np.abs(inside).max() > 0.999 * REACH:
             inside = inside.clip(-_OPEN_VIEW, _OPEN_VIEW)
@@ -108,10 +112,12 @@ class TrioMap:
             return Frame.around(inside, least_radius=0.15 if np.ptp(inside, axis=0).max() < 1e-5 else 0.0)
         return Frame.around(np.vstack([inside, TRIANGLE]))
 
-    def _least(self, cost: Callable[[Array], Array]) -> Array | None:
-        """On ever finer grids, with the edges of what is allowed."""
+    def _minimise(self, cost: Callable[[Array], Array]) -> Array | None:
+        """Minimise a cost over the feasible points, by searching ever finer grids and the edges of the feasible
+        region.
+        """
         shape, least = self.allowed.shape, None
-        most = max(_MOST_WORK // len(self.plane.returns), 500)
+        most = max(_MAX_WORK // len(self.plane.returns), 500)
         near = shapely.get_coordinates(_cut(shape, _SEARCHED))
         frame = Frame.around(near) if len(near) else _SEARCHED
         for size in (int(np.clip(np.sqrt(most / 4), 15, 41)), *[9] * 7):
@@ -129,7 +135,7 @@ class TrioMap:
 
 
 def map_trio(returns: pd.DataFrame, benchmark: pd.Series, *, allow_shorts: bool) -> TrioMap:
-    """For three assets, with no other limit."""
+    """Map three assets, with no constraint other than the choice of short sales."""
     return TrioMap.of(Plane(Problem(returns, benchmark, min_weight=None if allow_shorts else 0.0), np.eye(3)))
 
 
@@ -139,18 +145,20 @@ def _convex_region(regions: Regions, problem: Problem) -> Array:
 
 def _cells(regions: Regions, problem: Problem) -> list[Array]:
     outline = _convex_region(regions, problem)
-    return [outline] * bool(len(outline)) if problem.dominance.convex else regions.cells
+    if not problem.dominance.convex:
+        return regions.cells
+    return [outline] if len(outline) else []
 
 
 def _third_order(plane: Plane, allowed: Allowed, second_order: Array) -> Array:
-    """One of its corners is the allowed point with the most return."""
+    """Return the third-order polygon, making sure that it includes the feasible point with the highest return."""
     target, means = plane.problem.benchmark.to_numpy() + plane.problem.margin, plane.returns.mean(axis=0)
 
     def best_of(outline: Array) -> Array | None:
         points = _within(allowed, [outline])
         return points[(weights_at(points) @ means).argmax()] if len(points) else None
 
-    known = np.vstack([second_order, third_order_peak(plane.returns, target, best_of)])
+    known = np.vstack([second_order, third_order_optimum(plane.returns, target, best_of)])
     return third_order_region(plane.returns, target, scale_of(plane.problem), known)
 
 
@@ -160,14 +168,16 @@ def _cut(shape: shapely.Geometry, frame: Frame) -> np.ndarray:
 
 
 def _within(allowed: Allowed, cells: list[Array]) -> Array:
-    """The corners of what the limits leave of these convex polygons."""
+    """Return the corners of the parts of these convex polygons that satisfy the constraints."""
     if not cells or allowed.everywhere:
         return np.vstack([np.empty((0, 2)), *cells])
     return shapely.get_coordinates(shapely.intersection(hulls(cells)[:, None], shapely.get_parts(allowed.shape)))
 
 
 def _best(plane: Plane, allowed: Allowed, cells: list[Array], extra: Array) -> Array | None:
-    """The return is linear, so its maximum over polygons is at a corner; with weight steps, on the lattice."""
+    """Return the checked point with the highest return. The return is linear, so only corners and lattice points are
+    tried.
+    """
     means, problem = plane.returns.mean(axis=0), plane.problem
     points = _within(allowed, cells)
     if allowed.lattice is not None and len(points):

@@ -1,4 +1,9 @@
-"""Ranks trios of assets by a pattern search on all of them at once: those with a region, then the nearest."""
+"""Ranks sets of three assets by how near their portfolios come to dominating the benchmark.
+
+A pattern search runs on all the trios at once. It starts from the best of ten grid points, and moves weight between two
+assets in shrinking steps. The worse half of the trios is dropped in each round. It is a heuristic and can miss a
+region, but every portfolio that it reports as dominating has passed the check.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -15,12 +20,11 @@ from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.workers.blas import one_thread
 
-MOST_ASSETS = 50
-_FIRST_LOOK = 400  # Periods. A longer window is thinned for the first round.
-_FINALISTS = 200
-_STEPS = 1 / (
-    3 * 2.0 ** np.array([1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 7])
-)  # They land exactly on the edges.
+SHORTLIST_SIZE = 50  # The length of the shortlist, which gives 19,600 trios.
+_SCREENING_PERIODS = 400  # Periods. A longer window is thinned for the first round.
+_FINALISTS = 200  # At least this many trios stay in the search to the end.
+# The step size in each round. The starts are multiples of 1/3, so these steps can land exactly on the triangle's edges.
+_STEPS = 1 / (3 * 2.0 ** np.array([1, 1, 2, 2, 2, 3, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 7]))
 _BATCH = 200_000  # Numbers at one time, to stay in the processor's cache.
 _STARTS = np.array([(a, b, 3 - a - b) for a in range(4) for b in range(4 - a)], dtype=np.float32) / 3
 _MOVES = np.array([(0, 0, 0), *itertools.permutations((1, -1, 0))], dtype=np.float32)
@@ -31,46 +35,53 @@ class Ranking:
     trios: np.ndarray
     """Shape (M, 3): positions among the assets, the best trio first."""
     shares: Array
-    """Shape (M, 3): the best mix found of each."""
+    """Shape (M, 3): the best weights found for each trio."""
     with_region: int
-    """So many, from the first on, have a mix that passed the check. Others may have one too."""
+    """How many trios, from the first, have a portfolio that passed the check. Later ones may have one too."""
     assets: int
     """How many were on the shortlist."""
 
 
-def rank_trios(problem: Problem, most_assets: int = MOST_ASSETS, exact_work: int = 16_000) -> Ranking:
-    """The nearest misses get an exact map, which finds a region however tiny: `exact_work` is trios times periods."""
+def rank_trios(problem: Problem, most_assets: int = SHORTLIST_SIZE, exact_work: int = 16_000) -> Ranking:
+    """Rank the trios, with those that dominate first.
+
+    The nearest misses are mapped exactly, which finds even a tiny region. `exact_work` limits that effort, and is
+    counted
+    in trios times periods.
+    """
     returns, benchmark = problem.returns.to_numpy(), problem.benchmark.to_numpy()
     listed = _shortlist(returns, benchmark, most_assets)
     trios = np.array(list(itertools.combinations(listed, 3)), dtype=int).reshape(-1, 3)
     periods = len(benchmark)
-    thinned = np.argsort(benchmark)[np.linspace(0, periods - 1, min(periods, _FIRST_LOOK)).round().astype(int)]
+    thinned = np.argsort(benchmark)[np.linspace(0, periods - 1, min(periods, _SCREENING_PERIODS)).round().astype(int)]
     with one_thread():
         shares, costs = _best_of(problem, trios, np.broadcast_to(_STARTS, (len(trios), 10, 3)), thinned)
-        order, alive = np.argsort(costs, kind="stable"), len(trios) * len(thinned) // periods
+        ranking, alive = np.argsort(costs, kind="stable"), len(trios) * len(thinned) // periods
         for step in _STEPS:
             alive = max(alive // 2, _FINALISTS)  # The less promising half drops out each round.
-            kept = order[:alive]
+            kept = ranking[:alive]
             trials = shares[kept, None] + np.float32(step) * _MOVES
             shares[kept], costs[kept] = _best_of(problem, trios[kept], trials, np.arange(periods))
-            order[:alive] = kept[np.argsort(costs[kept], kind="stable")]
-        trios, shares, costs = trios[order], shares[order].astype(float), costs[order]
+            ranking[:alive] = kept[np.argsort(costs[kept], kind="stable")]
+        trios, shares, costs = trios[ranking], shares[ranking].astype(float), costs[ranking]
         passed = _passing(problem, trios, shares, np.flatnonzero(costs <= 1e-6))
-        for at in np.flatnonzero(~passed)[: exact_work // max(periods, _FIRST_LOOK)].tolist():
+        for at in np.flatnonzero(~passed)[: exact_work // max(periods, _SCREENING_PERIODS)].tolist():
             if (best := TrioMap.of(plane_of_assets(problem, trios[at])).best) is not None:
                 shares[at], passed[at] = weights_at(best), True
-    order = np.argsort(~passed, kind="stable")
-    return Ranking(trios[order], shares[order], int(passed.sum()), len(listed))
+    ranking = np.argsort(~passed, kind="stable")
+    return Ranking(trios[ranking], shares[ranking], int(passed.sum()), len(listed))
 
 
 def _shortlist(returns: Array, benchmark: Array, most: int) -> list[int]:
-    """The assets that come nearest to dominating when they are half of a mix with the benchmark."""
+    """Return the assets that come nearest to dominating when held half and half with the benchmark."""
     halves = dominance.rank_gaps((returns.T + benchmark) / 2, benchmark)
     return sorted(np.argsort(wrong_shares(halves, 0.0), kind="stable")[:most].tolist())
 
 
 def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.ndarray) -> tuple[Array, Array]:
-    """For trials of shape (M, K, 3): each trio's best, and its cost, which is not above zero where it dominates."""
+    """Return each trio's best trial and its cost, for trials of shape (M, K, 3). A dominating trial costs zero or
+    less.
+    """
     values = np.ascontiguousarray(problem.returns.to_numpy(np.float32)[periods].T)
     target = np.sort(problem.benchmark.to_numpy(np.float32)[periods]) + np.float32(problem.margin)
     costs = np.empty(trials.shape[:2])
@@ -79,14 +90,14 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
         batch = slice(first, first + size)
         earned = trials[batch] @ values[trios[batch]]
         earned.sort()
-        leads = problem.dominance.rough_leads_of_sorted(earned, target)
-        margin = leads.min(axis=-1)
+        gaps = problem.dominance.rough_leads_of_sorted(earned, target)
+        margin = gaps.min(axis=-1)
         if problem.dominance.convex:
             costs[batch] = -margin
         else:
-            net, area = leads.sum(axis=-1), np.abs(leads).sum(axis=-1)
+            net, area = gaps.sum(axis=-1), np.abs(gaps).sum(axis=-1)
             costs[batch] = np.where(margin >= 0, -margin, (area - net) / np.maximum(2 * area, 1e-20))
-    excess = _excess(limits_of(problem), trios, trials)
+    excess = _violation(limits_of(problem), trios, trials)
     for cap in risk_caps_of(problem).each:
         covariances = (cap.factor.T @ cap.factor)[trios[:, :, None], trios[:, None]]
         excess = np.maximum(excess, np.sqrt(np.abs(np.vecdot(trials @ covariances, trials))) - cap.most)
@@ -95,8 +106,8 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
     return trials[rows, best], costs[rows, best]
 
 
-def _excess(limits: Limits, trios: np.ndarray, trials: Array) -> Array:
-    """How far each trial is beyond the limits on its own three assets, on groups and on sales."""
+def _violation(limits: Limits, trios: np.ndarray, trials: Array) -> Array:
+    """Return each trial's largest violation of the bounds on its three assets, on groups and on sales."""
     excess = np.maximum(limits.lower[trios][:, None] - trials, trials - limits.upper[trios][:, None]).max(axis=-1)
     for members, least, most in zip(limits.members, limits.group_lower, limits.group_upper, strict=True):
         totals = (trials * members[trios][:, None]).sum(axis=-1)

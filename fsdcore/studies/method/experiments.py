@@ -1,4 +1,10 @@
-"""The experiments of Ryu (2009): random universes with unlimited short sales, solved in every way."""
+"""Repeats the experiments of Ryu (2009) on random sets of N assets and T periods, with unlimited short sales.
+
+Each draw is solved at first and second order, by the paper's algorithm and by the default solver. At second order it is
+also solved by Dentcheva and Ruszczyński's linear programme, which has about T² variables.
+
+The field names of these classes are keys in saved files and in the command's JSON.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -21,12 +27,14 @@ MAX_DRAWS = 2_000
 
 @dataclass(frozen=True)
 class Grid:
+    """The design of an experiment: `draws` random sets of assets for each N in `sizes` and each T in `lengths`."""
+
     sizes: Sequence[int] = (5, 10, 20, 30)
     lengths: Sequence[int] = (130, 260)
     draws: int = 2
     iterations: int = 10_000
     cap: float = 3.0
-    """Seconds for the T² programme."""
+    """The time limit, in seconds, for Dentcheva and Ruszczyński's linear programme."""
     effort: str = "quick"
     seed: int = 0
 
@@ -48,6 +56,8 @@ GRIDS = {"small": Grid(), "full": Grid(draws=5, iterations=PAPER_ITERATIONS, cap
 
 @dataclass(frozen=True)
 class Solved:
+    """The outcome of one solver on one draw."""
+
     status: str
     value: float | None
     """The mean return of a portfolio that passed the check."""
@@ -58,12 +68,14 @@ class Solved:
 
 @dataclass(frozen=True)
 class Draw:
+    """One random set of assets and its results. A name such as `first_paper` gives the order and then the method."""
+
     size: int
     length: int
     number: int
     assets: Sequence[str]
     programme_size: Sequence[int]
-    """Constraints, variables and nonzeros."""
+    """The linear programme's numbers of constraints, variables and nonzeros."""
     programme_seconds: float
     programme_capped: bool
     second_auto: Solved
@@ -71,11 +83,11 @@ class Draw:
     first_auto: Solved
     first_paper: Solved
     climb: Sequence[Sequence[float]]
-    """The paper's algorithm in the second order: iteration, best mean return and seconds, once there is a best."""
+    """The convergence of Ryu's algorithm at second order, as rows of iteration, incumbent's mean return and seconds."""
 
     @property
     def bound(self) -> float | None:
-        """The paper's V."""
+        """The optimum of the SSD relaxation, which the paper calls V."""
         return self.second_auto.value if self.second_auto.status == Status.OPTIMAL else None
 
 
@@ -88,12 +100,12 @@ class Experiment:
 
 
 def plan_draws(returns: pd.DataFrame, benchmark: pd.Series, grid: Grid) -> tuple[list[tuple[int, Problem]], list[str]]:
-    """Each draw's number and problem, on the latest periods; and notes on what the data is too small for."""
+    """Return each draw's number and problem, using the latest periods, with notes on what had to be left out."""
     period, draws, notes = period_name(returns.index), [], []
     for length in sorted(set(grid.lengths)):
-        rows, rival = returns.iloc[-length:], benchmark.iloc[-length:]
-        if len(rows) < length or rival.isna().any():
-            notes.append(f"T = {length} needs the benchmark's last {length} {period}s, and it has {rival.count()}.")
+        rows, target = returns.iloc[-length:], benchmark.iloc[-length:]
+        if len(rows) < length or target.isna().any():
+            notes.append(f"T = {length} needs the benchmark's last {length} {period}s, and it has {target.count()}.")
             continue
         usable = rows.dropna(axis="columns")
         if usable.shape[1] < rows.shape[1]:
@@ -104,7 +116,7 @@ def plan_draws(returns: pd.DataFrame, benchmark: pd.Series, grid: Grid) -> tuple
                 continue
             for number in range(1 if size == usable.shape[1] else grid.draws):
                 chosen = np.random.default_rng([grid.seed, size, length, number]).permutation(usable.shape[1])[:size]
-                draws.append((number, Problem(usable.iloc[:, np.sort(chosen)], rival, min_weight=None)))
+                draws.append((number, Problem(usable.iloc[:, np.sort(chosen)], target, min_weight=None)))
             if size == usable.shape[1] and grid.draws > 1:
                 notes.append(f"N = {size} takes every asset, so it has one draw.")
     notes = list(dict.fromkeys(notes))
@@ -124,8 +136,8 @@ def run_experiment(returns: pd.DataFrame, benchmark: pd.Series, grid: Grid, runn
 def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
     second = replace(problem, order=2)
     programme = solve_shortfalls(second, grid.cap)
-    climbed = solve(second, "paper", max_iterations=grid.iterations)
-    steps = _paper_steps(climbed).dropna(subset="best_return")
+    by_paper = solve(second, "paper", max_iterations=grid.iterations)
+    steps = _paper_steps(by_paper).dropna(subset="best_return")
     return Draw(
         size=problem.returns.shape[1],
         length=len(problem.returns),
@@ -135,7 +147,7 @@ def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
         programme_seconds=programme.seconds,
         programme_capped=not programme.finished,
         second_auto=_solved(solve(second)),
-        second_paper=_solved(climbed),
+        second_paper=_solved(by_paper),
         first_auto=_solved(solve(problem, effort=grid.effort, seed=grid.seed)),
         first_paper=_solved(solve(problem, "paper", max_iterations=grid.iterations)),
         climb=steps[["iteration", "best_return", "seconds"]].to_numpy(float).tolist(),
@@ -143,7 +155,7 @@ def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
 
 
 def _paper_steps(result: Result) -> pd.DataFrame:
-    """Timed from the first step: the paper's times leave out the working out of V."""
+    """Return the iterations of Ryu's algorithm, timed from the first, since the paper's times exclude computing V."""
     steps = result.history[result.history["stage"] == "paper"]
     return steps.assign(seconds=steps["seconds"] - steps["seconds"].min())
 

@@ -1,1 +1,1 @@
-"""Whether such answers lasted."""
+"""Tests of whether an in-sample result can be trusted: walk-forward, hold-out, reality check and sensitivity."""

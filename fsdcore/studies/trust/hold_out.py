@@ -1,4 +1,4 @@
-"""What one set of weights did after its window: bought once and held, without costs."""
+"""The hold-out test, in which a portfolio is bought at the end of its window and held, without costs."""
 
 from dataclasses import dataclass, replace
 
@@ -10,12 +10,14 @@ from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection, as_period, window
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, period_label
-from fsdcore.studies.trust.backtest.ledger import keep_books
+from fsdcore.studies.trust.backtest.ledger import simulate_rebalancing
 from fsdcore.studies.trust.backtest.market import Market
 
 
 @dataclass(frozen=True, eq=False)
 class Afterwards:
+    """The out-of-sample returns of a portfolio and its benchmark."""
+
     portfolio: pd.Series
     benchmark: pd.Series
     notes: tuple[str, ...]
@@ -26,31 +28,34 @@ class Afterwards:
 
 
 def following(dataset: Dataset, selection: Selection) -> pd.Index:
-    """The periods after the window."""
+    """Return the periods after the selected window."""
     return dataset.returns.index[len(window(dataset, None, selection.last)) :]
 
 
 def afterwards(dataset: Dataset, selection: Selection, weights: Array, periods: int | None = None) -> Afterwards:
-    """Over so many periods after the window, or all. Raises InputError if the benchmark has none of them."""
+    """Hold `weights` for `periods` after the window, or to the end of the data.
+
+    Raises InputError if the benchmark has no returns then.
+    """
     later = following(dataset, selection)[:periods]
     after = replace(selection, first=as_period(later[0]), last=as_period(later[-1]))
     market = Market.of(dataset, after)
     if market.earned.empty:
         raise InputError("The benchmark has no returns after the window. End the window earlier, or load more data.")
-    books, notes = keep_books([weights], [market.earned.to_numpy()], cost=0), list(market.notes)
-    index = market.earned.index[: len(books.returns)]
+    ledger, notes = simulate_rebalancing([weights], [market.earned.to_numpy()], cost=0), list(market.notes)
+    index = market.earned.index[: len(ledger.returns)]
     if len(unpriced := market.priced.columns[(weights != 0) & ~market.priced.all()]):
         notes.append(
             f"Without a price, {list_names(unpriced)} kept its last value. A real delisting may have lost more."
         )
     notes += replace(after, assets=tuple(market.priced.columns[weights != 0])).warnings(dataset)
-    if books.wiped_out:
+    if ledger.wiped_out:
         notes.append(f"The money was lost on {period_label(index[-1])}, so the comparison ends there.")
-    return Afterwards(pd.Series(books.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
+    return Afterwards(pd.Series(ledger.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
 
 
 def kept_back(dataset: Dataset, selection: Selection, periods: int) -> Selection:
-    """The window without its last periods."""
+    """Return the selection without its last `periods`, which are held out for testing."""
     index, period = dataset.returns.index, period_name(dataset.returns.index)
     stop = len(window(dataset, None, selection.last))
     start = stop - len(window(dataset, selection.first, selection.last))

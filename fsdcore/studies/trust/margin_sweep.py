@@ -1,4 +1,4 @@
-"""The same problem at several required leads: what they cost in return, and which survives rounding."""
+"""The trade-off between mean return and the margin of dominance, found by solving at several required margins."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -15,22 +15,27 @@ from fsdcore.result import Result
 from fsdcore.solvers.pipeline import solve
 from fsdcore.workers.runner import Runner, Step, Steps
 
-POINTS = 8
+POINTS = 8  # Points on the curve. Each costs one quick search.
 
 
 @dataclass(frozen=True)
 class Point:
+    """One point of the curve. The field names are keys in saved files."""
+
     margin: float
-    """Required at every rank."""
+    """The margin of dominance that was required, as a return for one period."""
     weights: Mapping[Any, float]
     expected_return: float
     bound: float | None
 
 
 def trade_off(result: Result, runner: Runner) -> Steps[list[Point]]:
-    """From the problem's own margin up to the largest found; or, if that is out of reach, over tolerances."""
+    """Solve at evenly spaced margins, from the problem's own up to the largest that can be found.
+
+    If there is no room above the problem's margin, the curve covers a range below the largest margin instead.
+    """
     problem = replace(result.problem, objective="max_return", risk_aversion=None)
-    answer, widest, top = _widest(result)
+    answer, widest, top = _largest_margin(result)
     spread = float(problem.benchmark.std())
     bottom = problem.margin if top > problem.margin + 1e-3 * spread else top - max(abs(top), 0.1 * spread)
     points: list[Point] = []
@@ -40,8 +45,8 @@ def trade_off(result: Result, runner: Runner) -> Steps[list[Point]]:
         yield Step(done, POINTS, _envelope(points, problem, answer.to_dict()) or None)
 
 
-def _widest(result: Result) -> tuple[pd.Series, pd.Series, float]:
-    """The answer or the closest portfolio; the one with the largest margin that was found; and that margin."""
+def _largest_margin(result: Result) -> tuple[pd.Series, pd.Series, float]:
+    """Return the result's portfolio (or the closest), the portfolio with the largest margin found, and that margin."""
     answer = result.weights if result.closest is None else result.closest.weights
     if answer is None:
         raise InputError("There is no portfolio to start from. Set a limit on short sales, and search again.")
@@ -61,7 +66,7 @@ def _solve_each(problem: Problem, margins: Iterable[float], start: pd.Series, ru
 
 
 def _envelope(points: list[Point], problem: Problem, answer: Mapping[Any, float]) -> list[Point]:
-    """A portfolio that keeps a larger lead serves a smaller one too."""
+    """Give each margin the best known portfolio that meets it, so that the curve never rises with the margin."""
     ordered = sorted(points, key=lambda point: point.margin)
     known = [answer, *(point.weights for point in ordered)]
     best = []

@@ -1,4 +1,4 @@
-"""The one plan of the test of trust: when the question is asked again, and on how many periods."""
+"""Chooses the training windows and holding periods of the standard walk-forward test."""
 
 from dataclasses import replace
 
@@ -15,16 +15,18 @@ from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.market import Market
 from fsdcore.studies.trust.backtest.timeline import MAX_LENGTH, Plan, Timeline
 
-MOST_CHOICES = 20
-FEWEST_UNSEEN = 50
+MAX_REBALANCINGS = 20  # Five years of quarters. Each costs one quick search.
+MIN_OUT_OF_SAMPLE = 50  # The fewest out-of-sample periods that can give a verdict.
 
 
 def trust_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Timeline | None:
-    """Up to 20 choices a quarter apart, the last holding ending with the data. None if no plan can be made.
+    """Plan up to 20 quarterly rebalancings that end with the data. Return None if that is impossible.
 
-    Each is fitted on as many periods as the window has, or on half of the history if that is less. Short gaps are
-    bridged. A cap on turnover counts from the current weights at every date, as it does in the question. Where nothing
-    dominates, the closest mix is held, as in a backtest with the usual settings.
+    Each training window is as long as the question's window, or half of the history if that is less. Short gaps are
+    filled.
+    A cap on turnover counts from the current weights at every date, as it does in the question. Where nothing
+    dominates,
+    the closest portfolio is held.
     """
     try:
         whole, notes = _with_unbroken_benchmark(dataset, replace(selection, first=None, last=None))
@@ -34,7 +36,7 @@ def trust_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Time
             return None
         available = min(len(history), MAX_LENGTH) - fitted
         every = _holding_length(history, fitted, available)
-        used = history[-fitted - min(available, MOST_CHOICES * every) :]
+        used = history[-fitted - min(available, MAX_REBALANCINGS * every) :]
         plan = Plan(fitted, every, bridge=True, from_current=terms.max_turnover is not None)
         timeline = Timeline.of(dataset, _between(selection, used), terms, plan)
     except InputError:
@@ -43,20 +45,24 @@ def trust_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Time
 
 
 def fewest_unseen(index: pd.Index) -> int:
-    """For a verdict: 50 periods, and a year."""
-    return max(FEWEST_UNSEEN, periods_a_year(index) or 0)
+    """Return the number of out-of-sample periods that a verdict needs, which is 50 or a year if that is more."""
+    return max(MIN_OUT_OF_SAMPLE, periods_a_year(index) or 0)
 
 
 def _holding_length(history: pd.Index, fitted: int, available: int) -> int:
-    """A quarter; without dates, a quarter of the window at most. Longer where 20 of those could give no verdict."""
+    """Return the holding period, in periods.
+
+    It is a quarter of a year or, without dates, at most a quarter of the window. It is lengthened if 20 holding periods
+    would be too few for a verdict.
+    """
     in_a_year = periods_a_year(history)
-    quarter = min(fitted // 4, -(-available // MOST_CHOICES)) if in_a_year is None else in_a_year // 4
-    enough = -(-min(available, FEWEST_UNSEEN) // MOST_CHOICES)
+    quarter = min(fitted // 4, -(-available // MAX_REBALANCINGS)) if in_a_year is None else in_a_year // 4
+    enough = -(-min(available, MIN_OUT_OF_SAMPLE) // MAX_REBALANCINGS)
     return min(max(quarter, enough), available)
 
 
 def _history(returns: pd.DataFrame, terms: Terms) -> pd.Index:
-    """While the question is much the same: half of its assets have returns, and the limits can be kept with them."""
+    """Return the dates over which half of the assets have returns, and the constraints can be met with those assets."""
     known = returns.notna().to_numpy()
     enough = np.flatnonzero(known.sum(axis=1) >= max(known.shape[1] / 2, 2))
     if not enough.size:
@@ -72,7 +78,10 @@ def _history(returns: pd.DataFrame, terms: Terms) -> pd.Index:
 
 
 def _with_unbroken_benchmark(dataset: Dataset, whole: Selection) -> tuple[Selection, list[str]]:
-    """Without prices, a gap in the benchmark cannot be bridged. Then take the latest of its longest stretches."""
+    """Narrow the selection to the benchmark's longest stretch without a gap, or the latest of several.
+
+    This is needed only for data given as returns, where a gap cannot be bridged.
+    """
     if dataset.prices is not None or not whole.benchmark_columns:
         return whole, []
     benchmark = whole.take(dataset)[1]

@@ -1,7 +1,16 @@
-"""How large a lead hindsight yields from assets with no edge: White's reality check, for our problem.
+"""White's reality check, which measures the excess return that optimising with hindsight finds by chance.
 
-Every asset is given the benchmark's mean, the periods are resampled in blocks, and each resample is solved for the most
-return under second order. That takes milliseconds, where first order takes seconds.
+The statistic is the largest mean excess return, for one period, of any portfolio that dominates the benchmark at second
+order (SSD). The null hypothesis is that no asset has a higher expected return than the benchmark. It is imposed by
+shifting each column of the (T, N) returns to the benchmark's mean. The rows are then drawn B times by the circular
+block bootstrap, and the problem is solved for each resample:
+
+    p = (1 + number of resamples whose statistic is at least the observed one) / (1 + B).
+
+Second order is used because a solve takes milliseconds, where first order takes seconds. docs/reference/speed.md gives
+the measured size and power.
+
+Reference: White (2000), "A reality check for data snooping", Econometrica 68(5).
 """
 
 import math
@@ -20,25 +29,32 @@ from fsdcore.studies.convex import NOT_CONVEX
 from fsdcore.studies.significance import block_resamples
 from fsdcore.workers.runner import Runner, Step, Steps
 
-TRIES = 100
+TRIES = 100  # Bootstrap resamples. Each costs one solve, and the smallest p-value is 1/101.
 FEWEST_PERIODS = 20
-_BATCH = 10
+_BATCH = 10  # Resamples in one task, and so between two reports of progress.
 
 
 @dataclass(frozen=True)
 class Luck:
-    """A lead is a mean return less the benchmark's. It is 0 where nothing dominates, and None where it has no limit."""
+    """The result of a reality check. The field names are keys in saved files.
+
+    An excess return is 0 where no portfolio dominates, and None where it is unbounded.
+    """
 
     lead: float | None
+    """The best excess return in the real data."""
     tries: Sequence[float | None]
+    """The best excess return in each resample."""
     seed: int
 
     @property
     def leads(self) -> np.ndarray:
-        return np.array([math.inf if lead is None else lead for lead in self.tries])
+        """The excess return of each resample, with infinity for an unbounded one."""
+        return np.array([math.inf if excess is None else excess for excess in self.tries])
 
     @property
     def as_large(self) -> int:
+        """The number of resamples whose excess return is at least the observed one."""
         return int((self.leads >= (math.inf if self.lead is None else self.lead - 1e-12)).sum())
 
     @property
@@ -47,12 +63,13 @@ class Luck:
 
     @property
     def typical_lead(self) -> float | None:
+        """The median excess return of the resamples, or None if that is unbounded."""
         median = float(np.quantile(self.leads, 0.5, method="inverted_cdf"))
         return median if median < math.inf else None
 
 
 def tested_problem(problem: Problem) -> Problem:
-    """The most return for risk-averse investors, within those limits that keep it convex."""
+    """Return the problem of maximising the mean return under SSD and the convex constraints, with no margin."""
     if len(problem.returns) < FEWEST_PERIODS:
         raise InputError(
             f"The test of luck needs {FEWEST_PERIODS} periods, and the window has {len(problem.returns)}. Choose a"
@@ -62,24 +79,27 @@ def tested_problem(problem: Problem) -> Problem:
 
 
 def weigh_luck(problem: Problem, seed: int, runner: Runner) -> Steps[Luck]:
-    """Each step has the first so many tries, so the seed alone decides them."""
+    """Run the test. A partial result holds an unbroken run of the first resamples, whichever tasks finish first."""
     tested = tested_problem(problem)
     rows = np.vstack(list(block_resamples(len(tested.returns), TRIES, seed)))
-    batches = (partial(_lucky_leads, tested, rows[first : first + _BATCH]) for first in range(0, TRIES, _BATCH))
+    batches = (partial(_bootstrap_batch, tested, rows[first : first + _BATCH]) for first in range(0, TRIES, _BATCH))
     done: dict[int, list[float | None]] = {}
-    for position, leads in runner.run([partial(_real_lead, tested), *batches]):
-        done[position] = leads
-        ready = [lead for at in range(next(at for at in range(len(done) + 1) if at not in done)) for lead in done[at]]
+    for position, excess_returns in runner.run([partial(_observed_statistic, tested), *batches]):
+        done[position] = excess_returns
+        first_missing = next(at for at in range(len(done) + 1) if at not in done)
+        ready = [excess for at in range(first_missing) for excess in done[at]]
         yield Step(max(len(ready) - 1, 0), TRIES, Luck(ready[0], ready[1:], seed) if len(ready) > 1 else None)
 
 
 def leads_without_an_edge(tested: Problem, rows: np.ndarray) -> Iterator[float | None]:
-    """For each resample: `rows` has shape (resamples, T)."""
+    """Yield the statistic of each resample under the null hypothesis. `rows` has shape (resamples, T)."""
     returns, benchmark = tested.returns.to_numpy(), tested.benchmark.to_numpy()
-    level = tested.returns.reset_index(drop=True) - returns.mean(axis=0) + benchmark.mean()
+    recentred = tested.returns.reset_index(drop=True) - returns.mean(axis=0) + benchmark.mean()
     for drawn in rows:
         try:
-            resampled = replace(tested, returns=level.iloc[drawn].reset_index(drop=True), benchmark=benchmark[drawn])
+            resampled = replace(
+                tested, returns=recentred.iloc[drawn].reset_index(drop=True), benchmark=benchmark[drawn]
+            )
         except CapTooLow:
             yield 0.0
         else:
@@ -93,9 +113,9 @@ def best_lead(problem: Problem) -> float | None:
     return 0.0 if result.expected_return is None else max(result.expected_return - float(problem.benchmark.mean()), 0.0)
 
 
-def _real_lead(tested: Problem) -> list[float | None]:
+def _observed_statistic(tested: Problem) -> list[float | None]:
     return [best_lead(tested)]
 
 
-def _lucky_leads(tested: Problem, rows: np.ndarray) -> list[float | None]:
+def _bootstrap_batch(tested: Problem, rows: np.ndarray) -> list[float | None]:
     return list(leads_without_an_edge(tested, rows))

@@ -1,4 +1,14 @@
-"""The test of trust: the same question at earlier dates, each mix held on the periods that followed, after costs."""
+"""The walk-forward test, which asks whether portfolios chosen in this way did well out of sample.
+
+The question is solved again at earlier dates, on the data known at each. Every portfolio is held until the next date,
+and pays transaction costs. `walk_forward_plan` chooses the dates and `backtest` does the work. The verdict is:
+
+- "Too little history" if there are fewer than 50 out-of-sample periods, or less than a year of them.
+- "Did not last" if the mean excess return over the benchmark is not positive, or all the money was lost.
+- "Held up" if the 95% Newey and West intervals of the excess returns over the benchmark and over equal weights both
+  lie above zero.
+- "Unproven" otherwise.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,13 +24,10 @@ from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO, Fits
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
-from fsdcore.studies.trust.plan import fewest_unseen, trust_timeline
+from fsdcore.studies.trust.plan import fewest_unseen
 from fsdcore.workers.runner import Runner, Steps
 
-__all__ = ["Lasting", "Risk", "Trust", "add_rivals", "run_trust", "trust_timeline"]
-
-_JSON_KEYS = ("periods", "choices", "promised_lead", "lead", "low", "high", "equal_weight_lead")
-_ZERO = 1e-12  # A lead this small is a rounding error.
+_ZERO = 1e-12  # An excess return this small is a rounding error.
 
 
 class Lasting(Enum):
@@ -42,12 +49,12 @@ _JSON_VERDICTS = {
 
 
 def run_trust(timeline: Timeline, search: SearchOptions, runner: Runner, done: Sequence[Fits] = ()) -> Steps[Backtest]:
-    """The question's own strategy, beside equal weights. `done` is the `fits` of a run that was stopped."""
+    """Backtest the question's own strategy and equal weights. To resume a stopped run, pass its `fits` as `done`."""
     return run_backtest(timeline, _quick(search), runner, strategies=[PORTFOLIO], done=done)
 
 
 def add_rivals(backtest: Backtest, search: SearchOptions, runner: Runner) -> Steps[Backtest]:
-    """Each step has every fit that `backtest` has. A rival joins its `strategies` once it is fitted in all windows."""
+    """Fit the baseline strategies too, keeping the existing fits. Each appears once it is fitted in every window."""
     return run_backtest(backtest.timeline, _quick(search), runner, done=backtest.fits)
 
 
@@ -57,7 +64,7 @@ def _quick(search: SearchOptions) -> SearchOptions:
 
 @dataclass(frozen=True)
 class Risk:
-    """For one period."""
+    """Risk figures of one-period returns, as fractions."""
 
     volatility: float
     worst: float
@@ -72,37 +79,40 @@ class Risk:
 
 @dataclass(frozen=True, kw_only=True)
 class Trust:
-    """What a backtest says of its question. A lead is a mean return for one period, less another's."""
+    """The verdict and figures of a walk-forward test. Excess returns are means for one period, as fractions."""
 
     verdict: Lasting
     periods: int = 0
-    """Those that no fit had seen."""
+    """The number of out-of-sample periods."""
     choices: int = 0
+    """The number of rebalancing dates."""
     found: int = 0
-    """In how many choices a dominating mix was found. The others followed the plan's fallback."""
+    """The number of dates at which a dominating portfolio was found. The others used the plan's fallback."""
     complete: bool = True
-    """False while choices are still to be made. The verdict is then that of the first ones only."""
+    """False while windows remain to be fitted. The verdict then covers only the first ones."""
     fitted_on: int = 0
+    """The number of periods in each training window."""
     shortened: bool = False
-    """Whether that is fewer periods than the question's window has."""
+    """Whether the training windows are shorter than the question's window."""
     periods_needed: int | None = None
-    """With too little history: how many more periods would give a verdict. None if there was no plan to tell by."""
+    """How many more periods would give a verdict. None if there are enough, or if no test could be planned."""
     promised_lead: float | None = None
-    """Over the benchmark, in the fitted windows."""
+    """The excess return over the benchmark in sample, averaged over the training windows."""
     lead: float | None = None
-    """Over the benchmark, afterwards and after costs. Its 95% range is from `low` to `high`."""
+    """The excess return over the benchmark out of sample, after costs. Its 95% interval is `low` to `high`."""
     low: float | None = None
     high: float | None = None
     equal_weight_lead: float | None = None
-    """That of equal weights over the benchmark."""
-    lead_over_equal: float | None = None
+    """The excess return of equal weights over the benchmark, out of sample."""
+    excess_over_equal: float | None = None
+    """The excess return over equal weights, out of sample. The next two fields are its 95% interval."""
     low_over_equal: float | None = None
     high_over_equal: float | None = None
     against_equal_weights: bool = False
-    """Whether the benchmark is itself the equal-weight mix, so that the two leads are one."""
+    """Whether the benchmark is itself the equal-weight portfolio, so that the two comparisons coincide."""
     promised: Risk | None = None
-    """Of each mix in its own fitted window, all windows taken together."""
-    promised_benchmark: Risk | None = None
+    """The risk of each portfolio in its own training window, with all the windows pooled."""
+    in_sample_benchmark_risk: Risk | None = None
     realised: Risk | None = None
     realised_benchmark: Risk | None = None
 
@@ -114,17 +124,18 @@ class Trust:
         timeline, periods = backtest.timeline, len(backtest.benchmark)
         against_equal = timeline.market.given_benchmark is None
         equal = BENCHMARK if against_equal else EQUAL_WEIGHT
-        (lead, interval), (over_equal, equal_interval) = backtest.lead(PORTFOLIO), backtest.lead(PORTFOLIO, equal)
+        excess, interval = backtest.lead(PORTFOLIO)
+        over_equal, equal_interval = backtest.lead(PORTFOLIO, equal)
         (low, high), (low_over_equal, high_over_equal) = interval or (None, None), equal_interval or (None, None)
         if periods < fewest_unseen(timeline.index):
             verdict = Lasting.TOO_LITTLE
-        elif lead <= _ZERO or backtest.ledgers[PORTFOLIO].wiped_out:  # A mean can stay ahead of a total loss.
+        elif excess <= _ZERO or backtest.ledgers[PORTFOLIO].wiped_out:  # The mean can be positive despite ruin.
             verdict = Lasting.DID_NOT_LAST
         elif min(low or 0.0, low_over_equal or 0.0) > _ZERO:
             verdict = Lasting.HELD_UP
         else:
             verdict = Lasting.UNPROVEN
-        fitted = pd.concat(backtest.fitted_returns(PORTFOLIO), ignore_index=True)
+        fitted = pd.concat(backtest.in_sample_returns(PORTFOLIO), ignore_index=True)
         return cls(
             verdict=verdict,
             periods=periods,
@@ -135,22 +146,31 @@ class Trust:
             shortened=timeline.plan.window < window_periods,
             periods_needed=_periods_needed(timeline, window_periods),
             promised_lead=float(np.mean([one.fitted_lead for one in backtest.rebalances])),
-            lead=lead,
+            lead=excess,
             low=low,
             high=high,
             equal_weight_lead=backtest.lead(equal)[0],
-            lead_over_equal=over_equal,
+            excess_over_equal=over_equal,
             low_over_equal=low_over_equal,
             high_over_equal=high_over_equal,
             against_equal_weights=against_equal,
             promised=Risk.of(fitted[PORTFOLIO]),
-            promised_benchmark=Risk.of(fitted[BENCHMARK]),
+            in_sample_benchmark_risk=Risk.of(fitted[BENCHMARK]),
             realised=Risk.of(backtest.returns[PORTFOLIO].dropna()),
             realised_benchmark=Risk.of(backtest.benchmark),
         )
 
     def as_json(self) -> dict[str, Any]:
-        return {"verdict": _JSON_VERDICTS[self.verdict]} | {key: getattr(self, key) for key in _JSON_KEYS}
+        return {
+            "verdict": _JSON_VERDICTS[self.verdict],
+            "periods": self.periods,
+            "choices": self.choices,
+            "promised_lead": self.promised_lead,
+            "lead": self.lead,
+            "low": self.low,
+            "high": self.high,
+            "equal_weight_lead": self.equal_weight_lead,
+        }
 
 
 def _periods_needed(timeline: Timeline, window_periods: int) -> int | None:

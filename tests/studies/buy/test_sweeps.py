@@ -18,6 +18,7 @@ def market(seed, **terms):
 def test_the_curve_of_holdings_matches_every_subset():
     problem = market(1)
     results = list(sweep(problem, "max_holdings", None, Runner()))[-1].partial
+    assert [result.problem.max_holdings for result in results] == [1, 2, 3, 4]
     for result in results:
         subsets = combinations("ABCD", result.problem.max_holdings)
         found = (solve(market(1, max_weight={one: 0.0 for one in "ABCD" if one not in held})) for held in subsets)

@@ -25,10 +25,12 @@ def test_every_point_keeps_the_limits_and_dominates_as_its_line_says(drawn):
             assert truth.dominates(one.problem.returns @ one.weights, one.problem.benchmark, order.number)
 
 
-def test_an_efficient_mix_has_the_most_return_for_its_volatility(drawn):
+def test_an_efficient_portfolio_has_the_most_return_for_its_volatility(drawn):
     cvxpy, (points, first) = pytest.importorskip("cvxpy"), drawn
     returns = first.problem.returns
-    for one in (one for one in points if line_of(one, first) is None and one.problem.max_volatility):
+    efficient = [one for one in points if line_of(one, first) is None and one.problem.max_volatility]
+    assert efficient
+    for one in efficient:
         weights = cvxpy.Variable(4, nonneg=True)
         calm = cvxpy.quad_form(weights, 1e4 * returns.cov().to_numpy()) <= 1e4 * one.problem.max_volatility**2
         limits = [calm, weights <= 0.7, cvxpy.sum(weights) == 1]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 import shapely
 
-from fsdcore import InputError, Problem, solve
+from fsdcore import Problem, solve
+from fsdcore.constraints.risk_conflicts import CapTooLow
 from fsdcore.studies.map.plane import Frame, Plane
 from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
@@ -50,7 +51,12 @@ def test_the_allowed_area_is_where_a_cap_holds(keyword):
 def test_the_best_point_is_the_solvers(seed, terms, limits):
     try:
         trio = mapped(seed, **terms, **limits, margin=-0.004)
-    except InputError:
+    except CapTooLow:
+        # The refusal must be right: no point of a fine grid over the long-only portfolios keeps the cap.
+        grid = weights_at(Frame(0.5, 0.5, 0.5).grid(201).reshape(-1, 2))
+        risks = truth.risks(*truth.random_returns(seed, 30, 3), grid[(grid >= 0).all(axis=1)])
+        (cap,) = terms.keys() - {"order"}
+        assert risks[cap].min() > terms[cap]
         trio = mapped(seed, order=3, **limits)
     best = solve(trio.problem, effort="quick").expected_return
     assert (None if trio.best is None else trio.returns_at(trio.best).mean()) == pytest.approx(best, abs=5e-7)

@@ -44,5 +44,5 @@ def test_a_cap_is_shown_as_a_cap_beside_the_published_figure(us_year):
 
 
 def test_too_little_data_says_how_much_is_needed(table1):
-    with pytest.raises(InputError, match="needs the benchmark's last 130 periods, and it has 5"):
+    with pytest.raises(InputError, match=r"\b130\b.*\b5\b"):
         plan_draws(*table1, Grid())

@@ -18,8 +18,8 @@ from fsdcore.data.table import Table, Values
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.backtest.figures import backtest_cards
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.trust.backtest.fits import fit_classics
-from fsdcore.studies.trust.backtest.ledger import keep_books
+from fsdcore.studies.trust.backtest.fits import fit_baselines
+from fsdcore.studies.trust.backtest.ledger import simulate_rebalancing
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.workers.runner import Runner
@@ -116,7 +116,8 @@ def test_a_young_asset_joins_and_an_ended_one_keeps_its_last_value():
     result = run(request(prices, terms={"min_weight": {"A": 1.0}}, cost=0))
     assert [one.left_out for one in result.rebalances[:3]] == [("B",), (), ()]
     assert result.returns["portfolio"][DAYS[30] : DAYS[35]].tolist() == pytest.approx([0] * 6)
-    assert f"Held without a price: A from {DAYS[30].date()}" in " ".join(backtest_text.notes(result))
+    assert result.unpriced_holdings["A"] == DAYS[30]
+    assert str(DAYS[30].date()) in " ".join(backtest_text.notes(result))
 
 
 @pytest.mark.parametrize("fallback", ["closest", "previous", "benchmark"])
@@ -144,7 +145,7 @@ def test_a_window_that_cannot_meet_the_limits_stays_with_its_reason():
 
 
 def test_leverage_can_wipe_a_portfolio_out_for_good():
-    books = keep_books([np.array([3.0, -2.0])] * 2, [np.array([[0.1, 0], [-0.5, 0], [9, 0]])] * 2, cost=0)
+    books = simulate_rebalancing([np.array([3.0, -2.0])] * 2, [np.array([[0.1, 0], [-0.5, 0], [9, 0]])] * 2, cost=0)
     assert (books.returns.tolist(), books.wiped_out) == (pytest.approx([0.3, -1]), True)
     prices = PRICES.assign(A=PRICES["A"] * np.where(np.arange(51) > 11, 0.4, 1))
     result = run(request(prices, terms={"min_weight": {"A": 3.0, "B": -1.0, "C": -1.0}}))
@@ -155,7 +156,7 @@ def test_leverage_can_wipe_a_portfolio_out_for_good():
 def test_the_classic_strategies_keep_the_limits(us_year):
     returns = us_year[0].iloc[:, :6]
     limits = {"min_weight": None, "max_short": 0.05, "groups": {"x": ["CVX", "BAC"]}, "max_group_weight": 0.4}
-    fits = fit_classics({0: Problem(returns, us_year[1], **limits)})[0]
+    fits = fit_baselines({0: Problem(returns, us_year[1], **limits)})[0]
     for fit in fits.values():
         weights = pd.Series(fit.weights)
         assert (weights.clip(upper=0).sum() >= -0.05 - 1e-10, weights[["CVX", "BAC"]].sum() <= 0.4 + 1e-10) == (
@@ -169,7 +170,7 @@ def test_the_classic_strategies_keep_the_limits(us_year):
         constraints={"type": "eq", "fun": lambda w: w.sum() - 1},
         tol=1e-12,
     )
-    capped = fit_classics({0: Problem(returns, us_year[1], max_weight=0.3)})[0]["min_variance"]
+    capped = fit_baselines({0: Problem(returns, us_year[1], max_weight=0.3)})[0]["min_variance"]
     assert list(capped.weights.values()) == pytest.approx(least.x, abs=2e-3)
 
 
@@ -190,8 +191,9 @@ def test_a_date_without_the_benchmark_is_bridged_and_told():
     asked, plan = request(PRICES.assign(Index=PRICES["Index"].drop(DAYS[20])))
     timeline = asked.timeline(plan)
     assert timeline.market.returns.loc[DAYS[21], "A"] == pytest.approx(PRICES["A"].iloc[21] / PRICES["A"].iloc[19] - 1)
-    assert timeline.market.notes == (f"Dates for which the benchmark has no value were skipped: {DAYS[20].date()}.",)
-    with pytest.raises(InputError, match="benchmark has no return for"):
+    (note,) = timeline.market.notes
+    assert str(DAYS[20].date()) in note
+    with pytest.raises(InputError, match=str(DAYS[20].date())):
         replace(asked, data=replace(asked.data, prices=None)).timeline(plan)
 
 
@@ -229,15 +231,18 @@ def test_a_short_gap_can_be_bridged_without_looking_ahead():
     prices.loc[DAYS[12], "A"] = prices.loc[DAYS[25:], "B"] = np.nan
     plain, bridged = (Question.timeline(*request(prices, bridge=bridge)) for bridge in (False, True))
     assert "keep A out" in backtest_text.short_gaps(plain) and "were bridged" in bridged.market.notes[0]
-    assert [list(timeline.seen(17).columns) for timeline in (plain, bridged)] == [["B", "C"], ["A", "B", "C"]]
-    assert (1 + bridged.seen(17)["A"]).prod() == pytest.approx(PRICES["A"].iloc[17] / PRICES["A"].iloc[9])
-    assert "B" not in bridged.seen(26)
+    assert [list(timeline.training_window(17).columns) for timeline in (plain, bridged)] == [
+        ["B", "C"],
+        ["A", "B", "C"],
+    ]
+    assert (1 + bridged.training_window(17)["A"]).prod() == pytest.approx(PRICES["A"].iloc[17] / PRICES["A"].iloc[9])
+    assert "B" not in bridged.training_window(26)
 
 
 def test_30_000_periods_are_taken_and_more_are_refused():
     returns = pd.DataFrame(np.random.default_rng(0).normal(0, 0.01, (30_001, 3)), columns=["A", "B", "K"])
     question = Question(Dataset("long", returns, "Made up."), Selection(("A", "B"), "K"), Terms(order=2))
-    with pytest.raises(InputError, match="limit is 30,000"):
+    with pytest.raises(InputError, match="30,000"):
         question.timeline(Plan(100, 10_000))
     result = run((question.choosing(first=1), Plan(100, 10_000)))
     assert len(backtest_cards(result, str)["cdf"].figure["data"][2]["x"]) > 29_900

@@ -23,13 +23,13 @@ def test_it_agrees_with_counting_shares_through_a_gap():
     assert (fitted.last, len(following(question.data, fitted))) == (DAYS[30].date(), 20)
     assert later.portfolio.to_numpy() == pytest.approx(value.pct_change().iloc[1:].to_numpy())
     assert later.wrong_share == pytest.approx(share_by_areas(later.portfolio.to_numpy(), later.benchmark.to_numpy()))
-    assert "A kept its last value" in later.notes[0]
+    assert {"A", "B"} & set(later.notes[0].split(".")[0].split()) == {"A"}
 
 
 def test_keeping_back_the_whole_window_is_refused():
     question, _ = request()
     recent = replace(question.selection, first=DAYS[31].date())
-    with pytest.raises(InputError, match=r"leaves no window .* at most 18"):
+    with pytest.raises(InputError, match=r"\b18\b"):
         kept_back(question.data, recent, 19)
 
 

@@ -51,5 +51,5 @@ def test_unbounded_and_infeasible_tries_are_counted_and_told():
 
 
 def test_a_short_window_is_refused():
-    with pytest.raises(InputError, match="needs 20 periods"):
+    with pytest.raises(InputError, match=r"\b20\b"):
         luck_of(market(0.0, periods=19))

@@ -11,9 +11,10 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.data.selection import Mix, Selection, as_period
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.performance import lead_interval
+from fsdcore.studies.performance import newey_west_interval
 from fsdcore.studies.trust.backtest.run import run_backtest
-from fsdcore.studies.trust.walk_forward import Lasting, Trust, add_rivals, run_trust, trust_timeline
+from fsdcore.studies.trust.plan import trust_timeline
+from fsdcore.studies.trust.walk_forward import Lasting, Trust, add_rivals, run_trust
 from fsdcore.workers.runner import Runner
 
 ASSETS, SECOND, SEARCH = ("A", "B", "C", "D"), Terms(order=2), SearchOptions()
@@ -95,7 +96,7 @@ def test_gaps_are_bridged_or_avoided_and_told():
     returns = market()
     returns.iloc[70, 0] = returns.iloc[10, 4] = np.nan
     timeline = planned(returns)
-    assert timeline.index.equals(returns.index[11:]) and list(timeline.seen(78).columns) == list(ASSETS)
+    assert timeline.index.equals(returns.index[11:]) and list(timeline.training_window(78).columns) == list(ASSETS)
     assert len(timeline.market.notes) == 2
     prices = (1 + market()).cumprod()
     prices.iloc[10, 4] = np.nan
@@ -145,12 +146,14 @@ def test_the_figures_against_a_hand_computation():
         held = money / money.sum()
     assert trust.as_json() == pytest.approx(
         {"verdict": "Held up", "periods": 104, "choices": 8, "promised_lead": 0.002, "lead": (ours - after["K"]).mean()}
-        | dict(zip(("low", "high"), lead_interval((ours - after["K"]).to_numpy()), strict=True))
+        | dict(zip(("low", "high"), newey_west_interval((ours - after["K"]).to_numpy()), strict=True))
         | {"equal_weight_lead": np.mean(equal) - after["K"].mean()}
     )
-    assert (trust.low_over_equal, trust.high_over_equal) == pytest.approx(lead_interval(ours.to_numpy() - equal))
+    assert (trust.low_over_equal, trust.high_over_equal) == pytest.approx(newey_west_interval(ours.to_numpy() - equal))
     seen = np.concatenate([returns["K"][first : first + 52] for first in range(0, 104, 13)])
-    assert (trust.promised.worst, trust.promised_benchmark.worst) == pytest.approx((seen.min() + 0.002, seen.min()))
+    assert (trust.promised.worst, trust.in_sample_benchmark_risk.worst) == pytest.approx(
+        (seen.min() + 0.002, seen.min())
+    )
     assert (trust.promised.volatility, trust.realised.volatility) == pytest.approx((seen.std(ddof=1), ours.std()))
     tail = np.sort(after["K"])
     assert trust.realised_benchmark.cvar == pytest.approx((tail[:5].sum() + 0.2 * tail[5]) / 5.2)

@@ -1,4 +1,4 @@
-"""From a strategy's fits to what it held, one window after another."""
+"""Decides what a strategy holds in each window, using a fallback where its fit found no portfolio."""
 
 from dataclasses import dataclass
 
@@ -6,44 +6,51 @@ import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem
-from fsdcore.studies.trust.backtest.fits import CLASSICS, EQUAL_WEIGHT, SKIPPED, Fit, Fits, asked_of
+from fsdcore.studies.trust.backtest.fits import CLASSICS, EQUAL_WEIGHT, SKIPPED, Fit, Fits, problem_for_strategy
 from fsdcore.studies.trust.backtest.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class Allocation:
     rule: str
-    """"answer", or the fallback that was used."""
+    """Either "answer" or the key in `FALLBACKS` of the fallback that was used."""
     weights: Array
-    """Over the assets, then the benchmark."""
+    """Shape (N + 1,). The last entry is the weight of the benchmark itself."""
 
 
 class Chooser:
+    """Steps through the windows for one strategy, and records the portfolio that it holds in each."""
+
     def __init__(self, timeline: Timeline, strategy: str) -> None:
         self._timeline, self._strategy = timeline, strategy
         self._solves = strategy not in (EQUAL_WEIGHT, *CLASSICS)
-        self.choices: list[Choice] = []
+        self.choices: list[Allocation] = []
 
     def problem(self) -> Problem:
-        """That of the next window. Raises InputError if it poses none."""
+        """Return the next window's problem. Raises InputError if its constraints cannot be met."""
         timeline, drifted = self._timeline, self._drifted()
         held = None if drifted is None else dict(zip(timeline.market.returns.columns, drifted.tolist(), strict=False))
-        return asked_of(self._strategy, timeline.problem(timeline.starts[len(self.choices)], held))
+        return problem_for_strategy(self._strategy, timeline.problem(timeline.starts[len(self.choices)], held))
 
     def choose(self, fits: Fits) -> None:
+        """Record the next window's holding: the fit, or else the plan's fallback, the previous weights or the
+        benchmark.
+        """
         timeline, assets = self._timeline, self._timeline.market.returns.columns
         start, fit = timeline.starts[len(self.choices)], fits.get(self._strategy, Fit(SKIPPED, None))
         fallback = timeline.plan.fallback if self._solves else "previous"
-        if self._strategy == EQUAL_WEIGHT and len(usable := timeline.market.but_cash(timeline.seen(start).columns)):
+        if self._strategy == EQUAL_WEIGHT and len(
+            usable := timeline.market.but_cash(timeline.training_window(start).columns)
+        ):
             fit = Fit("feasible", dict.fromkeys(usable, 1 / len(usable)))
         if fit.weights is not None and (fit.found or fallback == "closest"):
             weights = np.array([*(fit.weights.get(asset, 0.0) for asset in assets), 0.0])
-            choice = Choice("answer" if fit.found else "closest", weights)
+            choice = Allocation("answer" if fit.found else "closest", weights)
         elif fallback != "benchmark" and self._can_repeat(start):
-            drifted = self._drifted()  # Trading back could pass a cap on turnover.
-            choice = Choice("previous", self.choices[-1].weights if drifted is None else drifted)
+            drifted = self._drifted()  # Trading back could exceed a cap on turnover.
+            choice = Allocation("previous", self.choices[-1].weights if drifted is None else drifted)
         else:
-            choice = Choice("benchmark", np.append(np.zeros(len(assets)), 1.0))
+            choice = Allocation("benchmark", np.append(np.zeros(len(assets)), 1.0))
         self.choices.append(choice)
 
     def _can_repeat(self, start: int) -> bool:
@@ -52,7 +59,7 @@ class Chooser:
         return bool(self._timeline.market.priced.iloc[start - 1][self.choices[-1].weights[:-1] != 0].all())
 
     def _drifted(self) -> Array | None:
-        """What a cap on turnover counts from. None without one, and for a first purchase."""
+        """Return the drifted weights that a cap on turnover counts from, or None if no cap applies to this trade."""
         timeline = self._timeline
         if not timeline.chained or not self._solves or not self.choices or self.choices[-1].weights[-1]:
             return None

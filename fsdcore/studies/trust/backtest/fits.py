@@ -1,4 +1,7 @@
-"""What each strategy chooses in one window. These are the tasks that workers run."""
+"""Fits each strategy to one training window. These functions are the tasks that workers run.
+
+The baseline strategies are skfolio's minimum variance, maximum Sharpe ratio and minimum CVaR portfolios.
+"""
 
 import warnings
 from collections.abc import Mapping
@@ -24,10 +27,12 @@ SKIPPED = "skipped"
 
 @dataclass(frozen=True)
 class Fit:
+    """One strategy's portfolio for one window. The field names are keys in saved files."""
+
     status: str
-    """A solver's status, or "skipped" if the window poses no problem or a classic strategy has no answer."""
+    """A solver's status, or "skipped" if the window's problem is invalid or a baseline strategy has no solution."""
     weights: Mapping[str, float] | None
-    """The answer or, failing that, the closest portfolio."""
+    """The solution or, if none dominates, the closest portfolio."""
     message: str = ""
 
     @property
@@ -39,25 +44,28 @@ Fits = dict[str, Fit]  # By strategy.
 
 
 def solved_strategies(terms: Terms) -> list[str]:
-    """The question itself, each main goal that is not its own, and the same for second order."""
-    return [
-        PORTFOLIO,
-        *(goal for goal in MAIN_GOALS if goal != terms.objective),
-        *[SECOND_ORDER] * (not terms.dominance.convex),
-    ]
+    """List the strategies with a dominance constraint: the question, its other main objectives, and its SSD
+    relaxation.
+    """
+    strategies = [PORTFOLIO, *(objective for objective in MAIN_GOALS if objective != terms.objective)]
+    return strategies if terms.dominance.convex else [*strategies, SECOND_ORDER]
 
 
 def fitted_strategies(terms: Terms) -> list[str]:
-    """All but equal weights, which need no fit."""
+    """List every strategy except equal weights, which need no fit."""
     return [*solved_strategies(terms), *CLASSICS]
 
 
 def runnable_strategies(terms: Terms) -> list[str]:
-    """On a Python for which skfolio's solver has no wheel yet, run.py installs only skfolio's files."""
+    """List the strategies that this installation can fit.
+
+    The baselines need cvxpy, which run.py leaves out on a version of Python that has no wheel for it.
+    """
     return fitted_strategies(terms) if find_spec("cvxpy") else solved_strategies(terms)
 
 
-def asked_of(strategy: str, problem: Problem) -> Problem:
+def problem_for_strategy(strategy: str, problem: Problem) -> Problem:
+    """Return the variant of the problem that a strategy solves."""
     if strategy in MAIN_GOALS:
         return replace(problem, objective=strategy, risk_aversion=None)
     if strategy in CLASSICS:
@@ -70,10 +78,10 @@ def fit_dominating(window: int, strategy: str, problem: Problem, search: SearchO
     return {window: {strategy: _fit(solve(problem, **options.keywords))}}
 
 
-def fit_classics(problems: Mapping[int, Problem]) -> dict[int, Fits]:
-    """For many windows at once, so that few workers need to import skfolio, which takes seconds."""
+def fit_baselines(problems: Mapping[int, Problem]) -> dict[int, Fits]:
+    """Fit the baselines to many windows in one task, so that few workers spend seconds on importing skfolio."""
     return {
-        window: {name: _classic(name, asked_of(name, problem)) for name in CLASSICS}
+        window: {name: _fit_baseline(name, problem_for_strategy(name, problem)) for name in CLASSICS}
         for window, problem in problems.items()
     }
 
@@ -84,7 +92,7 @@ def _fit(result: Result) -> Fit:
     return Fit(result.status.value, chosen, result.message)
 
 
-def _classic(name: str, problem: Problem) -> Fit:
+def _fit_baseline(name: str, problem: Problem) -> Fit:
     from skfolio import RiskMeasure
     from skfolio.optimization import MeanRisk, ObjectiveFunction
 
@@ -107,7 +115,7 @@ def _classic(name: str, problem: Problem) -> Fit:
     try:
         with warnings.catch_warnings(action="ignore"):
             found = model.fit(problem.returns.to_numpy()).weights_
-    except Exception:  # It has many kinds, as when no mix has a mean above zero.
+    except Exception:  # skfolio raises many kinds of error, for example when no portfolio has a positive mean.
         return Fit(SKIPPED, None)
     weights = Model.of(problem).project(found)  # Its solver keeps the limits only to about 1e-8.
     if not Check(problem).within_limits(weights) or np.abs(weights - found).max() > 1e-4:

@@ -1,4 +1,8 @@
-"""What a series of decisions earned: weights drift between them, and each trade pays a cost."""
+"""The returns of a portfolio that is rebalanced at intervals, drifts in between, and pays proportional costs.
+
+Moving from the drifted weights h to the target w has a turnover of Σ |w - h|. With a cost rate c and returns r, wealth
+t periods later has been multiplied by (1 - c · turnover) Σ_i w(i) Π_s (1 + r(s, i)), for s = 1, ..., t.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,17 +15,20 @@ from fsdcore.dominance import Array
 @dataclass(frozen=True, eq=False)
 class Ledger:
     returns: Array
-    """After costs. If the money is lost, they end with that period's -100%."""
+    """The returns after costs. If all the money is lost, they end with that period's -100%."""
     turnover: Array
-    """For each decision, what was bought plus what was sold, as a share of the money. NaN once it is lost."""
+    """Purchases plus sales at each rebalancing, as a fraction of wealth. It is NaN after a total loss."""
 
     @property
     def wiped_out(self) -> bool:
         return bool(self.returns[-1] <= -1)
 
 
-def keep_books(targets: Sequence[Array], periods: Sequence[Array], cost: float) -> Ledger:
-    """`periods[k]`, periods by assets, holds the returns while `targets[k]` is held. `cost` is a fraction."""
+def simulate_rebalancing(targets: Sequence[Array], periods: Sequence[Array], cost: float) -> Ledger:
+    """Start from cash, and hold each `targets[k]`, of shape (N,), through the returns `periods[k]`, of shape (T_k, N).
+
+    `cost` is a fraction of each amount traded.
+    """
     returns, turnover = [], np.full(len(targets), np.nan)
     held = np.zeros_like(targets[0])
     for number, (target, earned) in enumerate(zip(targets, periods, strict=True)):

@@ -1,4 +1,4 @@
-"""What the assets and the benchmark paid a holder, date by date, whatever prices are missing."""
+"""The returns of the assets and the benchmark that a backtest uses, and its rules for missing prices."""
 
 from dataclasses import dataclass
 from typing import Self
@@ -10,20 +10,21 @@ from fsdcore.data.selection import Mix, Selection, shared_rows, window
 from fsdcore.data.series import runs_of, simple_returns
 from fsdcore.errors import InputError, list_names, list_periods
 
-LONGEST_BRIDGE = 5  # Periods.
+LONGEST_BRIDGE = 5  # The longest gap in prices that is filled, in periods. It is one trading week of daily data.
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
     returns: pd.DataFrame
-    """What a fit may see. NaN where there is none."""
+    """The returns that strategies are fitted on, of shape (T, N), with NaN where one is missing."""
     earned: pd.DataFrame
-    """What a holder got: without a price, a holding keeps its last value."""
+    """The returns that a holder received. A holding without a price keeps its last value."""
     priced: pd.DataFrame
+    """Whether each asset had a price on each date."""
     given_benchmark: pd.Series | None
-    """None for the equal-weight mix, which is of the assets that can be held at the time."""
+    """None if the benchmark is the equal-weight portfolio of the assets that are available at each date."""
     benchmark_key: str
-    """Its name among the weights."""
+    """The benchmark's label in a series of weights."""
     notes: tuple[str, ...]
     short_gaps: tuple[str, ...]
     """The assets that have gaps which can be bridged."""
@@ -68,7 +69,7 @@ class Market:
         )
 
     def but_cash(self, assets: pd.Index) -> pd.Index:
-        """Those that an equal-weight mix or a classic strategy may hold."""
+        """Drop cash, which equal weights and the baseline strategies do not hold."""
         return assets[assets != self.cash]
 
     def benchmark_over(self, rows: pd.DataFrame) -> pd.Series:
@@ -83,7 +84,9 @@ def _has_short_gap(priced: pd.Series) -> bool:
 
 
 def _where_known(returns: pd.DataFrame, benchmark: pd.Series) -> tuple[pd.DataFrame, pd.Series]:
-    """A benchmark may start late or end early. Without prices, a gap inside it cannot be bridged."""
+    """Trim both to the benchmark's first and last returns. A gap between those is refused, as there is no price to fill
+    it.
+    """
     known = benchmark.dropna().index
     inside = benchmark.loc[known[0] : known[-1]] if len(known) else benchmark
     if inside.isna().any():

@@ -1,4 +1,4 @@
-"""From the fits to what was held, and what came of it. Nothing here solves."""
+"""The result of a walk-forward backtest. Holdings, returns and statistics are derived from the fits without solving."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,10 +10,10 @@ import pandas as pd
 
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.errors import InputError
-from fsdcore.studies.performance import lead_interval
-from fsdcore.studies.significance import Evidence, weigh_evidence
+from fsdcore.studies.performance import newey_west_interval
+from fsdcore.studies.significance import Evidence, dominance_evidence
 from fsdcore.studies.statistics import Statistics
-from fsdcore.studies.trust.backtest.decisions import Choice, Chooser
+from fsdcore.studies.trust.backtest.decisions import Allocation, Chooser
 from fsdcore.studies.trust.backtest.fits import (
     CLASSICS,
     EQUAL_WEIGHT,
@@ -24,7 +24,7 @@ from fsdcore.studies.trust.backtest.fits import (
     runnable_strategies,
     solved_strategies,
 )
-from fsdcore.studies.trust.backtest.ledger import Ledger, keep_books
+from fsdcore.studies.trust.backtest.ledger import Ledger, simulate_rebalancing
 from fsdcore.studies.trust.backtest.timeline import Timeline
 
 BENCHMARK = "benchmark"
@@ -32,18 +32,20 @@ BENCHMARK = "benchmark"
 
 @dataclass(frozen=True, eq=False)
 class Rebalance:
+    """The portfolio chosen at one date, with its performance in sample and out of sample."""
+
     date: Any
-    """The last that the fit saw."""
+    """The last date of the training window."""
     fit: Fit
     rule: str
     weights: pd.Series
     left_out: tuple[str, ...]
-    """Assets that lack returns in the fitted window."""
+    """Assets that lack returns in the training window."""
     turnover: float
     fitted_lead: float
-    """The mean return of the weights less the benchmark's, in the fitted window."""
+    """The mean return of the weights less the benchmark's, in the training window."""
     later_lead: float
-    """The same while they were held, after costs. NaN once the money is lost."""
+    """The mean excess return over the holding period, after costs. It is NaN after a total loss."""
     dominated_later: bool
 
 
@@ -51,7 +53,7 @@ class Rebalance:
 class Backtest:
     timeline: Timeline
     fits: Sequence[Fits]
-    """For the first windows; fewer than all while it runs, or if it was stopped."""
+    """One entry for each window, from the first. The later ones are missing while it runs, or if it was stopped."""
 
     @property
     def complete(self) -> bool:
@@ -71,21 +73,22 @@ class Backtest:
 
     @property
     def strategies(self) -> list[str]:
-        """Equal weights, and those that are fitted in every window."""
+        """The strategies that have been fitted in every window, and equal weights, which need no fit."""
         possible = [*solved_strategies(self.timeline.terms), EQUAL_WEIGHT, *CLASSICS]
         return [one for one in possible if one == EQUAL_WEIGHT or all(one in fits for fits in self.fits)]
 
     @property
     def has_rivals(self) -> bool:
+        """Whether every baseline strategy that can run here has been fitted."""
         return set(runnable_strategies(self.timeline.terms)) <= set(self.strategies)
 
     @cached_property
-    def choices(self) -> dict[str, list[Choice]]:
-        choosers = {strategy: Chooser(self.timeline, strategy) for strategy in self.strategies}
+    def choices(self) -> dict[str, list[Allocation]]:
+        rebalancers = {strategy: Chooser(self.timeline, strategy) for strategy in self.strategies}
         for fits in self.fits:
-            for chooser in choosers.values():
-                chooser.choose(fits)
-        return {strategy: chooser.choices for strategy, chooser in choosers.items()}
+            for rebalancer in rebalancers.values():
+                rebalancer.choose(fits)
+        return {strategy: rebalancer.choices for strategy, rebalancer in rebalancers.items()}
 
     @cached_property
     def ledgers(self) -> dict[str, Ledger]:
@@ -93,32 +96,34 @@ class Backtest:
         earned = np.column_stack([self.timeline.market.earned.loc[self.benchmark.index], self.benchmark])
         periods = np.split(earned, range(plan.every, len(earned), plan.every))
         return {
-            strategy: keep_books([choice.weights for choice in choices], periods, plan.cost / 10_000)
+            strategy: simulate_rebalancing([choice.weights for choice in choices], periods, plan.cost / 10_000)
             for strategy, choices in self.choices.items()
         }
 
     @cached_property
     def returns(self) -> pd.DataFrame:
-        """Out of sample, by strategy. NaN after a wipe-out."""
+        """The out-of-sample returns after costs, with a column for each strategy. They are NaN after a total loss."""
         index = self.benchmark.index
-        own = {name: pd.Series(books.returns, index[: len(books.returns)]) for name, books in self.ledgers.items()}
+        own = {name: pd.Series(ledger.returns, index[: len(ledger.returns)]) for name, ledger in self.ledgers.items()}
         return pd.DataFrame({PORTFOLIO: own.pop(PORTFOLIO), BENCHMARK: self.benchmark, **own}, index=index)
 
     def statistics(self, strategy: str, risk_free: float = 0.0) -> Statistics:
-        """Out of sample, up to a wipe-out. The benchmark counts as a strategy here."""
+        """Return the out-of-sample statistics of a strategy or of the benchmark, up to any total loss."""
         ours = self.returns[strategy].dropna()
         return Statistics.of(ours, self.benchmark.iloc[: len(ours)], risk_free)
 
     def lead(self, strategy: str, over: str = BENCHMARK) -> tuple[float, tuple[float, float] | None]:
-        """The mean lead in one period, after costs, and its 95% range if there are enough periods."""
-        leads = (self.returns[strategy] - self.returns[over]).dropna().to_numpy()
-        return float(leads.mean()), lead_interval(leads)
+        """Return the mean excess return for one period, after costs, and its 95% interval if there are enough
+        periods.
+        """
+        excess = (self.returns[strategy] - self.returns[over]).dropna().to_numpy()
+        return float(excess.mean()), newey_west_interval(excess)
 
-    def fitted_returns(self, strategy: str) -> list[pd.DataFrame]:
-        """For each choice, its returns and the benchmark's in the window that it was fitted on."""
+    def in_sample_returns(self, strategy: str) -> list[pd.DataFrame]:
+        """Return, for each training window, the in-sample returns of the chosen portfolio and of the benchmark."""
         timeline, market, tables = self.timeline, self.timeline.market, []
         for start, choice in zip(self.starts, self.choices[strategy], strict=True):
-            theirs = market.benchmark_over(timeline.seen(start))
+            theirs = market.benchmark_over(timeline.training_window(start))
             ours = market.earned.iloc[start - len(theirs) : start] @ choice.weights[:-1] + choice.weights[-1] * theirs
             tables.append(pd.DataFrame({strategy: ours, BENCHMARK: theirs}).dropna())
         return tables
@@ -130,9 +135,9 @@ class Backtest:
     def rebalances_of(self, strategy: str) -> list[Rebalance]:
         timeline, market, every = self.timeline, self.timeline.market, self.timeline.plan.every
         names, both = [*market.returns.columns, market.benchmark_key], self.returns[[strategy, BENCHMARK]]
-        rebalances, fitted = [], self.fitted_returns(strategy)
+        rebalances, fitted = [], self.in_sample_returns(strategy)
         for number, (start, choice) in enumerate(zip(self.starts, self.choices[strategy], strict=True)):
-            seen = timeline.seen(start)
+            seen = timeline.training_window(start)
             later = both.iloc[number * every : (number + 1) * every].dropna()
             ours, theirs = later.to_numpy().T
             own = choice.rule != "benchmark" and not choice.weights[-1]
@@ -157,7 +162,7 @@ class Backtest:
     @cached_property
     def evidence(self) -> Evidence:
         ours, theirs = self.returns[[PORTFOLIO, BENCHMARK]].dropna().to_numpy().T
-        return weigh_evidence(ours, theirs)
+        return dominance_evidence(ours, theirs)
 
     @cached_property
     def unpriced_holdings(self) -> Mapping[str, Any]:
@@ -170,19 +175,19 @@ class Backtest:
         return found
 
     def require_checked(self) -> None:
-        """For fits that come from a file: each must pass the check that a solver's answer passes."""
+        """Raise InputError unless every fit passes the independent check. Fits loaded from a file need this."""
         if len(self.fits) > len(self.timeline.starts):
             raise InputError("Its backtest has more windows than its dates allow.")
         if any(PORTFOLIO not in fits for fits in self.fits):
             raise InputError("A window of its backtest has no portfolio.")
         for strategy in fitted_strategies(self.timeline.terms):
-            chooser = Chooser(self.timeline, strategy)
+            rebalancer = Chooser(self.timeline, strategy)
             for fits in self.fits:
                 if (fit := fits.get(strategy)) is not None and (fit.weights is not None or fit.found):
-                    problem = chooser.problem()
+                    problem = rebalancer.problem()
                     weights = pd.Series(fit.weights).reindex(problem.returns.columns).to_numpy(float)
                     check = Check(problem)
                     passes = check.passes if fit.found and strategy not in CLASSICS else check.within_limits
                     if len(fit.weights or ()) != len(weights) or not passes(weights):
                         raise InputError("A portfolio of its backtest does not pass the check of dominance and limits.")
-                chooser.choose(fits)
+                rebalancer.choose(fits)

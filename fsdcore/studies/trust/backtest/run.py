@@ -1,4 +1,4 @@
-"""Runs the fits of a backtest, and reports each longer stretch that is ready."""
+"""Runs the fits of a walk-forward backtest, and reports the result so far as windows are finished."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -12,9 +12,9 @@ from fsdcore.studies.trust.backtest.fits import (
     SKIPPED,
     Fit,
     Fits,
-    asked_of,
-    fit_classics,
+    fit_baselines,
     fit_dominating,
+    problem_for_strategy,
     runnable_strategies,
 )
 from fsdcore.studies.trust.backtest.result import Backtest
@@ -22,7 +22,7 @@ from fsdcore.studies.trust.backtest.timeline import Timeline
 from fsdcore.workers.runner import Runner, Step, Steps
 
 Task = Callable[[], dict[int, Fits]]
-_BATCH = 640  # Assets times windows in one task of classic strategies.
+_BATCH = 640  # Assets times windows in one task of baseline strategies. See `fit_baselines`.
 
 
 def run_backtest(
@@ -33,9 +33,10 @@ def run_backtest(
     strategies: Sequence[str] | None = None,
     done: Sequence[Fits] = (),
 ) -> Steps[Backtest]:
-    """Of these strategies, or all. The last step has the whole backtest, unless it was stopped.
+    """Backtest the given strategies, or all of them. The last step holds the whole backtest, unless it was stopped.
 
-    `done` holds the fits of the first windows, from an earlier run. They are kept, and only what they lack is fitted.
+    `done` holds the fits of the first windows from an earlier run. They are kept, and only the missing ones are
+    computed.
     """
     wanted = runnable_strategies(timeline.terms) if strategies is None else strategies
     fits = [dict(one) for one in done] + [{} for _ in timeline.starts[len(done) :]]
@@ -56,7 +57,7 @@ def run_backtest(
     if ready == len(fits):
         return
     with runner.session() as run:
-        for tasks in _rounds(timeline, wanted, search, fits):
+        for tasks in _task_batches(timeline, wanted, search, fits):
             for _, answer in run(tasks):
                 for window, found in answer.items():
                     fits[window] = found | fits[window]
@@ -65,15 +66,18 @@ def run_backtest(
                 return
 
 
-def _rounds(
+def _task_batches(
     timeline: Timeline, wanted: Sequence[str], search: SearchOptions, fits: list[Fits]
 ) -> Iterator[Iterable[Task]]:
-    """All windows at once; or one by one where a cap on turnover counts from what the last one bought."""
+    """Yield batches of tasks, each of which must finish before the next is built.
+
+    There is normally one batch. If a cap on turnover counts from the previous portfolio, each window is a batch.
+    """
     windows, size = range(len(fits)), max(_BATCH // timeline.market.returns.shape[1], 1)
     lacking = [[strategy for strategy in wanted if strategy not in one] for one in fits]
     solved = [[strategy for strategy in one if strategy not in CLASSICS] for one in lacking]
 
-    def classics(first: int) -> Iterator[Task]:
+    def baselines(first: int) -> Iterator[Task]:
         if first % size:
             return
         problems = {}
@@ -83,25 +87,25 @@ def _rounds(
             except InputError as error:
                 yield partial(dict, {window: dict.fromkeys(CLASSICS, Fit(SKIPPED, None, str(error)))})
         if problems:
-            yield partial(fit_classics, problems)
+            yield partial(fit_baselines, problems)
 
-    def dominating(window: int, strategy: str, pose: Callable[[], Problem]) -> Task:
+    def dominating(window: int, strategy: str, build_problem: Callable[[], Problem]) -> Task:
         try:
-            return partial(fit_dominating, window, strategy, pose(), search)
+            return partial(fit_dominating, window, strategy, build_problem(), search)
         except InputError as error:
             return partial(dict, {window: {strategy: Fit(SKIPPED, None, str(error))}})
 
     def all_at_once() -> Iterator[Task]:
         for window, start in enumerate(timeline.starts):
-            yield from classics(window)
+            yield from baselines(window)
             for strategy in solved[window]:
-                yield dominating(window, strategy, lambda: asked_of(strategy, timeline.problem(start)))  # noqa: B023
+                yield dominating(window, strategy, lambda: problem_for_strategy(strategy, timeline.problem(start)))  # noqa: B023
 
     if not timeline.chained:
         yield all_at_once()
         return
-    choosers = {strategy: Chooser(timeline, strategy) for strategy in wanted if strategy not in CLASSICS}
+    rebalancers = {strategy: Chooser(timeline, strategy) for strategy in wanted if strategy not in CLASSICS}
     for window in windows:
-        yield [*classics(window), *(dominating(window, name, choosers[name].problem) for name in solved[window])]
-        for chooser in choosers.values():
-            chooser.choose(fits[window])
+        yield [*baselines(window), *(dominating(window, name, rebalancers[name].problem) for name in solved[window])]
+        for rebalancer in rebalancers.values():
+            rebalancer.choose(fits[window])

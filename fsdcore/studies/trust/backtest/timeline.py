@@ -15,29 +15,35 @@ from fsdcore.problem import MAX_PERIODS, Problem, outline_of
 from fsdcore.studies.trust.backtest.market import Market
 
 FALLBACKS = {"closest": "the closest portfolio", "previous": "the previous weights", "benchmark": "the benchmark"}
-DEFAULT_COST = 10.0
+DEFAULT_COST = 10.0  # Basis points.
 MAX_WINDOWS = 2_000
 MAX_LENGTH = 30_000
-# By period: how many to fit on, and how many make a quarter of a year.
+# The default lengths of the training window and the holding period, for each frequency.
 _USUAL = {"day": (260, 63), "week": (104, 13), "month": (60, 3), "quarter": (20, 1), "year": (10, 1)}
 
 
 def usual_lengths(index: pd.Index) -> tuple[int, int]:
+    """Return the default lengths of the training window and the holding period."""
     return _USUAL.get(period_name(index), (60, 12))
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The settings of a backtest. The field names are keys in saved files and in the command's JSON."""
+
     window: int
+    """The number of periods in each training window, or in the first if they are expanding."""
     every: int
+    """The number of periods for which each portfolio is held."""
     expanding: bool = False
     cost: float = DEFAULT_COST
-    """In basis points of each amount bought or sold."""
+    """The transaction cost, in basis points of each amount bought or sold."""
     fallback: str = "closest"
+    """What to hold when no portfolio dominates. It is a key of `FALLBACKS`."""
     bridge: bool = False
-    """Whether a fit may see across short gaps."""
+    """Whether short gaps in the training data are filled with the last price."""
     from_current: bool = False
-    """Whether a cap on turnover counts from the current weights at every date, and not from the choice before."""
+    """Whether a cap on turnover counts from the current weights at every date, and not from the last portfolio."""
 
     def __post_init__(self) -> None:
         if self.window < 2 or self.every < 1:
@@ -56,7 +62,7 @@ class Timeline:
 
     @classmethod
     def of(cls, dataset: Dataset, selection: Selection, terms: Terms, plan: Plan) -> Self:
-        """Raises InputError for whatever would fail in every window."""
+        """Raises InputError for any fault that would make every window fail."""
         outline_of(before_any_purchase(terms), selection.assets)
         market = Market.of(dataset, selection, bridge=plan.bridge)
         _require_length(market.returns.index, plan)
@@ -76,14 +82,19 @@ class Timeline:
         """Whether each window's problem depends on what the one before it chose."""
         return self.terms.max_turnover is not None and not self.plan.from_current
 
-    def seen(self, start: int) -> pd.DataFrame:
-        """The fitted window, for the assets that have returns all through it. Their future plays no part."""
+    def training_window(self, start: int) -> pd.DataFrame:
+        """Return the training window before row `start`, for the assets with returns throughout it and a price at its
+        end.
+        """
         rows = self.market.returns.iloc[0 if self.plan.expanding else start - self.plan.window : start]
         return rows.loc[:, rows.notna().all() & self.market.priced.iloc[start - 1]]
 
     def problem(self, start: int, held: Mapping[str, float] | None = None, *, cash: bool = True) -> Problem:
-        """Turnover counts from what is `held`, if anything. Raises InputError if the limits cannot be kept."""
-        seen = self.seen(start)
+        """Return the problem to solve before row `start`, with turnover counted from the weights `held`.
+
+        Raises InputError if the constraints cannot be met with the assets that are available then.
+        """
+        seen = self.training_window(start)
         seen = seen if cash else seen[self.market.but_cash(seen.columns)]
         if seen.shape[1] < 2:
             raise InputError("Fewer than 2 assets have returns for the whole window.")
@@ -94,13 +105,13 @@ class Timeline:
 
     @cached_property
     def benchmark_after(self) -> pd.Series:
-        """Over every holding period."""
+        """The benchmark's returns over all the holding periods."""
         market = self.market
         if market.given_benchmark is not None:
             return market.given_benchmark.iloc[self.plan.window :]
         parts = []
         for start in self.starts:
-            members = market.but_cash(self.seen(start).columns)
+            members = market.but_cash(self.training_window(start).columns)
             held = market.earned.iloc[start : start + self.plan.every]
             parts.append(market.benchmark_over(held[members] if len(members) else held))
         return pd.concat(parts)
