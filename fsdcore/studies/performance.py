@@ -27,7 +27,7 @@ def newey_west_interval(excess_returns: Array) -> tuple[float, float] | None:
     if periods < MIN_PERIODS_FOR_INTERVAL:
         return None
     mean = float(excess_returns.mean())
-    centred = excess_returns - mean
+    centred = excess_returns - excess_returns.mean()
     lagged = sum((1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) for lag in range(1, lags + 1))
     standard_error = np.sqrt(max(centred @ centred + 2 * lagged, 0) / periods / (periods - lags - 1))
     half_width = float(stdtrit(1.5 * periods / (lags + 1), 0.975) * standard_error)
