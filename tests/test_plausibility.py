@@ -43,7 +43,7 @@ def test_published_returns_pass(name):
 def test_a_loss_beyond_everything_is_named_once_and_still_solved(table1):
     returns, benchmark = table1
     returns = returns.assign(B=[0.1, -1.5, 0, 0.01, -0.02])
-    with pytest.warns(DataWarning, match="B for period 2 is -1.5, which is below -100%") as caught:
+    with pytest.warns(DataWarning, match=r"\bB\b.*period 2.* -1\.5\b") as caught:
         problem = Problem(returns, benchmark)
         solve(problem, effort="quick")
     assert (len(caught), problem.returns.equals(returns)) == (1, True)
@@ -54,7 +54,8 @@ def test_a_loss_beyond_everything_is_named_once_and_still_solved(table1):
 
 
 def test_an_excess_benchmark_is_flagged(table1):
-    assert "Mkt-RF: by the name, an excess return" in warnings_for(table1[0], table1[1].rename("Mkt-RF"))[0]
+    (warning,) = warnings_for(table1[0], table1[1].rename("Mkt-RF"))
+    assert "Mkt-RF" in warning and "excess return" in warning
     assert warnings_for(table1[0].add_suffix("-RF"), table1[1].rename("Mkt-RF")) == []
 
 

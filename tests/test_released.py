@@ -12,6 +12,7 @@ import pytest
 import fsdcore
 from fsdcore import InputError, Portfolio, Problem, Progress, Result, Status, solve
 from fsdcore.cli import main
+from fsdcore.constraints.terms import OBJECTIVES
 from fsdcore.plausibility import DataWarning
 from tests.truth import ROOT
 
@@ -177,7 +178,7 @@ def test_the_choices_of_the_flags(tmp_path):
     sections = "detail,weights,buy,next,luck,backtest,data,words"
     flags = ["--objective=steady_lead", "--no-trust", f"--sections={sections}", f"--report={tmp_path / 'a.html'}"]
     assert main(["solve", "--sample=table1", *flags]) == 0
-    assert "Steadiest lead" in (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert OBJECTIVES["steady_lead"] in (tmp_path / "a.html").read_text(encoding="utf-8")
 
 
 def test_the_addresses_of_the_pages():

@@ -7,6 +7,9 @@ import re
 import pytest
 
 import fsdcore
+from fsdcore.analysis.outcome import Outcome
+from fsdcore.present.labels import OUTCOMES
+from fsdcore.present.trust import walk_forward
 from fsdcore.solvers import pipeline
 from tests.truth import ROOT
 
@@ -29,8 +32,9 @@ def test_the_notebook_runs_from_a_file_to_a_report(tmp_path, monkeypatch):
     for cell in (cell for cell in notebook["cells"] if cell["cell_type"] == "code"):
         assert not cell["outputs"]
         exec("".join(cell["source"]), names)
-    assert "Yes" in names["result"]._repr_html_() and names["past"].trust["verdict"] in names["past"]._repr_html_()
-    assert "Did it last?" in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert OUTCOMES[Outcome.YES] in names["result"]._repr_html_()
+    assert names["past"].trust["verdict"] in names["past"]._repr_html_()
+    assert walk_forward.TOPIC in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_the_examples_of_the_reference_run(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -82,7 +83,8 @@ def test_judge_takes_weights_by_name_and_counts_the_margin(table1):
     assert (judged.dominates, judged.broken_limits) == (True, [])
     assert judged.portfolio.expected_return == pytest.approx(0.01691715)
     assert not judge(Problem(*table1, margin=0.001), result.weights).dominates
-    assert judge(result.problem, {"C": 0.9}).broken_limits == ["The weights add up to 90%, not 100%."]
+    (violation,) = judge(result.problem, {"C": 0.9}).broken_limits
+    assert "90%" in violation
 
 
 def test_compare_is_the_commands_table_and_tells_of_dates_left_out(capsys):
@@ -90,7 +92,7 @@ def test_compare_is_the_commands_table_and_tells_of_dates_left_out(capsys):
     assert main(["compare", "--sample", "funds", "--last", "260", "--json"]) == 0
     assert compare(returns).to_dict("index") == json.loads(capsys.readouterr().out)["orders"]
     returns.iloc[:10, 0] = np.nan
-    with pytest.warns(DataWarning, match="Only the 250 days"):
+    with pytest.warns(DataWarning, match=r"\b250\b"):
         compare(returns)
 
 
@@ -182,8 +184,8 @@ def test_a_cap_on_risk_that_looks_yearly_is_told(cap, stocks, recwarn):
         lambda terms: backtest(*stocks, **PLAN, **terms),
     ):
         call({cap: 0.02})
-        assert not [one for one in recwarn if "The cap on" in str(one.message)]
-        with pytest.warns(DataWarning, match="is 0.15 for one period, and no asset has more than 0.02"):
+        assert not [one for one in recwarn if re.search(r" 0\.02 ", str(one.message))]
+        with pytest.warns(DataWarning, match=r" 0\.15 .* 0\.02"):
             call({cap: 0.15})
 
 

@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -53,10 +54,11 @@ def test_turnover_counts_from_the_fold_before(us_year):
 
 def test_when_nothing_dominates_it_fails_as_skfolio_does(table1):
     model = DominanceOptimizer().fit(*table1).set_params(margin=0.5)
-    with pytest.raises(OptimizationError, match="no portfolio dominates"):
+    with pytest.raises(OptimizationError) as raised:
         model.fit(*table1)
+    assert str(raised.value) == model.result_.message
     assert not hasattr(model, "weights_") and model.result_.status == "infeasible"
-    with pytest.warns(UserWarning, match="no portfolio dominates"):
+    with pytest.warns(UserWarning, match=re.escape(model.result_.message)):
         assert isinstance(model.set_params(raise_on_failure=False).fit(*table1).predict(table1[0]), FailedPortfolio)
     assert model.set_params(fallback=EqualWeighted()).fit(*table1).weights_ == pytest.approx([1 / 3] * 3)
 

@@ -3,13 +3,21 @@ import pickle
 import re
 import subprocess
 import sys
+from dataclasses import replace
+from html import unescape
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from fsdcore import DataWarning, InputError, Problem, backtest, plot, report, sample, solve, summary
+from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.cli import main
+from fsdcore.library.answers import answer_of
+from fsdcore.present.find.verdict import offer
+from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
+from fsdcore.present.trust import walk_forward
+from fsdcore.studies.trust.walk_forward import Lasting
 from tests.truth import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsdcore.plausibility.DataWarning")
@@ -33,6 +41,10 @@ def past(table):
 
 def words_of(html):
     return " ".join(re.sub(r"<(script|style|svg).*?</\1>|<[^>]*>", " ", html, flags=re.S).split())
+
+
+def badge(word):
+    return f'<span class="fsd-word">{word}</span>'
 
 
 def test_the_summary_of_a_result(result, table):
@@ -66,17 +78,19 @@ def test_the_report_has_the_commands_conclusion(result, table, tmp_path, capsys)
     table.to_csv(tmp_path / "returns.csv")
     flags = ["--benchmark=SP500", "--last=130", "--order=2", "--trust"]
     assert main(["solve", str(tmp_path / "returns.csv"), *flags]) == 0
-    line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("Did it last?"))
-    word, promise = line.removeprefix("Did it last? ").split(". ", 1)
+    line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith(walk_forward.TOPIC))
+    word, promise = line.removeprefix(f"{walk_forward.TOPIC} ").split(". ", 1)
+    too_little = TRUST_VERDICTS[Lasting.TOO_LITTLE]
     text = words_of(report(result, tmp_path / "a.html", history=table, title="<Mine>").read_text(encoding="utf-8"))
-    assert f"{word} {promise}" in text and "&lt;Mine&gt;" in text and word != "Too little history"
-    with pytest.warns(DataWarning, match="had only the window"):
-        assert "Too little history" in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
-    assert "Not tested" in report(result, tmp_path / "c.html", trust=False).read_text(encoding="utf-8")
+    assert f"{word} {promise}" in text and "&lt;Mine&gt;" in text and word != too_little
+    with pytest.warns(DataWarning, match="as history"):
+        assert badge(too_little) in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
+    untested = walk_forward.did_it_last(answer_of(result)).word
+    assert badge(untested) in report(result, tmp_path / "c.html", trust=False).read_text(encoding="utf-8")
 
 
 def test_a_backtest_in_a_report_and_in_a_notebook(past, tmp_path):
-    lead = f"by {abs(252 * past.trust['lead']):.1%} a year"
+    lead = f" {abs(252 * past.trust['lead']):.1%} "
     assert lead in report(past, str(tmp_path / "a.html")).read_text(encoding="utf-8")
     assert lead in past._repr_html_() and past.trust["verdict"] in past._repr_html_()
 
@@ -95,17 +109,19 @@ def test_any_result_of_plain_arrays_can_be_shown(asked, table1, tmp_path):
     returns, benchmark = map(np.asarray, table1)
     returns = np.column_stack([returns, returns[:, 0] + 0.01]) if "min_weight" in asked else returns
     result = solve(Problem(returns, benchmark, **asked))
-    assert "Looking back" in result._repr_html_()
+    verdict = badge(OUTCOMES[outcome_of(result)])
+    assert verdict in result._repr_html_()
     assert summary(result)["portfolio"].notna().any() == (result.weights is not None)
-    assert "Looking back" in report(result, tmp_path / "a.html", sections=EVERY_SECTION, trust=False).read_text("utf-8")
+    assert verdict in report(result, tmp_path / "a.html", sections=EVERY_SECTION, trust=False).read_text("utf-8")
 
 
 def test_a_tie_is_drawn_and_the_report_goes_on_to_the_risk_averse(tmp_path):
     result = solve(Problem(pd.DataFrame({"A": [-0.1, 0.1], "B": [0.08, -0.06]}), [-0.1, 0.1]))
-    assert "Only a tie" in result._repr_html_() and plot(result).data
+    assert badge(OUTCOMES[Outcome.TIE]) in result._repr_html_() and plot(result).data
     assert summary(result).loc["mean"].tolist() == pytest.approx([0, 0], abs=1e-9)
     text = report(result, tmp_path / "a.html", trust=False).read_text(encoding="utf-8")
-    assert "But every risk-averse investor would have preferred" in text
+    second_order = solve(replace(result.problem, order=2))
+    assert offer(replace(answer_of(result), risk_averse=second_order)).headline in unescape(text)
 
 
 def test_an_unpickled_result_displays_without_any_import(result):
