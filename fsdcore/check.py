@@ -9,11 +9,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsdcore.constraints.objectives import SHRINKAGE
 from fsdcore.dominance import Array
-from fsdcore.problem import SHRINKAGE, Problem, aversion_of
+from fsdcore.problem import Problem, aversion_of, constraint_types_of
 from fsdcore.result import Portfolio
 
 TOLERANCE = 1e-10  # On returns and weights, so that equality counts despite rounding.
+# The constraints that this module tests itself. Any other must bring its own `Constraint.verify`.
+_TESTED_HERE = {
+    *("min_weight", "max_weight", "min_group_weight", "max_group_weight", "max_short", "max_turnover"),
+    *("max_holdings", "min_position", "weight_step", "max_volatility", "max_tracking_error"),
+}
 
 
 class Check:
@@ -32,6 +38,7 @@ class Check:
             row[:] = [asset in held for asset in assets]
         self._group_lower = _each(problem.min_group_weight, list(groups), unnamed=None, none=-np.inf)
         self._group_upper = _each(problem.max_group_weight, list(groups), unnamed=None, none=np.inf)
+        self._others = [kind for kind in constraint_types_of(problem) if not _TESTED_HERE.issuperset(kind.keywords)]
 
     def mean(self, weights: Array) -> float:
         return float((self._returns @ weights).mean())
@@ -67,6 +74,8 @@ class Check:
         if problem.max_short is not None and -weights[weights < 0].sum() > problem.max_short + TOLERANCE:
             return False
         if problem.risk_caps and not self._keeps_risk_caps(self._returns @ weights):
+            return False
+        if not all(kind.verify(problem, weights, TOLERANCE) for kind in self._others):
             return False
         if not problem.trading_limits:
             return True
@@ -104,6 +113,7 @@ class Check:
         limited = self._members[np.isfinite(self._group_lower) | np.isfinite(self._group_upper)]
         return bool(
             abs(trade.sum()) <= 1e-12 * size
+            and not self._others  # `verify` judges one portfolio, so it cannot vouch for a whole ray.
             and problem.max_short in (None, np.inf)
             and problem.max_turnover in (None, np.inf)
             and not (discrete and weights is None)
@@ -132,7 +142,9 @@ class Check:
             return float(returns.mean() - aversion * np.sqrt((1 - SHRINKAGE) * together + SHRINKAGE * apart))
         if self._problem.objective == "min_volatility":
             return -float(returns.std(ddof=1))
-        return float(returns.mean() - (aversion * returns.std(ddof=1) if aversion else 0))
+        if self._problem.objective in ("max_return", "mean_volatility"):
+            return float(returns.mean() - (aversion * returns.std(ddof=1) if aversion else 0))
+        raise NotImplementedError(f"The check needs its own formula for the objective {self._problem.objective}.")
 
 
 def _each(limit: Any, names: list[Any], *, unnamed: float | None, none: float) -> Array:

@@ -3,15 +3,19 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.constraints.arrays import Limits
+from fsdcore.constraints.base import Constraint, Sample, Violation, WeightConstraint
 from fsdcore.constraints.conflicts import require_no_conflict
-from fsdcore.constraints.risk import RiskCaps
+from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
+from fsdcore.constraints.linear import GroupLimits, ShortSaleCap, TurnoverCap, WeightBounds
+from fsdcore.constraints.objectives import OBJECTIVE_TYPES, Objective
+from fsdcore.constraints.risk import RiskCap, RiskCaps, TrackingErrorCap, VolatilityCap
 from fsdcore.constraints.risk_conflicts import require_reachable
 from fsdcore.constraints.terms import MAX_RETURN, Terms
 from fsdcore.dominance import Array
@@ -20,17 +24,28 @@ from fsdcore.plausibility import warn_caller
 
 MAX_ASSETS = 1_000
 MAX_PERIODS = 10_000
-SHRINKAGE = 0.3  # Of the covariances of the leads towards zero, for the steady lead.
+# Violations are reported in this order.
+CONSTRAINT_TYPES: tuple[type[Constraint], ...] = (
+    WeightBounds,
+    GroupLimits,
+    MinimumPosition,
+    WeightStep,
+    ShortSaleCap,
+    Cardinality,
+    TurnoverCap,
+    VolatilityCap,
+    TrackingErrorCap,
+)
 
 
 @dataclass(frozen=True)
-class _Sample:
+class _Data:
     returns: pd.DataFrame | ArrayLike
     benchmark: pd.Series | ArrayLike
 
 
 @dataclass(frozen=True)
-class _Arguments(Terms, _Sample):
+class _Arguments(Terms, _Data):
     """The sample, then the terms."""
 
     def __post_init__(self) -> None:
@@ -74,6 +89,7 @@ class Problem(_Arguments):
 
     returns: pd.DataFrame
     benchmark: pd.Series
+    _constraint_types: ClassVar[tuple[type[Constraint], ...]] = CONSTRAINT_TYPES  # A subclass may add its own.
 
     __eq__, __hash__ = object.__eq__, object.__hash__  # Tables cannot be compared as values.
 
@@ -90,8 +106,17 @@ class Problem(_Arguments):
         return f"Problem({assets} assets, {periods} periods, order={self.order}, objective={self.objective!r})"
 
     @cached_property
+    def _sample(self) -> Sample:
+        return Sample(self.returns.columns, self.returns.to_numpy(), self.benchmark.to_numpy(), self._scale)
+
+    @cached_property
+    def _constraints(self) -> list[Constraint]:
+        built = (kind.of(self, self._sample) for kind in self._constraint_types)
+        return [constraint for constraint in built if constraint is not None]
+
+    @cached_property
     def _limits(self) -> Limits:
-        return Limits.of(self, self.returns.columns)
+        return Limits(tuple(one for one in self._constraints if isinstance(one, WeightConstraint)))
 
     @cached_property
     def _scale(self) -> float:
@@ -101,7 +126,7 @@ class Problem(_Arguments):
 
     @cached_property
     def _risk_caps(self) -> RiskCaps:
-        return RiskCaps.of(self, self._limits, self.returns.to_numpy(), self.benchmark.to_numpy(), self._scale)
+        return RiskCaps(tuple(one for one in self._constraints if isinstance(one, RiskCap)), self._limits)
 
 
 def scale_of(problem: Problem) -> float:
@@ -119,12 +144,24 @@ def limits_of(problem: Problem) -> Limits:
     return problem._limits
 
 
+def constraint_types_of(problem: Problem) -> list[type[Constraint]]:
+    """Return the classes of the problem's constraints, which tells the check nothing that a solver has computed."""
+    return [type(constraint) for constraint in problem._constraints]
+
+
+def violations_of(problem: Problem, weights: Array, tolerance: float) -> list[Violation]:
+    """Name every limit that the weights break by more than the tolerance."""
+    in_force = (one for one in problem._constraints if one.is_set)
+    return [found for one in in_force for found in one.violations(weights, problem._sample, tolerance)]
+
+
+def objective_of(problem: Problem) -> Objective:
+    return OBJECTIVE_TYPES[problem.objective].of(aversion_of(problem))
+
+
 def aversion_of(problem: Problem) -> float:
-    """The multiple of risk that the goal takes off the mean. Estimates from less data get more caution."""
-    if problem.objective == "steady_lead" and problem.risk_aversion is None:
-        periods, assets = problem.returns.shape
-        return float(np.sqrt(max(assets, 52) / periods))
-    return problem.risk_aversion or 0.0
+    """Return the multiple of risk that the objective subtracts from the mean: the one given, or the default."""
+    return OBJECTIVE_TYPES[problem.objective].aversion(problem.risk_aversion, *problem.returns.shape)
 
 
 def outline_of(terms: Terms, assets: Iterable[str]) -> Problem:

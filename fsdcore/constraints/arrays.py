@@ -1,162 +1,173 @@
-"""The limits as arrays, for the solvers and the check."""
+"""A problem's polyhedral and discrete constraints together, in the standard form that the solvers read:
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, Self
+    lower <= weights <= upper                        the weight bounds
+    group_lower <= members @ weights <= group_upper  the rows of every linear constraint, stacked
+    sum(max(marks - weights, 0)) <= most             for each of `sale_caps`
+
+with `max_holdings`, `min_position` and `step` for the discrete ones. A side without a limit is infinite.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
-from fsdcore.constraints.kinds import WeightLimit, is_number
-from fsdcore.constraints.terms import Terms
+from fsdcore.constraints.base import ROUNDING as ROUNDING
+from fsdcore.constraints.base import RemovableConstraint, WeightConstraint
+from fsdcore.constraints.discrete import Cardinality, DiscreteConstraint, MinimumPosition, WeightStep
+from fsdcore.constraints.linear import LinearConstraint, ShortSaleCap, TurnoverCap, WeightBounds
 from fsdcore.dominance import Array
-from fsdcore.errors import InputError, list_names
-
-ROUNDING = 1e-12
 
 
 @dataclass(frozen=True, eq=False)
 class Limits:
-    """Infinite where there is no limit."""
+    each: tuple[WeightConstraint, ...]
+    """One of every built-in kind, whether or not it is set, and any further linear constraints."""
 
-    lower: Array  # (N,)
-    upper: Array  # (N,)
-    groups: tuple[Any, ...]  # (G,): the names of those that have a limit
-    members: Array  # (G, N): 1 where an asset is in a group
-    group_lower: Array  # (G,)
-    group_upper: Array  # (G,)
-    max_short: float
-    current: Array  # (N,)
-    max_turnover: float  # Among these assets: what is sold outside them is taken off already.
-    max_holdings: float
-    min_position: float
-    step: float  # Zero for none.
+    def the[C: WeightConstraint](self, kind: type[C]) -> C:
+        return next(one for one in self.each if isinstance(one, kind))
 
-    @classmethod
-    def of(cls, terms: Terms, assets: pd.Index) -> Self:
-        """From checked terms. Raises InputError for a limit by name that cannot be read."""
-        groups = terms.groups or {}
-        names, columns = list(groups), list(assets)
-        if not names and (terms.min_group_weight is not None or terms.max_group_weight is not None):
-            raise InputError("There are limits by group, but no groups. Say which assets each group holds.")
-        members = np.array([assets.isin(list(held)) for held in groups.values()], dtype=float)
-        lowest = _by_name("min_group_weight", terms.min_group_weight, names, unnamed=None, unlimited=-math.inf)
-        highest = _by_name("max_group_weight", terms.max_group_weight, names, unnamed=None, unlimited=math.inf)
-        limited = np.flatnonzero(np.isfinite(lowest) | np.isfinite(highest))  # The others would only slow a solver.
-        held = {} if terms.current_weights is None else terms.current_weights
-        sold_outside = sum(map(abs, terms.held_outside(assets).values()))
-        return cls(
-            lower=_by_name("min_weight", terms.min_weight, columns, unnamed=0.0, unlimited=-math.inf),
-            upper=_by_name("max_weight", terms.max_weight, columns, unnamed=None, unlimited=math.inf),
-            groups=tuple(names[at] for at in limited),
-            members=members.reshape(len(names), len(assets))[limited],
-            group_lower=lowest[limited],
-            group_upper=highest[limited],
-            max_short=math.inf if terms.max_short is None else terms.max_short,
-            current=np.array([held.get(name, 0.0) for name in columns]),
-            max_turnover=math.inf if terms.max_turnover is None else terms.max_turnover - sold_outside,
-            max_holdings=terms.max_holdings or math.inf,
-            min_position=terms.min_position or 0.0,
-            step=terms.weight_step or 0.0,
-        )
+    def using(self, *replacements: WeightConstraint) -> "Limits":
+        """Return the limits with these constraints in place of those of the same class."""
+        by_class = {type(one): one for one in replacements}
+        return Limits(tuple(by_class.get(type(one), one) for one in self.each))
+
+    def without(self, kind: type[RemovableConstraint]) -> "Limits":
+        return Limits(tuple(one.lifted() if isinstance(one, kind) else one for one in self.each))
+
+    def among(self, assets: NDArray[np.intp]) -> "Limits":
+        """Restrict the limits to these assets, for a subproblem in which every other weight is zero."""
+        return Limits(tuple(one.among(assets) for one in self.each))
+
+    @cached_property
+    def relaxed(self) -> "Limits":
+        """The convex relaxation, which every allowed portfolio keeps. Convex limits return themselves."""
+        if not self.discrete:
+            return self
+        bounds = MinimumPosition(self.smallest).tighten(self._steps.tighten(self.the(WeightBounds)))
+        return self.without(DiscreteConstraint).using(bounds)  # type: ignore[type-abstract]
+
+    def excess(self, weights: Array) -> Array:
+        """For weights of shape (..., N), return the largest violation of any limit: zero or less if there is none."""
+        return reduce(np.maximum, (one.excess(weights) for one in self._in_force))
+
+    @cached_property
+    def _in_force(self) -> list[WeightConstraint]:
+        return [one for one in self.each if one.is_set and (self.discrete or not isinstance(one, DiscreteConstraint))]
+
+    @cached_property
+    def lower(self) -> Array:
+        return self.the(WeightBounds).lower
+
+    @cached_property
+    def upper(self) -> Array:
+        return self.the(WeightBounds).upper
 
     @property
-    def caps_shorts(self) -> bool:
-        return self.max_short < -np.minimum(self.lower, 0).sum()
+    def leave_no_choice(self) -> bool:
+        """Whether the bounds allow just one portfolio."""
+        return min(self.upper.sum() - 1, 1 - self.lower.sum()) <= ROUNDING
 
     @property
     def only_by_asset(self) -> bool:
+        """Whether the weight bounds are the only limits."""
         return not (self.caps_shorts or len(self.members) or self.caps_turnover or self.discrete)
 
-    @property
-    def caps_turnover(self) -> bool:
-        return bool(self.max_turnover < math.inf)
+    @cached_property
+    def linear(self) -> list[LinearConstraint]:
+        return [one for one in self.each if isinstance(one, LinearConstraint)]
+
+    @cached_property
+    def members(self) -> Array:
+        """The coefficients of the linear rows, with shape (K, N)."""
+        return np.vstack([one.rows for one in self.linear])
+
+    @cached_property
+    def group_lower(self) -> Array:
+        return np.concatenate([one.lower for one in self.linear])
+
+    @cached_property
+    def group_upper(self) -> Array:
+        return np.concatenate([one.upper for one in self.linear])
 
     @property
+    def groups(self) -> tuple[Any, ...]:
+        """The names of the linear rows."""
+        return tuple(name for one in self.linear for name in one.names)
+
+    @property
+    def row_labels(self) -> list[str]:
+        """What a message calls each linear row."""
+        return [one.row_label.format(name) for one in self.linear for name in one.names]
+
+    @cached_property
+    def max_short(self) -> float:
+        return self.the(ShortSaleCap).most
+
+    @cached_property
+    def caps_shorts(self) -> bool:
+        """Whether the cap on short sales is tighter than the bounds already make it."""
+        return self.max_short < -np.minimum(self.lower, 0).sum()
+
+    @cached_property
+    def current(self) -> Array:
+        return self.the(TurnoverCap).current
+
+    @cached_property
+    def max_turnover(self) -> float:
+        """The turnover that is left for these assets, once the holdings outside them are sold."""
+        return self.the(TurnoverCap).most
+
+    @cached_property
+    def caps_turnover(self) -> bool:
+        return self.the(TurnoverCap).is_set
+
+    @cached_property
+    def sale_caps(self) -> list[tuple[Array, float]]:
+        """The caps on short sales and on turnover, each as the pair `(marks, most)` of the standard form."""
+        caps = []
+        if self.caps_shorts:
+            caps.append((np.zeros_like(self.lower), self.max_short))
+        if self.caps_turnover:
+            caps.append((self.current, self.the(TurnoverCap).most_sold))
+        return caps
+
+    @cached_property
+    def max_holdings(self) -> float:
+        return self.the(Cardinality).most
+
+    @cached_property
     def caps_holdings(self) -> bool:
         return self.max_holdings < len(self.lower)
 
-    @property
+    @cached_property
+    def min_position(self) -> float:
+        return self.the(MinimumPosition).least
+
+    @cached_property
+    def step(self) -> float:
+        return self._steps.size
+
+    @cached_property
     def discrete(self) -> bool:
         """Whether the weights that keep the limits are not a convex set."""
         return bool(self.caps_holdings or self.min_position or self.step)
 
-    @property
+    @cached_property
     def smallest(self) -> float:
-        """The least size that a position can have."""
+        """The smallest size that a position can have, given both the minimum position and the step."""
         return max(float(self.steps_up(np.array(self.min_position))), self.step)
 
-    @property
-    def sale_caps(self) -> list[tuple[Array, float]]:
-        """Each is a mark for every asset, and the most by which the weights may fall below their marks in total.
-
-        Purchases equal sales plus the cash that is spent, so a cap on turnover is of this form too.
-        """
-        shorts = [(np.zeros_like(self.lower), self.max_short)] * bool(self.caps_shorts)
-        sales = max((self.max_turnover - 1 + self.current.sum()) / 2, 0.0)
-        return shorts + [(self.current, sales)] * self.caps_turnover
-
-    @cached_property
-    def relaxed(self) -> "Limits":
-        """Convex limits that every allowed portfolio keeps: the same object, unless some are discrete."""
-        if not self.discrete:
-            return self
-        lower, upper, least = self.steps_up(self.lower), -self.steps_up(-self.upper), self.smallest
-        lower = np.where(lower > 0, np.maximum(lower, least), np.where(lower > ROUNDING - least, 0.0, lower))
-        upper = np.where(upper < 0, np.minimum(upper, -least), np.where(upper < least - ROUNDING, 0.0, upper))
-        return replace(self, lower=lower, upper=upper, max_holdings=math.inf, min_position=0.0, step=0.0)
-
     def steps_up(self, weights: Array) -> Array:
-        """Rounded up to the step, if there is one."""
-        return np.ceil(weights / self.step - 1e-9) / round(1 / self.step) + 0.0 if self.step else weights
+        """Round the weights up to the step, if there is one."""
+        return self._steps.rounded_up(weights)
 
     def on_steps(self, weights: Array) -> Array:
-        """Rounded to the step, if there is one. Dividing gives 0.35 where multiplying gives 0.35000000000000003."""
-        return np.rint(weights / self.step) / round(1 / self.step) + 0.0 if self.step else weights
+        """Round the weights to the nearest step, if there is one."""
+        return self._steps.rounded(weights)
 
-    def among(self, assets: NDArray[np.intp]) -> "Limits":
-        """For when every other weight is zero."""
-        return replace(
-            self,
-            lower=self.lower[assets],
-            upper=self.upper[assets],
-            members=self.members[:, assets],
-            current=self.current[assets],
-            max_turnover=self.max_turnover - np.abs(np.delete(self.current, assets)).sum(),
-        )
-
-    @property
-    def leave_no_choice(self) -> bool:
-        return min(self.upper.sum() - 1, 1 - self.lower.sum()) <= ROUNDING
-
-    def excess(self, weights: Array) -> Array:
-        """For shape (..., N): by how much the weights break the limit that they break most; zero or less if none."""
-        totals = weights @ self.members.T
-        overshoots = (self.lower - weights, weights - self.upper, self.group_lower - totals, totals - self.group_upper)
-        shorts = -np.minimum(weights, 0).sum(axis=-1)
-        excess = np.maximum(np.concatenate(overshoots, axis=-1).max(axis=-1), shorts - self.max_short)
-        if self.caps_turnover:
-            excess = np.maximum(excess, np.abs(weights - self.current).sum(axis=-1) - self.max_turnover)
-        if self.discrete:
-            sizes = np.sort(np.abs(weights), axis=-1)
-            surplus = sizes[..., : -int(min(self.max_holdings, len(self.lower)))].sum(axis=-1)
-            misfits = np.maximum(np.minimum(sizes, self.min_position - sizes), np.abs(sizes - self.on_steps(sizes)))
-            excess = np.maximum(excess, np.maximum(surplus, misfits.max(axis=-1)))
-        return excess
-
-
-def _by_name(option: str, limit: WeightLimit, names: list[Any], *, unnamed: float | None, unlimited: float) -> Array:
-    values: list[Any] = [limit] * len(names)
-    if isinstance(limit, Mapping):
-        if unknown := [name for name in limit if name not in names]:
-            raise InputError(
-                f"{option} names {list_names(unknown)}, not among {list_names(names)}. Check the spelling."
-            )
-        values = [limit.get(name, unnamed) for name in names]
-    for name, value in zip(names, values, strict=True):
-        if value is not None and (not is_number(value) or value == -unlimited):
-            raise InputError(f"{option} for {name} is {value!r}. Give a fraction such as 0.1, or None.")
-    return np.array([unlimited if value is None else value for value in values], dtype=float)
+    @cached_property
+    def _steps(self) -> WeightStep:
+        return self.the(WeightStep)

@@ -1,6 +1,14 @@
-"""Caps on volatility and tracking error. Unlike the other limits, they depend on the returns, and they are curved."""
+"""Caps on risk, such as volatility and tracking error, as second-order cone constraints.
+
+A cap limits the sample standard deviation of a series that is linear in the portfolio's and the benchmark's returns.
+Let S be that series for each asset alone, with one column for each asset, centred and divided by sqrt(T - 1), and
+let S = QR. For weights w that add up to 1, the cap is then `|R @ w| <= most` (Lobo, Vandenberghe, Boyd and Lebret,
+1998, "Applications of second-order cone programming"). Risk is in the solvers' unit of return, `Sample.scale`.
+"""
 
 import math
+from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -9,98 +17,184 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
+from fsdcore.constraints.base import Constraint, Sample, Violation
 from fsdcore.constraints.minimum_risk import descend, least_excess
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
 
-ROOMY = 0.9  # Weights that use no more of each cap than this are far enough inside.
+WELL_INSIDE = 0.9  # Weights that use no more of each cap than this will do as an interior point. It is not tuned.
 
 
 @dataclass(frozen=True, eq=False)
-class RiskCap:
-    """On the standard deviation of the returns less a rival's. For volatility, the rival earns nothing."""
+class Cone:
+    """`|factor @ x| <= most`. Every method takes one point, or a stack of points with shape (..., N)."""
 
-    keyword: str
+    factor: Array  # (K, N)
     most: float
-    rival: Array  # (T,)
-    factor: Array
-    """The risk of weights w that add up to 1 is the length of `factor @ w`."""
 
     def risk(self, weights: Array) -> Array:
-        """For shape (..., N)."""
         spreads = weights @ self.factor.T
         return np.sqrt(np.vecdot(spreads, spreads))
 
+    def excess(self, weights: Array) -> Array:
+        return self._beyond(self.risk(weights))
+
     def slopes(self, weights: Array) -> Array:
-        """Of the risk. Times any weights, they give no more than the risk of those."""
+        """Return the gradient of the risk. Its product with any other weights is a lower bound on their risk."""
         spreads = weights @ self.factor.T
         return (spreads / np.maximum(np.linalg.norm(spreads, axis=-1, keepdims=True), 1e-300)) @ self.factor
+
+    def penalty(self, points: Array, multipliers: Array) -> tuple[Array, Array]:
+        """Return the augmented Lagrangian's violation `max(excess + multiplier, 0)`, and the gradient of half its square.
+
+        The violation is held to twice the risk, which keeps the gradient continuous at the tip of the cone.
+        """
+        spreads = points @ self.factor.T
+        risks = np.sqrt(np.vecdot(spreads, spreads)) + 1e-6
+        violations = np.clip(self._beyond(risks + multipliers), 0, 2 * risks)
+        return violations, (spreads * (violations / risks)[..., None]) @ self.factor
+
+    def in_coordinates(self, to_weights: Array, stretch: float) -> "Cone":
+        """Return the cone for points x whose weights are `x @ to_weights`, times `stretch`, in single precision."""
+        factor = np.ascontiguousarray(to_weights @ self.factor.T * stretch, dtype=np.float32).T
+        return Cone(factor, float(self.most * stretch))
+
+    def last_share_inside(self, inside: Array, outside: Array) -> float:
+        """Return the share of the way from `inside` to `outside` at which the cone ends, or 1 if it does not."""
+        if self.excess(outside) <= 0:
+            return 1.0
+        start, way = self.factor @ inside, self.factor @ (outside - inside)
+        along, length = float(start @ way), float(way @ way) + 1e-300
+        room = max(self.most**2 - float(start @ start), 0)
+        return min(1.0, (math.sqrt(along**2 + room * length) - along) / length)
+
+    def _beyond(self, risk: Array) -> Array:
+        """Every solver's excess over a cap comes from here."""
+        return risk - self.most
+
+
+@dataclass(frozen=True, eq=False)
+class RiskCap(Cone, Constraint):
+    """A cap on the standard deviation of `series`. A subclass gives that method and its one keyword."""
+
+    benchmark: Array  # (T,), in the solvers' unit
+    limit: float
+    """The cap as the user gave it. `most` is the same cap in the solvers' unit."""
+
+    @staticmethod
+    @abstractmethod
+    def series(earned: Array, benchmark: Array) -> Array:
+        """Return the series whose risk is capped, for returns of shape (..., T).
+
+        It must be linear in `earned`. Which periods it takes may depend on the benchmark's signs or ranks, but not
+        on its unit.
+        """
+
+    @classmethod
+    def of(cls, terms: Terms, sample: Sample) -> Self | None:
+        if (limit := getattr(terms, cls.keywords[0])) in (None, math.inf):
+            return None
+        by_asset = cls.series(sample.returns.T, sample.benchmark).T / sample.scale
+        factor = _triangle((by_asset - by_asset.mean(axis=0)) / np.sqrt(len(by_asset) - 1))
+        return cls(factor, limit / sample.scale, sample.benchmark / sample.scale, limit)
+
+    @property
+    def keyword(self) -> str:
+        return self.keywords[0]
+
+    def excess_of_returns(self, earned: Array) -> Array:
+        """Return the excess for portfolio returns of shape (..., T), which may come from weights that leave cash."""
+        return self._beyond(self.series(earned, self.benchmark.astype(earned.dtype)).std(axis=-1, ddof=1))
+
+    def tangent(self, returns: Array, weights: Array) -> tuple[Array, float] | None:
+        """Return the excess near these weights as `slopes @ weights + constant`, or None where there is no risk.
+
+        Unlike `slopes`, this holds for weights that leave cash, so it needs the assets' returns, with shape (T, N).
+        """
+        series = self.series(returns @ weights, self.benchmark)
+        if not (risk := float(series.std(ddof=1))):
+            return None
+        gradient = (series - series.mean()) / (risk * (len(series) - 1))
+        of_cash = self.series(np.zeros(len(returns)), self.benchmark)
+        slopes = (self.series(returns.T, self.benchmark) - of_cash) @ gradient
+        return slopes, float(self._beyond(gradient @ of_cash))
+
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+        risk = float(self.series(sample.returns @ weights, sample.benchmark).std(ddof=1))
+        if risk > self.limit + tolerance:
+            yield Violation(self.keyword, risk, self.limit)
+
+    def among(self, assets: NDArray[np.intp]) -> Self:
+        return replace(self, factor=_triangle(self.factor[:, assets]))
+
+
+class VolatilityCap(RiskCap):
+    keywords = ("max_volatility",)
+
+    @staticmethod
+    def series(earned: Array, benchmark: Array) -> Array:
+        return earned
+
+
+class TrackingErrorCap(RiskCap):
+    keywords = ("max_tracking_error",)
+
+    @staticmethod
+    def series(earned: Array, benchmark: Array) -> Array:
+        return earned - benchmark
 
 
 @dataclass(frozen=True, eq=False)
 class RiskCaps:
-    """Those that are set, in the units of the returns that they were made from. False if there are none."""
+    """A problem's caps on risk, with ways to reach them within its other limits. It is false if there are none."""
 
     each: tuple[RiskCap, ...]
     limits: Limits
-
-    @classmethod
-    def of(cls, terms: Terms, limits: Limits, returns: Array, benchmark: Array, scale: float) -> Self:
-        """With every return divided by `scale`."""
-        rivals, caps = {"max_volatility": 0 * benchmark, "max_tracking_error": benchmark}, []
-        for keyword in terms.risk_caps:
-            leads = (returns - rivals[keyword][:, None]) / scale
-            factor = _triangle((leads - leads.mean(axis=0)) / np.sqrt(len(leads) - 1))
-            caps.append(RiskCap(keyword, getattr(terms, keyword) / scale, rivals[keyword] / scale, factor))
-        return cls(tuple(caps), limits)
 
     def __bool__(self) -> bool:
         return bool(self.each)
 
     def among(self, assets: NDArray[np.intp], limits: Limits) -> "RiskCaps":
-        """For when every other weight is zero."""
-        caps = (replace(cap, factor=_triangle(cap.factor[:, assets])) for cap in self.each)
-        return RiskCaps(tuple(caps), limits)
+        """Restrict the caps to these assets, for a subproblem in which every other weight is zero."""
+        return RiskCaps(tuple(cap.among(assets) for cap in self.each), limits)
 
     def excess(self, weights: Array) -> Array:
-        """For shape (..., N): by how much the weights break the cap that they break most; zero or less if none."""
+        """For weights of shape (..., N), return the largest excess over any cap: zero or less if there is none."""
         excess = np.full(weights.shape[:-1], -np.inf)
         for cap in self.each:
-            excess = np.maximum(excess, cap.risk(weights) - cap.most)
+            excess = np.maximum(excess, cap.excess(weights))
         return excess
 
+    def excesses_of_returns(self, earned: Array) -> list[Array]:
+        """For portfolio returns of shape (M, T), return the M excesses over each cap."""
+        return [cap.excess_of_returns(earned) for cap in self.each]
+
     def last_within(self, inside: Array, outside: Array) -> Array:
-        """On the way from the first weights to the second, the last that keep the caps."""
-        share = 1.0
-        for cap in self.each:
-            if cap.risk(outside) > cap.most:
-                start, way = cap.factor @ inside, cap.factor @ (outside - inside)
-                along, length = float(start @ way), float(way @ way) + 1e-300
-                room = max(cap.most**2 - float(start @ start), 0)
-                share = min(share, (math.sqrt(along**2 + room * length) - along) / length)
+        """Return the last weights that keep the caps on the line from `inside` to `outside`."""
+        share = min((cap.last_share_inside(inside, outside) for cap in self.each), default=1.0)
         return outside if share == 1 else inside + share * (outside - inside)
 
     def pulled_in(self, weights: Array, slack: float = 0.0) -> Array:
-        """For weights within the convex limits."""
+        """Move weights that keep the convex limits towards `inside`, until they keep the caps too."""
         return weights if self.excess(weights) <= slack else self.last_within(self.inside, weights)
 
     @cached_property
     def inside(self) -> Array:
-        """Weights within the convex limits that are well inside the caps or, failing that, as near as can be."""
+        """Weights within the convex limits that are well inside the caps or, failing that, as near as possible."""
         even = self._nearby.convex(np.full(len(self.limits.lower), 1 / len(self.limits.lower)))
-        if all(cap.risk(even) <= ROOMY * cap.most for cap in self.each):
+        if all(cap.risk(even) <= WELL_INSIDE * cap.most for cap in self.each):
             return even
         return min(even, self.calmest(), key=lambda weights: float(self.excess(weights)))
 
     def calmest(self, *, first_is_kept: bool = False) -> Array:
-        """The weights within the convex limits that have the least excess."""
+        """Return the weights within the convex limits that have the least excess, optionally keeping the first cap."""
         gives = [float(place > 0 or not first_is_kept) for place in range(len(self.each))]
         cones = [(cap.factor, cap.most, give) for cap, give in zip(self.each, gives, strict=True)]
         return self._nearby.convex(least_excess(self.limits.relaxed, cones))
 
     def allowed_near(self, weights: Array) -> Array | None:
-        """Near weights that keep the other limits, moved until they keep the caps too or no move helps."""
+        """Return nearby weights that keep the other limits, moved until they keep the caps too or no move helps."""
         allowed = self._nearby.allowed(weights)
         if allowed is None or self.excess(allowed) <= 0:
             return allowed
@@ -114,5 +208,5 @@ class RiskCaps:
 
 
 def _triangle(matrix: Array) -> Array:
-    """As few rows as give the same lengths."""
+    """Return R of the QR factorisation, which gives every vector the same length with at most N rows."""
     return np.asarray(np.linalg.qr(matrix, mode="r"))

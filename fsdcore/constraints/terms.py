@@ -27,18 +27,13 @@ from fsdcore.constraints.kinds import (
     ShareByName,
     WeightLimit,
 )
+from fsdcore.constraints.objectives import OBJECTIVE_TYPES
 from fsdcore.errors import InputError
 from fsdcore.orders import ORDERS, Order
 
 MAX_RETURN = 1e6  # Beyond this, rounding errors would exceed the tolerance of the check.
 INVESTORS = {order.number: order.label for order in ORDERS.values()}
-OBJECTIVES = {
-    "max_return": "Most return",
-    "min_volatility": "Least volatility",
-    "mean_volatility": "Return less a multiple of volatility",
-    "max_margin": "Largest lead at every rank",
-    "steady_lead": "Steadiest lead",
-}
+OBJECTIVES = {keyword: kind.label for keyword, kind in OBJECTIVE_TYPES.items()}
 TRADING_LIMITS = ("max_holdings", "min_position", "weight_step", "max_turnover")
 RISK_CAPS = {"max_volatility": "volatility", "max_tracking_error": "tracking error"}
 
@@ -249,10 +244,7 @@ class Terms:
         copies = {
             keyword: TERMS[keyword].kind.checked(keyword, value, names) for keyword, value in self.keywords.items()
         }
-        if self.objective == "mean_volatility" and self.risk_aversion is None:
-            raise InputError("mean_volatility needs a risk_aversion, 0 or more, such as 1.")
-        if self.objective not in ("mean_volatility", "steady_lead") and self.risk_aversion is not None:
-            raise InputError(f"risk_aversion has no effect on {self.objective}. Leave it out, or use mean_volatility.")
+        OBJECTIVE_TYPES[self.objective].require_usable(self.risk_aversion)
         if self.max_turnover is not None and self.current_weights is None:
             raise InputError(
                 "A cap on turnover (max_turnover) needs the weights that you hold now (current_weights), such as"

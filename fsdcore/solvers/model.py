@@ -11,32 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
+from fsdcore.constraints.linear import WeightBounds
+from fsdcore.constraints.objectives import MaxMargin, Objective
 from fsdcore.constraints.risk import RiskCaps
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.dominance import Array
 from fsdcore.orders import Order
-from fsdcore.problem import SHRINKAGE, Problem, aversion_of, limits_of, risk_caps_of, scale_of
+from fsdcore.problem import Problem, limits_of, objective_of, risk_caps_of, scale_of
 
 
-@dataclass(frozen=True)
-class Objective:
-    """What is maximised: a multiple of the mean less a multiple of the volatility, or the margin."""
-
-    mean: float = 0.0
-    risk: float = 0.0
-    margin: bool = False
-    tracking: bool = False
-    """Whether the volatility is that of the lead over the benchmark, shrunk."""
-
-    @classmethod
-    def of(cls, problem: Problem) -> Self:
-        return {
-            "max_return": cls(mean=1.0),
-            "min_volatility": cls(risk=1.0),
-            "mean_volatility": cls(mean=1.0, risk=float(problem.risk_aversion or 0)),
-            "max_margin": cls(margin=True),
-            "steady_lead": cls(mean=1.0, risk=aversion_of(problem), tracking=True),
-        }[problem.objective]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +45,7 @@ class Model:
             means=returns.mean(axis=0) / scale,
             all_limits=limits_of(problem),
             risk_caps=risk_caps_of(problem),
-            objective=Objective.of(problem),
+            objective=objective_of(problem),
             order=problem.dominance,
             scale=scale,
         )
@@ -99,21 +82,16 @@ class Model:
     @cached_property
     def risk_parts(self) -> tuple[Array, Array]:
         """Shapes (T, N) and (N,): the squared risk of weights w is |first @ w|² + |second * w|²."""
-        swings = (self.returns - self.means) / np.sqrt(self.periods - 1)
-        if not self.objective.tracking:
-            return swings, np.zeros(self.assets)
-        swings -= (self.benchmark - self.benchmark.mean())[:, None] / np.sqrt(self.periods - 1)
-        return np.sqrt(1 - SHRINKAGE) * swings, np.sqrt(SHRINKAGE) * np.linalg.norm(swings, axis=0)
+        return self.objective.risk_parts(self.returns - self.means, self.benchmark)
 
     @property
     def baseline(self) -> float:
         """The objective of a portfolio with exactly the target's returns."""
-        risk = 0.0 if self.objective.tracking else self.target.std(ddof=1)
-        return float(self.objective.mean * self.target.mean() - self.objective.risk * risk)
+        return self.objective.baseline(self.target)
 
     def within(self, assets: NDArray[np.intp], lower: Array, upper: Array) -> "Model":
         """The convex problem over some assets alone, with narrower limits for them."""
-        limits = replace(self.convex_limits.among(assets), lower=lower, upper=upper)
+        limits = self.convex_limits.among(assets).using(WeightBounds(lower, upper))
         return replace(
             self,
             returns=np.ascontiguousarray(self.returns[:, assets]),
@@ -140,13 +118,17 @@ class Model:
         return every
 
     def for_margin(self) -> "Model":
-        return replace(self, objective=Objective(margin=True))
+        return replace(self, objective=MaxMargin())
 
     def margin(self, weights: Array) -> float:
         return self.order.margin(self.returns @ weights, self.target)
 
     def value(self, weights: Array) -> float:
         return self.margin(weights) if self.objective.margin else float(self.tangent(weights)[:-1] @ weights)
+
+    def value_of_point(self, point: Array) -> float:
+        """Return the objective at a point, taking its last entry for its margin."""
+        return float(self.tangent(point[:-1]) @ point)
 
     def tangent(self, weights: Array) -> Array:
         """Costs on a point that equal the objective at these weights, and are nowhere below it."""

@@ -4,12 +4,14 @@ from dataclasses import asdict, dataclass
 from numbers import Integral
 from typing import Any
 
+from fsdcore.constraints.objectives import OBJECTIVE_TYPES
 from fsdcore.constraints.terms import Terms
 from fsdcore.errors import InputError, list_names
 from fsdcore.orders import FIRST, SECOND
 
 METHODS = {"auto": "Automatic", "paper": "The paper's"}
 PAPER_ORDERS = (FIRST, SECOND)
+_MARGIN_OBJECTIVES = [keyword for keyword, kind in OBJECTIVE_TYPES.items() if kind.margin]
 EFFORT_NAMES = {"quick": "Quick", "normal": "Normal", "thorough": "Thorough"}
 
 
@@ -41,7 +43,7 @@ class SearchOptions:
             raise InputError("A number of iterations applies to the method 'paper' only. Set the effort instead.")
         if self.max_iterations is not None and not _is_whole(self.max_iterations, least=1):
             raise InputError(f"The iterations must be a whole number, 1 or more, not {self.max_iterations!r}.")
-        if self.method == "paper" and objective == "max_margin":
+        if self.method == "paper" and objective in _MARGIN_OBJECTIVES:
             raise InputError("The paper's method does not cover the largest margin. Use the automatic method.")
 
     def require_covering(self, terms: Terms) -> None:

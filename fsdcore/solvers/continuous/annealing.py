@@ -98,10 +98,8 @@ class _Swarm:
         self._to_spread = _single(self._points[:, :-1] @ model.risk_factor.T) if self._risk else None
 
         # A cap on risk is a ball. In these units, its spring is no stiffer than a rank's.
-        root = np.sqrt(periods - 1)
-        caps = model.risk_caps.each
-        self._balls = [(_single(self._points[:, :-1] @ cap.factor.T * root), float(cap.most * root)) for cap in caps]
-        self._ball_preloads = np.zeros((members, len(caps)), np.float32)
+        self._cones = [cap.in_coordinates(self._points[:, :-1], np.sqrt(periods - 1)) for cap in model.risk_caps.each]
+        self._ball_preloads = np.zeros((members, len(self._cones)), np.float32)
 
         reach = schedule.scatter * np.sqrt(periods / size) * rng.random((members, 1))
         self._positions = _single(np.where(self._moving, reach * rng.standard_normal((members, size)), 1))
@@ -130,7 +128,7 @@ class _Swarm:
                 velocities += self._rank_forces(floors, give * self._unit, takes_stock) @ self._from_returns
                 if self._floors.size:
                     velocities += self._wall_forces(takes_stock) @ self._from_walls
-                for place in range(len(self._balls)):
+                for place in range(len(self._cones)):
                     velocities -= self._ball_slopes(place, takes_stock)
                 if self._to_spread is not None:
                     velocities -= self._risk_slopes(self._to_spread, pull, takes_stock)
@@ -179,14 +177,12 @@ class _Swarm:
         return forces
 
     def _ball_slopes(self, place: int, takes_stock: bool) -> Array:
-        (to_swings, radius), preloads = self._balls[place], self._ball_preloads[:, place]
-        swings = self._positions @ to_swings
-        lengths = np.sqrt(_squares(swings)) + 1e-6
-        depths = np.clip(lengths + preloads - radius, 0, 2 * lengths)
+        preloads = self._ball_preloads[:, place]
+        depths, gradient = self._cones[place].penalty(self._positions, preloads)
         if takes_stock:
             self._energies += BALL_STIFFNESS * (depths**2 - preloads**2) / 2
             preloads += 4 * WALL_PRELOAD_RATE * (depths - preloads)
-        return (swings * (depths / lengths)[:, None]) @ to_swings.T * (self._moving * (BALL_STIFFNESS * TIME_STEP**2))
+        return gradient * (self._moving * (BALL_STIFFNESS * TIME_STEP**2))
 
     def _risk_slopes(self, to_spread: Array, pull: float, takes_stock: bool) -> Array:
         spreads = self._positions @ to_spread

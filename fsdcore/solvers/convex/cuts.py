@@ -51,7 +51,7 @@ class Cuts:
             self._add(np.column_stack([shares @ model.returns, -np.ones(len(ranks))]), floors)
             self._curves[-len(ranks) :] = [curve if curve[1] else None for curve in zip(shares, bends, strict=True)]
         for cap in model.risk_caps.each:
-            if cap.risk(weights) > cap.most + PRECISION:
+            if cap.excess(weights) > PRECISION:
                 self._add(np.append(-cap.slopes(weights), 0)[None], np.array([-cap.most]))
 
     def add_for_good(self, shares: Array, floor: float) -> None:

@@ -1,6 +1,5 @@
 """A linear programme over points within the limits, on HiGHS, that keeps its basis between solves."""
 
-from dataclasses import replace
 
 import highspy
 import numpy as np
@@ -36,7 +35,7 @@ class LinearProgramme:
         for name, value in _OPTIONS.items():
             self._highs.setOptionValue(name, value)
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
-        self._limits = limits
+        self._bounds = limits.lower, limits.upper
         self.work = 0
         """Pivots times the size of the matrix, so far: a measure of time that does not depend on the clock."""
         assets = len(limits.lower)
@@ -63,17 +62,17 @@ class LinearProgramme:
 
     def confine(self, margins: tuple[float, float], centre: Array | float = 0.0, reach: float = np.inf) -> None:
         """Set the margin's range, and keep the weights within `reach` of `centre`. Proofs ignore the reach."""
-        limits = self._limits
-        self._true_lower = np.concatenate([limits.lower, margins[:1], np.zeros_like(self._most_sold)])
-        self._true_upper = np.concatenate([limits.upper, margins[1:], self._most_sold])
+        lower, upper = self._bounds
+        self._true_lower = np.concatenate([lower, margins[:1], np.zeros_like(self._most_sold)])
+        self._true_upper = np.concatenate([upper, margins[1:], self._most_sold])
         self.lower, self.upper = self._true_lower.copy(), self._true_upper.copy()
-        self.lower[: self._size - 1] = np.clip(centre - reach, limits.lower, limits.upper)
-        self.upper[: self._size - 1] = np.clip(centre + reach, limits.lower, limits.upper)
+        self.lower[: self._size - 1] = np.clip(centre - reach, lower, upper)
+        self.upper[: self._size - 1] = np.clip(centre + reach, lower, upper)
         self._highs.changeColsBounds(self._width, _count(self._width), self.lower, self.upper)
 
     def narrow(self, lower: Array, upper: Array) -> None:
         """Other limits by asset, inside the first ones. They apply from the next `confine`, to proofs too."""
-        self._limits = replace(self._limits, lower=lower, upper=upper)
+        self._bounds = lower, upper
 
     def set_costs(self, costs: Array) -> None:
         self._costs[: self._size] = costs

@@ -3,10 +3,10 @@
 Under every order the worst period has a floor, so weights can run off only along a trade that never loses.
 """
 
-from dataclasses import replace
 
 import numpy as np
 
+from fsdcore.constraints.linear import WeightBounds
 from fsdcore.dominance import Array
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
@@ -23,13 +23,7 @@ def find_ray(search: BaseSearch) -> None:
     def pause() -> None:
         search.report("bound", 0, model.equal_weights())
 
-    cone = replace(
-        limits,
-        lower=_direction_limit(limits.lower),
-        upper=_direction_limit(limits.upper),
-        group_lower=_direction_limit(limits.group_lower),
-        group_upper=_direction_limit(limits.group_upper),
-    )
+    cone = limits.using(limits.the(WeightBounds).recession_cone(), *(one.recession_cone() for one in limits.linear))
     # Among trades that gain 1 on average, maximise the gain of the worst period.
     programme = LinearProgramme(cone, margins=(-np.inf, 1.0), budget=0.0)
     programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), np.zeros(model.periods))
@@ -59,9 +53,6 @@ def _every_trade_can_lose(model: Model) -> bool:
     return False
 
 
-def _direction_limit(ends: Array) -> Array:
-    """A trade repeated without end cannot move towards any finite limit."""
-    return np.where(np.isinf(ends), ends, 0.0)
 
 
 def _without_dust(trade: Array) -> Array:

@@ -5,8 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.problem import SHRINKAGE
-from fsdcore.solvers.model import Model, Objective
+from fsdcore.solvers.model import Model
 
 HEAT = (0.03, 0.001)  # First and last, as shares of what the objective can gain.
 STRIDE = (0.5, 0.03)  # The most spread that a usual move adds, in benchmark standard deviations.
@@ -37,14 +36,13 @@ class PricedObjective:
     def __init__(self, model: Model, span: float, warmth: float = 1.0) -> None:
         """`span` is about what the objective can gain. Below 1, `warmth` begins the cooling part of the way down."""
         self._objective, self._order = model.objective, model.order
-        self.gains = model.means if model.objective == Objective(mean=1.0) else None
+        self.gains = model.means if model.objective.is_mean else None
         self._target = model.target.astype(np.float32)
         self._no_lead = np.zeros(model.periods + len(model.risk_caps.each), np.float32)
-        self._caps = _CapsOnReturns(model)
+        self._caps = model.risk_caps
         self._mean = np.full(model.periods, 1 / model.periods, np.float32)
-        tracking = model.objective.tracking
-        self._rival = (model.benchmark * tracking).astype(np.float32)
-        self._variance = (1 - SHRINKAGE * tracking) / (model.periods - 1)
+        self._reference = model.objective.reference(model.benchmark).astype(np.float32)
+        self._variance = (1 - model.objective.shrinkage) / (model.periods - 1)
         self._prices = np.full(model.periods, PRICES[1] * 260 / model.periods, np.float32)
         self._prices = np.append(self._prices, np.full(len(model.risk_caps.each), CAP_PRICE / 10, np.float32))
         self.heat = (span * HEAT[1] * (HEAT[0] / HEAT[1]) ** warmth, span * HEAT[1])
@@ -57,7 +55,7 @@ class PricedObjective:
             return _with_fine(-leads[:, :periods].min(axis=1), -leads[:, periods:].min(axis=1, initial=0))
         costs = -objective.mean * (earned @ self._mean)
         if objective.risk:
-            swings = earned - self._rival
+            swings = earned - self._reference
             swings -= (swings @ self._mean)[:, None]
             costs += objective.risk * np.sqrt(self._variance * np.vecdot(swings, swings) + np.abs(own_risk))
         penalties = -(np.minimum(leads, self._no_lead, out=leads) @ self._prices)  # Far quicker than against a number.
@@ -73,7 +71,7 @@ class PricedObjective:
     def _leads(self, earned: Array) -> Array:
         """By rank, then by cap on risk."""
         leads = self._order.rough_leads_of_sorted(np.sort(earned), self._target)
-        return np.hstack([leads, -self._caps.excess(earned)]) if self._caps.any else leads
+        return np.hstack([leads, -np.column_stack(self._caps.excesses_of_returns(earned))]) if self._caps else leads
 
 
 class WrongShare:
@@ -86,7 +84,7 @@ class WrongShare:
     def __init__(self, model: Model) -> None:
         self._benchmark = np.sort(model.benchmark).astype(np.float32)
         self._ones = np.ones_like(self._benchmark)
-        self._caps = _CapsOnReturns(model)
+        self._caps = model.risk_caps
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
         gaps = np.sort(earned, axis=1)
@@ -94,22 +92,14 @@ class WrongShare:
         lead = gaps @ self._ones
         area = np.abs(gaps, out=gaps) @ self._ones + 1e-20
         energies = np.log(np.maximum(0.5 - 0.5 * lead / area, _SMALLEST_SHARE))
-        if not self._caps.any:
+        if not self._caps:
             return energies, energies
-        return _with_fine(energies, 10 * self._caps.excess(earned).max(axis=1, initial=0))
+        return _with_fine(energies, 10 * np.max(self._caps.excesses_of_returns(earned), axis=0, initial=0))
 
     def adapt(self, earned: Array, progress: float) -> None:
         """It has nothing to learn."""
 
 
-class _CapsOnReturns:
-    def __init__(self, model: Model) -> None:
-        self._caps = [(cap.rival.astype(np.float32), cap.most) for cap in model.risk_caps.each]
-        self.any = bool(self._caps)
-
-    def excess(self, earned: Array) -> Array:
-        """Shape (M, caps)."""
-        return np.column_stack([(earned - rival).std(axis=1, ddof=1) - most for rival, most in self._caps])
 
 
 def _with_fine(energies: Array, excess: Array) -> tuple[Array, Array]:

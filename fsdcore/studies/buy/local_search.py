@@ -47,7 +47,7 @@ def walk(account: Account, start: Array, reach: float, keeps_limits: Test, domin
         moves = (rng.integers(-1, 2, (3, size, 1)) * each[rng.integers(count, size=(3, size))]).sum(axis=0)
         afters = account.after(tried := trades + moves)
         earned = account.weights(afters) @ returns.T
-        risks = [(earned - scale * cap.rival).std(axis=-1, ddof=1) - scale * cap.most for cap in caps]
+        risks = [scale * cap.excess_of_returns(earned / scale) for cap in caps]
         lacks = np.maximum(np.column_stack([problem.margin - problem.dominance.leads(earned, rival), *risks]), 0)
         misses = lacks @ stress
         near = _within_reach(account, afters, reach)

@@ -90,12 +90,9 @@ class Programme:
         problem, broken = self._account.problem, False
         returns, weights = problem.returns.to_numpy() / scale_of(problem), self._account.weights(after)
         for cap in self._risk_caps:
-            # Not by the cap's own slopes, which are for weights that leave no money over.
-            swings = returns @ weights - cap.rival
-            if risk := float(swings.std(ddof=1)):
-                shares, excess = (swings - swings.mean()) / (risk * (len(swings) - 1)), max(risk - cap.most, 0)
-                floor = lean * excess - cap.most - shares @ cap.rival
-                self._add(self._above(-(shares @ returns)[None], np.array([floor])) + self._broken)
+            if (tangent := cap.tangent(returns, weights)) is not None:
+                (slopes, constant), excess = tangent, max(float(cap.excess_of_returns(returns @ weights)), 0)
+                self._add(self._above(-slopes[None], np.array([lean * excess + constant])) + self._broken)
                 broken |= excess * scale_of(problem) > TOLERANCE
         return broken
 
@@ -114,15 +111,10 @@ class Programme:
 
     def _add_limits(self, traded: Array) -> None:
         account, problem = self._account, self._account.problem
-        limits, assets, used = limits_of(problem), problem.returns.columns, (account.wanted != 0) | account.is_cash
-        each, shorts = np.eye(len(assets))[used], (account.wanted < 0)[None] * 1.0
-        for keyword, names, slopes, floors in (
-            ("min_weight", assets[used], each, limits.lower[used]),
-            ("max_weight", assets[used], -each, -limits.upper[used]),
-            ("min_group_weight", limits.groups, limits.members, limits.group_lower),
-            ("max_group_weight", limits.groups, -limits.members, -limits.group_upper),
-            ("max_short", [""], shorts, np.array([-limits.max_short])),
-        ):
+        limits, assets = limits_of(problem), problem.returns.columns
+        signs = np.where(account.wanted != 0, np.sign(account.wanted), account.is_cash)
+        blocks = [block for constraint in limits.each for block in constraint.inequalities(signs, assets)]
+        for keyword, names, slopes, floors in blocks:
             kept = np.isfinite(floors) & np.array([(keyword, str(name)) not in self._waived for name in names], bool)
             self._add(self._above(slopes[kept], floors[kept]) + self._broken)
         if least := limits.min_position:
