@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.constraints.arrays import Limits
-from fsdcore.constraints.base import Constraint, Sample, Violation, WeightConstraint
+from fsdcore.constraints.base import Constraint, Sample, BrokenLimit, WeightConstraint
 from fsdcore.constraints.conflicts import require_no_conflict
 from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
 from fsdcore.constraints.linear import GroupLimits, ShortSaleCap, TurnoverCap, WeightBounds
@@ -149,7 +149,7 @@ def constraint_types_of(problem: Problem) -> list[type[Constraint]]:
     return [type(constraint) for constraint in problem._constraints]
 
 
-def violations_of(problem: Problem, weights: Array, tolerance: float) -> list[Violation]:
+def violations_of(problem: Problem, weights: Array, tolerance: float) -> list[BrokenLimit]:
     """Name every limit that the weights break by more than the tolerance."""
     in_force = (one for one in problem._constraints if one.is_set)
     return [found for one in in_force for found in one.violations(weights, problem._sample, tolerance)]

@@ -39,7 +39,11 @@ def test_no_import_cycle_has_more_than_three_files():
 
 def test_the_check_shares_no_arithmetic_with_the_solvers():
     ours = {name for name in imports(ROOT / "fsdcore" / "check.py") if name.startswith("fsdcore")}
-    definitions = {"fsdcore.problem.SHRINKAGE", "fsdcore.problem.aversion_of"}
+    definitions = {
+        "fsdcore.constraints.objectives.SHRINKAGE",
+        "fsdcore.problem.aversion_of",
+        "fsdcore.problem.constraint_types_of",
+    }
     assert ours - definitions == {"fsdcore.dominance.Array", "fsdcore.problem.Problem", "fsdcore.result.Portfolio"}
 
 

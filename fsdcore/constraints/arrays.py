@@ -9,7 +9,7 @@ with `max_holdings`, `min_position` and `step` for the discrete ones. A side wit
 
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,13 +20,15 @@ from fsdcore.constraints.discrete import Cardinality, DiscreteConstraint, Minimu
 from fsdcore.constraints.linear import LinearConstraint, ShortSaleCap, TurnoverCap, WeightBounds
 from fsdcore.dominance import Array
 
+_Kind = TypeVar("_Kind", bound=WeightConstraint)
+
 
 @dataclass(frozen=True, eq=False)
 class Limits:
     each: tuple[WeightConstraint, ...]
     """One of every built-in kind, whether or not it is set, and any further linear constraints."""
 
-    def the[C: WeightConstraint](self, kind: type[C]) -> C:
+    def the(self, kind: type[_Kind]) -> _Kind:
         return next(one for one in self.each if isinstance(one, kind))
 
     def using(self, *replacements: WeightConstraint) -> "Limits":
@@ -36,6 +38,9 @@ class Limits:
 
     def without(self, kind: type[RemovableConstraint]) -> "Limits":
         return Limits(tuple(one.lifted() if isinstance(one, kind) else one for one in self.each))
+
+    def without_discrete(self) -> "Limits":
+        return Limits(tuple(one.lifted() if isinstance(one, DiscreteConstraint) else one for one in self.each))
 
     def among(self, assets: NDArray[np.intp]) -> "Limits":
         """Restrict the limits to these assets, for a subproblem in which every other weight is zero."""
@@ -47,7 +52,7 @@ class Limits:
         if not self.discrete:
             return self
         bounds = MinimumPosition(self.smallest).tighten(self._steps.tighten(self.the(WeightBounds)))
-        return self.without(DiscreteConstraint).using(bounds)  # type: ignore[type-abstract]
+        return self.without_discrete().using(bounds)
 
     def excess(self, weights: Array) -> Array:
         """For weights of shape (..., N), return the largest violation of any limit: zero or less if there is none."""

@@ -33,7 +33,7 @@ class Sample:
     """The solvers divide every return by this, which is about the benchmark's standard deviation."""
 
 
-class Violation(NamedTuple):
+class BrokenLimit(NamedTuple):
     """One limit that a portfolio breaks, in the user's units. `name` is the asset or the group, if there is one."""
 
     keyword: str
@@ -43,7 +43,7 @@ class Violation(NamedTuple):
 
 
 class Inequalities(NamedTuple):
-    """The rows `slopes @ weights >= floors` of one keyword, each with the name that its `Violation` would have."""
+    """The rows `slopes @ weights >= floors` of one keyword, each with the name that its `BrokenLimit` would have."""
 
     keyword: str
     names: Sequence[Any]
@@ -70,7 +70,7 @@ class Constraint(ABC):
         """For weights of shape (..., N), return how far each breaks the constraint: zero or less if it does not."""
 
     @abstractmethod
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         """Name the limits that weights of shape (N,) break. The weights need not add up to 1."""
 
     @abstractmethod

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fsdcore.constraints.base import ROUNDING, RemovableConstraint, Sample, Violation
+from fsdcore.constraints.base import ROUNDING, RemovableConstraint, Sample, BrokenLimit
 from fsdcore.constraints.linear import WeightBounds
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
@@ -42,9 +42,9 @@ class Cardinality(DiscreteConstraint):
     def excess(self, weights: Array) -> Array:
         return np.sort(np.abs(weights), axis=-1)[..., : -int(min(self.most, weights.shape[-1]))].sum(axis=-1)
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         if (held := float(np.count_nonzero(weights))) > self.most:
-            yield Violation("max_holdings", held, self.most)
+            yield BrokenLimit("max_holdings", held, self.most)
 
     def lifted(self) -> Self:
         return replace(self, most=math.inf)
@@ -69,9 +69,9 @@ class MinimumPosition(DiscreteConstraint):
         sizes = np.abs(weights)
         return np.minimum(sizes, self.least - sizes).max(axis=-1, initial=0)
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         for at in np.flatnonzero((weights != 0) & (self.least - np.abs(weights) > tolerance)).tolist():
-            yield Violation("min_position", float(weights[at]), self.least, str(sample.assets[at]))
+            yield BrokenLimit("min_position", float(weights[at]), self.least, str(sample.assets[at]))
 
     def lifted(self) -> Self:
         return replace(self, least=0.0)
@@ -103,11 +103,11 @@ class WeightStep(DiscreteConstraint):
     def excess(self, weights: Array) -> Array:
         return np.abs(weights - self.rounded(weights)).max(axis=-1)
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         sizes = np.abs(weights)
         off_step = np.abs(sizes - self.size * np.maximum(np.rint(sizes / self.size), 1))
         for at in np.flatnonzero((weights != 0) & (off_step > tolerance)).tolist():
-            yield Violation("weight_step", float(weights[at]), self.size, str(sample.assets[at]))
+            yield BrokenLimit("weight_step", float(weights[at]), self.size, str(sample.assets[at]))
 
     def lifted(self) -> Self:
         return replace(self, size=0.0)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fsdcore.constraints.base import Inequalities, RemovableConstraint, Sample, Violation, WeightConstraint
+from fsdcore.constraints.base import Inequalities, RemovableConstraint, Sample, BrokenLimit, WeightConstraint
 from fsdcore.constraints.kinds import WeightLimit, is_number
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
@@ -35,7 +35,7 @@ class WeightBounds(WeightConstraint):
     def excess(self, weights: Array) -> Array:
         return np.maximum(self.lower - weights, weights - self.upper).max(axis=-1)
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         return _out_of_range(self.keywords, list(sample.assets), weights, (self.lower, self.upper), tolerance)
 
     def among(self, assets: NDArray[np.intp]) -> Self:
@@ -71,7 +71,7 @@ class LinearConstraint(WeightConstraint):
         totals = weights @ self.rows.T
         return np.maximum(self.lower - totals, totals - self.upper).max(axis=-1, initial=-np.inf)
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         return _out_of_range(self.keywords, self.names, self.rows @ weights, (self.lower, self.upper), tolerance)
 
     def among(self, assets: NDArray[np.intp]) -> Self:
@@ -122,9 +122,9 @@ class ShortSaleCap(RemovableConstraint):
     def excess(self, weights: Array) -> Array:
         return -np.minimum(weights, 0).sum(axis=-1) - self.most
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         if (sold_short := -float(np.minimum(weights, 0).sum())) > self.most + tolerance:
-            yield Violation("max_short", sold_short, self.most)
+            yield BrokenLimit("max_short", sold_short, self.most)
 
     def among(self, assets: NDArray[np.intp]) -> Self:
         return self
@@ -172,9 +172,9 @@ class TurnoverCap(RemovableConstraint):
     def excess(self, weights: Array) -> Array:
         return np.abs(weights - self.current).sum(axis=-1) - self.most
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         if (turnover := float(np.abs(weights - self.current).sum() + self.sold_outside)) > self.limit + tolerance:
-            yield Violation("max_turnover", turnover, self.limit)
+            yield BrokenLimit("max_turnover", turnover, self.limit)
 
     def among(self, assets: NDArray[np.intp]) -> Self:
         sold = np.abs(np.delete(self.current, assets)).sum()
@@ -190,10 +190,10 @@ def _zero_if_finite(limits: Array) -> Array:
 
 def _out_of_range(
     keywords: Sequence[str], names: Sequence[Any], values: Array, limits: tuple[Array, Array], tolerance: float
-) -> Iterator[Violation]:
+) -> Iterator[BrokenLimit]:
     for keyword, limit, side in zip(keywords, limits, (-1, 1), strict=True):
         for at in np.flatnonzero(side * (values - limit) > tolerance).tolist():
-            yield Violation(keyword, float(values[at]), float(limit[at]), str(names[at]))
+            yield BrokenLimit(keyword, float(values[at]), float(limit[at]), str(names[at]))
 
 
 def _both_sides(

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
-from fsdcore.constraints.base import Constraint, Sample, Violation
+from fsdcore.constraints.base import Constraint, Sample, BrokenLimit
 from fsdcore.constraints.minimum_risk import descend, least_excess
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.constraints.terms import Terms
@@ -46,9 +46,9 @@ class Cone:
         return (spreads / np.maximum(np.linalg.norm(spreads, axis=-1, keepdims=True), 1e-300)) @ self.factor
 
     def penalty(self, points: Array, multipliers: Array) -> tuple[Array, Array]:
-        """Return the augmented Lagrangian's violation `max(excess + multiplier, 0)`, and the gradient of half its square.
+        """Return the augmented Lagrangian's `max(excess + multiplier, 0)`, and the gradient of half its square.
 
-        The violation is held to twice the risk, which keeps the gradient continuous at the tip of the cone.
+        The former is held to twice the risk, which keeps the gradient continuous at the tip of the cone.
         """
         spreads = points @ self.factor.T
         risks = np.sqrt(np.vecdot(spreads, spreads)) + 1e-6
@@ -120,10 +120,10 @@ class RiskCap(Cone, Constraint):
         slopes = (self.series(returns.T, self.benchmark) - of_cash) @ gradient
         return slopes, float(self._beyond(gradient @ of_cash))
 
-    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[Violation]:
+    def violations(self, weights: Array, sample: Sample, tolerance: float) -> Iterator[BrokenLimit]:
         risk = float(self.series(sample.returns @ weights, sample.benchmark).std(ddof=1))
         if risk > self.limit + tolerance:
-            yield Violation(self.keyword, risk, self.limit)
+            yield BrokenLimit(self.keyword, risk, self.limit)
 
     def among(self, assets: NDArray[np.intp]) -> Self:
         return replace(self, factor=_triangle(self.factor[:, assets]))

@@ -5,7 +5,7 @@ inequality for each set of k periods, so they are generated only when they are v
 Vlerk, 2006; Luedtke, 2008; Fábián, Mitra and Roman, 2011). Each round solves the master LP, which gives an upper bound,
 and separates a point between its optimum and a feasible inner point (in-out separation; Ben-Ameur and Neto, 2007).
 
-Points have N + 1 entries and are in the units of `Model`. The round counts below only limit work: no proof rests on one.
+Points have N + 1 entries and are in the units of `Model`. The constants below affect only the speed.
 """
 
 from collections.abc import Callable
