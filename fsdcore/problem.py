@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.constraints.arrays import Limits
-from fsdcore.constraints.base import Constraint, Sample, BrokenLimit, WeightConstraint
+from fsdcore.constraints.base import BrokenLimit, Constraint, Sample, WeightConstraint
 from fsdcore.constraints.conflicts import require_no_conflict
 from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
 from fsdcore.constraints.linear import GroupLimits, ShortSaleCap, TurnoverCap, WeightBounds

@@ -53,7 +53,7 @@ def test_a_lying_lp_solver_yields_no_false_claim(order, table1, monkeypatch):
         return None if solution is None else np.append([0.0, 1.0, 0.0], solution[3:])
 
     monkeypatch.setattr(LinearProgramme, "solve", all_in_b)
-    monkeypatch.setattr("fsdcore.solvers.convex.relaxation.MAX_ROUNDS", 50)
+    monkeypatch.setattr("fsdcore.solvers.convex.cutting_planes.MAX_ROUNDS", 50)
     problem = Problem(*table1, order=order)
     result = solve(problem, effort="quick")
     assert result.status is Status.FEASIBLE

@@ -90,7 +90,6 @@ class Constraint(ABC):
 class WeightConstraint(Constraint):
     """A constraint that is polyhedral or discrete in the weights. `Limits` gathers those of a problem."""
 
-
     def inequalities(self, signs: Array, assets: pd.Index) -> list[Inequalities]:
         """Return linear rows that state the constraint exactly for weights with these signs, where there are any."""
         return []

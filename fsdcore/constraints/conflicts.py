@@ -54,7 +54,7 @@ def _require_linear_feasibility(limits: Limits, assets: pd.Index) -> None:
         [[-each, None], [each, None], [-limits.members, None], [limits.members, None], [None, np.ones((1, count))]],
         format="csr",
     )
-    named = [f"the group {name}" for name in limits.groups]
+    named = limits.row_labels
     kinds = (
         ("at least {} in {}", assets, limits.lower, -1),
         ("at most {} in {}", assets, limits.upper, 1),

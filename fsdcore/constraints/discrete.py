@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from fsdcore.constraints.base import ROUNDING, RemovableConstraint, Sample, BrokenLimit
+from fsdcore.constraints.base import ROUNDING, BrokenLimit, RemovableConstraint, Sample
 from fsdcore.constraints.linear import WeightBounds
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from fsdcore.constraints.base import Inequalities, RemovableConstraint, Sample, BrokenLimit, WeightConstraint
+from fsdcore.constraints.base import BrokenLimit, Inequalities, RemovableConstraint, Sample, WeightConstraint
 from fsdcore.constraints.kinds import WeightLimit, is_number
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
-from fsdcore.constraints.base import Constraint, Sample, BrokenLimit
+from fsdcore.constraints.base import BrokenLimit, Constraint, Sample
 from fsdcore.constraints.minimum_risk import descend, least_excess
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.constraints.terms import Terms

@@ -23,9 +23,10 @@ class CapTooLow(InputError):
         self.keyword, self.cap, self.least, self.proved, self.beside = keyword, cap, least, proved, beside
         unit = 10.0 ** (math.floor(math.log10(least)) - 3)
         enough = math.ceil(least / unit) * unit
-        kept = "these limits" if beside is None else f"these limits and the cap on {RISK_CAPS[beside]}"
+        kept = "these limits" if beside is None else f"these limits and the cap on {RISK_CAPS.get(beside, beside)}"
+        risk = RISK_CAPS.get(keyword, keyword)
         super().__init__(
-            f"No mix within {kept} has a {RISK_CAPS[keyword]} as low as {share_text(cap)} a period. The least"
+            f"No mix within {kept} has a {risk} as low as {share_text(cap)} a period. The least"
             f" {'that can be met' if proved else 'found'} is {share_text(enough)}:"
             f" raise {keyword} to {enough:.4g} or more."
         )

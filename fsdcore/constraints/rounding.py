@@ -4,13 +4,12 @@ The weights are projected onto the convex constraints, cut down to the largest h
 by the largest remainder method. If the result is infeasible, a MILP is solved instead.
 """
 
-import math
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from fsdcore.constraints.arrays import ROUNDING, Limits
+from fsdcore.constraints.linear import TurnoverCap
 from fsdcore.constraints.milp import nearest_allowed
 from fsdcore.constraints.projection import nearest_in_box, nearest_within
 from fsdcore.dominance import Array
@@ -23,7 +22,7 @@ class Nearby:
 
     def __init__(self, limits: Limits) -> None:
         self._limits = limits
-        self._uncapped = replace(limits.relaxed, max_turnover=math.inf)
+        self._uncapped = limits.relaxed.without(TurnoverCap)
 
     def convex(self, weights: Array) -> Array:
         """Return nearby weights that satisfy the convex constraints.

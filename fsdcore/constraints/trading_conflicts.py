@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 import pandas as pd
 
 from fsdcore.constraints.arrays import ROUNDING, Limits
+from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
 from fsdcore.constraints.kinds import share_text
+from fsdcore.constraints.linear import TurnoverCap, WeightBounds
 from fsdcore.constraints.milp import nearest_allowed
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.constraints.terms import Terms
@@ -38,11 +39,11 @@ def _require_dividing_step(limits: Limits, terms: Terms) -> None:
     if not (step := limits.step) or abs(round(1 / step) * step - 1) <= 10 * ROUNDING:
         return
     nearest = sorted(USUAL_STEPS, key=lambda usual: abs(math.log(usual / step)))
-    fitting = list(islice((usual for usual in nearest if _is_feasible(replace(limits, step=usual))), 2))
-    ways = [(f"use steps of {share_text(usual)}", replace(limits, step=usual)) for usual in sorted(fitting)]
-    if not ways and _is_feasible(stepless := replace(limits, step=0.0)):
+    fitting = list(islice((usual for usual in nearest if _is_feasible(limits.using(WeightStep(usual)))), 2))
+    ways = [(f"use steps of {share_text(usual)}", limits.using(WeightStep(usual))) for usual in sorted(fitting)]
+    if not ways and _is_feasible(stepless := limits.without(WeightStep)):
         ways = [("remove the step", stepless)]
-    ways = ways or [(f"remove the step and {way}", changed) for way, changed in _remedies(replace(limits, step=0.0))]
+    ways = ways or [(f"remove the step and {way}", changed) for way, changed in _remedies(limits.without(WeightStep))]
     raise InputError(
         f"A step of {share_text(step)} does not divide 100%, so no weights in such steps add up to it."
         f" It would work to {', or '.join(_with_turnover(way, changed, terms) for way, changed in ways)}."
@@ -72,7 +73,7 @@ def _turnover_needed(limits: Limits, cap: float) -> float | None:
     def lacking(weights: Array | None) -> float:
         return math.inf if weights is None else float(np.abs(weights - limits.current).sum() - limits.max_turnover)
 
-    uncapped = replace(limits, max_turnover=math.inf)
+    uncapped = limits.without(TurnoverCap)
     if lacking(Nearby(uncapped).rounded(limits.current)) <= 10 * ROUNDING:
         return None
     lack = min(lacking(nearest_allowed(uncapped, limits.current, gap=1e-9)), lacking(_feasible_weights(uncapped)))
@@ -109,46 +110,47 @@ def _feasible_weights(limits: Limits) -> Array | None:
     if min(most, box.upper.sum()) < 1 - ROUNDING:
         return None
     # Rounding is quick and usually succeeds. It can fail under group constraints, and the MILP then decides.
-    nearby = Nearby(replace(limits, lower=box.lower, upper=box.upper))
+    nearby = Nearby(limits.using(box.the(WeightBounds)))
     rounded = nearby.rounded(np.zeros_like(box.lower))
     return nearest_allowed(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else rounded
 
 
 def _is_feasible(limits: Limits) -> bool:
     """Return whether some weights were found that satisfy the constraints, ignoring turnover."""
-    return _feasible_weights(replace(limits, max_turnover=math.inf)) is not None
+    return _feasible_weights(limits.without(TurnoverCap)) is not None
 
 
 def _remedies(limits: Limits) -> list[tuple[str, Limits]]:
     """Return each remedy as a phrase, with the constraints that result from it."""
-    bare = replace(limits, max_holdings=math.inf, min_position=0.0, step=0.0)
+    bare = limits.without_discrete()
     return list(_single_remedies(limits)) or [(f"remove these: {list_names(_describe_discrete(limits))}", bare)]
 
 
 def _single_remedies(limits: Limits) -> Iterator[tuple[str, Limits]]:
     """Yield the smallest change of each discrete constraint that resolves the conflict by itself."""
-    if limits.caps_holdings and _is_feasible(replace(limits, max_holdings=math.inf)):
+    if limits.caps_holdings and _is_feasible(limits.without(Cardinality)):
         too_few, enough = int(limits.max_holdings), len(limits.lower)
         while enough - too_few > 1:
             middle = (too_few + enough) // 2
-            too_few, enough = (
-                (too_few, middle) if _is_feasible(replace(limits, max_holdings=middle)) else (middle, enough)
-            )
-        yield f"allow {enough} holdings", replace(limits, max_holdings=enough)
-    if limits.min_position and _is_feasible(replace(limits, min_position=0.0)):
+            too_few, enough = (too_few, middle) if _is_feasible(limits.using(Cardinality(middle))) else (middle, enough)
+        yield f"allow {enough} holdings", limits.using(Cardinality(enough))
+    if limits.min_position and _is_feasible(limits.without(MinimumPosition)):
         fitting, too_large = 0, math.ceil(limits.min_position * 1e3)
         while too_large - fitting > 1:
             middle = (fitting + too_large) // 2
-            works = _is_feasible(replace(limits, min_position=middle / 1e3))
+            works = _is_feasible(limits.using(MinimumPosition(middle / 1e3)))
             fitting, too_large = (middle, too_large) if works else (fitting, middle)
-        yield f"lower the smallest position to {share_text(fitting / 1e3)}", replace(limits, min_position=fitting / 1e3)
-    if limits.step and _is_feasible(replace(limits, step=0.0)):
+        yield (
+            f"lower the smallest position to {share_text(fitting / 1e3)}",
+            limits.using(MinimumPosition(fitting / 1e3)),
+        )
+    if limits.step and _is_feasible(limits.without(WeightStep)):
         finer = (step for step in USUAL_STEPS if step < limits.step)
-        step = next((step for step in finer if _is_feasible(replace(limits, step=step))), 0.0)
-        yield f"use steps of {share_text(step)}" if step else "remove the step", replace(limits, step=step)
+        step = next((step for step in finer if _is_feasible(limits.using(WeightStep(step)))), 0.0)
+        yield f"use steps of {share_text(step)}" if step else "remove the step", limits.using(WeightStep(step))
     count = min(limits.max_holdings, len(limits.lower), 1 // max(limits.smallest - ROUNDING, ROUNDING))
     even = float(limits.steps_up(np.array(math.ceil(1e3 / count - 1e-9) / 1e3)))
-    if _is_feasible(roomier := replace(limits, upper=np.maximum(limits.upper, even))):
+    if _is_feasible(roomier := limits.using(WeightBounds(limits.lower, np.maximum(limits.upper, even)))):
         yield f"allow {share_text(even)} in one asset", roomier
 
 
@@ -165,7 +167,7 @@ def _describe_discrete(limits: Limits) -> list[str]:
 
 
 def _describe_linear(limits: Limits, assets: pd.Index) -> list[str]:
-    groups = pd.Index([f"the group {name}" for name in limits.groups])
+    groups = pd.Index(limits.row_labels)
     parts = [f"at most {share_text(limits.max_short)} in short sales"] if limits.caps_shorts else []
     for word, names, shares in (
         ("least", assets, np.where(limits.lower == 0, np.inf, limits.lower)),

@@ -3,16 +3,14 @@
 This only explains a failure. The independent check, in fsdcore/check.py, decides whether a portfolio is accepted.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fsdcore.constraints.kinds import share_text
-from fsdcore.dominance import Array
 from fsdcore.errors import list_names
-from fsdcore.problem import Problem, limits_of
+from fsdcore.problem import Problem, violations_of
 
 _SENTENCES = {
     "min_weight": "{name} is {value}, under its minimum of {limit}.",
@@ -47,7 +45,8 @@ class Breach:
         kept = round(self.value / self.limit) * self.limit if self.keyword == "weight_step" else self.limit
         digits = next((digits for digits in range(4, 12) if round(self.value, digits) != round(kept, digits)), 12)
         value = share_text(round(self.value, digits) + 0.0)
-        return _SENTENCES[self.keyword].format(name=self.name, value=value, limit=share_text(self.limit))
+        sentence = _SENTENCES.get(self.keyword, "The portfolio has {value} where {keyword} is {limit}.")
+        return sentence.format(keyword=self.keyword, name=self.name, value=value, limit=share_text(self.limit))
 
 
 def breaches(problem: Problem, weights: ArrayLike, tolerance: float) -> list[Breach]:
@@ -55,7 +54,7 @@ def breaches(problem: Problem, weights: ArrayLike, tolerance: float) -> list[Bre
 
     The weights, of shape (N,), are finite and follow the problem's columns. They need not add up to 1.
     """
-    return list(_breaches(problem, np.asarray(weights, dtype=float), tolerance))
+    return [Breach(*found) for found in violations_of(problem, np.asarray(weights, dtype=float), tolerance)]
 
 
 def broken_limits(problem: Problem, weights: ArrayLike, tolerance: float) -> list[str]:
@@ -72,40 +71,3 @@ def sentences_of(found: list[Breach]) -> list[str]:
         if rest := same[len(told) :]:
             sentences.append(f"{list_names(breach.name for breach in rest)} break that limit too.")
     return sentences
-
-
-def _turnover(problem: Problem, weights: Array) -> float:
-    """Return purchases plus sales, as a share of the money. Holdings outside the assets count as sold."""
-    current = {} if problem.current_weights is None else dict(problem.current_weights.items())
-    held = np.array([current.pop(asset, 0.0) for asset in problem.returns.columns])
-    return float(np.abs(weights - held).sum() + sum(map(abs, current.values())))
-
-
-def _breaches(problem: Problem, weights: Array, tolerance: float) -> Iterator[Breach]:
-    limits, assets, totals = limits_of(problem), problem.returns.columns, limits_of(problem).members @ weights
-    for keyword, names, values, bounds, side in (
-        ("min_weight", assets, weights, limits.lower, -1),
-        ("max_weight", assets, weights, limits.upper, 1),
-        ("min_group_weight", limits.groups, totals, limits.group_lower, -1),
-        ("max_group_weight", limits.groups, totals, limits.group_upper, 1),
-    ):
-        for at in np.flatnonzero(side * (values - bounds) > tolerance):
-            yield Breach(keyword, float(values[at]), float(bounds[at]), str(names[int(at)]))
-    sizes, step = np.abs(weights), limits.step
-    off_step = np.abs(sizes - step * np.maximum(np.rint(sizes / step), 1)) if step else np.zeros_like(sizes)
-    for keyword, limit, misses in (
-        ("min_position", limits.min_position, limits.min_position - sizes),
-        ("weight_step", step, off_step),
-    ):
-        for at in np.flatnonzero((weights != 0) & (misses > tolerance)):
-            yield Breach(keyword, float(weights[at]), limit, str(assets[int(at)]))
-    earned = problem.returns.to_numpy() @ weights
-    for keyword, value in (
-        ("max_short", -float(np.minimum(weights, 0).sum())),
-        ("max_holdings", float(np.count_nonzero(weights))),
-        ("max_turnover", _turnover(problem, weights)),
-        ("max_volatility", float(earned.std(ddof=1))),
-        ("max_tracking_error", float((earned - problem.benchmark.to_numpy()).std(ddof=1))),
-    ):
-        if (cap := getattr(problem, keyword)) is not None and value > cap + tolerance:
-            yield Breach(keyword, value, cap)

@@ -20,8 +20,6 @@ from fsdcore.orders import Order
 from fsdcore.problem import Problem, limits_of, objective_of, risk_caps_of, scale_of
 
 
-
-
 @dataclass(frozen=True, eq=False)
 class Model:
     returns: Array  # (T, N)

@@ -95,8 +95,7 @@ class Search(BaseSearch):
         self.problem = problem
         self._check = Check(problem)
         self._offset = problem.margin if self.model.objective.margin else 0.0
-        if problem.objective == "min_volatility":
-            self.bound = 0.0
+        self.bound = self.model.objective.ceiling
         self._largest_margin = -np.inf
         self._first: Array | None = None
         self._history: list[Progress] = []
@@ -194,7 +193,7 @@ class Search(BaseSearch):
         if not np.isfinite(value):
             return None
         score = float(value * self.model.scale + self._offset)
-        return abs(score) if self.problem.objective == "min_volatility" else score
+        return abs(score) if self.model.objective.minimised else score
 
     def _stated_bound(self) -> float | None:
         return self._in_problem_units(max(self.bound, self.incumbent_value) if self.bound < np.inf else np.inf)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
-from fsdcore import InputError, Problem, Status, sample, solve
+from fsdcore import InputError, Problem, Status, solve
 from fsdcore.check import Check
 from fsdcore.constraints.linear import LinearConstraint
 from fsdcore.constraints.risk import RiskCap
@@ -67,10 +67,14 @@ MEASURES = {"max_beta": beta, "max_upside_volatility": upside_volatility}
 each_constraint = pytest.mark.parametrize("keyword", MEASURES)
 
 
-def binding(keyword, **terms):
+@pytest.fixture
+def quarter(us_year):
+    return tuple(part.tail(60) for part in us_year)
+
+
+def binding(quarter, keyword, **terms):
     """Return a problem whose new limit cuts off the answer that is found without it, and that answer."""
-    window = sample("us").tail(60)
-    free = ExtendedProblem(window.drop(columns="SP500"), window["SP500"], **terms)
+    free = ExtendedProblem(*quarter, **terms)
     weights = solve(free, effort="quick").weights
     return replace(free, **{keyword: 0.93 * MEASURES[keyword](free, weights)}), weights.to_numpy()
 
@@ -81,8 +85,8 @@ def room(problem, keyword, weights):
 
 
 @each_constraint
-def test_the_check_rejects_a_violation_and_it_is_named(keyword):
-    problem, unconstrained = binding(keyword, order=2)
+def test_the_check_rejects_a_violation_and_it_is_named(quarter, keyword):
+    problem, unconstrained = binding(quarter, keyword, order=2)
     assert Check(replace(problem, **{keyword: None})).passes(unconstrained)
     assert not Check(problem).passes(unconstrained)
     (sentence,) = broken_limits(problem, unconstrained, 1e-10)
@@ -90,8 +94,8 @@ def test_the_check_rejects_a_violation_and_it_is_named(keyword):
 
 
 @each_constraint
-def test_the_convex_solver_finds_the_constrained_optimum(keyword):
-    problem, _ = binding(keyword, order=2)
+def test_the_convex_solver_finds_the_constrained_optimum(quarter, keyword):
+    problem, _ = binding(quarter, keyword, order=2)
     result = solve(problem)
     assert result.status is Status.OPTIMAL
     assert room(problem, keyword, result.weights) == pytest.approx(0, abs=1e-6)
@@ -115,8 +119,8 @@ def test_the_convex_solver_finds_the_constrained_optimum(keyword):
 
 @each_constraint
 @pytest.mark.parametrize("terms", [{}, {"max_holdings": 6}], ids=["continuous", "cardinality"])
-def test_the_first_order_search_goes_up_to_the_limit_and_no_further(keyword, terms):
-    problem, _ = binding(keyword, **terms)
+def test_the_first_order_search_goes_up_to_the_limit_and_no_further(quarter, keyword, terms):
+    problem, _ = binding(quarter, keyword, **terms)
     weights = solve(problem, effort="quick").weights
     assert (np.sort(problem.returns @ weights) >= np.sort(problem.benchmark) - 1e-10).all()
     assert -1e-7 <= room(problem, keyword, weights) < 0.03
@@ -124,8 +128,8 @@ def test_the_first_order_search_goes_up_to_the_limit_and_no_further(keyword, ter
 
 @each_constraint
 @pytest.mark.parametrize("order", [1, 2])
-def test_whole_shares_keep_the_limit_where_rounding_breaks_it(keyword, order):
-    problem, _ = binding(keyword, order=order)
+def test_whole_shares_keep_the_limit_where_rounding_breaks_it(quarter, keyword, order):
+    problem, _ = binding(quarter, keyword, order=order)
     wanted = solve(problem, effort="quick").weights.to_numpy()
     problem = replace(problem, **{keyword: MEASURES[keyword](problem, wanted)}, margin=-2e-4)
     rng, none = np.random.default_rng(0), np.zeros(len(wanted))
@@ -141,14 +145,13 @@ def test_whole_shares_keep_the_limit_where_rounding_breaks_it(keyword, order):
 
 
 @pytest.mark.parametrize(("keyword", "named"), [("max_beta", "beta"), ("max_upside_volatility", "upside")])
-def test_a_limit_that_no_portfolio_can_keep_is_refused(keyword, named):
-    window = sample("us").tail(60)
+def test_a_limit_that_no_portfolio_can_keep_is_refused(quarter, keyword, named):
     with pytest.raises(InputError, match=named):
-        ExtendedProblem(window.drop(columns="SP500"), window["SP500"], **{keyword: 1e-6})
+        ExtendedProblem(*quarter, **{keyword: 1e-6})
 
 
-def test_the_check_will_not_pass_a_constraint_that_it_cannot_verify(monkeypatch):
-    problem, weights = binding("max_beta", order=2)
+def test_the_check_will_not_pass_a_constraint_that_it_cannot_verify(quarter, monkeypatch):
+    problem, weights = binding(quarter, "max_beta", order=2)
     monkeypatch.delattr(BetaRange, "verify")
     with pytest.raises(NotImplementedError):
         Check(problem).passes(weights)

@@ -18,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore import dominance
+from fsdcore.constraints.objectives import MaxReturn
 from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
 from fsdcore.solvers.continuous.annealing import Schedule, anneal
@@ -27,7 +28,7 @@ from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.discrete.energies import WrongShare
 from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
 from fsdcore.solvers.discrete.pair_moves import PairMoves
-from fsdcore.solvers.model import Model, Objective
+from fsdcore.solvers.model import Model
 
 # These are empirical settings. They affect how small an ε is found, and the check recomputes the ε that is reported.
 MEMBERS = 48  # The size of the population in pair annealing.
@@ -50,7 +51,7 @@ def minimise_epsilon_by_langevin(
     schedule = Schedule(
         noise=(0.025, 0.002), pull=(pull, pull), give=(PENALTY_SLOPE, PENALTY_SLOPE), scatter=0.3, culled=0.12
     )
-    goal = replace(model, objective=Objective(mean=1.0), target=np.sort(model.benchmark))
+    goal = replace(model, objective=MaxReturn(), target=np.sort(model.benchmark))
     population = anneal(goal, start, movable, schedule, steps, np.random.default_rng(seed), report)
     ends = [model.project(member) for member in population[:FINALISTS] if np.isfinite(member).all()]
     return _polished(model, min(ends, key=partial(_epsilon, model), default=start), steps, report)

@@ -1,6 +1,5 @@
 """A linear programme over points within the limits, on HiGHS, that keeps its basis between solves."""
 
-
 import highspy
 import numpy as np
 from numpy.typing import NDArray

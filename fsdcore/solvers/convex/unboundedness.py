@@ -3,7 +3,6 @@
 Under every order the worst period has a floor, so weights can run off only along a trade that never loses.
 """
 
-
 import numpy as np
 
 from fsdcore.constraints.linear import WeightBounds
@@ -51,8 +50,6 @@ def _every_trade_can_lose(model: Model) -> bool:
             return True
         odds = np.maximum(odds, 0.2)
     return False
-
-
 
 
 def _without_dust(trade: Array) -> Array:

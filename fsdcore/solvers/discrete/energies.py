@@ -100,7 +100,5 @@ class WrongShare:
         """It has nothing to learn."""
 
 
-
-
 def _with_fine(energies: Array, excess: Array) -> tuple[Array, Array]:
     return energies + CAP_PRICE * excess, np.where(excess > 0, 1e3 + excess, energies)

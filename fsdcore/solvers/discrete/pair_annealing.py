@@ -64,7 +64,7 @@ def anneal_pairs(
             tried *= bought.take(who).astype(np.float32)[:, None]
             tried += earned.take(who, axis=0)
             risk = own_risk.take(who)
-            if model.objective.tracking:
+            if model.objective.shrinkage:
                 risk += ((after**2 - before[:, who] ** 2) * own[pairs]).sum(axis=0)
             energy, mark = energy_of(tried, risk)
             if (record := (mark < lowest.take(who)).nonzero()[0]).size:

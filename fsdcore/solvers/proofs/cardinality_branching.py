@@ -64,14 +64,14 @@ class CardinalityBranching:
         search, relaxation, model = self._search, self._relaxation, self._model
         limits, costs = model.convex_limits, model.tangent(relaxation.optimum[:-1])
         self._put(search.bound, _Node(limits.lower, limits.upper, np.zeros(model.assets, bool), costs))
-        until = relaxation.rounds + programmes / (1 + model.returns.size / 20_000 + model.assets / 60) * 1.5
+        until = relaxation.bounds.rounds + programmes / (1 + model.returns.size / 20_000 + model.assets / 60) * 1.5
         for visited in itertools.count():
             upper_bound = max(-self._waiting[0][0] if self._waiting else -np.inf, self._unresolved)
             if upper_bound <= self._to_beat:
                 search.record_proof()
             else:
                 search.tighten(upper_bound)
-            spent = relaxation.rounds + LEAF_COST * self._leaves >= until
+            spent = relaxation.bounds.rounds + LEAF_COST * self._leaves >= until
             if spent or not self._waiting or search.solved or -self._waiting[0][0] <= self._to_beat:
                 return
             negated, _, node = heapq.heappop(self._waiting)
@@ -85,7 +85,7 @@ class CardinalityBranching:
 
     def _visit(self, node: _Node, upper_bound: float) -> Array | None:
         model, limits = self._model, self._model.all_limits
-        weights, costs, limit = self._relaxation.within(node.lower, node.upper, node.costs, self._to_beat)
+        weights, costs, limit = self._relaxation.bounds.within(node.lower, node.upper, node.costs, self._to_beat)
         if (upper_bound := min(upper_bound, limit)) <= self._to_beat:
             return weights
         if weights is None:

@@ -50,7 +50,7 @@ class _Lattice:
         limits, convex, each = model.all_limits, model.convex_limits, np.eye(model.assets)
         lower = np.maximum(convex.lower, -convex.max_short)
         for asset in np.flatnonzero(np.isinf(lower)):
-            lower[asset] = -relaxation.extent(-each[asset]) - _ROUNDING
+            lower[asset] = -relaxation.bounds.extent(-each[asset]) - _ROUNDING
         self.bounded = bool(np.isfinite(lower).all())
         if not self.bounded:
             return
@@ -59,7 +59,7 @@ class _Lattice:
         self._ranking = ranking = np.argsort(-model.means, kind="stable")  # This gives the tightest bound.
         self._lower = np.ceil(lower[ranking] * self._units - _ROUNDING)
         self._upper = np.floor(convex.upper[ranking] * self._units + _ROUNDING)
-        cuts, floors = relaxation.cuts()
+        cuts, floors = relaxation.bounds.cuts()
         stride = 1 + len(cuts) // MAX_CUTS
         rows = np.vstack([costs, cuts[::stride, :-1], convex.members, -convex.members])
         self._rows = rows[:, ranking].T / self._units

@@ -57,7 +57,9 @@ class SpatialBranching:
         model = self._model = search.model
         self._origin = relaxation.inner[:-1]
         self._moves, self._tracked, gauges = _coordinates(model, relaxation.optimum[:-1])
-        ends = np.array([[-relaxation.extent(-gauge), relaxation.extent(gauge)] for gauge in gauges]).reshape(-1, 2)
+        ends = np.array(
+            [[-relaxation.bounds.extent(-gauge), relaxation.bounds.extent(gauge)] for gauge in gauges]
+        ).reshape(-1, 2)
         ends -= (gauges @ self._origin)[:, None]
         self.applies = bool(len(ends) and np.isfinite(ends).all())
         """This is False if the SSD region is unbounded or is a single point."""
@@ -240,7 +242,7 @@ def _linear_limits(model: Model, relaxation: Relaxation, tracked: NDArray[np.boo
     sums = np.vstack([np.eye(model.assets)[tracked], ~tracked, limits.members[whole]])
     lowest = np.concatenate([limits.lower[tracked], [limits.lower[~tracked].sum()], limits.group_lower[whole]])
     highest = np.concatenate([limits.upper[tracked], [limits.upper[~tracked].sum()], limits.group_upper[whole]])
-    cuts, cut_floors = relaxation.cuts()
+    cuts, cut_floors = relaxation.bounds.cuts()
     stride = 1 + len(cuts) // 40
     rows = np.vstack([sums, -sums, cuts[::stride, :-1]])
     floors = np.concatenate([lowest, -highest, cut_floors[::stride]])

@@ -16,12 +16,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdcore.constraints.objectives import Objective
 from fsdcore.dominance import Array
 from fsdcore.solvers.continuous.ranking_lp import polish
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.model import Objective
 from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 _ROUNDING = 1e-9
@@ -40,7 +40,7 @@ class ThresholdBranching:
         )
         self._rows = np.column_stack([model.returns, -np.ones(model.periods)])
         self._programme.add_rows(self._rows, np.full(model.periods, -np.inf))
-        self._programme.add_rows(*relaxation.cuts())
+        self._programme.add_rows(*relaxation.bounds.cuts())
         self._current = relaxation.optimum
         self._visited = 0
 
