@@ -88,8 +88,8 @@ def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: p
 def _mixed_currency_warning(currencies: dict[str, str]) -> Iterator[str]:
     if len(groups := by_currency(currencies)) > 1:
         yield (
-            f"The currencies are mixed: {listing(groups)}. Exchange rates are ignored until you convert to one"
-            " currency, on the Data page or with --currency."
+            f"The currencies are mixed: {listing(groups)}. Exchange rates are ignored until you convert"
+            " to one currency, on the Data page or with --currency."
         )
 
 
