@@ -15,7 +15,6 @@ from fsdcore.studies.convex import NOT_CONVEX
 from fsdcore.studies.without_dominance import without_dominance
 
 _SECONDS = 1.0  # The time limit of each of the two solves, which a page waits for.
-_known: WeakKeyDictionary[Problem, "Obstacle | None"] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -27,6 +26,9 @@ class Obstacle:
     """A proved upper bound on that figure, over all portfolios that satisfy the constraints."""
     needed: float
     """The benchmark's figure, plus any required margin."""
+
+
+_known: WeakKeyDictionary[Problem, Obstacle | None] = WeakKeyDictionary()
 
 
 def obstacle_to(problem: Problem) -> Obstacle | None:
