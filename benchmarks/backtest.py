@@ -1,4 +1,4 @@
-"""Backtests as whole commands: one core against two workers, growth with the periods, and the test of trust.
+"""Times the backtest on one and two workers, its growth with the number of periods, and the walk-forward test.
 
 python -m benchmarks.backtest [--only workers length trust] [--rounds N] [--release FOLDER]
 """
@@ -57,7 +57,10 @@ def workers(times: int) -> None:
 
 
 def length() -> None:
-    """Five made-up assets, second order, 260 days and then 126, in one process, with the report."""
+    """Time a second-order backtest of five simulated assets, with its report, in one process.
+
+    Each portfolio is fitted on 260 days and held for 126.
+    """
     print("| Days | Processor time, s | Peak MB |\n| --- | --- | --- |")
     rng = np.random.default_rng(0)
     for days in LENGTHS:
@@ -77,7 +80,10 @@ def length() -> None:
 
 
 def trust(times: int, release: Path | None) -> None:
-    """On the sample, each in a fresh process, from the call to the answer. So starting the workers counts."""
+    """Time the walk-forward test against one search on the US sample, each in a fresh process.
+
+    The time includes starting the workers.
+    """
 
     def seconds(work: str, folder: Path) -> float:
         script = [sys.executable, "-c", TIMED.format(work=work)]

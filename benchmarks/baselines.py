@@ -1,4 +1,7 @@
-"""The textbook methods, on the same HiGHS. Each returns weights, or None, and whether it finished."""
+"""Textbook methods that the solvers are compared with, using the same HiGHS solver.
+
+Those that take `cap`, a time limit in seconds, return the weights (or None) and whether they finished a proof.
+"""
 
 from dataclasses import replace
 
@@ -14,21 +17,21 @@ from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls, solve
 from fsdcore.solvers.model import Model
 
 
-def ordering_heuristic(problem: Problem, cap: float) -> tuple[Array | None, bool]:
-    """The ordering LP from the second-order optimum (Luedtke, 2008). It proves nothing."""
+def ranking_heuristic(problem: Problem, cap: float) -> tuple[Array | None, bool]:
+    """Run the ranking LP from the SSD optimum, after Luedtke (2008). It proves nothing."""
     start = solve(Problem(problem.returns, problem.benchmark, 2, min_weight=problem.min_weight), time_limit=cap).weights
     return None if start is None else polish(Model.of(problem), start.to_numpy(), lambda: None), False
 
 
 def assignment_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
-    """First order, with a binary for each pair of a period and a benchmark return."""
+    """Solve the first-order MILP that has a binary variable for each pair of a period and a benchmark return."""
     model = Model.of(problem)
     attempt = solve_squared(model, *_assignment_rows(model), cap, binary=True)
     return attempt.weights, attempt.finished
 
 
-def limited_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
-    """The assignment MILP under the trading limits, with binaries for the holdings and integers for the steps."""
+def cardinality_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
+    """Solve the assignment MILP with further binary variables for the holdings and integers for the weight steps."""
     model = Model.of(problem)
     assets, unit, extra = model.assets, model.all_limits.step or 1.0, model.periods**2
     highs = programme_of(model.all_limits, np.zeros(assets), np.full(assets, model.all_limits.step), 0.0)
@@ -50,7 +53,7 @@ def limited_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
 
 
 def keep_and_round(problem: Problem, free: Array) -> Array | None:
-    """From the answer without discrete limits: keep the largest weights, solve again on those, and round."""
+    """Keep the largest of the weights `free`, found without discrete constraints, solve again on those, and round."""
     model = Model.of(problem)
     held = model.allowed_near(free) != 0
     if problem.max_holdings or problem.min_position:
@@ -74,5 +77,6 @@ def _assignment_rows(model: Model) -> tuple[list[list[object]], Array, Array]:
 
 
 def shortfall_programme(problem: Problem, cap: float) -> tuple[Array | None, bool]:
+    """Solve the SSD linear programme of Dentcheva and Ruszczyński, which has T² shortfall variables."""
     attempt = solve_shortfalls(problem, cap)
     return attempt.weights, attempt.finished

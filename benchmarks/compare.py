@@ -1,4 +1,7 @@
-"""Time and memory of the table of who beats whom, beside testing each pair: python -m benchmarks.compare"""
+"""Measures the time and memory of the table of pairwise dominance, against testing each pair separately.
+
+python -m benchmarks.compare
+"""
 
 import time
 from collections.abc import Callable
@@ -17,14 +20,16 @@ TIMED_PAIRS = 200
 
 
 def funds(entries: int, periods: int) -> Array:
-    """One market, with a beta, a drift and a noise for each."""
+    """Simulate fat-tailed returns from a one-factor model, with a different beta and residual volatility for each
+    fund.
+    """
     rng = np.random.default_rng(0)
     market, noise = 0.007 * rng.standard_t(4, (periods, 1)), rng.standard_t(4, (periods, entries))
     return market * rng.uniform(0.5, 1.5, entries) + noise * rng.uniform(0.001, 0.01, entries) + 0.0004
 
 
 def skewed(entries: int, periods: int) -> Array:
-    """The slow case: nearly every pair is ranked, and only by third order."""
+    """Simulate the slowest case, in which nearly every pair is ranked, but only at third order."""
     shocks = np.random.default_rng(0).normal(size=(periods, 1))
     returns = np.exp(shocks * np.linspace(0.05, 0.6, entries))
     return np.asarray(0.01 * (returns - returns.mean(axis=0)) / returns.std(axis=0) + np.linspace(0, 2e-4, entries))

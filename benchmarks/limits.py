@@ -1,4 +1,4 @@
-"""The trading limits, beside rounding and a MILP, on problems drawn from the US sample or from a file.
+"""Compares the search under trading constraints with rounding and a MILP, on the US sample or a file.
 
 python -m benchmarks.limits [FILE --benchmark NAME] [--cap SECONDS]
 """
@@ -21,7 +21,7 @@ from fsdcore.check import Check
 from fsdcore.dominance import Array
 from fsdcore.problem import limits_of
 
-Answer = TypeVar("Answer")
+T = TypeVar("T")
 KINDS: list[dict[str, Any]] = [
     {"max_holdings": 4},
     {"min_position": 0.1},
@@ -31,7 +31,7 @@ KINDS: list[dict[str, Any]] = [
 ]
 
 
-def rivals(draws: Draws, options: argparse.Namespace) -> Table:
+def against_baselines(draws: Draws, options: argparse.Namespace) -> Table:
     """Gain is the share of the best that any method found. The ratio is to the time without the trading limits."""
     rows: dict[str, list[tuple[float, bool, float]]] = {"auto, normal": [], "keep and round": [], "MILP": []}
     ours, rounding, milp = rows.values()
@@ -44,16 +44,16 @@ def rivals(draws: Draws, options: argparse.Namespace) -> Table:
             unlimited.append(seconds)
             result, spent = _timed(partial(solve, problem))
             weights = None if result.weights is None else result.weights.to_numpy()
-            ours.append((_gain(problem, weights), result.status in (Status.OPTIMAL, Status.INFEASIBLE), spent))
+            ours.append((_excess_return(problem, weights), result.status in (Status.OPTIMAL, Status.INFEASIBLE), spent))
             convex, before = (
                 _timed(partial(solve, replace(problem, weight_step=None))) if problem.max_turnover else (free, seconds)
             )
             weights, spent = None, 0.0
             if convex.weights is not None:
                 weights, spent = _timed(partial(baselines.keep_and_round, problem, convex.weights.to_numpy()))
-            rounding.append((_gain(problem, weights), False, before + spent))
-            (weights, proved), spent = _timed(partial(baselines.limited_milp, problem, options.cap))
-            milp.append((_gain(problem, weights), proved, spent))
+            rounding.append((_excess_return(problem, weights), False, before + spent))
+            (weights, proved), spent = _timed(partial(baselines.cardinality_milp, problem, options.cap))
+            milp.append((_excess_return(problem, weights), proved, spent))
     yield ["Method", "Found", "Proved", "Mean gain", "Median time", "Ratio"]
     best = np.array([[gain for gain, _, _ in row] for row in rows.values()]).max(axis=0)
     for method, row in rows.items():
@@ -68,13 +68,13 @@ def rivals(draws: Draws, options: argparse.Namespace) -> Table:
         ]
 
 
-def _timed(task: Callable[[], Answer]) -> tuple[Answer, float]:
+def _timed(task: Callable[[], T]) -> tuple[T, float]:
     began = time.perf_counter()
     return task(), time.perf_counter() - began
 
 
-def _gain(problem: Problem, weights: Array | None) -> float:
-    """Zero unless the weights dominate and keep the limits, within HiGHS's own default tolerance."""
+def _excess_return(problem: Problem, weights: Array | None) -> float:
+    """Return the mean excess return, or zero if the weights are infeasible beyond HiGHS's default tolerances."""
     check = Check(problem)
     if weights is None or check.margin(weights) < -1e-7 or limits_of(problem).excess(weights) > 1e-6:
         return 0.0
@@ -82,4 +82,4 @@ def _gain(problem: Problem, weights: Array | None) -> float:
 
 
 if __name__ == "__main__":
-    main(__doc__, rivals)
+    main(__doc__, against_baselines)

@@ -1,4 +1,7 @@
-"""How often whole shares pass, and how near the answer they are, beside plain rounding: python -m benchmarks.orders"""
+"""Measures how often whole-share portfolios pass the check, against plain rounding, and how far they move.
+
+python -m benchmarks.orders
+"""
 
 import time
 from itertools import product

@@ -16,7 +16,7 @@ from fsdcore.data.samples import us_stocks
 from tests.browser import driver
 from tests.browser.driver import button
 
-# Seconds from the next click until each condition holds, checked on every frame.
+# This script measures the seconds from the next click until each condition holds, checking on every frame.
 _STOPWATCH = """conditions => {
   const mounted = key => document.querySelector(`.st-key-${key} :is(.fsd-chart, .fsd-map)`);
   const drawn = key => document.querySelector(`.st-key-${key} :is(path.js-line, [data-drawn])`);

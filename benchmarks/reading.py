@@ -20,20 +20,20 @@ from fsdcore.data.reading.files import open_file, read_files
 ASSETS, DAYS, REPEATS = 500, 5_000, 3
 
 
-def _bomb(_: pd.DataFrame, path: Path) -> None:
+def _write_zip_bomb(_: pd.DataFrame, path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive, archive.open("xl/workbook.xml", "w") as part:
         for _megabyte in range(1_000):
             part.write(bytes(2**20))
 
 
-def _long(prices: pd.DataFrame, path: Path) -> None:
+def _write_long_table(prices: pd.DataFrame, path: Path) -> None:
     prices.round(2).melt(ignore_index=False, var_name="ticker", value_name="close").to_csv(path)
 
 
-# By file name: how to write it, and how pandas reads it when told everything, checking nothing.
+# For each file name, a function that writes the file, and the plain pandas reader that is the baseline, if any.
 FORMS: dict[str, tuple[Callable[[pd.DataFrame, Path], object], Callable[[Path], object] | None]] = {
     "wide.csv": (lambda prices, path: prices.round(2).to_csv(path), pd.read_csv),
-    "long.csv": (_long, pd.read_csv),
+    "long.csv": (_write_long_table, pd.read_csv),
     "wide.parquet": (lambda prices, path: prices.to_parquet(path), pd.read_parquet),
     "wide.xlsx": (
         lambda prices, path: prices.round(2).to_excel(path),
@@ -41,7 +41,7 @@ FORMS: dict[str, tuple[Callable[[pd.DataFrame, Path], object], Callable[[Path], 
     ),
     "refused, 101 MB.csv": (lambda _, path: path.write_bytes(b"1," * (101 * 2**19)), None),
     "refused, 50 million cells.csv": (lambda _, path: path.write_bytes((b"1," * 499 + b"1\n") * 100_000), None),
-    "refused, unpacks to 1 GB.xlsx": (_bomb, None),
+    "refused, unpacks to 1 GB.xlsx": (_write_zip_bomb, None),
 }
 
 

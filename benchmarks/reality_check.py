@@ -1,4 +1,4 @@
-"""The level and the power of the test of luck on simulated markets, and its time against a normal search.
+"""Measures the size and power of the reality check on simulated markets, and its time against a normal search.
 
 python -m benchmarks.reality_check [--markets N]
 """
@@ -19,26 +19,27 @@ from fsdcore.workers.pool import cores
 from fsdcore.workers.runner import Runner
 
 ASSETS, PERIODS, WITH_EDGE = 10, 260, 3
-EDGES = (0.0, 0.001, 0.002)  # A day.
+EDGES = (0.0, 0.001, 0.002)  # The true excess returns of the first `WITH_EDGE` assets, for one day.
 
 
 def market(seed: int, edge: float, *, clustered: bool) -> Problem:
-    """One factor with fat tails. Without an edge, every asset has the benchmark's mean."""
+    """Simulate a fat-tailed one-factor market. With an `edge` of zero, every asset has the benchmark's mean."""
     rng = np.random.default_rng([seed, clustered])
     level = np.zeros(PERIODS)
-    for day in range(1, PERIODS * clustered):
-        level[day] = 0.96 * level[day - 1] + 0.13 * rng.standard_normal()
+    if clustered:  # The logarithm of the volatility follows an AR(1) process.
+        for day in range(1, PERIODS):
+            level[day] = 0.96 * level[day - 1] + 0.13 * rng.standard_normal()
     shocks = np.exp(level)[:, None] * rng.standard_t(5, (PERIODS, ASSETS + 1)) * 0.008
     returns = shocks[:, :1] * rng.uniform(0.4, 1.1, ASSETS) + shocks[:, 1:] + edge * (np.arange(ASSETS) < WITH_EDGE)
     return Problem(returns, shocks[:, 0])
 
 
-def stands_out(seed: int, edge: float, clustered: bool) -> bool:
-    """The test's own decision. It stops once too many tries are as large."""
+def rejects_null(seed: int, edge: float, clustered: bool) -> bool:
+    """Return the reality check's decision, stopping as soon as enough resamples match the observed excess return."""
     tested = tested_problem(market(seed, edge, clustered=clustered))
     real, allowed = best_lead(tested) or 0.0, int(LEVEL * (1 + TRIES)) - 1
     tries = leads_without_an_edge(tested, np.vstack(list(block_resamples(PERIODS, TRIES, seed))))
-    as_large = (lead for lead in tries if lead is None or lead >= real - 1e-12)
+    as_large = (excess for excess in tries if excess is None or excess >= real - 1e-12)
     return len(list(itertools.islice(as_large, allowed + 1))) <= allowed
 
 
@@ -55,7 +56,7 @@ def main() -> None:
     print("| Volatility | Edge a day | Markets | Called real |\n| --- | --- | --- | --- |")
     for clustered, edge in itertools.product((False, True), EDGES):
         total = markets // 10 if edge else markets
-        tasks = (partial(stands_out, seed, edge, clustered) for seed in range(total))
+        tasks = (partial(rejects_null, seed, edge, clustered) for seed in range(total))
         share = sum(called for _, called in Runner(cores()).run(tasks)) / total
         print(f"| {'clustered' if clustered else 'steady'} | {edge:.1%} | {total} | {share:.1%} |", flush=True)
 

@@ -58,6 +58,7 @@ class Solver:
 
 
 def serve() -> None:
+    # This also runs against earlier commits, so it may use only released names.
     from fsdcore import Problem, solve
 
     with suppress(EOFError):
@@ -77,7 +78,7 @@ def serve() -> None:
 
 
 def _processor_seconds() -> float:
-    """The second core's too."""
+    """Return the CPU time of this process and its child processes."""
     return time.process_time() + sum(sum(child.cpu_times()[:2]) for child in psutil.Process().children())
 
 
@@ -91,7 +92,7 @@ def _table(source: str, folder: Path) -> pd.DataFrame:
     return values.pct_change().iloc[1:] if "prices" in source else values
 
 
-def _posed(case: Case, folder: Path) -> tuple[pd.DataFrame, pd.Series, dict[str, Any]]:
+def _problem_arguments(case: Case, folder: Path) -> tuple[pd.DataFrame, pd.Series, dict[str, Any]]:
     first, benchmark = int(case["first"]), str(case["benchmark"])
     rows = _table(case["data"], folder).iloc[first : first + int(case["periods"])]
     returns = rows[case["assets"]] if case["assets"] else rows.drop(columns=benchmark)
@@ -99,7 +100,7 @@ def _posed(case: Case, folder: Path) -> tuple[pd.DataFrame, pd.Series, dict[str,
     return returns, rows[benchmark], limits | case.get("terms", {})
 
 
-def _drawn(seed: int) -> Iterator[Case]:
+def _random_cases(seed: int) -> Iterator[Case]:
     rng, table = np.random.default_rng(seed), _table(SAMPLE, ROOT)
     kinds: dict[str, dict[str, Any]] = {
         "long": {},
@@ -121,10 +122,13 @@ def _drawn(seed: int) -> Iterator[Case]:
 
 
 def _compare(cases: list[Case], solvers: list[Solver], folder: Path, seed: int) -> None:
-    """A score is a share of the best known gain or, where none is known, of the better of the two."""
+    """Solve each case with both versions, alternating which goes first, and print the scores and times.
+
+    A score is the excess return as a share of the best known one or, if none is known, of the better of the two.
+    """
     runs: list[list[Run]] = [[], []]
     for number, case in enumerate(cases):
-        posed = _posed(case, folder)
+        posed = _problem_arguments(case, folder)
         for turn in (number % 2, 1 - number % 2):
             runs[turn].append(solvers[turn].run(*posed, seed))
         pair, known = [side[-1] for side in runs], case.get("best_known")
@@ -158,14 +162,16 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, help="take only one case in this many")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
-    sets = {path.name: json.loads(path.read_text()) for path in options.files} or {"drawn": list(_drawn(options.seed))}
+    sets = {path.name: json.loads(path.read_text()) for path in options.files} or {
+        "drawn": list(_random_cases(options.seed))
+    }
     archive = subprocess.check_output(["git", "archive", options.against, "fsdcore"], cwd=ROOT)
     with tempfile.TemporaryDirectory() as earlier, tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(earlier, filter="data")
         solvers = [Solver(Path(earlier)), Solver(ROOT)]
         try:
             for solver in solvers:
-                solver.run(*_posed(next(_drawn(0)) | {"assets": None}, ROOT), 0)
+                solver.run(*_problem_arguments(next(_random_cases(0)) | {"assets": None}, ROOT), 0)
             for name, cases in sets.items():
                 print(f"\n{name}: {options.against}, then this checkout")
                 _compare(cases[:: options.every], solvers, options.data, options.seed)

@@ -14,7 +14,7 @@ PROCESSES = ("independent", "autocorrelated", "clustered")
 
 
 def paired_returns(process: str, periods: int, rng: np.random.Generator) -> Array:
-    """Two series, shape (2, periods), of one distribution and with a correlation of 0.8."""
+    """Simulate two identically distributed series, of shape (2, periods), with a correlation of 0.8."""
     common, *own = rng.standard_normal((3, periods + _WARM_UP))
     shocks = np.sqrt(0.8) * common + np.sqrt(0.2) * np.array(own)
     if process == "autocorrelated":
@@ -25,7 +25,7 @@ def paired_returns(process: str, periods: int, rng: np.random.Generator) -> Arra
 
 
 def rejection_rates(process: str, case: str, periods: int, trials: int, resamples: int = 199) -> Array:
-    """Of the four claims, in the order of `dominance_tests`."""
+    """Return how often each of the four null hypotheses is rejected, as `dominance_tests` lists them."""
     rng, (shift, scale) = np.random.default_rng(0), CASES[case]
     samples = (paired_returns(process, periods, rng) for _ in range(trials))
     tests = (

@@ -23,7 +23,7 @@ WEIGHTS = {"long-only": 0.0, "free": None}
 
 
 class Draws:
-    """Random windows and universes that have a second-order solution; the rest are settled at once."""
+    """Draws random windows and sets of assets. Up to 50 assets, it skips those that the SSD relaxation cannot solve."""
 
     def __init__(self, returns: pd.DataFrame, benchmark: str, seed: int) -> None:
         self._assets = returns.drop(columns=benchmark).dropna(axis="columns").to_numpy()

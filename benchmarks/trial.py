@@ -19,7 +19,7 @@ _SOLVERS = {
     "cutting planes": {},
 }
 _BASELINES = {
-    "ordering heuristic": baselines.ordering_heuristic,
+    "ordering heuristic": baselines.ranking_heuristic,
     "assignment MILP": baselines.assignment_milp,
     "T² programme": baselines.shortfall_programme,
 }
@@ -30,14 +30,14 @@ FIRST_ORDER = tuple(name for name in (*_SOLVERS, *_BASELINES) if name not in SEC
 @dataclass(frozen=True)
 class Outcome:
     gain: float | None
-    """The mean return less the benchmark's; None if no dominating portfolio was found."""
+    """The mean excess return over the benchmark, or None if no dominating portfolio was found."""
     proved: bool
     seconds: float
     megabytes: float
 
 
 def run_apart(method: str, problem: Problem, cap: float) -> Outcome:
-    """`cap` limits the seconds of the textbook methods."""
+    """Run the method in a new process. `cap` is the time limit of the textbook methods, in seconds."""
     command = [sys.executable, "-m", "benchmarks.trial"]
     answer = subprocess.run(command, input=pickle.dumps((method, problem, cap)), stdout=subprocess.PIPE, check=True)
     return Outcome(*pickle.loads(answer.stdout))
@@ -62,7 +62,7 @@ def _run(method: str, problem: Problem, cap: float) -> tuple[float | None, bool,
 
 
 def peak_megabytes() -> float:
-    """Of this process and, where /proc shows them, of its helpers, added up."""
+    """Return the peak memory of this process, plus that of its child processes where /proc lists them."""
     if not Path("/proc/self/status").exists():
         return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20  # macOS counts bytes.
     helpers = " ".join(path.read_text() for path in Path("/proc/self/task").glob("*/children")).split()

@@ -1,4 +1,4 @@
-"""How fast pages answer while five visitors solve at once: python -m benchmarks.visitors"""
+"""Measures how fast pages respond while five visitors solve at once: python -m benchmarks.visitors"""
 
 import re
 import statistics
@@ -9,7 +9,8 @@ from playwright.sync_api import Page
 from tests.browser import driver
 
 ROUNDS = 5
-NAMES = ("Ant", "Bee", "Cat", "Dog", "Eel")  # Only the last draws charts: the others would have computers of their own.
+# Only the last visitor draws charts, because real visitors would draw theirs on their own computers.
+NAMES = ("Ant", "Bee", "Cat", "Dog", "Eel")
 
 
 def switch_seconds(page: Page) -> list[float]:

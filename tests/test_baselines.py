@@ -14,7 +14,7 @@ def test_a_textbook_method_reaches_the_reference_value(method, value, table1):
     assert outcome.gain + table1[1].mean() == pytest.approx(value, abs=1e-8)
 
 
-def test_the_limited_milp_agrees_with_the_search(table1):
+def test_the_cardinality_milp_agrees_with_the_search(table1):
     problem = Problem(*table1, weight_step=0.05, min_position=0.15)
-    weights, finished = baselines.limited_milp(problem, 10)
+    weights, finished = baselines.cardinality_milp(problem, 10)
     assert finished and weights == pytest.approx(solve(problem).weights.to_numpy(), abs=1e-6)

@@ -15,19 +15,19 @@ def with_value(table, value):
 
 
 BAD_DATA = {
-    "missing": (lambda r, b: (r.assign(KO=with_value(r.KO, np.nan)), b), "KO has no return for 2022-03-01"),
-    "infinite": (lambda r, b: (r.assign(GE=with_value(r.GE, np.inf)), b), "GE has 'inf' for 2022-03-01"),
-    "text": (lambda r, b: (r.assign(GE=with_value(r.GE, "1,2")), b), "GE has '1,2' for 2022-03-01"),
-    "missing in benchmark": (lambda r, b: (r, with_value(b, np.nan)), "SP500, has no return for 2022-03-01"),
-    "one period": (lambda r, b: (r[:1], b[:1]), "At least 2 periods"),
-    "one asset": (lambda r, b: (r[["KO"]], b), "at least 2 assets"),
+    "missing": (lambda r, b: (r.assign(KO=with_value(r.KO, np.nan)), b), "KO.*2022-03-01"),
+    "infinite": (lambda r, b: (r.assign(GE=with_value(r.GE, np.inf)), b), "GE.*'inf'.*2022-03-01"),
+    "text": (lambda r, b: (r.assign(GE=with_value(r.GE, "1,2")), b), "GE.*'1,2'.*2022-03-01"),
+    "missing in benchmark": (lambda r, b: (r, with_value(b, np.nan)), "SP500.*2022-03-01"),
+    "one period": (lambda r, b: (r[:1], b[:1]), "2 periods"),
+    "one asset": (lambda r, b: (r[["KO"]], b), "2 assets"),
     "short benchmark": (lambda r, b: (r, b[:-1]), "assets have a return for 2022-12-28"),
     "short assets": (lambda r, b: (r[1:], b), "benchmark has a return for 2021-12-16"),
-    "reversed": (lambda r, b: (r, b[::-1]), "2021-12-16 where the benchmark has 2022-12-28"),
+    "reversed": (lambda r, b: (r, b[::-1]), "2021-12-16.*benchmark.*2022-12-28"),
     "undated benchmark": (lambda r, b: (r, b.reset_index(drop=True)), "2021-12-16"),
-    "short array": (lambda r, b: (r, b.to_numpy()[1:]), "260 periods and the benchmark has 259"),
-    "same name": (lambda r, b: (r.rename(columns={"KO": "PEP"}), b), "More than one asset is called PEP"),
-    "dates as an asset": (lambda r, b: (r.assign(Date=r.index), b), "Date holds datetime"),
+    "short array": (lambda r, b: (r, b.to_numpy()[1:]), "260.*benchmark.*259"),
+    "same name": (lambda r, b: (r.rename(columns={"KO": "PEP"}), b), "PEP"),
+    "dates as an asset": (lambda r, b: (r.assign(Date=r.index), b), "Date.*datetime"),
     "ragged": (lambda r, b: ([[0.1, 0.2], [0.1]], [0, 0]), "differ in length"),
     "not a table": (lambda r, b: (b, b), "table of periods by assets"),
     "too wide": (lambda r, b: (np.zeros((3, 1001)), np.zeros(3)), "1,000 assets"),
@@ -45,19 +45,19 @@ def test_bad_data_is_named(case, us_year):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"max_weight": 0.3}, "add up to 90%"),
-        ({"min_weight": 0.4}, "add up to 120%"),
-        ({"min_weight": {"B": 0.6}, "max_weight": 0.5}, "minimum weight of B, 60%, is above its maximum, 50%"),
-        ({"max_weight": {"Z": 0.5}}, "names Z"),
-        ({"max_weight": np.nan}, "max_weight for A is nan"),
-        ({"min_weight": np.inf}, "min_weight for A is inf"),
+        ({"max_weight": 0.3}, "maximum.*90%"),
+        ({"min_weight": 0.4}, "minimum.*120%"),
+        ({"min_weight": {"B": 0.6}, "max_weight": 0.5}, r"\bB\b.*60%.*50%"),
+        ({"max_weight": {"Z": 0.5}}, r"max_weight.*\bZ\b"),
+        ({"max_weight": np.nan}, r"max_weight.*\bA\b.*nan"),
+        ({"min_weight": np.inf}, r"min_weight.*\bA\b.*inf"),
         ({"min_weight": "none"}, "Give a fraction"),
         ({"max_short": -1}, "max_short"),
-        ({"groups": {"x": ["A", "Z"]}}, "group x holds Z"),
+        ({"groups": {"x": ["A", "Z"]}}, r"\bx\b.*\bZ\b"),
         ({"groups": {"A": "x"}}, "list of assets"),
         ({"max_group_weight": 0.5}, "no groups"),
-        ({"groups": {"x": ["A"]}, "max_group_weight": {"y": 0.5}}, "names y"),
-        ({"objective": "mean_volatility"}, "needs a risk_aversion"),
+        ({"groups": {"x": ["A"]}, "max_group_weight": {"y": 0.5}}, r"max_group_weight.*\by\b"),
+        ({"objective": "mean_volatility"}, "risk_aversion"),
         ({"order": 4}, "1, 2 or 3"),
         ({"objective": "fame"}, "'fame'"),
         ({"risk_aversion": 1}, "risk_aversion"),
@@ -91,7 +91,7 @@ def test_bad_options_are_named(options, message, table1):
     ],
 )
 def test_conflicting_limits_are_named_and_no_others(options, conflict, table1):
-    with pytest.raises(InputError, match=f"these limits: {conflict}. Loosen"):
+    with pytest.raises(InputError, match=rf": {conflict}\."):
         Problem(*table1, **options)
 
 

@@ -25,4 +25,5 @@ def test_no_allowed_point_is_nearer_than_the_projection(seed):
     point, *others = np.random.default_rng(seed).normal(0, 0.6, (30, 6))
     nearest, *allowed = (nearest_within(limits, weights) for weights in (point, *others))
     assert max(limits.excess(nearest), abs(nearest.sum() - 1)) < 1e-11
-    assert seed % 3 == 2 or ((allowed - nearest) @ (point - nearest)).max() < 1e-9
+    if seed % 3 != 2:  # With both groups and a cap on short sales, only feasibility is asserted.
+        assert ((allowed - nearest) @ (point - nearest)).max() < 1e-9

@@ -1,6 +1,7 @@
 import os
 import re
 
+import cvxpy as cp
 import numpy as np
 import pytest
 
@@ -85,15 +86,34 @@ def random_limits(rng, assets):
     return limits | (GROUPS if rng.random() < 0.2 else {}) | {"current_weights": dict(enumerate(held))}
 
 
-def test_following_any_advice_gives_no_second_error():
+def feasible_by_milp(limits, assets):
+    """Whether any long-only weights satisfy `random_limits`, by a MILP written out in CVXPY."""
+    weights, held = cp.Variable(assets), cp.Variable(assets, boolean=True)
+    *current, outside = limits["current_weights"].values()
+    rules = [
+        cp.sum(weights) == 1,
+        weights >= limits.get("min_weight", 0),
+        weights >= limits.get("min_position", 0) * held,
+        weights <= limits.get("max_weight", 1) * held,
+        cp.sum(held) <= limits.get("max_holdings", assets),
+        cp.norm1(weights - np.array(current)) + outside <= limits.get("max_turnover", 9),
+        *(cp.sum(weights[members]) >= limits["min_group_weight"] for members in limits.get("groups", {}).values()),
+    ]
+    if "weight_step" in limits:
+        rules.append(weights == limits["weight_step"] * cp.Variable(assets, integer=True))
+    return cp.Problem(cp.Minimize(0), rules).solve(solver="HIGHS") == 0
+
+
+def test_only_infeasible_limits_are_refused_and_following_any_advice_gives_no_second_error():
     rng, followed = np.random.default_rng(0), []
     for assets in rng.integers(4, 9, 30 * int(os.environ.get("FSD_MORE_SEEDS", "1"))).tolist():
         sample, limits = (np.zeros((2, assets)), np.zeros(2)), random_limits(rng, assets)
-        try:
+        if feasible_by_milp(limits, assets):
             Problem(*sample, **limits)
             continue
-        except InputError as error:
-            advice = re.split(r"It would work to |\. (?=A cap of)", str(error))[1:]
+        with pytest.raises(InputError) as refusal:
+            Problem(*sample, **limits)
+        advice = re.split(r"It would work to |\. (?=A cap of)", str(refusal.value))[1:]
         for way in advice[0].split(", or ") if advice else []:
             changes = [change(found[1]) for words, change in ADVICE.items() if (found := re.search(words, way))]
             Problem(*sample, **limits | {keyword: value for one in changes for keyword, value in one.items()})

@@ -9,8 +9,8 @@ from fsdcore.solvers.continuous import multistart
 from tests import truth
 
 
-def share_by_areas(portfolio, benchmark):
-    """From the two CDFs themselves, without ranks."""
+def epsilon_by_areas(portfolio, benchmark):
+    """Compute the epsilon of almost dominance by integrating the two CDFs, without using ranks."""
     levels = np.sort(np.append(portfolio, benchmark))
     above = ((portfolio <= levels[:-1, None]).mean(axis=1) - (benchmark <= levels[:-1, None]).mean(axis=1)) * np.diff(
         levels
@@ -19,7 +19,7 @@ def share_by_areas(portfolio, benchmark):
 
 
 @pytest.mark.parametrize("seed", range(9))
-def test_no_point_of_a_fine_grid_has_a_smaller_share(seed):
+def test_no_point_of_a_fine_grid_has_a_smaller_epsilon(seed):
     rng = np.random.default_rng(seed)
     returns, benchmark = rng.normal(0.006, 0.04, (40, 3)), rng.normal(0, 0.008, 40)
     limits, allowed = [
@@ -31,8 +31,8 @@ def test_no_point_of_a_fine_grid_has_a_smaller_share(seed):
     weights, steps = result.almost.weights.to_numpy(), np.arange(-10, 61) / 50
     grid = filter(allowed, (np.array([a, b, 1 - a - b]) for a in steps for b in steps))
     assert allowed(weights) and weights.sum() == pytest.approx(1)
-    assert result.almost.wrong_share == pytest.approx(share_by_areas(returns @ weights, benchmark))
-    assert result.almost.wrong_share <= min(share_by_areas(returns @ point, benchmark) for point in grid) + 1e-3
+    assert result.almost.wrong_share == pytest.approx(epsilon_by_areas(returns @ weights, benchmark))
+    assert result.almost.wrong_share <= min(epsilon_by_areas(returns @ point, benchmark) for point in grid) + 1e-3
     assert result.almost.wrong_share <= result.closest.wrong_share + 1e-12
     assert result.closest.margin >= result.almost.margin - 1e-12
 
@@ -43,11 +43,11 @@ def test_there_is_none_for_second_order_or_when_a_portfolio_dominates(table1):
     assert solve(Problem(*table1, order=2, margin=0.5)).almost is None
 
 
-def test_the_share_is_against_the_benchmark_itself(table1):
+def test_epsilon_is_against_the_benchmark_itself(table1):
     assert solve(Problem(*table1, margin=0.5), effort="quick").almost.wrong_share == 0
 
 
-def test_a_share_of_zero_is_an_answer(us_year, monkeypatch):
+def test_an_epsilon_of_zero_gives_an_incumbent(us_year, monkeypatch):
     """The rest of the search is switched off, so that only this stage can find the portfolio."""
     monkeypatch.setitem(pipeline.EFFORTS, "quick", replace(pipeline.EFFORTS["quick"], rounds=(10_000,), nodes=0))
     for stage in ("polish_relaxation", "run_round", "_polish"):

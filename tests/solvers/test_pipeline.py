@@ -60,7 +60,7 @@ def test_reference_value_of_the_largest_margin(table1):
     assert result.weights.tolist() == pytest.approx([0.238091, 0.010426, 0.751482], abs=1e-6)
 
 
-def test_with_many_free_weights_the_head_start_changes_no_answer(monkeypatch):
+def test_with_many_free_weights_the_admm_warm_start_changes_no_answer(monkeypatch):
     problem = Problem(*truth.random_returns(0, periods=150, assets=46), order=2, min_weight=None)
     result = solve(problem)
     monkeypatch.setattr("fsdcore.solvers.convex.relaxation.MANY_FREE_WEIGHTS", 99)
@@ -111,6 +111,28 @@ def test_real_stocks_dominate_the_sp500(us_year):
     assert result.history[["best_value", "bound"]].iloc[-1].tolist() == [result.value, result.bound]
 
 
+@pytest.mark.parametrize(
+    ("assets", "periods", "expected"),
+    [
+        (4, 30, [400, "proof", 60, 120, 180]),
+        (12, 15, ["proof", 100, 200, 300]),
+        (12, 30, [100, 200, "proof", 300]),
+    ],
+)
+def test_the_proof_runs_early_only_where_it_is_cheap(assets, periods, expected, us_year, monkeypatch):
+    effort = replace(pipeline.EFFORTS["quick"], rounds=(100, 200), extra_rounds=(300,), stops_early=False)
+    monkeypatch.setitem(pipeline.EFFORTS, "quick", effort)
+    monkeypatch.setattr(pipeline.Search, "solved", False)
+    stages = []
+    monkeypatch.setattr(pipeline.Multistart, "run_round", lambda _, steps, **__: stages.append(steps))
+    monkeypatch.setattr(pipeline.Prover, "advance", lambda *_, **__: stages.append("proof"))
+    for stage in ("polish_relaxation", "finish", "minimise_violation"):
+        monkeypatch.setattr(pipeline.Multistart, stage, lambda *_, **__: None)
+    returns = us_year[0].iloc[:periods, :assets]
+    solve(Problem(returns, returns.mean(axis=1) - 1e-4), effort="quick")
+    assert stages == expected
+
+
 def test_one_seed_gives_one_answer_on_one_core_or_two(us_year, monkeypatch):
     monkeypatch.setitem(pipeline.EFFORTS, "normal", replace(pipeline.EFFORTS["normal"], rounds=(300, 300, 300)))
     monkeypatch.setattr("fsdcore.workers.pool.cores", lambda: 2)
@@ -153,15 +175,15 @@ def test_a_duplicate_column_changes_nothing(min_weight, table1):
 @pytest.mark.parametrize("method", ["auto", "paper"])
 def test_constant_columns_and_the_benchmark_as_an_asset(method, table1):
     returns, benchmark = table1
-    for assets, rival in (
+    for assets, target in (
         (returns.assign(Cash=0.001), benchmark),
         (returns.assign(Cash=0.001), 0 * benchmark),
         (returns[["A", "C"]].assign(KOSPI=benchmark), benchmark),
         (0 * returns, 0 * benchmark),
     ):
-        result = solve(Problem(assets, rival), method=method, effort="quick")
-        best = truth.best_by_enumeration(assets.to_numpy(), rival.to_numpy())
-        assert truth.dominates(assets @ result.weights, rival)
+        result = solve(Problem(assets, target), method=method, effort="quick")
+        best = truth.best_by_enumeration(assets.to_numpy(), target.to_numpy())
+        assert truth.dominates(assets @ result.weights, target)
         assert result.expected_return <= best + 1e-9 <= result.bound + 2e-9
         assert method == "paper" or result.expected_return == pytest.approx(best, abs=3e-7)
 
@@ -227,5 +249,6 @@ def test_a_time_limit_of_zero_claims_nothing(us_year):
     ids=str,
 )
 def test_bad_options_are_refused(options, table1):
+    problem = Problem(*table1)
     with pytest.raises(InputError):
-        solve(Problem(*table1), **options)
+        solve(problem, **options)

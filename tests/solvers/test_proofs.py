@@ -1,4 +1,4 @@
-"""Every small problem is settled, and settled rightly, by either kind of proof."""
+"""Either kind of branch and bound solves every small problem, and agrees with an independent method."""
 
 import os
 
@@ -17,8 +17,8 @@ GOALS.append({"objective": "mean_volatility", "risk_aversion": 0.3})
 
 
 @pytest.fixture(params=["thresholds", "boxes"])
-def unaided(request, monkeypatch):
-    """No search goes first, so the proof must find the optimum, and a wrongly dropped part shows."""
+def proof_only(request, monkeypatch):
+    """Switch off the annealer, so that the proof must find the optimum itself and wrong pruning is noticed."""
     for stage in ("polish_relaxation", "run_round", "finish"):
         monkeypatch.setattr(Multistart, stage, lambda *_, **__: None)
     if request.param == "boxes":
@@ -37,29 +37,29 @@ def awkward_returns(seed, periods, assets):
     return returns, benchmark
 
 
-def assert_settled(problem, best):
+def assert_solved(problem, best):
     result = solve(problem)
     assert result.status is {None: Status.INFEASIBLE, np.inf: Status.UNBOUNDED}.get(best, Status.OPTIMAL)
     if result.status is Status.OPTIMAL:
         assert truth.dominates(problem.returns @ result.weights, problem.benchmark + problem.margin, problem.order)
-        gap = 1e-5 * problem.benchmark.std() + 3e-8  # And the accuracy of the other method.
+        gap = 1e-5 * problem.benchmark.std() + 3e-8  # The optimality gap, plus the other method's accuracy.
         assert [result.value, result.bound] == pytest.approx([best, best], abs=gap)
 
 
 @pytest.mark.parametrize("seed", range(20 * MORE))
-def test_against_enumeration(seed, unaided):
+def test_against_enumeration(seed, proof_only):
     returns, benchmark = awkward_returns(seed, periods=4 + (seed % 4 == 0), assets=3 + seed % 7 // 3)
     low, high = LIMITS[seed % 3]
     best = truth.best_by_enumeration(returns, benchmark, low, high)
-    assert_settled(Problem(returns, benchmark, min_weight=low, max_weight=high), best)
+    assert_solved(Problem(returns, benchmark, min_weight=low, max_weight=high), best)
 
 
 @pytest.mark.parametrize("seed", range(15 * MORE))
-def test_against_the_assignment_milp(seed, unaided):
+def test_against_the_assignment_milp(seed, proof_only):
     returns, benchmark = awkward_returns(seed, periods=8 + seed % 4, assets=3 + seed % 7 // 2)
     low, high = [(0.0, None), (-3, None), (-0.3, 0.8)][seed % 3]
     best = truth.best_by_assignment(returns, benchmark, low, high)
-    assert_settled(Problem(returns, benchmark, min_weight=low, max_weight=high), best)
+    assert_solved(Problem(returns, benchmark, min_weight=low, max_weight=high), best)
 
 
 def limited_problem(seed, order, periods):
@@ -72,22 +72,22 @@ def limited_problem(seed, order, periods):
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning:cvxpy")
 @pytest.mark.parametrize("seed", range(20 * MORE))
-def test_every_objective_and_limit_for_first_order(seed, unaided):
+def test_every_objective_and_limit_for_first_order(seed, proof_only):
     problem = limited_problem(seed, order=1, periods=4)
-    assert_settled(problem, truth.best_by_modelling(problem))
+    assert_solved(problem, truth.best_by_modelling(problem))
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning:cvxpy")
 @pytest.mark.parametrize("seed", range(40 * MORE))
 def test_every_objective_and_limit_for_second_order(seed):
     problem = limited_problem(seed, order=2, periods=4 + seed % 13)
-    assert_settled(problem, truth.best_by_modelling(problem))
+    assert_solved(problem, truth.best_by_modelling(problem))
 
 
 @pytest.mark.parametrize("trio", [("LLY", "PEP", "RRC"), ("AMD", "CVX", "UNH"), ("KO", "PEP", "XOM")], ids="-".join)
-def test_boxes_agree_with_the_exact_polygons_on_a_year_of_real_returns(trio, us_year, unaided):
+def test_boxes_agree_with_the_exact_polygons_on_a_year_of_real_returns(trio, us_year, proof_only):
     drawn = map_trio(us_year[0][list(trio)], us_year[1], allow_shorts=True)
-    assert_settled(drawn.problem, None if drawn.best is None else drawn.returns_at(drawn.best).mean())
+    assert_solved(drawn.problem, None if drawn.best is None else drawn.returns_at(drawn.best).mean())
 
 
 def test_a_benchmark_that_is_the_only_solution_is_proved_so(us_year):

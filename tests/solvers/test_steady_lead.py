@@ -20,7 +20,7 @@ from tests.truth import best_by_modelling, dominates, random_returns, scores
     ],
 )
 def test_many_assets_reach_the_modelled_optimum(terms):
-    """So many that the conic solver leaves most of them out at first."""
+    """With this many assets, the conic solver starts from a subset of them."""
     returns, benchmark = random_returns(2, 20, 120)
     problem = Problem(returns, benchmark + 0.005, order=2, **terms)
     result = solve(problem)

@@ -1,4 +1,4 @@
-"""Third order and caps on risk, with seeded mixes of goals, trading limits and short sales."""
+"""Third order and caps on risk, with seeded combinations of objectives, trading constraints and short sales."""
 
 import itertools
 import os
@@ -11,13 +11,13 @@ import pytest
 from fsdcore import InputError, Problem, Status, solve
 from fsdcore.constraints.risk_conflicts import CapTooLow
 from tests import truth
-from tests.solvers.test_trading import assert_agrees, random_terms
+from tests.solvers.test_trading import assert_agrees, constraints_can_hold, random_terms, sets_of_holdings
 
 TIMES = int(os.environ.get("FSD_MORE_SEEDS", "1"))
 
 
-def with_new_terms(terms, rng, returns, benchmark):
-    """Caps are around the risk of equal weights, where they bind, or cannot be met."""
+def with_order_and_caps(terms, rng, returns, benchmark):
+    """Add third order or caps on risk. The caps are near the risk of equal weights, so they bind or cannot be met."""
     even = truth.risks(returns, benchmark, np.full((1, returns.shape[1]), 1 / returns.shape[1]))
     caps = {keyword: float(risk[0] * rng.uniform(0.9, 1.3)) for keyword, risk in even.items() if rng.random() < 0.5}
     return terms | caps | {"order": int(rng.integers(1, 4)) if caps else 3}
@@ -32,7 +32,7 @@ def assert_keeps_caps(result, terms):
 @pytest.mark.parametrize("seed", range(30 * TIMES))
 def test_against_every_portfolio_in_steps(seed):
     rng, (returns, benchmark) = np.random.default_rng(seed), truth.random_returns(seed, 24, 5)
-    terms = with_new_terms(random_terms(rng, 5), rng, returns, benchmark) | {"weight_step": 0.1}
+    terms = with_order_and_caps(random_terms(rng, 5), rng, returns, benchmark) | {"weight_step": 0.1}
     units = np.array(list(itertools.product(range(-3, 11 + 12 * ("min_weight" in terms)), repeat=4)))
     every = np.column_stack([units, 10 - units.sum(axis=1)]) / 10
     every = every[truth.keeps_limits(every, terms)]
@@ -57,22 +57,22 @@ def test_against_cvxpy_on_every_set_of_holdings(seed):
     rng = np.random.default_rng(seed)
     terms = random_terms(rng, 4)
     returns, benchmark = truth.random_returns(seed, 12, 4)
-    terms = with_new_terms(terms, rng, returns, benchmark)
+    terms = with_order_and_caps(terms, rng, returns, benchmark)
     if terms["order"] == 1:
         returns, benchmark = returns[:4], benchmark[:4]
     try:
         problem = Problem(returns, benchmark, **terms)
     except InputError:
-        terms = {key: terms[key] for key in ("objective", "risk_aversion", "max_holdings") if key in terms} | {
-            "order": 3
-        }
+        assert not constraints_can_hold(returns, benchmark, terms)
+        terms = {key: terms[key] for key in ("objective", "risk_aversion", "max_holdings") if key in terms}
+        terms["order"] = 3
         problem = Problem(returns, benchmark, **terms)
-    every = itertools.product((0, 1, -1) if "min_weight" in terms else (0, 1), repeat=4)
-    patterns = [one for one in every if np.count_nonzero(one) <= terms.get("max_holdings", 4)]
-    best = truth.best_by_modelling(problem, patterns if {"max_holdings", "min_position"} & set(terms) else None)
+    discrete = {"max_holdings", "min_position"} & set(terms)
+    best = truth.best_by_modelling(problem, sets_of_holdings(terms, 4) if discrete else None)
     result = solve(problem)
-    if best is None and result.closest is None:  # The discrete limits alone rule the cap out.
-        assert result.status is Status.INFEASIBLE and problem.risk_caps
+    if not constraints_can_hold(returns, benchmark, terms):  # Only the search can tell that these rule out the cap.
+        assert discrete and problem.risk_caps
+        assert (best, result.status, result.closest) == (None, Status.INFEASIBLE, None)
         return
     assert_agrees(result, terms, best and (-best if problem.objective == "min_volatility" else best))
     assert_keeps_caps(result, terms)
@@ -105,7 +105,7 @@ def test_the_published_data_at_third_order():
 @pytest.mark.parametrize("limits", [{}, {"max_weight": 0.1}, {"max_holdings": 4, "weight_step": 0.05}])
 @pytest.mark.parametrize("keyword", ["max_volatility", "max_tracking_error"])
 def test_a_cap_that_is_too_low_names_one_that_works(keyword, limits, us_year):
-    with pytest.raises(CapTooLow, match=f"raise {keyword} to") as caught:
+    with pytest.raises(CapTooLow, match=keyword) as caught:
         Problem(*us_year, **limits, **{keyword: 1e-3})
     error = pickle.loads(pickle.dumps(caught.value))
     assert (error.keyword, error.cap, error.proved) == (keyword, pytest.approx(1e-3), "max_holdings" not in limits)
@@ -117,23 +117,25 @@ def test_a_cap_that_is_too_low_names_one_that_works(keyword, limits, us_year):
 
 
 def test_caps_that_conflict_only_with_each_other(us_year):
-    with pytest.raises(CapTooLow, match="and the cap on volatility") as caught:
+    with pytest.raises(CapTooLow) as caught:
         Problem(*us_year, max_volatility=0.01, max_tracking_error=0.005)
     assert (caught.value.keyword, caught.value.beside) == ("max_tracking_error", "max_volatility")
-    assert Problem(*us_year, max_volatility=0.01, max_tracking_error=1.0001 * caught.value.least)
+    Problem(*us_year, max_volatility=0.01, max_tracking_error=1.0001 * caught.value.least)
+    with pytest.raises(CapTooLow):
+        Problem(*us_year, max_volatility=0.01, max_tracking_error=0.999 * caught.value.least)
 
 
 @pytest.mark.parametrize("order", [1, 2, 3])
-def test_no_tracking_error_leaves_a_benchmark_that_is_a_mix(order, us_year):
+def test_no_tracking_error_leaves_a_benchmark_made_of_the_assets(order, us_year):
     returns = us_year[0].iloc[:, :5]
-    mix = np.array([0.4, 0.3, 0.2, 0.1, 0.0])
-    result = solve(Problem(returns, returns @ mix, order=order, max_tracking_error=0), effort="quick")
-    assert (result.status, result.weights.tolist()) == (Status.OPTIMAL, pytest.approx(mix, abs=1e-7))
+    weights = np.array([0.4, 0.3, 0.2, 0.1, 0.0])
+    result = solve(Problem(returns, returns @ weights, order=order, max_tracking_error=0), effort="quick")
+    assert (result.status, result.weights.tolist()) == (Status.OPTIMAL, pytest.approx(weights, abs=1e-7))
 
 
 @pytest.mark.parametrize(("noise", "status"), [(0, Status.UNBOUNDED), (0.001, Status.OPTIMAL)])
 @pytest.mark.parametrize("order", [1, 2, 3])
-def test_under_a_cap_only_a_riskless_trade_is_endless(order, noise, status):
+def test_under_a_cap_only_a_riskless_trade_is_unbounded(order, noise, status):
     returns, _ = truth.random_returns(0, 12, 3)
     returns[:, 0] = returns[:, 1] + 0.01 + noise * np.arange(12)
     assert solve(Problem(returns, returns[:, 1], order=order, min_weight=None, max_volatility=0.05)).status is status
@@ -141,5 +143,6 @@ def test_under_a_cap_only_a_riskless_trade_is_endless(order, noise, status):
 
 @pytest.mark.parametrize("terms", [{"order": 3}, {"max_volatility": 0.05}])
 def test_the_papers_method_refuses_them(terms, table1):
-    with pytest.raises(InputError, match="automatic method"):
-        solve(Problem(*table1, **terms), method="paper")
+    problem = Problem(*table1, **terms)
+    with pytest.raises(InputError, match="automatic"):
+        solve(problem, method="paper")

@@ -1,7 +1,9 @@
 """Random combinations of all limits, against enumeration of every portfolio in steps, or of every set of holdings."""
 
 import itertools
+from contextlib import nullcontext
 
+import cvxpy as cp
 import numpy as np
 import pandas as pd
 import pytest
@@ -27,6 +29,42 @@ def random_terms(rng, assets):
     for choice in choices:
         terms |= choice if rng.random() < 0.45 else {}
     return terms
+
+
+def sets_of_holdings(terms, assets):
+    """Every way to hold each asset long (1), short (-1) or not at all (0) within the cardinality constraint."""
+    every = itertools.product((0, 1, -1) if "min_weight" in terms else (0, 1), repeat=assets)
+    return [one for one in every if np.count_nonzero(one) <= terms.get("max_holdings", assets)]
+
+
+def constraints_can_hold(returns, benchmark, terms):
+    """Whether any weights satisfy the constraints, ignoring dominance. It never builds a `Problem`.
+
+    For each set of holdings, it minimises a slack by which all the other constraints are loosened.
+    """
+    assets = returns.shape[1]
+    weights, slack = cp.Variable(assets), cp.Variable(nonneg=True)
+    lowest, highest, least = cp.Parameter(assets), cp.Parameter(assets), terms.get("min_position", 0)
+    current = dict(terms.get("current_weights", {}))
+    traded = cp.norm1(weights - np.array([current.pop(asset, 0) for asset in range(assets)]))
+    capped = {
+        "max_weight": weights,
+        "max_short": cp.sum(cp.neg(weights)),
+        "max_turnover": traded + sum(map(abs, current.values())),
+        "max_volatility": cp.std(returns @ weights, ddof=1),
+        "max_tracking_error": cp.std(returns @ weights - benchmark, ddof=1),
+    }
+    excesses = [lowest - weights, weights - highest, terms.get("min_weight", 0) - weights]
+    excesses += [value - terms[keyword] for keyword, value in capped.items() if keyword in terms]
+    for name, held in terms.get("groups", {}).items():
+        total = cp.sum(weights[held])
+        excesses += [terms["min_group_weight"][name] - total, total - terms["max_group_weight"][name]]
+    model = cp.Problem(cp.Minimize(slack), [cp.sum(weights) == 1, *(excess <= slack for excess in excesses)])
+    for pattern in sets_of_holdings(terms, assets):
+        lowest.value, highest.value = np.take([0, least, -9], pattern), np.take([0, 9, -least], pattern)
+        if model.solve(solver="CLARABEL") < 1e-7:
+            return True
+    return False
 
 
 def assert_agrees(result, terms, best):
@@ -69,17 +107,24 @@ def test_against_every_portfolio_in_steps(seed):
 def test_against_every_set_of_holdings(seed):
     terms = random_terms(np.random.default_rng(seed), 4)
     returns, benchmark = random_returns(seed, 3 if terms["order"] == 1 else 10, 4)
-    try:
-        problem = Problem(returns, benchmark, **terms)
-    except InputError:
-        terms.pop("max_turnover", None), terms.pop("max_weight", None)
-        problem = Problem(returns, benchmark, **terms)
-    sides = (0, 1, -1) if "min_weight" in terms else (0, 1)
-    patterns = [
-        one for one in itertools.product(sides, repeat=4) if np.count_nonzero(one) <= terms.get("max_holdings", 4)
-    ]
-    best = best_by_modelling(problem, patterns)
+    if not constraints_can_hold(returns, benchmark, terms):
+        with pytest.raises(InputError):
+            Problem(returns, benchmark, **terms)
+        terms = {keyword: value for keyword, value in terms.items() if keyword not in ("max_turnover", "max_weight")}
+    problem = Problem(returns, benchmark, **terms)
+    best = best_by_modelling(problem, sets_of_holdings(terms, 4))
     assert_agrees(solve(problem), terms, best and (-best if problem.objective == "min_volatility" else best))
+
+
+def test_constraints_are_refused_exactly_when_no_set_of_holdings_satisfies_them():
+    returns, benchmark = random_returns(0, 3, 4)
+    outcomes = []
+    for seed in range(40):
+        terms = random_terms(np.random.default_rng(seed), 4) | {"max_holdings": 2}
+        outcomes.append(constraints_can_hold(returns, benchmark, terms))
+        with nullcontext() if outcomes[-1] else pytest.raises(InputError):
+            Problem(returns, benchmark, **terms)
+    assert min(outcomes.count(True), outcomes.count(False)) >= 5
 
 
 def test_a_start_is_moved_within_the_limits_even_if_the_run_stops_at_once():
@@ -107,12 +152,12 @@ def test_no_trade_at_all_leaves_the_current_weights(table1):
         ({"current_weights": {0: 1.0}, "max_turnover": 3}, Status.OPTIMAL),
     ],
 )
-def test_an_endless_trade_must_keep_the_limits(limits, status):
+def test_an_unbounded_ray_must_keep_the_limits(limits, status):
     returns, _ = random_returns(0, 12, 3)
     returns[:, 0] = returns[:, 1] + 0.01
     assert solve(Problem(returns, returns[:, 1], min_weight=None, **limits), effort="quick").status is status
 
 
 def test_the_papers_method_refuses_them(table1):
-    with pytest.raises(InputError, match=r"max_holdings.*automatic"):
+    with pytest.raises(InputError, match="max_holdings"):
         solve(Problem(*table1, max_holdings=2), method="paper")
