@@ -1,6 +1,11 @@
-"""The one check between every solver and the user.
+"""The independent check that stands between every solver and the user.
 
-It reads the problem as the user gave it, and shares no state, scaling or arithmetic with a solver.
+It reads the problem as the user gave it, and shares no state, scaling or arithmetic with a solver. The constraint and
+objective classes are therefore restated here on purpose. Weights have shape (N,), and returns are for one period.
+
+The margin of a portfolio is the largest constant that can be subtracted from all its returns while it still dominates
+the benchmark. With both samples sorted, it is the smallest difference at first order, and the smallest difference
+between the means of the k worst returns at second order. Third order follows Whitmore (1970).
 """
 
 from collections.abc import Mapping
@@ -23,7 +28,7 @@ _TESTED_HERE = {
 
 
 class Check:
-    """Judges weights, shape (N,), against one problem."""
+    """Judges weights against one problem."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
@@ -47,26 +52,28 @@ class Check:
         return _MARGINS[self._problem.order](np.sort(self._returns @ weights), self._sorted_benchmark)
 
     def wrong_share(self, weights: Array) -> float:
+        """Return the share of the area between the CDFs where the portfolio is worse: ε of Leshno and Levy (2002)."""
         gaps = np.sort(self._returns @ weights) - self._sorted_benchmark
         behind, ahead = -gaps[gaps < 0].sum(), gaps[gaps > 0].sum()
         return float(behind / (behind + ahead)) if gaps.min() < -TOLERANCE else 0.0
 
     def portfolio(self, weights: Array) -> Portfolio:
-        """The weights by asset, with their figures."""
+        """Return the weights by asset, with their mean, margin and ε."""
         by_asset = pd.Series(weights, index=self._problem.returns.columns, name="weight")
         return Portfolio(by_asset, self.mean(weights), self.margin(weights), self.wrong_share(weights))
 
     def score(self, weights: Array) -> float:
-        """The objective, negated if it is to be minimised, so that more is always better."""
+        """Return the objective, negated if it is to be minimised, so that more is always better."""
         if self._problem.objective == "max_margin":
             return self.margin(weights)
         return self._reward(weights)
 
     def within_limits(self, weights: Array) -> bool:
+        """Say whether the weights are finite, add up to 1 and keep every constraint other than dominance."""
         return bool(np.isfinite(weights).all() and abs(weights.sum() - 1) <= TOLERANCE and self.keeps_limits(weights))
 
     def keeps_limits(self, weights: Array) -> bool:
-        """Whatever they add up to. A weight that is not held must be exactly zero."""
+        """Say whether the weights keep the constraints, whatever their total. Only an exact zero is not held."""
         problem, totals = self._problem, self._members @ weights
         rooms = (weights - self._lower, self._upper - weights, totals - self._group_lower, self._group_upper - totals)
         if not np.concatenate(rooms).min() >= -TOLERANCE:
@@ -88,7 +95,7 @@ class Check:
         )
 
     def turnover(self, weights: Array) -> float:
-        """Bought plus sold, from the current weights. Holdings outside the assets are sold."""
+        """Return purchases plus sales from the current weights. Holdings outside the assets are sold."""
         current = self._problem.current_weights
         changes = {} if current is None else {name: -held for name, held in current.items()}
         for name, weight in zip(self._problem.returns.columns.tolist(), weights.tolist(), strict=True):
@@ -96,13 +103,14 @@ class Check:
         return float(sum(map(abs, changes.values())))
 
     def passes(self, weights: Array) -> bool:
-        """Whether the weights keep the limits and dominate."""
+        """Say whether the weights keep the constraints and dominate by the required margin."""
         return self.within_limits(weights) and self.margin(weights) >= self._problem.margin - TOLERANCE
 
     def is_ray(self, trade: Array, weights: Array | None = None) -> bool:
-        """Whether a trade costs nothing, never loses, raises the objective, and may be repeated without end.
+        """Say whether a trade proves the problem unbounded.
 
-        Under discrete limits, that depends on the weights that it starts from.
+        It must cost nothing, never lose, raise the objective and be repeatable without end. Under discrete constraints,
+        that depends on the `weights` that it starts from.
         """
         problem, size = self._problem, np.abs(trade).sum()
         gains, totals = self._returns @ trade, self._members @ trade
@@ -137,8 +145,8 @@ class Check:
     def _reward(self, weights: Array) -> float:
         returns, aversion = self._returns @ weights, aversion_of(self._problem)
         if self._problem.objective == "steady_lead":
-            leads = self._returns - self._benchmark[:, None]
-            together, apart = (leads @ weights).var(ddof=1), leads.var(axis=0, ddof=1) @ weights**2
+            excess = self._returns - self._benchmark[:, None]
+            together, apart = (excess @ weights).var(ddof=1), excess.var(axis=0, ddof=1) @ weights**2
             return float(returns.mean() - aversion * np.sqrt((1 - SHRINKAGE) * together + SHRINKAGE * apart))
         if self._problem.objective == "min_volatility":
             return -float(returns.std(ddof=1))
@@ -148,6 +156,7 @@ class Check:
 
 
 def _each(limit: Any, names: list[Any], *, unnamed: float | None, none: float) -> Array:
+    """Return one limit for each name. A mapping gives `unnamed` to those it omits, and None becomes `none`."""
     stated = [limit.get(name, unnamed) if isinstance(limit, Mapping) else limit for name in names]
     return np.array([none if value is None else value for value in stated], dtype=float)
 
@@ -161,9 +170,9 @@ def _second_order_margin(ours: Array, theirs: Array) -> float:
 
 
 def _third_order_margin(ours: Array, theirs: Array) -> float:
-    """Newton's method, from the most that the worst period and the mean allow.
+    """Find the margin by Newton's method, starting from the most that the worst period and the mean allow.
 
-    The root of the squared shortfalls below a level is convex in the margin, so no step goes too far.
+    The square root of the second lower partial moment is convex in the margin, so no step overshoots.
     """
     margin = float(min(ours[0] - theirs[0], np.mean(ours - theirs)))
     rounding = 1e-15 * max(np.abs(ours).max(), np.abs(theirs).max())
@@ -176,7 +185,10 @@ def _third_order_margin(ours: Array, theirs: Array) -> float:
 
 
 def _third_order_step(ours: Array, theirs: Array) -> float:
-    """Integrates both CDFs twice. Their difference is largest at a return, or where its slope falls through zero."""
+    """Return the Newton step at the level where third-order dominance fails most.
+
+    Both CDFs are integrated twice. Their difference peaks at an observed return, or where its slope falls through zero.
+    """
     levels = np.sort(np.append(ours, theirs))
     widths = np.diff(levels)
     counts = np.array([np.searchsorted(sample, levels[:-1], side="right") for sample in (ours, theirs)])

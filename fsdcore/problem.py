@@ -1,4 +1,7 @@
-"""The question put to a solver, validated once."""
+"""`Problem`: the data, the objective and the constraints of one optimisation, validated once.
+
+The functions named `..._of` give the solvers its internal forms. They are not attributes, because they are not public.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -46,7 +49,7 @@ class _Data:
 
 @dataclass(frozen=True)
 class _Arguments(Terms, _Data):
-    """The sample, then the terms."""
+    """The arguments of `Problem`, in order: the data first, and then the terms."""
 
     def __post_init__(self) -> None:
         """Declared here so that the generated `__init__` calls that of `Problem`."""
@@ -64,21 +67,21 @@ class Problem(_Arguments):
             "steady_lead", which maximises mean - risk_aversion * tracking error.
         min_weight: A number, a mapping by asset (0 for the others), or None for no minimum.
         max_weight: A number, a mapping by asset (no limit for the others), or None.
-        margin: The lead required at every rank. Below zero it is a tolerance.
+        margin: The excess return required at every rank. A negative margin is a tolerance.
         max_short: The most that all short sales may add up to, where min_weight allows any.
         groups: The assets of each group, by its name. Groups may overlap.
-        min_group_weight: For a group's total: a number, a mapping by group, or None.
-        max_group_weight: Likewise.
+        min_group_weight: The least total weight of a group: a number, a mapping by group, or None.
+        max_group_weight: The largest total weight of a group, in the same forms.
         max_holdings: At most this many weights are not zero.
         min_position: A weight is zero, or at least this in size.
         weight_step: Every weight is a multiple of this, which must divide 1.
         current_weights: What is held now, by asset. The rest of 1 is cash. A holding outside the assets is sold.
         max_turnover: The most that sum(abs(weights - current_weights)) may be.
         max_volatility: The most that the standard deviation of the returns may be, for one period, with divisor T - 1.
-        max_tracking_error: The same, of the returns less the benchmark's.
+        max_tracking_error: The same cap on the returns less the benchmark's.
 
     Raises:
-        InputError: With the cause and a remedy.
+        InputError: If the data are unusable or the constraints conflict. The message gives the cause and a remedy.
 
     Example:
         >>> from fsdcore import Problem, sample
@@ -130,17 +133,17 @@ class Problem(_Arguments):
 
 
 def scale_of(problem: Problem) -> float:
-    """The solvers' unit of return: about the benchmark's standard deviation."""
+    """Return the solvers' unit of return, which is about the benchmark's standard deviation."""
     return problem._scale
 
 
 def risk_caps_of(problem: Problem) -> RiskCaps:
-    """In the solvers' unit."""
+    """Return the caps on risk, in the solvers' unit of return."""
     return problem._risk_caps
 
 
 def limits_of(problem: Problem) -> Limits:
-    """The limits as arrays. Not an attribute, as it is not public."""
+    """Return the polyhedral and discrete constraints, in standard form."""
     return problem._limits
 
 
@@ -165,11 +168,12 @@ def aversion_of(problem: Problem) -> float:
 
 
 def outline_of(terms: Terms, assets: Iterable[str]) -> Problem:
-    """The goal and limits over these assets, checked, without data."""
+    """Return a problem with these terms and assets but with placeholder returns, to validate the terms alone."""
     return Problem(pd.DataFrame(0.0, range(2), list(assets)), np.zeros(2), **terms.keywords)
 
 
 def _aligned(returns: Any, benchmark: Any) -> tuple[pd.DataFrame, pd.Series]:
+    """Return validated copies of the returns and the benchmark, on one index."""
     if isinstance(benchmark, pd.DataFrame) and benchmark.shape[1] == 1:
         benchmark = benchmark.iloc[:, 0]
     try:
@@ -229,6 +233,7 @@ def require_same_periods(of_assets: pd.Index, of_benchmark: pd.Index) -> None:
 
 
 def numbers_of(column: pd.Series, index: pd.Index, who: str) -> Array:
+    """Return the column as floats, or raise an InputError that names `who` and the first unusable period."""
     if column.dtype.kind in "Mmbc":
         raise InputError(f"{who} holds {column.dtype} values, not returns. Leave it out.")
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan, copy=True)

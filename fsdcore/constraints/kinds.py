@@ -1,4 +1,7 @@
-"""The kinds of value that a term can have. Each knows how it is checked, compared, worded, typed and saved."""
+"""The kinds of value that a term can have.
+
+Each kind says how its value is validated, compared, described, read from a flag and saved in a file.
+"""
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -16,7 +19,7 @@ MOST_HELD = 1.005  # Rounded weights can add up to a little over 1.
 
 @dataclass(frozen=True)
 class ByName:
-    """One limit for every asset or group, and those that have their own. It outlasts a change of assets."""
+    """A default limit for every asset or group, with exceptions by name. It stays valid when the assets change."""
 
     every: float | None = None
     own: dict[str, float | None] = field(default_factory=dict)
@@ -32,6 +35,7 @@ class ByName:
 
     @property
     def simplest(self) -> "float | ByName | None":
+        """The default alone if there are no exceptions, and otherwise this object."""
         return self if self.own else self.every
 
 
@@ -40,7 +44,7 @@ WeightLimit = float | Mapping[Any, float | None] | pd.Series | ByName | None
 
 @dataclass(frozen=True)
 class Names:
-    """What a limit may refer to."""
+    """The assets and groups that a limit may refer to."""
 
     assets: Collection[Any]
     groups: Collection[Any]
@@ -55,29 +59,29 @@ def share_text(share: float | None) -> str:
 
 
 class Kind:
-    """A single value."""
+    """The base class, which treats the value as one optional number."""
 
     saved_as: ClassVar[Any] = float | None
     by: str | None = None
     """"asset" or "group", if each of those can have a value of its own."""
 
     def checked(self, keyword: str, value: Any, names: Names) -> Any:
-        """A copy that a `Problem` can keep. Raises InputError."""
+        """Return a copy of the value that a `Problem` can keep, or raise InputError if it is unusable."""
         return value
 
     def without(self, value: Any, assets: Collection[str]) -> Any:
-        """For when these assets are not in the problem."""
+        """Return the value as it should be once these assets are removed from the problem."""
         return value
 
     def meaning(self, value: Any, names: Names) -> object:
-        """Equal for values that ask the same of these names."""
+        """Return a canonical form, which is equal for values that ask the same of these names."""
         return value
 
     def describe(self, value: Any) -> str:
         return str(value)
 
     def flag(self) -> dict[str, Any]:
-        """For argparse."""
+        """Return the keyword arguments for argparse's `add_argument`."""
         return {"type": float, "metavar": "X"}
 
     def from_flag(self, given: Any, default: Any) -> Any:
@@ -92,6 +96,8 @@ class Kind:
 
 @dataclass(frozen=True)
 class OneOf(Kind):
+    """A choice among fixed options, each with a title."""
+
     titles: Mapping[Any, str]
     saved_as: ClassVar[Any] = int | str
 
@@ -115,7 +121,7 @@ class OneOf(Kind):
 @dataclass(frozen=True)
 class Number(Kind):
     wanted: str
-    """Completes "Give ..."."""
+    """A description of a valid value, which completes the remedy "Give ..."."""
     least: float = 0.0
     most: float = math.inf
     optional: bool = True
@@ -139,7 +145,7 @@ class Share(Number):
 
 
 class Portion(Share):
-    """A share of the money, so that a number above 1 was meant as a percentage."""
+    """A fraction of the portfolio's value. A number above 1 was probably meant as a percentage, and is refused."""
 
     def checked(self, keyword: str, value: Any, names: Names) -> Any:
         if is_number(value) and 1 < value <= 100:
@@ -151,7 +157,7 @@ class Portion(Share):
 
 
 class Deviation(Share):
-    """A standard deviation for one period. People read it in percent a year, which grows with the root of time."""
+    """A standard deviation for one period. The dashboard shows it annualised, in percent."""
 
     def describe(self, value: Any) -> str:
         return f"{share_text(value)} a period"
@@ -175,7 +181,7 @@ class Count(Number):
 
 
 class Held(Kind):
-    """Weights by asset. They may name assets that are not in the problem, and so outlast a change of assets."""
+    """The current weights by asset. They may name assets outside the problem, so they survive a change of assets."""
 
     saved_as: ClassVar[Any] = dict[str, float] | None
 
@@ -231,11 +237,11 @@ class Held(Kind):
 
 @dataclass(frozen=True)
 class ShareByName(Kind):
-    """A fraction for each asset or group. `Limits.of` checks the numbers."""
+    """A fraction for each asset or group. `WeightBounds` and `GroupLimits` validate the numbers."""
 
     by: str = "asset"
     unnamed: float | None = None
-    """For those that a plain mapping leaves out."""
+    """The limit of an asset or group that a plain mapping omits."""
     saved_as: ClassVar[Any] = float | ByName | None
 
     def checked(self, keyword: str, value: Any, names: Names) -> Any:

@@ -1,4 +1,8 @@
-"""The weights with the least risk: exactly under convex limits, and by a descent under discrete ones."""
+"""The weights that exceed the caps on risk least.
+
+Under convex constraints this is a second-order cone programme, solved by Clarabel. Under discrete ones it is a greedy
+local search, which proves nothing.
+"""
 
 import numpy as np
 
@@ -6,13 +10,14 @@ from fsdcore.constraints.arrays import ROUNDING, Limits
 from fsdcore.dominance import Array
 from fsdcore.interrupts import stop_if_asked
 
+# Round numbers that limit the work of the local search.
 MOST_MOVES = 300
-MOVES_AT_ONCE = 64
-MOST_TRIED = 16 * MOVES_AT_ONCE
+MOVES_AT_ONCE = 64  # The candidate transfers that are tested against the limits in one batch.
+MOST_TRIED = 16 * MOVES_AT_ONCE  # The candidates that are tested before the search gives up.
 
 
 def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> Array:
-    """Minimises e. Each cone is a matrix, a cap and a give: `|matrix @ weights| <= cap + give * e`."""
+    """Return the weights that minimise e, where each cone `(R, cap, give)` asks `|R @ w| <= cap + give * e`."""
     import clarabel  # Both are slow to import, and rarely needed.
     from scipy import sparse
 
@@ -51,8 +56,11 @@ def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> Arr
     return found if np.isfinite(found).all() else np.full(count, 1 / count)
 
 
-def descend(limits: Limits, caps: list[tuple[Array, float]], weights: Array) -> Array:
-    """Make the best move of money between two assets, again and again, until the caps are kept or none helps."""
+def reduce_risk_by_transfers(limits: Limits, caps: list[tuple[Array, float]], weights: Array) -> Array:
+    """Repeat the best transfer of weight between two assets until the caps hold or no transfer helps.
+
+    Each cap is a pair `(R, most)`. The weights keep `limits` at the start, and after every transfer.
+    """
     grams = np.array([matrix.T @ matrix for matrix, _ in caps])
     owns, mosts = np.diagonal(grams, axis1=1, axis2=2), np.array([most for _, most in caps])
     box, every = limits.relaxed, np.arange(len(weights))
@@ -63,7 +71,7 @@ def descend(limits: Limits, caps: list[tuple[Array, float]], weights: Array) -> 
         excesses = np.sqrt(variances) - mosts
         if excesses.max() <= 0 or not sellers.size:
             break
-        # By cap, seller and buyer.
+        # The variance is quadratic in the amount moved. The axes are the cap, the seller and the buyer.
         slopes = pulls[:, None] - pulls[:, sellers, None]
         bends = np.maximum(owns[:, None] + owns[:, sellers, None] - 2 * grams[:, sellers], 1e-300)
         room = np.minimum((weights - box.lower)[sellers, None], box.upper - weights)

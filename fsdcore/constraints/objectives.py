@@ -15,7 +15,8 @@ import numpy as np
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 
-SHRINKAGE = 0.3  # How far "steady_lead" shrinks the covariances of the excess returns towards zero.
+# How far "steady_lead" shrinks the covariances of the excess returns towards zero. See docs/reference/method.md.
+SHRINKAGE = 0.3
 
 
 @dataclass(frozen=True)

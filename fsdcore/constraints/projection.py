@@ -1,4 +1,8 @@
-"""The nearest weights that keep the limits and sum to 1."""
+"""Euclidean projection onto the weights that add up to 1 and keep the linear constraints.
+
+With bounds alone it uses variable fixing (Bitran and Hax, 1981). With linear rows it is least-distance programming,
+reduced to non-negative least squares (Lawson and Hanson, 1974, chapter 23).
+"""
 
 import numpy as np
 
@@ -9,7 +13,11 @@ _ROUNDING = 1e-12
 
 
 def nearest_within(limits: Limits, weights: Array) -> Array:
-    """For limits on assets, groups and short sales. With the last two, it measures each side of zero apart."""
+    """Project weights of shape (N,) onto the bounds, the linear rows and the cap on short sales.
+
+    With both rows and that cap, the distance is measured on the long and the short parts separately, so the result is
+    near but may not be the nearest.
+    """
     nearest = nearest_in_box(weights, limits.lower, limits.upper)
     if limits.only_by_asset or limits.excess(nearest) <= _ROUNDING:
         return nearest
@@ -32,7 +40,10 @@ def nearest_within(limits: Limits, weights: Array) -> Array:
 
 
 def nearest_in_box(points: Array, lower: Array, upper: Array, total: float = 1.0) -> Array:
-    """For shape (..., N): shift the free weights to reach the total, pin the side that overshoots more, repeat."""
+    """Project points of shape (..., N) onto the bounds and the given total.
+
+    Each pass shifts the free weights equally to reach the total, and fixes those on the side that overshoots more.
+    """
     free = np.ones(points.shape, dtype=bool)
     while True:
         count = np.maximum(free.sum(axis=-1, keepdims=True), 1)
@@ -47,7 +58,7 @@ def nearest_in_box(points: Array, lower: Array, upper: Array, total: float = 1.0
 
 
 def _nearest_between(point: Array, rows: Array, lowest: Array, highest: Array) -> Array:
-    """The nearest point with `rows @ point` in range, by Lawson and Hanson's reduction to NNLS."""
+    """Return the nearest point for which `lowest <= rows @ point <= highest`."""
     from scipy.optimize import nnls  # Slow to import, and only needed with groups.
 
     rows, floors = np.vstack([rows, -rows]), np.append(lowest, -highest)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
 from fsdcore.constraints.base import BrokenLimit, Constraint, Sample
-from fsdcore.constraints.minimum_risk import descend, least_excess
+from fsdcore.constraints.minimum_risk import least_excess, reduce_risk_by_transfers
 from fsdcore.constraints.rounding import Nearby
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
@@ -185,9 +185,9 @@ class RiskCaps:
         even = self._nearby.convex(np.full(len(self.limits.lower), 1 / len(self.limits.lower)))
         if all(cap.risk(even) <= WELL_INSIDE * cap.most for cap in self.each):
             return even
-        return min(even, self.calmest(), key=lambda weights: float(self.excess(weights)))
+        return min(even, self.least_risk_weights(), key=lambda weights: float(self.excess(weights)))
 
-    def calmest(self, *, first_is_kept: bool = False) -> Array:
+    def least_risk_weights(self, *, first_is_kept: bool = False) -> Array:
         """Return the weights within the convex limits that have the least excess, optionally keeping the first cap."""
         gives = [float(place > 0 or not first_is_kept) for place in range(len(self.each))]
         cones = [(cap.factor, cap.most, give) for cap, give in zip(self.each, gives, strict=True)]
@@ -200,7 +200,7 @@ class RiskCaps:
             return allowed
         if not self.limits.discrete:
             return self.pulled_in(allowed)
-        return descend(self.limits, [(cap.factor, cap.most) for cap in self.each], allowed)
+        return reduce_risk_by_transfers(self.limits, [(cap.factor, cap.most) for cap in self.each], allowed)
 
     @cached_property
     def _nearby(self) -> Nearby:

@@ -48,7 +48,7 @@ def require_reachable(caps: RiskCaps, scale: float) -> None:
         if alone.excess(weights) * scale > _SLACK:
             break
     else:
-        weights, beside = caps.calmest(first_is_kept=True), caps.each[0].keyword
+        weights, beside = caps.least_risk_weights(first_is_kept=True), caps.each[0].keyword
     if caps.limits.discrete:
         found = replace(caps, each=(replace(cap, most=0.0),)).allowed_near(weights)
         if beside is not None and found is not None:

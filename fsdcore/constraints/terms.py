@@ -1,7 +1,8 @@
-"""The goal and the limits, each declared once.
+"""The terms of a problem: every argument that sets its objective or a constraint, each declared once.
 
-`Problem`'s keyword, the flag, the saved file, the strip, the settings list and the notice of what changed all follow
-from a field of `Terms`. So does the widget of a limit that is one number.
+A field of `Terms` yields the keyword of `Problem`, the command's flag, the key in a saved file, the summary on screen
+and the notice of what changed. A limit that is one number also gets its widget from it. The mathematics of each term is
+in objectives.py, linear.py, discrete.py and risk.py.
 """
 
 import math
@@ -40,16 +41,18 @@ RISK_CAPS = {"max_volatility": "volatility", "max_tracking_error": "tracking err
 
 @dataclass(frozen=True)
 class Term:
+    """How one argument is validated, labelled and described."""
+
     kind: Kind
     label: str
     help: str
     phrase: str = ""
-    """For the strip, with a place for the value."""
+    """The wording in the summary of a question, with a place for the value."""
     part: Literal["goal", "limits"] = "limits"
     change: str = "the limits"
     """Completes "you have since changed ..."."""
     flag: str | None = None
-    """If it is not the keyword."""
+    """The name of the command's flag, if it differs from the keyword."""
 
 
 def _declared(default: Any, term: Term) -> Any:
@@ -58,7 +61,7 @@ def _declared(default: Any, term: Term) -> Any:
 
 @dataclass(frozen=True)
 class Terms:
-    """As they were asked for. Only a `Problem` has checked them."""
+    """The terms as the user asked for them. They are not validated until a `Problem` is built from them."""
 
     order: int = _declared(
         1,
@@ -214,32 +217,32 @@ class Terms:
 
     @property
     def trading_limits(self) -> list[str]:
-        """The keywords of those that are set."""
+        """The keywords of the trading limits that are set."""
         return [keyword for keyword in TRADING_LIMITS if getattr(self, keyword) is not None]
 
     @property
     def risk_caps(self) -> list[str]:
-        """The keywords of those that are set."""
+        """The keywords of the caps on risk that are set."""
         return [keyword for keyword in RISK_CAPS if getattr(self, keyword) not in (None, math.inf)]
 
     @property
     def in_effect(self) -> "Terms":
-        """Without current weights that limit nothing."""
+        """The terms without the current weights, unless a cap on turnover makes those matter."""
         terms = Terms(**self.keywords)
         return replace(terms, current_weights=None) if self.max_turnover is None else terms
 
     def held_outside(self, assets: Collection[Any]) -> dict[Any, float]:
-        """The current holdings that are not among these assets, and so are sold."""
+        """Return the current holdings that are not among these assets, and so must be sold."""
         held = {} if self.current_weights is None else dict(self.current_weights.items())
         return {name: weight for name, weight in held.items() if weight and name not in assets}
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """For `Problem`."""
+        """The terms as keyword arguments for `Problem`."""
         return {keyword: getattr(self, keyword) for keyword in TERMS}
 
     def checked(self, assets: Collection[Any]) -> dict[str, Any]:
-        """Copies of the keywords. Raises InputError for one that cannot be used by itself."""
+        """Return validated copies of the keyword arguments. Conflicts between constraints are found later."""
         names = Names(assets, list(self.groups.keys()) if isinstance(self.groups, Mapping | pd.Series) else [])
         copies = {
             keyword: TERMS[keyword].kind.checked(keyword, value, names) for keyword, value in self.keywords.items()
@@ -253,6 +256,7 @@ class Terms:
         return copies
 
     def without(self, assets: Collection[str]) -> "Terms":
+        """Return the terms without any limit or group membership of these assets."""
         return Terms(
             **{keyword: TERMS[keyword].kind.without(value, assets) for keyword, value in self.keywords.items()}
         )
@@ -263,10 +267,10 @@ class Terms:
         return [name for name in self.groups or () if any(side[name] is not None for side in sides)]
 
     def changes_from(self, earlier: "Terms", assets: Collection[str]) -> list[str]:
-        """What differs for these assets, in words."""
+        """Name the terms that differ from the earlier ones, as far as they affect these assets."""
         names = Names(assets, {*self.limited_groups, *earlier.limited_groups})
         now, before = self.in_effect, earlier.in_effect
-        if None in (now.max_turnover, before.max_turnover):  # Then it is the cap that came or went.
+        if None in (now.max_turnover, before.max_turnover):  # The cap was added or removed, which is the change.
             now = replace(now, current_weights=before.current_weights)
         changed = (
             term.change

@@ -1,6 +1,7 @@
-"""A problem as the solvers see it: plain arrays, in benchmark standard deviations.
+"""A problem as the solvers see it: plain arrays, with returns divided by about the benchmark's standard deviation.
 
-A point has N + 1 entries: the weights, then a margin by which they must dominate the target.
+There are T periods and N assets. A *point* has N + 1 entries: the weights, and then a margin by which their returns
+must dominate the target. *Costs* are the coefficients of a linear function of a point, which is maximised.
 """
 
 from dataclasses import dataclass, replace
@@ -50,12 +51,12 @@ class Model:
 
     @property
     def convex_limits(self) -> Limits:
-        """For programmes and bounds."""
+        """The convex relaxation of the limits, which the linear programmes and the bounds use."""
         return self.all_limits.relaxed
 
     @property
     def conic(self) -> bool:
-        """Whether the objective or a limit has a standard deviation in it."""
+        """Whether the objective or a constraint contains a standard deviation."""
         return bool(self.objective.risk or self.risk_caps)
 
     @property
@@ -68,9 +69,9 @@ class Model:
 
     @cached_property
     def risk_factor(self) -> Array:
-        """A matrix R such that the volatility of weights w is the length of R @ w."""
-        swings, own = self.risk_parts
-        together = np.asarray(np.linalg.qr(swings, mode="r"))
+        """A matrix R such that the objective's risk for weights w is the length of `R @ w`."""
+        deviations, own = self.risk_parts
+        together = np.asarray(np.linalg.qr(deviations, mode="r"))
         if not own.any():
             return together
         stacked = np.vstack([together, np.diag(own)])
@@ -79,16 +80,16 @@ class Model:
 
     @cached_property
     def risk_parts(self) -> tuple[Array, Array]:
-        """Shapes (T, N) and (N,): the squared risk of weights w is |first @ w|² + |second * w|²."""
+        """Arrays A (T, N) and d (N,) such that the objective's squared risk is |A @ w|² + |d * w|²."""
         return self.objective.risk_parts(self.returns - self.means, self.benchmark)
 
     @property
     def baseline(self) -> float:
-        """The objective of a portfolio with exactly the target's returns."""
+        """The objective of a portfolio whose returns are exactly the target's."""
         return self.objective.baseline(self.target)
 
     def within(self, assets: NDArray[np.intp], lower: Array, upper: Array) -> "Model":
-        """The convex problem over some assets alone, with narrower limits for them."""
+        """Return the convex subproblem over these assets alone, with narrower bounds for them."""
         limits = self.convex_limits.among(assets).using(WeightBounds(lower, upper))
         return replace(
             self,
@@ -98,8 +99,8 @@ class Model:
             risk_caps=self.risk_caps.among(assets, limits),
         )
 
-    def holding(self, weights: Array) -> tuple[NDArray[np.intp], "Model"]:
-        """The assets that these weights hold, and the convex problem that keeps each on its side of zero."""
+    def on_support(self, weights: Array) -> tuple[NDArray[np.intp], "Model"]:
+        """Return the assets that these weights hold, and the convex subproblem that keeps each one's sign."""
         held, least = np.flatnonzero(weights), self.all_limits.smallest
         lower, upper, long = self.convex_limits.lower[held], self.convex_limits.upper[held], weights[held] > 0
         if least:
@@ -109,13 +110,14 @@ class Model:
             )
         return held, self.within(held, lower, upper)
 
-    def spread_out(self, assets: NDArray[np.intp], weights: Array) -> Array:
-        """Weights of some assets as weights of all."""
+    def expand(self, assets: NDArray[np.intp], weights: Array) -> Array:
+        """Expand the weights of some assets into weights of all N, with zeros for the rest."""
         every = np.zeros(self.assets)
         every[assets] = weights
         return every
 
     def for_margin(self) -> "Model":
+        """Return the same problem with the margin of dominance as its objective."""
         return replace(self, objective=MaxMargin())
 
     def margin(self, weights: Array) -> float:
@@ -129,25 +131,28 @@ class Model:
         return float(self.tangent(point[:-1]) @ point)
 
     def tangent(self, weights: Array) -> Array:
-        """Costs on a point that equal the objective at these weights, and are nowhere below it."""
+        """Return costs that equal the objective at these weights, and are nowhere below it (a supergradient)."""
         if not self.objective.risk:
             return self.costs()
         spread = self.risk_factor @ weights
         return self.costs(spread / max(float(np.linalg.norm(spread)), 1e-300))
 
     def costs(self, direction: Array | None = None) -> Array:
-        """Costs on a point, taking volatility as its component along a direction no longer than 1."""
+        """Return the objective as costs, with risk replaced by its component along `direction`.
+
+        Any direction of length at most 1 understates the risk, so the costs are nowhere below the objective.
+        """
         costs = self.objective.mean * self.means
         if direction is not None:
             costs = costs - self.objective.risk * (direction @ self.risk_factor)
         return np.append(costs, float(self.objective.margin))
 
     def project(self, weights: Array) -> Array:
-        """The nearest weights that keep the convex limits and sum to 1; with a cap on turnover or risk, near ones."""
+        """Project onto the convex constraints. Under a cap on turnover or risk, the result is only near."""
         return self.risk_caps.pulled_in(self._nearby.convex(weights))
 
     def allowed_near(self, weights: Array) -> Array:
-        """Near weights that keep every limit. Under discrete limits, they may fail to keep a cap on risk."""
+        """Return nearby weights that keep every constraint. Under discrete ones, a cap on risk may fail."""
         allowed = self.risk_caps.allowed_near(weights) if self.risk_caps else self._nearby.allowed(weights)
         return self.project(weights) if allowed is None else allowed
 
@@ -159,12 +164,12 @@ class Model:
         return self.project(np.full(self.assets, 1 / self.assets))
 
     def tracking_weights(self) -> Array:
-        """The least-squares copy of the benchmark, which is exact when it is a mix of the assets."""
+        """Return the least-squares replica of the benchmark, which is exact if it is a portfolio."""
         others, last = self.returns[:, :-1], self.returns[:, -1]
         weights = np.linalg.lstsq(others - last[:, None], self.benchmark - last)[0]
         return self.project(np.append(weights, 1 - weights.sum()))
 
 
-def trades(assets: int) -> Array:
-    """An orthonormal basis, shape (N, N - 1), of the changes of weights that cost nothing."""
+def zero_sum_basis(assets: int) -> Array:
+    """Return an orthonormal basis, shape (N, N - 1), of the changes of weights that add up to zero."""
     return np.linalg.qr(np.ones((assets, 1)), mode="complete")[0][:, 1:]

@@ -1,4 +1,4 @@
-"""How to search: the options of `solve` that are part of a question."""
+"""The options of `solve` that can affect its answer, and so are saved with a question."""
 
 from dataclasses import asdict, dataclass
 from numbers import Integral
@@ -24,15 +24,16 @@ class SearchOptions:
 
     @property
     def keywords(self) -> dict[str, Any]:
-        """For `solve`."""
+        """The options as keyword arguments for `solve`."""
         return asdict(self)
 
     @property
     def in_effect(self) -> "SearchOptions":
-        """Without what the method ignores."""
+        """The options with those that the method ignores reset to their defaults."""
         return SearchOptions("paper", max_iterations=self.max_iterations) if self.method == "paper" else self
 
     def require_usable(self, objective: str) -> None:
+        """Raise InputError if an option is invalid, or if the method does not cover the objective."""
         if self.method not in tuple(METHODS):
             raise InputError(f"method must be 'auto' or 'paper', not {self.method!r}.")
         if self.effort not in tuple(EFFORT_NAMES):
@@ -47,7 +48,7 @@ class SearchOptions:
             raise InputError("The paper's method does not cover the largest margin. Use the automatic method.")
 
     def require_covering(self, terms: Terms) -> None:
-        """`require_usable`, and that the method can keep these limits."""
+        """Do as `require_usable` does, and also refuse an order or a constraint that the method lacks."""
         self.require_usable(terms.objective)
         if self.method == "paper" and terms.dominance not in PAPER_ORDERS:
             raise InputError(f"The paper's method does not cover {terms.dominance.name}. Use the automatic method.")

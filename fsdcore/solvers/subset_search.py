@@ -35,4 +35,4 @@ class SubsetSearch(BaseSearch):
         self._whole.report_next(self._stage, self._expand(current))
 
     def _expand(self, weights: Array) -> Array:
-        return self._whole.model.spread_out(self._assets, weights)
+        return self._whole.model.expand(self._assets, weights)

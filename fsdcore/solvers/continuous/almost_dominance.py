@@ -23,9 +23,9 @@ from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
 from fsdcore.solvers.continuous.annealing import Schedule, anneal
 from fsdcore.solvers.continuous.ranking_lp import REACH
-from fsdcore.solvers.convex.conic import touch_caps
+from fsdcore.solvers.convex.conic import set_cap_tangents
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
-from fsdcore.solvers.discrete.energies import WrongShare
+from fsdcore.solvers.discrete.energies import LogEpsilon
 from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
 from fsdcore.solvers.discrete.pair_moves import PairMoves
 from fsdcore.solvers.model import Model
@@ -49,7 +49,11 @@ def minimise_epsilon_by_langevin(
         PENALTY_SLOPE * model.periods * epsilon / (1 - 2 * epsilon) / crowding
     )  # `anneal` multiplies by the crowding.
     schedule = Schedule(
-        noise=(0.025, 0.002), pull=(pull, pull), give=(PENALTY_SLOPE, PENALTY_SLOPE), scatter=0.3, culled=0.12
+        noise=(0.025, 0.002),
+        objective_weight=(pull, pull),
+        max_force=(PENALTY_SLOPE, PENALTY_SLOPE),
+        scatter=0.3,
+        culled=0.12,
     )
     goal = replace(model, objective=MaxReturn(), target=np.sort(model.benchmark))
     population = anneal(goal, start, movable, schedule, steps, np.random.default_rng(seed), report)
@@ -62,7 +66,7 @@ def minimise_epsilon_by_pairs(
 ) -> Array:
     """Minimise ε by pair annealing from `starts`, of shape (S, N), which must satisfy the constraints."""
     rng = np.random.default_rng(seed)
-    met = anneal_pairs(PairMoves(model), WrongShare(model), starts, steps, rng, report, MEMBERS)
+    met = anneal_pairs(PairMoves(model), LogEpsilon(model), starts, steps, rng, report, MEMBERS)
     return _polished(model, met[0], steps, report)
 
 
@@ -88,7 +92,7 @@ def polish_epsilon(model: Model, weights: Array, pause: Pause, rounds: int) -> A
         programme.set_row_limits(floors[watched])
         programme.set_costs(np.append(model.means * model.periods * epsilon / (1 - 2 * epsilon), 0.0))
         programme.confine((0.0, 0.0), weights, REACH)
-        touch_caps(model, programme, weights)
+        set_cap_tangents(model, programme, weights)
         gaps = earned - floors
         near = np.flatnonzero(gaps <= np.quantile(gaps, min((gaps < 0).mean() + 0.2, 1)))
         while True:

@@ -34,17 +34,23 @@ WIDE_GAP = 0.2  # Above this relative gap, a better component of the feasible re
 
 # The annealing schedules. A strong objective term gains the last percent in a large feasible region, and weak
 # penalties find a very small region at all. Both together, or much noise, cross to another component of the region.
-GREEDY = Schedule(noise=(0.02, 0.003), pull=(2.0, 0.2), give=(1.0, 10.0), scatter=0.2, culled=0.15)
-IMPROVE = Schedule(noise=(0.02, 0.002), pull=(1.0, 0.08), give=(0.3, 3.0), culled=0.15)
-EXPLORE = Schedule(noise=(0.03, 0.003), pull=(0.1, 0.07), give=(0.006, 0.15), scatter=0.6, members=32)
-EXPLORE_WIDE = Schedule(noise=(0.03, 0.003), pull=(0.4, 0.15), give=(0.004, 0.4), scatter=1.0, members=32)
-EXPLORE_HOT = Schedule(noise=(0.06, 0.004), pull=(0.6, 0.1), give=(0.03, 0.4), scatter=1.0, members=32, culled=0.12)
-FIND_FEASIBLE = Schedule(
-    noise=(0.022, 0.002), pull=(0.03, 0.005), give=(0.003, 0.08), scatter=0.6, members=40, culled=0.12
+GREEDY = Schedule(noise=(0.02, 0.003), objective_weight=(2.0, 0.2), max_force=(1.0, 10.0), scatter=0.2, culled=0.15)
+IMPROVE = Schedule(noise=(0.02, 0.002), objective_weight=(1.0, 0.08), max_force=(0.3, 3.0), culled=0.15)
+EXPLORE = Schedule(noise=(0.03, 0.003), objective_weight=(0.1, 0.07), max_force=(0.006, 0.15), scatter=0.6, members=32)
+EXPLORE_WIDE = Schedule(
+    noise=(0.03, 0.003), objective_weight=(0.4, 0.15), max_force=(0.004, 0.4), scatter=1.0, members=32
 )
-REFINE = Schedule(noise=(0.01, 0.0015), pull=(0.3, 0.05), give=(0.1, 1.0), culled=0.15)
-REPAIR = Schedule(noise=(0.006, 0.0015), pull=(0.02, 0.005), give=(0.05, 0.1), culled=0.2)
-MAXIMISE_MARGIN = Schedule(noise=(0.025, 0.002), pull=(0.3, 0.02), give=(0.05, 1.0), scatter=0.3, culled=0.12)
+EXPLORE_HOT = Schedule(
+    noise=(0.06, 0.004), objective_weight=(0.6, 0.1), max_force=(0.03, 0.4), scatter=1.0, members=32, culled=0.12
+)
+FIND_FEASIBLE = Schedule(
+    noise=(0.022, 0.002), objective_weight=(0.03, 0.005), max_force=(0.003, 0.08), scatter=0.6, members=40, culled=0.12
+)
+REFINE = Schedule(noise=(0.01, 0.0015), objective_weight=(0.3, 0.05), max_force=(0.1, 1.0), culled=0.15)
+REPAIR = Schedule(noise=(0.006, 0.0015), objective_weight=(0.02, 0.005), max_force=(0.05, 0.1), culled=0.2)
+MAXIMISE_MARGIN = Schedule(
+    noise=(0.025, 0.002), objective_weight=(0.3, 0.02), max_force=(0.05, 1.0), scatter=0.3, culled=0.12
+)
 NEAR_MISS = 0.02  # A run that misses dominance by less, in benchmark standard deviations, is followed by `REPAIR`.
 
 MIN_IMPROVEMENT = 0.005  # A round that adds less than this share of the gain does not count as an improvement.

@@ -1,26 +1,30 @@
-"""The ordering LP: fix which period holds which rank, solve, sort again, repeat.
+"""The ranking LP: a local search for first-order dominance, after the heuristic of Luedtke (2008).
 
-It lands exactly on the best point of one polyhedron of the first-order region, but only a nearby one.
-A period gets a row once it comes near its floor; after that only the row's floor changes.
+Once each period t is given a rank k(t), dominance is the T linear rows `returns[t] @ weights >= target[k(t)]`. The
+first-order region is the union of these polyhedra over all rankings. The search takes the ranking of the current
+weights, solves that LP, sorts the periods again and repeats, so it ends exactly on a vertex near its start.
+
+The rows are elastic, so the start need not dominate. A period gets its row only once it comes near its floor.
 """
 
 import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.interrupts import Pause
-from fsdcore.solvers.convex.conic import snap, solve_conic
+from fsdcore.solvers.convex.conic import snap_to_vertex, solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
 
-SLACK_PRICE = 100.0  # High enough that reaching the region comes before the objective.
+# These are round numbers. They affect what is found, and never what is claimed.
+SLACK_PRICE = 100.0  # The price of a shortfall is high, so that feasibility comes before the objective.
 MAX_ROUNDS = 40
-MAX_WORK = 2e8  # A large problem gets only a round or two.
-REACH = 100.0  # Keeps a programme with few rows bounded.
+MAX_WORK = 2e8  # This limit on `LinearProgramme.work` leaves a large problem only a round or two.
+REACH = 100.0  # The weights stay this near their start, which keeps an LP with few rows bounded.
 _ROUNDING = 1e-9
 
 
 def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS) -> Array:
-    """The last of the ever better vertices on the way from `weights`, which need not dominate."""
+    """Improve the weights by up to `rounds` ranking LPs, and return the best. It may still fail to dominate."""
     polyhedron = _Polyhedron(model, weights, pause)
     merit = -np.inf
     for _ in range(rounds):
@@ -35,12 +39,12 @@ def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS)
 
 
 def merit_of(model: Model, weights: Array) -> float:
-    """The objective, less a high price for every shortfall."""
-    fine = _price(model) * max(float(model.risk_caps.excess(weights)) - _ROUNDING, 0)
+    """Return the exact-penalty merit function: the objective less a high price for every violation."""
+    penalty = _price(model) * max(float(model.risk_caps.excess(weights)) - _ROUNDING, 0)
     if model.objective.margin:
-        return model.margin(weights) - fine
+        return model.margin(weights) - penalty
     shortfalls = np.maximum(model.target - np.sort(model.returns @ weights) - _ROUNDING, 0)
-    return model.value(weights) - _price(model) * float(shortfalls.sum()) - fine
+    return model.value(weights) - _price(model) * float(shortfalls.sum()) - penalty
 
 
 def _price(model: Model) -> float:
@@ -57,7 +61,7 @@ class _Polyhedron:
         self._batch = 30 + 2 * int(inside.sum())
 
     def best_point(self, weights: Array) -> Array | None:
-        """The best weights that keep each period at or above the benchmark's return of its present rank."""
+        """Return the best weights that keep each period at or above the target at its present rank."""
         model, programme = self._model, self.programme
         returns, floors = model.returns @ weights, np.empty(model.periods)
         floors[np.argsort(returns, kind="stable")] = model.target
@@ -65,11 +69,12 @@ class _Polyhedron:
         programme.set_costs(model.tangent(weights))
         programme.confine(self._margins, weights, REACH)
         if not self._periods.size:
-            self._watch(returns - floors, floors, below=np.inf)
+            self._add_rows(returns - floors, floors, below=np.inf)
         while (point := self._solve(weights)) is not None:
-            if not self._watch(model.returns @ point[:-1] - point[-1] - floors, floors, below=-1e-11):
+            if not self._add_rows(model.returns @ point[:-1] - point[-1] - floors, floors, below=-1e-11):
                 return model.risk_caps.pulled_in(
-                    (snap(model, programme, point, self._pause) if model.conic else point)[:-1], slack=_ROUNDING
+                    (snap_to_vertex(model, programme, point, self._pause) if model.conic else point)[:-1],
+                    slack=_ROUNDING,
                 )
         return None
 
@@ -79,8 +84,8 @@ class _Polyhedron:
             return answer.point
         return self.programme.solve(self._pause)
 
-    def _watch(self, gaps: Array, floors: Array, below: float) -> bool:
-        """Give rows to the periods with the smallest gaps, if any gap is below the mark."""
+    def _add_rows(self, gaps: Array, floors: Array, below: float) -> bool:
+        """If any gap is under `below`, add rows for the periods with the smallest gaps, and return True."""
         gaps[self._periods] = np.inf
         if gaps.min() >= below:
             return False

@@ -1,1 +1,3 @@
-"""Second and third order under convex limits, and the programmes that every solver uses."""
+"""The SSD relaxation, the solver for second and third order, and the linear and conic programmes that all solvers
+use.
+"""

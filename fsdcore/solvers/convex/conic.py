@@ -1,4 +1,11 @@
-"""Standard deviations, in the objective or as caps, over the constraints of a linear programme, by Clarabel."""
+"""Second-order cone programmes over the rows of a `LinearProgramme`, solved by Clarabel (Goulart and Chen, 2024).
+
+    maximise    costs @ point - risk * t
+    subject to  the programme's rows and bounds,  |R @ w| <= t,  and  |cap.factor @ w| <= cap.most for each cap
+
+The dual solution of each cone gives a tangent plane. With those tangents the linear programme proves the same bound by
+itself, so no proof trusts the conic solver.
+"""
 
 from dataclasses import dataclass
 
@@ -13,32 +20,37 @@ from fsdcore.solvers.model import Model
 
 _SNAP = 1e-7  # An interior-point method stops about this far from the limits that it means to reach.
 MANY_ASSETS = 80  # From here on, most weights stay at their minimum, and solving without them is far quicker.
-NEWCOMERS = 30
+NEW_COLUMNS = 30  # The fewest assets that a round of column generation adds. Both counts affect only the speed.
 
 
 @dataclass(frozen=True, eq=False)
-class Bend:
-    """Takes `change @ curvature @ change / 2` off the objective, for a change of the weights from the centre."""
+class QuadraticTerm:
+    """A quadratic term that subtracts `d @ curvature @ d / 2` from the objective, where `d = weights - centre`."""
 
     centre: Array
     curvature: Array
 
 
 @dataclass(frozen=True, eq=False)
-class ConicAnswer:
+class ConicSolution:
     point: Array
     costs: Array
-    """Nowhere below the objective, and just as tight."""
+    """Linear costs that are nowhere below the objective, and have the same maximum."""
     multipliers: Array
-    """Of the caller's rows."""
+    """The dual values of the rows that the caller added."""
 
 
 def solve_conic(
-    model: Model, programme: LinearProgramme, pause: Pause, near: Array | None = None, bend: Bend | None = None
-) -> ConicAnswer | None:
-    """None on failure. Either way, the programme gets the tangents of the caps that make it prove as much.
+    model: Model,
+    programme: LinearProgramme,
+    pause: Pause,
+    near: Array | None = None,
+    quadratic: QuadraticTerm | None = None,
+) -> ConicSolution | None:
+    """Solve the conic programme, or return None. Either way, `programme` gets the tangents of the caps.
 
-    Assets that are at their minimum in the weights `near` stay out until the multipliers say that they would help.
+    With many assets this uses column generation: those at their lower bound in the weights `near` stay out until their
+    reduced costs say that they would help.
     """
     assets, caps, risk = model.assets, model.risk_caps.each, model.objective.risk
     cones = [(cap.factor, cap.most) for cap in caps] + ([(model.risk_factor, 0.0)] if risk else [])
@@ -47,41 +59,46 @@ def solve_conic(
     if near is not None and assets >= MANY_ASSETS:
         used[:assets] = near > programme.lower[:assets] + 1e-6
     while True:
-        point, multipliers, pushes, solved = _solve_among(model, programme, cones, bend, used, pause)
-        if not np.isfinite(np.concatenate([point, multipliers, *pushes])).all():
+        point, multipliers, cone_duals, solved = _solve_among(model, programme, cones, quadratic, used, pause)
+        if not np.isfinite(np.concatenate([point, multipliers, *cone_duals])).all():
             return None
         # Without a solution the multipliers are a certificate, which an asset with a gain would spoil.
-        slopes = model.costs()[:-1] - (0 if bend is None else bend.curvature @ (point[:assets] - bend.centre))
+        slopes = model.costs()[:-1] - (
+            0 if quadratic is None else quadratic.curvature @ (point[:assets] - quadratic.centre)
+        )
         gains = solved * slopes + multipliers @ programme.rows[:, :assets]
-        gains -= sum(push @ factor for push, (factor, _) in zip(pushes, cones, strict=True))
+        gains -= sum(dual @ factor for dual, (factor, _) in zip(cone_duals, cones, strict=True))
         helpful = np.flatnonzero(~used[:assets] & (gains > 1e-9 * solved))
         if not helpful.size:
             break
         outside = np.flatnonzero(~used[:assets])
-        count = max(NEWCOMERS, min(len(helpful), used.sum() // 2))
+        count = max(NEW_COLUMNS, min(len(helpful), used.sum() // 2))
         used[outside[np.argsort(-gains[outside], kind="stable")[:count]]] = True
-    slopes = np.array([_shortened(push, 1e-300) @ cap.factor for push, cap in zip(pushes, caps, strict=False)])
+    slopes = np.array([_normalised(dual, 1e-300) @ cap.factor for dual, cap in zip(cone_duals, caps, strict=False)])
     programme.set_tangents(slopes, np.array([cap.most for cap in caps]))
     if not solved:
         return None
-    costs = model.costs(_shortened(pushes[-1], risk) if risk else None)
-    return ConicAnswer(point[: assets + 1], costs, multipliers[programme.first_row :])
+    costs = model.costs(_normalised(cone_duals[-1], risk) if risk else None)
+    return ConicSolution(point[: assets + 1], costs, multipliers[programme.first_row :])
 
 
-def _shortened(push: Array, least_length: float) -> Array:
-    """A direction no longer than 1."""
-    return push / max(float(np.linalg.norm(push)), least_length)
+def _normalised(dual: Array, least_length: float) -> Array:
+    """Divide a dual vector by its length, or by `least_length` if that is larger."""
+    return dual / max(float(np.linalg.norm(dual)), least_length)
 
 
 def _solve_among(
     model: Model,
     programme: LinearProgramme,
     cones: list[tuple[Array, float]],
-    bend: Bend | None,
+    quadratic: QuadraticTerm | None,
     used: NDArray[np.bool_],
     pause: Pause,
 ) -> tuple[Array, Array, list[Array], bool]:
-    """With the other columns at their minimum: the point, the multipliers of the rows and of each cone, and success."""
+    """Solve with the unused columns at their lower bounds.
+
+    Return the point, the multipliers of the rows, the dual vector of each cone, and whether the programme was feasible.
+    """
     from scipy import sparse  # Slow to import, and not needed for linear problems.
 
     point, width = np.where(used, 0.0, programme.lower), int(used.sum())
@@ -97,21 +114,21 @@ def _solve_among(
     blocks, sides = [np.zeros((len(which), columns))], [floors[fixed], -floors[below], ceilings[above]]
     blocks[0][:, :width] = signs[:, None] * rows[which]
     kinds = [clarabel.ZeroConeT(int(fixed.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))]
-    felt = []
+    nonzero = []
     for factor, most in cones:
         spread = factor @ point[: model.assets]
-        felt.append(factor[:, chosen].any(axis=1) | (spread != 0))
-        blocks.append(np.zeros((1 + felt[-1].sum(), columns)))
-        blocks[-1][1:, :held] = -factor[np.ix_(felt[-1], chosen)]
-        sides.append(np.append(most, spread[felt[-1]]))
+        nonzero.append(factor[:, chosen].any(axis=1) | (spread != 0))
+        blocks.append(np.zeros((1 + nonzero[-1].sum(), columns)))
+        blocks[-1][1:, :held] = -factor[np.ix_(nonzero[-1], chosen)]
+        sides.append(np.append(most, spread[nonzero[-1]]))
         kinds.append(clarabel.SecondOrderConeT(len(blocks[-1])))
     losses, squares = np.zeros(columns), np.zeros((columns, columns))
     losses[:width] = -np.append(model.costs(), np.zeros(len(used) - model.assets - 1))[used]
     if risk:
         blocks[-1][0, -1], losses[-1] = -1.0, risk
-    if bend is not None:
-        squares[:held, :held] = np.triu(bend.curvature[np.ix_(chosen, chosen)])
-        losses[:held] += (bend.curvature @ (point[: model.assets] - bend.centre))[chosen]
+    if quadratic is not None:
+        squares[:held, :held] = np.triu(quadratic.curvature[np.ix_(chosen, chosen)])
+        losses[:held] += (quadratic.curvature @ (point[: model.assets] - quadratic.centre))[chosen]
     size, matrix = (model.objective.mean + risk) or 1.0, sparse.csc_matrix(np.vstack(blocks))
 
     settings = clarabel.DefaultSettings()
@@ -125,11 +142,11 @@ def _solve_among(
     solution = _interruptibly(solver, pause) if matrix.nnz > 20_000 else solver.solve()
     of_rows, *of_cones = np.split(size * np.array(solution.z), np.cumsum([len(block) for block in blocks[:-1]]))
     point[used] = solution.x[:width]
-    pushes: list[Array] = [np.zeros(len(rows_felt)) for rows_felt in felt]
-    for push, rows_felt, duals in zip(pushes, felt, of_cones, strict=True):
-        push[rows_felt] = -duals[1:]
+    cone_duals: list[Array] = [np.zeros(len(nonzero_rows)) for nonzero_rows in nonzero]
+    for dual, nonzero_rows, duals in zip(cone_duals, nonzero, of_cones, strict=True):
+        dual[nonzero_rows] = -duals[1:]
     multipliers = np.bincount(which, -signs * of_rows, len(rows))[: len(programme.rows)].astype(float)
-    return point, multipliers, pushes, "Infeasible" not in str(solution.status)
+    return point, multipliers, cone_duals, "Infeasible" not in str(solution.status)
 
 
 def _interruptibly(solver: clarabel.DefaultSolver, pause: Pause) -> clarabel.DefaultSolution:
@@ -149,16 +166,16 @@ def _interruptibly(solver: clarabel.DefaultSolver, pause: Pause) -> clarabel.Def
     return solution
 
 
-def touch_caps(model: Model, programme: LinearProgramme, weights: Array) -> None:
-    """Give the programme the tangents of the caps on risk in the direction of these weights."""
+def set_cap_tangents(model: Model, programme: LinearProgramme, weights: Array) -> None:
+    """Give the programme the tangent of each cap on risk at these weights."""
     caps = model.risk_caps.each
     programme.set_tangents(np.array([cap.slopes(weights) for cap in caps]), np.array([cap.most for cap in caps]))
 
 
-def snap(model: Model, programme: LinearProgramme, point: Array, pause: Pause) -> Array:
-    """A vertex next to a conic solution, which keeps the constraints exactly and holds no dust."""
+def snap_to_vertex(model: Model, programme: LinearProgramme, point: Array, pause: Pause) -> Array:
+    """Return a vertex next to an interior-point solution. It keeps the rows exactly, and has no tiny weights."""
     programme.confine((-np.inf, point[-1] + 1) if model.objective.margin else (0.0, 0.0), point[:-1], _SNAP)
     programme.set_costs(model.tangent(point[:-1]))
-    touch_caps(model, programme, point[:-1])
+    set_cap_tangents(model, programme, point[:-1])
     vertex = programme.solve(pause)
     return point if vertex is None else vertex

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.convex.conic import Bend, snap, solve_conic
+from fsdcore.solvers.convex.conic import QuadraticTerm, snap_to_vertex, solve_conic
 from fsdcore.solvers.convex.cuts import PRECISION
 from fsdcore.solvers.convex.cutting_planes import MAX_ROUNDS, REACHES, CuttingPlanes, Margins
 from fsdcore.solvers.model import Model
@@ -24,7 +24,7 @@ def maximise_conic(
 ) -> tuple[Array, Array]:
     """Return the best point found, and linear costs that are nowhere below the objective, for proving a bound."""
     programme, cuts, curved = planes.programme, planes.cuts, goal.order.relaxed.curved
-    costs, bend, best = goal.tangent(inner[:-1]), None, inner
+    costs, quadratic, best = goal.tangent(inner[:-1]), None, inner
     # An optimum holds few assets, unless shrinkage rewards spreading the weight.
     near = None if goal.objective.shrinkage else goal.project(30 * goal.means)
     until = planes.rounds + (CONIC_ROUNDS if curved else MAX_ROUNDS)
@@ -32,15 +32,19 @@ def maximise_conic(
         centre, finished = inner[:-1], False
         programme.confine(margins, centre, reach)
         while not finished and planes.rounds < until and planes.begin_round():
-            if (answer := solve_conic(goal, programme, planes.report, near, bend)) is None:
+            if (answer := solve_conic(goal, programme, planes.report, near, quadratic)) is None:
                 break
             outer, costs, near = answer.point, answer.costs, answer.point[:-1]
             programme.work += CONIC_PIVOTS * (programme.rows.size + goal.assets * min(goal.returns.shape) // 2)
             best = max(best, _made_feasible(planes, goal, outer), key=goal.value_of_point)
             gap, step = goal.value_of_point(outer) - goal.value_of_point(best), 0.0
             if curved:
-                step = 1.0 if bend is None else float((near - bend.centre) @ bend.curvature @ (near - bend.centre))
-                bend = Bend(near, cuts.curvature(answer.multipliers))
+                step = (
+                    1.0
+                    if quadratic is None
+                    else float((near - quadratic.centre) @ quadratic.curvature @ (near - quadratic.centre))
+                )
+                quadratic = QuadraticTerm(near, cuts.curvature(answer.multipliers))
                 cuts.drop_idle(outer, planes.rounds)
                 cuts.cut_off(outer)
             else:
@@ -50,7 +54,7 @@ def maximise_conic(
             planes.end_round(best, offer=not finished and gap > 1e-6)
         if np.abs(best[:-1] - centre).max() < 0.99 * reach or enough(best):
             break
-    if not planes.offer(snap(goal, programme, best, planes.report)):
+    if not planes.offer(snap_to_vertex(goal, programme, best, planes.report)):
         planes.offer(best)
     return best, costs
 

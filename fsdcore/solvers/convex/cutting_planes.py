@@ -91,13 +91,13 @@ class CuttingPlanes:
     def separate(self, inner: Array, outer: Array, gap: float, precision: float = PRECISION) -> tuple[Array, bool]:
         """Cut off `outer` and move `inner` towards it. Return the new inner point, and whether it is optimal."""
         cuts = self.cuts
-        if cuts.room(outer) >= -precision:
+        if cuts.slack(outer) >= -precision:
             return outer, True
         cuts.drop_idle(outer, self.rounds)
         trial = outer
         for _ in range(10 if gap > 1e-7 else 0):
             between = inner + INNER_STEP * (outer - inner)
-            if cuts.room(between) < -precision:
+            if cuts.slack(between) < -precision:
                 trial = between
                 break
             inner = between

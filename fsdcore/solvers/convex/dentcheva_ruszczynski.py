@@ -1,4 +1,8 @@
-"""The T² programme that the paper compares with. It is timed, and its answer is never shown as a result."""
+"""The SSD linear programme of Dentcheva and Ruszczyński (2003, 2006), with which Ryu (2009) compares running times.
+
+For each of the target's T returns y_k and each period t, it has a shortfall s_kt >= max(y_k - r_t, 0), and it limits
+the sum of s_kt over t to the target's own. That makes T² variables. It is only timed: its answer is never a result.
+"""
 
 import time
 from dataclasses import dataclass
@@ -16,7 +20,7 @@ from fsdcore.solvers.model import Model
 class TimedSolve:
     weights: Array | None
     finished: bool
-    """False if the cap on time stopped it."""
+    """This is false if the time limit stopped the solver."""
     seconds: float
     rows: int
     columns: int
@@ -24,7 +28,7 @@ class TimedSolve:
 
 
 def solve_shortfalls(problem: Problem, cap: float) -> TimedSolve:
-    """Second order, by the programme of Dentcheva and Ruszczyński. It keeps limits by asset only."""
+    """Solve the second-order problem within `cap` seconds. The only limits that it keeps are the bounds."""
     model = Model.of(problem)
     periods, target = model.periods, model.target
     rows = [
@@ -38,7 +42,7 @@ def solve_shortfalls(problem: Problem, cap: float) -> TimedSolve:
 def solve_squared(
     model: Model, rows: list[list[object]], floors: Array, ceilings: Array, cap: float, *, binary: bool
 ) -> TimedSolve:
-    """The most return, over the weights and T² more variables."""
+    """Maximise the mean return over the weights and T² more variables, which are binary in a MILP."""
     matrix = sparse.block_array([*rows, [np.ones((1, model.assets)), None]], format="csr")
     matrix.eliminate_zeros()
     extra = model.periods**2

@@ -1,4 +1,8 @@
-"""A linear programme over points within the limits, on HiGHS, that keeps its basis between solves."""
+"""The linear programme (LP) that the solvers share, on the dual simplex method of HiGHS (Huangfu and Hall, 2018).
+
+It keeps its basis between solves. Bounds and proofs of infeasibility are recomputed here by weak duality, in the manner
+of Neumaier and Shcherbina (2004) but without directed rounding, so they do not rely on the solver's status.
+"""
 
 import highspy
 import numpy as np
@@ -21,10 +25,10 @@ _OPTIONS = {
 
 
 class LinearProgramme:
-    """Maximises costs on a point: N weights that sum to `budget`, and a margin.
+    """Maximises costs on a point, which is N weights that sum to `budget` and a margin.
 
-    The limits come with rows and, for a cap on short sales or turnover, columns of their own. Callers
-    never see those: they number their rows from zero. Each cap on risk has one such row, for a tangent.
+    The limits bring rows of their own and, for a cap on short sales or turnover, columns too. Callers never see those,
+    and number their own rows from zero. `tangents` reserves one row for each cap on risk.
     """
 
     def __init__(
@@ -36,7 +40,7 @@ class LinearProgramme:
         self._highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._bounds = limits.lower, limits.upper
         self.work = 0
-        """Pivots times the size of the matrix, so far: a measure of time that does not depend on the clock."""
+        """The pivots so far times the size of the matrix, which measures time without depending on the clock."""
         assets = len(limits.lower)
         caps = [(np.flatnonzero(limits.lower < marks), marks, most) for marks, most in limits.sale_caps]
         self._most_sold = np.array([most for sold, _, most in caps for _ in sold])
@@ -70,7 +74,7 @@ class LinearProgramme:
         self._highs.changeColsBounds(self._width, _count(self._width), self.lower, self.upper)
 
     def narrow(self, lower: Array, upper: Array) -> None:
-        """Other limits by asset, inside the first ones. They apply from the next `confine`, to proofs too."""
+        """Replace the weight bounds by narrower ones. They apply from the next `confine`, to proofs too."""
         self._bounds = lower, upper
 
     def set_costs(self, costs: Array) -> None:
@@ -78,7 +82,11 @@ class LinearProgramme:
         self._highs.changeColsCost(self._size, _count(self._size), costs)
 
     def add_rows(self, rows: Array, floors: Array, ceilings: Array | None = None, price: float | None = None) -> None:
-        """With a `price`, each row may fall short of its floor at that cost, and nothing can be proved."""
+        """Add `floors <= rows @ point <= ceilings`.
+
+        With a `price`, the rows are elastic: each may fall short of its floor at that cost, and nothing can then be
+        proved.
+        """
         count, first = len(rows), len(self.rows)
         ceilings = np.full(count, np.inf) if ceilings is None else ceilings
         which, columns = np.nonzero(rows)
@@ -95,13 +103,13 @@ class LinearProgramme:
             )
 
     def set_row_limits(self, floors: Array, ceilings: Array | float = np.inf) -> None:
-        """For the first of the caller's rows."""
+        """Change the limits of the caller's first `len(floors)` rows."""
         changed = self.first_row + _count(len(floors))
         self.floors[changed], self.ceilings[changed] = floors, ceilings
         self._highs.changeRowsBounds(len(changed), changed, self.floors[changed], self.ceilings[changed])
 
     def set_tangents(self, slopes: Array, ceilings: Array) -> None:
-        """In place of the last ones. An infinite ceiling switches one off."""
+        """Replace the tangents of the caps on risk. An infinite ceiling switches one off."""
         for row, (new, ceiling) in enumerate(zip(slopes, ceilings, strict=True), self.first_row - len(ceilings)):
             if ceiling < np.inf:
                 self.rows[row, : len(new)] = new
@@ -117,11 +125,11 @@ class LinearProgramme:
         self.rows, self.floors, self.ceilings = self.rows[kept], self.floors[kept], self.ceilings[kept]
 
     def added_rows(self) -> tuple[Array, Array]:
-        """The caller's rows and their floors."""
+        """Return the caller's rows and their floors."""
         return self.rows[self.first_row :, : self._size], self.floors[self.first_row :]
 
     def solve(self, pause: Pause) -> Array | None:
-        """The best point, or None without one."""
+        """Return the optimal point, or None if the programme is infeasible or the solver fails."""
         # Counting pivots instead of seconds keeps the answer independent of the machine's load.
         pivots = int(np.clip(4e7 / self.rows.size, 10, 2_000))
         self._highs.setOptionValue("simplex_iteration_limit", pivots)
@@ -144,16 +152,16 @@ class LinearProgramme:
         return None
 
     def reduced_costs(self) -> Array:
-        """By asset: what the objective would lose for each unit of weight moved off its limit. Zero if unsolved."""
+        """Return what the objective loses for each unit of an asset moved off its bound, or zeros if unsolved."""
         duals = self._highs.getSolution().col_dual
         return np.abs(duals[: self._size - 1]) if len(duals) else np.zeros(self._size - 1)
 
     def proved_bound(self) -> float:
-        """After a solve with an optimum: a limit on the objective, or infinity."""
+        """After a successful solve, return an upper bound on the objective, which may be infinite."""
         return self._weak_duality(self._costs, np.array(self._highs.getSolution().row_dual))
 
     def proved_empty(self) -> bool:
-        """After a solve without one: whether HiGHS's certificate shows that no point is allowed."""
+        """After a failed solve, say whether the solver's Farkas certificate really proves infeasibility."""
         if self._highs.getModelStatus() != highspy.HighsModelStatus.kInfeasible:
             return False
         _, exists, ray = self._highs.getDualRay()
@@ -163,7 +171,7 @@ class LinearProgramme:
         return any(self._weak_duality(0 * self._costs, sign * ray) < -1e-12 for sign in (-1, 1))
 
     def _weak_duality(self, costs: Array, multipliers: Array) -> float:
-        """Any multipliers give a valid limit, so this trusts nothing that HiGHS says about them."""
+        """Return the bound that these multipliers give. It is valid whether or not they are optimal."""
         sides = np.where(multipliers > 0, self.ceilings, self.floors)
         usable = np.isfinite(sides)
         reduced = costs - (multipliers * usable) @ self.rows

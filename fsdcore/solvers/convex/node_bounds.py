@@ -54,7 +54,7 @@ class NodeBounds:
             if conic and (answer := solve_conic(model, programme, planes.report, near)):
                 planes.rounds += IDLE_ROUNDS  # It costs about that many, and idle cuts are still dropped in turn.
                 point, costs, near = answer.point, answer.costs, answer.point[:-1]
-            if cuts.room(point) >= -10 * PRECISION:
+            if cuts.slack(point) >= -10 * PRECISION:
                 best = point[:-1]
                 if not conic:  # Otherwise one more round proves a bound with the new costs and tangents.
                     break

@@ -13,7 +13,7 @@ import numpy as np
 
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
-from fsdcore.solvers.convex.admm import approach_optimum
+from fsdcore.solvers.convex.admm import admm_iterates
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.conic_rounds import maximise_conic
 from fsdcore.solvers.convex.cuts import PRECISION
@@ -90,7 +90,7 @@ class Relaxation:
     def _warm_start(self) -> None:
         model, planes = self._model, self._planes
         iterations = int(min(planes.work / model.returns.size * 5, 5_000))
-        points, multipliers = approach_optimum(
+        points, multipliers = admm_iterates(
             model, max(iterations, 200), lambda weights: planes.end_round(np.append(weights, 0), offer=False)
         )
         if inside := [point for point in map(planes.cuts.with_margin, points) if point[-1] > PRECISION]:
@@ -99,7 +99,7 @@ class Relaxation:
         if multipliers.sum() > 0:
             # Under any weighting of the periods, dominating returns do no worse than the target's worst ranking.
             shares = multipliers / multipliers.sum()
-            planes.cuts.add_for_good(shares, float(np.sort(shares)[::-1] @ model.target))
+            planes.cuts.add_permanent(shares, float(np.sort(shares)[::-1] @ model.target))
 
     def _maximise(
         self,

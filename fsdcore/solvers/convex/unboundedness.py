@@ -1,6 +1,7 @@
-"""Looks for a trade that makes the objective unlimited.
+"""The search for a ray: a trade that can be repeated without end, and so makes the objective unbounded.
 
-Under every order the worst period has a floor, so weights can run off only along a trade that never loses.
+At every order the worst period has a floor, so the weights can grow without limit only along a zero-cost trade that
+never loses, which is an arbitrage in the sample. One linear programme over the recession cone of the limits finds it.
 """
 
 import numpy as np
@@ -9,7 +10,7 @@ from fsdcore.constraints.linear import WeightBounds
 from fsdcore.dominance import Array
 from fsdcore.solvers.convex.conic import solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
-from fsdcore.solvers.model import Model, trades
+from fsdcore.solvers.model import Model, zero_sum_basis
 from fsdcore.solvers.search import BaseSearch
 
 
@@ -27,7 +28,7 @@ def find_ray(search: BaseSearch) -> None:
     programme = LinearProgramme(cone, margins=(-np.inf, 1.0), budget=0.0)
     programme.add_rows(np.column_stack([model.returns, -np.ones(model.periods)]), np.zeros(model.periods))
     programme.add_rows(model.means[None], np.ones(1), np.ones(1))
-    if model.risk_caps:  # Then it must gain the same in every period.
+    if model.risk_caps:  # Risk stays bounded only if the trade gains the same in every period.
         programme.add_rows(model.returns - model.means, np.zeros(model.periods), np.zeros(model.periods))
     programme.set_costs(model.for_margin().costs())
     if (safest := programme.solve(pause)) is None:
@@ -41,8 +42,12 @@ def find_ray(search: BaseSearch) -> None:
 
 
 def _every_trade_can_lose(model: Model) -> bool:
-    """A shortcut: if positive odds for the periods make every trade fair, none gains without losing."""
-    basis = np.linalg.qr(model.returns @ trades(model.assets))[0]
+    """Try to rule out a ray cheaply, by alternating projections.
+
+    If some positive probabilities for the periods give every trade a mean of zero, there is no arbitrage (Stiemke's
+    lemma).
+    """
+    basis = np.linalg.qr(model.returns @ zero_sum_basis(model.assets))[0]
     odds = np.ones(model.periods)
     for _ in range(100):
         odds -= basis @ (odds @ basis)

@@ -20,7 +20,7 @@ from fsdcore.solvers.continuous.multistart import IMPROVE, AnnealingRun
 from fsdcore.solvers.continuous.ranking_lp import polish
 from fsdcore.solvers.convex import unboundedness
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.discrete.energies import Energy, PricedObjective, WrongShare
+from fsdcore.solvers.discrete.energies import Energy, LogEpsilon, PenalisedObjective
 from fsdcore.solvers.discrete.pair_annealing import anneal_pairs
 from fsdcore.solvers.discrete.pair_moves import PairMoves
 from fsdcore.solvers.model import Model
@@ -57,7 +57,7 @@ class PairAnnealingRun:
         model, starts, rng = self.model, self.starts, np.random.default_rng(self.seed)
         if self.warm_start is not None:
             starts = model.allowed_near(self.warm_start.run(report))[None]
-        stage = "almost" if isinstance(self.energy_of, WrongShare) else "annealing"
+        stage = "almost" if isinstance(self.energy_of, LogEpsilon) else "annealing"
         candidates = anneal_pairs(
             PairMoves(model, self.proposal_odds), self.energy_of, starts, self.steps, rng, partial(report, stage)
         )
@@ -72,9 +72,9 @@ class PairAnnealingRun:
         if self.model.all_limits.step or self.model.order.convex:
             return
         for weights in _distinct_holdings(candidates, FINALISTS // (3 if self.model.conic else 1)):
-            held, convex = self.model.holding(weights)
-            improve = polish_epsilon if isinstance(self.energy_of, WrongShare) else polish
-            yield self.model.spread_out(held, improve(convex, weights[held], partial(pause, weights), 10))
+            held, convex = self.model.on_support(weights)
+            improve = polish_epsilon if isinstance(self.energy_of, LogEpsilon) else polish
+            yield self.model.expand(held, improve(convex, weights[held], partial(pause, weights), 10))
 
 
 class CardinalitySearch:
@@ -112,7 +112,7 @@ class CardinalitySearch:
         self._search.offer(model.tracking_weights())
         self._search.offer(self._starts[0])
         if model.risk_caps and self._search.incumbent is None and self._search.closest is None:
-            self._search.offer(model.allowed_near(model.risk_caps.calmest()))
+            self._search.offer(model.allowed_near(model.risk_caps.least_risk_weights()))
         self._improve(self._starts[:1])
 
     def run_round(self, steps: int, *, last: bool = False) -> None:
@@ -137,9 +137,9 @@ class CardinalitySearch:
         search, model = self._search, self._model
         widest = model.for_margin()
         starts = np.array([one for one in (search.closest, search.almost, *self._starts) if one is not None])
-        runs = [self._build_run(widest, PricedObjective(widest, 0.5), starts, steps)]
+        runs = [self._build_run(widest, PenalisedObjective(widest, 0.5), starts, steps)]
         if not model.order.convex:
-            runs.append(self._build_run(model, WrongShare(model), starts, steps))
+            runs.append(self._build_run(model, LogEpsilon(model), starts, steps))
         found = _interleave(self._run(*runs))
         if model.order.convex:
             self._improve(np.array(_distinct_holdings(found, 2)))
@@ -175,7 +175,7 @@ class CardinalitySearch:
         """Optimise the weights on each candidate's holdings, and look for an unbounded ray if there is no bound."""
         search, model = self._search, self._model
         for weights in candidates[: 0 if model.all_limits.step else None]:
-            held, convex = model.holding(weights)
+            held, convex = model.on_support(weights)
             part = SubsetSearch(search, held, convex, "ordering")
             if len(held) > 1 and model.order.convex:
                 Relaxation(part, offers=True, work=4e8).solve()
@@ -184,15 +184,15 @@ class CardinalitySearch:
         if search.incumbent is not None and search.bound == np.inf:
             unboundedness.find_ray(search)
             if not search.has_ray and (search.incumbent != 0).sum() > 1:
-                unboundedness.find_ray(SubsetSearch(search, *model.holding(search.incumbent), "bound"))
+                unboundedness.find_ray(SubsetSearch(search, *model.on_support(search.incumbent), "bound"))
 
-    def _goal(self, temperature: float) -> PricedObjective:
+    def _goal(self, temperature: float) -> PenalisedObjective:
         search, baseline = self._search, self._model.baseline
         possible = abs(search.bound - baseline) if search.bound < np.inf else 1.0
         gain = possible if search.incumbent is None else search.incumbent_value - baseline
         # Few holdings can fall far short of the bound, and with a risk term even of the benchmark.
         span = min(possible, max(2 * gain, 0.2 * possible)) if gain > 0 else possible - gain
-        return PricedObjective(self._model, max(span, 0.01), temperature)
+        return PenalisedObjective(self._model, max(span, 0.01), temperature)
 
     def _after_annealing(self, steps: int) -> PairAnnealingRun:
         """Build a run that starts from the continuous annealer's result, which helps if the discrete limits are

@@ -1,4 +1,8 @@
-"""What a walk minimises. Energies are in single precision, which is exact enough for finding."""
+"""The energies that simulated annealing minimises under discrete constraints (Kirkpatrick, Gelatt and Vecchi, 1983).
+
+The moves keep the constraints on the weights, so an energy need only penalise dominance and the caps on risk. It takes
+the returns of M portfolios, shape (M, T), in benchmark standard deviations and in single precision.
+"""
 
 from typing import Protocol
 
@@ -7,77 +11,87 @@ import numpy as np
 from fsdcore.dominance import Array
 from fsdcore.solvers.model import Model
 
-HEAT = (0.03, 0.001)  # First and last, as shares of what the objective can gain.
-STRIDE = (0.5, 0.03)  # The most spread that a usual move adds, in benchmark standard deviations.
-PRICES = (0.003, 0.03, 100.0)  # Of a rank's shortfall: the least, the first and the most.
-BEHIND = (0.3, 0.1)  # The share of the swarm that may be behind at a rank before its price rises.
-PRICE_RATE = 0.3
-CAP_PRICE = 5.0  # Of risk beyond a cap, where the price does not adapt.
+# These values are empirical, and a pair is for the first and the last level. No claim depends on them.
+TEMPERATURE = (0.03, 0.001)  # The temperature, as a share of what the objective can gain.
+STRIDE = (0.5, 0.03)  # The most volatility that a usual move adds, in benchmark standard deviations.
+PRICES = (0.003, 0.03, 100.0)  # The lowest, the initial and the highest price of a rank's shortfall.
+VIOLATING_SHARE = (0.3, 0.1)  # The share of the population that may violate a constraint before its price rises.
+PRICE_RATE = 0.3  # How fast the logarithm of a price follows the difference from that share.
+CAP_PRICE = 5.0  # The price of risk beyond a cap, in the energies whose prices do not adapt.
 _SMALLEST_SHARE = 1e-6
 
 
 class Energy(Protocol):
-    heat: tuple[float, float]
-    """From first to last: about how much worse a move may be and still be taken."""
+    temperature: tuple[float, float]
+    """The first and the last temperature, which is about how much worse a move may be and still be accepted."""
     stride: tuple[float, float]
     gains: Array | None
-    """By asset, if there are any such that the energy is never below `-weights @ gains`."""
+    """If it is given, the energy is never below `-weights @ gains`, which lets a move be refused without sorting."""
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
-        """For returns of shape (M, T): the energies, and the marks by which the best is kept. Less is better."""
+        """Return the M energies, and the M scores by which the best portfolio is recorded. Lower is better.
+
+        `own_risk` is the part of each portfolio's squared risk that comes from shrinkage.
+        """
 
     def adapt(self, earned: Array, progress: float) -> None:
-        """Between levels, given the swarm's returns."""
+        """Adjust any penalties between levels, given the population's returns and the share of the run that is done."""
 
 
-class PricedObjective:
-    """The objective, less a price for each rank's shortfall. A price rises while much of the swarm is behind there."""
+class PenalisedObjective:
+    """The negated objective plus an adaptive linear penalty on each rank's shortfall and each cap's excess.
+
+    A penalty's price rises while too much of the population violates its constraint, and falls otherwise.
+    """
 
     def __init__(self, model: Model, span: float, warmth: float = 1.0) -> None:
-        """`span` is about what the objective can gain. Below 1, `warmth` begins the cooling part of the way down."""
+        """`span` is about what the objective can gain. A `warmth` below 1 starts part of the way into the cooling."""
         self._objective, self._order = model.objective, model.order
         self.gains = model.means if model.objective.is_mean else None
         self._target = model.target.astype(np.float32)
-        self._no_lead = np.zeros(model.periods + len(model.risk_caps.each), np.float32)
+        self._zeros = np.zeros(model.periods + len(model.risk_caps.each), np.float32)
         self._caps = model.risk_caps
         self._mean = np.full(model.periods, 1 / model.periods, np.float32)
         self._reference = model.objective.reference(model.benchmark).astype(np.float32)
         self._variance = (1 - model.objective.shrinkage) / (model.periods - 1)
         self._prices = np.full(model.periods, PRICES[1] * 260 / model.periods, np.float32)
         self._prices = np.append(self._prices, np.full(len(model.risk_caps.each), CAP_PRICE / 10, np.float32))
-        self.heat = (span * HEAT[1] * (HEAT[0] / HEAT[1]) ** warmth, span * HEAT[1])
+        self.temperature = (span * TEMPERATURE[1] * (TEMPERATURE[0] / TEMPERATURE[1]) ** warmth, span * TEMPERATURE[1])
         self.stride = (STRIDE[1] * (STRIDE[0] / STRIDE[1]) ** warmth, STRIDE[1])
 
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
-        objective, leads = self._objective, self._leads(earned)
+        objective, slacks = self._objective, self._slacks(earned)
         if objective.margin:
             periods = earned.shape[1]
-            return _with_fine(-leads[:, :periods].min(axis=1), -leads[:, periods:].min(axis=1, initial=0))
+            return _with_cap_penalty(-slacks[:, :periods].min(axis=1), -slacks[:, periods:].min(axis=1, initial=0))
         costs = -objective.mean * (earned @ self._mean)
         if objective.risk:
-            swings = earned - self._reference
-            swings -= (swings @ self._mean)[:, None]
-            costs += objective.risk * np.sqrt(self._variance * np.vecdot(swings, swings) + np.abs(own_risk))
-        penalties = -(np.minimum(leads, self._no_lead, out=leads) @ self._prices)  # Far quicker than against a number.
+            deviations = earned - self._reference
+            deviations -= (deviations @ self._mean)[:, None]
+            costs += objective.risk * np.sqrt(self._variance * np.vecdot(deviations, deviations) + np.abs(own_risk))
+        penalties = -(np.minimum(slacks, self._zeros, out=slacks) @ self._prices)  # An array of zeros is faster than 0.
         return costs + penalties, np.where(penalties < 1e-8, costs, 1e3 + penalties)
 
     def adapt(self, earned: Array, progress: float) -> None:
-        behind = (self._leads(earned) < 0).mean(axis=0)
-        aim = BEHIND[0] + progress * (BEHIND[1] - BEHIND[0])
-        self._prices = np.clip(self._prices * np.exp(PRICE_RATE * (behind - aim)), PRICES[0], PRICES[2]).astype(
+        violating = (self._slacks(earned) < 0).mean(axis=0)
+        aim = VIOLATING_SHARE[0] + progress * (VIOLATING_SHARE[1] - VIOLATING_SHARE[0])
+        self._prices = np.clip(self._prices * np.exp(PRICE_RATE * (violating - aim)), PRICES[0], PRICES[2]).astype(
             np.float32
         )
 
-    def _leads(self, earned: Array) -> Array:
-        """By rank, then by cap on risk."""
-        leads = self._order.rough_leads_of_sorted(np.sort(earned), self._target)
-        return np.hstack([leads, -np.column_stack(self._caps.excesses_of_returns(earned))]) if self._caps else leads
+    def _slacks(self, earned: Array) -> Array:
+        """Return the slack at each rank and then under each cap, with shape (M, T + caps)."""
+        slacks = self._order.rough_leads_of_sorted(np.sort(earned), self._target)
+        return np.hstack([slacks, -np.column_stack(self._caps.excesses_of_returns(earned))]) if self._caps else slacks
 
 
-class WrongShare:
-    """The logarithm of the share of the area between the CDFs that is on the wrong side."""
+class LogEpsilon:
+    """The logarithm of ε, the share of the area between the CDFs where the portfolio is worse.
 
-    heat = (0.12, 0.002)
+    This is the measure of almost stochastic dominance of Leshno and Levy (2002).
+    """
+
+    temperature = (0.12, 0.002)
     stride = (0.5, 0.02)
     gains: Array | None = None
 
@@ -89,16 +103,17 @@ class WrongShare:
     def __call__(self, earned: Array, own_risk: Array) -> tuple[Array, Array]:
         gaps = np.sort(earned, axis=1)
         gaps -= self._benchmark
-        lead = gaps @ self._ones
+        excess = gaps @ self._ones
         area = np.abs(gaps, out=gaps) @ self._ones + 1e-20
-        energies = np.log(np.maximum(0.5 - 0.5 * lead / area, _SMALLEST_SHARE))
+        energies = np.log(np.maximum(0.5 - 0.5 * excess / area, _SMALLEST_SHARE))
         if not self._caps:
             return energies, energies
-        return _with_fine(energies, 10 * np.max(self._caps.excesses_of_returns(earned), axis=0, initial=0))
+        return _with_cap_penalty(energies, 10 * np.max(self._caps.excesses_of_returns(earned), axis=0, initial=0))
 
     def adapt(self, earned: Array, progress: float) -> None:
-        """It has nothing to learn."""
+        """Do nothing, because this energy has no adaptive penalty."""
 
 
-def _with_fine(energies: Array, excess: Array) -> tuple[Array, Array]:
+def _with_cap_penalty(energies: Array, excess: Array) -> tuple[Array, Array]:
+    """Add a fixed penalty for exceeding a cap, and score every such portfolio after those that keep the caps."""
     return energies + CAP_PRICE * excess, np.where(excess > 0, 1e3 + excess, energies)

@@ -40,7 +40,7 @@ def anneal_pairs(
     weights = starts[np.arange(members) % len(starts)]
     best, lowest = weights.copy(), np.full(members, np.inf)
     levels = max(steps // STEPS_PER_LEVEL, 2)
-    temperatures, strides = np.geomspace(*energy_of.heat, levels), np.geomspace(*energy_of.stride, levels)
+    temperatures, strides = np.geomspace(*energy_of.temperature, levels), np.geomspace(*energy_of.stride, levels)
     for level, (temperature, stride) in enumerate(zip(temperatures, strides, strict=True)):
         earned, own_risk = weights.astype(np.float32) @ returns, weights**2 @ own
         energy_of.adapt(earned, level / levels)

@@ -100,7 +100,7 @@ class CardinalityBranching:
         off_steps = np.abs(weights - limits.on_steps(weights))
         if model.order.convex and not (too_many or too_small.any() or off_steps.max() > _ZERO_WEIGHT):
             if not (self._search.offer(weights) or limits.step):
-                self._solve_leaf(*model.holding(weights))
+                self._solve_leaf(*model.on_support(weights))
             if upper_bound <= self._to_beat:
                 return weights
         if off_steps.max() > _ZERO_WEIGHT and not (too_many or too_small.any()):

@@ -22,7 +22,7 @@ from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.solvers.continuous.ranking_lp import polish
 from fsdcore.solvers.convex.relaxation import Relaxation
-from fsdcore.solvers.model import Model, trades
+from fsdcore.solvers.model import Model, zero_sum_basis
 from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 # These sizes affect only speed and memory. They are round numbers.
@@ -224,7 +224,7 @@ def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_]
     The basis spans every possible change of the returns. A trade that changes no return, such as one between two copies
     of an asset, gets no coordinate.
     """
-    basis = trades(model.assets)
+    basis = zero_sum_basis(model.assets)
     effects, sizes, directions = np.linalg.svd(model.returns @ basis, full_matrices=False)
     felt = sizes > 1e-13 * np.linalg.norm(model.returns)
     spanned = basis @ directions[felt].T

@@ -1,4 +1,4 @@
-"""An account on its way to a mix, in bare numbers: every amount is a share of the budget."""
+"""An account that is to be traded to a target portfolio. Every amount is a fraction of the budget."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,29 +12,36 @@ from fsdcore.problem import Problem
 
 @dataclass(frozen=True, eq=False)
 class Account:
-    """Arrays are by the problem's assets. `after` is the money in each after the trades, shape (..., N)."""
+    """Arrays have one entry for each of the problem's N assets.
+
+    The methods take `after`, the value of each position after the trades, with shape (..., N).
+    """
 
     problem: Problem
     wanted: Array
+    """The target weights."""
     held: Array
+    """The value of each position before the trades."""
     lots: Array
-    """What one share costs, or 1 where there is no price."""
+    """The lot size in money, which is the price of one share, or 1 where there is no price."""
     is_cash: NDArray[np.bool_]
-    """The asset, if any, that stands for the money left. Its `held` and `after` are zero.
+    """Marks the asset, if any, that stands for uninvested cash. Its `held` and `after` are zero.
 
-    There is none in a mix without it, or the change from whole shares would count as a position.
+    It is marked only if the target holds it. Otherwise the change left by whole shares would count as a position.
     """
     sold_outside: float
+    """The value of the holdings outside the problem's assets, which are all sold."""
     flow: float
-    """Money added or withdrawn, without its sign."""
+    """The absolute value of the deposit or withdrawal."""
     rate: float
-    """What a trade costs, as a share of it."""
+    """The transaction cost, as a fraction of the value traded."""
 
     def traded(self, after: Array) -> Array:
+        """Return purchases plus sales."""
         return np.abs(after - self.held).sum(axis=-1) + self.sold_outside
 
     def turnover(self, after: Array) -> Array:
-        """New money has to be invested, and money that is withdrawn has to be raised, so neither counts."""
+        """Return purchases plus sales, less any deposit or withdrawal, since that has to be traded anyway."""
         return np.maximum(self.traded(after) - self.flow, 0)
 
     def cash(self, after: Array) -> Array:
@@ -44,17 +51,17 @@ class Account:
         return self.cash(after) >= -1e-13
 
     def weights(self, after: Array) -> Array:
-        """Shares of what is left after the cost."""
+        """Return the positions as fractions of what the account is worth after the transaction cost."""
         with_cash = after + self.is_cash * np.maximum(self.cash(after), 0)[..., None]
         return with_cash / (1 - self.rate * self.traded(after))[..., None]
 
     def distance(self, after: Array) -> Array:
-        """From the mix, cash included."""
+        """Return the L1 distance from the target positions, cash included."""
         return np.abs(after - self.aim).sum(axis=-1) + np.abs(self.cash(after) - self.cash(self.aim))
 
     @cached_property
     def exact(self) -> Array:
-        """The money that gives the wanted weights, if parts of shares could be had."""
+        """The positions that would give exactly the target weights, if fractional shares could be traded."""
         wanted, left = np.where(self.is_cash, 0, self.wanted), 1.0
         for _ in range(30):  # The cost depends on what it leaves to invest.
             left = 1 - self.rate * float(self.traded(left * wanted))
@@ -62,7 +69,9 @@ class Account:
 
     @cached_property
     def aim(self) -> Array:
-        """`exact`, except that a holding which the mix keeps is not shaved to pay its part of the cost."""
+        """The target positions: `exact`, except that an unchanged holding is not trimmed to pay its part of the
+        cost.
+        """
         kept = (np.abs(self.wanted - self.held) < 1e-7) & (self.held > 0)
         unpaid, others = (self.held - self.exact)[kept].sum(), np.where(kept, 0, np.maximum(self.exact, 0))
         if not 0 < unpaid < 0.01 * others.sum():
@@ -71,16 +80,16 @@ class Account:
 
     @cached_property
     def bought(self) -> NDArray[np.intp]:
-        """The assets that are held afterwards, at most. No other is bought, however well it did."""
+        """The assets that the target portfolio holds. No other asset is held after the trades."""
         return np.flatnonzero((self.wanted != 0) & ~self.is_cash)
 
     def after(self, trades: Array) -> Array:
-        """For whole numbers of shares traded of the `bought`. A sale of all that is held, or more, sells out."""
+        """Return the positions after these numbers of shares of `bought` are traded. Overselling closes one."""
         at, after = self.bought, np.zeros((*trades.shape[:-1], len(self.held)))
         money = self.held[at] + trades * self.lots[at]
         after[..., at] = np.where(money * np.sign(self.wanted[at]) > 1e-7 * self.lots[at], money, 0)
         return after
 
     def trades(self, after: Array) -> Array:
-        """In shares of the `bought`, not rounded."""
+        """Return the numbers of shares of `bought` that must be traded to reach these positions, unrounded."""
         return ((after - self.held) / self.lots)[..., self.bought]

@@ -1,4 +1,10 @@
-"""Whole shares near a mix, within the limits and the money, as a mixed-integer programme."""
+"""The whole shares nearest to a target portfolio, as a mixed-integer linear programme (MILP) on HiGHS.
+
+It minimises the L1 distance from the target positions, subject to the cash, the transaction cost and the problem's
+constraints. A weight is a position over the account's value after the cost, so each constraint on the weights is
+multiplied by that value to stay linear. Caps on risk enter by outer approximation (Duran and Grossmann, 1986), and the
+caller adds the rows for dominance. Amounts are fractions of the budget.
+"""
 
 from collections.abc import Collection
 
@@ -10,19 +16,20 @@ from fsdcore.dominance import Array
 from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.studies.buy.account import Account
 
-MOST_FREE = 40  # The smaller holdings of a larger mix stay as they were rounded.
-NODES = 300
+MOST_FREE = 40  # Only this many of the largest holdings are variables. The rest stay as they were rounded.
+NODES = 300  # The limit on branch-and-bound nodes. Both are round numbers that keep a solve short.
 _SCALE = 1e4  # Rows are in basis points, so that the solver's tolerance is well inside the check's.
 _SMALLEST_LOT = 1e-7  # Cheaper shares are traded in blocks.
-_PENALTY = 20.0
-_TANGENTS = 8
+_PENALTY = 20.0  # In an elastic programme, a violation costs this many times as much as distance.
+_TANGENTS = 8  # The most rounds of outer approximation.
 
 
-class Programme:
-    """A row's last entry is its constant, and the row must not be below zero.
+class ShareMILP:
+    """Expressions are vectors of coefficients whose last entry is a constant, and each row asks for one to be >= 0.
 
-    Columns, for each free asset: shares more than in `start`; whether it is held; whether it is bought; the size of
-    its trade; its distance from the aim. Then the distance of the cash, and how far the limits are broken.
+    Each free asset has five columns: the shares added to `start`, whether it is held, whether it is bought, the size of
+    its trade, and its distance from the target. Two more hold the distance of the cash and the violation of the
+    constraints, which must be zero unless the programme is `elastic`.
     """
 
     def __init__(
@@ -37,7 +44,7 @@ class Programme:
         cash_gap, self._broken, self._one = columns[5 * count :]
         one, lots, held, aim = self._one, account.lots[free, None], account.held[free, None], account.aim[free, None]
         blocks = lots * np.ceil(_SMALLEST_LOT / lots)
-        # Selling out takes the part of a share with it.
+        # Closing a position also sells any fractional share.
         part = np.maximum((self._side * held / lots + 1e-7) % 1 - 1e-7, 0) * lots * self._side
         whole = np.where(start[free, None] != 0, start[free, None] - part, 0)
         self._money = np.outer(start, one)
@@ -71,22 +78,22 @@ class Programme:
         )
         self._add_limits(traded)
         self._risk_caps = [cap for cap in risk_caps_of(account.problem).each if (cap.keyword, "") not in waived]
-        self._touch_risk_caps(account.exact)
+        self._add_cap_tangents(account.exact)
 
     def require(self, slopes: Array, floors: Array) -> None:
-        """That `slopes @ weights >= floors`."""
+        """Add the constraints `slopes @ weights >= floors`."""
         self._add(self._above(slopes, floors))
 
     def solve(self) -> Array | None:
-        """The money in each asset, or None if nothing was found."""
-        # A cap on risk is curved, so it is kept by tangents. Later ones lean inwards, or they might never end.
+        """Return the value of each position, or None if no solution was found."""
+        # Later tangents are shifted inwards, because exact ones might never reach a point inside the cap.
         for tried in range(_TANGENTS):
-            if (after := self._solve_once()) is None or not self._touch_risk_caps(after, lean=max(tried - 2, 0)):
+            if (after := self._solve_once()) is None or not self._add_cap_tangents(after, lean=max(tried - 2, 0)):
                 break
         return after
 
-    def _touch_risk_caps(self, after: Array, lean: float = 0.0) -> bool:
-        """Add their tangents at these holdings, and say whether those break a cap."""
+    def _add_cap_tangents(self, after: Array, lean: float = 0.0) -> bool:
+        """Add the tangent of each cap at these positions, and say whether the positions violate a cap."""
         problem, broken = self._account.problem, False
         returns, weights = problem.returns.to_numpy() / scale_of(problem), self._account.weights(after)
         for cap in self._risk_caps:
@@ -107,6 +114,7 @@ class Programme:
         return self._account.after(np.rint(trades) - sold_out * sides)
 
     def _above(self, slopes: Array, floors: Array) -> Array:
+        """Return `slopes @ weights - floors`, multiplied by the account's value to make it linear."""
         return slopes @ self._holdings - np.outer(floors, self._left)
 
     def _add_limits(self, traded: Array) -> None:

@@ -1,4 +1,9 @@
-"""The whole shares nearest to a mix that still pass. Rounding an optimum breaks dominance, so it takes a search."""
+"""The whole shares nearest to a target portfolio that still dominate and keep the constraints.
+
+An optimum lies on the boundary of the feasible region, so plain rounding usually breaks dominance. At second and third
+order, cuts are added to the MILP of share_milp.py until its answer dominates. At first order, local searches find
+shares that dominate, and the MILP then improves them under a fixed ranking of the periods.
+"""
 
 from dataclasses import replace
 from functools import cached_property
@@ -9,21 +14,21 @@ from fsdcore.check import TOLERANCE, Check
 from fsdcore.constraints.violations import Breach, breaches
 from fsdcore.dominance import Array
 from fsdcore.studies.buy.account import Account
-from fsdcore.studies.buy.local_search import nearest_neighbour, walk
-from fsdcore.studies.buy.share_milp import Programme
+from fsdcore.studies.buy.local_search import nearest_neighbour, tabu_search
+from fsdcore.studies.buy.share_milp import ShareMILP
 
-REACH = 0.1  # The furthest that the orders may be from the mix, unless single shares are dearer than that.
-_ROUNDS, _CUTS = 12, 60
+REACH = 0.1  # The largest L1 distance from the target, unless single shares cost more than that.
+_ROUNDS, _CUTS = 12, 60  # The most rounds of dominance cuts, and the cuts in each. Both only limit the work.
 _FEW = 12  # With more holdings, a programme takes many seconds to come a little nearer.
-_WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the orders show.
+_WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the trades show.
 
 
 class Judge:
-    """Of the money in each asset after the trades."""
+    """Applies the independent check to the value of each position after the trades."""
 
     def __init__(self, account: Account) -> None:
         self._account = account
-        # Prices take the place of any step, and turnover is counted from the orders themselves.
+        # Prices take the place of any step, and turnover is counted from the trades themselves.
         self._problem = replace(account.problem, weight_step=None, max_turnover=None)
         self._check = Check(self._problem)
 
@@ -34,7 +39,7 @@ class Judge:
 
     @cached_property
     def waived(self) -> set[tuple[str, str]]:
-        """The limits that the mix itself breaks. Its turnover is that before the cost, as in the search."""
+        """The constraints that the target itself violates. Its turnover is taken before the cost, as in the search."""
         account = self._account
         found = {(breach.keyword, breach.name) for breach in self.breaches(account.exact)}
         costless = replace(account, rate=0.0)
@@ -43,7 +48,7 @@ class Judge:
         return found
 
     def dominates(self, after: Array) -> bool:
-        """With any required lead."""
+        """Say whether the positions dominate the benchmark by the required margin."""
         return self._check.margin(self._account.weights(after)) >= self._problem.margin - TOLERANCE
 
     def passes(self, after: Array) -> bool:
@@ -52,7 +57,7 @@ class Judge:
 
 
 def whole_shares(account: Account) -> Array:
-    """The money in each asset afterwards. If the mix itself breaks a limit, or does not dominate, so may this."""
+    """Return the value of each position after the trades. What the target itself violates, they may too."""
     return _Search(account).nearest()
 
 
@@ -74,7 +79,7 @@ class _Search:
             return min(options, key=lambda one: len(self._judge.breaches(one)))
         if not dominating or self._passes(allowed):
             return allowed
-        found = self._by_cuts() if account.problem.dominance.convex else self._by_orderings(allowed)
+        found = self._by_cuts() if account.problem.dominance.convex else self._by_rankings(allowed)
         return min(filter(self._passes, [*found, self._rounded]), key=self._distance, default=allowed)
 
     def _distance(self, after: Array) -> float:
@@ -87,8 +92,8 @@ class _Search:
     def _passes(self, after: Array) -> bool:
         return self._keeps_limits(after) and self._judge.dominates(after) and self._distance(after) <= self._reach
 
-    def _programme(self, *, elastic: bool = False) -> Programme:
-        return Programme(self._account, self._rounded, self._reach, self._waived, elastic=elastic)
+    def _programme(self, *, elastic: bool = False) -> ShareMILP:
+        return ShareMILP(self._account, self._rounded, self._reach, self._waived, elastic=elastic)
 
     def _by_cuts(self) -> list[Array]:
         programme, after = self._programme(), self._account.exact
@@ -98,11 +103,11 @@ class _Search:
                 break
         return [after] if found is not None else []
 
-    def _by_orderings(self, allowed: Array) -> list[Array]:
-        """Any that pass, and then the nearest whose periods rank as theirs do, or as the mix's."""
+    def _by_rankings(self, allowed: Array) -> list[Array]:
+        """Return any shares that pass, and the nearest that rank the periods as they or the target do."""
         account = self._account
         found = nearest_neighbour(account, self._rounded, self._reach, self._passes)
-        found = found or walk(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
+        found = found or tabu_search(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
         if found and len(account.bought) > _FEW:
             return found
         for start in [account.exact, *found]:
@@ -113,20 +118,25 @@ class _Search:
         return found
 
     def _tangent(self, after: Array, most: int) -> tuple[Array, Array]:
-        """The smallest leads as `slopes @ weights >= floors`, which is exact while the periods keep their ranks."""
+        """Linearise the `most` tightest dominance constraints as `slopes @ weights >= floors`.
+
+        At first and second order, this is exact for as long as the periods keep their ranks.
+        """
         problem, weights, step = self._account.problem, self._account.weights(after), 1e-6
         used = np.flatnonzero((self._account.wanted != 0) | self._account.is_cash)
-        returns, rival = problem.returns.to_numpy(), np.sort(problem.benchmark.to_numpy())
+        returns, benchmark = problem.returns.to_numpy(), np.sort(problem.benchmark.to_numpy())
         returns = returns[np.argsort(returns @ weights, kind="stable")]
-        earned, nudges, leads_of = returns @ weights, step * returns.T[used], problem.dominance.leads_of_sorted
-        leads, slopes = leads_of(earned, rival), np.zeros_like(returns)
-        slopes[:, used] = (leads_of(earned + nudges, rival) - leads_of(earned - nudges, rival)).T / (2 * step)
-        tightest = np.argsort(leads, kind="stable")[:most]
-        return slopes[tightest], (problem.margin - leads + slopes @ weights)[tightest]
+        earned, nudges, margins_of = returns @ weights, step * returns.T[used], problem.dominance.leads_of_sorted
+        margins, slopes = margins_of(earned, benchmark), np.zeros_like(returns)
+        slopes[:, used] = (margins_of(earned + nudges, benchmark) - margins_of(earned - nudges, benchmark)).T / (
+            2 * step
+        )
+        tightest = np.argsort(margins, kind="stable")[:most]
+        return slopes[tightest], (problem.margin - margins + slopes @ weights)[tightest]
 
 
 def rounded_shares(account: Account) -> Array:
-    """Down, and then up where most was lost, as far as the money goes."""
+    """Round each trade down, and then up where the most was lost, for as long as the cash lasts."""
     exact = account.trades(account.aim)
     trades = np.floor(exact + 1e-9)
     for at in np.argsort(trades - exact, kind="stable"):
