@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.cli import main
+from tests import labels
 
 SOLVE = ["solve", "prices.csv", "--benchmark", "INDEX", "--order", "2", "--min-weight", "0.2", "--json"]
 
@@ -20,7 +21,8 @@ def fsd(tmp_path, monkeypatch, capsys):
 
     def run(export, *flags):
         (tmp_path / "export.csv").write_text(export, encoding="utf-8")
-        status = main([*SOLVE, *["--current", "export.csv"] * bool(export), *flags])
+        current = ["--current", "export.csv"] if export else []
+        status = main([*SOLVE, *current, *flags])
         printed = capsys.readouterr()
         return json.loads(printed.out) if status == 0 else printed.err.splitlines()[-1]
 
@@ -30,7 +32,8 @@ def fsd(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize("budget", [None, 9_000, 2_500])
 def test_a_budget_adds_or_withdraws_money(fsd, budget):
     export = "Symbol,Quantity,Value\nAA,30.5,$3050\nBB,20,$1000\nCash,,$450"
-    trades = fsd(export, *["--budget", str(budget)] * bool(budget))["trades"]
+    flags = ["--budget", str(budget)] if budget else []
+    trades = fsd(export, *flags)["trades"]
     rows = trades.pop("rows")
     assert {name: (row["held"], row["price"]) for name, row in rows.items()} == {
         "AA": (30.5, 100),
@@ -52,7 +55,7 @@ def test_a_budget_adds_or_withdraws_money(fsd, budget):
 def test_there_are_trades_only_for_holdings_or_a_budget(fsd):
     assert fsd("")["trades"] is None
     assert {row["held"] for row in fsd("", "--budget", "5000")["trades"]["rows"].values()} == {0}
-    assert "above zero" in fsd("", "--budget", "0")
+    assert labels.ABOVE_ZERO in fsd("", "--budget", "0")
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""What `fsd solve` adds to its answer: the test of trust, the mix for the risk-averse, and periods kept back."""
+"""What `fsd solve` adds to its answer: the walk-forward test, a second-order portfolio, and a hold-out period."""
 
 import json
 from pathlib import Path
@@ -8,7 +8,9 @@ import pandas as pd
 import pytest
 
 from fsdcore.cli import main
-from tests import truth
+from fsdcore.studies.trust.walk_forward import Lasting
+from tests import labels, truth
+from tests.facts import mentions
 
 SOLVE = "solve prices.csv --benchmark INDEX --order 2"
 
@@ -26,7 +28,7 @@ def fsd(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture
 def prices(tmp_path):
-    """Each asset earns the index's weekly return and a fixed lead, so the best mix is AA alone."""
+    """Each asset earns the index's weekly return and a fixed excess return, so the best portfolio is AA alone."""
     weeks = pd.date_range("2019-01-04", periods=196, freq="W-FRI", name="Date")
     returns = np.random.default_rng(0).normal(0.001, 0.02, (len(weeks), 1)) + np.array([0.004, 0, -0.001, 0])
     table = pd.DataFrame(100 * np.cumprod(1 + returns, axis=0), weeks, ["AA", "BB", "CC", "INDEX"])
@@ -50,7 +52,7 @@ def test_a_report_implies_trust_unless_that_is_declined(fsd, prices, flag, word)
     trust = fsd(f"{SOLVE} --report report.html {flag}")["trust"]
     page = Path("report.html").read_text(encoding="utf-8")
     assert (trust and trust["verdict"]) == word
-    assert ("Held up" in page, "Not tested" in page) == (word is not None, word is None)
+    assert (Lasting.HELD_UP in page, labels.NOT_TESTED in page) == (word is not None, word is None)
 
 
 @pytest.mark.parametrize(
@@ -86,23 +88,25 @@ def test_periods_that_are_kept_back_do_not_price_my_shares(fsd, prices):
 @pytest.mark.parametrize(("current", "kept_back"), [("mine.csv", 0), ("mine.csv", 12), ("BB=0.3,CC=0.6", 0)])
 def test_my_portfolio_is_the_benchmark_if_none_is_named(fsd, prices, current, kept_back):
     Path("mine.csv").write_text("Symbol,Quantity\nBB,10\nCC,30\n")
-    answer = fsd(f"solve prices.csv --order 2 --current {current}" + f" --hold-out {kept_back}" * bool(kept_back))
+    hold_out = f"--hold-out {kept_back}" if kept_back else ""
+    answer = fsd(f"solve prices.csv --order 2 --current {current} {hold_out}")
     seen = prices.iloc[: len(prices) - kept_back, 1:3]
     worth = seen.iloc[-1] * [10, 30]
     weights = worth / worth.sum() if current == "mine.csv" else [0.3, 0.6]
     assert answer["benchmark_return"] == pytest.approx(seen.pct_change().mean() @ weights)
-    assert any("so it is your portfolio" in note for note in answer["notes"])
+    assert any(labels.MINE_AS_BENCHMARK in note for note in answer["notes"])
 
 
 def test_as_the_benchmark_my_portfolio_needs_all_its_prices(fsd, prices, capsys):
     assert main(["solve", "prices.csv", "--current", "BB=0.5,ZZ=0.5"]) == 2
-    assert "needs returns for ZZ" in capsys.readouterr().err
+    error = capsys.readouterr().err.splitlines()[-1]
+    assert mentions(error, "benchmark", "ZZ") and not mentions(error, "BB")
 
 
 @pytest.mark.parametrize("command", ["solve", "backtest --window 140 --every 50 --workers 1"])
 def test_a_cap_on_risk_in_percent_is_told(fsd, prices, command):
     (warning,) = fsd(f"{command} prices.csv --benchmark INDEX --order 2 --max-volatility 15")["warnings"]
-    assert warning.startswith("The cap on volatility is 15 for one period")
+    assert mentions(warning, "volatility", 15, "period")
 
 
 def test_one_fund_is_sent_to_compare(capsys):

@@ -16,6 +16,8 @@ from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from fsdcore.data.samples import us_stocks
 from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.ui.frame.pages import PAGES
+from tests import labels
 
 ROOT = Path(__file__).resolve().parents[2]
 _NO_PLOTLY = "window.Plotly = {react() {}, newPlot() {}, purge() {}}"
@@ -74,14 +76,19 @@ def go_to(page: Page, title: str) -> None:
     page.get_by_test_id("stTopNavLink").filter(has_text=title).click()
 
 
+def open_page(page: Page, name: str) -> None:
+    """Goes to a page by the name of its script, whatever its title is."""
+    go_to(page, PAGES[name][0])
+
+
 def button(page: Page, name: str) -> Locator:
     # Not in the header, where Streamlit shows a Stop of its own while a page is being drawn.
     return page.locator("[data-testid=stMain], [data-testid=stPopoverBody]").get_by_role("button", name=name)
 
 
 def share(page: Page) -> None:
-    page.locator(".st-key-share").get_by_role("button", name="Share").click()
-    button(page, "Save the analysis").wait_for()
+    page.locator(".st-key-share").get_by_role("button", name=labels.SHARE).click()
+    button(page, labels.SAVE_ANALYSIS).wait_for()
 
 
 def upload(page: Page, name: str, content: bytes) -> None:
@@ -94,7 +101,7 @@ def edit(page: Page, part: str) -> None:
 
 
 def verdict(page: Page, word: str) -> Locator:
-    """Waits for it."""
+    """Waits for the verdict that opens with this word, and returns it."""
     found = page.locator(".fsd-verdict", has=page.locator(f".fsd-word:text-is('{word}')"))
     found.wait_for()
     return found
@@ -118,7 +125,7 @@ def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = T
         f"{name}.csv",
         returns.rename(columns=lambda code: code if code == "SP500" else name + code).to_csv().encode(),
     )
-    page.get_by_text(f"In use: {name}.csv").wait_for()
-    go_to(page, "Find")
-    page.get_by_text("What 1 invested at the start of the window").wait_for()
+    page.get_by_text(labels.IN_USE.format(f"{name}.csv")).wait_for()
+    open_page(page, "find")
+    page.get_by_text(labels.PREVIEW).wait_for()
     return page

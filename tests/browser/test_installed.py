@@ -6,8 +6,10 @@ import subprocess
 
 import pytest
 
+from fsdcore.analysis.outcome import Outcome
+from tests import labels
 from tests.browser import driver
-from tests.browser.driver import button, go_to, plot
+from tests.browser.driver import button, open_page, plot
 
 INSTALLED = os.environ.get("FSD_INSTALLED", "").split(os.pathsep)
 pytestmark = [
@@ -24,10 +26,10 @@ def test_fsd_solve(fsd, tmp_path):
 def test_fsd_app_brings_its_pages_and_settings(fsd, page, tmp_path):
     with driver.server([fsd], tmp_path) as address:
         page.goto(address)
-        button(page, "Find the best portfolio").click()
-        driver.verdict(page, "Yes")
-        go_to(page, "Data")
+        button(page, labels.FIND).click()
+        driver.verdict(page, Outcome.YES)
+        open_page(page, "data")
         plot(page, "data_growth").wait_for()
-        go_to(page, "Map")
+        open_page(page, "three_assets")
         page.locator(".fsd-map[data-drawn]").wait_for()
         assert button(page, "Deploy").count() == 0

@@ -1,3 +1,4 @@
+import re
 from xml.etree import ElementTree
 
 import msgspec
@@ -5,10 +6,12 @@ import numpy as np
 import pytest
 
 from fsdcore import dominance
+from fsdcore.analysis.outcome import Outcome
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.subject import Choice, Subject
+from tests import labels
 from tests.browser import driver
-from tests.browser.driver import button, go_to
+from tests.browser.driver import button, open_page
 from tests.maps import LIMITS, six_stock_question
 
 EXPLORER = "document.querySelector('.fsd-map').explorer"
@@ -46,7 +49,7 @@ def pixel_of(page, *point):
 
 def from_menu(page, name):
     if page.locator(".fsd-map details[open]").count() == 0:
-        page.get_by_text("Layers and more").click()
+        page.get_by_text(labels.MAP_MENU).click()
     button(page, name).click()
 
 
@@ -58,42 +61,42 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
     page.set_viewport_size({"width": 1440, "height": 900})
     with driver.server() as address:
         page.goto(f"{address}/three_assets")
-        says(page, "word", "Yes")
+        says(page, "word", Outcome.YES)
         whole, height = page.locator(".fsd-map").bounding_box(), page.evaluate(f"{EXPLORER}.camera.box.height")
         assert (whole["y"] + whole["height"] <= 900, height >= 480) == (True, True)
 
-        from_menu(page, "The paper's Figure 1")
-        says(page, "step", "is the end")
+        from_menu(page, labels.PAPER_FIGURE)
+        says(page, "step", labels.LAST_STEP)
         assert page.locator(".fsd-map path.region").get_attribute("d").count("M") == 2
         page.mouse.move(*pixel_of(page, 0.1, 0.8))
-        says(page, "sentence", "is behind")
+        says(page, "sentence", labels.POINT_IS_BEHIND)
         page.mouse.click(*pixel_of(page, 0.25, 0.05))
         page.keyboard.press("Shift+ArrowRight")
-        says(page, "title", "The pinned point")
+        says(page, "title", labels.PINNED_POINT)
         assert page.evaluate(f"{EXPLORER}.state.pin") == pytest.approx([0.33, 0.05], abs=0.04)
         for key in "++++----------":
             page.keyboard.press(key)
             page.wait_for_function(f"!{EXPLORER}.stale")
             assert page.evaluate(OVERPRINTS) == []
-        button(page, "Whole map").click()
+        button(page, labels.WHOLE_MAP).click()
 
-        button(page, "Move the start").click()
+        button(page, labels.MOVE_START).click()
         page.mouse.click(*pixel_of(page, 0.9, 0.9))
         page.wait_for_function(f"{EXPLORER}.scene.path.points[0][1] > 0.85")
-        button(page, "One step on").click()
-        says(page, "step", "Step 0 restores")
+        button(page, labels.NEXT_STEP).click()
+        says(page, "step", labels.FIRST_STEP_RESTORES)
         with page.expect_download() as download:
-            from_menu(page, "Download as SVG")
-        assert "Mixes of A, B and C" in ElementTree.parse(download.value.path()).getroot().itertext()
+            from_menu(page, labels.DOWNLOAD_SVG)
+        assert labels.MAP_TITLE.format("A, B and C") in ElementTree.parse(download.value.path()).getroot().itertext()
 
         part(page, "lead").press("End")
-        page.get_by_text("No mix on this map dominates the KOSPI with a lead").wait_for()
+        page.get_by_text(re.compile(f"{labels.MAP_EMPTY}.*KOSPI.*{labels.MAP_WITH_MARGIN}")).wait_for()
         page.evaluate(NO_WEBGL)
-        from_menu(page, "3D landscape")
-        says(page, "notice", "no WebGL")
+        from_menu(page, labels.LANDSCAPE)
+        says(page, "notice", labels.NO_WEBGL)
         assert part(page, "flat").is_visible()
-        go_to(page, "Find")
-        button(page, "Find the best portfolio").wait_for()
+        open_page(page, "find")
+        button(page, labels.FIND).wait_for()
 
 
 def test_the_browser_judges_every_point_as_the_library_does(page, address):
@@ -126,12 +129,12 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
 
 def test_corners_that_are_chosen_one_after_the_other_stay(page, address):
     page.goto(address)
-    button(page, "Find the best portfolio").click()
-    driver.verdict(page, "Yes")
-    go_to(page, "Map")
+    button(page, labels.FIND).click()
+    driver.verdict(page, Outcome.YES)
+    open_page(page, "three_assets")
     page.locator(".fsd-map[data-drawn]").wait_for()
     for corner, name in ((1, "Exxon Mobil"), (2, "Range Resources")):
-        page.get_by_role("combobox", name=f"Corner {corner}").click()
+        page.get_by_role("combobox", name=labels.CORNER.format(corner)).click()
         page.keyboard.type(name)
         page.get_by_role("option", name=name).click()
         page.wait_for_function(f"{EXPLORER}.scene.corners[{corner - 1}].name.startsWith('{name}')")

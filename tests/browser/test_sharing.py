@@ -2,11 +2,14 @@
 
 import re
 
+from fsdcore.analysis.outcome import Outcome
 from fsdcore.data.samples import us_stocks
+from fsdcore.orders import SECOND
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
+from tests import labels
 from tests.browser import driver
-from tests.browser.driver import button, go_to, upload
+from tests.browser.driver import button, open_page, upload
 from tests.examples import NAMES, awkward_answer
 
 
@@ -18,33 +21,33 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     ]
     page.goto(f"{address}/data")
     page.locator("input[type=file]").set_input_files(downloads)
-    page.get_by_text("4 columns of returns").wait_for()
-    go_to(page, "Find")
-    button(page, "Find the best portfolio").click()
-    page.get_by_text("But every risk-averse investor").wait_for()
-    button(page, "Use this mix").click()
-    verdict = driver.verdict(page, "Yes").inner_text()
+    page.get_by_text(labels.COLUMNS_LOADED.format(4)).wait_for()
+    open_page(page, "find")
+    button(page, labels.FIND).click()
+    page.locator(".fsd-verdict strong", has_text=SECOND.investors).wait_for()
+    button(page, labels.USE_PORTFOLIO).click()
+    verdict = driver.verdict(page, Outcome.YES).inner_text()
     driver.share(page)
     with page.expect_download() as download:
-        button(page, "Save the analysis").click()
+        button(page, labels.SAVE_ANALYSIS).click()
     download.value.save_as(saved := tmp_path / "mine.fsd")
 
     other = browser.new_page()
     other.goto(f"{address}/data")
-    other.get_by_text("In use: 20 US stocks").wait_for(timeout=60_000)
-    other.get_by_text("Saved analysis", exact=True).click()
-    other.get_by_text("Prices or returns, as CSV").wait_for(state="detached")
+    other.get_by_text(labels.IN_USE.format("20 US stocks")).wait_for(timeout=60_000)
+    other.get_by_text(labels.SAVED_ANALYSIS, exact=True).click()
+    other.get_by_text(labels.UPLOAD_PRICES).wait_for(state="detached")
     upload(other, saved.name, saved.read_bytes())
-    other.get_by_text("See its answer").click()
-    assert driver.verdict(other, "Yes").inner_text() == verdict
+    other.get_by_text(labels.SEE_SAVED_ANSWER).click()
+    assert driver.verdict(other, Outcome.YES).inner_text() == verdict
     other.close()
 
     with driver.server(file=saved) as reopened:
         page.goto(f"{reopened}/results")
-        assert driver.verdict(page, "Yes").inner_text() == verdict
-        go_to(page, "Compare")
-        page.get_by_text("Earlier answers").click()
-        page.get_by_test_id("stTable").get_by_text("the risk-averse").wait_for()
+        assert driver.verdict(page, Outcome.YES).inner_text() == verdict
+        open_page(page, "compare")
+        page.get_by_text(labels.EARLIER_ANSWERS).click()
+        page.get_by_test_id("stTable").get_by_text(SECOND.audience).wait_for()
 
 
 def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
@@ -61,20 +64,20 @@ def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address
     names = ["Ant", "Bee", "Cat", "Dog", "Eel"]
     pages = [driver.ready_visitor(browser, patient_address, name, charts=False) for name in names]
     for position, page in enumerate(pages, -1):
-        button(page, "Find the best portfolio").click()
-        page.get_by_text(f"number {position} in the queue" if position > 0 else "One passes").wait_for()
-    go_to(pages[4], "Data")
-    pages[4].get_by_text("In use: Eel.csv").wait_for()
-    go_to(pages[4], "Find")
+        button(page, labels.FIND).click()
+        page.get_by_text(labels.QUEUED.format(position) if position > 0 else labels.HAS_INCUMBENT).wait_for()
+    open_page(pages[4], "data")
+    pages[4].get_by_text(labels.IN_USE.format("Eel.csv")).wait_for()
+    open_page(pages[4], "find")
     for name, page in zip(names, pages, strict=True):
-        button(page, f"in {name}.csv").wait_for()
+        page.locator(".st-key-part-assets button:visible", has_text=f"{name}.csv").wait_for()
         assert set(re.findall(rf"({'|'.join(names)})[.A-Z]", page.inner_text("body"))) == {name}
 
     pages[0].close()
-    pages[3].get_by_text("number 1 in the queue").wait_for()
+    pages[3].get_by_text(labels.QUEUED.format(1)).wait_for()
     for name, page in list(zip(names, pages, strict=True))[1:]:
-        page.get_by_text("One passes").wait_for()
-        button(page, "Stop").click()
-        holdings = driver.verdict(page, "Yes").page.locator(".fsd-figures").inner_text()
+        page.get_by_text(labels.HAS_INCUMBENT).wait_for()
+        button(page, labels.STOP).click()
+        holdings = driver.verdict(page, Outcome.YES).page.locator(".fsd-figures").inner_text()
         assert set(re.findall("|".join(names), holdings)) == {name}
         page.close()

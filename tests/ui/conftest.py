@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.ui.driver import App
@@ -18,11 +20,11 @@ def untested(request, monkeypatch):
 
 @pytest.fixture
 def downloads(monkeypatch):
-    """By label, what each download button that has been drawn gives."""
+    """What each download button that has been drawn gives, by the name of its file without the date."""
     offered = {}
 
-    def offer(label, content, **_):
-        offered[label] = content if callable(content) else lambda: content
+    def offer(label, content, file_name, **_):
+        offered[re.sub(r"-\d{4}-\d\d-\d\d", "", file_name)] = content if callable(content) else lambda: content
 
     monkeypatch.setattr("streamlit.download_button", offer)
     return offered
@@ -31,7 +33,7 @@ def downloads(monkeypatch):
 @pytest.fixture
 def solved(app):
     app.open("data")
-    app.set("Data in use", "table1")
+    app.set("source", "table1")
     app.open("find")
     app.solve()
     return app

@@ -1,12 +1,15 @@
-"""Streamlit's AppTest, driven by labels. Every run fails the test if the page raised."""
+"""Streamlit's AppTest, driven by the keys of widgets. Every run fails the test if the page raised."""
 
 import html
 import json
 import re
+from fnmatch import fnmatchcase
 
 from streamlit.testing.v1 import AppTest
 
 from fsdcore.analysis.question import Part
+from fsdcore.present.find.steps import steps_after
+from fsdcore.present.question.phrases import short_labels
 from fsdcore.ui.frame import pages
 from tests.truth import ROOT
 
@@ -17,6 +20,16 @@ PAGES = list(pages.PAGES)
 
 def plain(markdown):
     return markdown.replace("\\", "").replace("\u2060", "")
+
+
+def is_named(widget, name):
+    """A name is a key, which may have wildcards and omit its suffixes, or else a label from tests/labels.py."""
+    key = widget.key or ""
+    return fnmatchcase(key, name) or fnmatchcase(key, f"{name}-*") or plain(widget.label) == name
+
+
+def strip_of(question):
+    return list(short_labels(question).values())
 
 
 class App:
@@ -50,20 +63,20 @@ class App:
         self.test.switch_page(f"pages/{page}.py")
         self.run()
 
-    def widget(self, label):
+    def widget(self, name):
         """If it is not on the page, the parts of the question are opened one by one until it is."""
         for part in (None, *Part):
             if part is not None:
                 self.edit(part)
-            found = [one for kind in WIDGETS for one in self.test.get(kind) if plain(one.label) == label]
+            found = [one for kind in WIDGETS for one in self.test.get(kind) if is_named(one, name)]
             if found:
                 (only,) = found
                 return only
-        raise LookupError(label)
+        raise LookupError(name)
 
     def buy(self, topic):
         self.open("buy")
-        self.set("Show", topic)
+        self.set("topic", topic)
 
     def edit(self, part):
         if "open_part" not in self.test.session_state or self.test.session_state["open_part"] != part:
@@ -79,11 +92,38 @@ class App:
         return [plain(self.test.button(f"part-{part}").label) for part in Part]
 
     @property
+    def shown_question(self):
+        """The session's question, after a check that the strip shows it."""
+        assert self.strip == strip_of(self.visit.question)
+        return self.visit.question
+
+    @property
+    def shown_fault(self):
+        """The question's fault, after a check that it is the page's only error."""
+        fault = self.visit.question.fault()
+        assert [plain(one.value) for one in self.test.error] == [str(fault.error)]
+        return fault
+
+    def _verdict_rows(self):
+        rows = (row for one in self.test.get("html") for row in one.proto.body.split('<div class="fsd-verdict ')[1:])
+        return [row.split('">', 1) for row in rows]
+
+    @property
     def verdicts(self):
         """Each one's tone and text."""
-        rows = (row for one in self.test.get("html") for row in one.proto.body.split('<div class="fsd-verdict ')[1:])
-        parts = (row.partition('">') for row in rows)
-        return [(tone, " ".join(html.unescape(re.sub("<.*?>", " ", text)).split())) for tone, _, text in parts]
+        rows = self._verdict_rows()
+        return [(tone, " ".join(html.unescape(re.sub("<.*?>", " ", text)).split())) for tone, text in rows]
+
+    @property
+    def outcomes(self):
+        """Each verdict's tone and its word, which is an `Outcome`, a `Lasting` or empty."""
+        words = ((tone, re.search('class="fsd-word">(.*?)<', text)) for tone, text in self._verdict_rows())
+        return [(tone, html.unescape(word[1]) if word else "") for tone, word in words]
+
+    def shows(self, verdict):
+        """Whether the page has the whole of this verdict, in its tone."""
+        parts = verdict.topic, verdict.word, verdict.headline, *verdict.details, verdict.caution
+        return " ".join(" ".join(parts).split()) in self.says(verdict.tone)
 
     @property
     def conclusion(self):
@@ -92,21 +132,26 @@ class App:
     def says(self, tone):
         return " ".join(text for own, text in self.verdicts if own == tone)
 
-    def set(self, label, value):
-        self.widget(label).set_value(value)
+    def set(self, name, value):
+        self.widget(name).set_value(value)
         self.run()
 
-    def click(self, label):
-        self.widget(label).click()
+    def click(self, name):
+        self.widget(name).click()
         self.run()
 
-    def solve(self, label="Find the best portfolio"):
-        self.click(label)
+    def solve(self, name="find"):
+        self.click(name)
         self.visit.run.job.wait(120)
         self.run()
 
-    def study(self, label):
-        self.click(label)
+    def take_step(self, flags):
+        """Clicks the next step that the command would offer as these flags."""
+        (step,) = (step for step in steps_after(self.visit.answer) if step.flags == flags)
+        self.solve(step.label)
+
+    def study(self, name):
+        self.click(name)
         self.finish()
 
     def finish(self):

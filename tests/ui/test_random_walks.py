@@ -1,4 +1,4 @@
-"""Seeded walks through the app. One mix stands on every page and document, and nothing that was typed is lost."""
+"""Seeded walks through the app. One portfolio stands on every page and document, and nothing that was typed is lost."""
 
 import io
 import random
@@ -10,25 +10,25 @@ import pandas as pd
 import pytest
 
 from fsdcore.analysis.file.load import open_analysis
-from fsdcore.present.labels import TRUST_VERDICTS
+from tests import labels
 from tests.ui.driver import PAGES, App
 
 FOLDS = ("details", "close_up", "rivals", "next", "fragility", "own_backtest", "answers")
-# Where each control is, and values for it. With any of them, some mix passes.
-QUESTION = {"Most in one asset, %": (None, 60.0, 75.0), "Smallest position, %": (None, 5.0), "Preferred by": (2, 3)}
+# The key of each control, and values for it. With any of them, some portfolio dominates.
+QUESTION = {"max_weight": (None, 60.0, 75.0), "min_position": (None, 5.0), "order": (2, 3)}
 SETTINGS = {
-    "Budget, USD": (lambda app: app.buy("trades"), (50_000.0, 2e6)),
-    "Cost of a trade, basis points": (lambda app: app.buy("trades"), (0.0, 25.0)),
-    "One": (lambda app: app.open("compare"), ("KO", "LLY")),
-    "Title": (lambda app: app.share(), ("For <b>Ana</b>", "Q4 *draft*")),
-    "Glossary": (lambda app: app.share(), (True, False)),
+    "budget": (lambda app: app.buy("trades"), (50_000.0, 2e6)),
+    "cost-buy": (lambda app: app.buy("trades"), (0.0, 25.0)),
+    "pair-0": (lambda app: app.open("compare"), ("KO", "LLY")),
+    "title-report": (lambda app: app.share(), ("For <b>Ana</b>", "Q4 *draft*")),
+    "section-words": (lambda app: app.share(), (True, False)),
 }
 
 
 class Walk:
     def __init__(self, app, downloads, seed):
         self.app, self.downloads, self.random = app, downloads, random.Random(seed)
-        self.typed, self.asked = {}, dict.fromkeys(QUESTION) | {"Preferred by": 2}
+        self.typed, self.asked = {}, dict.fromkeys(QUESTION) | {"order": 2}
         self.answered = []  # What was asked, and its weights. Undo goes back along it.
 
     @property
@@ -50,22 +50,22 @@ class Walk:
         self.app.finish()
 
     def change_the_question(self):
-        label = self.random.choice(list(QUESTION))
-        self.asked[label] = self.random.choice(QUESTION[label])
-        self.app.set(label, self.asked[label])
+        key = self.random.choice(list(QUESTION))
+        self.asked[key] = self.random.choice(QUESTION[key])
+        self.app.set(key, self.asked[key])
 
     def type(self):
-        label = self.random.choice(list(SETTINGS))
+        key = self.random.choice(list(SETTINGS))
         if self.is_answered:
-            SETTINGS[label][0](self.app)
-            self.typed[label] = self.random.choice(SETTINGS[label][1])
-            self.app.set(label, self.typed[label])
+            SETTINGS[key][0](self.app)
+            self.typed[key] = self.random.choice(SETTINGS[key][1])
+            self.app.set(key, self.typed[key])
 
     def draft(self):
         if self.is_answered:
             self.app.buy("edit")
-            self.app.set("Change the weights", "round")
-            self.app.set("To the nearest", 0.05)
+            self.app.set("way", "round")
+            self.app.set("step", 0.05)
 
     def undo(self):
         if self.is_answered and len(self.answered) == 1:
@@ -73,12 +73,12 @@ class Walk:
         if self.is_answered:
             self.answered.pop()
         self.asked = dict(self.answered[-1][0])
-        self.app.click("Undo")
+        self.app.click("undo")
         self.app.finish()
 
     def save_and_reopen(self):
         self.app.share()
-        content, self.app = self.downloads["Save the analysis"](), App("app.py")
+        content, self.app = self.downloads["analysis.fsd"](), App("app.py")
         self.app.upload("mine.fsd", content)
         # A file keeps the answers, but not which of them were undone.
         saved = open_analysis(content, "mine.fsd").answers
@@ -90,9 +90,9 @@ class Walk:
         for place, shown in self.shown():
             held = {asset: weight for asset, weight in dict(shown).items() if weight}
             assert held == pytest.approx(self.weights[self.weights != 0].to_dict(), abs=6e-4), place
-        for label, value in self.typed.items() if self.is_answered else ():
-            SETTINGS[label][0](self.app)
-            assert self.app.widget(label).value == value, label
+        for key, value in self.typed.items() if self.is_answered else ():
+            SETTINGS[key][0](self.app)
+            assert self.app.widget(key).value == value, key
 
     def shown(self):
         app, downloads = self.app, self.downloads
@@ -102,27 +102,27 @@ class Walk:
         bars = app.chart("weights")
         assert bool(app.says("stale")) != self.is_answered
         yield "Find", zip(map(codes.get, bars["layout"]["yaxis"]["ticktext"]), bars["data"][0]["x"], strict=True)
-        yield "CSV", pd.read_csv(io.BytesIO(downloads["Download weights (CSV)"]()), index_col="asset")["weight"]
+        yield "CSV", pd.read_csv(io.BytesIO(downloads["weights.csv"]()), index_col="asset")["weight"]
         app.open("compare")
-        yield "Compare", app.test.session_state["memo-league"][1].answers["The answer"]
+        yield "Compare", app.test.session_state["memo-league"][1].answers[labels.THE_ANSWER]
         if self.is_answered:
             app.open("three_assets")
             drawn = app.test.session_state["memo-trio_map"][1]
             yield "Map", zip(drawn.problem.returns.columns, drawn.plane.weights(drawn.focus).round(9), strict=True)
             app.buy("trades")
-            orders = app.table("The mix")["The mix, %"]
+            orders = app.table(labels.PROPOSED_PERCENT)[labels.PROPOSED_PERCENT]
             yield "Buy", (orders / 100).rename(lambda label: re.search(r"\((\w+)\)", label)[1])
         app.share()
-        page = downloads["Download the report"]().decode()
+        page = downloads["report.html"]().decode()
         rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
         yield "Report", {code: float(share) / 100 for _, code, share in rows}
-        assert f"{TRUST_VERDICTS[app.visit.answer.trust.verdict]}." in page and ("<h2>Words" in page) == bool(
-            self.typed.get("Glossary")
+        assert f"{app.visit.answer.trust.verdict}." in page and (f"<h2>{labels.GLOSSARY_SECTION}" in page) == bool(
+            self.typed.get("section-words")
         )
-        sheet = openpyxl.load_workbook(io.BytesIO(downloads["Download the workbook"]()))["Weights"]
+        sheet = openpyxl.load_workbook(io.BytesIO(downloads["check.xlsx"]()))["Weights"]
         cells = sheet.iter_rows(max_col=2, values_only=True)
         yield "Workbook", {name: weight for name, weight in cells if name in self.weights}
-        yield "Saved", open_analysis(downloads["Save the analysis"](), "a.fsd").answers[-1].result.weights
+        yield "Saved", open_analysis(downloads["analysis.fsd"](), "a.fsd").answers[-1].result.weights
 
 
 def asked_in(terms):

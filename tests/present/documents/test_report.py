@@ -11,10 +11,11 @@ from fsdcore.data.samples import us_stocks
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
+from tests import labels
 from tests.examples import awkward_answer
 from tests.studies.trust import test_backtest
 
-BACKTEST, WITH_IT = b"A backtest with other settings", ReportOptions(sections=["backtest"])
+BACKTEST, WITH_IT = labels.BACKTEST_SECTION.encode(), ReportOptions(sections=["backtest"])
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +40,8 @@ def test_title_author_and_sections(walk):
     text = report(awkward_answer(), walk, ReportOptions("<i>Mine</i>", "R & D", ["weights"])).decode()
     assert "<h1>&lt;i&gt;Mine&lt;/i&gt;</h1>" in text and "R &amp; D" in text
     headings = re.findall("<h2>(.*?)</h2>", text)
-    assert "Exact weights" in headings and not {"A closer look", "Words", BACKTEST.decode()} & set(headings)
+    assert labels.WEIGHTS_SECTION in headings
+    assert not {labels.DETAIL_SECTION, labels.GLOSSARY_SECTION, labels.BACKTEST_SECTION} & set(headings)
 
 
 def test_no_option_changes_the_first_page_whose_charts_need_no_script():
@@ -49,5 +51,8 @@ def test_no_option_changes_the_first_page_whose_charts_need_no_script():
     (first,) = {page.partition('<section class="first">')[2].partition("</section>")[0] for page in pages}
     assert [f">{said.word}<" in first for said in conclusion(answer)] == [True, True]
     assert "<svg" in first and "<script" not in first
-    assert all("<h2>The orders</h2>" in page and "<h2>Did it last?</h2>" in page for page in pages)
+    for heading in (labels.TRADES_SECTION, labels.TRUST_SECTION):
+        assert all(f"<h2>{heading}</h2>" in page for page in pages)
+    # Other tests look for the absence of these headings, which proves nothing unless they can be present.
+    assert all(f"<h2>{heading}</h2>" in pages[1] for heading in (labels.DETAIL_SECTION, labels.GLOSSARY_SECTION))
     assert len(pages[0]) < 300_000 < len(pages[1])  # Plotly comes along only for the appendix.

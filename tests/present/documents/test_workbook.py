@@ -15,23 +15,23 @@ from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import weights_csv
 from tests.examples import NAMES, RIVAL, awkward_answer
 
+# A formula chooses among these sentences, so only their words tell which branch it took.
+DOMINATES, FAILS = "It dominates for {.audience}.", "It does not dominate."
+WITHIN_TOLERANCE = "It does not dominate, but is within the tolerance."
+OVERINVESTED = "The weights add up to more than 100%, so lower one."
 CANNOT = "These formulas cannot check third order. They try second order, which is stricter, and it fails."
 # The terms of the problem, the weights typed over the answer's, and what the workbook should then say.
 CASES = [
-    ({}, None, "It dominates for every investor."),
-    ({}, [0.5, 0.4, 0.1], "It does not dominate."),
-    ({}, [0.25, 0.05, 0.7], "It dominates for every investor."),
-    ({}, [0.25, 0.05, 0.75], "The weights add up to more than 100%, so lower one."),
-    ({"order": 2}, None, "It dominates for the risk-averse."),
-    ({"order": 2}, [1, 0, 0], "It does not dominate."),
-    ({"order": 3}, [0.25, 0.05, 0.7], f"It dominates for {THIRD.audience}."),
-    (
-        {"order": 3},
-        [1, 0, 0],
-        CANNOT,
-    ),
-    ({"margin": -0.005}, None, "It does not dominate, but is within the tolerance."),
-    ({"min_weight": {NAMES[0]: 0.9}}, None, "It does not dominate."),
+    ({}, None, DOMINATES.format(FIRST)),
+    ({}, [0.5, 0.4, 0.1], FAILS),
+    ({}, [0.25, 0.05, 0.7], DOMINATES.format(FIRST)),
+    ({}, [0.25, 0.05, 0.75], OVERINVESTED),
+    ({"order": 2}, None, DOMINATES.format(SECOND)),
+    ({"order": 2}, [1, 0, 0], FAILS),
+    ({"order": 3}, [0.25, 0.05, 0.7], DOMINATES.format(THIRD)),
+    ({"order": 3}, [1, 0, 0], CANNOT),
+    ({"margin": -0.005}, None, WITHIN_TOLERANCE),
+    ({"min_weight": {NAMES[0]: 0.9}}, None, FAILS),
 ]
 
 

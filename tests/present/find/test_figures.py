@@ -13,6 +13,7 @@ from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.convergence import convergence_figure
 from fsdcore.present.return_series import Track
+from tests import labels
 
 
 def traces(figure):
@@ -31,7 +32,7 @@ def crossing(us_year):
 
 
 def test_the_cdfs_are_exact_steps(crossing):
-    step = traces(distributions.cdf_figure(crossing))["Portfolio"]
+    step = traces(distributions.cdf_figure(crossing))[labels.PORTFOLIO_SERIES]
     assert step.line.shape == "hv"
     assert step.y == pytest.approx([(crossing.portfolio <= level).mean() for level in step.x])
 
@@ -45,7 +46,9 @@ def test_the_shaded_areas_are_the_violations_each_way(crossing):
 def test_crossings_are_marked_and_ties_are_not():
     def marks(portfolio):
         problem = Problem(np.column_stack([portfolio] * 2), [0.01, 0.02, 0.03, 0.04])
-        return traces(distributions.cdf_figure(Comparison(problem, np.array([0.5, 0.5])), "middle")).get("Crossing")
+        return traces(distributions.cdf_figure(Comparison(problem, np.array([0.5, 0.5])), "middle")).get(
+            labels.CROSSING_SERIES
+        )
 
     assert marks([0.015, 0.02 - 1e-13, 0.035, 0.04]) is None
     assert marks([0.015, 0.025, 0.028, 0.045]).y.tolist() == [0.5, 0.75]
@@ -53,9 +56,8 @@ def test_crossings_are_marked_and_ties_are_not():
 
 def test_the_rank_gaps_cover_every_rank(crossing):
     shown = traces(distributions.cdf_figure(crossing))
-    gaps = dict(
-        zip(np.append(shown["Ahead"].x, shown["Behind"].x), np.append(shown["Ahead"].y, shown["Behind"].y), strict=True)
-    )
+    ahead, behind = shown[labels.AHEAD_SERIES], shown[labels.BEHIND_SERIES]
+    gaps = dict(zip(np.append(ahead.x, behind.x), np.append(ahead.y, behind.y), strict=True))
     assert [gaps[rank] for rank in range(1, 261)] == pytest.approx(
         np.sort(crossing.portfolio) - np.sort(crossing.benchmark)
     )
@@ -94,6 +96,6 @@ def test_coverage_draws_each_gap_where_it_is():
     returns = pd.DataFrame(0.01, pd.date_range("2021-03-01", periods=9), ["whole", "gappy"])
     returns.iloc[[0, 1, 5], 1] = np.nan
     figure = coverage_figure(Dataset("mine", returns, "made up"))
-    missing = traces(figure)["Missing"]
+    missing = traces(figure)[labels.MISSING_SERIES]
     assert missing.x == ("2021-02-28", "2021-03-02", None, "2021-03-05", "2021-03-06", None)
     assert figure["layout"]["yaxis"]["ticktext"][missing.y[0]] == "gappy"

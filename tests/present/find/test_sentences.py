@@ -1,4 +1,5 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,7 @@ from fsdcore import Problem, solve
 from fsdcore.present import text
 from fsdcore.present.find import almost_dominance, tables
 from fsdcore.present.find.comparison import Comparison
+from tests import labels
 
 
 @pytest.mark.parametrize(
@@ -26,8 +28,8 @@ def test_a_limit_is_rounded_outwards():
 
 def test_a_miss_is_told_in_periods_and_points(table1):
     told = almost_dominance.in_periods(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
-    assert "3 of its 5 periods were at least as good" in told
-    assert "the worst among them, fell short by 5.8 points at most" in told  # −8.16% against −2.40%.
+    # Three of the five ranks hold, and the worst period is −8.16% against −2.40%.
+    assert re.findall(r"\d+(?:\.\d+)?", told) == ["3", "5", "5.8"] and labels.WORST_FALLS_SHORT in told
 
 
 def test_the_weights_file_is_exact_and_holds_no_formula(table1):

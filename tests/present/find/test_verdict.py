@@ -7,7 +7,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import for_the_risk_averse
+from fsdcore.analysis.outcome import Outcome, for_the_risk_averse
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import us_stocks
@@ -16,13 +16,15 @@ from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import almost_dominance, key_figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.verdict import looking_back
+from tests import labels
+from tests.facts import mentions
 
 BENCHMARK = np.array([-0.02, -0.01, 0.0, 0.01, 0.02])
 NEARLY, FAR = BENCHMARK + np.array([-1, 10, 10, 10, 10]) / 1_000, BENCHMARK + np.array([-5, 5, 5, 5, 5]) / 1_000
 
 
 def only(portfolio, **terms):
-    """A question whose every mix has these returns."""
+    """A question whose every portfolio has these returns."""
     returns = pd.DataFrame({"A": portfolio, "B": portfolio, "K": BENCHMARK})
     return Question.usual(Dataset("made up", returns, "Made up.", benchmark="K")).asking(**terms)
 
@@ -36,58 +38,61 @@ def answer_to(question, **options):
 @pytest.mark.parametrize(
     ("question", "word", "tone"),
     [
-        (only(BENCHMARK + 0.001), "Yes", "yes"),
-        (only(BENCHMARK[::-1] + 0.001, margin=-0.01), "Yes", "yes"),
-        (only(BENCHMARK / 2, order=2), "Yes", "yes"),
-        (only(BENCHMARK[::-1]), "Only a tie", "neutral"),
-        (only(BENCHMARK + 1e-9), "Only a tie", "neutral"),
-        (only(NEARLY), "Almost", "almost"),
-        (only(NEARLY, order=2), "Almost", "almost"),
-        (only(NEARLY, margin=-0.01), "Almost", "almost"),
-        (only(FAR), "No", "neutral"),
-        (only(FAR, margin=-0.01), "None found", "neutral"),
-        (only(BENCHMARK + 0.001, margin=0.01), "No", "neutral"),
+        (only(BENCHMARK + 0.001), Outcome.YES, "yes"),
+        (only(BENCHMARK[::-1] + 0.001, margin=-0.01), Outcome.YES, "yes"),
+        (only(BENCHMARK / 2, order=2), Outcome.YES, "yes"),
+        (only(BENCHMARK[::-1]), Outcome.TIE, "neutral"),
+        (only(BENCHMARK + 1e-9), Outcome.TIE, "neutral"),
+        (only(NEARLY), Outcome.ALMOST, "almost"),
+        (only(NEARLY, order=2), Outcome.ALMOST, "almost"),
+        (only(NEARLY, margin=-0.01), Outcome.ALMOST, "almost"),
+        (only(FAR), Outcome.NO, "neutral"),
+        (only(FAR, margin=-0.01), Outcome.NONE_FOUND, "neutral"),
+        (only(BENCHMARK + 0.001, margin=0.01), Outcome.NO, "neutral"),
     ],
 )
 def test_the_first_words_and_only_a_yes_is_green(question, word, tone):
     said = looking_back(answer_to(question))
     assert (said.word, said.tone) == (word, tone)
-    assert not any(words in said.text for words in ("wrong side", "times as much"))
+    assert not any(words in said.text for words in (labels.AREA_SHARE, labels.UTILITY_RATIO))
 
 
 def test_only_a_proof_is_called_proved():
     stopped = looking_back(answer_to(Question.usual(us_stocks()), time_limit=0))
-    assert (stopped.word, "proved" in stopped.text, "stopped early" in stopped.text) == ("None found", False, True)
+    assert stopped.word == Outcome.NONE_FOUND and labels.PROVED not in stopped.text
+    assert labels.STOPPED_EARLY.lower() in stopped.text
     almost = answer_to(only(NEARLY))
-    assert "proved" in looking_back(almost).text
-    assert "proved" not in looking_back(replace(almost, result=replace(almost.result, status="not_found"))).text
+    assert labels.PROVED in looking_back(almost).text
+    assert labels.PROVED not in looking_back(replace(almost, result=replace(almost.result, status="not_found"))).text
 
 
 def test_a_no_goes_on_to_the_risk_averse():
     answer = answer_to(only(BENCHMARK / 2))
     first, second = conclusion(answer)
-    assert (first.word, second.headline) == ("No", "But every risk-averse investor would have preferred this mix.")
+    assert first.word == Outcome.NO and SECOND.investors in second.headline
     assert Comparison.of(answer.result) is None and on_show(answer).order == SECOND
 
 
 @pytest.mark.parametrize(
-    ("portfolio", "fact"),
+    ("portfolio", "facts"),
     [
-        (3 * BENCHMARK - 0.01, "No mix earned more than −0.99% a period, and K earned 0%."),
-        (FAR, "Every mix had a period of −2.4% or worse, and the worst for K was −2.0%."),
+        (3 * BENCHMARK - 0.01, ["−0.99%", "K", "0%"]),
+        (FAR, ["−2.4%", "K", "−2.0%"]),
     ],
 )
-def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(portfolio, fact):
+def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(portfolio, facts):
+    """The first fact is the best mean return or the best worst period of any portfolio. The last is the benchmark's."""
     answer = answer_to(only(portfolio))
     (said,) = conclusion(answer)
-    assert on_show(answer) is None and "Nor is there one for risk-averse investors." in said.text
-    assert fact in said.text
+    assert on_show(answer) is None and labels.NONE_AT_SECOND_ORDER in said.text
+    assert mentions(said.text, *facts) and said.text.index(facts[0]) < said.text.rindex(facts[-1])
 
 
 def test_the_factor_of_those_who_would_still_prefer_it_is_rounded_down():
     nearest = Comparison(only(BENCHMARK + np.array([-3, 100, 100, 100, 100]) / 1e5).problem(), np.ones(2) / 2)
     told = " ".join(almost_dominance.details(nearest))
-    assert "0.75% of the area" in told and "over 130 times" in told  # 3 of 403, and 400 to 3.
+    assert mentions(told, "0.75%", 130)  # 3 of 403, and 400 to 3.
+    assert mentions(told, labels.AREA_SHARE, labels.UTILITY_RATIO)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -95,7 +100,7 @@ def test_the_objection_is_true_as_printed_and_is_the_strongest(seed):
     ours, theirs = np.random.default_rng(seed).normal(0, 0.02, (2, 60)).round(3 + seed % 2 * 9)
     told = almost_dominance.objection(Comparison(Problem(np.column_stack([ours, ours]), theirs), np.array([1.0, 0.0])))
     level, *counts = map(float, re.findall(r"\d[\d.]*\d|\d", told))
-    if "loss" in told:
+    if labels.LOSS in told:
         assert [(side <= -level / 100).sum() for side in (theirs, ours)] == counts
     else:
         assert [(side > level / 100).sum() for side in (theirs, ours)] == counts

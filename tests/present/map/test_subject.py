@@ -14,6 +14,8 @@ from fsdcore.present.map.report import map_cards
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.sentences import map_verdict
 from fsdcore.present.map.subject import Choice, Subject, asked_by, holdings_of
+from tests import labels
+from tests.facts import mentions
 from tests.maps import six_stock_question
 
 
@@ -41,31 +43,29 @@ def test_the_plane_passes_through_the_answer_and_its_best_point_is_no_worse(term
 def test_a_region_that_is_one_point_is_called_so():
     table = paper_table().returns
     question = Question.usual(replace(paper_table(), returns=table.assign(KOSPI=table[["A", "B", "C"]].mean(axis=1))))
-    assert "only ties" in said(question)
+    assert labels.MAP_TIES in said(question)
     widest = solve(Question.usual(paper_table()).asking(objective="max_margin").problem()).margin
-    assert "a single point" in said(Question.usual(paper_table()).asking(margin=widest))
+    assert labels.MAP_SINGLE_POINT in said(Question.usual(paper_table()).asking(margin=widest))
 
 
 def test_an_empty_slice_says_that_it_proves_nothing():
     text = said(six_stock_question(), ["asset:CVX", "asset:RRC", "asset:XOM"])
-    assert "No mix on this map dominates the S&P 500" in text
-    assert "proves nothing about the whole" in text
+    assert mentions(text, labels.MAP_EMPTY, "S&P 500", labels.MAP_PROVES_NOTHING)
 
 
 def test_corners_that_span_no_plane_and_too_few_assets_get_a_message():
     question = six_stock_question(groups={"pair": ["CVX", "LLY"]})
-    with pytest.raises(InputError, match="Corners 1 and 3 are the same"):
+    with pytest.raises(InputError, match=f"1.*3.*{labels.SAME_CORNERS}"):
         said(question, ["asset:CVX", "equal", "asset:CVX"])
-    with pytest.raises(InputError, match="mix of the other two"):
+    with pytest.raises(InputError, match=labels.COLLINEAR_CORNERS):
         said(question, ["asset:CVX", "asset:LLY", "group:pair"])
-    with pytest.raises(InputError, match="only 2 assets"):
+    with pytest.raises(InputError, match=r"\b2 assets"):
         said(question.choosing(assets=["CVX", "LLY"]))
 
 
 def test_the_benchmark_as_a_corner_ties():
     text = said(six_stock_question(), ["asset:RRC", "asset:XOM", "asset:SP500"])
-    assert "only ties with the S&P 500" in text
-    assert "Not among your assets: SP500" in text
+    assert mentions(text, labels.MAP_TIES, "S&P 500", labels.MAP_OUTSIDE_ASSETS.format("SP500"))
 
 
 @pytest.mark.parametrize("column", [0.001, "A"], ids=["constant", "twin"])
@@ -73,12 +73,13 @@ def test_the_benchmark_as_a_corner_ties():
 def test_a_constant_asset_or_a_twin_still_gives_a_map(column, least):
     table = paper_table().returns
     data = replace(paper_table(), returns=table.assign(C=table.get(column, column)))
-    assert ("No mix" if column == "A" else "Every blue mix") in said(Question.usual(data).asking(min_weight=least))
+    expected = labels.MAP_EMPTY if column == "A" else labels.MAP_DOMINATES
+    assert expected in said(Question.usual(data).asking(min_weight=least))
 
 
 def test_own_weights_with_cash_are_a_corner_that_says_it_was_scaled():
     choice = Choice.of(six_stock_question(current_weights={"CVX": 0.3, "KO": 0.5}), None, ["own", "equal", "asset:LLY"])
-    assert choice.corners[0].name == "My portfolio, scaled to 100%"
+    assert choice.corners[0].name.endswith("100%")
     assert Subject.of(choice).weights(np.array([1.0, 0.0]))[["CVX", "KO"]].tolist() == pytest.approx([0.375, 0.625])
 
 
@@ -99,10 +100,10 @@ def test_the_report_has_the_map_on_screen_and_names_stay_text():
     settings = {"layers": layers, "drawn_for": key, "pin": (0.2, 0.1), "view": (0.3, 0.3, 0.25), "lead": 0.002}
     (card,) = map_cards(answer, settings)
     figure = go.Figure(card.figure)
-    assert {"Pinned", "The paper's path", "Weight steps"} <= {trace.name for trace in figure.data}
+    assert {labels.PIN_SERIES, labels.PATH_SERIES, labels.GRID_SERIES} <= {trace.name for trace in figure.data}
     assert figure.layout.xaxis.range == pytest.approx((0.05, 0.55))
-    assert "with a lead of 0.20%" in card.how_to_read
+    assert mentions(card.how_to_read, labels.MAP_WITH_MARGIN, "0.20%")
     assert not any(tag in str(figure.to_dict()) for tag in ("<b>", "<a "))
     for other in ({"drawn_for": "another picture"}, {"apart": ("K", 1, 3, False)}):
         (card,) = map_cards(answer, settings | other)
-        assert "Pinned" not in {trace["name"] for trace in card.figure["data"]}
+        assert labels.PIN_SERIES not in {trace["name"] for trace in card.figure["data"]}

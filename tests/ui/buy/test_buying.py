@@ -8,13 +8,16 @@ import pytest
 
 from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.save import save
-from fsdcore.analysis.question import Question
+from fsdcore.analysis.question import Part, Question
+from fsdcore.constraints.terms import TERMS
 from fsdcore.data.holdings.portfolio import Unit
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.yahoo.download import Download
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from fsdcore.present.documents.workbook import workbook
+from tests import labels
+from tests.facts import mentions
 from tests.ui.driver import App
 
 EXPORT = (
@@ -32,59 +35,59 @@ def small(app):
 
 
 def paste(app, text):
-    app.widget("Or paste a list").set_value(text)
-    app.click("Read it")
+    app.widget("pasted_holdings").set_value(text)
+    app.click(labels.READ_HOLDINGS)
 
 
 def test_the_orders_follow_the_answer_and_the_budget(small):
     small.solve()
-    small.click("See the orders")
-    assert "whole shares" in small.conclusion
-    small.set("Budget, USD", 50.0)
-    assert "too small" in small.conclusion
-    small.set("Budget, USD", -1.0)
-    assert "above zero" in small.text("error")
-    small.set("Preferred by", 1)
-    assert "The question has changed" in small.text("info") and not small.test.dataframe
+    small.click(labels.SEE_TRADES)
+    assert labels.IN_WHOLE_SHARES in small.conclusion
+    small.set("budget", 50.0)
+    assert labels.BUDGET_TOO_SMALL in small.conclusion
+    small.set("budget", -1.0)
+    assert labels.ABOVE_ZERO in small.text("error")
+    small.set("order", 1)
+    assert labels.QUESTION_CHANGED in small.text("info") and not small.test.dataframe
 
 
 def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_restart(app):
-    app.click("Improve my portfolio")
+    app.click(labels.IMPROVE)
     paste(app, EXPORT.replace("VTI,5,200", "PEP,5,180").replace("180,1000", "180,900"))
     terms = app.visit.question.terms
-    assert (app.strip[1], terms.order, terms.max_turnover, terms.weight_step) == ("my portfolio", 2, 0.2, 0.01)
+    assert app.shown_question.is_against_mine and (terms.order, terms.max_turnover, terms.weight_step) == (2, 0.2, 0.01)
     app.solve()
-    app.click("See the orders")
-    app.set("Money to add, USD", 5_000.0)
+    app.click(labels.SEE_TRADES)
+    app.set("added", 5_000.0)
     orders = app.test.dataframe[0].value
     other = App("app.py")
     other.upload("mine.fsd", save(app.visit.analysis()))
     other.open("buy")
-    assert other.widget("Money to add, USD").value == 5_000
+    assert other.widget("added").value == 5_000
     pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
 
 
 def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
-    app.click("Improve my portfolio")
+    app.click(labels.IMPROVE)
     paste(app, "Symbol,Quantity\nAAPL,200\nKO,450\n")
     app.solve()
-    app.click("See the orders")
+    app.click(labels.SEE_TRADES)
     app.visit.ask(app.visit.question.holding(app.visit.question.mine.priced({"XOM": 115, "AAPL": 130})))
     app.run()
-    assert 130 in app.test.dataframe[0].value["Price, USD"].tolist()
+    assert 130 in app.test.dataframe[0].value[labels.PRICE_IN_USD].tolist()
     assert app.visit.current_answer is not None and not app.visit.can_undo
     page = report(app.visit.answer, None, ReportOptions(), app.visit.analysis()).decode()
-    assert "This page is at the prices of the search" in page
+    assert labels.EARLIER_PRICES in page
     app.solve()
     assert not app.visit.is_repriced
-    app.click("Undo")
+    app.click("undo")
     assert (app.visit.question.mine.prices, app.visit.changes_since_run()) == ({"XOM": 115, "AAPL": 130}, [])
 
 
 def test_switching_from_shares_to_weights_converts_them(small):
     small.buy("mine")
     paste(small, "Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")
-    small.set("Given as", Unit.PERCENT)
+    small.set("unit", Unit.PERCENT)
     assert small.visit.question.mine.sizes == pytest.approx({"KO": 75, "XOM": 25})
 
 
@@ -93,22 +96,22 @@ def test_an_export_serves_the_orders_the_curves_and_the_documents_without_its_ac
     small.buy("mine")
     paste(small, EXPORT)
     assert small.visit.question.terms.current_weights == pytest.approx({"KO": 0.6, "XOM": 0.2, "VTI": 0.1})
-    assert "no prices for VTI" in small.text("warning")
+    assert mentions(small.text("warning"), "VTI") and not mentions(small.text("warning"), "KO")
     for topic in ("max_holdings", "max_turnover"):
         small.buy(topic)
-        small.study("Draw the curve")
+        small.study(labels.DRAW_CURVE)
         answer = small.visit.answer
-        small.set("Look at a mix", small.widget("Look at a mix").options[-1])
+        small.set("point", small.widget("point").options[-1])
         assert small.visit.answer is answer
-        small.click("Use this mix")
+        small.click(labels.USE_PORTFOLIO)
         assert getattr(small.visit.question.terms, topic) is not None and not small.says("stale")
     content = save(small.visit.analysis())
     opened = open_analysis(content, "a.fsd")
     assert opened.question.mine == small.visit.question.mine and set(opened.sweeps) == {"max_holdings", "max_turnover"}
     page = report(opened.answers[-1], None, ReportOptions(sections=["buy"]), opened).decode()
     book = zipfile.ZipFile(io.BytesIO(workbook(opened.answers[-1], opened)))
-    assert all(words in page for words in ("The orders", "the least that I must trade", "VTI"))
-    assert "How few stocks" not in page  # That curve was drawn without the cap on turnover.
+    assert all(words in page for words in (labels.TRADES_SECTION, labels.TURNOVER_CURVE, "VTI"))
+    assert labels.CARDINALITY_CURVE not in page  # That curve was drawn without the cap on turnover.
     assert all(name in book.read("xl/workbook.xml").decode() for name in ("Trades", "Turnover"))
     assert "55512345" not in page + repr(opened.question) + book.read("xl/sharedStrings.xml").decode()
 
@@ -117,12 +120,13 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     prices = us_stocks().prices[["SP500"]].rename(columns={"SP500": "VTI"}) / 20
     fetched = Download(replace(us_stocks(), alerts=()), prices, (), {})
     monkeypatch.setattr("fsdcore.data.holdings.fetching.download", lambda *_: fetched)
-    small.set("Benchmark", "own")
-    small.click("Edit my portfolio")
+    small.set("benchmark_kind", "own")
+    small.click(labels.EDIT_MINE)
     paste(small, EXPORT)
-    assert "the data has none for VTI" in small.text("error")
+    fault = small.shown_fault
+    assert (fault.part, fault.is_of_my_portfolio) == (Part.BENCHMARK, True) and mentions(str(fault.error), "VTI")
     assert open_analysis(save(small.visit.analysis()), "a.fsd").question.mine.sizes["VTI"] == 5
-    small.click("Fetch VTI from Yahoo")
+    small.click(labels.FETCH_HOLDING.format("VTI"))
     problem = small.visit.question.problem()
     expected = us_stocks().returns.loc[problem.returns.index, ["KO", "XOM", "SP500"]] @ [0.6, 0.2, 0.1]
     pd.testing.assert_series_equal(problem.benchmark, expected, check_names=False)
@@ -130,54 +134,56 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
 
 
 @pytest.mark.parametrize(
-    ("terms", "words"),
+    ("terms", "facts"),
     [
-        ({"max_holdings": 3, "max_weight": 0.2}, "at most 3 holdings"),
-        ({"max_holdings": 0}, "“Most holdings” is 0"),
-        ({"weight_step": 0.03}, "3% does not divide 100%"),
-        ({"weight_step": 0.0}, "“Step of the weights” is 0%"),
-        ({"min_position": 5.0}, "“Smallest position” is 500%"),
-        ({"min_position": 0.3, "max_weight": 0.2}, "no position under 30%"),
-        ({"max_turnover": 0.5}, "nothing to trade from"),
-        ({"max_turnover": 5.0, "current_weights": {"KO": 1.0}}, "only 200%"),
-        ({"max_turnover": 0.1, "current_weights": {"KO": 1.0}, "max_weight": 0.5}, "A cap of 100% would work"),
-        ({"current_weights": {"VTI": 1.0}}, "None matches"),
+        ({"max_holdings": 3, "max_weight": 0.2}, [3, "20%", 5, "33.4%"]),
+        ({"max_holdings": 0}, [TERMS["max_holdings"].label, 0]),
+        ({"weight_step": 0.03}, ["3%", "100%", "2.5%", "4%"]),
+        ({"weight_step": 0.0}, [TERMS["weight_step"].label, "0%"]),
+        ({"min_position": 5.0}, [TERMS["min_position"].label, "500%"]),
+        ({"min_position": 0.3, "max_weight": 0.2}, ["30%", "20%", "33.4%"]),
+        ({"max_turnover": 0.5}, [TERMS["max_turnover"].label, "50%", labels.NO_CURRENT_WEIGHTS]),
+        ({"max_turnover": 5.0, "current_weights": {"KO": 1.0}}, ["500%", "200%"]),
+        ({"max_turnover": 0.1, "current_weights": {"KO": 1.0}, "max_weight": 0.5}, ["10%", "50%", "100%"]),
+        ({"current_weights": {"VTI": 1.0}}, ["VTI", "AAPL"]),
     ],
 )
-def test_bad_limits_are_told_in_the_users_words(terms, words):
-    message = str(Question.usual(us_stocks()).asking(**terms).fault().error)
-    assert words in message and "_" not in message and "fraction" not in message
+def test_bad_limits_are_told_in_the_users_words(terms, facts):
+    fault = Question.usual(us_stocks()).asking(**terms).fault()
+    message = str(fault.error)
+    assert fault.part is Part.LIMITS and mentions(message, *facts)
+    assert "_" not in message and "fraction" not in message
 
 
 def test_an_export_that_does_not_add_up_is_shown_and_used_only_on_request(app):
     export = "Symbol,Quantity,Price,Value\nKO,30,60,1800\nXOM,20,100,2000\nTotal,,,9000\n"
-    app.click("Improve my portfolio")
+    app.click(labels.IMPROVE)
     paste(app, export)
-    assert "does not add up" in app.text("warning") and not app.visit.question.my_portfolio.sizes
-    assert app.test.dataframe[0].value["Value"].tolist() == ["1,800", "2,000"]
-    app.click("Discard it")
+    assert labels.EXPORT_DOES_NOT_ADD_UP in app.text("warning") and not app.visit.question.my_portfolio.sizes
+    assert app.test.dataframe[0].value[labels.VALUE].tolist() == ["1,800", "2,000"]
+    app.click(labels.DISCARD_HOLDINGS)
     assert not app.text("warning") and not app.visit.question.my_portfolio.sizes
     paste(app, export)
-    app.click("Use it as read")
+    app.click(labels.ACCEPT_HOLDINGS)
     assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
-    assert app.strip[1] == "my portfolio"
+    assert app.shown_question.is_against_mine
 
 
 def test_isins_that_match_nothing_are_paired_on_the_page(app):
-    app.click("Improve my portfolio")
+    app.click(labels.IMPROVE)
     paste(app, "ISIN,Name,Quantity,Price,Value\nUS0000000018,Alpha,30,60,1800\nNL0000000026,Beta,20,100,2000\n")
-    app.set("Alpha (US0000000018)", "KO")
-    app.set("Beta (NL0000000026)", "XOM")
-    app.click("Read it with these pairs")
+    app.set("pair-*-US0000000018", "KO")
+    app.set("pair-*-NL0000000026", "XOM")
+    app.click(labels.READ_WITH_PAIRS)
     assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
-    assert app.strip[1] == "my portfolio"
+    assert app.shown_question.is_against_mine
 
 
 def test_buy_opens_on_the_orders_once_a_portfolio_has_been_improved(app):
-    app.click("Improve my portfolio")
+    app.click(labels.IMPROVE)
     paste(app, "KO 60%\nXOM 40%")
     app.solve()
     app.open("buy")
-    assert app.widget("Show").value == "trades"
+    assert app.widget("topic").value == "trades"
     app.buy("mine")
-    assert app.widget("Show").value == "mine"
+    assert app.widget("topic").value == "mine"

@@ -1,29 +1,32 @@
 import pytest
 
-from tests import truth
+from fsdcore.present.text import percents_apart
+from tests import labels, truth
+from tests.facts import mentions
 
 
 def test_rounded_weights_are_checked_and_change_nothing_until_they_are_taken(solved):
     answer = solved.visit.answer
     solved.buy("edit")
-    solved.set("Change the weights", "round")
-    solved.set("To the nearest", 0.05)
+    solved.set("way", "round")
+    solved.set("step", 0.05)
     assert solved.visit.answer is answer and not solved.says("yes")
-    solved.click("Use this mix")
+    solved.click(labels.USE_PORTFOLIO)
     taken = solved.visit.answer
     assert (taken.by_hand, taken.result.weights) == (True, None)
     assert taken.result.almost.weights.tolist() == pytest.approx([0.5, 0.4, 0.1])
     solved.open("find")
-    assert solved.says("almost") and "by hand" in solved.conclusion
-    solved.click("Undo")
+    assert solved.says("almost") and labels.BY_HAND in solved.conclusion
+    solved.click("undo")
     assert solved.visit.answer.result is answer.result
 
 
 def test_a_buyable_answer_is_one_click_away(solved):
-    assert solved.test.dataframe[0].value["Weight"].to_dict() == {"A": "47.54%", "B": "41.21%", "C": "11.25%"}
-    solved.solve("Find a buyable mix")
+    assert solved.test.dataframe[0].value[labels.WEIGHT].to_dict() == {"A": "47.54%", "B": "41.21%", "C": "11.25%"}
+    before = solved.visit.answer.result.expected_return
+    solved.solve(labels.FIND_BUYABLE)
     result = solved.visit.answer.result
     held = 100 * result.weights[result.weights != 0]
     assert (held.min() >= 2, list(held)) == (True, pytest.approx(list(held.round())))
     assert truth.dominates(result.problem.returns @ result.weights, result.problem.benchmark, 1)
-    assert "buyable cost" in solved.text("markdown")
+    assert mentions(solved.text("markdown"), *percents_apart(result.expected_return, before))

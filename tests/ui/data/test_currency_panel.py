@@ -4,8 +4,10 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from fsdcore.data.samples import us_stocks
+from tests import labels
 from tests.data.test_assembly import PRICES
 from tests.data.test_currencies import data, rate
+from tests.facts import mentions
 
 
 class OneSource:
@@ -37,15 +39,16 @@ class Page:
         self.visit = self.test.session_state["visit"] = OneSource(dataset)
         self.test.run()
 
-    def widget(self, label):
+    def widget(self, name):
         kinds = ("button", "selectbox", "multiselect", "text_area", "text_input")
-        (found,) = (widget for kind in kinds for widget in self.test.get(kind) if widget.label.startswith(label))
+        widgets = (widget for kind in kinds for widget in self.test.get(kind))
+        (found,) = (widget for widget in widgets if widget.key == name or widget.label.startswith(name))
         return found
 
     def fill(self, values, button):
-        for label, value in values.items():
-            self.widget(label).set_value(value)
-            if not self.widget(label).form_id:
+        for name, value in values.items():
+            self.widget(name).set_value(value)
+            if not self.widget(name).form_id:
                 self.test.run()
         next(one for one in self.test.button if one.label.startswith(button)).click().run()
         assert not self.test.exception
@@ -53,37 +56,39 @@ class Page:
 
 def test_mixed_currencies_are_converted_and_undone_after_a_reload():
     page = Page(original := data())
-    page.fill({"Convert to": "KRW"}, "Convert")
+    page.fill({labels.CONVERT_TO: "KRW"}, labels.CONVERT)
     assert page.visit.dataset.prices["A"].tolist() == pytest.approx((PRICES["A"] * rate("USD")).tolist())
     page = Page(page.visit.dataset)
-    page.fill({}, "Undo the conversion")
+    page.fill({}, labels.UNDO_CONVERSION)
     assert page.visit.dataset is original
 
 
 def test_the_currency_and_the_rate_can_be_ones_own():
     won = 1.01 * rate("USD")
     page = Page(data(PRICES[["A", "C"]].assign(FX=won), {}))
-    page.fill({"Convert to": "KRW"}, "Convert")
-    assert "does not say which currency" in page.test.error[0].value
-    page.fill({"Columns": ["A"], "Are in": "USD"}, "Set the currency")
-    page.fill({"Columns": [], "Are in": "KRW"}, "Set the currency")
-    page.fill({"Convert to": "KRW", "Rates from": "own", "Column with the rate of USD": "FX"}, "Convert")
+    page.fill({labels.CONVERT_TO: "KRW"}, labels.CONVERT)
+    assert labels.UNKNOWN_CURRENCY in page.test.error[0].value
+    page.fill({"currency_columns": ["A"], "currency_of": "USD"}, labels.SET_CURRENCY)
+    page.fill({"currency_columns": [], "currency_of": "KRW"}, labels.SET_CURRENCY)
+    page.fill(
+        {labels.CONVERT_TO: "KRW", labels.RATES_FROM: "own", labels.RATE_COLUMN.format("USD"): "FX"}, labels.CONVERT
+    )
     expected = PRICES[["A", "C"]].assign(A=PRICES["A"] * won)
     assert page.visit.dataset.prices.to_numpy() == pytest.approx(expected.to_numpy())
 
 
 def test_uncovered_dates_are_refused_with_a_way_around():
     page = Page(us_stocks())
-    page.fill({"Convert to": "KRW"}, "Convert")
-    assert ("no rate for USD" in page.test.warning[0].value, page.visit.dataset) == (True, us_stocks())
-    page.fill({}, "Keep only 1999-01-05 – 2022-12-28")
+    page.fill({labels.CONVERT_TO: "KRW"}, labels.CONVERT)
+    assert (mentions(page.test.warning[0].value, "USD"), page.visit.dataset) == (True, us_stocks())
+    page.fill({}, labels.KEEP_DATES.format("1999-01-05", "2022-12-28"))
     assert page.visit.dataset.returns.index[0].year == 1999
 
 
 def test_yahoo_starts_with_a_real_index_and_shows_what_came_back(yahoo):
     page = Page(us_stocks())
-    page.fill({}, "Fetch the prices")
-    assert ("no ticker" in page.test.error[0].value, yahoo.calls) == (True, 0)
-    page.fill({"Tickers": "247540"}, "Fetch the prices")
+    page.fill({}, labels.FETCH_PRICES)
+    assert (labels.NO_TICKER in page.test.error[0].value, yahoo.calls) == (True, 0)
+    page.fill({"tickers": "247540"}, labels.FETCH_PRICES)
     assert page.visit.dataset.benchmark == "^GSPC"
     assert page.test.dataframe[0].value.loc["247540.KQ"].tolist() == ["EcoPro BM Co., Ltd.", "stock", "KRW"]

@@ -3,6 +3,7 @@ import json
 import pytest
 
 from fsdcore.cli import main
+from tests import labels
 from tests.data.test_assembly import PRICES
 
 EXPORT = (
@@ -12,7 +13,7 @@ EXPORT = (
 
 def test_an_export_among_the_prices_becomes_my_portfolio(app):
     app.upload("prices.csv", PRICES.to_csv(), ("account.csv", EXPORT))
-    assert app.visit.dataset.columns == list(PRICES.columns) and "lists holdings, not prices" in app.text("info")
+    assert app.visit.dataset.columns == list(PRICES.columns) and labels.HOLDINGS_NOT_PRICES in app.text("info")
     assert app.visit.question.problem().current_weights == pytest.approx({"A": 0.3, "B": 0.7})
 
 

@@ -1,42 +1,55 @@
+from types import SimpleNamespace
+
 import pytest
 
 from fsdcore.data.reading.hints import Role
+from fsdcore.present.data.layout import role_names
+from tests import labels
+from tests.facts import mentions
+from tests.ui.driver import plain
 
 DOWNLOAD = "Prices of a stock\nDate,Open,Close\n2021-03-15,10,20\n2021-03-16,11,25\n2021-03-17,12,20\n"
 
 
 def shown(app):
+    """The role of each column and of each row, by its number, as the table on the page gives them."""
     table = app.test.dataframe[0].value
-    return list(table.columns[1:]), list(table["Row"])
+    return roles(table.columns[1:], of_rows=False), roles(table.iloc[:, 0], of_rows=True)
+
+
+def roles(titles, *, of_rows):
+    named = {name: role for role, name in role_names(SimpleNamespace(across=False), of_rows=of_rows).items()}
+    return {int(number): named[name] for number, name in (title.split(" · ") for title in titles)}
 
 
 def give(app, word, number, role):
-    app.set(word, number - 1)
-    app.set(f"Role of the {word.lower()}", role)
+    app.set(f"layout-{word}-[0-9]*", number - 1)
+    app.set(f"layout-{word}-role", role)
 
 
 def test_the_roles_are_shown_and_can_be_changed(app):
     app.upload("A.csv", DOWNLOAD)
     assert shown(app) == (
-        ["1 · Dates", "2 · Ignored", "3 · Prices"],
-        ["1 · Ignored", "2 · Header", "3 · Data", "4 · Data", "5 · Data"],
+        {1: Role.DATES, 2: Role.IGNORED, 3: Role.PRICE},
+        {1: Role.IGNORED, 2: Role.NAMES, 3: Role.DATA, 4: Role.DATA, 5: Role.DATA},
     )
-    assert "Prices of A: 3 days, 2021-03-15 to 2021-03-17" in app.text("markdown")
+    lines = (plain(one.value) for one in app.test.markdown)
+    assert any(mentions(line.lower(), "prices", "a", "3 days", "2021-03-15", "2021-03-17") for line in lines)
     give(app, "Column", 2, Role.PRICE)
-    assert shown(app)[0] == ["1 · Dates", "2 · Prices", "3 · Ignored"]
-    app.set("New name", "Apple")
-    app.set("New name", "Pear")
+    assert shown(app)[0] == {1: Role.DATES, 2: Role.PRICE, 3: Role.IGNORED}
+    app.set("layout-name", "Apple")
+    app.set("layout-name", "Pear")
     assert app.visit.dataset.returns["Pear"].iloc[0] == pytest.approx(0.1)
-    app.click("Undo my corrections")
+    app.click(labels.UNDO_CORRECTIONS)
     assert app.visit.dataset.returns["A"].iloc[0] == pytest.approx(0.25)
 
 
 def test_a_refused_file_is_no_dead_end(app):
     rows = [f"2021-{month:02}-{day:02},{month + day}" for month in range(1, 9) for day in range(13, 28)]
     app.upload("A.csv", "\n".join(["Date,A", *rows[:70], "2021-05-28,1o", *rows[70:]]))
-    assert (app.visit.source, "Row 72" in app.text("error"), "72 · Data" in shown(app)[1]) == ("us", True, True)
+    assert (app.visit.source, mentions(app.text("error"), 72), shown(app)[1][72]) == ("us", True, Role.DATA)
     give(app, "Row", 72, Role.IGNORED)
-    assert (len(app.visit.dataset.returns), "Row 72" in app.text("error")) == (119, False)
+    assert (len(app.visit.dataset.returns), mentions(app.text("error"), 72)) == (119, False)
 
 
 def test_downloads_from_one_site_are_corrected_together(app):
@@ -47,26 +60,26 @@ def test_downloads_from_one_site_are_corrected_together(app):
 
 def test_the_refused_file_is_the_one_that_opens(app):
     app.upload("A.csv", DOWNLOAD, ("B.csv", "10.5,20\n10.7,22\n10.6,21\n"))
-    assert (app.widget("File").value, "starts with numbers" in app.text("warning")) == ("B.csv", True)
-    app.set("Files", ["B.csv"])
-    app.click("No names: number the columns")
+    assert (app.widget("layout-file").value, labels.NO_HEADER in app.text("warning")) == ("B.csv", True)
+    app.set("file_names", ["B.csv"])
+    app.click("answer-0")
     assert app.visit.dataset.columns == ["Column 1", "Column 2"]
 
 
 def test_a_clash_of_names_can_be_mended(app):
     app.upload("A.csv", DOWNLOAD.replace("Open,Close", "X,Y"))
-    app.set("New name", "Y")
-    assert "More than one asset would be called Y" in app.text("error")
-    app.set("New name", "Z")
+    app.set("layout-name", "Y")
+    assert mentions(app.text("error"), "Y") and app.visit.dataset.columns == ["X", "Y"]
+    app.set("layout-name", "Z")
     assert app.visit.dataset.columns == ["Z", "Y"]
 
 
 def test_a_correction_says_that_it_undid_a_conversion(app):
     app.upload("A.csv", DOWNLOAD.replace(",2", ",$2"))
-    app.set("Convert to", "KRW")
-    app.click("Convert")
+    app.set(labels.CONVERT_TO, "KRW")
+    app.click(labels.CONVERT)
     app.upload("names.csv", "Code,Name\nA,Alpha\nB,Beta\n")
     assert (app.visit.dataset.currencies, app.visit.dataset.full_names) == ({"A": "KRW"}, {"A": "Alpha"})
-    app.set("File", "A.csv")
+    app.set("layout-file", "A.csv")
     give(app, "Column", 2, Role.PRICE)
-    assert "undid the conversion" in app.text("markdown")
+    assert labels.CONVERSION_UNDONE in app.text("markdown")

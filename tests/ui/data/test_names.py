@@ -1,4 +1,5 @@
 from tests.data.test_names import NAMES, PRICES, listed
+from tests.facts import mentions
 
 LISTED = listed("Code,Name\n", "{code},{name}")
 
@@ -16,4 +17,4 @@ def test_names_alone_never_replace_the_data(app):
     app.upload("names.csv", "Ticker,Sector\nAAPL,Phones\nKO,Drinks\n")
     assert (app.visit.source, app.visit.dataset.sectors["KO"]) == ("us", "Drinks")
     app.upload("names.csv", LISTED)
-    assert (app.visit.source, "none of them (005930" in app.text("error")) == ("us", True)
+    assert (app.visit.source, mentions(app.text("error"), "005930")) == ("us", True)

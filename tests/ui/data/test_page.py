@@ -3,44 +3,48 @@ import io
 import pandas as pd
 import pytest
 
+from fsdcore.data.gaps import Gaps
+from tests import labels
 from tests.data.test_assembly import DAYS, PRICES, changed
+from tests.facts import mentions
+from tests.ui.driver import plain
 
 
 def test_the_preview_shows_percent_newest_first(app):
     app.open("data")
-    app.set("Show", "table")
+    app.set("data_view", "table")
     preview = app.test.dataframe[0].value
     assert (preview.index[0], preview["SP500"].iloc[0]) == ("2022-12-28", pytest.approx(-1.2, abs=0.01))
 
 
 def test_a_bad_upload_leaves_the_data_in_place(app):
     app.upload("mine.csv", "Date,A\n2021-03-15,100\n2021-03-16,1o1\n2021-03-17,102\n")
-    assert "mine.csv: Row 3, column 2 (A) has '1o1'" in app.text("error")
-    assert "20 US stocks" in app.text("subheader")
+    assert mentions(app.text("error"), "mine.csv", 3, 2, "A", "1o1")
+    assert app.visit.source == "us" and app.visit.dataset.name in app.text("subheader")
 
 
 def test_one_answer_serves_every_file_that_asks(app):
     text = "Date,Close\n01/02/2021,10\n02/02/2021,11\n03/02/2021,13\n"
     app.upload("A.csv", text, ("B.csv", text), ("C.csv", "Date,C\n2021-02-01,5\n2021-02-02,6\n2021-02-03,5\n"))
-    assert "A.csv: Dates such as '01/02/2021' are ambiguous" in app.text("warning")
-    app.click("Day, month, year (01 February 2021)")
+    assert mentions(app.text("warning"), "A.csv", "01/02/2021") and "01 February 2021" in app.widget("answer-dmy").label
+    app.click("answer-dmy")
     assert (app.visit.dataset.columns, app.visit.dataset.returns.index[-1].month) == (["A", "B", "C"], 2)
 
 
 def test_what_was_inferred_can_be_overridden(app):
     app.upload("mine.csv", "A,B\n0.01,-0.03\n-0.04,0.02\n")
-    assert "taken to be returns as fractions" in app.text("markdown")
-    app.set("The numbers are", "percent")
+    assert any(labels.READ_AS_FRACTIONS in note and note in app.text("markdown") for note in app.visit.dataset.notes)
+    app.set("layout-values", "percent")
     assert app.visit.dataset.returns.iloc[0, 0] == 0.0001
 
 
 def test_files_can_be_added_later_and_removed(app):
     app.upload("stocks.csv", PRICES[["A", "B"]].to_csv())
-    app.set("Add new files to these, instead of replacing them", True)
+    app.set("add_files", True)
     app.open("find")
     app.upload("index.csv", PRICES[["Index"]].to_csv())
     assert (app.visit.dataset.columns, app.visit.dataset.benchmark) == (["A", "B", "Index"], "Index")
-    app.set("Files", ["stocks.csv"])
+    app.set("file_names", ["stocks.csv"])
     assert app.visit.dataset.columns == ["A", "B"]
 
 
@@ -49,58 +53,62 @@ def test_a_sheet_can_be_chosen(app):
         PRICES[["A"]].to_excel(book, sheet_name="One")
         PRICES[["B"]].to_excel(book, sheet_name="Two")
     app.upload("book.xlsx", content.getvalue())
-    app.set("Sheet of book.xlsx", "Two")
+    app.set("layout-sheet", "Two")
     assert app.visit.dataset.columns == ["B"]
 
 
 def test_a_pasted_table_can_be_made_monthly(app):
     app.open("data")
-    app.set("Load your own", "Paste")
+    app.set(labels.LOAD_FROM, labels.PASTE)
     app.test.text_area[0].set_value(PRICES.to_csv(sep="\t"))
-    app.click("Read the table")
-    app.set("Returns", "month")
-    assert "4 columns of returns over 4 months" in app.text("subheader")
-    app.set("Data in use", "us")
-    app.set("Data in use", "files")
+    app.click(labels.READ_TABLE)
+    app.set("frequency", "month")
+    assert app.visit.dataset.returns.shape == (4, 4) and mentions(app.text("subheader"), "4 columns", "4 months")
+    app.set("source", "us")
+    app.set("source", "files")
     assert app.visit.question.frequency == "month"
 
 
 @pytest.mark.parametrize(
-    ("remedy", "question"),
+    ("remedy", "assets", "days"),
     [
-        ("Leave out C", "2 assets .* 115 days"),
-        ("Shorten the window to 2021-03-12 – 2021-06-16", "3 assets .* 69 days"),
-        ("Skip 1 date", "3 assets .* 114 days"),
+        (labels.LEAVE_OUT.format("C"), 2, 115),
+        (labels.SHORTEN_WINDOW.format("2021-03-12", "2021-06-16"), 3, 69),
+        (labels.SKIP_ONE_DATE, 3, 114),
     ],
 )
-def test_a_gap_is_named_with_ways_around_it(app, remedy, question):
+def test_a_gap_is_named_with_ways_around_it(app, remedy, assets, days):
     app.upload("mine.csv", changed("C", "2021-03-10", float("nan")).to_csv())
     app.open("find")
-    assert "C has no return for 2021-03-10" in app.text("warning")
-    assert app.widget("Find the best portfolio").disabled
+    assert isinstance(app.visit.question.fault().error, Gaps) and mentions(app.text("warning"), "C", "2021-03-10")
+    assert app.widget("find").disabled
     app.click(remedy)
-    assert pd.Series([app.text("subheader")]).str.contains(question).item()
+    assert app.visit.question.problem().returns.shape == (days, assets) and mentions(
+        app.text("subheader"), assets, days
+    )
 
 
 def test_a_split_is_warned_of_before_solving(app):
     app.upload("mine.csv", changed("B", DAYS[45:], lambda price: price / 2).to_csv())
     app.open("find")
-    assert "on 2021-03-10, which looks like a 2-for-1 split" in app.text("warning")
+    assert mentions(app.text("warning"), "B", "2021-03-10", "2-for-1")
 
 
 def test_yahoo_by_preset_and_by_name(app, yahoo):
     app.open("data")
-    app.set("Load your own", "Yahoo Finance")
-    app.set("Presets", "sectors")
-    assert "today's survivors" in app.text("caption")
-    app.set("Find a ticker by company name", "apple")
-    app.click("AAPL · Apple Inc. · X")
-    app.set("Tickers", app.widget("Tickers").value + " NOPE")
-    app.click("Fetch the prices")
+    app.set(labels.LOAD_FROM, labels.YAHOO)
+    app.set("preset", "sectors")
+    assert labels.SURVIVORSHIP in app.text("caption")
+    app.set("company", "apple")
+    assert mentions(plain(app.widget("match-0").label), "AAPL", "Apple Inc.", "X")
+    app.click("match-0")
+    app.set("tickers", app.widget("tickers").value + " NOPE")
+    app.click(labels.FETCH_PRICES)
     assert (len(app.visit.dataset.columns), app.visit.dataset.benchmark) == (13, "^GSPC")
-    assert "does not know NOPE" in app.text("warning")
+    assert mentions(app.text("warning"), "NOPE") and "NOPE" not in app.visit.dataset.columns
     yahoo.offline = True
-    app.set("Tickers", "KO")
-    app.set("Index", "")
-    app.click("Fetch the prices")
-    assert "upload a file instead. The data in use has not changed" in app.text("error")
+    app.set("tickers", "KO")
+    app.set("index_ticker", "")
+    app.click(labels.FETCH_PRICES)
+    assert mentions(app.text("error"), labels.YAHOO_UNREACHABLE, labels.DATA_UNCHANGED)
+    assert len(app.visit.dataset.columns) == 13

@@ -6,7 +6,7 @@ from fsdcore.data.samples import us_stocks
 from fsdcore.ui.frame import jobs
 from fsdcore.ui.frame.cores import Cores
 from fsdcore.ui.frame.jobs import watched_search
-from tests import searches
+from tests import labels, searches
 from tests.ui.driver import App
 
 
@@ -36,11 +36,11 @@ def test_work_beyond_the_cores_waits_in_order():
     _, second, third = apps = [App("app.py") for _ in range(3)]
     try:
         for app in apps:
-            app.click("Find the best portfolio")
+            app.click("find")
         apps[0].visit.run.job.wait(1)  # Work that is watched never gives up its core.
         assert apps[0].visit.running
-        assert "number 1 in the queue" in second.text("info") and "number 2 in the queue" in third.text("info")
-        second.click("Stop")
+        assert labels.QUEUED.format(1) in second.text("info") and labels.QUEUED.format(2) in third.text("info")
+        second.click(labels.STOP)
         assert (second.visit.run, third.visit.run.job.place) == (None, 1)
     finally:
         for app in apps:
@@ -67,13 +67,13 @@ def test_deserted_work_ends_with_the_visit(start, monkeypatch):
 @pytest.mark.trust
 def test_the_test_of_trust_gives_way_to_a_search_that_waits(app, start, searching):
     searching(watched_search)
-    app.set("Effort", "quick")
+    app.set("effort", "quick")
     app.solve()
     searching(searches.waits_at_first_answer)
     testing, waiting = app.visit.run.trust, start(connected=True)
     while waiting.place is not None:
         waiting.wait(0.05)
-    assert "Did it last?" in app.conclusion and testing.running and testing.done < 20
+    assert labels.TRUST_SECTION in app.conclusion and testing.running and testing.done < 20
     waiting.stop()
     app.finish()
     assert app.visit.answer.trust.choices == 20

@@ -1,36 +1,44 @@
 from datetime import date
 
+from fsdcore.constraints.terms import OBJECTIVES
+from tests import labels
 from tests.data.test_assembly import changed
+from tests.facts import mentions
+from tests.ui.driver import plain
 
 
 def test_a_backtest_uses_the_question_and_is_greyed_when_that_changes(app):
     app.choose("KO", "PEP", "XOM")
-    app.set("Most in one asset, %", 40.0)
+    app.set("max_weight", 40.0)
     app.open("trust")
     app.unfold("own_backtest")
-    assert "20 times over the 1,260 days" in app.text("markdown")
-    app.set("Backtest from", date(2022, 1, 3))
-    assert "needs at least 323 days of returns, and there are 249" in app.text("error")
-    app.set("Choose from, days", 130)
-    app.study("Run the backtest")
-    assert "chose a mix 2 times" in app.text("markdown") and not app.verdicts
-    app.set("Rivals", ["min_cvar"])
-    assert list(app.test.table[0].value.index) == ["Most return", "S\\&P 500", "Least CVaR"]
-    assert max(one.weights.max() for one in app.visit.backtest.result.rebalances) <= 0.4
-    app.set("Then hold for, days", 20)
-    assert "changed the backtest's settings" in app.text("info")
-    app.set("Then hold for, days", 63)
-    app.set("Length", 130)
-    assert "Out of date" not in app.text("info")
-    app.set("Preferred by", 2)
-    assert "changed the kind of investor" in app.text("info")
+    assert mentions(app.text("markdown"), "20 times", "1,260 days")
+    app.set("first-backtest", date(2022, 1, 3))
+    assert mentions(app.text("error"), 323, 249)
+    app.set("window-backtest", 130)
+    app.study(labels.RUN_BACKTEST)
+    backtest = app.visit.backtest.result
+    assert len(backtest.fits) == 2 and mentions(app.text("markdown"), "2 times") and not app.verdicts
+    app.set("* rivals *", ["min_cvar"])
+    assert list(map(plain, app.test.table[0].value.index)) == [OBJECTIVES["max_return"], "S&P 500", labels.LEAST_CVAR]
+    assert max(one.weights.max() for one in backtest.rebalances) <= 0.4
+    app.set("every-backtest", 20)
+    assert mentions(app.text("info"), labels.OUT_OF_DATE, labels.BACKTEST_CHANGED)
+    app.set("every-backtest", 63)
+    app.set("length", 130)
+    assert labels.OUT_OF_DATE not in app.text("info")
+    before = app.visit.question
+    app.set("order", 2)
+    (change,) = app.visit.question.changes_from(before)
+    assert mentions(app.text("info"), labels.OUT_OF_DATE, change)
 
 
 def test_short_gaps_are_bridged_with_one_click_and_told(app):
     app.upload("mine.csv", changed("C", "2021-03-10", float("nan")).to_csv())
     app.open("trust")
     app.unfold("own_backtest")
-    app.set("Choose from, days", 40)
-    assert "keep C out" in app.text("warning")
-    app.click("Bridge the short gaps")
-    assert "were bridged, at the last price: C" in app.text("markdown") and "keep C out" not in app.text("warning")
+    app.set("window-backtest", 40)
+    (warning,) = (one.value for one in app.test.warning if mentions(one.value, "C") and "2021" not in one.value)
+    app.click(labels.BRIDGE_GAPS)
+    assert any(mentions(one.value, labels.GAPS_BRIDGED, "C") for one in app.test.markdown)
+    assert warning not in [one.value for one in app.test.warning]

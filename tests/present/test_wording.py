@@ -1,0 +1,89 @@
+"""The few tests of exact wording. Other tests compare a page with what these functions return."""
+
+from dataclasses import replace
+from datetime import date
+
+import pytest
+
+from fsdcore import solve
+from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.file.load import open_analysis
+from fsdcore.analysis.question import Part, Question
+from fsdcore.data.samples import paper_table, us_stocks
+from fsdcore.present.find.steps import steps_after
+from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.method.lesson import example, example_verdict
+from fsdcore.present.question.phrases import labels, short_labels
+from tests.analysis.test_file import VERSION_1
+
+USUAL, TABLE = Question.usual(us_stocks()), Question.usual(paper_table())
+LOSERS = USUAL.choosing(assets=["AAPL", "AMD", "BAC"])
+
+
+def answer_to(question):
+    return Answer(question, solve(question.problem(), effort="quick"))
+
+
+def test_the_whole_strip():
+    saved = open_analysis(VERSION_1, "old.fsd").question
+    assert [" | ".join(short_labels(question).values()) for question in (USUAL, TABLE, saved)] == [
+        "20 US stocks | S&P 500 | Dec 2021 – Dec 2022, daily | most return | no short sales",
+        "A, B and C | KOSPI | periods 1 – 5 | most return | no short sales",
+        "Alpha, 베타 and Gamma | Made-up index | 1 Feb 2021 – 12 Mar 2021, daily"
+        " | most return, a tolerance of 0.6%, 1 more | 2 limits",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("question", "part", "label"),
+    [
+        (USUAL.choosing(assets=["KO", "PEP"]), Part.ASSETS, "Coca-Cola and PepsiCo"),
+        (USUAL.against("KO"), Part.ASSETS, "19 US stocks"),
+        (USUAL.against("KO"), Part.BENCHMARK, "Coca-Cola"),
+        (USUAL.against((("KO", 1.0),)), Part.BENCHMARK, "my portfolio"),
+        (USUAL.choosing(first=date(2022, 6, 24)), Part.WINDOW, "Jun 2022 – Dec 2022, daily"),
+        (replace(USUAL, frequency="week"), Part.WINDOW, "Dec 2021 – Dec 2022, weekly"),
+        (USUAL.asking(order=2), Part.GOAL, "most return, for the risk-averse"),
+        (USUAL.searching(effort="thorough"), Part.GOAL, "most return, thorough search"),
+        (USUAL.searching(seed=4), Part.GOAL, "most return, seed 4"),
+        (USUAL.asking(max_weight=0.7), Part.LIMITS, "2 limits"),
+    ],
+)
+def test_one_part_of_the_strip(question, part, label):
+    assert short_labels(question)[part] == label
+
+
+def test_a_negative_minimum_is_called_short_sales():
+    assert labels(USUAL.asking(min_weight=-0.05))[Part.LIMITS] == "short sales, at least −5% in each asset"
+
+
+def test_the_names_of_changes_to_a_question():
+    changed = USUAL.choosing(first=date(2022, 6, 24)), TABLE, USUAL.asking(order=2)
+    assert [one.changes_from(USUAL) for one in changed] == [["the window"], ["the data"], ["the kind of investor"]]
+
+
+@pytest.mark.parametrize(
+    ("question", "opening"),
+    [
+        (TABLE, "Looking back: Yes. Every investor would have preferred this mix to the KOSPI."),
+        (LOSERS, "Looking back: No. There is no mix that every investor would have preferred to the S&P 500."),
+        (
+            USUAL.choosing(first=date(2022, 12, 15)).asking(min_weight=None),
+            "Looking back: Unlimited. With unlimited short sales, there is no best mix.",
+        ),
+    ],
+    ids=["yes", "no", "unlimited"],
+)
+def test_the_opening_of_a_verdict(question, opening):
+    assert looking_back(answer_to(question)).lines[0] == opening
+
+
+def test_the_next_steps_after_a_no():
+    steps = [step.label for step in steps_after(answer_to(LOSERS))]
+    assert {"Add the other 17 assets", "Allow 30% short sales"} <= set(steps)
+
+
+def test_the_verdicts_of_the_lesson():
+    verdicts = (example_verdict(example(*sliders)) for sliders in ((0.008, 1.0), (0.001, 0.6), (0.005, 1.6)))
+    openings = [verdict.headline.partition(":")[0] for verdict in verdicts]
+    assert openings == ["The portfolio dominates", "Only second-order dominance", "No dominance"]
