@@ -15,6 +15,7 @@ from fsdcore.cli import main
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.data.selection import Mix
 from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.labels import OUTCOMES
 from tests import labels, truth
 from tests.data.test_assembly import changed
 from tests.facts import mentions
@@ -48,7 +49,7 @@ def test_no_answer_is_still_an_answer(fsd):
     assert answer["closest"]["margin"] < 0
     assert (answer["verdict"], set(answer["almost"])) == ("No", {"weights", "expected_return", "wrong_share"})
     out = fsd("solve --sample us --last 260 --assets AAPL,AMD,BAC --effort quick")[1]
-    assert f" {Outcome.NO}. " in out.splitlines()[0]
+    assert f" {OUTCOMES[Outcome.NO]}. " in out.splitlines()[0]
     assert any(mentions(line, labels.NEXT_STEPS, "assets", "--max-short 0.3") for line in out.splitlines())
 
 
@@ -184,7 +185,7 @@ def test_a_report_and_a_workbook_for_every_outcome(fsd, tmp_path, options, outco
     assert fsd(f"solve {options} --effort quick --report out.html --workbook out.xlsx --save out.fsd")[0] == 0
     said = looking_back(open_path(tmp_path / "out.fsd").answers[-1])
     page = html.unescape((tmp_path / "out.html").read_text(encoding="utf-8"))
-    assert said.word == outcome and f">{outcome}<" in page and said.headline in page
+    assert said.word == OUTCOMES[outcome] and f">{said.word}<" in page and said.headline in page
     trades = ["Trades"] if outcome is Outcome.YES else []
     sheets = pd.ExcelFile(tmp_path / "out.xlsx", engine="calamine").sheet_names
     assert sheets == ["Weights", "Check", "Returns", *trades, "About"]

@@ -15,7 +15,7 @@ from pathlib import Path
 from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from fsdcore.data.samples import us_stocks
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.ui.frame.pages import PAGES
 from tests import labels
 
@@ -109,7 +109,7 @@ def verdict(page: Page, word: str) -> Locator:
 
 def trusted(page: Page) -> None:
     """Waits for the test of trust to end, in whatever word."""
-    page.locator(".fsd-word", has_text=re.compile("|".join(Lasting))).first.wait_for(timeout=300_000)
+    page.locator(".fsd-word", has_text=re.compile("|".join(TRUST_VERDICTS.values()))).first.wait_for(timeout=300_000)
 
 
 def ready_visitor(browser: Browser, address: str, name: str, *, charts: bool = True) -> Page:

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from fsdcore.analysis.outcome import Outcome
+from fsdcore.present.labels import OUTCOMES
 from tests import labels
 from tests.browser import driver
 from tests.browser.driver import button, open_page, plot
@@ -27,7 +28,7 @@ def test_fsd_app_brings_its_pages_and_settings(fsd, page, tmp_path):
     with driver.server([fsd], tmp_path) as address:
         page.goto(address)
         button(page, labels.FIND).click()
-        driver.verdict(page, Outcome.YES)
+        driver.verdict(page, OUTCOMES[Outcome.YES])
         open_page(page, "data")
         plot(page, "data_growth").wait_for()
         open_page(page, "three_assets")

@@ -7,6 +7,7 @@ from fsdcore.analysis.outcome import Outcome
 from fsdcore.analysis.question import Part, Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.orders import SECOND
+from fsdcore.present.labels import OUTCOMES
 from fsdcore.present.question.phrases import short_labels
 from fsdcore.ui.frame.pages import PAGES
 from tests import labels, truth
@@ -45,7 +46,7 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     plot(page, "preview").wait_for()
     page.evaluate(WATCH, labels.BEST_FOUND)
     button(page, labels.FIND).dblclick()
-    driver.verdict(page, Outcome.YES)
+    driver.verdict(page, OUTCOMES[Outcome.YES])
     plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
     assert (plots, blanks) == (1, 0)
     assert updates >= 3
@@ -72,7 +73,8 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     preview.close()
     assert len(pages) in (2, 3)
     assert all(
-        words in pages[0] for words in ("For the board", Outcome.YES, labels.TRUST_SECTION, f"{weights.max():.1%}")
+        words in pages[0]
+        for words in ("For the board", OUTCOMES[Outcome.YES], labels.TRUST_SECTION, f"{weights.max():.1%}")
     )
     page.goto(report.as_uri())
     page.evaluate("() => { window.print = () => { window.printed = true } }")
@@ -125,7 +127,7 @@ def test_names_stay_text(page, address):
     page.get_by_text(labels.IN_USE.format("_my_.csv")).wait_for()
     open_page(page, "find")
     button(page, labels.FIND).click()
-    driver.verdict(page, Outcome.YES)
+    driver.verdict(page, OUTCOMES[Outcome.YES])
     assert names[0] in page.locator(".fsd-figures").inner_text()
     assert page.locator(".fsd-figures, .st-key-strip").locator("a, b, img, .katex").count() == 0
     plot(page, "weights").locator(".ytick").first.wait_for()
@@ -170,7 +172,7 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     plot(page, "data_growth").wait_for()
     open_page(page, "find")
     button(page, labels.FIND).click()
-    driver.verdict(page, Outcome.YES)
+    driver.verdict(page, OUTCOMES[Outcome.YES])
     weights = downloaded_weights(page)
     assert weights[["CVX", "RRC", "XOM"]].sum() == pytest.approx(0.1)
 

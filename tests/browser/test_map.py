@@ -7,6 +7,7 @@ import pytest
 
 from fsdcore import dominance
 from fsdcore.analysis.outcome import Outcome
+from fsdcore.present.labels import OUTCOMES
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.subject import Choice, Subject
 from tests import labels
@@ -61,7 +62,7 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
     page.set_viewport_size({"width": 1440, "height": 900})
     with driver.server() as address:
         page.goto(f"{address}/three_assets")
-        says(page, "word", Outcome.YES)
+        says(page, "word", OUTCOMES[Outcome.YES])
         whole, height = page.locator(".fsd-map").bounding_box(), page.evaluate(f"{EXPLORER}.camera.box.height")
         assert (whole["y"] + whole["height"] <= 900, height >= 480) == (True, True)
 
@@ -130,7 +131,7 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
 def test_corners_that_are_chosen_one_after_the_other_stay(page, address):
     page.goto(address)
     button(page, labels.FIND).click()
-    driver.verdict(page, Outcome.YES)
+    driver.verdict(page, OUTCOMES[Outcome.YES])
     open_page(page, "three_assets")
     page.locator(".fsd-map[data-drawn]").wait_for()
     for corner, name in ((1, "Exxon Mobil"), (2, "Range Resources")):

@@ -7,6 +7,7 @@ from fsdcore.data.samples import us_stocks
 from fsdcore.orders import SECOND
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
+from fsdcore.present.labels import OUTCOMES
 from tests import labels
 from tests.browser import driver
 from tests.browser.driver import button, open_page, upload
@@ -26,7 +27,7 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     button(page, labels.FIND).click()
     page.locator(".fsd-verdict strong", has_text=SECOND.investors).wait_for()
     button(page, labels.USE_PORTFOLIO).click()
-    verdict = driver.verdict(page, Outcome.YES).inner_text()
+    verdict = driver.verdict(page, OUTCOMES[Outcome.YES]).inner_text()
     driver.share(page)
     with page.expect_download() as download:
         button(page, labels.SAVE_ANALYSIS).click()
@@ -39,12 +40,12 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     other.get_by_text(labels.UPLOAD_PRICES).wait_for(state="detached")
     upload(other, saved.name, saved.read_bytes())
     other.get_by_text(labels.SEE_SAVED_ANSWER).click()
-    assert driver.verdict(other, Outcome.YES).inner_text() == verdict
+    assert driver.verdict(other, OUTCOMES[Outcome.YES]).inner_text() == verdict
     other.close()
 
     with driver.server(file=saved) as reopened:
         page.goto(f"{reopened}/results")
-        assert driver.verdict(page, Outcome.YES).inner_text() == verdict
+        assert driver.verdict(page, OUTCOMES[Outcome.YES]).inner_text() == verdict
         open_page(page, "compare")
         page.get_by_text(labels.EARLIER_ANSWERS).click()
         page.get_by_test_id("stTable").get_by_text(SECOND.audience).wait_for()
@@ -78,6 +79,6 @@ def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address
     for name, page in list(zip(names, pages, strict=True))[1:]:
         page.get_by_text(labels.HAS_INCUMBENT).wait_for()
         button(page, labels.STOP).click()
-        holdings = driver.verdict(page, Outcome.YES).page.locator(".fsd-figures").inner_text()
+        holdings = driver.verdict(page, OUTCOMES[Outcome.YES]).page.locator(".fsd-figures").inner_text()
         assert set(re.findall("|".join(names), holdings)) == {name}
         page.close()

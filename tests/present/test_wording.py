@@ -57,11 +57,6 @@ def test_a_negative_minimum_is_called_short_sales():
     assert labels(USUAL.asking(min_weight=-0.05))[Part.LIMITS] == "short sales, at least −5% in each asset"
 
 
-def test_the_names_of_changes_to_a_question():
-    changed = USUAL.choosing(first=date(2022, 6, 24)), TABLE, USUAL.asking(order=2)
-    assert [one.changes_from(USUAL) for one in changed] == [["the window"], ["the data"], ["the kind of investor"]]
-
-
 @pytest.mark.parametrize(
     ("question", "opening"),
     [

@@ -9,6 +9,7 @@ from streamlit.testing.v1 import AppTest
 
 from fsdcore.analysis.question import Part
 from fsdcore.present.find.steps import steps_after
+from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
 from fsdcore.present.question.phrases import short_labels
 from fsdcore.ui.frame import pages
 from tests.truth import ROOT
@@ -116,9 +117,10 @@ class App:
 
     @property
     def outcomes(self):
-        """Each verdict's tone and its word, which is an `Outcome`, a `Lasting` or empty."""
+        """Each verdict's tone and the member of an enum that its word stands for, or None."""
+        members = {word: member for member, word in (OUTCOMES | TRUST_VERDICTS).items()}
         words = ((tone, re.search('class="fsd-word">(.*?)<', text)) for tone, text in self._verdict_rows())
-        return [(tone, html.unescape(word[1]) if word else "") for tone, word in words]
+        return [(tone, word and members.get(html.unescape(word[1]))) for tone, word in words]
 
     def shows(self, verdict):
         """Whether the page has the whole of this verdict, in its tone."""

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.analysis.file.load import open_analysis
+from fsdcore.present.labels import TRUST_VERDICTS
 from tests import labels
 from tests.ui.driver import PAGES, App
 
@@ -116,9 +117,8 @@ class Walk:
         page = downloads["report.html"]().decode()
         rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
         yield "Report", {code: float(share) / 100 for _, code, share in rows}
-        assert f"{app.visit.answer.trust.verdict}." in page and (f"<h2>{labels.GLOSSARY_SECTION}" in page) == bool(
-            self.typed.get("section-words")
-        )
+        assert f"{TRUST_VERDICTS[app.visit.answer.trust.verdict]}." in page
+        assert (f"<h2>{labels.GLOSSARY_SECTION}" in page) == bool(self.typed.get("section-words"))
         sheet = openpyxl.load_workbook(io.BytesIO(downloads["check.xlsx"]()))["Weights"]
         cells = sheet.iter_rows(max_col=2, values_only=True)
         yield "Workbook", {name: weight for name, weight in cells if name in self.weights}

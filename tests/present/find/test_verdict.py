@@ -16,6 +16,7 @@ from fsdcore.present.conclusion import conclusion, on_show
 from fsdcore.present.find import almost_dominance, key_figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.labels import OUTCOMES
 from tests import labels
 from tests.facts import mentions
 
@@ -53,13 +54,13 @@ def answer_to(question, **options):
 )
 def test_the_first_words_and_only_a_yes_is_green(question, word, tone):
     said = looking_back(answer_to(question))
-    assert (said.word, said.tone) == (word, tone)
+    assert (said.word, said.tone) == (OUTCOMES[word], tone)
     assert not any(words in said.text for words in (labels.AREA_SHARE, labels.UTILITY_RATIO))
 
 
 def test_only_a_proof_is_called_proved():
     stopped = looking_back(answer_to(Question.usual(us_stocks()), time_limit=0))
-    assert stopped.word == Outcome.NONE_FOUND and labels.PROVED not in stopped.text
+    assert stopped.word == OUTCOMES[Outcome.NONE_FOUND] and labels.PROVED not in stopped.text
     assert labels.STOPPED_EARLY.lower() in stopped.text
     almost = answer_to(only(NEARLY))
     assert labels.PROVED in looking_back(almost).text
@@ -69,7 +70,7 @@ def test_only_a_proof_is_called_proved():
 def test_a_no_goes_on_to_the_risk_averse():
     answer = answer_to(only(BENCHMARK / 2))
     first, second = conclusion(answer)
-    assert first.word == Outcome.NO and SECOND.investors in second.headline
+    assert first.word == OUTCOMES[Outcome.NO] and SECOND.investors in second.headline
     assert Comparison.of(answer.result) is None and on_show(answer).order == SECOND
 
 

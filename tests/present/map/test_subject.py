@@ -73,7 +73,8 @@ def test_the_benchmark_as_a_corner_ties():
 def test_a_constant_asset_or_a_twin_still_gives_a_map(column, least):
     table = paper_table().returns
     data = replace(paper_table(), returns=table.assign(C=table.get(column, column)))
-    expected = labels.MAP_EMPTY if column == "A" else labels.MAP_DOMINATES
+    empty = labels.MAP_NONE_FOUND if least is None else labels.MAP_EMPTY  # An unbounded map is not searched whole.
+    expected = empty if column == "A" else labels.MAP_DOMINATES
     assert expected in said(Question.usual(data).asking(min_weight=least))
 
 

@@ -99,7 +99,7 @@ def test_a_point_of_return_against_risk_is_inspected_saved_and_taken(app, downlo
     assert app.visit.answer is None
     app.click(labels.USE_PORTFOLIO)
     result = app.visit.answer.result
-    volatility = f"{(result.problem.returns @ result.weights).std() * 252**0.5:.1%}"
+    volatility = f"{(result.problem.returns @ result.weights).std():.2%}"  # A window this short is not annualised.
     assert mentions(points[-2], volatility)
     assert app.says("yes") and any(f">{volatility}<" in one.proto.body for one in app.test.get("html"))
 

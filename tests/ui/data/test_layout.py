@@ -19,7 +19,7 @@ def shown(app):
 
 def roles(titles, *, of_rows):
     named = {name: role for role, name in role_names(SimpleNamespace(across=False), of_rows=of_rows).items()}
-    return {int(number): named[name] for number, name in (title.split(" · ") for title in titles)}
+    return {int(number): named[name] for number, name in (title.split(" · ") for title in titles if " · " in title)}
 
 
 def give(app, word, number, role):

@@ -4,11 +4,12 @@ from datetime import date
 import pytest
 
 from fsdcore import Status
+from fsdcore.analysis.changes import Change
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.orders import FIRST, SECOND
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.find.verdict import looking_back
-from fsdcore.present.labels import GOALS
+from fsdcore.present.labels import CHANGES, GOALS
 from tests import labels, searches
 from tests.facts import mentions
 
@@ -141,15 +142,14 @@ def test_an_answer_is_grey_while_its_question_differs(app):
     app.set("length", 130)
     for page in ("trust", "find"):
         app.open(page)
-        (change,) = app.visit.changes_since_run()
-        assert mentions(app.text("info"), labels.OUT_OF_DATE, change) and app.outcomes[0] == ("stale", Outcome.YES)
+        assert mentions(app.text("info"), labels.OUT_OF_DATE, CHANGES[Change.WINDOW])
+        assert app.outcomes[0] == ("stale", Outcome.YES)
     app.set("length", 260)
     assert app.says("yes") and not app.test.info
     app.open("data")
     app.set("source", "table1")
     app.open("find")
-    (other_change,) = app.visit.changes_since_run()
-    assert other_change != change and mentions(app.text("info"), other_change, "20 US stocks", "S&P 500")
+    assert mentions(app.text("info"), CHANGES[Change.DATA], "20 US stocks", "S&P 500")
 
 
 def test_a_run_survives_widgets_and_pages_and_stop_keeps_its_best(app, searching):

@@ -1,6 +1,8 @@
 from datetime import date
 
+from fsdcore.analysis.changes import Change
 from fsdcore.constraints.terms import OBJECTIVES
+from fsdcore.present.labels import CHANGES
 from tests import labels
 from tests.data.test_assembly import changed
 from tests.facts import mentions
@@ -23,14 +25,12 @@ def test_a_backtest_uses_the_question_and_is_greyed_when_that_changes(app):
     assert list(map(plain, app.test.table[0].value.index)) == [OBJECTIVES["max_return"], "S&P 500", labels.LEAST_CVAR]
     assert max(one.weights.max() for one in backtest.rebalances) <= 0.4
     app.set("every-backtest", 20)
-    assert mentions(app.text("info"), labels.OUT_OF_DATE, labels.BACKTEST_CHANGED)
+    assert mentions(app.text("info"), labels.OUT_OF_DATE, CHANGES[Change.BACKTEST_SETTINGS])
     app.set("every-backtest", 63)
     app.set("length", 130)
     assert labels.OUT_OF_DATE not in app.text("info")
-    before = app.visit.question
     app.set("order", 2)
-    (change,) = app.visit.question.changes_from(before)
-    assert mentions(app.text("info"), labels.OUT_OF_DATE, change)
+    assert mentions(app.text("info"), labels.OUT_OF_DATE, CHANGES[Change.ORDER])
 
 
 def test_short_gaps_are_bridged_with_one_click_and_told(app):
