@@ -54,6 +54,7 @@ def test_another_frequency_keeps_what_applies_and_says_what_does_not(app):
     assert app.strip == [*before[:2], *strip_of(replace(QUESTION, frequency="week"))[2:]]
     assert mentions(app.text("info"), "54 weeks", "0.1%", labels.BACKTEST_RESET)
     assert [app.widget(key).value for key in ("window-backtest", "cost")] == [104, 25]
+    app.open("find")  # The backtest has a start date too.
     app.set("first", date(2022, 12, 1))
     app.set("frequency", "month")
     assert labels.WINDOW_RESET in app.text("info")
