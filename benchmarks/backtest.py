@@ -33,11 +33,11 @@ began = time.perf_counter()
 solve(question.problem())
 """
 TRUST = """
-from fsdcore.studies.trust.walk_forward import Trust, run_trust
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary, run_walk_forward
 from fsdcore.workers.runner import Runner
 began = time.perf_counter()
-*_, last = run_trust(question.trust_timeline(), question.search, Runner(2))
-Trust.of(last.partial, 260)
+*_, last = run_walk_forward(question.trust_timeline(), question.search, Runner(2))
+WalkForwardSummary.of(last.partial, 260)
 """
 
 

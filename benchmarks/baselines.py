@@ -10,10 +10,10 @@ import numpy as np
 from scipy import sparse
 
 from fsdcore import Problem, solve
-from fsdcore.constraints.milp import programme_of
+from fsdcore.constraints.milp import build_milp
 from fsdcore.dominance import Array
 from fsdcore.solvers.continuous.ranking_lp import polish
-from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls, solve_squared
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_squared, solve_ssd_lp
 from fsdcore.solvers.model import Model
 
 
@@ -34,7 +34,7 @@ def cardinality_milp(problem: Problem, cap: float) -> tuple[Array | None, bool]:
     """Solve the assignment MILP with further binary variables for the holdings and integers for the weight steps."""
     model = Model.of(problem)
     assets, unit, extra = model.assets, model.all_limits.step or 1.0, model.periods**2
-    highs = programme_of(model.all_limits, np.zeros(assets), np.full(assets, model.all_limits.step), 0.0)
+    highs = build_milp(model.all_limits, np.zeros(assets), np.full(assets, model.all_limits.step), 0.0)
     highs.resetOptions()
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("time_limit", float(cap))
@@ -78,5 +78,5 @@ def _assignment_rows(model: Model) -> tuple[list[list[object]], Array, Array]:
 
 def shortfall_programme(problem: Problem, cap: float) -> tuple[Array | None, bool]:
     """Solve the SSD linear programme of Dentcheva and Ruszczyński, which has T² shortfall variables."""
-    attempt = solve_shortfalls(problem, cap)
+    attempt = solve_ssd_lp(problem, cap)
     return attempt.weights, attempt.finished

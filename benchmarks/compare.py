@@ -9,11 +9,11 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from benchmarks.trial import peak_megabytes
+from benchmarks.isolated_run import peak_megabytes
 from fsdcore import InputError
 from fsdcore.dominance import Array
 from fsdcore.orders import ORDERS
-from fsdcore.studies.compare.ranking import Ranking
+from fsdcore.studies.compare.ranking import DominanceTable
 
 SIZES = ((50, 260), (500, 2_600), (1_000, 2_600))
 TIMED_PAIRS = 200
@@ -38,7 +38,7 @@ def skewed(entries: int, periods: int) -> Array:
 def timed(make: Callable[[int, int], Array], entries: int, periods: int) -> str:
     returns = make(entries, periods)
     began = time.process_time()
-    ranking = Ranking.of(pd.DataFrame(returns))
+    ranking = DominanceTable.of(pd.DataFrame(returns))
     seconds, began = time.process_time() - began, time.process_time()
     for one, other in np.random.default_rng(0).integers(entries, size=(TIMED_PAIRS, 2)):
         any(order.dominates(returns[:, one], returns[:, other]) for order in ORDERS.values())
@@ -56,7 +56,7 @@ def main() -> None:
             print(timed(make, *size), flush=True)
     too_large, began = pd.DataFrame(np.zeros((5_000, 1_000))), time.process_time()
     try:
-        Ranking.of(too_large)
+        DominanceTable.of(too_large)
     except InputError as error:
         print(f"\nRefused in {time.process_time() - began:.3f} s: {error}")
 

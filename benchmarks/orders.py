@@ -12,7 +12,7 @@ import pandas as pd
 
 from fsdcore import solve
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import buyable, trades_of
+from fsdcore.analysis.rebalancing import trades_of, with_trading_presets
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import period_at
 from fsdcore.studies.buy.trades import Trades
@@ -25,8 +25,14 @@ def main() -> None:
     data, rows = us_stocks(), []
     for window, order, tidy in product(range(WINDOWS), (1, 2), (False, True)):
         last = -1 - 250 * window
-        question = Question.usual(data).choosing(first=period_at(data, last - PERIODS + 1), last=period_at(data, last))
-        question = buyable(question.asking(order=order)).question if tidy else question.asking(order=order)
+        question = Question.default(data).with_selection(
+            first=period_at(data, last - PERIODS + 1), last=period_at(data, last)
+        )
+        question = (
+            with_trading_presets(question.with_terms(order=order)).question
+            if tidy
+            else question.with_terms(order=order)
+        )
         result = solve(question.problem(), effort="quick")
         if result.weights is None:
             continue

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.trial import peak_megabytes
+from benchmarks.isolated_run import peak_megabytes
 from fsdcore import InputError
 from fsdcore.data.reading.files import open_file, read_files
 

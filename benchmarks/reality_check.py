@@ -14,7 +14,13 @@ from fsdcore import Problem, solve
 from fsdcore.analysis.question import Question
 from fsdcore.data.samples import us_stocks
 from fsdcore.studies.significance import LEVEL, block_resamples
-from fsdcore.studies.trust.reality_check import TRIES, best_lead, leads_without_an_edge, tested_problem, weigh_luck
+from fsdcore.studies.trust.reality_check import (
+    RESAMPLES,
+    max_excess_return,
+    null_excess_returns,
+    run_reality_check,
+    tested_problem,
+)
 from fsdcore.workers.pool import cores
 from fsdcore.workers.runner import Runner
 
@@ -37,8 +43,8 @@ def market(seed: int, edge: float, *, clustered: bool) -> Problem:
 def rejects_null(seed: int, edge: float, clustered: bool) -> bool:
     """Return the reality check's decision, stopping as soon as enough resamples match the observed excess return."""
     tested = tested_problem(market(seed, edge, clustered=clustered))
-    real, allowed = best_lead(tested) or 0.0, int(LEVEL * (1 + TRIES)) - 1
-    tries = leads_without_an_edge(tested, np.vstack(list(block_resamples(PERIODS, TRIES, seed))))
+    real, allowed = max_excess_return(tested) or 0.0, int(LEVEL * (1 + RESAMPLES)) - 1
+    tries = null_excess_returns(tested, np.vstack(list(block_resamples(PERIODS, RESAMPLES, seed))))
     as_large = (excess for excess in tries if excess is None or excess >= real - 1e-12)
     return len(list(itertools.islice(as_large, allowed + 1))) <= allowed
 
@@ -47,9 +53,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--markets", type=int, default=500, help="without an edge; a tenth as many with one")
     markets = parser.parse_args().markets
-    problem = Question.usual(us_stocks()).problem()
+    problem = Question.default(us_stocks()).problem()
     search, began = solve(problem).seconds, time.perf_counter()
-    list(weigh_luck(problem, 0, Runner()))
+    list(run_reality_check(problem, 0, Runner()))
     print(
         f"On the sample: {time.perf_counter() - began:.1f} s on one core, against {search:.1f} s for a normal search.\n"
     )

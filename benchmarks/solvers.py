@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from benchmarks.trial import FIRST_ORDER, SECOND_ORDER, Outcome, run_apart
+from benchmarks.isolated_run import FIRST_ORDER, SECOND_ORDER, Outcome, run_in_subprocess
 from fsdcore import Problem, Status, solve
 from fsdcore.data.reading.files import open_file, read_files
 from fsdcore.data.samples import us_stocks
@@ -59,7 +59,9 @@ def side_by_side(draws: Draws, options: argparse.Namespace) -> Table:
     ]
     yield ["Method", "Order", "Found", "Proved", "Mean gain", "Median time", "Slowest", "Peak memory"]
     for order, methods in enumerate((FIRST_ORDER, SECOND_ORDER), 1):
-        outcomes = {method: [run_apart(method, problem, options.cap) for problem in problems] for method in methods}
+        outcomes = {
+            method: [run_in_subprocess(method, problem, options.cap) for problem in problems] for method in methods
+        }
         best = [max(outcome.gain or 0 for outcome in column) for column in zip(*outcomes.values(), strict=True)]
         for method, row in outcomes.items():
             shares = [(outcome.gain or 0) / most for outcome, most in zip(row, best, strict=True) if most > 0]
@@ -78,8 +80,10 @@ def bound(draws: Draws, options: argparse.Namespace) -> Table:
     yield ["N", "T", "Weights", "Cutting planes", "T² programme", "Ratio"]
     for periods, weights in itertools.product((130, 260), WEIGHTS):
         problem = draws.problem(30, periods, weights)
-        ours = sorted((run_apart("cutting planes", problem, np.inf) for _ in range(3)), key=lambda run: run.seconds)[1]
-        theirs = run_apart("T² programme", problem, options.cap)
+        ours = sorted(
+            (run_in_subprocess("cutting planes", problem, np.inf) for _ in range(3)), key=lambda run: run.seconds
+        )[1]
+        theirs = run_in_subprocess("T² programme", problem, options.cap)
         more = "" if theirs.proved else "> "
         times = f"{ours.seconds:.3f} s", f"{more}{theirs.seconds:.1f} s", f"{more}{theirs.seconds / ours.seconds:.0f}"
         yield ["30", str(periods), weights, *times]
@@ -115,7 +119,7 @@ def growth(draws: Draws, _: argparse.Namespace) -> Table:
         problem = draws.problem(assets, periods, weights if weights in WEIGHTS else "long-only")
         if weights not in WEIGHTS:
             problem = replace(problem, max_holdings=20, min_position=0.02, weight_step=0.005)
-        outcome = run_apart("auto, normal", problem, np.inf)
+        outcome = run_in_subprocess("auto, normal", problem, np.inf)
         yield [str(assets), f"{periods:,}", weights, "no" if outcome.gain is None else "yes", *_costs([outcome])[1:]]
 
 
@@ -125,7 +129,7 @@ def proofs(draws: Draws, options: argparse.Namespace) -> Table:
     for assets, effort, times in ((6, "normal", 2), (8, "thorough", 1), (10, "thorough", 1)):
         if assets <= options.most_assets:
             cases = itertools.product((130, 260), WEIGHTS, range(times * options.draws))
-            row = [run_apart(f"auto, {effort}", draws.problem(assets, *case), np.inf) for case in cases]
+            row = [run_in_subprocess(f"auto, {effort}", draws.problem(assets, *case), np.inf) for case in cases]
             yield [str(assets), effort, f"{sum(outcome.proved for outcome in row)} of {len(row)}", *_costs(row)]
 
 

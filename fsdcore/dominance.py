@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[np.floating[Any]]
-ALMOST = 0.05  # The largest ε that is reported as almost dominance. It is this project's convention.
+MAX_ALMOST_EPSILON = 0.05  # The largest ε that is reported as almost dominance. It is this project's convention.
 
 
 def rank_gaps(portfolio: Array, benchmark: Array) -> Array:
@@ -17,7 +17,7 @@ def rank_gaps(portfolio: Array, benchmark: Array) -> Array:
     return np.sort(portfolio, axis=-1) - np.sort(benchmark)
 
 
-def wrong_share(portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> float:
+def almost_dominance_epsilon(portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> float:
     """Return the ε of almost first-order dominance (Leshno and Levy, 2002).
 
     It is the share of the area between the two CDFs where the portfolio is worse. It is 0 when no rank is worse by more

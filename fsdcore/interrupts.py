@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-Pause = Callable[[], None]  # Long work calls this periodically, and it raises an exception to stop that work.
+StopCheck = Callable[[], None]  # Long work calls this periodically, and it raises an exception to stop that work.
 _stop: ContextVar[threading.Event | None] = ContextVar("stop", default=None)
 
 
@@ -20,7 +20,7 @@ class Stopped(Exception):
 
 
 @contextmanager
-def stopping(stop: threading.Event) -> Iterator[None]:
+def stoppable_by(stop: threading.Event) -> Iterator[None]:
     """Let the event stop long work in this thread. A search returns its incumbent; other work raises `Stopped`."""
     token = _stop.set(stop)
     try:
@@ -35,7 +35,7 @@ def stop_if_asked() -> None:
 
 
 @contextmanager
-def starting_deaf_children() -> Iterator[None]:
+def blocking_sigint() -> Iterator[None]:
     """Block SIGINT while workers are started. They inherit the block, which protects them even during their imports."""
     if not hasattr(signal, "pthread_sigmask"):
         yield

@@ -34,7 +34,7 @@ class DataWarning(UserWarning):
     """
 
 
-def doubts(returns: pd.DataFrame) -> list[str]:
+def implausible_return_warnings(returns: pd.DataFrame) -> list[str]:
     """Warn of columns that look like prices or percents, and of returns below -100%.
 
     `returns` has shape (periods, columns), and NaN is ignored. There is at most one warning of each kind. A column's
@@ -72,7 +72,7 @@ def doubts(returns: pd.DataFrame) -> list[str]:
     return found
 
 
-def excess_returns(names: pd.Index) -> list[str]:
+def excess_return_warnings(names: pd.Index) -> list[str]:
     """Warn if some columns, but not all, are named like returns in excess of the risk-free rate, such as Mkt-RF."""
     excess = [name for name in names if _EXCESS.search(str(name))]
     if len(excess) in (0, len(names)):
@@ -110,7 +110,7 @@ def warn_caller(returns: pd.DataFrame, benchmark: pd.Series) -> None:
     names = [f"column {name}" if isinstance(name, int) else name for name in returns.columns]
     names.append(benchmark.name if isinstance(benchmark.name, str) else "the benchmark")
     both = pd.DataFrame(np.column_stack([returns, benchmark]), returns.index, names)
-    for sentence in (*doubts(both), *excess_returns(both.columns)):
+    for sentence in (*implausible_return_warnings(both), *excess_return_warnings(both.columns)):
         warnings.warn(sentence, DataWarning, stacklevel=level)
 
 

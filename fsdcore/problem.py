@@ -167,7 +167,7 @@ def aversion_of(problem: Problem) -> float:
     return OBJECTIVE_TYPES[problem.objective].aversion(problem.risk_aversion, *problem.returns.shape)
 
 
-def outline_of(terms: Terms, assets: Iterable[str]) -> Problem:
+def problem_without_data(terms: Terms, assets: Iterable[str]) -> Problem:
     """Return a problem with these terms and assets but with placeholder returns, to validate the terms alone."""
     return Problem(pd.DataFrame(0.0, range(2), list(assets)), np.zeros(2), **terms.keywords)
 

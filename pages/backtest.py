@@ -1,3 +1,3 @@
 from fsdcore.ui.frame import shell
 
-shell.lead_to("trust")
+shell.redirect("trust")

@@ -8,27 +8,27 @@ from fsdcore.ui.data.yahoo import yahoo_panel
 from fsdcore.ui.frame import shell
 from fsdcore.ui.question.checks import show_warnings
 
-visit = shell.open_page("data")
-panels.summary(visit.dataset)
+session = shell.open_page("data")
+panels.summary(session.dataset)
 with st.container():
-    saved.show_reopened(visit)
+    saved.show_reopened(session)
 
 left, right = st.columns(2)
 with left, st.container(border=True, height="stretch"):
     loaders = {"Files": uploads.file_panel, "Paste": uploads.paste_panel, "Yahoo Finance": yahoo_panel}
     loaders["Saved analysis"] = saved.saved_panel
-    loaders[panels.choose_loader(list(loaders))](visit)
+    loaders[panels.choose_loader(list(loaders))](session)
 with right, st.container(border=True, height="stretch"):
-    panels.source_picker(visit)
-    currency_panel(visit)
+    panels.source_picker(session)
+    currency_panel(session)
     panels.afresh_button()
 with st.container():
-    layout_panel(visit, uploads.current_upload())
+    layout_panel(session, uploads.current_upload())
 
 left, right = st.columns([3, 2])
 with left:
     views = {"chart": panels.growth_chart, "coverage": panels.coverage_chart, "table": panels.preview}
-    views[shell.section("Show", "data_view", {name: name.capitalize() for name in views})](visit.dataset)
+    views[shell.section("Show", "data_view", {name: name.capitalize() for name in views})](session.dataset)
 with right, st.container(border=True):
-    show_warnings(warnings(visit.dataset))
-    panels.notes(visit.dataset)
+    show_warnings(warnings(session.dataset))
+    panels.notes(session.dataset)

@@ -21,7 +21,7 @@ LIMITS = [
 
 
 def six_stock_question(**terms):
-    return Question.usual(us_stocks()).choosing(assets=STOCKS).asking(**terms)
+    return Question.default(us_stocks()).with_selection(assets=STOCKS).with_terms(**terms)
 
 
 def six_stocks(**terms) -> Problem:

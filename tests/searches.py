@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from fsdcore import solve
-from fsdcore.solvers.progress import Glimpse, watched_search
+from fsdcore.solvers.progress import SearchUpdate, solve_with_updates
 
 
 def waits_at_first_answer(problem, options, start, relay):
@@ -15,9 +15,9 @@ def waits_at_first_answer(problem, options, start, relay):
         relay(glimpse)
         while glimpse.records[-1].best_return is not None:
             time.sleep(0.1)
-            relay(Glimpse([], glimpse.weights))
+            relay(SearchUpdate([], glimpse.weights))
 
-    return watched_search(problem, replace(options, effort="thorough"), start, hold)
+    return solve_with_updates(problem, replace(options, effort="thorough"), start, hold)
 
 
 def gives_up_at_once(problem, options, start, relay):

@@ -3,13 +3,13 @@
 import pytest
 
 from benchmarks import baselines
-from benchmarks.trial import run_apart
+from benchmarks.isolated_run import run_in_subprocess
 from fsdcore import Problem, solve
 
 
 @pytest.mark.parametrize(("method", "value"), [("assignment MILP", 0.01691715), ("T² programme", 0.01976537)])
 def test_a_textbook_method_reaches_the_reference_value(method, value, table1):
-    outcome = run_apart(method, Problem(*table1, min_weight=None), cap=60)
+    outcome = run_in_subprocess(method, Problem(*table1, min_weight=None), cap=60)
     assert outcome.proved
     assert outcome.gain + table1[1].mean() == pytest.approx(value, abs=1e-8)
 

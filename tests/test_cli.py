@@ -13,8 +13,8 @@ from fsdcore.analysis.file.load import open_path
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.cli import main
 from fsdcore.data.samples import paper_table, us_stocks
-from fsdcore.data.selection import Mix
-from fsdcore.present.find.verdict import looking_back
+from fsdcore.data.selection import SyntheticBenchmark
+from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import OUTCOMES
 from tests import labels, truth
 from tests.data.test_assembly import changed
@@ -72,7 +72,7 @@ def test_an_answer_and_a_backtest_can_be_saved(fsd, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [("--equal-weight", Mix.EQUAL_WEIGHT.value), ("--portfolio A=0.5,B=0.5", "your portfolio")],
+    [("--equal-weight", SyntheticBenchmark.EQUAL_WEIGHT.value), ("--portfolio A=0.5,B=0.5", "your portfolio")],
 )
 def test_other_benchmarks(fsd, options, words):
     code, out, err = fsd(f"solve table.csv {options} --effort quick")
@@ -183,7 +183,7 @@ def test_an_experiment(fsd):
 )
 def test_a_report_and_a_workbook_for_every_outcome(fsd, tmp_path, options, outcome):
     assert fsd(f"solve {options} --effort quick --report out.html --workbook out.xlsx --save out.fsd")[0] == 0
-    said = looking_back(open_path(tmp_path / "out.fsd").answers[-1])
+    said = dominance_verdict(open_path(tmp_path / "out.fsd").answers[-1])
     page = html.unescape((tmp_path / "out.html").read_text(encoding="utf-8"))
     assert said.word == OUTCOMES[outcome] and f">{said.word}<" in page and said.headline in page
     trades = ["Trades"] if outcome is Outcome.YES else []

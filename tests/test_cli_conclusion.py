@@ -9,7 +9,7 @@ import pytest
 
 from fsdcore.cli import main
 from fsdcore.present.labels import TRUST_VERDICTS
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests import labels, truth
 from tests.facts import mentions
 
@@ -53,7 +53,10 @@ def test_a_report_implies_trust_unless_that_is_declined(fsd, prices, flag, word)
     trust = fsd(f"{SOLVE} --report report.html {flag}")["trust"]
     page = Path("report.html").read_text(encoding="utf-8")
     assert (trust and trust["verdict"]) == word
-    assert (TRUST_VERDICTS[Lasting.HELD_UP] in page, labels.NOT_TESTED in page) == (word is not None, word is None)
+    assert (TRUST_VERDICTS[WalkForwardVerdict.HELD_UP] in page, labels.NOT_TESTED in page) == (
+        word is not None,
+        word is None,
+    )
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,7 @@ def scores(problem, weights):
     gaps = np.sort(earned) - np.sort(problem.benchmark)
     margins = (gaps if problem.order == 1 else gaps.cumsum(axis=1) / np.arange(1, gaps.shape[1] + 1)).min(axis=1)
     if problem.order == 3:  # tests/orders holds these margins to the definition.
-        margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=1)
+        margins = problem.dominance.rank_margins(earned, problem.benchmark.to_numpy()).min(axis=1)
     mean, volatility = earned.mean(axis=1), earned.std(axis=1, ddof=1)
     tracking = np.sqrt(((weights @ tracking_covariance(problem)) * weights).sum(axis=1))
     return margins, {

@@ -28,14 +28,14 @@ def to_frequency(question: Question, frequency: str | None) -> AdaptedQuestion:
     adapted = replace(question, frequency=frequency)
     notes = [f"Returns are now by the {adapted.period}."]
     if _has_window(adapted):
-        periods = len(window(adapted.dataset, *adapted.edges))
+        periods = len(window(adapted.dataset, *adapted.window_bounds))
         notes.append(
             f"The assets, benchmark and dates are as they were, and the window holds {periods:,} {adapted.period}s."
         )
     else:
         adapted = _with_default_window(adapted, notes)
     if margin := question.terms.margin:
-        adapted = adapted.asking(margin=0.0)
+        adapted = adapted.with_terms(margin=0.0)
         kind = "required lead" if margin > 0 else "tolerance"
         notes.append(f"The {kind} of {share_text(abs(margin))} was for one {question.period}, so it was removed.")
     if question.terms.risk_aversion:
@@ -57,10 +57,10 @@ def to_data(question: Question, data: Dataset) -> AdaptedQuestion:
             reason = "this data does not say how many of its periods make a year"
         else:
             if cash not in question.selection.assets:
-                adapted = adapted.choosing(assets=without_cash.question.selection.assets)
+                adapted = adapted.with_selection(assets=without_cash.question.selection.assets)
             columns = question.selection.benchmark_columns
             if cash in columns and set(columns) <= set(adapted.dataset.columns):
-                adapted = adapted.choosing(benchmark=question.selection.benchmark)
+                adapted = adapted.with_selection(benchmark=question.selection.benchmark)
             return AdaptedQuestion(adapted, without_cash.notes)
     adapted = replace(without_cash.question, terms=without_cash.question.terms.without([cash]))
     return AdaptedQuestion(adapted, [*without_cash.notes, f"{cash} at a fixed rate was left out, as {reason}."])
@@ -74,8 +74,8 @@ def _to_data(question: Question, data: Dataset) -> AdaptedQuestion:
     except InputError:
         question = to_frequency(question, None).question
         notes.append("This data cannot be had at the frequency that you chose, so it has its own.")
-    chosen, was = question.selection, Question.usual(question.data, question.frequency)
-    usual = Question.usual(data, question.frequency)
+    chosen, was = question.selection, Question.default(question.data, question.frequency)
+    usual = Question.default(data, question.frequency)
     gone = [column for column in question.data.columns if column not in data.returns.columns]
     added = [column for column in usual.selection.assets if column not in question.data.returns.columns]
     benchmark = usual.selection.benchmark if chosen.benchmark == was.selection.benchmark else chosen.benchmark
@@ -85,17 +85,17 @@ def _to_data(question: Question, data: Dataset) -> AdaptedQuestion:
     if lost := [column for column in gone if column in chosen.assets]:
         notes.append(f"No longer in the data, and so not among the assets: {list_names(lost)}.")
     assets = usual.selection.assets if chosen.assets == was.selection.assets else (*chosen.assets, *added)
-    adapted = replace(question, data=data, terms=question.terms.without(gone)).choosing(
+    adapted = replace(question, data=data, terms=question.terms.without(gone)).with_selection(
         assets=assets, benchmark=benchmark
     )
     if question.mine.sizes:
         adapted = adapted.holding(question.mine.matched_to(data))
-    if question.edges == was.edges:
-        adapted = adapted.choosing(first=usual.selection.first, last=usual.selection.last)
+    if question.window_bounds == was.window_bounds:
+        adapted = adapted.with_selection(first=usual.selection.first, last=usual.selection.last)
     elif data.dated != question.data.dated or not _has_window(adapted):
         adapted = _with_default_window(adapted, notes)
     if adapted.period != question.period and adapted.terms.margin:
-        adapted = adapted.asking(margin=0.0)
+        adapted = adapted.with_terms(margin=0.0)
         notes.append(f"The required lead was for one {question.period}, so it was removed.")
     return AdaptedQuestion(_with_rescaled_caps(question, adapted, notes), notes)
 
@@ -107,19 +107,21 @@ def _with_rescaled_caps(question: Question, adapted: Question, notes: list[str])
         return adapted
     if old.name != new.name:
         notes.append(f"The caps on risk were for one {old.name}, so they were removed.")
-        return adapted.asking(**dict.fromkeys(caps))
-    return adapted.asking(**{keyword: new.kept(old.shown(getattr(question.terms, keyword))) for keyword in caps})
+        return adapted.with_terms(**dict.fromkeys(caps))
+    return adapted.with_terms(
+        **{keyword: new.from_displayed(old.to_displayed(getattr(question.terms, keyword))) for keyword in caps}
+    )
 
 
-def at_the_windows_prices(question: Question) -> Question:
+def priced_at_window_end(question: Question) -> Question:
     """Value the user's shares at the window's last prices, so that the question and its trades have no look-ahead."""
-    data, mine, last = question.data, question.mine, window(question.data, *question.edges).index[-1]
-    if data.prices is None or not (question.starts_from_mine or mine.sizes):
+    data, mine, last = question.data, question.mine, window(question.data, *question.window_bounds).index[-1]
+    if data.prices is None or not (question.starts_from_my_portfolio or mine.sizes):
         return question
     then = replace(data, returns=data.returns.loc[:last], prices=data.prices.loc[:last])
     settled = replace(mine, currency=mine.currency_in(data), prices_confirmed=True)
     prices = replace(settled, prices={}).quotes(then, {*question.selection.assets, *mine.sizes}).prices
-    settled = settled.priced({name: price.amount for name, price in prices.items()})
+    settled = settled.with_prices({name: price.amount for name, price in prices.items()})
     note = f"Shares are valued at the prices of {period_label(last)}, when the window ends, and not at later ones."
     noted = replace(question, data=replace(data, notes=(*data.notes, note)))
     return noted.holding(settled) if mine.sizes else replace(noted, mine=settled)
@@ -127,14 +129,14 @@ def at_the_windows_prices(question: Question) -> Question:
 
 def _has_window(question: Question) -> bool:
     """Return whether the window holds at least two periods."""
-    first, last = question.edges
+    first, last = question.window_bounds
     return first <= last and len(window(question.dataset, first, last)) >= 2  # type: ignore[operator]
 
 
 def _with_default_window(question: Question, notes: list[str]) -> Question:
-    first, last = Question.usual(question.data, question.frequency).edges
+    first, last = Question.default(question.data, question.frequency).window_bounds
     notes.append(
         f"The window could not be kept, as it would hold fewer than 2 {question.period}s."
         f" It is now {period_label(first)} to {period_label(last)}."
     )
-    return question.choosing(first=first, last=last)
+    return question.with_selection(first=first, last=last)

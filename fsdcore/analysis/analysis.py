@@ -7,9 +7,9 @@ from typing import Any
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.sweep_answers import Curve
+from fsdcore.analysis.sweep_answers import SweepKeyword
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.selection import start_of_last
+from fsdcore.data.selection import trailing_window_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Analysis:
     forms: Sequence[FormValues] = ()
     set_aside: Sequence[Question] = ()
     """Questions about other data or frequencies, which are restored when the user returns to those."""
-    sweeps: Mapping[Curve, Sequence[Answer]] = field(default_factory=dict)
+    sweeps: Mapping[SweepKeyword, Sequence[Answer]] = field(default_factory=dict)
     """For each swept constraint, the answer at each of its values. They all use the current question's data."""
 
     def settings(self, page: str, question: Question) -> Mapping[str, Any]:
@@ -58,9 +58,9 @@ class Analysis:
         The question's window ends where the backtest ends, and is as long as the backtest's estimation window.
         """
         question, plan = answer.question, answer.backtest.timeline.plan
-        first, last = question.edges
+        first, last = question.window_bounds
         values = asdict(plan) | {"first": first, "last": last, "effort": question.search.effort}
-        latest = replace(question.selection, first=start_of_last(question.dataset, plan.window, last))
+        latest = replace(question.selection, first=trailing_window_start(question.dataset, plan.window, last))
         form = FormValues("backtest", question.data, question.frequency, values)
         return cls(replace(question, selection=latest), backtest=answer, forms=[form])
 

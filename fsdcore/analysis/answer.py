@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from fsdcore.analysis.changes import Change
-from fsdcore.analysis.outcome import Outcome, mix_of, outcome_of
+from fsdcore.analysis.outcome import Outcome, outcome_of, proposed_weights
 from fsdcore.analysis.question import Question
 from fsdcore.dominance import Array
 from fsdcore.result import Result
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.result import Backtest
-from fsdcore.studies.trust.hold_out import Afterwards, afterwards, following
-from fsdcore.studies.trust.margin_sweep import Point
-from fsdcore.studies.trust.reality_check import Luck
-from fsdcore.studies.trust.walk_forward import Trust
+from fsdcore.studies.trust.hold_out import HoldOut, evaluate_hold_out, periods_after_window
+from fsdcore.studies.trust.margin_sweep import MarginPoint
+from fsdcore.studies.trust.reality_check import RealityCheck
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,11 +23,11 @@ class Answer:
 
     question: Question
     result: Result
-    curve: Sequence[Point] = ()
+    curve: Sequence[MarginPoint] = ()
     """The best expected return at each margin, if the margin sweep was run."""
     reopened: bool = False
     """Whether the answer was read from a saved file."""
-    luck: Luck | None = None
+    luck: RealityCheck | None = None
     """The reality check, if it was run."""
     horizon: int | None = None
     """The number of periods after the window that are evaluated out of sample, or None for all of them."""
@@ -41,30 +41,30 @@ class Answer:
     """Whether the user edited the weights."""
 
     @cached_property
-    def trust(self) -> Trust | None:
+    def trust(self) -> WalkForwardSummary | None:
         """The out-of-sample verdict and its statistics, or None until the walk-forward test has finished."""
-        return Trust.of(self.walk, len(self.result.problem.returns)) if self.tested else None
+        return WalkForwardSummary.of(self.walk, len(self.result.problem.returns)) if self.tested else None
 
     @property
-    def offered(self) -> Result | None:
+    def second_order_alternative(self) -> Result | None:
         """The second-order result, if it dominates without a tie and the question itself has no portfolio to
         propose.
         """
         second_order = self.risk_averse
         return (
             second_order
-            if second_order and mix_of(self.result) is None and outcome_of(second_order) is Outcome.YES
+            if second_order and proposed_weights(self.result) is None and outcome_of(second_order) is Outcome.YES
             else None
         )
 
-    def afterwards(self, weights: Array) -> Afterwards:
+    def afterwards(self, weights: Array) -> HoldOut:
         """Evaluate `weights` out of sample, on up to `horizon` periods after the window."""
-        return afterwards(self.question.dataset, self.question.selection, weights, self.horizon)
+        return evaluate_hold_out(self.question.dataset, self.question.selection, weights, self.horizon)
 
     @property
-    def is_followed(self) -> bool:
+    def has_out_of_sample_periods(self) -> bool:
         """Whether the data has any period after the window."""
-        return len(following(self.question.dataset, self.question.selection)) > 0
+        return len(periods_after_window(self.question.dataset, self.question.selection)) > 0
 
 
 @dataclass(frozen=True, eq=False)

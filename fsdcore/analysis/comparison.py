@@ -7,20 +7,20 @@ from typing import Self
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import mix_of
+from fsdcore.analysis.outcome import proposed_weights
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError, list_names
-from fsdcore.studies.compare.ranking import Ranking, entries_of
+from fsdcore.studies.compare.ranking import DominanceTable, entries_of
 
 _MY_PORTFOLIO_NAME, _LATEST_ANSWER_NAME = "My portfolio", "The answer"
 
 
 @dataclass(frozen=True, eq=False)
-class League:
+class RankedEntries:
     """A ranking by stochastic dominance, with a record of which entries are the benchmark and the portfolios."""
 
-    ranking: Ranking
+    ranking: DominanceTable
     dataset: Dataset
     benchmark: str | None
     answers: Mapping[str, pd.Series] = field(default_factory=dict)
@@ -45,7 +45,7 @@ class League:
         entries = entries_of(dataset, selection, kept)
         names = dict(zip(kept, map(str, entries.columns[len(selection.assets) : -1]), strict=True))
         return cls(
-            Ranking.of(entries),
+            DominanceTable.of(entries),
             dataset,
             str(entries.columns[-1]),
             {names[name]: kept[name] for name in found if name in kept},
@@ -88,7 +88,7 @@ def _proposed_portfolios(question: Question, answers: Sequence[Answer]) -> dict[
     """
     found: dict[str, pd.Series] = {}
     for position, answer in reversed(list(enumerate(answers))):
-        if answer.question.data.key == question.data.key and (weights := mix_of(answer.result)) is not None:
+        if answer.question.data.key == question.data.key and (weights := proposed_weights(answer.result)) is not None:
             held = pd.Series(weights, answer.result.problem.returns.columns)[weights != 0]
             is_entry = len(held) == 1 and held.index[0] in (*question.selection.assets, question.selection.benchmark)
             if not is_entry and not any(held.equals(other) for other in found.values()):
@@ -98,7 +98,7 @@ def _proposed_portfolios(question: Question, answers: Sequence[Answer]) -> dict[
 
 def _my_weights(question: Question) -> dict[str, pd.Series]:
     """Return the user's portfolio as an entry, unless it is already the benchmark."""
-    if question.is_against_mine:
+    if question.benchmark_is_my_portfolio:
         return {}
     try:
         return {_MY_PORTFOLIO_NAME: pd.Series(question.my_portfolio.weights(question.data), dtype=float)}

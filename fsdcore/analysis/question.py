@@ -8,21 +8,31 @@ from weakref import WeakKeyDictionary
 
 from fsdcore.analysis.cash import cash_name, with_cash
 from fsdcore.analysis.changes import Change, changed_terms
-from fsdcore.analysis.limit_errors import require_in_range
+from fsdcore.analysis.constraint_errors import require_in_range
 from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.risk_conflicts import CapTooLow
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, period_name
-from fsdcore.data.gaps import Gaps, require_complete
-from fsdcore.data.holdings.portfolio import ROUNDING, MyPortfolio, Unit
-from fsdcore.data.selection import CASH, Benchmark, Holdings, Mix, Period, Selection, period_at, start_of_last, window
+from fsdcore.data.gaps import MissingReturnsError, require_complete
+from fsdcore.data.holdings.portfolio import ROUNDING, CurrentPortfolio, SizeUnit
+from fsdcore.data.selection import (
+    CASH,
+    Benchmark,
+    Holdings,
+    Period,
+    Selection,
+    SyntheticBenchmark,
+    period_at,
+    trailing_window_start,
+    window,
+)
 from fsdcore.errors import InputError, list_names
-from fsdcore.problem import MAX_PERIODS, Problem, outline_of
+from fsdcore.problem import MAX_PERIODS, Problem, problem_without_data
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
-from fsdcore.studies.trust.plan import trust_timeline
+from fsdcore.studies.trust.walk_forward_plan import walk_forward_timeline
 
 DEFAULT_WINDOW = 260  # The default window is about a year of daily returns, as in the experiments of Ryu (2009).
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
@@ -66,20 +76,22 @@ class Question:
     search: SearchOptions = field(default_factory=SearchOptions)
     frequency: str | None = None
     """The period into which returns are compounded, such as "week", or None for the data's own."""
-    mine: MyPortfolio = field(default_factory=MyPortfolio)
+    mine: CurrentPortfolio = field(default_factory=CurrentPortfolio)
     """The user's portfolio as it was entered. `holding` keeps the benchmark and the current weights in step with it."""
     cash: float | None = None
     """The annual rate of the cash asset, or None if there is none. Set it through `with_cash`."""
 
     @classmethod
-    def usual(cls, data: Dataset, frequency: str | None = None) -> Self:
+    def default(cls, data: Dataset, frequency: str | None = None) -> Self:
         """Return the default question: all assets against the data's index, or equal weights, over the latest
         periods.
         """
         dataset = at_frequency(data, frequency)
         assets = tuple(column for column in data.columns if column != data.benchmark)
-        edges = start_of_last(dataset, DEFAULT_WINDOW), period_at(dataset, -1)
-        return cls(data, Selection(assets, data.benchmark or Mix.EQUAL_WEIGHT, *edges), frequency=frequency)
+        edges = trailing_window_start(dataset, DEFAULT_WINDOW), period_at(dataset, -1)
+        return cls(
+            data, Selection(assets, data.benchmark or SyntheticBenchmark.EQUAL_WEIGHT, *edges), frequency=frequency
+        )
 
     @property
     def dataset(self) -> Dataset:
@@ -104,11 +116,11 @@ class Question:
         """
         name, benchmark, question = cash_name(self.data), self.selection.benchmark, replace(self, cash=rate)
         if rate is not None:
-            return question.choosing(assets=(*self.selection.assets, name))
+            return question.with_selection(assets=(*self.selection.assets, name))
         if isinstance(benchmark, tuple):
             benchmark = tuple((CASH if held == name else held, weight) for held, weight in benchmark)
-        return question.choosing(
-            benchmark=(self.data.benchmark or Mix.EQUAL_WEIGHT) if benchmark == name else benchmark
+        return question.with_selection(
+            benchmark=(self.data.benchmark or SyntheticBenchmark.EQUAL_WEIGHT) if benchmark == name else benchmark
         )
 
     @property
@@ -117,7 +129,7 @@ class Question:
         return period_name(self.dataset.returns.index)
 
     @property
-    def edges(self) -> tuple[Period, Period]:
+    def window_bounds(self) -> tuple[Period, Period]:
         """The first and last period of the window. An open end is replaced by that end of the data."""
         first, last = self.selection.first, self.selection.last
         return period_at(self.data, 0) if first is None else first, period_at(self.data, -1) if last is None else last
@@ -134,7 +146,7 @@ class Question:
             held[cash] = held.get(cash, 0.0) + uninvested
         return replace(terms, current_weights=held)
 
-    def choosing(self, **changes: Any) -> Self:
+    def with_selection(self, **changes: Any) -> Self:
         """Replace fields of the selection. The assets stay in the data's sequence, and never include the benchmark."""
         unnamed: dict[str, Any] = {"benchmark_name": None} if "benchmark" in changes else {}
         selection = replace(self.selection, **unnamed | changes)
@@ -150,28 +162,28 @@ class Question:
         before = self.selection.benchmark
         freed = [before] if isinstance(before, str) and before != self.data.benchmark else []
         kept = replace(self, mine=self.my_portfolio)
-        return kept.choosing(benchmark=benchmark, benchmark_name=name, assets=[*self.selection.assets, *freed])
+        return kept.with_selection(benchmark=benchmark, benchmark_name=name, assets=[*self.selection.assets, *freed])
 
     @property
-    def is_against_mine(self) -> bool:
+    def benchmark_is_my_portfolio(self) -> bool:
         """Whether the benchmark is the user's own portfolio."""
         return isinstance(self.selection.benchmark, tuple) and self.selection.benchmark_name is None
 
-    def asking(self, **changes: Any) -> Self:
+    def with_terms(self, **changes: Any) -> Self:
         """Replace fields of the terms."""
         return replace(self, terms=replace(self.terms, **changes))
 
-    def searching(self, **changes: Any) -> Self:
+    def with_search(self, **changes: Any) -> Self:
         """Replace fields of the search options."""
         return replace(self, search=replace(self.search, **changes))
 
     @property
-    def starts_from_mine(self) -> bool:
+    def starts_from_my_portfolio(self) -> bool:
         """Whether turnover and trades are measured from the user's portfolio."""
         return self.terms.current_weights is not None
 
     @property
-    def my_portfolio(self) -> MyPortfolio:
+    def my_portfolio(self) -> CurrentPortfolio:
         """The user's portfolio. Where the command or an older file gave only weights, it is rebuilt from those."""
         if self.mine.sizes:
             return self.mine
@@ -180,45 +192,49 @@ class Question:
             current.items()
             if current is not None
             else benchmark
-            if isinstance(benchmark, tuple) and self.is_against_mine
+            if isinstance(benchmark, tuple) and self.benchmark_is_my_portfolio
             else ()
         )
         weights = {str(name): weight for name, weight in pairs if name not in (CASH, self.dataset.cash)}
-        sizes = MyPortfolio.of_weights(weights).sizes
-        return replace(self.mine, unit=Unit.PERCENT, sizes=sizes, cash=0.0) if sizes else self.mine
+        sizes = CurrentPortfolio.from_weights(weights).sizes
+        return replace(self.mine, unit=SizeUnit.PERCENT, sizes=sizes, cash=0.0) if sizes else self.mine
 
-    def holding(self, mine: MyPortfolio) -> Self:
+    def holding(self, mine: CurrentPortfolio) -> Self:
         """Replace the user's portfolio, and update the current weights and the benchmark if they derive from it."""
         question = replace(self, mine=mine)
-        if self.starts_from_mine:
-            question = question.asking(current_weights=question._my_weights(mine))
-        return question.choosing(benchmark=question._as_benchmark(mine)) if self.is_against_mine else question
+        if self.starts_from_my_portfolio:
+            question = question.with_terms(current_weights=question._my_weights(mine))
+        return (
+            question.with_selection(benchmark=question._as_benchmark(mine))
+            if self.benchmark_is_my_portfolio
+            else question
+        )
 
-    def starting_from_mine(self, starts: bool) -> Self:
+    def with_start_from_my_portfolio(self, starts: bool) -> Self:
         """Set the current weights from the user's portfolio, or clear them together with the cap on turnover."""
         mine = self.my_portfolio
         if starts:
-            return replace(self, mine=mine).asking(current_weights=self._my_weights(mine))
-        return replace(self, mine=mine).asking(current_weights=None, max_turnover=None)
+            return replace(self, mine=mine).with_terms(current_weights=self._my_weights(mine))
+        return replace(self, mine=mine).with_terms(current_weights=None, max_turnover=None)
 
-    def _my_weights(self, mine: MyPortfolio) -> dict[str, float]:
+    def _my_weights(self, mine: CurrentPortfolio) -> dict[str, float]:
         try:
             return mine.weights(self.data)
         except InputError:  # `fault` reports the cause to the user.
             return {}
 
-    def _as_benchmark(self, mine: MyPortfolio) -> Holdings:
+    def _as_benchmark(self, mine: CurrentPortfolio) -> Holdings:
         weights = self._my_weights(mine)
         cash = 1 - sum(weights.values())
         return tuple((weights | {CASH: cash} if weights and abs(cash) > ROUNDING else weights).items())
 
     def require_my_portfolio(self) -> None:
         """Raise InputError if trades start from the user's portfolio and its weights cannot be computed."""
-        if self.starts_from_mine and self.mine.sizes:
+        if self.starts_from_my_portfolio and self.mine.sizes:
             self.mine.weights(self.data)
 
     def _require_my_benchmark(self) -> None:
-        if not self.is_against_mine:
+        if not self.benchmark_is_my_portfolio:
             return
         if missing := self.my_portfolio.missing_from(self.data):
             them = "it" if len(missing) == 1 else "them"
@@ -230,13 +246,13 @@ class Question:
             self.mine.weights(self.data)
 
     @property
-    def about_holdings(self) -> list[str]:
+    def holdings_notes(self) -> list[str]:
         """Notes on current holdings that are not among the assets, and on those left out of the user's portfolio."""
         outside = self.terms.held_outside(self.selection.assets)
         named = list_names((f"{name} ({100 * weight:.3g}%)" for name, weight in outside.items()), 1_000)
         notes = [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
         apart = [name for name in self.mine.left_out if name not in self.mine.sizes]
-        if apart and (self.starts_from_mine or self.is_against_mine):
+        if apart and (self.starts_from_my_portfolio or self.benchmark_is_my_portfolio):
             notes.append(f"Left out of your portfolio, so neither counted nor traded: {list_names(apart, 1_000)}.")
         return notes
 
@@ -257,14 +273,14 @@ class Question:
 
     def trust_timeline(self) -> Timeline | None:
         """Lay out the standard walk-forward test, or return None if there is too little history for one."""
-        return trust_timeline(self.dataset, self.selection, self.active_terms)
+        return walk_forward_timeline(self.dataset, self.selection, self.active_terms)
 
     def fault(self) -> Fault | None:
         """Return the first fault, or None if the question can be solved. Each check relies on those before it."""
         assets = self.selection.assets
         goal = {keyword: value for keyword, value in self.terms.keywords.items() if TERMS[keyword].part == "goal"}
         checks: list[tuple[Part, Callable[[], object]]] = [
-            (Part.ASSETS, lambda: outline_of(DEFAULTS, assets)),
+            (Part.ASSETS, lambda: problem_without_data(DEFAULTS, assets)),
             (Part.WINDOW, self._require_window),
             (Part.BENCHMARK, self._require_my_benchmark),
             (Part.BENCHMARK, lambda: self.selection.take(self.dataset)),
@@ -272,7 +288,7 @@ class Question:
             (Part.GOAL, lambda: self.search.require_usable(self.terms.objective)),
             (Part.LIMITS, self.require_my_portfolio),
             (Part.LIMITS, lambda: require_in_range(self.terms, self.search)),
-            (Part.LIMITS, lambda: outline_of(self.active_terms, assets)),
+            (Part.LIMITS, lambda: problem_without_data(self.active_terms, assets)),
             (Part.ASSETS, self.problem),
         ]
         for part, check in checks:
@@ -282,30 +298,30 @@ class Question:
                 return Fault(Part.LIMITS, CapUnit.of(self.dataset).restate_error(error))
             except InputError as error:
                 is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
-                is_gaps = isinstance(error, Gaps)
+                is_gaps = isinstance(error, MissingReturnsError)
                 part = Part.WINDOW if is_gaps else part
                 return Fault(part, error.with_traceback(None), is_mine, is_gaps or len(assets) == 1)
         return None
 
     @property
     def notes(self) -> list[str]:
-        return [*self.dataset.notes, *self.about_cash, *self.selection.notes(self.dataset), *self.about_holdings]
+        return [*self.dataset.notes, *self.cash_notes, *self.selection.notes(self.dataset), *self.holdings_notes]
 
     @property
-    def about_cash(self) -> list[str]:
+    def cash_notes(self) -> list[str]:
         """A note on the cash asset, or an empty list if cash is not in use."""
         if (rate := self.cash_in_use) is None:
             return []
         name, benchmark = self.dataset.cash, self.selection.benchmark
         note = f"{name} is not from the data: it earns the same every {self.period}, {share_text(rate)} in a year."
-        if isinstance(benchmark, Mix):
+        if isinstance(benchmark, SyntheticBenchmark):
             note += " It is not part of the equal-weight mix."
-        if name in self.selection.assets and (self.starts_from_mine or isinstance(benchmark, tuple)):
+        if name in self.selection.assets and (self.starts_from_my_portfolio or isinstance(benchmark, tuple)):
             note += f" Whatever your portfolio leaves uninvested counts as {name}."
         return [note]
 
     @property
-    def about_data(self) -> list[str]:
+    def data_notes(self) -> list[str]:
         """The source of the data, followed by the question's notes without repeats."""
         # A note need not begin with the file's name if the source has just given it.
         prefix = f"{self.data.name}: " if self.data.name in self.data.source else ""
@@ -331,7 +347,7 @@ class Question:
             Change.ASSETS: set(now.assets) != set(before.assets),
             Change.CASH_RATE: len(rates) > 1,
             Change.BENCHMARK: now.benchmark != before.benchmark,
-            Change.WINDOW: (self.edges, now.shared_dates) != (earlier.edges, before.shared_dates),
+            Change.WINDOW: (self.window_bounds, now.shared_dates) != (earlier.window_bounds, before.shared_dates),
             **dict.fromkeys(changed_terms(self.terms, earlier.terms, set(now.assets) & set(before.assets)), True),
             Change.SEARCH: self.search.in_effect != earlier.search.in_effect,
         }

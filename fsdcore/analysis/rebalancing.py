@@ -13,18 +13,18 @@ from fsdcore.analysis.question import Question
 from fsdcore.constraints.kinds import share_text
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.gaps import Gaps, require_complete
-from fsdcore.data.holdings.portfolio import MyPortfolio
+from fsdcore.data.gaps import MissingReturnsError, require_complete
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError, list_names
-from fsdcore.problem import Problem, outline_of
+from fsdcore.problem import Problem, problem_without_data
 from fsdcore.studies.buy.trades import TradeRequest, Trades, trades_for
 
 # These defaults are round numbers for a private investor's account, and are not fitted to any data.
 PRESET_WEIGHT_STEP, PRESET_MIN_POSITION, PRESET_MAX_HOLDINGS = 0.01, 0.02, 10
 DEFAULT_MAX_TURNOVER = 0.2
-USUAL_COST = 10.0  # The transaction cost, in basis points of each trade.
+DEFAULT_COST_BPS = 10.0  # The transaction cost, in basis points of each trade.
 _TURNOVER_FOR_PRESETS = (
     0.07  # Meeting the presets may use this much turnover, which is about a third of the default cap.
 )
@@ -32,12 +32,12 @@ _MIN_HISTORY = 0.5  # A holding needs returns for this share of the window to st
 _NO_PRESETS = {"weight_step": None, "min_position": None, "max_holdings": None}
 
 
-def is_buyable(question: Question) -> bool:
+def has_trading_presets(question: Question) -> bool:
     """Return whether the weight step, the minimum position and the cardinality constraint are all set."""
     return sum(getattr(question.terms, keyword) is not None for keyword in _NO_PRESETS) == len(_NO_PRESETS)
 
 
-def buyable(question: Question, obstacle: str = "Your other limits do not allow") -> AdaptedQuestion:
+def with_trading_presets(question: Question, obstacle: str = "Your other limits do not allow") -> AdaptedQuestion:
     """Constrain the portfolio to whole percentages, no position under 2% and at most 10 holdings.
 
     Stricter constraints that the user has set are kept. A preset that conflicts with the other constraints is loosened
@@ -53,11 +53,13 @@ def buyable(question: Question, obstacle: str = "Your other limits do not allow"
     candidates["max_holdings"] += [count for count in (12, 15, 20, 25, 30, 40, 50, 100) if count < assets] + [assets]
     notes = []
     if question.search.method == "paper":
-        question = question.searching(method="auto", max_iterations=None)
+        question = question.with_search(method="auto", max_iterations=None)
         notes.append("The paper's method cannot keep such limits, so the automatic one is used.")
     for keyword, values in candidates.items():
-        value = next((value for value in values if _has_valid_constraints(question.asking(**{keyword: value}))), None)
-        question = question if value is None else question.asking(**{keyword: value})
+        value = next(
+            (value for value in values if _has_valid_constraints(question.with_terms(**{keyword: value}))), None
+        )
+        question = question if value is None else question.with_terms(**{keyword: value})
         if value != values[0]:
             wording = {"weight_step": "steps of {}", "min_position": "no position under {}"}.get(keyword)
             wording = f"at most {values[0]} holdings" if wording is None else wording.format(share_text(values[0]))
@@ -65,7 +67,7 @@ def buyable(question: Question, obstacle: str = "Your other limits do not allow"
     return AdaptedQuestion(question, notes)
 
 
-def improving(question: Question, mine: MyPortfolio) -> AdaptedQuestion:
+def improvement_question(question: Question, mine: CurrentPortfolio) -> AdaptedQuestion:
     """Build the question that asks for an improvement on the user's portfolio.
 
     The portfolio becomes both the benchmark and the starting point, at second order, with the presets of
@@ -75,7 +77,7 @@ def improving(question: Question, mine: MyPortfolio) -> AdaptedQuestion:
     remaining constraints conflict.
     """
     notes: list[str] = []
-    question, mine = question.asking(order=2, max_turnover=None, **_NO_PRESETS), mine.matched_to(question.data)
+    question, mine = question.with_terms(order=2, max_turnover=None, **_NO_PRESETS), mine.matched_to(question.data)
     question = _with_portfolio_as_benchmark(question, mine, notes)
     uninvested = 1 - sum(question.mine.weights(question.data).values())
     if uninvested >= PRESET_MIN_POSITION and question.dataset.cash not in question.selection.assets:
@@ -84,28 +86,30 @@ def improving(question: Question, mine: MyPortfolio) -> AdaptedQuestion:
             f"The {share_text(round(uninvested, 3))} in cash is one of the assets, so that not all of it has to be"
             " invested."
         )
-    outline_of(question.active_terms, question.selection.assets)
+    problem_without_data(question.active_terms, question.selection.assets)
     # This is the least turnover, in steps of 5%, that the other constraints allow.
     forced = next(
-        (cap / 100 for cap in range(0, 205, 5) if _has_valid_constraints(question.asking(max_turnover=cap / 100))), 2.0
+        (cap / 100 for cap in range(0, 205, 5) if _has_valid_constraints(question.with_terms(max_turnover=cap / 100))),
+        2.0,
     )
     cap = max(DEFAULT_MAX_TURNOVER, round(forced + DEFAULT_MAX_TURNOVER / 2, 2))
     if cap > DEFAULT_MAX_TURNOVER:
         notes.append(f"Your other limits take up to {share_text(forced)} of turnover, so {share_text(cap)} is allowed.")
     # The presets are chosen under a tighter cap, which leaves most of the turnover for improving the portfolio.
-    constrained = buyable(
-        question.asking(max_turnover=min(forced + _TURNOVER_FOR_PRESETS, 2.0)), "It would take too much trading to have"
+    constrained = with_trading_presets(
+        question.with_terms(max_turnover=min(forced + _TURNOVER_FOR_PRESETS, 2.0)),
+        "It would take too much trading to have",
     )
-    return AdaptedQuestion(constrained.question.asking(max_turnover=min(cap, 2.0)), [*notes, *constrained.notes])
+    return AdaptedQuestion(constrained.question.with_terms(max_turnover=min(cap, 2.0)), [*notes, *constrained.notes])
 
 
-def _with_portfolio_as_benchmark(question: Question, mine: MyPortfolio, notes: list[str]) -> Question:
+def _with_portfolio_as_benchmark(question: Question, mine: CurrentPortfolio, notes: list[str]) -> Question:
     """Make the user's portfolio the benchmark, on periods in which all of its holdings have returns.
 
     A holding with too little history is left out, so it is neither counted nor sold. Each adjustment is appended to
     `notes`.
     """
-    rows, weights = window(question.dataset, *question.edges), mine.weights(question.data)
+    rows, weights = window(question.dataset, *question.window_bounds), mine.weights(question.data)
     too_short = [name for name in weights if name not in rows or rows[name].notna().mean() < _MIN_HISTORY]
     if len(too_short) == len(weights):
         raise InputError(
@@ -119,11 +123,11 @@ def _with_portfolio_as_benchmark(question: Question, mine: MyPortfolio, notes: l
     held = [name for name in weights if name not in too_short]
     if added := [name for name in held if name not in question.selection.assets]:
         notes.append(f"Added to the assets, as you hold {'them' if added[1:] else 'it'}: {list_names(added)}.")
-    question = question.choosing(benchmark=()).holding(mine).starting_from_mine(True)
+    question = question.with_selection(benchmark=()).holding(mine).with_start_from_my_portfolio(True)
     assets = (*question.selection.assets, *added)
     try:
         require_complete(question.dataset, replace(question.selection, assets=tuple(held)))
-    except Gaps as gaps:
+    except MissingReturnsError as gaps:
         if (remedy := gaps.remedies.skip or gaps.remedies.shorten) is None:
             raise
         question = replace(question, selection=remedy)
@@ -132,32 +136,32 @@ def _with_portfolio_as_benchmark(question: Question, mine: MyPortfolio, notes: l
     complete = question.dataset.returns.loc[periods].notna().all()
     if incomplete := [name for name in assets if name not in held and not complete[name]]:
         notes.append(f"Left out of the assets for missing returns: {list_names(incomplete)}.")
-    return question.choosing(assets=[name for name in assets if name not in incomplete])
+    return question.with_selection(assets=[name for name in assets if name not in incomplete])
 
 
 def _has_valid_constraints(question: Question) -> bool:
     """Return whether the constraints pass validation. This does not look at the returns or at dominance."""
     try:
-        outline_of(question.active_terms, question.selection.assets)
+        problem_without_data(question.active_terms, question.selection.assets)
     except InputError:
         return False
     return True
 
 
-def before_buyable(answer: Answer, answers: Iterable[Answer]) -> Answer | None:
+def answer_without_presets(answer: Answer, answers: Iterable[Answer]) -> Answer | None:
     """Return the latest answer to the same question without constraints on cardinality, position size and step."""
-    free = answer.question.asking(**_NO_PRESETS)
+    free = answer.question.with_terms(**_NO_PRESETS)
     if not free.changes_from(answer.question):
         return None
     return next((one for one in reversed(list(answers)) if not one.question.changes_from(free, [Change.SEARCH])), None)
 
 
-def worth_of(question: Question) -> Money | None:
+def account_value(question: Question) -> Money | None:
     """Return the value of the portfolio from which trades start, or None if there is none or it has only weights.
 
     Raises InputError if the holdings cannot be valued.
     """
-    return question.my_portfolio.worth(question.data) if question.starts_from_mine else None
+    return question.my_portfolio.worth(question.data) if question.starts_from_my_portfolio else None
 
 
 def budget_of(question: Question, settings: Mapping[str, Any]) -> Money:
@@ -165,20 +169,20 @@ def budget_of(question: Question, settings: Mapping[str, Any]) -> Money:
 
     If the account's value is unknown, it is the setting `budget`, or else an example amount.
     """
-    if (worth := worth_of(question)) is not None:
+    if (worth := account_value(question)) is not None:
         added = settings.get("added")
         return Money(round(worth.amount + added, 6), worth.currency) if added else worth
     currency, budget = question.my_portfolio.currency_in(question.data), settings.get("budget")
     return Money(_example_budget(question.data, currency) if budget is None else budget, currency)
 
 
-def settings_for(question: Question, budget: float) -> dict[str, float]:
+def settings_for_budget(question: Question, budget: float) -> dict[str, float]:
     """Return the settings for which `budget_of` gives `budget`.
 
     Where the account has a value, the deposit is stored instead of the total, because it stays right when prices
     change.
     """
-    worth = worth_of(question)
+    worth = account_value(question)
     return {"budget": budget} if worth is None else {"added": budget - worth.amount}
 
 
@@ -207,11 +211,11 @@ def trades_of(question: Question, problem: Problem, weights: pd.Series, settings
     """
     question.require_my_portfolio()
     mine, data, budget = question.my_portfolio, question.data, budget_of(question, settings)
-    worth = worth_of(question) or budget
-    held = mine.values(data, worth) if question.starts_from_mine else {}
+    worth = account_value(question) or budget
+    held = mine.values(data, worth) if question.starts_from_my_portfolio else {}
     weights = weights.reindex(problem.returns.columns, fill_value=0.0)
     quotes = mine.quotes(data, dict.fromkeys([*weights.index[weights != 0], *held]))
-    cost, cash = settings.get("cost", USUAL_COST), question.dataset.cash
+    cost, cash = settings.get("cost", DEFAULT_COST_BPS), question.dataset.cash
     return trades_for(
         TradeRequest(problem, weights, held, quotes.prices, worth, budget, cost, cash, tuple(quotes.notes))
     )

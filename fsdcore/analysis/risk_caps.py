@@ -28,11 +28,11 @@ class CapUnit:
         periods = periods_a_year(data.returns.index)
         return cls(1.0, period_name(data.returns.index)) if periods is None else cls(math.sqrt(periods), "year")
 
-    def shown(self, cap: float | None) -> float | None:
+    def to_displayed(self, cap: float | None) -> float | None:
         """Convert a cap for one period to the displayed unit."""
         return None if cap is None else cap * self.factor
 
-    def kept(self, shown: float | None) -> float | None:
+    def from_displayed(self, shown: float | None) -> float | None:
         """Convert a displayed cap to the figure for one period."""
         return None if shown is None else shown / self.factor
 

@@ -9,33 +9,33 @@ from fsdcore.analysis.question import Question
 from fsdcore.result import Result
 from fsdcore.studies.buy.sweeps import EFFORT, Swept
 
-Curve = Swept | Literal["max_volatility"]
-RISK: Curve = "max_volatility"
+SweepKeyword = Swept | Literal["max_volatility"]
+RISK_SWEEP: SweepKeyword = "max_volatility"
 
 
-def _swept_keywords(keyword: Curve) -> tuple[str, ...]:
+def _swept_keywords(keyword: SweepKeyword) -> tuple[str, ...]:
     """Return the keywords that may differ along a sweep. The risk sweep also sets its own order and objective."""
-    return (keyword, "order", "objective", "risk_aversion") if keyword == RISK else (keyword,)
+    return (keyword, "order", "objective", "risk_aversion") if keyword == RISK_SWEEP else (keyword,)
 
 
-def same_but_for(keyword: Curve, first: Question, second: Question) -> bool:
+def same_except_swept(keyword: SweepKeyword, first: Question, second: Question) -> bool:
     """Return whether two questions agree in everything except the swept keywords and the search settings."""
     level = {name: getattr(first.terms, name) for name in _swept_keywords(keyword)}
-    return not first.changes_from(second.asking(**level), [Change.SEARCH])
+    return not first.changes_from(second.with_terms(**level), [Change.SEARCH])
 
 
-def are_one_sweep(keyword: Curve, points: Iterable[Answer]) -> bool:
+def are_one_sweep(keyword: SweepKeyword, points: Iterable[Answer]) -> bool:
     """Return whether all the answers belong to one sweep of `keyword`."""
     first, *others = (point.question for point in points)
-    if keyword == RISK:  # The mean-variance efficient portfolios of this sweep have a margin of their own.
-        return all(same_but_for(keyword, first, one.asking(margin=first.terms.margin)) for one in others)
+    if keyword == RISK_SWEEP:  # The mean-variance efficient portfolios of this sweep have a margin of their own.
+        return all(same_except_swept(keyword, first, one.with_terms(margin=first.terms.margin)) for one in others)
     return all(
-        getattr(one.terms, keyword) is not None and same_but_for(keyword, first, one) for one in (first, *others)
+        getattr(one.terms, keyword) is not None and same_except_swept(keyword, first, one) for one in (first, *others)
     )
 
 
-def swept_answers(keyword: Curve, question: Question, results: Iterable[Result]) -> list[Answer]:
+def swept_answers(keyword: SweepKeyword, question: Question, results: Iterable[Result]) -> list[Answer]:
     """Pair each result of a sweep with the question that it answers."""
-    quick = question.searching(method="auto", effort=EFFORT, seed=0, max_iterations=None)
+    quick = question.with_search(method="auto", effort=EFFORT, seed=0, max_iterations=None)
     varied = (*_swept_keywords(keyword), "margin")
-    return [Answer(quick.asking(**{name: getattr(one.problem, name) for name in varied}), one) for one in results]
+    return [Answer(quick.with_terms(**{name: getattr(one.problem, name) for name in varied}), one) for one in results]

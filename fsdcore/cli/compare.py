@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fsdcore import output_files
-from fsdcore.analysis.comparison import League
+from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import format_notices, markdown_table, period_value, print_json, print_stderr
@@ -20,7 +20,7 @@ from fsdcore.present.compare.pair import Pair, usual_pair
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.text import spreadsheet_text
 from fsdcore.sources.data_options import add_data_options
-from fsdcore.studies.compare.ranking import Ranking, entries_of
+from fsdcore.studies.compare.ranking import DominanceTable, entries_of
 
 
 def add_compare_options(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +36,7 @@ def compare(options: argparse.Namespace) -> None:
     output_files.require_writable([options.report], options.files)
     titled, dataset = ReportOptions(options.title, options.author), sources.load(options)
     selection, entries, benchmark, notes = _entries(options, dataset)
-    league = League(ranking := Ranking.of(entries), dataset, benchmark)
+    league = RankedEntries(ranking := DominanceTable.of(entries), dataset, benchmark)
     notes, warnings = [*dataset.notes, *notes, *ranking.notes], selection.warnings(dataset)
     print_stderr(*format_notices(notes, warnings))
     if options.json:
@@ -45,7 +45,7 @@ def compare(options: argparse.Namespace) -> None:
         safe = ranking.orders.rename(index=spreadsheet_text, columns=spreadsheet_text)
         safe.to_csv(sys.stdout, index_label="Entry", lineterminator="\n")
     else:
-        table = tables.as_text(words.labelled(league, words.league_table(league)), 1)
+        table = tables.as_text(words.labelled(league, words.comparison_table(league)), 1)
         print(*words.summary(league).lines, "", markdown_table(table.reset_index()), "", words.AUDIENCES, sep="\n")
         if len(league.entries) == 2:
             print("", *Pair.of(league, *usual_pair(league)).verdict.lines, sep="\n")
@@ -72,12 +72,12 @@ def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, 
     return selection, entries, dataset.benchmark if dataset.benchmark in entries else None, notes
 
 
-def _as_data(ranking: Ranking) -> dict[str, Any]:
+def _as_data(ranking: DominanceTable) -> dict[str, Any]:
     index = ranking.returns.index
     return {
         "orders": ranking.orders.to_dict("index"),
         "almost": {name: list(row.index[row]) for name, row in ranking.almost.iterrows()},
-        "unbeaten": ranking.unbeaten,
+        "unbeaten": ranking.undominated,
         "periods": len(index),
         "first": period_value(index[0]),
         "last": period_value(index[-1]),

@@ -8,6 +8,7 @@ from fsdcore import output_files
 from fsdcore.cli.terminal import format_notices, print_stderr, status_line
 from fsdcore.data import alerts
 from fsdcore.data.currencies.codes import require_code
+from fsdcore.data.dataset import FROM_PRICES
 from fsdcore.data.yahoo.download import download, search, split_symbols
 from fsdcore.data.yahoo.presets import PRESETS
 from fsdcore.present.text import count
@@ -63,9 +64,7 @@ def fetch(options: argparse.Namespace) -> None:
     print_stderr(
         *(f"{dataset.label(name)}: {dataset.currencies.get(name, 'currency unknown')}" for name in dataset.columns)
     )
-    notes = [
-        note for note in (dataset.source, *dataset.notes) if note not in fetched.failures and "turned into" not in note
-    ]
+    notes = [note for note in (dataset.source, *dataset.notes) if note not in (*fetched.failures, FROM_PRICES)]
     if options.currency:
         notes.append("The CSV does not record that its prices were converted. Do not convert them again.")
     print_stderr(*format_notices(notes, [*fetched.failures, *alerts.warnings(dataset)]))

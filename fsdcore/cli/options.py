@@ -11,13 +11,13 @@ from fsdcore.constraints.editing import groups_by
 from fsdcore.constraints.kinds import Deviation
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.gaps import Gaps, require_complete
-from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.data.selection import Benchmark, Holdings, Mix, Period, Selection, start_of_last
+from fsdcore.data.gaps import MissingReturnsError, require_complete
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
+from fsdcore.data.selection import Benchmark, Holdings, Period, Selection, SyntheticBenchmark, trailing_window_start
 from fsdcore.errors import InputError, list_names
-from fsdcore.problem import outline_of
+from fsdcore.problem import problem_without_data
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
-from fsdcore.studies.trust.backtest.timeline import before_any_purchase
+from fsdcore.studies.trust.backtest.timeline import starting_from_cash
 
 REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "skip": "skip the dates that some lack"}
 
@@ -80,9 +80,9 @@ def question_of(
     terms = replace(_terms(options, dataset, selection), current_weights=current)
     if starts_from_cash and current is not None:
         notes.append("A backtest starts from cash, so --current was not used.")
-        current_portfolio, terms = MyPortfolio(), replace(terms, current_weights=None)
+        current_portfolio, terms = CurrentPortfolio(), replace(terms, current_weights=None)
     # In a command, a limit on an asset that is not chosen is a mistake.
-    outline_of(before_any_purchase(terms) if starts_from_cash else terms, selection.assets)
+    problem_without_data(starting_from_cash(terms) if starts_from_cash else terms, selection.assets)
     data = replace(data, notes=(*data.notes, *notes))
     return Question(data, selection, terms, search_of(options), mine=current_portfolio, cash=options.cash)
 
@@ -105,12 +105,12 @@ def without_gaps(dataset: Dataset, selection: Selection, remedy: str | None, not
     """Apply the remedy that --gaps names if returns are missing. Without one, raise an error that lists them."""
     try:
         require_complete(dataset, selection)
-    except Gaps as gaps:
+    except MissingReturnsError as gaps:
         remedies = {"drop": gaps.remedies.leave_out, "shorten": gaps.remedies.shorten, "skip": gaps.remedies.skip}
         if (repaired := remedies.get(remedy or "")) is None:
             ways = [f"--gaps {name} to {REMEDIES[name]}" for name, way in remedies.items() if way is not None]
             raise InputError(f"{gaps} Use {', or '.join(ways) or 'other assets or another window'}.") from None
-        left_out = f" Left out: {list_names(gaps.remedies.gappy, 50)}." if remedy == "drop" else ""
+        left_out = f" Left out: {list_names(gaps.remedies.incomplete, 50)}." if remedy == "drop" else ""
         notes.append(f"{gaps} You chose to {REMEDIES[str(remedy)]}.{left_out}")
         return repaired
     return selection
@@ -131,7 +131,7 @@ def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selecti
     """Return the chosen assets, benchmark and window, with a note on any column that was left out."""
     benchmark: Benchmark | None = options.benchmark or (dataset.benchmark if options.sample else None)
     if options.equal_weight:
-        benchmark = Mix.EQUAL_WEIGHT
+        benchmark = SyntheticBenchmark.EQUAL_WEIGHT
     elif options.portfolio:
         benchmark = _holdings(options.portfolio)
     if benchmark is None:
@@ -152,7 +152,7 @@ def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selecti
     if options.last is not None:
         if options.last < 2 or first is not None:
             raise InputError("--last needs 2 or more periods, and cannot go with --start.")
-        first = start_of_last(dataset, options.last, last)
+        first = trailing_window_start(dataset, options.last, last)
     return Selection(tuple(assets), benchmark, first, last), notes
 
 

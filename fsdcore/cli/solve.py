@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from fsdcore import output_files
-from fsdcore.analysis.adaptation import at_the_windows_prices
+from fsdcore.analysis.adaptation import priced_at_window_end
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import Outcome, for_the_risk_averse, outcome_of
+from fsdcore.analysis.outcome import Outcome, outcome_of, second_order_fallback
 from fsdcore.analysis.question import Question
 from fsdcore.cli import documents, sources, trust
 from fsdcore.cli import options as flags
@@ -19,10 +19,10 @@ from fsdcore.cli import trades as trading
 from fsdcore.cli.terminal import format_notices, print_stderr, status_line
 from fsdcore.errors import InputError, list_names
 from fsdcore.plausibility import loose_cap_warnings
-from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.conclusion import conclusion, displayed_portfolio
 from fsdcore.present.find import key_figures, sentences
 from fsdcore.present.find.steps import steps_after
-from fsdcore.present.find.verdict import how_sure
+from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.text import percent
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
@@ -71,7 +71,7 @@ def solve_command(options: argparse.Namespace) -> None:
         result = _solve_with_progress(
             problem, options, [*format_notices(notes, warnings), sentences.question(problem)], show
         )
-        second_order = for_the_risk_averse(result)
+        second_order = second_order_fallback(result)
         risk_averse = _solve_with_progress(second_order, options, [], show) if second_order else None
     answer = trust.run_validation(options, Answer(question, result, risk_averse=risk_averse))
     analysis = Analysis(question, [answer], forms=forms)
@@ -105,7 +105,7 @@ def _question(options: argparse.Namespace) -> Question:
                 f"As the benchmark, your portfolio needs returns for {list_names(missing, 12)}. Add their prices, or"
                 " name another benchmark with --benchmark."
             )
-    return question if options.hold_out is None else at_the_windows_prices(question)
+    return question if options.hold_out is None else priced_at_window_end(question)
 
 
 def _solve_with_progress(
@@ -167,16 +167,20 @@ def _risk_averse(answer: Answer) -> dict[str, Any]:
 
 def _as_text(answer: Answer, trades: Trades | None) -> str:
     result, label = answer.result, answer.question.dataset.label
-    lines = [*(line for verdict in conclusion(answer) for line in verdict.lines), *filter(None, [how_sure(answer)]), ""]
-    if (shown := on_show(answer)) is not None:
+    lines = [
+        *(line for verdict in conclusion(answer) for line in verdict.lines),
+        *filter(None, [optimality_note(answer)]),
+        "",
+    ]
+    if (shown := displayed_portfolio(answer)) is not None:
         lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in key_figures.key_figures(shown, label)]
-        lines += [key_figures.how_yearly(result.problem.returns.index), ""]
+        lines += [key_figures.annualisation_note(result.problem.returns.index), ""]
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
         lines.append("")
     lines += trading.trade_lines(trades, answer.question)
-    if answer.offered is not None:
-        lines.append(f"To use that mix, add --order {answer.offered.problem.order}.")
+    if answer.second_order_alternative is not None:
+        lines.append(f"To use that mix, add --order {answer.second_order_alternative.problem.order}.")
     elif shown is not None and not answer.tested:
         lines.append("To see whether such mixes lasted, add --trust.")
     if steps := steps_after(answer):

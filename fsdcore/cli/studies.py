@@ -29,8 +29,8 @@ from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
-from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, usual_lengths
-from fsdcore.studies.trust.walk_forward import Trust
+from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, default_lengths
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary
 from fsdcore.workers.pool import cores
 from fsdcore.workers.runner import Runner
 
@@ -86,13 +86,13 @@ def backtest(options: argparse.Namespace) -> None:
     dataset = sources.load(options)
     selection, notes = flags.selection_of(options, dataset)
     selection = replace(selection, shared_dates=options.gaps == "skip")
-    asked = zip((options.window, options.every), usual_lengths(dataset.returns.index), strict=True)
+    asked = zip((options.window, options.every), default_lengths(dataset.returns.index), strict=True)
     window, every = (usual if given is None else given for given, usual in asked)
     plan = Plan(window, every, options.expanding, options.cost, options.fallback, options.gaps == "bridge")
     question = flags.question_of(options, dataset, selection, notes, starts_from_cash=True)
     timeline = question.timeline(plan)
     steps = run_backtest(timeline, question.search, Runner(options.workers, options.scheduler))
-    notes = [*question.data.notes, *question.about_cash]
+    notes = [*question.data.notes, *question.cash_notes]
     warnings = [*question.warnings, *loose_cap_warnings(question.terms, *selection.take(dataset))]
     if gaps := backtest_text.short_gaps(timeline):
         notes.append(f"{gaps} Use --gaps bridge to carry the last price over them.")
@@ -109,7 +109,7 @@ def backtest(options: argparse.Namespace) -> None:
         "\n".join(conclusion.finding(result)),
         markdown_table(backtest_text.statistics_table(result, None, options.risk_free).reset_index()),
         SURVIVORS,
-        markdown_table(figures_table(conclusion.track_of(result), options.risk_free).rename_axis("").reset_index()),
+        markdown_table(figures_table(conclusion.returns_of(result), options.risk_free).rename_axis("").reset_index()),
         f"{conclusion.tests_conclusion(result)} {backtest_text.evidence_sentence(result)}",
         tests if isinstance(tests, str) else f"{markdown_table(tests.reset_index())}\n\n{backtest_text.TEST_CAPTION}",
         markdown_table(backtest_text.windows_table(result)),
@@ -161,17 +161,17 @@ def _backtest_as_data(result: Backtest) -> dict[str, Any]:
                 "message": one.fit.message,
                 "left_out": one.left_out,
                 "turnover": one.turnover,
-                "fitted_lead": one.fitted_lead,
-                "later_lead": one.later_lead,
-                "dominated_later": one.dominated_later,
+                "fitted_lead": one.in_sample_excess,
+                "later_lead": one.out_of_sample_excess,
+                "dominated_later": one.dominated_out_of_sample,
             }
             for one in result.rebalances
         ],
         "dates": list(map(period_value, result.returns.index)),
         "returns": {name: returns.tolist() for name, returns in result.returns.items()},
         "statistics": {name: statistics(name) for name in result.returns.columns},
-        "lead": dict(zip(("mean", "interval"), result.lead("portfolio"), strict=True)),
-        "trust": Trust.of(result, result.timeline.plan.window).as_json(),
+        "lead": dict(zip(("mean", "interval"), result.excess_return("portfolio"), strict=True)),
+        "trust": WalkForwardSummary.of(result, result.timeline.plan.window).as_json(),
         "wrong_share": evidence.wrong_share,
         "tests": [
             {

@@ -7,14 +7,14 @@ from typing import Any
 
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import settings_for
+from fsdcore.analysis.rebalancing import settings_for_budget
 from fsdcore.cli.terminal import format_notices, print_stderr
 from fsdcore.constraints.terms import TERMS
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME
-from fsdcore.data.holdings.reading import ACCEPT, Doubt, ReadHoldings, Unpaired, read_holdings
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
+from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME_CURRENCY
+from fsdcore.data.holdings.reading import ACCEPT, ParsedHoldings, ReconciliationError, UnmatchedIsinError, read_holdings
 from fsdcore.data.reading.files import File, open_file
 from fsdcore.errors import Ambiguity, InputError, list_names
 from fsdcore.present.buy.exhibits import trade_exhibit, trades_for_answer
@@ -38,7 +38,8 @@ def add_account_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="CODE",
-        help=f"of its amounts and prices; GBP/GBX also gives the data's; {SAME} accepts prices far from the data's",
+        help=f"of its amounts and prices; GBP/GBX also gives the data's; {SAME_CURRENCY} accepts prices far from the"
+        " data's",
     )
     add("--pair", action="append", default=[], metavar="ISIN=CODE", help="a holding's column in the data; repeatable")
     add("--holdings", choices=[ACCEPT], help="use an export as it was read, though it does not add up")
@@ -46,16 +47,16 @@ def add_account_options(parser: argparse.ArgumentParser) -> None:
 
 def read_current_portfolio(
     options: argparse.Namespace, dataset: Dataset, notes: list[str]
-) -> tuple[MyPortfolio, dict[str, float] | None]:
+) -> tuple[CurrentPortfolio, dict[str, float] | None]:
     """Return the current portfolio as it was read, and its weights, which are None without --current.
 
     A command that has no trade list does not read the portfolio. Its weights are empty if --current was given.
     """
-    given, current, weights = options.current_weights, MyPortfolio(), None
+    given, current, weights = options.current_weights, CurrentPortfolio(), None
     if not hasattr(options, "budget"):
         return current, None if given is None else {}
     if given is not None and "=" in given and not current_file(options):
-        weights = MyPortfolio(sizes=TERMS["current_weights"].kind.from_flag(given, None)).matched_to(dataset).sizes
+        weights = CurrentPortfolio(sizes=TERMS["current_weights"].kind.from_flag(given, None)).matched_to(dataset).sizes
     elif given is not None:
         read = _read(open_file(Path(given)), dataset, options)
         notes += [f"Your portfolio: {note}" for note in read.notes]
@@ -65,19 +66,21 @@ def read_current_portfolio(
     return current, current.weights(dataset) if current.sizes else weights
 
 
-def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ReadHoldings:
+def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ParsedHoldings:
     pairs = [pair.partition("=")[::2] for text in options.pair for pair in text.split(",")]
     if not all(map(all, pairs)):
         raise InputError("--pair cannot be read. Write it as --pair US0378331005=AAPL.")
     try:
         return read_holdings(file, dataset, pairs={isin.strip(): code.strip() for isin, code in pairs})
-    except Doubt as doubt:
+    except ReconciliationError as doubt:
         if options.holdings == ACCEPT:
             return doubt.read
-        if isinstance(doubt, Unpaired):
-            some_are_paired = len(doubt.read.unpaired) < len(doubt.read.portfolio.sizes)
+        if isinstance(doubt, UnmatchedIsinError):
+            some_are_paired = len(doubt.read.unmatched_isins) < len(doubt.read.portfolio.sizes)
             rest = f", or --holdings {ACCEPT} to sell them" if some_are_paired else ""
-            raise InputError(f"{doubt} Use --pair {next(iter(doubt.read.unpaired))}=CODE for each{rest}.") from None
+            raise InputError(
+                f"{doubt} Use --pair {next(iter(doubt.read.unmatched_isins))}=CODE for each{rest}."
+            ) from None
         current = doubt.read.portfolio
         sizes = list_names((f"{name} {size:,.10g}" for name, size in current.sizes.items()), 30)
         print_stderr(f"Read ({current.unit}): {sizes}. Cash: {Money(current.cash, current.currency)}.")
@@ -89,7 +92,7 @@ def budget_forms(options: argparse.Namespace, question: Question) -> list[FormVa
     if options.budget is None:
         return []
     require_budget(options.budget)
-    return [FormValues("buy", question.data, question.frequency, settings_for(question, options.budget))]
+    return [FormValues("buy", question.data, question.frequency, settings_for_budget(question, options.budget))]
 
 
 def trade_list(options: argparse.Namespace, analysis: Analysis, warnings: list[str]) -> Trades | None:
@@ -99,7 +102,7 @@ def trade_list(options: argparse.Namespace, analysis: Analysis, warnings: list[s
     did not ask for trades, and it is only a warning.
     """
     question, answer = analysis.question, analysis.answers[-1]
-    if not (question.starts_from_mine or options.budget) or Comparison.of(answer.result) is None:
+    if not (question.starts_from_my_portfolio or options.budget) or Comparison.of(answer.result) is None:
         return None
     try:
         trades = trades_for_answer(answer, question, analysis)

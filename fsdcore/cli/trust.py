@@ -10,20 +10,20 @@ from functools import partial
 from typing import Any
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import nearest_of
-from fsdcore.analysis.walk_forward import with_trust
+from fsdcore.analysis.outcome import nearest_weights
+from fsdcore.analysis.walk_forward import with_walk_forward
 from fsdcore.cli.terminal import run_with_progress
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, period_label
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import count
 from fsdcore.present.trust import hold_out as later_words
 from fsdcore.present.trust import reality_check as luck_words
 from fsdcore.problem import Problem
-from fsdcore.studies.trust.hold_out import Afterwards, kept_back
-from fsdcore.studies.trust.reality_check import tested_problem, weigh_luck
+from fsdcore.studies.trust.hold_out import HoldOut, training_selection
+from fsdcore.studies.trust.reality_check import run_reality_check, tested_problem
 from fsdcore.workers.runner import Runner
 
 
@@ -49,7 +49,7 @@ def in_sample_selection(
     """Return the in-sample part of the selection, which omits the periods that --hold-out keeps back."""
     if options.hold_out is None:
         return selection
-    fitted = kept_back(dataset, selection, options.hold_out)
+    fitted = training_selection(dataset, selection, options.hold_out)
     periods = count(options.hold_out, period_name(dataset.returns.index))
     notes.append(f"Kept back from the search: {periods} after {period_label(fitted.last)}.")
     return fitted
@@ -64,7 +64,7 @@ def require_testable(options: argparse.Namespace, problem: Problem) -> None:
 def run_validation(options: argparse.Namespace, answer: Answer) -> Answer:
     """Run the checks that the flags ask for, and return the answer with their results."""
     luck = (
-        run_with_progress(weigh_luck(answer.result.problem, options.seed, Runner()), "tries", [])
+        run_with_progress(run_reality_check(answer.result.problem, options.seed, Runner()), "tries", [])
         if options.luck
         else None
     )
@@ -72,7 +72,7 @@ def run_validation(options: argparse.Namespace, answer: Answer) -> Answer:
     if not (options.report is not None if options.trust is None else options.trust):
         return answer
     try:
-        return with_trust(answer, partial(run_with_progress, unit="earlier dates", preamble=[]))
+        return with_walk_forward(answer, partial(run_with_progress, unit="earlier dates", preamble=[]))
     except KeyboardInterrupt:  # The answer is still worth printing.
         return answer
 
@@ -80,7 +80,7 @@ def run_validation(options: argparse.Namespace, answer: Answer) -> Answer:
 def as_data(answer: Answer) -> dict[str, Any]:
     later, luck = _held_out(answer), answer.luck
     figures = None
-    if isinstance(later, Afterwards):
+    if isinstance(later, HoldOut):
         figures = {
             "periods": len(later.portfolio),
             "expected_return": float(later.portfolio.mean()),
@@ -91,15 +91,15 @@ def as_data(answer: Answer) -> dict[str, Any]:
     return {
         "trust": answer.trust and answer.trust.as_json(),
         "afterwards": figures,
-        "luck": luck and {"p_value": luck.p_value, "lead": luck.lead, "typical_lead": luck.typical_lead},
+        "luck": luck and {"p_value": luck.p_value, "lead": luck.lead, "typical_lead": luck.median_excess},
     }
 
 
 def as_lines(answer: Answer) -> list[str]:
     lines, later, shown = [], _held_out(answer), Comparison.of(answer.result)
-    if isinstance(later, Afterwards) and shown is not None:
+    if isinstance(later, HoldOut) and shown is not None:
         lines += ["", later_words.finding(later), *later_words.notes(later)]
-        figures = later_words.key_figures(later, Track.of(shown))
+        figures = later_words.key_figures(later, ReturnPair.of(shown))
         lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in figures]
     elif isinstance(later, InputError):
         lines += ["", str(later)]
@@ -110,9 +110,9 @@ def as_lines(answer: Answer) -> list[str]:
     return lines
 
 
-def _held_out(answer: Answer) -> Afterwards | InputError | None:
+def _held_out(answer: Answer) -> HoldOut | InputError | None:
     """Return the performance in the held-out periods, the reason why it is unknown, or None if it does not apply."""
-    if answer.horizon is None or (weights := nearest_of(answer.result)) is None:
+    if answer.horizon is None or (weights := nearest_weights(answer.result)) is None:
         return None
     try:
         return answer.afterwards(weights)

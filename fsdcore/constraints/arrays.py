@@ -76,25 +76,25 @@ class Limits:
         return min(self.upper.sum() - 1, 1 - self.lower.sum()) <= ROUNDING
 
     @property
-    def only_by_asset(self) -> bool:
+    def only_bounds(self) -> bool:
         """Whether the weight bounds are the only limits."""
-        return not (self.caps_shorts or len(self.members) or self.caps_turnover or self.discrete)
+        return not (self.caps_shorts or len(self.row_coefficients) or self.caps_turnover or self.discrete)
 
     @cached_property
     def linear(self) -> list[LinearConstraint]:
         return [one for one in self.each if isinstance(one, LinearConstraint)]
 
     @cached_property
-    def members(self) -> Array:
+    def row_coefficients(self) -> Array:
         """The coefficients of the linear rows, with shape (K, N)."""
         return np.vstack([one.rows for one in self.linear])
 
     @cached_property
-    def group_lower(self) -> Array:
+    def row_lower(self) -> Array:
         return np.concatenate([one.lower for one in self.linear])
 
     @cached_property
-    def group_upper(self) -> Array:
+    def row_upper(self) -> Array:
         return np.concatenate([one.upper for one in self.linear])
 
     @property

@@ -14,7 +14,7 @@ from fsdcore.errors import InputError, list_names
 def require_no_conflict(limits: Limits, terms: Terms, assets: pd.Index) -> None:
     """Raise an InputError that names the conflicting constraints if no weights can satisfy them all."""
     _require_consistent_bounds(limits, assets)
-    if limits.caps_shorts or len(limits.members):
+    if limits.caps_shorts or len(limits.row_coefficients):
         _require_linear_feasibility(limits, assets)
     if terms.trading_limits:
         require_tradable(limits, terms, assets)
@@ -51,15 +51,21 @@ def _require_linear_feasibility(limits: Limits, assets: pd.Index) -> None:
     each = sparse.eye_array(count)
     # The columns are the N weights, followed by the size of each short sale.
     rows = sparse.block_array(
-        [[-each, None], [each, None], [-limits.members, None], [limits.members, None], [None, np.ones((1, count))]],
+        [
+            [-each, None],
+            [each, None],
+            [-limits.row_coefficients, None],
+            [limits.row_coefficients, None],
+            [None, np.ones((1, count))],
+        ],
         format="csr",
     )
     named = limits.row_labels
     kinds = (
         ("at least {} in {}", assets, limits.lower, -1),
         ("at most {} in {}", assets, limits.upper, 1),
-        ("at least {} in {}", named, limits.group_lower, -1),
-        ("at most {} in {}", named, limits.group_upper, 1),
+        ("at least {} in {}", named, limits.row_lower, -1),
+        ("at most {} in {}", named, limits.row_upper, 1),
         ("at most {} in {}", ["short sales"], np.array([limits.max_short]), 1),
     )
     sides = np.concatenate([sign * values for _, _, values, sign in kinds])

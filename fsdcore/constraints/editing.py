@@ -15,13 +15,13 @@ def by_name(terms: Terms, keyword: str) -> ByName:
     return ByName.of(getattr(terms, keyword), getattr(TERMS[keyword].kind, "unnamed", None))
 
 
-def with_every(terms: Terms, keyword: str, share: float | None) -> Terms:
+def with_default_limit(terms: Terms, keyword: str, share: float | None) -> Terms:
     """Set the default of a per-asset or per-group limit, and keep the exceptions."""
     changes: dict[str, Any] = {keyword: replace(by_name(terms, keyword), every=share).simplest}
     return replace(terms, **changes)
 
 
-def with_own(terms: Terms, keyword: str, shares: Mapping[str, float | None]) -> Terms:
+def with_named_limits(terms: Terms, keyword: str, shares: Mapping[str, float | None]) -> Terms:
     """Set the limits of individual assets or groups. A value of None returns that name to the default."""
     limit = by_name(terms, keyword)
     own = {name: share for name, share in limit.own.items() if name not in shares}
@@ -44,7 +44,7 @@ def with_short_sales(terms: Terms, rule: str) -> Terms:
     if rule == "none":
         own: dict[str, float | None] = {name: max(floor or 0.0, 0.0) for name, floor in floors.own.items()}
         return replace(terms, min_weight=ByName(max(floors.every or 0.0, 0.0), own).simplest, max_short=None)
-    allowing = with_every(terms, "min_weight", None) if short_sales(terms) == "none" else terms
+    allowing = with_default_limit(terms, "min_weight", None) if short_sales(terms) == "none" else terms
     return replace(allowing, max_short=PROPOSED_CAP if rule == "capped" else None)
 
 
@@ -59,6 +59,8 @@ def with_groups(terms: Terms, groups: Mapping[str, list[str]]) -> Terms:
     """Replace the groups. A group without assets is removed, together with its limits."""
     kept = {name: held for name, held in groups.items() if held}
     for keyword in (keyword for keyword, term in TERMS.items() if term.kind.by == "group"):
-        terms = with_own(terms, keyword, {name: None for name in by_name(terms, keyword).own if name not in kept})
-        terms = terms if kept else with_every(terms, keyword, None)
+        terms = with_named_limits(
+            terms, keyword, {name: None for name in by_name(terms, keyword).own if name not in kept}
+        )
+        terms = terms if kept else with_default_limit(terms, keyword, None)
     return replace(terms, groups=kept or None)

@@ -22,7 +22,7 @@ MAX_NODES = 20_000
 BIG_M = 100.0  # This stands in for a missing bound on a weight, since the indicator rows need a finite one.
 
 
-def nearest_allowed(
+def nearest_feasible(
     limits: Limits, wanted: Array, gap: float = 0.3, *, lots: Array | None = None, cash: float = 0.0
 ) -> Array | None:
     """Return feasible weights near `wanted`, of shape (N,), or None if none were found.
@@ -31,7 +31,7 @@ def nearest_allowed(
     may then stay uninvested.
     """
     count = len(wanted)
-    highs = programme_of(limits, wanted, np.full(count, limits.step) if lots is None else lots, cash)
+    highs = build_milp(limits, wanted, np.full(count, limits.step) if lots is None else lots, cash)
     highs.setOptionValue("mip_rel_gap", gap)
     for nodes, solutions in ((NODES, MAX_NODES), (MAX_NODES, 1)):
         highs.setOptionValue("mip_max_nodes", nodes)
@@ -69,7 +69,7 @@ def _has_solution(highs: highspy.Highs) -> bool:
     return bool(highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible)
 
 
-def programme_of(limits: Limits, wanted: Array, steps: Array, cash: float) -> highspy.Highs:
+def build_milp(limits: Limits, wanted: Array, steps: Array, cash: float) -> highspy.Highs:
     """Build the MILP.
 
     Its columns come in blocks of N: the weights (counted in steps, if there are any), the long indicators, the short
@@ -84,7 +84,7 @@ def programme_of(limits: Limits, wanted: Array, steps: Array, cash: float) -> hi
     least, weight = limits.smallest * each, sparse.diags_array(unit)
     rules: list[tuple[dict[int, Any], Any, Any]] = [
         ({0: unit * total}, 1.0 - cash, 1.0),
-        ({0: unit * limits.members}, limits.group_lower, limits.group_upper),
+        ({0: unit * limits.row_coefficients}, limits.row_lower, limits.row_upper),
         ({0: weight, 1: -sparse.diags_array(np.maximum(upper, 0)), 2: least}, -np.inf, 0.0),
         ({0: weight, 1: -least, 2: -sparse.diags_array(np.minimum(lower, 0))}, 0.0, np.inf),
         ({1: each, 2: each}, 0.0, 1.0),

@@ -24,12 +24,12 @@ def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> Arr
     count, caps = len(limits.lower), limits.sale_caps
     width = count * (1 + len(caps)) + 1  # The weights, the sales under each cap, and e.
     weights, excess = sparse.eye_array(count, width, format="csr"), sparse.eye_array(1, width, k=width - 1)
-    total, members = sparse.csr_array(np.ones((1, count))), sparse.csr_array(limits.members) @ weights
+    total, members = sparse.csr_array(np.ones((1, count))), sparse.csr_array(limits.row_coefficients) @ weights
     rules = [
         (weights, limits.upper),
         (-weights, -limits.lower),
-        (members, limits.group_upper),
-        (-members, -limits.group_lower),
+        (members, limits.row_upper),
+        (-members, -limits.row_lower),
     ]
     for place, (marks, most) in enumerate(caps, 1):
         sales = sparse.eye_array(count, width, k=place * count, format="csr")

@@ -19,14 +19,14 @@ def nearest_within(limits: Limits, weights: Array) -> Array:
     near but may not be the nearest.
     """
     nearest = nearest_in_box(weights, limits.lower, limits.upper)
-    if limits.only_by_asset or limits.excess(nearest) <= _ROUNDING:
+    if limits.only_bounds or limits.excess(nearest) <= _ROUNDING:
         return nearest
     cap, size = limits.max_short, len(weights)
     longs, shorts = ((side(limits.lower, 0), side(limits.upper, 0)) for side in (np.maximum, np.minimum))
-    if not len(limits.members):  # The cap binds, which fixes the total of each side.
+    if not len(limits.row_coefficients):  # The cap binds, which fixes the total of each side.
         return nearest_in_box(weights, *longs, total=1 + cap) + nearest_in_box(weights, *shorts, total=-cap)
-    sums = np.vstack([np.ones(size), limits.members])
-    lowest, highest = np.append(1, limits.group_lower), np.append(1, limits.group_upper)
+    sums = np.vstack([np.ones(size), limits.row_coefficients])
+    lowest, highest = np.append(1, limits.row_lower), np.append(1, limits.row_upper)
     if not limits.caps_shorts:
         rows = np.vstack([sums, np.eye(size)])
         return _nearest_between(weights, rows, np.append(lowest, limits.lower), np.append(highest, limits.upper))

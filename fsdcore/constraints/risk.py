@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from fsdcore.constraints.arrays import Limits
 from fsdcore.constraints.base import BrokenLimit, Constraint, Sample
 from fsdcore.constraints.minimum_risk import least_excess, reduce_risk_by_transfers
-from fsdcore.constraints.rounding import Nearby
+from fsdcore.constraints.rounding import WeightRepair
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
 
@@ -203,8 +203,8 @@ class RiskCaps:
         return reduce_risk_by_transfers(self.limits, [(cap.factor, cap.most) for cap in self.each], allowed)
 
     @cached_property
-    def _nearby(self) -> Nearby:
-        return Nearby(self.limits)
+    def _nearby(self) -> WeightRepair:
+        return WeightRepair(self.limits)
 
 
 def _triangle(matrix: Array) -> Array:

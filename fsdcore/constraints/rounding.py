@@ -10,14 +10,14 @@ import numpy as np
 
 from fsdcore.constraints.arrays import ROUNDING, Limits
 from fsdcore.constraints.linear import TurnoverCap
-from fsdcore.constraints.milp import nearest_allowed
+from fsdcore.constraints.milp import nearest_feasible
 from fsdcore.constraints.projection import nearest_in_box, nearest_within
 from fsdcore.dominance import Array
 
 _SLACK = 10 * ROUNDING
 
 
-class Nearby:
+class WeightRepair:
     """Finds feasible weights near given ones, of shape (N,), for one set of constraints."""
 
     def __init__(self, limits: Limits) -> None:
@@ -44,7 +44,7 @@ class Nearby:
     def allowed(self, weights: Array) -> Array | None:
         """Return nearby weights that satisfy every constraint, or None if none were found."""
         rounded = self.rounded(weights)
-        return nearest_allowed(self._limits, self.convex(weights)) if rounded is None else rounded
+        return nearest_feasible(self._limits, self.convex(weights)) if rounded is None else rounded
 
     def rounded(self, weights: Array) -> Array | None:
         """Keep the largest holdings and round them, without a MILP. Return None if that violates a constraint."""
@@ -71,7 +71,7 @@ class Nearby:
         nearest = nearest_in_box(limits.current.clip(limits.lower, limits.upper), limits.lower, limits.upper)
         if limits.excess(nearest) <= _SLACK:
             return nearest
-        solved = nearest_allowed(limits, limits.current)
+        solved = nearest_feasible(limits, limits.current)
         return nearest_within(limits, nearest) if solved is None else solved
 
 

@@ -49,8 +49,6 @@ class Term:
     phrase: str = ""
     """The wording in the summary of a question, with a place for the value."""
     part: Literal["goal", "limits"] = "limits"
-    change: str = "the limits"
-    """Completes "you have since changed ..."."""
     flag: str | None = None
     """The name of the command's flag, if it differs from the keyword."""
 
@@ -72,12 +70,11 @@ class Terms:
             " dislike risk is second-order dominance (2), which is easier to meet. Easier still is third-order"
             " dominance (3), for those who dislike risk and mind it more when poorer.",
             part="goal",
-            change="the kind of investor",
         ),
     )
     objective: str = _declared(
         "max_return",
-        Term(OneOf(OBJECTIVES), "Goal", "Which dominating portfolio is the best.", part="goal", change="the goal"),
+        Term(OneOf(OBJECTIVES), "Goal", "Which dominating portfolio is the best.", part="goal"),
     )
     risk_aversion: float | None = _declared(
         None,
@@ -87,7 +84,6 @@ class Terms:
             "The score is the mean return less this many times the volatility, both for one period. For the"
             " steadiest lead, it is the volatility of the lead, and the multiple may be left out.",
             part="goal",
-            change="the goal",
         ),
     )
     min_weight: WeightLimit = _declared(
@@ -112,7 +108,6 @@ class Terms:
             "Required lead",
             "How far ahead of the benchmark every rank must be. Below zero, it is a tolerance.",
             part="goal",
-            change="the required lead",
         ),
     )
     _: KW_ONLY
@@ -179,7 +174,6 @@ class Terms:
             Held(),
             "Held now",
             "The weights that you hold now. What is missing from 100% is cash. A holding outside the assets is sold.",
-            change="your portfolio",
             flag="current",
         ),
     )
@@ -265,19 +259,6 @@ class Terms:
     def limited_groups(self) -> list[str]:
         sides = ByName.of(self.min_group_weight), ByName.of(self.max_group_weight)
         return [name for name in self.groups or () if any(side[name] is not None for side in sides)]
-
-    def changes_from(self, earlier: "Terms", assets: Collection[str]) -> list[str]:
-        """Name the terms that differ from the earlier ones, as far as they affect these assets."""
-        names = Names(assets, {*self.limited_groups, *earlier.limited_groups})
-        now, before = self.in_effect, earlier.in_effect
-        if None in (now.max_turnover, before.max_turnover):  # The cap was added or removed, which is the change.
-            now = replace(now, current_weights=before.current_weights)
-        changed = (
-            term.change
-            for keyword, term in TERMS.items()
-            if term.kind.meaning(getattr(now, keyword), names) != term.kind.meaning(getattr(before, keyword), names)
-        )
-        return list(dict.fromkeys(changed))
 
 
 TERMS: dict[str, Term] = {one.name: one.metadata["term"] for one in fields(Terms)}

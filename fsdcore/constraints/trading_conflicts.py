@@ -11,8 +11,8 @@ from fsdcore.constraints.arrays import ROUNDING, Limits
 from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
 from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.linear import TurnoverCap, WeightBounds
-from fsdcore.constraints.milp import nearest_allowed
-from fsdcore.constraints.rounding import Nearby
+from fsdcore.constraints.milp import nearest_feasible
+from fsdcore.constraints.rounding import WeightRepair
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names
@@ -74,9 +74,9 @@ def _turnover_needed(limits: Limits, cap: float) -> float | None:
         return math.inf if weights is None else float(np.abs(weights - limits.current).sum() - limits.max_turnover)
 
     uncapped = limits.without(TurnoverCap)
-    if lacking(Nearby(uncapped).rounded(limits.current)) <= 10 * ROUNDING:
+    if lacking(WeightRepair(uncapped).rounded(limits.current)) <= 10 * ROUNDING:
         return None
-    lack = min(lacking(nearest_allowed(uncapped, limits.current, gap=1e-9)), lacking(_feasible_weights(uncapped)))
+    lack = min(lacking(nearest_feasible(uncapped, limits.current, gap=1e-9)), lacking(_feasible_weights(uncapped)))
     return None if lack <= 10 * ROUNDING else math.ceil((cap + lack) * 1e3 - 1e-8) / 1e3
 
 
@@ -110,9 +110,9 @@ def _feasible_weights(limits: Limits) -> Array | None:
     if min(most, box.upper.sum()) < 1 - ROUNDING:
         return None
     # Rounding is quick and usually succeeds. It can fail under group constraints, and the MILP then decides.
-    nearby = Nearby(limits.using(box.the(WeightBounds)))
+    nearby = WeightRepair(limits.using(box.the(WeightBounds)))
     rounded = nearby.rounded(np.zeros_like(box.lower))
-    return nearest_allowed(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else rounded
+    return nearest_feasible(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else rounded
 
 
 def _is_feasible(limits: Limits) -> bool:
@@ -172,8 +172,8 @@ def _describe_linear(limits: Limits, assets: pd.Index) -> list[str]:
     for word, names, shares in (
         ("least", assets, np.where(limits.lower == 0, np.inf, limits.lower)),
         ("most", assets, limits.upper),
-        ("least", groups, limits.group_lower),
-        ("most", groups, limits.group_upper),
+        ("least", groups, limits.row_lower),
+        ("most", groups, limits.row_upper),
     ):
         for share in np.unique(shares[np.isfinite(shares)])[:4]:
             named = names[shares == share]

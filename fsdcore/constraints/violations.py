@@ -28,7 +28,7 @@ _MAX_SENTENCES = 3  # For one kind of constraint. Further violations of that kin
 
 
 @dataclass(frozen=True)
-class Breach:
+class Violation:
     """One violated constraint, with the portfolio's value and the limit that it should have kept."""
 
     keyword: str
@@ -49,20 +49,20 @@ class Breach:
         return sentence.format(keyword=self.keyword, name=self.name, value=value, limit=share_text(self.limit))
 
 
-def breaches(problem: Problem, weights: ArrayLike, tolerance: float) -> list[Breach]:
+def find_violations(problem: Problem, weights: ArrayLike, tolerance: float) -> list[Violation]:
     """Return the constraints that the weights violate by more than `tolerance`.
 
     The weights, of shape (N,), are finite and follow the problem's columns. They need not add up to 1.
     """
-    return [Breach(*found) for found in violations_of(problem, np.asarray(weights, dtype=float), tolerance)]
+    return [Violation(*found) for found in violations_of(problem, np.asarray(weights, dtype=float), tolerance)]
 
 
 def broken_limits(problem: Problem, weights: ArrayLike, tolerance: float) -> list[str]:
     """Return a sentence for each constraint that the weights violate by more than `tolerance`."""
-    return sentences_of(breaches(problem, weights, tolerance))
+    return describe_violations(find_violations(problem, weights, tolerance))
 
 
-def sentences_of(found: list[Breach]) -> list[str]:
+def describe_violations(found: list[Violation]) -> list[str]:
     sentences = []
     for keyword in dict.fromkeys(breach.keyword for breach in found):
         same = [breach for breach in found if breach.keyword == keyword]

@@ -8,11 +8,11 @@ from collections.abc import Collection, Iterator
 import numpy as np
 import pandas as pd
 
-from fsdcore.data.currencies.codes import by_currency, listing
+from fsdcore.data.currencies.codes import by_currency, describe_currencies
 from fsdcore.data.dataset import Alert, AlertKind, Dataset, period_name
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.errors import list_periods, period_label
-from fsdcore.plausibility import doubts, excess_returns
+from fsdcore.plausibility import excess_return_warnings, implausible_return_warnings
 
 # The usual split ratios, and the factors between currency units, with which a jump is compared.
 _SPLIT_RATIOS = np.array([1.5, 2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
@@ -45,7 +45,7 @@ def unusable_prices(prices: pd.DataFrame) -> Iterator[Alert]:
     most = _alerts_per_asset(len(affected))
     for asset in affected:
         values = prices[asset].to_numpy()
-        runs = runs_of(values <= 0)
+        runs = true_runs(values <= 0)
         runs[min(most, len(runs)) - 1, 1] = runs[-1, 1]  # The last alert takes in the rest.
         for start, stop in runs[:most].tolist():
             first, last, others = prices.index[start], prices.index[stop - 1], int((values[start:stop] <= 0).sum()) - 1
@@ -67,7 +67,7 @@ def bad_price_alert(dataset: Dataset, asset: str, dates: pd.Index) -> Alert | No
 
 def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: pd.Index | None = None) -> list[str]:
     """The warnings about these assets and periods, or about all of them, with one for each asset and kind of alert."""
-    chosen = set(dataset.but_cash(dataset.columns if assets is None else assets))
+    chosen = set(dataset.without_cash(dataset.columns if assets is None else assets))
     found = [alert for alert in dataset.alerts if alert.asset in chosen]
     rows = dataset.returns
     if periods is not None and len(periods):
@@ -79,8 +79,8 @@ def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: p
     columns = rows.columns[rows.columns.isin(chosen)]
     return [
         *_mixed_currency_warning({asset: unit for asset, unit in dataset.currencies.items() if asset in chosen}),
-        *(doubts(rows[columns]) if dataset.prices is None else ()),
-        *excess_returns(columns),
+        *(implausible_return_warnings(rows[columns]) if dataset.prices is None else ()),
+        *excess_return_warnings(columns),
         *_grouped_warnings(dataset, found),
     ]
 
@@ -88,7 +88,7 @@ def warnings(dataset: Dataset, assets: Collection[str] | None = None, periods: p
 def _mixed_currency_warning(currencies: dict[str, str]) -> Iterator[str]:
     if len(groups := by_currency(currencies)) > 1:
         yield (
-            f"The currencies are mixed: {listing(groups)}. Exchange rates are ignored until you convert"
+            f"The currencies are mixed: {describe_currencies(groups)}. Exchange rates are ignored until you convert"
             " to one currency, on the Data page or with --currency."
         )
 
@@ -140,7 +140,7 @@ def stale_runs(returns: pd.DataFrame) -> Iterator[Alert]:
     shortest = _STALE.get(period, _STALE_OTHERWISE)
     still = returns.to_numpy() == 0
     for column in np.flatnonzero(still.sum(axis=0) >= shortest):
-        runs = runs_of(still[:, column])
+        runs = true_runs(still[:, column])
         for start, stop in runs[runs[:, 1] - runs[:, 0] >= shortest]:
             first, last = returns.index[int(start)], returns.index[int(stop) - 1]
             text = (

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data import alerts
-from fsdcore.data.dataset import Alert, Dataset
+from fsdcore.data.dataset import FROM_PRICES, Alert, Dataset
 from fsdcore.data.frequency import align_frequencies
 from fsdcore.data.series import simple_returns
-from fsdcore.data.table import Table, Values
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 # Patterns for the name of a market index, with the stronger evidence first.
@@ -66,7 +66,9 @@ def assemble(
 
 def resampled(dataset: Dataset, frequency: str) -> Dataset:
     """The same data with weekly or monthly returns."""
-    numbers, values = (dataset.returns, Values.RETURNS) if dataset.prices is None else (dataset.prices, Values.PRICES)
+    numbers, values = (
+        (dataset.returns, ValueKind.RETURNS) if dataset.prices is None else (dataset.prices, ValueKind.PRICES)
+    )
     notes = list(dataset.notes)
     returns, prices = _align([Table(dataset.name, numbers, values)], frequency, dataset.name, notes)
     return replace(dataset, returns=returns, prices=prices, notes=tuple(dict.fromkeys(notes)))
@@ -75,14 +77,14 @@ def resampled(dataset: Dataset, frequency: str) -> Dataset:
 def _standardise(table: Table, notes: list[str], found: list[Alert]) -> Table:
     """Convert a table to positive prices or to simple returns as fractions, adding to the notes and alerts."""
     numbers = table.numbers
-    if table.values is Values.PRICES:
+    if table.values is ValueKind.PRICES:
         if not (wrong := numbers <= 0).any(axis=None):
             return table
         found += alerts.unusable_prices(numbers)
         notes.append(f"Prices of zero or below were taken to be missing: {list_names(numbers.columns[wrong.any()])}.")
         return replace(table, numbers=numbers.mask(wrong).dropna(how="all"))
-    returns = numbers / 100 if table.values is Values.PERCENT else numbers
-    if table.values is Values.LOG:
+    returns = numbers / 100 if table.values is ValueKind.PERCENT else numbers
+    if table.values is ValueKind.LOG:
         returns = pd.DataFrame(np.expm1(numbers.clip(upper=100)))
         notes.append("Log returns were turned into simple ones.")
     if numbers.shape[1] > 1 and (numbers.iloc[0] == 0).all():
@@ -92,13 +94,13 @@ def _standardise(table: Table, notes: list[str], found: list[Alert]) -> Table:
             f"{table.origin}: {numbers.columns[column]} is {numbers.to_numpy()[row, column]:g} for"
             f" {period_label(numbers.index[row])}, a loss of more than 100%. Correct it, or check the units."
         )
-    return replace(table, numbers=returns, values=Values.RETURNS)
+    return replace(table, numbers=returns, values=ValueKind.RETURNS)
 
 
 def _returns_of(table: Table) -> pd.DataFrame:
     """The returns from each asset's last available price, so that a jump across a gap is detected too."""
     numbers = table.numbers
-    return numbers / numbers.ffill().shift() - 1 if table.values is Values.PRICES else numbers
+    return numbers / numbers.ffill().shift() - 1 if table.values is ValueKind.PRICES else numbers
 
 
 def _align(
@@ -116,7 +118,7 @@ def _align(
     parts, prices = [], None
     for table in tables:
         numbers = table.numbers.reindex(calendar)
-        if table.values is Values.PRICES:
+        if table.values is ValueKind.PRICES:
             prices = numbers
             parts.append(replace(table, numbers=simple_returns(numbers)))
             continue
@@ -131,7 +133,7 @@ def _align(
         parts.append(replace(table, numbers=numbers))
     returns = _join(parts, notes)
     if prices is not None:
-        notes.append("Prices were turned into returns, so the first date has none.")
+        notes.append(FROM_PRICES)
         returns = returns.iloc[1:] if len(tables) == 1 or returns.iloc[:1].isna().all(axis=None) else returns
     if returns.notna().any(axis="columns").sum() < 2:
         raise InputError(f"{name}: there are returns for fewer than 2 periods. Add rows, on dates that match.")
@@ -139,12 +141,12 @@ def _align(
 
 
 def _merge_price_tables(tables: list[Table], notes: list[str]) -> list[Table]:
-    priced = [table for table in tables if table.values is Values.PRICES]
+    priced = [table for table in tables if table.values is ValueKind.PRICES]
     if len(priced) < 2:
         return tables
     origin = list_names(dict.fromkeys(table.origin for table in priced), 3)
-    together = Table(origin, _join(priced, notes), Values.PRICES)
-    return [together, *(table for table in tables if table.values is not Values.PRICES)]
+    together = Table(origin, _join(priced, notes), ValueKind.PRICES)
+    return [together, *(table for table in tables if table.values is not ValueKind.PRICES)]
 
 
 def _join(tables: Sequence[Table], notes: list[str]) -> pd.DataFrame:

@@ -12,6 +12,7 @@ import pandas as pd
 
 # The smallest and largest usual number of days between rows, for each length of period.
 SPACINGS = {"day": (1, 4), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
+FROM_PRICES = "Prices were turned into returns, so the first date has none."
 
 
 class AlertKind(Enum):
@@ -87,7 +88,7 @@ class Dataset:
         digest.update(pd.util.hash_pandas_object(self.returns).to_numpy().tobytes())
         return digest.hexdigest()[:16]
 
-    def but_cash(self, columns: Iterable[str]) -> list[str]:
+    def without_cash(self, columns: Iterable[str]) -> list[str]:
         return [column for column in columns if column != self.cash]
 
     def label(self, column: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.dataset import SPACINGS
-from fsdcore.data.table import Table, Values
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.errors import Ambiguity, InputError, list_names, list_periods, period_label
 
 FREQUENCIES = {"week": "weekly", "month": "monthly"}
@@ -105,7 +105,7 @@ def _resample(parts: list[tuple[str | None, Table]], period: str, notes: list[st
         periods = dates.to_period(code)
         if own == period:
             numbers = numbers.groupby(periods).last()
-        elif table.values is Values.PRICES:
+        elif table.values is ValueKind.PRICES:
             # Close on the last day with the most prices, so that every return in a row spans the same days.
             counts = pd.Series(numbers.notna().sum(axis="columns").to_numpy()[::-1], np.arange(len(dates))[::-1])
             rows = counts.groupby(periods[::-1]).idxmax().to_numpy()
@@ -135,8 +135,8 @@ def _drop_partial_periods(numbers: pd.DataFrame, daily: Table, period: str, note
     late = np.busday_count(opens, first) > spare
     early = np.busday_count(last + 1, closes + 1) > spare
     # Prices start from the end of the first period, whole or not.
-    if late or daily.values is Values.PRICES:
+    if late or daily.values is ValueKind.PRICES:
         notes.append(f"The first {period}, from {first}, is incomplete and has no return.")
     if early:
         notes.append(f"The last {period}, up to {last}, is incomplete and was left out.")
-    return numbers.iloc[int(late and daily.values is not Values.PRICES) : len(numbers) - int(early)]
+    return numbers.iloc[int(late and daily.values is not ValueKind.PRICES) : len(numbers) - int(early)]

@@ -8,11 +8,11 @@ import pandas as pd
 from fsdcore.data.alerts import bad_price_alert
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Period, Selection, as_period
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.errors import InputError, list_names, period_label
 
 
-class Gaps(InputError):
+class MissingReturnsError(InputError):
     """Some selected columns lack returns in the window. The message names them, and `remedies` offers ways out."""
 
     def __init__(self, message: str, remedies: "Remedies") -> None:
@@ -24,7 +24,7 @@ class Gaps(InputError):
 class Remedies:
     """Alternative selections that have no missing returns. Each is None if that remedy does not apply."""
 
-    gappy: tuple[str, ...]
+    incomplete: tuple[str, ...]
     """The columns that lack returns."""
     leave_out: Selection | None
     shorten: Selection | None
@@ -56,7 +56,7 @@ def require_complete(dataset: Dataset, selection: Selection) -> None:
         skip=replace(selection, shared_dates=True) if skipped else None,
         skipped=skipped,
     )
-    raise Gaps(f"In this window, {'; '.join(causes)}.", remedies)
+    raise MissingReturnsError(f"In this window, {'; '.join(causes)}.", remedies)
 
 
 def _describe_gap(returns: pd.Series) -> str:
@@ -85,7 +85,7 @@ def _bad_price_clause(dataset: Dataset, asset: str, rows: pd.DataFrame) -> str:
 
 def _longest_complete_run(rows: pd.DataFrame) -> tuple[Period, Period] | None:
     """The first and last period of the longest run of complete rows. A tie goes to the latest run."""
-    runs = runs_of(rows.notna().all(axis="columns"))
+    runs = true_runs(rows.notna().all(axis="columns"))
     start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
     return (as_period(rows.index[start]), as_period(rows.index[stop - 1])) if stop - start > 1 else None
 

@@ -30,7 +30,7 @@ class ListingMismatchError(InputError):
     """The table has no names, sectors or ISINs for any asset in the data."""
 
 
-def attach(dataset: Dataset, listing: Listing) -> Dataset:
+def attach_listing(dataset: Dataset, listing: Listing) -> Dataset:
     """Add the names, sectors and ISINs of a listing to the dataset, with a note on what matched."""
     key, rows = max(((key, match_tickers(dataset.columns, key)) for key in listing.keys), key=lambda pair: len(pair[1]))
     if not rows:
@@ -72,11 +72,11 @@ def is_isin(text: str) -> bool:
     return re.fullmatch(r"[A-Z]{2}[A-Z\d]{9}\d", text) is not None and sum(map(str.isdigit, text)) > 3
 
 
-def attach_all(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:
+def attach_listings(dataset: Dataset, listings: Sequence[Listing]) -> Dataset:
     """Attach each listing. One that matches nothing becomes a note, so that the prices still load."""
     for listing in listings:
         try:
-            dataset = attach(dataset, listing)
+            dataset = attach_listing(dataset, listing)
         except ListingMismatchError as error:
             dataset = replace(dataset, notes=(*dataset.notes, str(error)))
     return dataset
@@ -125,10 +125,10 @@ def _name_and_sector_columns(columns: list[Column], headed: bool) -> tuple[Colum
     rest = [
         column
         for at, column in enumerate(columns)
-        if at not in [place for _, place in ranked] and not vocabulary.names_other_trait(heading(column))
+        if at not in [place for _, place in ranked] and not vocabulary.is_other_attribute_heading(heading(column))
     ]
-    names = next((column for column in rest if vocabulary.names_company(heading(column))), ())
-    unknown = [column for column in rest if not vocabulary.names_company(heading(column))]
+    names = next((column for column in rest if vocabulary.is_company_heading(heading(column))), ())
+    unknown = [column for column in rest if not vocabulary.is_company_heading(heading(column))]
     # A second kind of code, such as an ISIN, is not a name.
     unknown = [c for c in unknown if not all(re.fullmatch(r"[A-Z.]*\d[A-Z\d.]*|", cell) for cell in c[headed:])]
     names = names or next((column for column in unknown if variety(column) > 0.9), ())

@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fsdcore.data.alerts import stale_runs
-from fsdcore.data.dataset import Dataset
+from fsdcore.data.dataset import FROM_PRICES, Dataset
 from fsdcore.errors import InputError
 
 _US_NAMES = {
@@ -55,7 +55,6 @@ _SKFOLIO = (
     "Daily adjusted prices from the skfolio package (skfolio.org), for examples only: not for investment, trading or"
     " commercial use."
 )
-_FROM_PRICES = "Prices were turned into returns, so the first date has none."
 
 
 def _with_the_index(file: str) -> pd.DataFrame:
@@ -83,7 +82,7 @@ def us_stocks() -> Dataset:
         returns=returns,
         source=_SKFOLIO,
         notes=(
-            _FROM_PRICES,
+            FROM_PRICES,
             "These 20 companies all survived to 2022, which flatters them.",
             "The stocks' prices include dividends and the index does not, which favours the stocks.",
         ),
@@ -105,7 +104,7 @@ def factor_funds() -> Dataset:
         name="Five US funds and the S&P 500",
         returns=returns,
         source=_SKFOLIO,
-        notes=(_FROM_PRICES, "The funds' prices include dividends and the index does not, which favours the funds."),
+        notes=(FROM_PRICES, "The funds' prices include dividends and the index does not, which favours the funds."),
         benchmark="SP500",
         noun="fund",
         full_names=_FUND_NAMES,

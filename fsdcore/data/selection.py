@@ -19,13 +19,13 @@ Holdings = tuple[tuple[str, float], ...]  # Each pair is a column and its weight
 CASH = "(cash)"
 
 
-class Mix(Enum):
+class SyntheticBenchmark(Enum):
     """A benchmark that is computed from the selected assets, instead of being a column of the data."""
 
     EQUAL_WEIGHT = "the equal-weight mix"
 
 
-Benchmark = str | Mix | Holdings
+Benchmark = str | SyntheticBenchmark | Holdings
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ class Selection:
         columns = list(dict.fromkeys((*self.assets, *self.benchmark_columns)))
         require_columns(dataset, columns)
         if self.shared_dates and dataset.prices is not None:
-            return shared_rows(dataset.prices[columns].dropna(), window(dataset, self.first, self.last).index)
+            return returns_on_shared_dates(
+                dataset.prices[columns].dropna(), window(dataset, self.first, self.last).index
+            )
         return window(dataset, self.first, self.last)[columns]
 
     def notes(self, dataset: Dataset) -> list[str]:
@@ -79,8 +81,8 @@ class Selection:
     def take_from(self, dataset: Dataset, rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series]:
         """Split `rows` into asset and benchmark returns, as `take` does for the window."""
         returns = rows[list(self.assets)]
-        if isinstance(self.benchmark, Mix):
-            members = returns[dataset.but_cash(self.assets)]
+        if isinstance(self.benchmark, SyntheticBenchmark):
+            members = returns[dataset.without_cash(self.assets)]
             return returns, members.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
             held = _portfolio_returns(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
@@ -103,7 +105,7 @@ def window(dataset: Dataset, first: Period | None, last: Period | None) -> pd.Da
     return dataset.returns.loc[start:end]
 
 
-def shared_rows(prices: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
+def returns_on_shared_dates(prices: pd.DataFrame, periods: pd.Index) -> pd.DataFrame:
     """The returns between consecutive rows of `prices` that end in `periods`, across any skipped dates."""
     returns = simple_returns(prices).iloc[1:]
     return returns[returns.index.isin(periods)]
@@ -117,7 +119,7 @@ def period_at(dataset: Dataset, position: int) -> Period:
     return as_period(dataset.returns.index[position])
 
 
-def start_of_last(dataset: Dataset, periods: int, last: Period | None = None) -> Period:
+def trailing_window_start(dataset: Dataset, periods: int, last: Period | None = None) -> Period:
     """The start of the window of this many periods that ends at `last`, or the data's start if that is later."""
     return period_at(dataset, max(len(window(dataset, None, last)) - periods, 0))
 

@@ -10,6 +10,6 @@ def simple_returns(prices: pd.DataFrame) -> pd.DataFrame:
     return prices / prices.shift() - 1
 
 
-def runs_of(flags: ArrayLike) -> np.ndarray:
+def true_runs(flags: ArrayLike) -> np.ndarray:
     """The half-open range [start, stop) of each run of true flags, as an array of shape (runs, 2)."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 
-class Values(StrEnum):
+class ValueKind(StrEnum):
     """What the numbers of a table are: prices, or returns in one of three forms."""
 
     PRICES = "prices"
@@ -19,10 +19,10 @@ class Values(StrEnum):
     @property
     def description(self) -> str:
         return {
-            Values.PRICES: "prices",
-            Values.RETURNS: "returns as fractions (0.01 is 1%)",
-            Values.PERCENT: "returns in percent (1 is 1%)",
-            Values.LOG: "log returns (natural, as fractions)",
+            ValueKind.PRICES: "prices",
+            ValueKind.RETURNS: "returns as fractions (0.01 is 1%)",
+            ValueKind.PERCENT: "returns in percent (1 is 1%)",
+            ValueKind.LOG: "log returns (natural, as fractions)",
         }[self]
 
 
@@ -32,7 +32,7 @@ class Table:
     """The name of the file or service, for use in messages."""
     numbers: pd.DataFrame
     """The values, with one row for each date or period, oldest first."""
-    values: Values
+    values: ValueKind
     full_names: Mapping[str, str] = field(default_factory=dict)
     currencies: Mapping[str, str] = field(default_factory=dict)
     fields: tuple[str, ...] = ()

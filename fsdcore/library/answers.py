@@ -26,7 +26,7 @@ def answer_of(result: Result, history: pd.DataFrame | None = None, search: Searc
         table, rows = _locate_window(problem, history)
     question = question_about(table, problem.keywords, search or SearchOptions())
     window = question.data.returns.index[rows]
-    question = question.choosing(first=as_period(window[0]), last=as_period(window[-1]))
+    question = question.with_selection(first=as_period(window[0]), last=as_period(window[-1]))
     renamed = Problem(*question.selection.take(question.data), **question.terms.keywords)
 
     def by_name(weights: pd.Series | None) -> pd.Series | None:

@@ -19,8 +19,8 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
-from fsdcore.studies.trust.walk_forward import Trust
-from fsdcore.workers.pool import cores, has_a_core_to_spare
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary
+from fsdcore.workers.pool import can_use_second_core, cores
 from fsdcore.workers.runner import Runner
 
 
@@ -108,13 +108,13 @@ def backtest(
         returns=ours.set_axis(as_given(ours.index)),
         benchmark=done.benchmark.set_axis(as_given(done.benchmark.index)),
         weights=weights.set_axis(as_given([one.date for one in done.rebalances])),
-        trust=Trust.of(done, window).as_json(),
+        trust=WalkForwardSummary.of(done, window).as_json(),
         _answer=BacktestAnswer(question, done),
     )
 
 
 def runner_of(workers: int | None) -> Runner:
-    return Runner((cores() if has_a_core_to_spare() else 1) if workers is None else int(workers))
+    return Runner((cores() if can_use_second_core() else 1) if workers is None else int(workers))
 
 
 def _require_plan(window: object, every: object, cost: Any, workers: object) -> None:

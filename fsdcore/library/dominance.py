@@ -17,7 +17,7 @@ from fsdcore.library.notifications import warn
 from fsdcore.library.tables import plausibility_warnings, table_of
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio
-from fsdcore.studies.compare.ranking import Ranking
+from fsdcore.studies.compare.ranking import DominanceTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +71,7 @@ def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:
         >>> int(orders.loc["USMV", "SP500"]), int(orders.loc["SP500", "USMV"])
         (2, 0)
     """
-    ranking = Ranking.of(returns if isinstance(returns, pd.DataFrame) else table_of(returns))
+    ranking = DominanceTable.of(returns if isinstance(returns, pd.DataFrame) else table_of(returns))
     warn(ranking.notes, plausibility_warnings(ranking.returns))
     return ranking.orders
 

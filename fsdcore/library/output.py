@@ -11,8 +11,8 @@ import pandas as pd
 
 from fsdcore import output_files
 from fsdcore.analysis.analysis import Analysis
-from fsdcore.analysis.outcome import for_the_risk_averse
-from fsdcore.analysis.walk_forward import with_trust
+from fsdcore.analysis.outcome import second_order_fallback
+from fsdcore.analysis.walk_forward import with_walk_forward
 from fsdcore.errors import InputError, list_names
 from fsdcore.library.answers import answer_of
 from fsdcore.library.backtest import BacktestResult
@@ -34,7 +34,7 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.statistics import Statistics, periods_a_year
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
 from fsdcore.studies.trust.backtest.result import BENCHMARK
-from fsdcore.studies.trust.walk_forward import Lasting, Trust
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary, WalkForwardVerdict
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
@@ -169,11 +169,11 @@ def report(
         search = SearchOptions("auto" if outcome.path is None else "paper", effort, seed)
         search.require_usable(outcome.problem.objective)
         answer = answer_of(outcome, history, search)
-        if second_order := for_the_risk_averse(answer.result):
+        if second_order := second_order_fallback(answer.result):
             answer = replace(answer, risk_averse=solve(second_order, **search.keywords, progress=progress))
         if trust:
-            answer = with_trust(answer, partial(run_to_completion, unit="earlier dates", progress=progress))
-            if history is None and answer.trust and answer.trust.verdict is Lasting.TOO_LITTLE:
+            answer = with_walk_forward(answer, partial(run_to_completion, unit="earlier dates", progress=progress))
+            if history is None and answer.trust and answer.trust.verdict is WalkForwardVerdict.TOO_LITTLE:
                 warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
     output_files.write(file, content)
@@ -186,7 +186,7 @@ def as_html(outcome: Result | BacktestResult) -> str:
     if isinstance(outcome, BacktestResult):
         walk = outcome._answer.backtest
         first, *rest = backtest_conclusion.finding(walk)
-        verdict = Trust.of(walk, walk.timeline.plan.window).verdict
+        verdict = WalkForwardSummary.of(walk, walk.timeline.plan.window).verdict
         tone = walk_forward.TONES.get(verdict, "neutral")
         verdicts = [markup.Verdict(first, [" ".join(rest)], tone, TRUST_VERDICTS[verdict])]
         below = markup.figures_html(backtest_conclusion.key_figures(walk))
@@ -240,6 +240,6 @@ def _backtest_cards(outcome: BacktestResult) -> dict[str, Callable[[], Card]]:
     more = backtest_cards(walk, str)
     return {
         "growth": lambda: growth_card(walk),
-        "trust": lambda: walk_forward.lead_card(Trust.of(walk, walk.timeline.plan.window), walk),
+        "trust": lambda: walk_forward.excess_return_card(WalkForwardSummary.of(walk, walk.timeline.plan.window), walk),
         **{kind: partial(more.__getitem__, kind) for kind in more},
     }

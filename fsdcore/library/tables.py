@@ -12,7 +12,7 @@ from fsdcore.constraints.terms import TERMS, Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, list_names, period_label
-from fsdcore.plausibility import doubts, excess_returns
+from fsdcore.plausibility import excess_return_warnings, implausible_return_warnings
 from fsdcore.problem import numbers_of, require_same_periods
 from fsdcore.solvers.options import SearchOptions
 
@@ -36,7 +36,7 @@ def table_of(returns: Any) -> pd.DataFrame:
 
 
 def plausibility_warnings(table: pd.DataFrame) -> list[str]:
-    return [*doubts(table), *excess_returns(table.columns)]
+    return [*implausible_return_warnings(table), *excess_return_warnings(table.columns)]
 
 
 def with_benchmark(returns: Any, benchmark: pd.Series | ArrayLike) -> pd.DataFrame:

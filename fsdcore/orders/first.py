@@ -23,7 +23,7 @@ class FirstOrder(Order):
     def relaxed(self) -> ConvexOrder:
         return SecondOrder()
 
-    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Return x(k) - y(k) for each k."""
         return portfolio - benchmark
 

@@ -30,7 +30,7 @@ class Order(ABC):
     """A short form of `investors`, which completes "It dominates for ..."."""
     meaning: ClassVar[str]
     """A template that explains dominance, with the fields `period` (as in "day") and `periods` (as in "260 days")."""
-    lead_name: ClassVar[str]
+    margin_name: ClassVar[str]
     """The axis title for a chart of the margin at each rank."""
     curve_meaning: ClassVar[str]
     """The caption for a chart of `curve`."""
@@ -43,17 +43,17 @@ class Order(ABC):
     def relaxed(self) -> "ConvexOrder":
         """The strictest convex order that this one implies. Its optimum is an upper bound, such as the SSD bound."""
 
-    def leads(self, portfolio: Array, benchmark: Array) -> Array:
+    def rank_margins(self, portfolio: Array, benchmark: Array) -> Array:
         """Return the margin at each of the T ranks, as a return. The portfolio dominates when none is negative."""
-        return self.leads_of_sorted(np.sort(portfolio), np.sort(benchmark))
+        return self.rank_margins_of_sorted(np.sort(portfolio), np.sort(benchmark))
 
     @abstractmethod
-    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Return the margin at each rank, for samples that are already sorted from worst to best."""
 
-    def rough_leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def approximate_rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Approximate the margins against one benchmark, for heuristics. They may be slightly too large."""
-        return self.leads_of_sorted(portfolio, benchmark)
+        return self.rank_margins_of_sorted(portfolio, benchmark)
 
     @abstractmethod
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
@@ -69,7 +69,7 @@ class Order(ABC):
 
     def margin(self, portfolio: Array, benchmark: Array) -> float:
         """The largest number that can be added to every benchmark return with dominance intact."""
-        return float(self.leads(portfolio, benchmark).min())
+        return float(self.rank_margins(portfolio, benchmark).min())
 
     def dominates(self, portfolio: Array, benchmark: Array, tolerance: float = 0.0) -> bool:
         """Return whether the portfolio weakly dominates the benchmark, so that equal distributions count."""

@@ -23,7 +23,7 @@ class SecondOrder(ConvexOrder):
     meaning = "Its worst {period}s were at least as good on average, however many you count."
     curve_meaning = "Each curve is the average shortfall from a target."
 
-    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Return the mean of the portfolio's k worst returns less the benchmark's, for each k."""
         gaps = portfolio - benchmark
         return gaps.cumsum(axis=-1) / np.arange(1, gaps.shape[-1] + 1, dtype=gaps.dtype)

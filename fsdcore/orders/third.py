@@ -30,13 +30,13 @@ class ThirdOrder(ConvexOrder):
     meaning = "It earned at least as much, and fell no further short of any target when deep shortfalls count most."
     curve_meaning = "Each curve is the root mean square shortfall from a target, so deep ones count most."
 
-    def leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Return the smallest margin between the benchmark's k-th worst return and its next, or infinity for k = T."""
         ours, theirs = map(_Losses.of, np.broadcast_arrays(portfolio, benchmark))
         margins, _, starts = _smallest_margins(ours, theirs)
         return np.minimum.reduceat(margins.ravel(), starts).reshape(ours.returns.shape)
 
-    def rough_leads_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
+    def approximate_rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:
         """Evaluate the margin only at the portfolio's own returns, interpolating the benchmark's levels."""
         spread = benchmark[-1] - benchmark[0] + benchmark.dtype.type(1e-3)
         beyond = benchmark[-1] + spread * np.geomspace(1e-2, 1e3, 100, dtype=benchmark.dtype)
@@ -50,7 +50,7 @@ class ThirdOrder(ConvexOrder):
 
     def violation(self, portfolio: Array, benchmark: Array) -> Array:
         """Return the constant that must be added to every return for the portfolio to dominate."""
-        return np.maximum(-self.leads(portfolio, benchmark).min(axis=-1), 0)
+        return np.maximum(-self.rank_margins(portfolio, benchmark).min(axis=-1), 0)
 
     def cuts(self, portfolio: Array, benchmark: Array, ranks: NDArray[np.intp]) -> tuple[Array, Array, Array]:
         """Weight each period by its shortfall below a level. By Cauchy-Schwarz, every level gives a valid cut."""

@@ -2,8 +2,8 @@
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.verdict import looking_back, offer
-from fsdcore.present.trust.walk_forward import did_it_last
+from fsdcore.present.find.verdict import dominance_verdict, second_order_offer
+from fsdcore.present.trust.walk_forward import walk_forward_verdict
 from fsdcore.present.verdict import Verdict
 
 
@@ -12,10 +12,10 @@ def conclusion(answer: Answer) -> list[Verdict]:
 
     When there is no portfolio to test, the second row offers the second-order portfolio instead, if there is one.
     """
-    second = offer(answer) if Comparison.of(answer.result) is None else did_it_last(answer)
-    return [looking_back(answer), *([] if second is None else [second])]
+    second = second_order_offer(answer) if Comparison.of(answer.result) is None else walk_forward_verdict(answer)
+    return [dominance_verdict(answer), *([] if second is None else [second])]
 
 
-def on_show(answer: Answer) -> Comparison | None:
+def displayed_portfolio(answer: Answer) -> Comparison | None:
     """Return the answer's portfolio or, if it has none, the second-order portfolio that is offered in its place."""
-    return Comparison.of(answer.offered or answer.result)
+    return Comparison.of(answer.second_order_alternative or answer.result)

@@ -7,7 +7,7 @@ from fsdcore.analysis.changes import Change
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.errors import list_names
 from fsdcore.problem import Problem
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 
 
 @dataclass(frozen=True)
@@ -43,10 +43,10 @@ OUTCOMES = {
     Outcome.UNLIMITED: "Unlimited",
 }
 TRUST_VERDICTS = {
-    Lasting.HELD_UP: "Held up",
-    Lasting.UNPROVEN: "Unproven",
-    Lasting.DID_NOT_LAST: "Did not last",
-    Lasting.TOO_LITTLE: "Too little history",
+    WalkForwardVerdict.HELD_UP: "Held up",
+    WalkForwardVerdict.UNPROVEN: "Unproven",
+    WalkForwardVerdict.DID_NOT_LAST: "Did not last",
+    WalkForwardVerdict.TOO_LITTLE: "Too little history",
 }
 CHANGES = {
     Change.DATA: "the data",

@@ -8,11 +8,11 @@ import pandas as pd
 
 from fsdcore.present import style
 from fsdcore.present.find.holdings import time_axis, times, with_start
-from fsdcore.present.find.key_figures import how_yearly, year_of
-from fsdcore.present.return_series import Track
+from fsdcore.present.find.key_figures import annualisation, annualisation_note
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count, number, percent
-from fsdcore.studies.performance import compounded, rolling_lead
+from fsdcore.studies.performance import compounded, rolling_excess_return
 from fsdcore.studies.statistics import Statistics, drawdowns, periods_a_year
 
 SHOWN = 6
@@ -29,14 +29,14 @@ class Sheet:
     """The tables of calendar returns, by their titles."""
 
 
-def figures_table(track: Track, risk_free: float) -> pd.DataFrame:
+def figures_table(track: ReturnPair, risk_free: float) -> pd.DataFrame:
     """Tabulate the statistics of both series. `risk_free` is an annual rate."""
-    index, period = track.ours.index, track.period
-    periods, unit = year_of(index)
+    index, period = track.portfolio_series.index, track.period
+    periods, unit = annualisation(index)
     digits = 1 if unit == "year" else 2
 
     def column(returns: pd.Series) -> dict[str, str]:
-        figures = Statistics.of(returns, track.theirs, risk_free).over(periods)
+        figures = Statistics.of(returns, track.benchmark_series, risk_free).over(periods)
         error = figures.tracking_error
         return {
             f"Return a {unit}": percent(figures.mean, digits=digits, signed=True),
@@ -53,25 +53,25 @@ def figures_table(track: Track, risk_free: float) -> pd.DataFrame:
             "Skewness": _ratio(figures.skewness),
         }
 
-    table = pd.DataFrame([column(track.ours), column(track.theirs)]).T
+    table = pd.DataFrame([column(track.portfolio_series), column(track.benchmark_series)]).T
     return table.set_axis([track.name, track.benchmark_name], axis="columns")
 
 
-def sheet(track: Track, risk_free: float) -> Sheet:
-    index, table = track.ours.index, figures_table(track, risk_free)
+def sheet(track: ReturnPair, risk_free: float) -> Sheet:
+    index, table = track.portfolio_series.index, figures_table(track, risk_free)
     yearly = f"are for a year, and take a risk-free rate of {100 * risk_free:g}%"
     ratios = yearly if periods_a_year(index) else "are for one period, and take no risk-free rate"
     return Sheet(
         main=table.iloc[:SHOWN],
         more=table.iloc[SHOWN:],
-        method=f"{how_yearly(index)} The Sharpe and Sortino ratios {ratios}.",
+        method=f"{annualisation_note(index)} The Sharpe and Sortino ratios {ratios}.",
         cards=[drawdown_card(track), *_rolling_cards(track)],
         calendars=_calendars(track) if isinstance(index, pd.DatetimeIndex) else {},
     )
 
 
-def drawdown_card(track: Track) -> Card:
-    when = with_start(track.ours.index)
+def drawdown_card(track: ReturnPair) -> Card:
+    when = with_start(track.portfolio_series.index)
 
     def falls(returns: np.ndarray, name: str, colour: str) -> dict[str, object]:
         return style.line(times(when), drawdowns(returns).round(5), chart_text(name), colour, line_width=1.6)
@@ -89,13 +89,16 @@ def drawdown_card(track: Track) -> Card:
     return Card("Falls from the peak", figure, "How far each stood below its own highest value.")
 
 
-def _rolling_cards(track: Track) -> list[Card]:
+def _rolling_cards(track: ReturnPair) -> list[Card]:
     """Plot the rolling excess return over one year, or over a quarter of the sample if that is under two years."""
-    total, in_a_year = len(track.ours), periods_a_year(track.ours.index) or 0
+    total, in_a_year = len(track.portfolio_series), periods_a_year(track.portfolio_series.index) or 0
     periods = in_a_year if 1 < in_a_year <= total / 2 else total // 4
     if periods < 2:
         return []
-    leads, stretch = rolling_lead(track.ours, track.theirs, periods), count(periods, track.period)
+    leads, stretch = (
+        rolling_excess_return(track.portfolio_series, track.benchmark_series, periods),
+        count(periods, track.period),
+    )
     line = style.line(
         times(leads.index), leads.to_numpy().round(5), "Lead", style.PORTFOLIO, fill="tozeroy", line_width=1.6
     )
@@ -110,17 +113,17 @@ def _rolling_cards(track: Track) -> list[Card]:
     return [Card("Rolling lead", figure, f"The leads of the last {stretch}, added up. Below zero, it was behind.")]
 
 
-def _calendars(track: Track) -> dict[str, pd.DataFrame]:
+def _calendars(track: ReturnPair) -> dict[str, pd.DataFrame]:
     """Tabulate returns by calendar year and month. An asterisk marks one that the returns cover only in part."""
     if track.period not in ("day", "week", "month", "quarter"):
         return {}
-    index = pd.DatetimeIndex(track.ours.index)
+    index = pd.DatetimeIndex(track.portfolio_series.index)
     step = index[0] - with_start(index)[0] + pd.Timedelta(days=3)
 
     def marks(periods: pd.Index) -> list[str]:
         return [("*" if index[0] - one.start_time > step or one.end_time - index[-1] > step else "") for one in periods]
 
-    ours, theirs = compounded(track.ours, "Y"), compounded(track.theirs, "Y")
+    ours, theirs = compounded(track.portfolio_series, "Y"), compounded(track.benchmark_series, "Y")
     cells = [[percent(value, digits=1, signed=True) for value in side] for side in (ours, theirs, ours - theirs)]
     names = pd.Index([f"{year}{mark}" for year, mark in zip(ours.index, marks(ours.index), strict=True)], name="Year")
     tables = {
@@ -128,7 +131,7 @@ def _calendars(track: Track) -> dict[str, pd.DataFrame]:
     }
     if track.period == "quarter":
         return tables
-    for returns, name in ((track.ours, track.name), (track.theirs, track.benchmark_name)):
+    for returns, name in ((track.portfolio_series, track.name), (track.benchmark_series, track.benchmark_name)):
         months = compounded(returns, "M")
         when = pd.PeriodIndex(months.index)
         texts = [f"{100 * value:z.1f}{mark}".replace("-", "−") for value, mark in zip(months, marks(when), strict=True)]

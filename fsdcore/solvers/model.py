@@ -15,7 +15,7 @@ from fsdcore.constraints.arrays import Limits
 from fsdcore.constraints.linear import WeightBounds
 from fsdcore.constraints.objectives import MaxMargin, Objective
 from fsdcore.constraints.risk import RiskCaps
-from fsdcore.constraints.rounding import Nearby
+from fsdcore.constraints.rounding import WeightRepair
 from fsdcore.dominance import Array
 from fsdcore.orders import Order
 from fsdcore.problem import Problem, limits_of, objective_of, risk_caps_of, scale_of
@@ -157,8 +157,8 @@ class Model:
         return self.project(weights) if allowed is None else allowed
 
     @cached_property
-    def _nearby(self) -> Nearby:
-        return Nearby(self.all_limits)
+    def _nearby(self) -> WeightRepair:
+        return WeightRepair(self.all_limits)
 
     def equal_weights(self) -> Array:
         return self.project(np.full(self.assets, 1 / self.assets))

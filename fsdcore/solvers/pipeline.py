@@ -177,7 +177,7 @@ def _paper(search: Search, first: Array, iterations: int) -> None:
 def _auto(search: Search, first: Array, effort: Effort, seed: int) -> None:
     model = search.model
     if (not model.order.convex or model.all_limits.discrete) and model.assets > FEW_ASSETS and effort.paired:
-        second_core.wake()
+        second_core.start()
     if not search.offer(first) and model.convex_limits.leave_no_choice:
         search.proved_infeasible = True
         return

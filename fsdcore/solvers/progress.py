@@ -15,17 +15,17 @@ RELAY_SECONDS = 0.1  # The shortest time between two updates.
 
 
 @dataclass(frozen=True, eq=False)
-class Glimpse:
+class SearchUpdate:
     records: list[Progress]
     """The records made since the previous update."""
     weights: Array | None
     """The incumbent or, if there is none, the portfolio that came nearest to dominating. Both have been checked."""
 
 
-Relay = Callable[[Glimpse], None]  # It raises `Stopped` to end the search.
+Relay = Callable[[SearchUpdate], None]  # It raises `Stopped` to end the search.
 
 
-def watched_search(problem: Problem, options: SearchOptions, start: Weights | None, relay: Relay) -> Result:
+def solve_with_updates(problem: Problem, options: SearchOptions, start: Weights | None, relay: Relay) -> Result:
     """Solve the problem, and call `relay` with an update at most once every `RELAY_SECONDS`."""
     records: list[Progress] = []
     relayed = -RELAY_SECONDS
@@ -35,7 +35,7 @@ def watched_search(problem: Problem, options: SearchOptions, start: Weights | No
         records.append(record)
         if record.seconds - relayed >= RELAY_SECONDS:
             shown = next((one for one in (search.incumbent, search.almost, search.closest) if one is not None), None)
-            update, records, relayed = Glimpse(records, shown), [], record.seconds
+            update, records, relayed = SearchUpdate(records, shown), [], record.seconds
             relay(update)
 
     with one_thread():

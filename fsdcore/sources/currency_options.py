@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from fsdcore.data.currencies import codes
-from fsdcore.data.currencies.conversion import Conversion, Uncovered, Unstated, convert
+from fsdcore.data.currencies.conversion import Conversion, MissingRatesError, UnknownCurrencyError, convert
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import require_columns
 from fsdcore.errors import InputError, period_label
@@ -35,7 +35,7 @@ def in_one_currency(dataset: Dataset, options: argparse.Namespace) -> Dataset:
         columns = [names] if names in dataset.columns else [name.strip() for name in names.split(",") if name]
         require_columns(dataset, columns)
         rest = (column for column in codes.unknown(dataset) if column not in own_rates.values())
-        dataset = codes.stated(dataset, columns or rest, code)
+        dataset = codes.with_currency(dataset, columns or rest, code)
     if options.currency is None:
         if own_rates or options.yahoo_rates or options.drop_uncovered:
             raise InputError("Exchange rates need a currency to convert to. Add one, as in --currency KRW.")
@@ -43,9 +43,9 @@ def in_one_currency(dataset: Dataset, options: argparse.Namespace) -> Dataset:
     conversion = Conversion(options.currency, own_rates, options.yahoo_rates, options.drop_uncovered)
     try:
         return convert(dataset, conversion)
-    except Unstated as error:
+    except UnknownCurrencyError as error:
         raise InputError(f"{error} Use --currency-of USD for all of them, or --currency-of A,B=USD for some.") from None
-    except Uncovered as error:
+    except MissingRatesError as error:
         if len(error.covered) and _window_dates(dataset, options).isin(error.covered).all():
             return convert(dataset, replace(conversion, shorten=True))
         ways = [] if conversion.yahoo or own_rates else ["--yahoo-rates to fetch the rest from Yahoo"]
@@ -59,7 +59,7 @@ def _parse_rate(text: str) -> tuple[str, str]:
     code, _, column = text.partition("=")
     if not column:
         raise InputError(f"--rate {text} cannot be read. Give the currency and its column, as in --rate USD=USDKRW.")
-    return codes.whole_unit(codes.require_code(code))[0], column.strip()
+    return codes.major_unit(codes.require_code(code))[0], column.strip()
 
 
 def _window_dates(dataset: Dataset, options: argparse.Namespace) -> pd.Index:

@@ -9,7 +9,7 @@ from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.frequency import FREQUENCIES
 from fsdcore.data.holdings.reading import is_holdings
-from fsdcore.data.names import attach_all
+from fsdcore.data.names import attach_listings
 from fsdcore.data.reading.files import File, open_file, read_files, read_listings, require_count
 from fsdcore.data.samples import SAMPLES
 from fsdcore.errors import InputError
@@ -60,4 +60,4 @@ def _read(options: argparse.Namespace, on_holdings: HoldingsHandler) -> Dataset:
         raise InputError("Give either files or --sample, as in: fsd solve --sample us --last 260")
     sample = SAMPLES[options.sample]()
     sample = resampled(sample, options.frequency) if options.frequency else sample
-    return attach_all(replace(sample, notes=(sample.source, *sample.notes)), listings)
+    return attach_listings(replace(sample, notes=(sample.source, *sample.notes)), listings)

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from fsdcore.data.reading.hints import DATE_ORDERS, DECIMALS, Hints, Role
-from fsdcore.data.table import Values
+from fsdcore.data.table import ValueKind
 from fsdcore.errors import InputError, list_names
 
-_CHOICES: dict[str, Collection[str]] = {"values": list(Values), "date_order": DATE_ORDERS, "decimal": DECIMALS}
+_CHOICES: dict[str, Collection[str]] = {"values": list(ValueKind), "date_order": DATE_ORDERS, "decimal": DECIMALS}
 _FLAGS = {
     "values": ("", "what the numbers are"),
     "date_order": ("", "of day, month and year"),
@@ -101,4 +101,4 @@ def _with_hint(hints: Hints, topic: str, text: str) -> Hints:
         if not (old and new):
             raise InputError(f"--rename {text} cannot be read. Write it as OLD=NEW.")
         return replace(hints, names={**hints.names, old: new})
-    return hints.answering(topic, Values(text) if topic == "values" else text)
+    return hints.answering(topic, ValueKind(text) if topic == "values" else text)

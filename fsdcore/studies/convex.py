@@ -5,4 +5,4 @@ from typing import Any
 from fsdcore.constraints.terms import RISK_CAPS
 
 NO_RISK_CAPS: dict[str, Any] = dict.fromkeys(RISK_CAPS)
-NOT_CONVEX: dict[str, Any] = dict.fromkeys(("max_holdings", "min_position", "weight_step"))
+NO_DISCRETE_CONSTRAINTS: dict[str, Any] = dict.fromkeys(("max_holdings", "min_position", "weight_step"))

@@ -39,6 +39,6 @@ def compounded(returns: pd.Series, calendar: str) -> pd.Series:
     return (1 + returns).groupby(pd.DatetimeIndex(returns.index).to_period(calendar)).prod() - 1
 
 
-def rolling_lead(returns: pd.Series, benchmark: pd.Series, periods: int) -> pd.Series:
+def rolling_excess_return(returns: pd.Series, benchmark: pd.Series, periods: int) -> pd.Series:
     """Sum the excess returns over a rolling window of `periods`, without compounding."""
     return (returns - benchmark).rolling(periods).sum().dropna()

@@ -29,7 +29,7 @@ from fsdcore.orders import FIRST, ORDERS
 
 RESAMPLES = 999  # With the sample itself there are 1,000, so p-values are multiples of 0.001.
 LEVEL = 0.05  # The significance level.
-FEWEST_PERIODS = 60  # Below this the test rejects far too often.
+MIN_PERIODS = 60  # Below this the test rejects far too often.
 _CELLS = 1_000_000  # Resamples times periods in one batch, which limits memory.
 
 
@@ -66,8 +66,8 @@ def dominance_evidence(portfolio: Array, benchmark: Array) -> Evidence:
     return Evidence(
         periods=len(benchmark),
         dominates=FIRST.margin(portfolio, benchmark) >= -TOLERANCE,
-        wrong_share=dominance.wrong_share(portfolio, benchmark, TOLERANCE) if differ else None,
-        tests=dominance_tests(portfolio, benchmark) if len(benchmark) >= FEWEST_PERIODS else (),
+        wrong_share=dominance.almost_dominance_epsilon(portfolio, benchmark, TOLERANCE) if differ else None,
+        tests=dominance_tests(portfolio, benchmark) if len(benchmark) >= MIN_PERIODS else (),
     )
 
 
@@ -113,8 +113,10 @@ def dominance_tests(
     return tuple(DominanceTest(*claim, float(observed[at]), float(p_values[at])) for at, claim in enumerate(claims))
 
 
-def surviving_share(portfolio: Array, benchmark: Array, order: int, *, resamples: int = 1_000, seed: int = 0) -> float:
+def bootstrap_dominance_rate(
+    portfolio: Array, benchmark: Array, order: int, *, resamples: int = 1_000, seed: int = 0
+) -> float:
     """The share of block resamples of the periods in which the portfolio still dominates."""
     batches = block_resamples(len(benchmark), resamples, seed)
-    margins = (ORDERS[order].leads(portfolio[batch], benchmark[batch]).min(axis=1) for batch in batches)
+    margins = (ORDERS[order].rank_margins(portfolio[batch], benchmark[batch]).min(axis=1) for batch in batches)
     return sum(int((margin >= -TOLERANCE).sum()) for margin in margins) / resamples

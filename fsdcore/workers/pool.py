@@ -17,7 +17,7 @@ from typing import Any, TypeVar
 
 import loky
 
-from fsdcore.interrupts import starting_deaf_children
+from fsdcore.interrupts import blocking_sigint
 from fsdcore.workers.blas import one_thread
 
 T = TypeVar("T")
@@ -48,7 +48,7 @@ class Pool:
         )
 
     def submit(self, task: Callable[[], T]) -> "Future[T]":
-        with starting_deaf_children():
+        with blocking_sigint():
             future: Future[T] = self._executor.submit(on_one_thread, task)
         return future
 
@@ -60,7 +60,7 @@ def cores() -> int:
     return int(loky.cpu_count())
 
 
-def has_a_core_to_spare() -> bool:
+def can_use_second_core() -> bool:
     """Whether this process may use a second core. A study's workers may not, as they already fill the cores."""
     return cores() > 1 and (_may_use_second_core or multiprocessing.parent_process() is None)
 

@@ -11,7 +11,7 @@ from multiprocessing.connection import Connection
 from typing import Any, TypeVar
 
 from fsdcore.errors import InputError
-from fsdcore.interrupts import Stopped, stop_if_asked, stopping
+from fsdcore.interrupts import Stopped, stop_if_asked, stoppable_by
 from fsdcore.workers.pool import Pool, was_killed
 
 T = TypeVar("T")
@@ -136,7 +136,7 @@ def _serve(task: Task[T]) -> T | InputError:
     listener = threading.Thread(target=listen, daemon=True)
     listener.start()
     try:
-        with stopping(stop):
+        with stoppable_by(stop):
             return task(relay)
     except InputError as error:
         return InputError(str(error))  # A subclass may not survive pickling.

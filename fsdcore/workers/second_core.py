@@ -10,8 +10,8 @@ from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Any, TypeVar
 
-from fsdcore.interrupts import Pause
-from fsdcore.workers.pool import Pool, has_a_core_to_spare
+from fsdcore.interrupts import StopCheck
+from fsdcore.workers.pool import Pool, can_use_second_core
 
 T = TypeVar("T")
 IDLE_SECONDS = 60  # The second process exits after this long without a task.
@@ -21,10 +21,10 @@ _pool: Pool | None = None
 _latest: "Future[Any] | None" = None
 
 
-def wake(preloaded: str = "fsdcore.solvers.pipeline") -> None:
+def start(preloaded: str = "fsdcore.solvers.pipeline") -> None:
     """Start the second process without waiting for it."""
     global _pool, _latest
-    if not has_a_core_to_spare() or not _in_use.acquire(blocking=False):
+    if not can_use_second_core() or not _in_use.acquire(blocking=False):
         return
     try:
         _pool = _pool or Pool(1, idle_seconds=IDLE_SECONDS, initializer=importlib.import_module, initargs=(preloaded,))
@@ -35,7 +35,9 @@ def wake(preloaded: str = "fsdcore.solvers.pipeline") -> None:
         _in_use.release()
 
 
-def run_pair(here: Callable[[], T], elsewhere: Callable[[], T], or_here: Callable[[], T], pause: Pause) -> tuple[T, T]:
+def run_pair(
+    here: Callable[[], T], elsewhere: Callable[[], T], or_here: Callable[[], T], pause: StopCheck
+) -> tuple[T, T]:
     """Return the results of `here` and `elsewhere`, which run in parallel if possible.
 
     `elsewhere` must be picklable. If the second process is busy or fails, `or_here` runs in its place, and must give

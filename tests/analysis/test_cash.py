@@ -15,10 +15,10 @@ from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Question
 from fsdcore.cli import main
 from fsdcore.constraints.kinds import ByName
-from fsdcore.data.holdings.portfolio import MyPortfolio
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.data.samples import us_stocks
-from fsdcore.data.selection import Mix
-from fsdcore.studies.trust.backtest.decisions import Chooser
+from fsdcore.data.selection import SyntheticBenchmark
+from fsdcore.studies.trust.backtest.decisions import Rebalancer
 from fsdcore.studies.trust.backtest.timeline import Plan
 
 DAILY = 0.04 / 252
@@ -26,7 +26,7 @@ DAILY = 0.04 / 252
 
 @pytest.fixture
 def plain():
-    return Question.usual(us_stocks()).choosing(assets=["KO", "PEP"])
+    return Question.default(us_stocks()).with_selection(assets=["KO", "PEP"])
 
 
 def renamed(data, **names):
@@ -40,12 +40,12 @@ def undated(data):
 @pytest.mark.parametrize(("frequency", "periods"), [(None, 252), ("week", 52), ("month", 12)])
 def test_it_earns_its_rate_in_a_year(plain, frequency, periods):
     question = to_frequency(plain.with_cash(0.04), frequency).question
-    for asked in (question, question.choosing(shared_dates=True)):
+    for asked in (question, question.with_selection(shared_dates=True)):
         assert asked.problem().returns["Cash"].iloc[:periods].sum() == pytest.approx(0.04)
 
 
 def test_ticking_and_unticking_loses_nothing(plain):
-    ticked = plain.with_cash(0.0).asking(max_weight=ByName(None, {"Cash": 0.3}))
+    ticked = plain.with_cash(0.0).with_terms(max_weight=ByName(None, {"Cash": 0.3}))
     unticked = ticked.with_cash(None)
     assert ticked.data is plain.data
     assert (ticked.selection.assets, ticked.warnings) == (("KO", "PEP", "Cash"), plain.warnings)
@@ -54,22 +54,22 @@ def test_ticking_and_unticking_loses_nothing(plain):
     assert unticked.with_cash(0.0).problem().max_weight["Cash"] == 0.3
     assert ticked.changes_from(plain) == [Change.ASSETS]
     assert ticked.with_cash(0.01).changes_from(ticked) == [Change.CASH_RATE]
-    assert ticked.choosing(benchmark="Cash").with_cash(None).selection == plain.selection
+    assert ticked.with_selection(benchmark="Cash").with_cash(None).selection == plain.selection
 
 
 def test_equal_weights_leave_it_out(plain):
-    plain = plain.choosing(benchmark=Mix.EQUAL_WEIGHT)
+    plain = plain.with_selection(benchmark=SyntheticBenchmark.EQUAL_WEIGHT)
     question, plan = plain.with_cash(0.04), Plan(100, 50)
     pd.testing.assert_series_equal(question.problem().benchmark, plain.problem().benchmark)
     pd.testing.assert_series_equal(question.timeline(plan).benchmark_after, plain.timeline(plan).benchmark_after)
-    chooser = Chooser(question.timeline(plan), "equal_weight")
+    chooser = Rebalancer(question.timeline(plan), "equal_weight")
     chooser.choose({})
     assert chooser.choices[0].weights.tolist() == [0.5, 0.5, 0, 0]
 
 
 def test_what_my_portfolio_leaves_uninvested_is_that_asset(plain):
-    mine = MyPortfolio.of_weights({"KO": 0.7})
-    plain = plain.choosing(benchmark=()).holding(mine).starting_from_mine(True)
+    mine = CurrentPortfolio.from_weights({"KO": 0.7})
+    plain = plain.with_selection(benchmark=()).holding(mine).with_start_from_my_portfolio(True)
     before, after = plain.problem(), plain.with_cash(0.04).problem()
     assert dict(after.current_weights) == pytest.approx({"KO": 0.7, "Cash": 0.3})
     np.testing.assert_allclose(after.benchmark - before.benchmark, 0.3 * DAILY)
@@ -77,7 +77,7 @@ def test_what_my_portfolio_leaves_uninvested_is_that_asset(plain):
 
 def test_a_column_called_cash_stays_as_it_is():
     data = renamed(us_stocks(), KO="CASH")
-    question = Question.usual(data).with_cash(0.04)
+    question = Question.default(data).with_cash(0.04)
     assert question.dataset.cash == "Cash (fixed rate)"
     assert question.dataset.returns["CASH"].equals(data.returns["CASH"])
 
@@ -88,16 +88,16 @@ def test_a_bad_rate_or_undated_data_is_refused(plain):
             plain.with_cash(rate)
     data = undated(us_stocks())
     with pytest.raises(InputError, match="Week"):
-        Question.usual(data).with_cash(0.04)
+        Question.default(data).with_cash(0.04)
     weekly = replace(data, returns=data.returns.rename_axis("Week"))
-    assert Question.usual(weekly).with_cash(0.04).dataset.returns["Cash"][0] == pytest.approx(0.04 / 52)
+    assert Question.default(weekly).with_cash(0.04).dataset.returns["Cash"][0] == pytest.approx(0.04 / 52)
 
 
 def test_it_follows_revised_data_or_is_told_to_be_gone(plain):
     question, revised = plain.with_cash(0.04), renamed(us_stocks(), GE="GEV")
     kept = to_data(question, revised)
     assert (kept.question.selection.assets, kept.question.cash, kept.notes) == (("GEV", "KO", "PEP", "Cash"), 0.04, [])
-    benchmark = to_data(question.choosing(benchmark="Cash"), revised).question
+    benchmark = to_data(question.with_selection(benchmark="Cash"), revised).question
     assert (benchmark.selection.benchmark, benchmark.fault()) == ("Cash", None)
     for data in (undated(us_stocks()), renamed(us_stocks(), GE="Cash")):
         lost = to_data(question, data)
@@ -105,7 +105,7 @@ def test_it_follows_revised_data_or_is_told_to_be_gone(plain):
 
 
 def test_it_is_saved_with_its_answer(plain, tmp_path):
-    question = plain.with_cash(0.04).asking(order=2, max_weight=0.5)
+    question = plain.with_cash(0.04).with_terms(order=2, max_weight=0.5)
     answer = Answer(question, solve(question.problem()))
     (tmp_path / "cash.fsd").write_bytes(save(Analysis(question, [answer])))
     opened = open_path(tmp_path / "cash.fsd")

@@ -19,12 +19,12 @@ from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.constraints.kinds import ByName
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.assembly import resampled
-from fsdcore.data.selection import Mix
+from fsdcore.data.selection import SyntheticBenchmark
 from fsdcore.present.documents.report import report
 from fsdcore.present.method import experiments
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests.examples import NAMES, awkward_answer
 from tests.studies.trust import test_backtest
 from tests.truth import ROOT
@@ -36,7 +36,7 @@ VERSION_1 = (ROOT / "tests" / "saved" / "version_1.fsd").read_bytes()
     ("benchmark", "terms", "search"),
     [
         ("Index", {"margin": -0.02}, {}),
-        (Mix.EQUAL_WEIGHT, {"order": 2, "objective": "min_volatility", "max_weight": {"A": 0.5}}, {}),
+        (SyntheticBenchmark.EQUAL_WEIGHT, {"order": 2, "objective": "min_volatility", "max_weight": {"A": 0.5}}, {}),
         (
             (("A", 0.25), ("Index", 0.75)),
             {"min_weight": None, "margin": -0.01},
@@ -49,7 +49,9 @@ def test_an_answer_comes_back_whole(benchmark, terms, search):
     prices = test_backtest.PRICES.copy()
     prices.iloc[2, 0] = 0  # A warning and a gap.
     base, _ = test_backtest.request(prices, benchmark)
-    question = replace(base.choosing(first=date(2021, 2, 1)), terms=Terms(**terms), search=SearchOptions(**search))
+    question = replace(
+        base.with_selection(first=date(2021, 2, 1)), terms=Terms(**terms), search=SearchOptions(**search)
+    )
     answer = Answer(question, solve(question.problem(), **search))
     form = FormValues("backtest", base.data, "week", {"first": date(2021, 2, 1), "cost": 25.0})
     opened = open_analysis(save(Analysis(replace(question, frequency="week"), [answer], forms=[form])), "a.fsd")
@@ -70,7 +72,9 @@ def test_numbered_periods_and_awkward_names_come_back():
 
 
 def test_a_question_at_fault_comes_back_as_it_was_typed():
-    question = awkward_answer().question.asking(max_weight=ByName(0.01, {NAMES[0]: 0.02})).choosing(benchmark=())
+    question = (
+        awkward_answer().question.with_terms(max_weight=ByName(0.01, {NAMES[0]: 0.02})).with_selection(benchmark=())
+    )
     again = open_analysis(save(Analysis(question)), "a.fsd").question
     assert (again.terms, again.selection) == (question.terms, question.selection)
 
@@ -169,7 +173,7 @@ def test_the_version_3_file_opens_whole_without_solving(monkeypatch):
     assert {place: again.get(place) for place in stored} == pytest.approx(stored, abs=1e-12)
     (answer,) = opened.answers
     assert (answer.result.problem.order, opened.question.my_portfolio.currency) == (3, "USD")
-    assert (outcome_of(answer.result), answer.trust.verdict) == (Outcome.YES, Lasting.UNPROVEN)
+    assert (outcome_of(answer.result), answer.trust.verdict) == (Outcome.YES, WalkForwardVerdict.UNPROVEN)
 
 
 def test_terms_from_another_process_are_saved_without_their_defaults():

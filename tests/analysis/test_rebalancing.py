@@ -8,8 +8,8 @@ from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import buyable, improving, trades_of, trades_of_answer
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.analysis.rebalancing import improvement_question, trades_of, trades_of_answer, with_trading_presets
+from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.buy.exhibits import exhibits
 
@@ -19,16 +19,16 @@ def limits(question):
 
 
 def test_stricter_limits_stay_and_one_that_cannot_hold_gives_way_and_is_told():
-    usual = Question.usual(us_stocks())
-    assert (limits(buyable(usual).question), buyable(usual).notes) == ((0.01, 0.02, 10), [])
-    assert limits(buyable(usual.asking(weight_step=0.05, max_holdings=4)).question) == (0.05, 0.02, 4)
-    spread = buyable(usual.asking(max_weight=0.07).searching(method="paper"))
+    usual = Question.default(us_stocks())
+    assert (limits(with_trading_presets(usual).question), with_trading_presets(usual).notes) == ((0.01, 0.02, 10), [])
+    assert limits(with_trading_presets(usual.with_terms(weight_step=0.05, max_holdings=4)).question) == (0.05, 0.02, 4)
+    spread = with_trading_presets(usual.with_terms(max_weight=0.07).with_search(method="paper"))
     assert (limits(spread.question), spread.question.fault(), len(spread.notes)) == ((0.01, 0.02, 15), None, 2)
 
 
 def test_improving_sets_the_question_and_the_trades_keep_it():
-    mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "GE": 310, "VTI": 10}, 30_000, {"VTI": 200})
-    made = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine)
+    mine = CurrentPortfolio(SizeUnit.SHARES, {"AAPL": 200, "KO": 450, "GE": 310, "VTI": 10}, 30_000, {"VTI": 200})
+    made = improvement_question(Question.default(us_stocks()).with_selection(assets=["AAPL", "KO", "LLY", "XOM"]), mine)
     question = made.question
     assert (question.terms.order, question.terms.max_turnover, limits(question)) == (2, 0.2, (0.01, 0.02, 10))
     assert list(question.mine.left_out) == ["VTI"] and {"GE", "Cash"} <= set(question.selection.assets)
@@ -44,10 +44,12 @@ def test_improving_sets_the_question_and_the_trades_keep_it():
 
 
 def test_improving_loosens_what_would_use_up_the_turnover():
-    usual = Question.usual(us_stocks())
-    spread = improving(usual, MyPortfolio.of_weights(dict.fromkeys(usual.selection.assets, 0.05)))
+    usual = Question.default(us_stocks())
+    spread = improvement_question(usual, CurrentPortfolio.from_weights(dict.fromkeys(usual.selection.assets, 0.05)))
     assert (spread.question.terms.max_holdings, spread.question.fault()) == (20, None) and spread.notes
-    capped = improving(usual.asking(max_weight=0.5), MyPortfolio.of_weights({"KO": 0.8, "GE": 0.2}))
+    capped = improvement_question(
+        usual.with_terms(max_weight=0.5), CurrentPortfolio.from_weights({"KO": 0.8, "GE": 0.2})
+    )
     assert (capped.question.terms.max_turnover, capped.question.fault()) == (0.7, None) and "70%" in capped.notes[0]
 
 
@@ -55,18 +57,20 @@ def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_ass
     prices = us_stocks().prices.copy()
     prices.loc[:"2022-03-01", "KO"] = prices.loc[:"2022-06-01", "GE"] = float("nan")
     data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
-    made = improving(Question.usual(data), MyPortfolio.of_weights({"KO": 0.5, "XOM": 0.5}))
-    assert made.question.fault() is None and made.question.edges[0] == date(2022, 3, 3)
+    made = improvement_question(Question.default(data), CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5}))
+    assert made.question.fault() is None and made.question.window_bounds[0] == date(2022, 3, 3)
     assert "GE" not in made.question.selection.assets and len(made.notes) == 2
 
 
 def test_new_prices_keep_the_portfolio_and_its_trades_are_checked_at_them():
-    mine = MyPortfolio(Unit.SHARES, {"AAPL": 200, "KO": 450, "VTI": 10}, 0, {"VTI": 200})
-    asked = improving(Question.usual(us_stocks()).choosing(assets=["AAPL", "KO", "LLY", "XOM"]), mine).question
+    mine = CurrentPortfolio(SizeUnit.SHARES, {"AAPL": 200, "KO": 450, "VTI": 10}, 0, {"VTI": 200})
+    asked = improvement_question(
+        Question.default(us_stocks()).with_selection(assets=["AAPL", "KO", "LLY", "XOM"]), mine
+    ).question
     answer = Answer(asked, solve(asked.problem(), effort="quick"))
-    now = asked.holding(asked.mine.priced({"AAPL": 150}))
+    now = asked.holding(asked.mine.with_prices({"AAPL": 150}))
     assert now.changes_from(asked) == [Change.PRICES]
-    assert Change.ORDER in now.asking(order=1).changes_from(asked)
+    assert Change.ORDER in now.with_terms(order=1).changes_from(asked)
     assert Change.PRICES not in now.holding(replace(now.mine, sizes={"AAPL": 1, "KO": 450})).changes_from(asked)
     trades = trades_of_answer(answer, now, answer.result.weights, {})
     apple = 200 * 150 / trades.request.budget.amount
@@ -77,7 +81,7 @@ def test_new_prices_keep_the_portfolio_and_its_trades_are_checked_at_them():
 
 
 def test_a_report_says_when_its_budget_is_only_an_example():
-    question = Question.usual(us_stocks()).asking(order=2)
+    question = Question.default(us_stocks()).with_terms(order=2)
     answer = Answer(question, solve(question.problem()))
     given = Analysis(question, [answer], forms=[FormValues("buy", question.data, None, {"budget": 5e4})])
     assert ["is an example" in exhibits(answer, one)[0].notes[0] for one in (None, given)] == [True, False]

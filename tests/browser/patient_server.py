@@ -7,5 +7,5 @@ from fsdcore.ui.frame import jobs
 from tests.searches import waits_at_first_answer
 
 if __name__ == "__main__":
-    jobs.watched_search = waits_at_first_answer
+    jobs.solve_with_updates = waits_at_first_answer
     sys.exit(main())

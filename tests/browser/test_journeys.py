@@ -14,7 +14,7 @@ from tests import labels, truth
 from tests.browser import driver
 from tests.browser.driver import button, edit, open_page, plot, share, upload
 
-USUAL = Question.usual(us_stocks())
+USUAL = Question.default(us_stocks())
 # On every frame: which element holds the plot, how many points it has, and whether it is drawn.
 WATCH = """finished => {
   window.seen = {plots: new Set(), lengths: new Set(), blanks: 0};
@@ -166,7 +166,7 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.wait_for_timeout(400)
     editor.press("Enter")
     button(
-        page, short_labels(USUAL.asking(groups={"Energy": ["XOM"]}, max_group_weight={"Energy": 0.1}))[Part.LIMITS]
+        page, short_labels(USUAL.with_terms(groups={"Energy": ["XOM"]}, max_group_weight={"Energy": 0.1}))[Part.LIMITS]
     ).wait_for()
     open_page(page, "data")
     plot(page, "data_growth").wait_for()
@@ -181,7 +181,7 @@ def test_an_asset_is_ticked_in_the_table(page, address):
     page.goto(address)
     edit(page, "assets")
     table = page.get_by_test_id("stDataFrame")
-    for question in (USUAL.choosing(assets=USUAL.selection.assets[1:]), USUAL):
+    for question in (USUAL.with_selection(assets=USUAL.selection.assets[1:]), USUAL):
         table.locator("canvas").first.wait_for()
         page.wait_for_timeout(1_500)  # The grid ignores clicks until it has been laid out.
         table.click(position={"x": 90, "y": 35 * 1.5})

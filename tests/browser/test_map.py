@@ -119,7 +119,7 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
                 ours.mean(),
                 problem.dominance.margin(ours, theirs),
                 problem.dominance.violation(ours, theirs + problem.margin),
-                dominance.wrong_share(ours, theirs + max(problem.margin, 0), 1e-10),
+                dominance.almost_dominance_epsilon(ours, theirs + max(problem.margin, 0), 1e-10),
                 check.within_limits(weights),
                 check.passes(weights) and check.margin(weights) >= -1e-10,
             ]

@@ -13,7 +13,7 @@ from fsdcore.constraints.risk import RiskCap
 from fsdcore.constraints.violations import broken_limits
 from fsdcore.problem import CONSTRAINT_TYPES
 from fsdcore.studies.buy.account import Account
-from fsdcore.studies.buy.whole_shares import Judge, rounded_shares, whole_shares
+from fsdcore.studies.buy.whole_shares import TradeCheck, rounded_shares, whole_shares
 
 
 def beta(problem, weights):
@@ -141,7 +141,7 @@ def test_whole_shares_keep_the_limit_where_rounding_breaks_it(quarter, keyword, 
     after = whole_shares(account)
     assert room(problem, keyword, after) >= -1e-7
     assert after / account.lots == pytest.approx(np.rint(after / account.lots))
-    assert Judge(account).passes(after)
+    assert TradeCheck(account).passes(after)
 
 
 @pytest.mark.parametrize(("keyword", "named"), [("max_beta", "beta"), ("max_upside_volatility", "upside")])

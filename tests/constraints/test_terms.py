@@ -9,7 +9,7 @@ from fsdcore.cli import main
 from fsdcore.constraints.kinds import ByName
 from fsdcore.constraints.terms import DEFAULTS, TERMS
 from fsdcore.data.samples import paper_table
-from fsdcore.present.question.phrases import in_short
+from fsdcore.present.question.phrases import question_summary
 from fsdcore.present.question.settings import settings_of
 
 FLAGS = {
@@ -35,28 +35,28 @@ FLAGS = {
 
 @pytest.mark.parametrize("keyword", TERMS)
 def test_a_term_goes_everywhere(keyword, tmp_path):
-    path, term, usual = tmp_path / "a.fsd", TERMS[keyword], Question.usual(paper_table())
+    path, term, usual = tmp_path / "a.fsd", TERMS[keyword], Question.default(paper_table())
     assert main(["solve", "--sample", "table1", "--effort", "quick", *FLAGS[keyword].split(), "--save", str(path)]) == 0
-    question = open_path(path).question.searching(effort="normal")
+    question = open_path(path).question.with_search(effort="normal")
     assert getattr(question.problem(), keyword) != getattr(DEFAULTS, keyword)
-    earlier = question.asking(current_weights={"A": 1}) if keyword == "current_weights" else usual
+    earlier = question.with_terms(current_weights={"A": 1}) if keyword == "current_weights" else usual
     assert change_of(keyword) in question.changes_from(earlier)
     assert settings_of(question)[term.label] != settings_of(usual).get(term.label)
-    assert in_short(question) != in_short(usual)
+    assert question_summary(question) != question_summary(usual)
 
 
 def test_a_limit_waits_for_its_asset_and_counts_by_what_it_means():
-    usual = Question.usual(paper_table())
-    limited = usual.asking(max_weight=ByName(0.9, {"C": 0.1}))
-    assert limited.choosing(assets=["A", "B"]).problem().max_weight == 0.9
+    usual = Question.default(paper_table())
+    limited = usual.with_terms(max_weight=ByName(0.9, {"C": 0.1}))
+    assert limited.with_selection(assets=["A", "B"]).problem().max_weight == 0.9
     assert limited.problem().max_weight == {"A": 0.9, "B": 0.9, "C": 0.1}
-    assert limited.changes_from(usual.asking(max_weight={"A": 0.9, "B": 0.9, "C": 0.1})) == []
-    assert usual.asking(groups={"x": ["A"]}).changes_from(usual) == []
+    assert limited.changes_from(usual.with_terms(max_weight={"A": 0.9, "B": 0.9, "C": 0.1})) == []
+    assert usual.with_terms(groups={"x": ["A"]}).changes_from(usual) == []
 
 
 def test_current_weights_outlast_their_assets_and_matter_only_with_a_cap():
-    usual = Question.usual(paper_table())
-    holding = usual.asking(current_weights={"A": 0.5, "C": 0.5})
+    usual = Question.default(paper_table())
+    holding = usual.with_terms(current_weights={"A": 0.5, "C": 0.5})
     assert holding.changes_from(usual) == []
-    assert holding.asking(max_turnover=1.0).changes_from(holding) == [Change.CONSTRAINTS]
-    assert holding.choosing(assets=["A", "B"]).problem().current_weights == {"A": 0.5, "C": 0.5}
+    assert holding.with_terms(max_turnover=1.0).changes_from(holding) == [Change.CONSTRAINTS]
+    assert holding.with_selection(assets=["A", "B"]).problem().current_weights == {"A": 0.5, "C": 0.5}

@@ -3,7 +3,7 @@ import pandas as pd
 
 from fsdcore import Problem
 from fsdcore.check import TOLERANCE, Check
-from fsdcore.constraints.violations import breaches, broken_limits
+from fsdcore.constraints.violations import broken_limits, find_violations
 
 LIMITS = {
     "min_weight": {"A": 0.1, "B": -0.2},
@@ -28,7 +28,7 @@ def test_it_names_exactly_the_limits_that_the_check_finds_broken():
     alone = {keyword: Check(problem(**{"min_weight": None, keyword: value})) for keyword, value in LIMITS.items()}
     seen = set()
     for weights in rng.integers(-4, 13, (300, 4)) / 20 * (rng.random((300, 4)) < 0.8):
-        named = {breach.keyword for breach in breaches(whole, weights, TOLERANCE)}
+        named = {breach.keyword for breach in find_violations(whole, weights, TOLERANCE)}
         assert named == {keyword for keyword, check in alone.items() if not check.keeps_limits(weights)}
         seen |= named
     assert seen == set(LIMITS)

@@ -11,7 +11,7 @@ import pytest
 from fsdcore import InputError
 from fsdcore.data.alerts import warnings
 from fsdcore.data.assembly import resampled
-from fsdcore.data.gaps import Gaps, require_complete
+from fsdcore.data.gaps import MissingReturnsError, require_complete
 from fsdcore.data.reading.files import File, read_files
 from fsdcore.data.samples import paper_table
 from fsdcore.data.selection import Selection
@@ -122,7 +122,7 @@ def test_oddities_are_told():
 
 def gaps_of(prices, selection=Selection(("A", "B", "C"), "Index")):  # noqa: B008 (it is frozen)
     dataset = read(prices)
-    with pytest.raises(Gaps) as raised:
+    with pytest.raises(MissingReturnsError) as raised:
         require_complete(dataset, selection)
     remedies = raised.value.remedies
     offered = [remedy for remedy in (remedies.leave_out, remedies.shorten, remedies.skip) if remedy is not None]
@@ -136,7 +136,7 @@ def gaps_of(prices, selection=Selection(("A", "B", "C"), "Index")):  # noqa: B00
 def test_a_young_and_a_delisted_asset_are_named():
     prices = changed("A", DAYS[:40], np.nan).assign(B=PRICES["B"][:-5])
     message, remedies, _ = gaps_of(prices, Selection(("A", "B", "C", "Index"), (("C", 1.0),)))
-    assert remedies.gappy == ("A", "B")
+    assert remedies.incomplete == ("A", "B")
     assert re.search(r"\bA\b.*2021-03-04.*\bB\b.*2021-06-09", message)
     assert (remedies.leave_out.assets, remedies.skip) == (("C", "Index"), None)
     assert (remedies.shorten.first, remedies.shorten.last) == (date(2021, 3, 4), date(2021, 6, 9))
@@ -144,7 +144,7 @@ def test_a_young_and_a_delisted_asset_are_named():
 
 def test_a_gap_in_the_benchmark_can_be_skipped_but_not_left_out():
     message, remedies, dataset = gaps_of(changed("Index", "2021-03-10", np.nan))
-    assert (remedies.gappy, remedies.leave_out, remedies.skipped) == (("Index",), None, 1)
+    assert (remedies.incomplete, remedies.leave_out, remedies.skipped) == (("Index",), None, 1)
     assert "2021-03-10" in message
     assert remedies.skip.rows(dataset).to_numpy() == pytest.approx(
         PRICES.drop("2021-03-10").pct_change()[1:].to_numpy()

@@ -13,9 +13,9 @@ from fsdcore import InputError
 from fsdcore.cli import main
 from fsdcore.data.alerts import warnings
 from fsdcore.data.assembly import assemble, resampled
-from fsdcore.data.currencies.conversion import Conversion, Uncovered, convert
+from fsdcore.data.currencies.conversion import Conversion, MissingRatesError, convert
 from fsdcore.data.samples import paper_table, us_stocks
-from fsdcore.data.table import Table, Values
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.sources.currency_options import add_currency_options, in_one_currency
 from tests.data.test_assembly import DAYS, PRICES
 from tests.data.test_yahoo import OFFLINE
@@ -30,7 +30,7 @@ def rate(source, target="KRW", days=DAYS):
     return pd.Series([BANK.convert(1, source, target, day.date()) for day in days], days)
 
 
-def data(table=PRICES, units=UNITS, values=Values.PRICES):
+def data(table=PRICES, units=UNITS, values=ValueKind.PRICES):
     return assemble([Table("mine", table, values, currencies=units)], name="mine", source="Mine.")
 
 
@@ -48,7 +48,7 @@ def test_prices_and_returns_become_what_a_holder_earned(target):
     assert converted.prices.to_numpy() == pytest.approx(expected.to_numpy())
     assert (set(converted.currencies.values()), warnings(converted)) == ({target}, [])
     assert f"Converted from USD to {target} with the European Central Bank's daily rates: A." in converted.notes
-    from_returns = convert(data(PRICES.pct_change()[1:], values=Values.RETURNS), Conversion(target))
+    from_returns = convert(data(PRICES.pct_change()[1:], values=ValueKind.RETURNS), Conversion(target))
     assert from_returns.returns.to_numpy() == pytest.approx(expected.pct_change()[2:].to_numpy())
     assert "The return for 2021-01-07 was left out" in str(from_returns.notes)
 
@@ -67,11 +67,11 @@ def test_pence_are_hundredths_and_no_other_currency():
 
 
 @pytest.mark.parametrize("quote", [lambda won: won, lambda won: 1 / won, lambda won: 100 * won])
-@pytest.mark.parametrize("values", [Values.PRICES, Values.RETURNS])
+@pytest.mark.parametrize("values", [ValueKind.PRICES, ValueKind.RETURNS])
 def test_an_own_rate_is_used_the_right_way_round(quote, values):
     won = rate("USD") * (1 + np.random.default_rng(0).normal(0, 0.002, len(DAYS)))
     table = PRICES[["A", "C"]].assign(FX=quote(won))
-    dataset = data(table if values is Values.PRICES else table.pct_change()[1:], {"A": "USD", "C": "KRW"}, values)
+    dataset = data(table if values is ValueKind.PRICES else table.pct_change()[1:], {"A": "USD", "C": "KRW"}, values)
     converted = by_flags(dataset, "--currency KRW --rate usd=FX")
     assert (converted.columns, "with your column FX" in str(converted.notes)) == (["A", "C"], True)
     assert converted.returns["A"].tolist() == pytest.approx((PRICES["A"] * won).pct_change()[1:].tolist())
@@ -99,10 +99,10 @@ def test_dates_without_a_rate_are_refused_unless_outside_the_window():
 
 def test_a_rate_is_not_carried_past_its_end_or_over_a_long_hole():
     last = pd.Timestamp(BANK.bounds["USD"].last_date)
-    with pytest.raises(Uncovered) as raised:
+    with pytest.raises(MissingRatesError) as raised:
         convert(data(PRICES.set_axis(pd.bdate_range(end=last + pd.offsets.BDay(), periods=len(DAYS)))), TO_WON)
     assert raised.value.covered[-1] == last
-    with pytest.raises(Uncovered, match="ISK"):  # It was not quoted from 2008 to 2018.
+    with pytest.raises(MissingRatesError, match="ISK"):  # It was not quoted from 2008 to 2018.
         convert(data(PRICES.set_axis(DAYS - pd.Timedelta(weeks=400)), UNITS | {"A": "ISK"}), TO_WON)
 
 

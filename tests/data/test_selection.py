@@ -5,7 +5,7 @@ import pytest
 
 from fsdcore import InputError
 from fsdcore.data.samples import paper_table, us_stocks
-from fsdcore.data.selection import Mix, Selection, start_of_last
+from fsdcore.data.selection import Selection, SyntheticBenchmark, trailing_window_start
 
 
 def test_the_us_sample_is_what_skfolio_loads():
@@ -17,13 +17,18 @@ def test_the_us_sample_is_what_skfolio_loads():
 
 def test_a_window_includes_both_ends():
     dataset, last = us_stocks(), date(2020, 3, 15)  # A Sunday.
-    returns, benchmark = Selection(("KO", "PEP"), "SP500", start_of_last(dataset, 130, last), last).take(dataset)
+    returns, benchmark = Selection(("KO", "PEP"), "SP500", trailing_window_start(dataset, 130, last), last).take(
+        dataset
+    )
     assert (len(returns), returns.index[-1].date(), benchmark.name) == (130, date(2020, 3, 13), "S&P 500")
 
 
 @pytest.mark.parametrize(
     ("benchmark", "first_return"),
-    [(Mix.EQUAL_WEIGHT, (0.0206 + 0.1807) / 2), ((("A", 0.25), ("C", 0.75)), 0.25 * 0.0206 - 0.75 * 0.0049)],
+    [
+        (SyntheticBenchmark.EQUAL_WEIGHT, (0.0206 + 0.1807) / 2),
+        ((("A", 0.25), ("C", 0.75)), 0.25 * 0.0206 - 0.75 * 0.0049),
+    ],
 )
 def test_mixed_benchmarks(benchmark, first_return):
     assert Selection(("A", "B"), benchmark).take(paper_table())[1].iloc[0] == pytest.approx(first_return)

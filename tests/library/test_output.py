@@ -14,10 +14,10 @@ from fsdcore import DataWarning, InputError, Problem, backtest, plot, report, sa
 from fsdcore.analysis.outcome import Outcome, outcome_of
 from fsdcore.cli import main
 from fsdcore.library.answers import answer_of
-from fsdcore.present.find.verdict import offer
+from fsdcore.present.find.verdict import second_order_offer
 from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
 from fsdcore.present.trust import walk_forward
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests.truth import ROOT
 
 pytestmark = pytest.mark.filterwarnings("ignore::fsdcore.plausibility.DataWarning")
@@ -80,12 +80,12 @@ def test_the_report_has_the_commands_conclusion(result, table, tmp_path, capsys)
     assert main(["solve", str(tmp_path / "returns.csv"), *flags]) == 0
     line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith(walk_forward.TOPIC))
     word, promise = line.removeprefix(f"{walk_forward.TOPIC} ").split(". ", 1)
-    too_little = TRUST_VERDICTS[Lasting.TOO_LITTLE]
+    too_little = TRUST_VERDICTS[WalkForwardVerdict.TOO_LITTLE]
     text = words_of(report(result, tmp_path / "a.html", history=table, title="<Mine>").read_text(encoding="utf-8"))
     assert f"{word} {promise}" in text and "&lt;Mine&gt;" in text and word != too_little
     with pytest.warns(DataWarning, match="as history"):
         assert badge(too_little) in report(result, tmp_path / "b.html").read_text(encoding="utf-8")
-    untested = walk_forward.did_it_last(answer_of(result)).word
+    untested = walk_forward.walk_forward_verdict(answer_of(result)).word
     assert badge(untested) in report(result, tmp_path / "c.html", trust=False).read_text(encoding="utf-8")
 
 
@@ -121,7 +121,7 @@ def test_a_tie_is_drawn_and_the_report_goes_on_to_the_risk_averse(tmp_path):
     assert summary(result).loc["mean"].tolist() == pytest.approx([0, 0], abs=1e-9)
     text = report(result, tmp_path / "a.html", trust=False).read_text(encoding="utf-8")
     second_order = solve(replace(result.problem, order=2))
-    assert offer(replace(answer_of(result), risk_averse=second_order)).headline in unescape(text)
+    assert second_order_offer(replace(answer_of(result), risk_averse=second_order)).headline in unescape(text)
 
 
 def test_an_unpickled_result_displays_without_any_import(result):

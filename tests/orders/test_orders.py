@@ -63,9 +63,11 @@ def test_third_order_prefers_a_risk_that_is_borne_when_rich():
 def test_many_portfolios_go_in_one_call(order):
     returns, benchmark = truth.random_returns(1, periods=30, assets=6)
     portfolios = returns.T.reshape(2, 3, 30)
-    each = np.array([order.leads(one, benchmark) for one in returns.T]).reshape(2, 3, 30)
-    assert order.leads(portfolios, benchmark) == pytest.approx(each)
-    assert order.leads(portfolios.astype(np.float32), benchmark.astype(np.float32)) == pytest.approx(each, abs=1e-6)
+    each = np.array([order.rank_margins(one, benchmark) for one in returns.T]).reshape(2, 3, 30)
+    assert order.rank_margins(portfolios, benchmark) == pytest.approx(each)
+    assert order.rank_margins(portfolios.astype(np.float32), benchmark.astype(np.float32)) == pytest.approx(
+        each, abs=1e-6
+    )
     assert ((order.violation(portfolios, benchmark) == 0) == (each.min(axis=-1) >= 0)).all()
 
 

@@ -11,13 +11,13 @@ from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.question import Part, Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.present.find.steps import steps_after
-from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.method.lesson import example, example_verdict
 from fsdcore.present.question.phrases import labels, short_labels
 from tests.analysis.test_file import VERSION_1
 
-USUAL, TABLE = Question.usual(us_stocks()), Question.usual(paper_table())
-LOSERS = USUAL.choosing(assets=["AAPL", "AMD", "BAC"])
+USUAL, TABLE = Question.default(us_stocks()), Question.default(paper_table())
+LOSERS = USUAL.with_selection(assets=["AAPL", "AMD", "BAC"])
 
 
 def answer_to(question):
@@ -37,16 +37,16 @@ def test_the_whole_strip():
 @pytest.mark.parametrize(
     ("question", "part", "label"),
     [
-        (USUAL.choosing(assets=["KO", "PEP"]), Part.ASSETS, "Coca-Cola and PepsiCo"),
+        (USUAL.with_selection(assets=["KO", "PEP"]), Part.ASSETS, "Coca-Cola and PepsiCo"),
         (USUAL.against("KO"), Part.ASSETS, "19 US stocks"),
         (USUAL.against("KO"), Part.BENCHMARK, "Coca-Cola"),
         (USUAL.against((("KO", 1.0),)), Part.BENCHMARK, "my portfolio"),
-        (USUAL.choosing(first=date(2022, 6, 24)), Part.WINDOW, "Jun 2022 – Dec 2022, daily"),
+        (USUAL.with_selection(first=date(2022, 6, 24)), Part.WINDOW, "Jun 2022 – Dec 2022, daily"),
         (replace(USUAL, frequency="week"), Part.WINDOW, "Dec 2021 – Dec 2022, weekly"),
-        (USUAL.asking(order=2), Part.GOAL, "most return, for the risk-averse"),
-        (USUAL.searching(effort="thorough"), Part.GOAL, "most return, thorough search"),
-        (USUAL.searching(seed=4), Part.GOAL, "most return, seed 4"),
-        (USUAL.asking(max_weight=0.7), Part.LIMITS, "2 limits"),
+        (USUAL.with_terms(order=2), Part.GOAL, "most return, for the risk-averse"),
+        (USUAL.with_search(effort="thorough"), Part.GOAL, "most return, thorough search"),
+        (USUAL.with_search(seed=4), Part.GOAL, "most return, seed 4"),
+        (USUAL.with_terms(max_weight=0.7), Part.LIMITS, "2 limits"),
     ],
 )
 def test_one_part_of_the_strip(question, part, label):
@@ -54,7 +54,7 @@ def test_one_part_of_the_strip(question, part, label):
 
 
 def test_a_negative_minimum_is_called_short_sales():
-    assert labels(USUAL.asking(min_weight=-0.05))[Part.LIMITS] == "short sales, at least −5% in each asset"
+    assert labels(USUAL.with_terms(min_weight=-0.05))[Part.LIMITS] == "short sales, at least −5% in each asset"
 
 
 @pytest.mark.parametrize(
@@ -63,14 +63,14 @@ def test_a_negative_minimum_is_called_short_sales():
         (TABLE, "Looking back: Yes. Every investor would have preferred this mix to the KOSPI."),
         (LOSERS, "Looking back: No. There is no mix that every investor would have preferred to the S&P 500."),
         (
-            USUAL.choosing(first=date(2022, 12, 15)).asking(min_weight=None),
+            USUAL.with_selection(first=date(2022, 12, 15)).with_terms(min_weight=None),
             "Looking back: Unlimited. With unlimited short sales, there is no best mix.",
         ),
     ],
     ids=["yes", "no", "unlimited"],
 )
 def test_the_opening_of_a_verdict(question, opening):
-    assert looking_back(answer_to(question)).lines[0] == opening
+    assert dominance_verdict(answer_to(question)).lines[0] == opening
 
 
 def test_the_next_steps_after_a_no():

@@ -136,7 +136,7 @@ def test_the_proof_runs_early_only_where_it_is_cheap(assets, periods, expected, 
 def test_one_seed_gives_one_answer_on_one_core_or_two(us_year, monkeypatch):
     monkeypatch.setitem(pipeline.EFFORTS, "normal", replace(pipeline.EFFORTS["normal"], rounds=(300, 300, 300)))
     monkeypatch.setattr("fsdcore.workers.pool.cores", lambda: 2)
-    second_core.wake()
+    second_core.start()
     second_core._latest.result()
     ready = second_core._latest
     with_helper = solve(Problem(*us_year), seed=3)

@@ -7,8 +7,8 @@ from scipy import signal, stats
 from fsdcore.cli import main
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.performance import sheet
-from fsdcore.present.return_series import Track
-from fsdcore.studies.performance import newey_west_interval, rolling_lead
+from fsdcore.present.return_series import ReturnPair
+from fsdcore.studies.performance import newey_west_interval, rolling_excess_return
 from fsdcore.studies.statistics import Statistics
 
 
@@ -41,12 +41,12 @@ def test_a_short_backtest_prints_one_sharpe_ratio_for_a_strategy(risk_free, caps
 def test_years_and_months_agree_with_the_prices_and_parts_are_marked():
     data = us_stocks()
     prices, returns = data.prices["KO"], data.returns.loc["2020-06-15":]
-    years, months, _ = sheet(Track(returns["KO"], returns["SP500"], "KO"), 0).calendars.values()
+    years, months, _ = sheet(ReturnPair(returns["KO"], returns["SP500"], "KO"), 0).calendars.values()
     assert list(years.index) == ["2020*", "2021", "2022"]
     assert years.loc["2021", "KO"] == f"{prices['2021-12-31'] / prices['2020-12-31'] - 1:+.1%}"
     assert months.loc["2021", "Mar"] == f"{100 * (prices['2021-03-31'] / prices['2021-02-26'] - 1):.1f}"
     assert (months.loc["2020", "May"], months.loc["2020", "Jun"][-1]) == ("", "*")
-    leads = rolling_lead(returns["KO"], returns["SP500"], 252)
+    leads = rolling_excess_return(returns["KO"], returns["SP500"], 252)
     assert leads.iloc[-1] == pytest.approx(returns["KO"].tail(252).sum() - returns["SP500"].tail(252).sum())
 
 

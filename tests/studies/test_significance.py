@@ -3,7 +3,7 @@ import pysdtest
 import pytest
 
 from benchmarks.significance import PROCESSES, paired_returns, rejection_rates
-from fsdcore.studies.significance import block_resamples, dominance_evidence, dominance_tests, surviving_share
+from fsdcore.studies.significance import block_resamples, bootstrap_dominance_rate, dominance_evidence, dominance_tests
 from tests import truth
 
 
@@ -45,7 +45,10 @@ def test_resamples_are_runs_of_neighbours_and_pairs_stay_together():
     (batch,) = block_resamples(260, 50, seed=0)
     assert (np.diff(batch.reshape(50, 26, 10)) % 260 == 1).all()
     theirs = np.random.default_rng(0).normal(size=260)
-    assert (surviving_share(theirs + 1e-6, theirs, 1), surviving_share(theirs - 1e-6, theirs, 2)) == (1, 0)
+    assert (bootstrap_dominance_rate(theirs + 1e-6, theirs, 1), bootstrap_dominance_rate(theirs - 1e-6, theirs, 2)) == (
+        1,
+        0,
+    )
     ours = theirs[::-1] + 0.5
     expected = np.mean([truth.dominates(ours[rows], theirs[rows]) for rows in batch])
-    assert 0 < surviving_share(ours, theirs, 1, resamples=50) == pytest.approx(expected)
+    assert 0 < bootstrap_dominance_rate(ours, theirs, 1, resamples=50) == pytest.approx(expected)

@@ -8,14 +8,14 @@ from tests.ui.driver import App
 @pytest.fixture
 def searching(monkeypatch):
     """Sets what the app runs in place of a search: one of tests/searches.py."""
-    return lambda search: monkeypatch.setattr("fsdcore.ui.frame.jobs.watched_search", search)
+    return lambda search: monkeypatch.setattr("fsdcore.ui.frame.jobs.solve_with_updates", search)
 
 
 @pytest.fixture(autouse=True)
 def untested(request, monkeypatch):
     """The test of trust takes seconds, so it runs only for the tests that are marked `trust`."""
     if not request.node.get_closest_marker("trust"):
-        monkeypatch.setattr("fsdcore.ui.frame.runs.Run.test_trust", lambda _: None)
+        monkeypatch.setattr("fsdcore.ui.frame.runs.Run.start_walk_forward", lambda _: None)
 
 
 @pytest.fixture

@@ -41,7 +41,7 @@ class App:
 
     @property
     def visit(self):
-        return self.test.session_state["visit"]
+        return self.test.session_state["session"]
 
     def run(self):
         for key in self.unfolded:  # AppTest does not keep the state of these.
@@ -85,7 +85,7 @@ class App:
             self.run()
 
     def choose(self, *assets):
-        self.visit.ask(self.visit.question.choosing(assets=assets))
+        self.visit.ask(self.visit.question.with_selection(assets=assets))
         self.run()
 
     @property

@@ -133,7 +133,9 @@ def asked_in(terms):
 @pytest.mark.trust
 @pytest.mark.parametrize("seed", range(3))
 def test_a_random_walk(app, downloads, seed):
-    app.visit.ask(app.visit.question.choosing(first=date(2022, 7, 1), last=date(2022, 11, 30)).asking(order=2))
+    app.visit.ask(
+        app.visit.question.with_selection(first=date(2022, 7, 1), last=date(2022, 11, 30)).with_terms(order=2)
+    )
     app.choose("KO", "LLY", "MRK", "XOM")
     walk = Walk(app, downloads, seed)
     walk.find()

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from fsdcore import InputError, Problem
-from fsdcore.interrupts import Stopped, stopping
+from fsdcore.interrupts import Stopped, stoppable_by
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.solvers.progress import watched_search
+from fsdcore.solvers.progress import solve_with_updates
 from fsdcore.workers.processes import Processes
 
 
@@ -44,11 +44,11 @@ def test_progress_arrives_in_order_and_the_process_is_used_again(processes):
 
 def test_a_stopped_search_hands_over_its_best_and_the_next_is_not_stopped(processes, us_year):
     stop = threading.Event()
-    task = partial(watched_search, Problem(*us_year), SearchOptions(effort="thorough"), None)
+    task = partial(solve_with_updates, Problem(*us_year), SearchOptions(effort="thorough"), None)
     result = processes.run(task, lambda glimpse: glimpse.records[-1].best_return and stop.set(), stop)
     assert result.stopped and result.weights is not None
     grouped = Problem(*us_year, order=2, groups={"Oil": ["CVX", "XOM"]}, max_group_weight=0.1)
-    task = partial(watched_search, grouped, SearchOptions(), None)
+    task = partial(solve_with_updates, grouped, SearchOptions(), None)
     assert processes.run(task, lambda _: None, threading.Event()).status == "optimal"
 
 
@@ -75,5 +75,5 @@ def test_stop_ends_the_explanation_of_a_conflict():
     rng = np.random.default_rng(0)
     groups = {name: rng.choice(30, 10, replace=False).tolist() for name in range(25)}
     limits = {"groups": groups, "min_group_weight": 0.25, "max_group_weight": 0.4, "max_holdings": 4}
-    with stopping(SetInsideTheSolver()), pytest.raises(Stopped):
+    with stoppable_by(SetInsideTheSolver()), pytest.raises(Stopped):
         Problem(rng.normal(0, 0.01, (9, 30)), np.zeros(9), **limits)

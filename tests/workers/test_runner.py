@@ -14,7 +14,7 @@ from fsdcore import InputError
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.samples import us_stocks
-from fsdcore.data.selection import Selection, start_of_last
+from fsdcore.data.selection import Selection, trailing_window_start
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Plan
@@ -35,7 +35,7 @@ def no_worker_left():
 def steps(runner):
     """Eight assets, so that the random search has a part in each answer."""
     dataset = us_stocks()
-    selection = Selection(tuple(dataset.columns[:8]), "SP500", start_of_last(dataset, 100))
+    selection = Selection(tuple(dataset.columns[:8]), "SP500", trailing_window_start(dataset, 100))
     question = Question(dataset, selection, Terms(), SearchOptions(effort="quick"))
     return run_backtest(question.timeline(Plan(40, 10)), question.search, runner)
 

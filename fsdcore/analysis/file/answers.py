@@ -8,7 +8,7 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.file import schema
 from fsdcore.analysis.file.questions import require_matching_data
-from fsdcore.analysis.outcome import for_the_risk_averse
+from fsdcore.analysis.outcome import second_order_fallback
 from fsdcore.analysis.question import Question
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.selection import as_period
@@ -17,14 +17,14 @@ from fsdcore.problem import Problem
 from fsdcore.result import Portfolio, Progress, Result, Status
 from fsdcore.solvers.search import history_table
 from fsdcore.studies.trust.backtest.result import Backtest
-from fsdcore.studies.trust.margin_sweep import Point
+from fsdcore.studies.trust.margin_sweep import MarginPoint
 
 
 def opened_answer(saved: schema.Answer, question: Question) -> Answer:
     result = _result(saved, question.problem())
     if saved.luck is not None and not saved.luck.tries:
         raise InputError("Its test of luck has no tries.")
-    second_order = for_the_risk_averse(result)
+    second_order = second_order_fallback(result)
     return Answer(
         question,
         result,
@@ -79,7 +79,7 @@ def _result(saved: schema.Answer, problem: Problem) -> Result:
     )
 
 
-def _point(point: Point, problem: Problem) -> Point:
+def _point(point: MarginPoint, problem: Problem) -> MarginPoint:
     """Check one point of the margin sweep, and recompute its expected return."""
     weights = np.array([point.weights[asset] for asset in problem.returns.columns])
     check = Check(replace(problem, margin=point.margin))
@@ -93,7 +93,7 @@ def _walk_forward(saved: schema.WalkForward, question: Question) -> Backtest:
     require_matching_data(question.dataset, (), (saved.first, saved.last))
     timeline, wanted = question.trust_timeline(), (saved.plan, saved.first, saved.last)
     if timeline is None or (timeline.plan, as_period(timeline.index[0]), as_period(timeline.index[-1])) != wanted:
-        timeline = question.choosing(first=saved.first, last=saved.last).timeline(saved.plan)
+        timeline = question.with_selection(first=saved.first, last=saved.last).timeline(saved.plan)
     backtest = Backtest(timeline, saved.fits)
     backtest.require_checked()
     if not backtest.complete:

@@ -7,7 +7,7 @@ from msgspec import Meta
 from fsdcore.analysis.file.common import Benchmark, Form, Period
 
 Share = Annotated[float, Meta(ge=-1e4, le=1e4)]
-Lead = Annotated[float, Meta(ge=-1e6, le=1e6)]
+Margin = Annotated[float, Meta(ge=-1e6, le=1e6)]
 Point = tuple[Share, Share]
 View = tuple[Share, Share, Annotated[float, Meta(ge=1e-7, le=1e4)]]  # The centre's coordinates and the radius.
 Layer = Literal["distance", "almost", "second", "returns", "path"]
@@ -26,7 +26,7 @@ class TrioForm(Form, tag="loaded"):
     start_2: float | None = None
     drawn_for: str | None = None
     """Identifies the map to which `lead`, `pin` and `view` apply."""
-    lead: Lead | None = None
+    lead: Margin | None = None
     pin: Point | None = None
     view: View | None = None
     assets: list[str] | None = None

@@ -7,8 +7,8 @@ from fsdcore.analysis.file import common, schema
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.data.selection import Benchmark, Mix, Period, Selection, require_columns
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
+from fsdcore.data.selection import Benchmark, Period, Selection, SyntheticBenchmark, require_columns
 from fsdcore.errors import InputError
 
 
@@ -26,7 +26,7 @@ def saved_question(question: Question, data: int) -> schema.Question:
         benchmark_name=chosen.benchmark_name,
         terms=saved_terms(question.terms),
         search=question.search,
-        mine=None if question.mine == MyPortfolio() else question.mine,
+        mine=None if question.mine == CurrentPortfolio() else question.mine,
         cash=question.cash,
     )
 
@@ -38,7 +38,13 @@ def saved_terms(terms: Terms) -> object:
 
 
 def saved_benchmark(benchmark: Benchmark) -> common.Benchmark:
-    return None if isinstance(benchmark, Mix) else dict(benchmark) if isinstance(benchmark, tuple) else benchmark
+    return (
+        None
+        if isinstance(benchmark, SyntheticBenchmark)
+        else dict(benchmark)
+        if isinstance(benchmark, tuple)
+        else benchmark
+    )
 
 
 def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Question:
@@ -49,7 +55,13 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
         tuple(saved.assets), benchmark, saved.first, saved.last, saved.shared_dates, saved.benchmark_name
     )
     question = Question(
-        datasets[saved.data], selection, terms, saved.search, saved.frequency, saved.mine or MyPortfolio(), saved.cash
+        datasets[saved.data],
+        selection,
+        terms,
+        saved.search,
+        saved.frequency,
+        saved.mine or CurrentPortfolio(),
+        saved.cash,
     )
     held = [name for name in selection.benchmark_columns if name not in question.mine.sizes]
     require_matching_data(question.dataset, [*selection.assets, *held], (saved.first, saved.last))
@@ -57,7 +69,9 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
 
 
 def opened_benchmark(saved: common.Benchmark) -> Benchmark:
-    return Mix.EQUAL_WEIGHT if saved is None else saved if isinstance(saved, str) else tuple(saved.items())
+    return (
+        SyntheticBenchmark.EQUAL_WEIGHT if saved is None else saved if isinstance(saved, str) else tuple(saved.items())
+    )
 
 
 def require_matching_data(dataset: Dataset, columns: Iterable[str], edges: Iterable[Period | None]) -> None:

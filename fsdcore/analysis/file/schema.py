@@ -10,19 +10,19 @@ from typing import Annotated, Literal
 
 from msgspec import Meta, Struct, defstruct
 
-from fsdcore.analysis.file.buying_forms import BuyForm
+from fsdcore.analysis.file.buy_forms import BuyForm
 from fsdcore.analysis.file.common import Benchmark, Form, Frequency, Period, Position
 from fsdcore.analysis.file.map_forms import ExampleForm, TrioForm
-from fsdcore.analysis.sweep_answers import Curve
+from fsdcore.analysis.sweep_answers import SweepKeyword
 from fsdcore.constraints.terms import DEFAULTS, TERMS
-from fsdcore.data.holdings.portfolio import MyPortfolio
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.method.experiments import Experiment
 from fsdcore.studies.trust.backtest.fits import Fit
 from fsdcore.studies.trust.backtest.timeline import Plan
-from fsdcore.studies.trust.margin_sweep import Point
-from fsdcore.studies.trust.reality_check import Luck
+from fsdcore.studies.trust.margin_sweep import MarginPoint
+from fsdcore.studies.trust.reality_check import RealityCheck
 
 FORMAT, VERSION = "fsdcore analysis", 3
 SUFFIX = ".fsd"
@@ -71,7 +71,7 @@ class Question(Struct):
     shared_dates: bool
     terms: Terms  # type: ignore[valid-type]
     search: SearchOptions
-    mine: MyPortfolio | None = None
+    mine: CurrentPortfolio | None = None
     benchmark_name: str | None = None
     cash: float | None = None
 
@@ -97,9 +97,9 @@ class Answer(Struct):
     seconds: float
     history: list[ProgressRecord]
     path: dict[int, list[float]]
-    curve: list[Point]
+    curve: list[MarginPoint]
     almost: list[float] | None = None
-    luck: Luck | None = None
+    luck: RealityCheck | None = None
     horizon: Annotated[int, Meta(ge=1)] | None = None
     endless_trade: list[float] | None = None
     risk_averse: "Answer | None" = None
@@ -161,4 +161,4 @@ class Contents(Envelope):
     answers: list[Answer]
     backtest: tuple[Question, Plan, Windows] | None
     experiment: tuple[Question, Experiment] | None
-    sweeps: dict[Curve, Annotated[list[Answer], Meta(min_length=1)]] = {}
+    sweeps: dict[SweepKeyword, Annotated[list[Answer], Meta(min_length=1)]] = {}

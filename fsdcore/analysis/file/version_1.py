@@ -15,7 +15,7 @@ from fsdcore.constraints.kinds import ByName
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.frequency import FREQUENCIES
-from fsdcore.data.selection import Benchmark, Mix, require_columns
+from fsdcore.data.selection import Benchmark, SyntheticBenchmark, require_columns
 from fsdcore.errors import InputError
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.method.experiments import Experiment
@@ -103,7 +103,7 @@ def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
     origins = [_origin(position, datasets) for position in range(len(datasets))]
 
     def usual(origin: Origin) -> Question:
-        return Question.usual(datasets[origin[0]], origin[1])
+        return Question.default(datasets[origin[0]], origin[1])
 
     asked: dict[Origin, Question] = {}
     for form in (msgspec.convert(form, FindForm) for form in old.forms if form["page"] == "find"):
@@ -113,7 +113,7 @@ def migrate(text: bytes) -> tuple[schema.Contents, list[Dataset]]:
         origin = origins[msgspec.convert(trial, Choices).dataset]
         if prices := _move_whole_shares(trial, old.forms):
             question = asked.get(origin) or usual(origin)
-            asked[origin] = replace(question, mine=question.mine.priced(prices))
+            asked[origin] = replace(question, mine=question.mine.with_prices(prices))
 
     def request(saved: Request) -> schema.Question:
         terms = saved_terms(Terms(**msgspec.structs.asdict(saved.terms)))
@@ -193,12 +193,12 @@ def _with_selection(form: Choices, usual: Question) -> Question:
     require_columns(data, form.assets or ())
     benchmarks: dict[str, Benchmark] = {
         "column": form.benchmark or data.benchmark or data.columns[0],
-        "equal": Mix.EQUAL_WEIGHT,
+        "equal": SyntheticBenchmark.EQUAL_WEIGHT,
         "own": tuple((name, (form.shares.get(name) or 0) / 100) for name in form.holdings or ()),
     }
     given = {name: getattr(form, name) for name in ("assets", "first", "last", "shared_dates")}
     given["benchmark"] = benchmarks.get(form.benchmark_kind or ("equal" if data.benchmark is None else "column"))
-    return usual.choosing(**{name: value for name, value in given.items() if value is not None})
+    return usual.with_selection(**{name: value for name, value in given.items() if value is not None})
 
 
 def _question(form: FindForm, usual: Question) -> Question:

@@ -22,7 +22,7 @@ def code_of(unit: str) -> str:
     return _SIGNS.get(unit, unit.upper())
 
 
-def whole_unit(unit: str) -> tuple[str, float]:
+def major_unit(unit: str) -> tuple[str, float]:
     """The major currency of a unit, and the unit's value in it. For pence this is ("GBP", 0.01)."""
     code = code_of(unit)
     return (_HUNDREDTHS[code], 0.01) if code in _HUNDREDTHS else (code, 1.0)
@@ -32,11 +32,11 @@ def by_currency(currencies: Mapping[str, str]) -> dict[str, list[str]]:
     """Group columns by their major currency, so that pence and pounds fall together."""
     columns: dict[str, list[str]] = {}
     for column, unit in currencies.items():
-        columns.setdefault(whole_unit(unit)[0], []).append(column)
+        columns.setdefault(major_unit(unit)[0], []).append(column)
     return columns
 
 
-def listing(columns: Mapping[str, Iterable[str]]) -> str:
+def describe_currencies(columns: Mapping[str, Iterable[str]]) -> str:
     return "; ".join(f"{list_names(names, 3)} in {currency}" for currency, names in columns.items())
 
 
@@ -85,7 +85,7 @@ def unknown(dataset: Dataset) -> list[str]:
     return [column for column in dataset.columns if column not in codes]
 
 
-def stated(dataset: Dataset, columns: Iterable[str], currency: str) -> Dataset:
+def with_currency(dataset: Dataset, columns: Iterable[str], currency: str) -> Dataset:
     """Return the dataset with these columns labelled as being in this currency. No number is converted."""
     codes = dict.fromkeys(columns, require_code(currency))
     if not codes:

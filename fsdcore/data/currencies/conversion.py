@@ -13,7 +13,7 @@ import pandas as pd
 from fsdcore.data.currencies import codes, rates
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import require_columns
-from fsdcore.data.series import runs_of, simple_returns
+from fsdcore.data.series import simple_returns, true_runs
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 from fsdcore.installation import upgrade_command
 
@@ -33,11 +33,11 @@ class Conversion:
     """Whether to keep the longest run of dates that have rates, instead of refusing the data."""
 
 
-class Unstated(InputError):
+class UnknownCurrencyError(InputError):
     """Some columns have no known currency. The message gives the cause, and the caller adds the remedy."""
 
 
-class Uncovered(InputError):
+class MissingRatesError(InputError):
     """Some dates have no exchange rate. The message gives the cause, and the caller adds the remedy.
 
     `covered` holds the dates of the returns that `Conversion.shorten` would keep.
@@ -67,7 +67,9 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
     table = (dataset.returns if dataset.prices is None else dataset.prices)[list(units)]
     notes = []
     if guessed := {name: code for name, code in codes.guessed(dataset).items() if name in units}:
-        notes.append(f"By their names, these were taken to be: {codes.listing(codes.by_currency(guessed))}.")
+        notes.append(
+            f"By their names, these were taken to be: {codes.describe_currencies(codes.by_currency(guessed))}."
+        )
     if conversion.own_rates:
         notes.append(f"Used as an exchange rate, so not an asset: {list_names(conversion.own_rates.values())}.")
         if priced and len(idle := table.index[table.isna().all(axis="columns")]):
@@ -84,7 +86,7 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
         used = table.index[table[names].notna().any(axis="columns")]
         notes.append(f"Converted from {code} to {target} {_describe_sources(found[code], used)}: {list_names(names)}.")
     if priced:
-        table = table * [codes.whole_unit(unit)[1] for unit in units.values()]
+        table = table * [codes.major_unit(unit)[1] for unit in units.values()]
     notes += _caveats(table.index, conversion, foreign) if foreign else [f"All of it is in {target} already."]
     return replace(
         dataset,
@@ -104,7 +106,7 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
 
 def _column_currencies(dataset: Dataset, conversion: Conversion, target: str) -> dict[str, str]:
     """The currency of each column that is not a rate."""
-    if (whole := codes.whole_unit(target)[0]) != target:
+    if (whole := codes.major_unit(target)[0]) != target:
         raise InputError(f"{target} is a hundredth of {whole}, and gives the same returns. Convert to {whole}.")
     require_columns(dataset, conversion.own_rates.values())
     columns, known = (
@@ -112,7 +114,7 @@ def _column_currencies(dataset: Dataset, conversion: Conversion, target: str) ->
         codes.known(dataset),
     )
     if unknown := [name for name in columns if name not in known]:
-        raise Unstated(
+        raise UnknownCurrencyError(
             f"The data does not say which currency {list_names(unknown)} {'are' if unknown[1:] else 'is'} in."
         )
     units = {name: known[name] for name in columns}
@@ -170,7 +172,7 @@ def _rows_with_rates(
     lacking = pd.DataFrame(
         {code: table[names].notna().any(axis="columns") & found[code].factors.isna() for code, names in foreign.items()}
     ).reindex(table.index)
-    runs = runs_of(~lacking.any(axis="columns"))
+    runs = true_runs(~lacking.any(axis="columns"))
     start, stop = max(reversed(runs.tolist()), key=lambda run: run[1] - run[0], default=(0, 0))
     covered = table.index[start + priced : stop]
     if stop - start == len(table):
@@ -182,7 +184,7 @@ def _rows_with_rates(
             f"There is no rate for {code} on {_describe_dates(table.index[lacking[code]])}. {found[code].coverage}"
             for code in lacking.columns[lacking.any()][:3]
         ]
-        raise Uncovered(" ".join(causes), covered if len(covered) > 1 else covered[:0])
+        raise MissingRatesError(" ".join(causes), covered if len(covered) > 1 else covered[:0])
     notes.append(
         f"For want of exchange rates, {_describe_dates(table.index.delete(np.arange(start, stop)))} went unused."
     )

@@ -12,7 +12,7 @@ from typing import overload
 _WITHOUT_CENTS = ("KRW", "JPY", "VND", "IDR", "CLP", "ISK")
 
 
-class MixedCurrencies(TypeError):
+class CurrencyMismatchError(TypeError):
     """An amount was used without being converted. This is a programming error, never a fault of the input."""
 
 
@@ -30,12 +30,12 @@ class Money:
     def amount_in(self, currency: str | None) -> float:
         """The amount as a plain number, after checking that it is in the expected currency."""
         if currency != self.currency:
-            raise MixedCurrencies(f"{self} is not in {currency or 'the unknown currency'}.")
+            raise CurrencyMismatchError(f"{self} is not in {currency or 'the unknown currency'}.")
         return self.amount
 
     def _comparable_amount(self, other: object) -> float:
         if not isinstance(other, Money):
-            raise MixedCurrencies(f"{other!r} has no currency, and {self} has.")
+            raise CurrencyMismatchError(f"{other!r} has no currency, and {self} has.")
         return other.amount_in(self.currency)
 
     def __add__(self, other: "Money") -> "Money":

@@ -8,7 +8,7 @@ from typing import Self
 import pandas as pd
 
 from fsdcore.data.currencies import rates
-from fsdcore.data.currencies.codes import whole_unit
+from fsdcore.data.currencies.codes import major_unit
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import period_label
@@ -57,7 +57,7 @@ class SpotRates:
     def _quoted(self, source: str | None, target: str | None) -> tuple[float, str]:
         if source == target or source is None or target is None:
             return (1.0 if source == target else math.nan), ""
-        (old, old_part), (new, new_part) = whole_unit(source), whole_unit(target)
+        (old, old_part), (new, new_part) = major_unit(source), major_unit(target)
         if old == new:
             return old_part / new_part, ", by definition"
         if (bank := rates.central_bank(old, new).loc[: self.day]).empty:

@@ -13,8 +13,8 @@ from fsdcore.data.holdings.vocabulary import CASH, DATE, TOTAL, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.reading.formats.delimited import SEPARATORS, split_text
 from fsdcore.data.reading.formats.encoding import as_utf8
-from fsdcore.data.reading.formats.markup import Page, is_markup
-from fsdcore.data.reading.formats.workbooks import Book, is_workbook, open_workbook
+from fsdcore.data.reading.formats.markup import MarkupWorkbook, is_markup
+from fsdcore.data.reading.formats.workbooks import Workbook, is_workbook, open_workbook
 from fsdcore.data.reading.grid import Grid
 from fsdcore.errors import InputError
 
@@ -164,14 +164,14 @@ def _sheets(file: File) -> list[tuple[Rows, CellParser]]:
     if is_workbook(file.content):
         return _workbook_sheets(open_workbook(file.content))
     if is_markup(text := as_utf8(file.content, file.hints.encoding, [])):  # Many brokers call such a page .xls.
-        return _workbook_sheets(Page(text))
+        return _workbook_sheets(MarkupWorkbook(text))
     lines = [line[:4_000] for line in text.decode().splitlines() if line.strip()]
     _check_row_limit(len(lines))
     rows, separator = _split_lines(lines)
     return [(rows, _parser_for(rows, "comma" if separator == ";" else "point", file.hints.decimal))]
 
 
-def _workbook_sheets(book: Book) -> list[tuple[Rows, CellParser]]:
+def _workbook_sheets(book: Workbook) -> list[tuple[Rows, CellParser]]:
     grids = [book.grid(name) for name in book.sheets[:12]]
     _check_row_limit(sum(len(grid.positions) for grid in grids))
     return [(rows := _rows_of(grid), _parser_for(rows, style="point" if grid.typed else None)) for grid in grids]

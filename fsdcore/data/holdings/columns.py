@@ -12,7 +12,7 @@ import numpy as np
 
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.parsing import currency_of, has_count_word, is_currency
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.tickers import TickerMatcher, is_code
 from fsdcore.data.holdings.vocabulary import DATE, LOCAL, Role, role_of
 
@@ -36,7 +36,7 @@ class ColumnLayout:
     name: int | None
     size: int
     """The column that says how much is held, in `unit`."""
-    unit: Unit
+    unit: SizeUnit
     shares: int | None = None
     """The column of share counts, where the size is an amount of money."""
     price: int | None = None
@@ -103,10 +103,10 @@ def infer_layout(
         ):
             shares, price = found
         has_cost = gain_factors is not None or len({pair[1] for pair in products.values() if pair[0] == shares}) > 1
-        return ColumnLayout(code, name, value, Unit.AMOUNT, shares, price, 1, close, tuple(weights), has_cost)
+        return ColumnLayout(code, name, value, SizeUnit.AMOUNT, shares, price, 1, close, tuple(weights), has_cost)
     if gain_factors:
         return ColumnLayout(
-            code, name, gain_factors[0], Unit.SHARES, price=gain_factors[1], percents=tuple(weights), has_cost=True
+            code, name, gain_factors[0], SizeUnit.SHARES, price=gain_factors[1], percents=tuple(weights), has_cost=True
         )
     shares, prices_given = headed(Role.SHARES), [col for col in plain if roles[col] is Role.PRICE]
     price = min(prices_given, key=lambda col: _log_distance(block.numbers[col], data_prices), default=None)
@@ -116,7 +116,7 @@ def infer_layout(
     if whole and (shares is None or price is None):
         return _single_column_layout(block, code, name, whole[0], Role.WEIGHT)
     if shares is not None:
-        return ColumnLayout(code, name, shares, Unit.SHARES, price=price, percents=tuple(weights))
+        return ColumnLayout(code, name, shares, SizeUnit.SHARES, price=price, percents=tuple(weights))
     if not (free := [col for col in plain if roles[col] in _UNASSIGNED_ROLES]):
         return None
     size = max(free, key=lambda col: _share_count_score(block.numbers[col]))
@@ -295,14 +295,14 @@ def _single_column_layout(
     total, signed = float(np.nansum(numbers)), any("%" in cell for cell in cells)
     if signed or role is Role.WEIGHT:
         fractions = not signed and np.nanmax(np.abs(numbers)) <= 1.5 and total < 2.02
-        return ColumnLayout(code, name, size, Unit.PERCENT, scale=100 if fractions else 1)
+        return ColumnLayout(code, name, size, SizeUnit.PERCENT, scale=100 if fractions else 1)
     if role is Role.SHARES or any(map(has_count_word, cells)):
-        return ColumnLayout(code, name, size, Unit.SHARES, guessed=guessed)
+        return ColumnLayout(code, name, size, SizeUnit.SHARES, guessed=guessed)
     if role in (Role.VALUE, Role.COST) or any(map(currency_of, cells)):
-        return ColumnLayout(code, name, size, Unit.AMOUNT)
+        return ColumnLayout(code, name, size, SizeUnit.AMOUNT)
     if total < 1.01 and np.nanmax(np.abs(numbers)) < 2:
-        return ColumnLayout(code, name, size, Unit.PERCENT, scale=100)
+        return ColumnLayout(code, name, size, SizeUnit.PERCENT, scale=100)
     if abs(total - 100) < 0.5:
-        return ColumnLayout(code, name, size, Unit.PERCENT, guessed=True)
+        return ColumnLayout(code, name, size, SizeUnit.PERCENT, guessed=True)
     counted = np.nanmedian(np.abs(numbers)) < _MAX_SHARE_COUNT
-    return ColumnLayout(code, name, size, Unit.SHARES if counted else Unit.AMOUNT, guessed=True)
+    return ColumnLayout(code, name, size, SizeUnit.SHARES if counted else SizeUnit.AMOUNT, guessed=True)

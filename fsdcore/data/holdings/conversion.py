@@ -8,12 +8,12 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from fsdcore.data.currencies.codes import whole_unit
+from fsdcore.data.currencies.codes import major_unit
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.currencies.spot_rates import SpotRates
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.parsing import DOLLAR
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.pricing import MAX_MEDIAN_RATIO, data_currencies, last_prices
 from fsdcore.data.holdings.row_currencies import Denomination
 from fsdcore.data.holdings.rows import LineItem
@@ -42,7 +42,7 @@ def convert_tables(
     """
     tables = [_unify_if_reconciled(table) for table in _resolve_signs(tables, data, base, notes)]
     lines = [line for table in tables for line in table.lines]
-    counts = Counter(whole_unit(line.denomination.size)[0] for line in lines if line.denomination.size)
+    counts = Counter(major_unit(line.denomination.size)[0] for line in lines if line.denomination.size)
     if not counts:
         return tables, base
     # Rows that the broker converted show no currency. They are in that of the rows which needed no conversion.
@@ -64,7 +64,7 @@ def convert_tables(
 
     def converted(line: LineItem) -> LineItem:
         rate = rates.get(line.denomination.size, math.nan)
-        size = line.size * rate if tables[0].layout.unit is Unit.AMOUNT or line.cash else line.size
+        size = line.size * rate if tables[0].layout.unit is SizeUnit.AMOUNT or line.cash else line.size
         return replace(line, size=size, price=line.price * rate, rate=rate)
 
     return [table.map_lines(converted) for table in tables], currency

@@ -15,7 +15,7 @@ from fsdcore.errors import InputError, list_names
 _STALE = timedelta(6)
 
 
-def with_fetched(data: Dataset, symbols: Sequence[str]) -> tuple[Dataset, Sequence[str]]:
+def add_fetched_assets(data: Dataset, symbols: Sequence[str]) -> tuple[Dataset, Sequence[str]]:
     """Return the dataset with these symbols added on its own dates, and messages about any that failed.
 
     Raises InputError if none could be fetched.

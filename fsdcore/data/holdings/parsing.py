@@ -42,14 +42,16 @@ class CellParser:
         column = pa.array([_without_unit(text) for text in texts], pa.string())
         grid, rows = Grid.of([column], np.ones(len(texts), np.int32)), np.arange(len(texts))
         is_number = matching(column, numbers.NUMBER)
-        readings = {one: np.where(is_number, numbers.peek(grid, rows, [0], one)[:, 0], np.nan) for one in _STYLES}
+        readings = {
+            one: np.where(is_number, numbers.parse_or_nan(grid, rows, [0], one)[:, 0], np.nan) for one in _STYLES
+        }
         style = style or max(readings, key=lambda one: (np.isfinite(readings[one]).sum(), one == usual))
         # A cell that only the other mark can read, such as 25.0 beside 1,5, is unambiguous and is accepted.
         read = np.where(np.isfinite(readings[style]), readings[style], np.fmax(*readings.values()))
         self._numbers = dict(zip(texts, read.tolist(), strict=True))
         self._figures = {text for text, found in zip(texts, is_number, strict=True) if found}
         written = pa.array(texts, pa.string())
-        is_date = dates.spelled(written) | (matching(written, dates.COMPACT) & matching(written, r"\d{8}"))
+        is_date = dates.is_written_date(written) | (matching(written, dates.COMPACT) & matching(written, r"\d{8}"))
         is_date |= matching(written, _SHORT_DATE)
         self._dates = {text for text, found in zip(texts, is_date, strict=True) if found}
 

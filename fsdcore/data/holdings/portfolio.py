@@ -9,7 +9,14 @@ from fsdcore.data.currencies.codes import require_code
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.currencies.spot_rates import SpotRates
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, LOCAL_CURRENCIES, SAME, Pricing, Quotes, data_currencies
+from fsdcore.data.holdings.pricing import (
+    ACCOUNT_CURRENCY,
+    LOCAL_CURRENCIES,
+    SAME_CURRENCY,
+    Pricing,
+    Quotes,
+    data_currencies,
+)
 from fsdcore.data.holdings.tickers import TickerMatcher
 from fsdcore.errors import InputError, list_names
 
@@ -19,14 +26,14 @@ ROUNDING = 1e-9
 _MAX_OVERDRAFT = 0.005
 
 
-class Unit(StrEnum):
+class SizeUnit(StrEnum):
     PERCENT = "percent"
     AMOUNT = "amount"
     SHARES = "shares"
 
 
 @dataclass(frozen=True)
-class MyPortfolio:
+class CurrentPortfolio:
     """The positions that the user holds now.
 
     It is not validated on construction, so that a faulty entry can be kept and corrected. The methods that value it
@@ -34,7 +41,7 @@ class MyPortfolio:
     they must keep their names, and a new field needs a default.
     """
 
-    unit: Unit = Unit.PERCENT
+    unit: SizeUnit = SizeUnit.PERCENT
     sizes: dict[str, float] = field(default_factory=dict)
     """The positions in `unit`, keyed by the data's column, or by the holding's own ticker if the data lacks it."""
     cash: float = 0.0
@@ -53,8 +60,8 @@ class MyPortfolio:
     """The account's holdings that were excluded, so that reports can name them."""
 
     @classmethod
-    def of_weights(cls, weights: Mapping[str, float]) -> Self:
-        return cls(Unit.PERCENT, {name: round(100 * weight, 12) for name, weight in weights.items()})
+    def from_weights(cls, weights: Mapping[str, float]) -> Self:
+        return cls(SizeUnit.PERCENT, {name: round(100 * weight, 12) for name, weight in weights.items()})
 
     def currency_in(self, data: Dataset) -> str | None:
         """The account's currency, stated or inferred. `answering` resolves any Ambiguity that this raises."""
@@ -64,7 +71,7 @@ class MyPortfolio:
         return self._pricing(data).quotes(assets)
 
     def _pricing(self, data: Dataset) -> Pricing:
-        amounts = self.unit is Unit.AMOUNT or bool(self.total if self.unit is Unit.PERCENT else self.cash)
+        amounts = self.unit is SizeUnit.AMOUNT or bool(self.total if self.unit is SizeUnit.PERCENT else self.cash)
         held = [name for name, size in self.sizes.items() if size]
         return Pricing(data, self.currency, self.prices, held, self.quoted_in, self.prices_confirmed, amounts)
 
@@ -75,7 +82,7 @@ class MyPortfolio:
         CURRENCY_OF it is "USD", or "A,B=USD" for some columns only. Any currency code is accepted, whether or not it
         was offered. The answers SAME_CURRENCY and LOCAL_CURRENCIES are described where they are defined.
         """
-        if answer == SAME:
+        if answer == SAME_CURRENCY:
             return replace(self, prices_confirmed=True)
         if answer == LOCAL_CURRENCIES:
             return self._converted(data)
@@ -91,7 +98,7 @@ class MyPortfolio:
     def _converted(self, data: Dataset) -> Self:
         """Convert from each stock's own currency to the commonest one, which the cash is assumed to be in."""
         units, spot_rates = data_currencies(data, self.quoted_in), SpotRates.for_data(data)
-        currency = replace(self, unit=Unit.PERCENT, prices={}, total=None).currency_in(data)
+        currency = replace(self, unit=SizeUnit.PERCENT, prices={}, total=None).currency_in(data)
 
         def converted(figures: dict[str, float]) -> dict[str, float]:
             rates = {name: spot_rates.rate(units.get(name, currency), currency) for name in figures}
@@ -101,18 +108,18 @@ class MyPortfolio:
                 )
             return {name: figure * rates[name] for name, figure in figures.items()}
 
-        sizes = converted(self.sizes) if self.unit is Unit.AMOUNT else self.sizes
+        sizes = converted(self.sizes) if self.unit is SizeUnit.AMOUNT else self.sizes
         return replace(self, sizes=sizes, prices=converted(self.prices), currency=currency)
 
     def values(self, data: Dataset, worth: Money | None = None) -> dict[str, Money]:
         """The market value of each holding. `worth` is needed only for percents whose total is not known."""
         held = self._held()
-        if self.unit is Unit.PERCENT:
+        if self.unit is SizeUnit.PERCENT:
             if (whole := self.worth(data) or worth) is None:
                 raise InputError("Your portfolio is given in percents alone. Say what it is all worth.")
             return {name: whole * (size / 100) for name, size in held.items()}
-        quotes = self.quotes(data, held if self.unit is Unit.SHARES else ())
-        if self.unit is Unit.AMOUNT:
+        quotes = self.quotes(data, held if self.unit is SizeUnit.SHARES else ())
+        if self.unit is SizeUnit.AMOUNT:
             return {name: Money(size, quotes.currency) for name, size in held.items()}
         if unpriced := _unpriced(held, quotes):
             raise InputError(
@@ -128,7 +135,7 @@ class MyPortfolio:
 
     def worth(self, data: Dataset) -> Money | None:
         """The value of the holdings and the cash together, or None if only percents are known."""
-        if self.unit is Unit.PERCENT:
+        if self.unit is SizeUnit.PERCENT:
             return Money(self.total, self.currency_in(data)) if self.total else None
         cash = Money(self.cash, self.currency_in(data))
         return Money.total([*self.values(data).values(), cash], cash.currency)
@@ -137,7 +144,7 @@ class MyPortfolio:
         """Each holding's fraction of the total value. What the weights leave of 1 is cash."""
         if not (held := self._held()):
             raise InputError("Your portfolio has no holdings yet. Add at least one.")
-        if self.unit is Unit.PERCENT:
+        if self.unit is SizeUnit.PERCENT:
             if (total := sum(held.values())) > 100 * (1 + ROUNDING):
                 raise InputError(f"The weights of your portfolio add up to {total:.9g}%. Make them 100% or less.")
             return {name: size / 100 for name, size in held.items()}
@@ -152,7 +159,7 @@ class MyPortfolio:
             )
         return {name: value / worth for name, value in values.items()}
 
-    def in_unit(self, unit: Unit, data: Dataset, worth: Money | None = None) -> Self:
+    def in_unit(self, unit: SizeUnit, data: Dataset, worth: Money | None = None) -> Self:
         """The same portfolio with its sizes in another unit. `worth` has the same meaning as in `values`."""
         if unit is self.unit or not any(self.sizes.values()):
             return replace(self, unit=unit)
@@ -160,18 +167,18 @@ class MyPortfolio:
         whole = self.worth(data) or worth
         if not whole or whole.amount < 0:
             raise InputError("Your portfolio is worth nothing, or less. Check the signs of its holdings and its cash.")
-        ones = dict.fromkeys(values, whole / 100 if unit is Unit.PERCENT else Money(1, whole.currency))
-        if unit is Unit.SHARES:
+        ones = dict.fromkeys(values, whole / 100 if unit is SizeUnit.PERCENT else Money(1, whole.currency))
+        if unit is SizeUnit.SHARES:
             quotes = self.quotes(data, values)
             if unpriced := _unpriced(values, quotes):
                 raise InputError(f"Counting shares needs a price for {list_names(unpriced)}. Type one for each.")
             ones = quotes.prices
-        digits = 15 if unit is Unit.PERCENT else 12  # This rounding keeps whole shares whole in a round trip.
+        digits = 15 if unit is SizeUnit.PERCENT else 12  # This rounding keeps whole shares whole in a round trip.
         sizes = {
             name: float(f"{values[name] / ones[name]:.{digits}g}") if name in values else 0.0 for name in self.sizes
         }
         cash = round((whole - Money.total(values.values(), whole.currency)).amount, 4) + 0.0
-        cash, total = (0.0, whole.amount) if unit is Unit.PERCENT else (cash, None)
+        cash, total = (0.0, whole.amount) if unit is SizeUnit.PERCENT else (cash, None)
         return replace(self, unit=unit, sizes=sizes, cash=cash, total=total, currency=whole.currency)
 
     def missing_from(self, data: Dataset) -> list[str]:
@@ -180,9 +187,9 @@ class MyPortfolio:
     def holding(self, names: Iterable[str]) -> Self:
         """Return a copy with exactly these assets. New ones get a size of 0, except that equal weights stay equal."""
         changed = replace(self, sizes={name: self.sizes.get(name, 0.0) for name in names})
-        return changed.even() if self.unit is Unit.PERCENT and self == self.even() else changed
+        return changed.equal_weighted() if self.unit is SizeUnit.PERCENT and self == self.equal_weighted() else changed
 
-    def even(self) -> Self:
+    def equal_weighted(self) -> Self:
         """Return a copy with equal percents, rounded to hundredths that add up to 100."""
         hundredths, left_over = divmod(10_000, len(self.sizes) or 1)
         return replace(self, sizes={name: (hundredths + (at < left_over)) / 100 for at, name in enumerate(self.sizes)})
@@ -190,7 +197,7 @@ class MyPortfolio:
     def without(self, names: Iterable[str]) -> Self:
         """Exclude these holdings. The others keep their proportions to one another and to the cash."""
         gone = set(names)
-        rest = 100 - sum(self.sizes[name] for name in gone) if self.unit is Unit.PERCENT else 100
+        rest = 100 - sum(self.sizes[name] for name in gone) if self.unit is SizeUnit.PERCENT else 100
         scale = 100 / rest if rest > ROUNDING else 1
         sizes = {name: size * scale for name, size in self.sizes.items() if name not in gone}
         left_out = tuple(sorted({*self.left_out, *gone}))
@@ -208,7 +215,7 @@ class MyPortfolio:
         matcher = TickerMatcher(data)
         return self.renamed({name: found for name in self.missing_from(data) if (found := matcher.find(name))})
 
-    def priced(self, typed: Mapping[str, float | None]) -> Self:
+    def with_prices(self, typed: Mapping[str, float | None]) -> Self:
         """Return a copy with these share prices. A price of None restores the data's price."""
         return replace(self, prices={name: price for name, price in {**self.prices, **typed}.items() if price})
 

@@ -22,7 +22,7 @@ from fsdcore.errors import Ambiguity, list_names
 ACCOUNT_CURRENCY, CURRENCY_OF = "account_currency", "currency_of"
 # Two special answers: the prices are in the stated currency however far they are from the data's, or each holding is in
 # the currency in which it trades.
-SAME, LOCAL_CURRENCIES = "same", "local"
+SAME_CURRENCY, LOCAL_CURRENCIES = "same", "local"
 # Two sets of prices are suspected to be in different currencies if their median ratio exceeds the first factor, or any
 # single ratio exceeds the second. Both are round numbers that leave room for ordinary price moves.
 MAX_MEDIAN_RATIO, MAX_SINGLE_RATIO = 3.0, 6.0
@@ -84,7 +84,7 @@ class Pricing:
         stocks = [name for name in self.held if name in self._data_prices]
         stocks = stocks or [name for name in self._data_prices if name != self.data.benchmark]
         counts = Counter(
-            codes.whole_unit(self._data_currencies[name])[0] for name in stocks if name in self._data_currencies
+            codes.major_unit(self._data_currencies[name])[0] for name in stocks if name in self._data_currencies
         )
         if not counts:
             return None
@@ -215,7 +215,7 @@ class Pricing:
             f"One share of {name} is {ours} in your portfolio and {theirs} in the data, so the currencies may differ"
             " from what they seem.",
             ACCOUNT_CURRENCY,
-            {**dict(list(answers.items())[:3]), SAME: "prices that only moved or were split"},
+            {**dict(list(answers.items())[:3]), SAME_CURRENCY: "prices that only moved or were split"},
         )
 
 

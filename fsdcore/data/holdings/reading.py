@@ -16,7 +16,7 @@ from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.cells import FileContents, split_into_tables
 from fsdcore.data.holdings.columns import numeric_columns
 from fsdcore.data.holdings.conversion import convert_tables, quoted_in
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.holdings.reconciliation import reconcile
 from fsdcore.data.holdings.rows import LineItem
@@ -30,7 +30,11 @@ from fsdcore.errors import Ambiguity, InputError, list_names, period_label
 
 HOLDINGS, ACCEPT = "holdings", "accept"
 MAX_HOLDINGS = 1_000
-_UNIT_DESCRIPTIONS = {Unit.PERCENT: "weights", Unit.AMOUNT: "amounts of money", Unit.SHARES: "numbers of shares"}
+_UNIT_DESCRIPTIONS = {
+    SizeUnit.PERCENT: "weights",
+    SizeUnit.AMOUNT: "amounts of money",
+    SizeUnit.SHARES: "numbers of shares",
+}
 _DATED_LINE = rb'(?m)^"?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}'
 # A larger file among the price files is not examined as a possible export.
 _MAX_DETECTION_BYTES = 300_000
@@ -40,34 +44,34 @@ _WEIGHT_ROUNDING = 0.5
 
 
 @dataclass(frozen=True)
-class ReadHoldings:
+class ParsedHoldings:
     """A portfolio as it was read, with what the user needs to review or correct the reading."""
 
-    portfolio: MyPortfolio
+    portfolio: CurrentPortfolio
     notes: list[str]
     column: str
     """The heading of the size column, or an empty string if it has none."""
     columns: list[str]
     """The headings of all the columns that the user could choose as the sizes."""
-    unpaired: dict[str, str]
+    unmatched_isins: dict[str, str]
     """The ISINs that match no asset in the data, each with the security's name."""
 
 
-class Doubt(Ambiguity):
+class ReconciliationError(Ambiguity):
     """The export does not add up. `read` holds the best reading, to be used only if the user accepts it."""
 
-    def __init__(self, message: str, read: ReadHoldings) -> None:
+    def __init__(self, message: str, read: ParsedHoldings) -> None:
         super().__init__(message, HOLDINGS, {ACCEPT: "what was read"})
         self.read = read
 
 
-class Unpaired(Doubt):
+class UnmatchedIsinError(ReconciliationError):
     """Most holdings have ISINs that match no asset. The user may supply pairs for them, or accept the reading."""
 
 
 def read_holdings(
     file: File, data: Dataset, column: str | None = None, pairs: Mapping[str, str] | None = None
-) -> ReadHoldings:
+) -> ParsedHoldings:
     """Read a holdings file, and match its securities with the columns of `data`.
 
     `column` is the heading of the size column, and `pairs` maps ISINs to columns of the data. Both are the user's
@@ -84,9 +88,9 @@ def read_holdings(
         accepted = replace(
             read, notes=[*read.notes, f"You accepted it, though it does not add up. {' '.join(discrepancies)}"]
         )
-        raise Doubt(f"{file.name} does not add up. {' '.join(discrepancies)}", accepted)
-    if not pairs and 2 * len(read.unpaired) > len(read.portfolio.sizes):
-        raise Unpaired(f"{file.name}: {_unmatched_isins_message(read.unpaired)}", read)
+        raise ReconciliationError(f"{file.name} does not add up. {' '.join(discrepancies)}", accepted)
+    if not pairs and 2 * len(read.unmatched_isins) > len(read.portfolio.sizes):
+        raise UnmatchedIsinError(f"{file.name}: {_unmatched_isins_message(read.unmatched_isins)}", read)
     return read
 
 
@@ -120,21 +124,21 @@ def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
         return True
     if not block.header or not roles & {Role.SHARES, Role.WEIGHT, Role.VALUE}:
         sized = layout.shares is not None or (
-            block.width == 2 and layout.unit is not Unit.AMOUNT and not layout.guessed
+            block.width == 2 and layout.unit is not SizeUnit.AMOUNT and not layout.guessed
         )
         return sized and len(main.matched) > len(names) / 3 and not block.dated and Role.MARKET not in roles
     if Role.MARKET in roles and Role.COST not in roles:
         return False
     if block.dated and (len(set(names)) < max(len(names) / 2, 2) or layout.shares is None):
         return False
-    if layout.shares is not None or layout.unit is Unit.SHARES:
+    if layout.shares is not None or layout.unit is SizeUnit.SHARES:
         return bool(main.matched) or role_of(block.headings[layout.code]) in (Role.CODE, Role.NAME)
     return bool(main.matched) and block.width <= 4 and not any(map(SECTOR.search, block.headings))
 
 
 def _read(
     contents: FileContents, data: Dataset, matcher: TickerMatcher, column: str | None
-) -> tuple[ReadHoldings, list[str]]:
+) -> tuple[ParsedHoldings, list[str]]:
     """Return the parsed holdings, and a sentence for each discrepancy that was found."""
     tables = find_position_tables(contents.blocks, data, matcher, column)
     block, layout = tables[0].block, tables[0].layout
@@ -149,7 +153,7 @@ def _read(
     held = [line for line in lines if not line.cash]
     cash = sum(line.size for line in lines if line.cash and math.isfinite(line.size))
     unread = [other for other in contents.blocks if all(other is not table.block for table in tables)]
-    if not any(line.cash for line in lines) and layout.unit is not Unit.PERCENT:
+    if not any(line.cash for line in lines) and layout.unit is not SizeUnit.PERCENT:
         cash = cash_from_summaries(unread, sum(map(market_value, held)))
     portfolio = _build_portfolio(held, cash, layout.unit, notes)
     portfolio = replace(portfolio, currency=currency, quoted_in=quoted_in(held, data, currency))
@@ -170,7 +174,7 @@ def _read(
         name for name in _assets_with_garbled_size(contents, tables, matcher) if name not in portfolio.sizes
     ]:
         discrepancies.append(f"No size could be read for {list_names(dict.fromkeys(unsized))}, so that was left out.")
-    return ReadHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), discrepancies
+    return ParsedHoldings(portfolio, notes, heading, list(dict.fromkeys(choices)), unpaired), discrepancies
 
 
 def _assets_with_garbled_size(
@@ -196,7 +200,7 @@ def _drop_futures_and_worthless(table: PositionTable, notes: list[str]) -> Posit
     return replace(table, lines=[line for line in table.lines if line.row not in rows], totals=totals)
 
 
-def _build_portfolio(held: list[LineItem], cash: float, unit: Unit, notes: list[str]) -> MyPortfolio:
+def _build_portfolio(held: list[LineItem], cash: float, unit: SizeUnit, notes: list[str]) -> CurrentPortfolio:
     """Add up the line items by asset.
 
     Amounts become share counts if every holding has one, at the prices that reproduce the export's own values.
@@ -209,14 +213,14 @@ def _build_portfolio(held: list[LineItem], cash: float, unit: Unit, notes: list[
         return sums
 
     sizes, shares = summed(held, "size"), summed(held, "shares")
-    if unit is Unit.PERCENT:
+    if unit is SizeUnit.PERCENT:
         total = sum(sizes.values()) + cash
         if 1e-9 < abs(total - 100) <= _WEIGHT_ROUNDING:
             notes.append(f"They added up to {total:.6g}%, and were scaled to 100%.")
             sizes = {name: 100 * size / total for name, size in sizes.items()}
-        return MyPortfolio(unit, {name: round(size, 12) for name, size in sizes.items()})
-    if unit is Unit.SHARES:
-        return MyPortfolio(unit, sizes, cash, {line.name: line.price for line in held if line.price > 0})
+        return CurrentPortfolio(unit, {name: round(size, 12) for name, size in sizes.items()})
+    if unit is SizeUnit.SHARES:
+        return CurrentPortfolio(unit, sizes, cash, {line.name: line.price for line in held if line.price > 0})
     prices = {name: price for name, count in shares.items() if count and (price := sizes[name] / count) > 0}
     for line in held:  # Values are rounded to the cent, so a printed price that fits is more exact.
         if line.name in prices and abs(line.price * shares[line.name] - sizes[line.name]) <= 0.00501:
@@ -225,16 +229,16 @@ def _build_portfolio(held: list[LineItem], cash: float, unit: Unit, notes: list[
         name in prices or (math.isnan(size) and math.isfinite(shares[name])) for name, size in sizes.items() if size
     ):
         notes.append("They are kept as numbers of shares, at the prices that give those amounts.")
-        return MyPortfolio(Unit.SHARES, {name: shares[name] for name in sizes if sizes[name]}, cash, prices)
+        return CurrentPortfolio(SizeUnit.SHARES, {name: shares[name] for name in sizes if sizes[name]}, cash, prices)
     if prices and (uncounted := [name for name, size in sizes.items() if abs(size) > 0 and name not in prices]):
         notes.append(f"They are kept as amounts, as no number of shares could be read for {list_names(uncounted)}.")
     if unvalued := [name for name, size in sizes.items() if math.isnan(size)]:
         notes.append(f"No value is given for {list_names(unvalued)}, which was left out.")
-    return MyPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)
+    return CurrentPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)
 
 
 def _reading_notes(
-    portfolio: MyPortfolio, held: list[LineItem], tables: list[PositionTable], data: Dataset
+    portfolio: CurrentPortfolio, held: list[LineItem], tables: list[PositionTable], data: Dataset
 ) -> list[str]:
     """The notes that tell the user what was matched, merged, left out or valued at the data's prices."""
     notes, names = [], [line.name for line in held]
@@ -250,7 +254,7 @@ def _reading_notes(
     if totals := [line.size for table in tables for line in table.totals]:
         notes.append(f"{'A total row was' if len(totals) == 1 else f'{len(totals)} total rows were'} left out.")
     at_last = (portfolio.sizes.keys() - portfolio.prices.keys()) & last_prices(data).keys()
-    if portfolio.unit is Unit.SHARES and data.prices is not None and at_last:
+    if portfolio.unit is SizeUnit.SHARES and data.prices is not None and at_last:
         when = period_label(data.prices.index[-1])
         notes.append(f"Valued at the data's prices of {when}: {list_names(sorted(at_last))}.")
     return notes

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.holdings.columns import numeric_columns
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.rows import REDACTED, LineItem, price_multiplier
 from fsdcore.data.holdings.tables import PositionTable, market_value
 from fsdcore.data.holdings.transactions import EXPORT_POSITIONS_HINT, has_only_past_prices, prices_differ
@@ -34,7 +34,7 @@ def reconcile(tables: list[PositionTable], cash: Money, prices: dict[str, float]
             discrepancies.append(
                 f"Its rows have dates and no present price, as in a list of trades. {_IF_TRANSACTIONS}"
             )
-    if tables[0].layout.unit is not Unit.PERCENT and math.isfinite(invested):
+    if tables[0].layout.unit is not SizeUnit.PERCENT and math.isfinite(invested):
         portfolio_values = [invested, invested + cash.amount]
         totals = [message for table in tables for message in _check_totals(table, portfolio_values, cash.currency)]
         confirmed = not totals and any(table.totals for table in tables)
@@ -52,7 +52,7 @@ def _check_rows(table: PositionTable) -> Iterator[str]:
     held, block = [line for line in table.lines if not line.cash], table.block
     if table.layout.guessed and table.layout.shares is None and block.header and len(numeric_columns(block)) > 2:
         yield "None of its columns is shares times price, so the column of the sizes is only a guess."
-    if table.layout.unit is Unit.AMOUNT and (off := [line.name for line in held if not _is_product(line, held)]):
+    if table.layout.unit is SizeUnit.AMOUNT and (off := [line.name for line in held if not _is_product(line, held)]):
         yield f"Shares times price is not the value of {list_names(dict.fromkeys(off))}."
     groups: dict[tuple[str, str | None], list[LineItem]] = {}
     for line in held:
@@ -89,7 +89,7 @@ def _check_totals(table: PositionTable, portfolio_values: list[float], currency:
     A total row may be misaligned, so any of its numbers may match. Tables with converted rows are not checked.
     """
     totals = [total for total in table.totals if total.rate == 1 and not NOT_MARKET_VALUE.search(total.written)]
-    if table.layout.unit is not Unit.AMOUNT or any(line.rate != 1 for line in table.lines):
+    if table.layout.unit is not SizeUnit.AMOUNT or any(line.rate != 1 for line in table.lines):
         return
 
     def is_explained(total: LineItem) -> bool:

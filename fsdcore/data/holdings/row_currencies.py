@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
-from fsdcore.data.currencies.codes import code_of, whole_unit
+from fsdcore.data.currencies.codes import code_of, major_unit
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
 from fsdcore.data.holdings.parsing import currency_of, is_currency
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Denomination:
 
 def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -> list[Denomination]:
     """The currencies of each row. `factors` holds each row's size / (shares * quote), or NaN if that is unknown."""
-    if layout.unit is Unit.PERCENT:
+    if layout.unit is SizeUnit.PERCENT:
         return [Denomination()] * len(factors)
     listing = [col for col, cells in enumerate(block.columns) if col != layout.code and _lists_currencies(cells)]
 
@@ -43,7 +43,7 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
     found = []
     for row, factor in enumerate(factors):
         quote, size = _more_specific(own(layout.price, row), listed(layout.price, row)), own(layout.size, row)
-        if layout.unit is Unit.SHARES:
+        if layout.unit is SizeUnit.SHARES:
             found.append(Denomination(quote or size, quote))
         elif size and is_currency(size):
             found.append(Denomination(size, quote))
@@ -52,7 +52,7 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
         elif any(math.isclose(factor, scale, rel_tol=5e-3) for scale in (1, 100)):
             found.append(Denomination(_more_specific(size, quote), quote))
         elif math.isclose(factor, 0.01, rel_tol=5e-3):
-            found.append(Denomination(size or (quote and whole_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
+            found.append(Denomination(size or (quote and major_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
         elif math.isnan(factor) and accounts and listing:
             found.append(Denomination(accounts, quote))
         elif math.isnan(factor):

@@ -9,7 +9,7 @@ import numpy as np
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout
 from fsdcore.data.holdings.parsing import is_currency
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.row_currencies import Denomination, denominations
 from fsdcore.data.holdings.tickers import TickerMatcher, is_code, strip_marks
 from fsdcore.data.holdings.vocabulary import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
@@ -67,7 +67,7 @@ def parse_line_items(block: RawTable, layout: ColumnLayout, matcher: TickerMatch
     stated = denominations(block, layout, [line.price / line.quote if line.quote else math.nan for line in lines])
     lines = [replace(line, denomination=one) for line, one in zip(lines, stated, strict=True)]
     lines = [line for line in lines if not (line.cash and NOT_HELD.search(line.written))]
-    if layout.unit is Unit.PERCENT:  # Round percents are often the sum of others by chance.
+    if layout.unit is SizeUnit.PERCENT:  # Round percents are often the sum of others by chance.
         lines = [replace(line, may_be_total=line.may_be_total and abs(line.size - 100) < 1) for line in lines]
     return [line for line in lines if math.isfinite(line.size) or (line.written and _keep_without_size(line))]
 
@@ -100,7 +100,7 @@ def _aligned_numbers(block: RawTable, layout: ColumnLayout) -> list[_RowNumbers]
         return layout.scale * size, shares, quote
 
     found = [shifted(row, 0) for row in range(len(block.rows))]
-    if layout.unit is not Unit.AMOUNT:
+    if layout.unit is not SizeUnit.AMOUNT:
         return found
     fits = [price_multiplier(*one, within=0.01) is not None for one in found]
     # If no row fits, the values were converted to another currency, and shifting could pick up the cost instead.
@@ -132,7 +132,7 @@ def _parse_row(
     words = [cell for cell in block.rows[row] if cell and not block.parser.is_number(cell)]
     size, shares, quote = figures
     price, scale = quote, price_multiplier(size, shares, quote, 0)
-    if layout.unit is Unit.SHARES:
+    if layout.unit is SizeUnit.SHARES:
         shares = size
     elif math.isnan(size):
         size = shares * quote
@@ -152,7 +152,7 @@ def _parse_row(
     is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and labelled_cash
     # Some total rows also sum the price column, so a price alone does not make a row a holding.
     sums_prices = math.isfinite(quote) and (labelled_total or _sums_prices(block, layout, row))
-    sums_prices = sums_prices and not (layout.unit is Unit.AMOUNT and price_multiplier(size, shares, quote))
+    sums_prices = sums_prices and not (layout.unit is SizeUnit.AMOUNT and price_multiplier(size, shares, quote))
     quoted = math.isfinite(quote) and abs(quote - 1) > 1e-3 and not sums_prices
     uncounted = layout.shares is not None and not abs(shares) > 0
     traded = (quoted and not uncounted) or (layout.shares is not None and not uncounted and not at_par)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.rows import LineItem
 from fsdcore.data.holdings.vocabulary import (
     BUY,
@@ -69,7 +69,7 @@ def has_transaction_values(block: RawTable, layout: ColumnLayout, lines: list[Li
         if all(len({block.columns[col][line.row] for line in group}) == 1 for col in dates):
             continue
         sizes = [line.size for line in group]
-        only_amounts = layout.unit is Unit.AMOUNT and layout.shares is None and not _has_position_headings(block)
+        only_amounts = layout.unit is SizeUnit.AMOUNT and layout.shares is None and not _has_position_headings(block)
         if prices_differ(group, within=1e-3) or min(sizes) < 0 < max(sizes) or only_amounts:
             return True
     held = [line for group in groups.values() for line in group]
@@ -98,15 +98,15 @@ def has_only_past_prices(
     lots = layout.price is not None and len(held) > len({line.name for line in held})  # Lots share a current price.
     if not dates or lots or any(map(CURRENT_VALUE.search, block.headings)):
         return False
-    if layout.unit is Unit.PERCENT or _has_weights(block, layout, held):
+    if layout.unit is SizeUnit.PERCENT or _has_weights(block, layout, held):
         return False
     if all(math.isclose(line.price, prices.get(line.name, 0), rel_tol=5e-3) for line in held):
         return False
     if len(dates) > 1:  # These are purchase and sale dates, or trade and settlement dates.
         return True
-    if layout.unit is Unit.SHARES and layout.price is None:  # Purchases, which are valued at the data's prices.
+    if layout.unit is SizeUnit.SHARES and layout.price is None:  # Purchases, which are valued at the data's prices.
         return any(map(FEE.search, block.headings))
-    if layout.unit is Unit.AMOUNT and layout.shares is None:
+    if layout.unit is SizeUnit.AMOUNT and layout.shares is None:
         return not _has_position_headings(block)
     return not _has_cost(block, layout, held)
 
@@ -114,7 +114,7 @@ def has_only_past_prices(
 def _has_weights(block: RawTable, layout: ColumnLayout, held: list[LineItem]) -> bool:
     """Whether a percent column is proportional to the sizes. A transaction history may have gains, but no weights."""
     rows, sizes = [line.row for line in held], np.array([line.size for line in held])
-    if layout.unit is Unit.SHARES:
+    if layout.unit is SizeUnit.SHARES:
         sizes = sizes * [line.price if layout.price is not None else 1 for line in held]
     return any(np.ptp(_log_ratios(block.numbers[col, rows], sizes)) < 0.1 for col in layout.percents)
 

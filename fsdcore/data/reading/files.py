@@ -10,18 +10,18 @@ import pyarrow as pa
 
 from fsdcore.data.assembly import assemble
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.names import Listing, attach_all
+from fsdcore.data.names import Listing, attach_listings
 from fsdcore.data.reading.cells.vocabulary import name_from_file
 from fsdcore.data.reading.formats.delimited import split_text
 from fsdcore.data.reading.formats.encoding import as_utf8
-from fsdcore.data.reading.formats.markup import Page, is_markup
+from fsdcore.data.reading.formats.markup import MarkupWorkbook, is_markup
 from fsdcore.data.reading.formats.parquet import is_parquet, parquet_grid
-from fsdcore.data.reading.formats.workbooks import Book, is_workbook, open_workbook
+from fsdcore.data.reading.formats.workbooks import Workbook, is_workbook, open_workbook
 from fsdcore.data.reading.grid import Grid
 from fsdcore.data.reading.hints import Hints, NoTable
 from fsdcore.data.reading.layout.boundaries import no_table_error
 from fsdcore.data.reading.layout.listing import find_listing
-from fsdcore.data.reading.preview import Findings, Sketch, build_preview
+from fsdcore.data.reading.preview import Findings, Preview, build_preview
 from fsdcore.data.reading.tables import read_tables
 from fsdcore.data.table import Table
 from fsdcore.errors import Ambiguity, InputError, list_names
@@ -40,7 +40,7 @@ class File:
 
 
 @dataclass(frozen=True)
-class Reading:
+class ParsedFile:
     """The tables read from one file, before they are aligned with other files, or the error that refused it."""
 
     name: str
@@ -49,7 +49,7 @@ class Reading:
     listing: Listing | None = None
     """This is set instead of `tables` if the file lists tickers with their names or sectors."""
     problem: InputError | None = None
-    sketch: Sketch | None = None
+    preview: Preview | None = None
     sheets: list[str] = field(default_factory=list)
     sheet: str | None = None
     """The sheet that was read."""
@@ -82,22 +82,22 @@ def require_count(files: int) -> None:
         raise InputError(f"The limit is {MAX_FILES:,} files at once, and these are {files:,}. Choose fewer.")
 
 
-def read_file(file: File) -> Reading:
+def read_file(file: File) -> ParsedFile:
     """Read one file, and raise InputError if it is refused."""
-    reading = examine(file)
+    reading = try_read_file(file)
     if reading.problem is not None:
         raise reading.problem
     return reading
 
 
-def examine(file: File) -> Reading:
+def try_read_file(file: File) -> ParsedFile:
     """Read one file, returning any InputError in `problem` so that a refused file can still be previewed."""
     notes: list[str] = []
     try:
         _require_size(len(file.content))
         reading = _read_content(file, notes)
     except InputError as error:
-        reading = Reading(file.name, problem=error)
+        reading = ParsedFile(file.name, problem=error)
     if (problem := reading.problem) is not None:
         # If the user named no encoding, a note from decoding tells of a guess, which may explain garbled text.
         guess = notes if file.hints.encoding is None and not str(problem).isascii() else []
@@ -109,14 +109,14 @@ def examine(file: File) -> Reading:
     return replace(reading, notes=list(dict.fromkeys([*notes, *reading.notes])))
 
 
-def _read_content(file: File, notes: list[str]) -> Reading:
+def _read_content(file: File, notes: list[str]) -> ParsedFile:
     """Detect the file format from the bytes, since the extension is often wrong, and read the file."""
     if is_workbook(file.content):
         return _read_book(open_workbook(file.content, file.hints.encoding, notes), file)
     if is_parquet(file.content):
         grid = parquet_grid(file.content)
     elif is_markup(text := as_utf8(file.content, file.hints.encoding, notes)):
-        return _read_book(Page(text), file)
+        return _read_book(MarkupWorkbook(text), file)
     else:
         grid = split_text(text)
     reading = _read_grid(grid, file, name_from_file(file.name))
@@ -126,7 +126,7 @@ def _read_content(file: File, notes: list[str]) -> Reading:
     return replace(reading, notes=[unused, *reading.notes])
 
 
-def _read_book(book: Book, file: File) -> Reading:
+def _read_book(book: Workbook, file: File) -> ParsedFile:
     """Read the chosen sheet, or else the first with enough dated rows, or else the one that scores best.
 
     A sheet with enough dated rows is chosen even if it has an error, so that the error is reported and another sheet is
@@ -135,7 +135,7 @@ def _read_book(book: Book, file: File) -> Reading:
     wanted = file.hints.sheet
     if wanted is not None and wanted not in book.sheets:
         problem = InputError(f"There is no sheet called {wanted}. Choose from {list_names(book.sheets, 12)}.")
-        return Reading(file.name, problem=problem, sheets=book.sheets)
+        return ParsedFile(file.name, problem=problem, sheets=book.sheets)
     plain = all(re.fullmatch(r"(sheet|시트|tabelle|feuil|hoja|table) ?\d*", name, re.I) for name in book.sheets[:1])
     readings = []
     for sheet in book.sheets if wanted is None else [wanted]:
@@ -143,7 +143,7 @@ def _read_book(book: Book, file: File) -> Reading:
         readings.append(replace(_read_grid(book.grid(sheet), file, default_name), sheets=book.sheets, sheet=sheet))
         if readings[-1].dated_rows >= _MIN_DATED_ROWS:
             break
-    best = max(readings, key=_sheet_score, default=Reading(file.name, problem=no_table_error()))
+    best = max(readings, key=_sheet_score, default=ParsedFile(file.name, problem=no_table_error()))
     if best.problem is not None:
         best.problem.args = (f"sheet {best.sheet}: {best.problem}",)
     elif others := [name for name in book.sheets if name != best.sheet]:
@@ -151,15 +151,15 @@ def _read_book(book: Book, file: File) -> Reading:
     return best
 
 
-def _sheet_score(reading: Reading) -> tuple[int, ...]:
+def _sheet_score(reading: ParsedFile) -> tuple[int, ...]:
     """Return a sort key that is largest for the sheet most likely to hold the history."""
     has_table = not isinstance(reading.problem, NoTable)
     return has_table, min(reading.dated_rows, _MIN_DATED_ROWS), reading.listing is None, reading.problem is None
 
 
-def _read_grid(grid: Grid, file: File, default_name: str) -> Reading:
+def _read_grid(grid: Grid, file: File, default_name: str) -> ParsedFile:
     found, hints = Findings(), file.hints
-    reading = Reading(file.name)
+    reading = ParsedFile(file.name)
     try:
         if not (hints.rows or hints.columns) and (listing := find_listing(grid, file.name, found)):
             reading = replace(reading, listing=listing)
@@ -169,7 +169,7 @@ def _read_grid(grid: Grid, file: File, default_name: str) -> Reading:
     except InputError as error:
         reading = replace(reading, problem=error)
     sketch = build_preview(grid, found, hints, finished=reading.problem is None)
-    return replace(reading, notes=found.notes, sketch=sketch, dated_rows=found.dated_rows)
+    return replace(reading, notes=found.notes, preview=sketch, dated_rows=found.dated_rows)
 
 
 def _apply_renames(tables: list[Table], hints: Hints, found: Findings) -> list[Table]:
@@ -190,7 +190,7 @@ def _apply_renames(tables: list[Table], hints: Hints, found: Findings) -> list[T
     return [table.renamed(hints.names) for table in tables]
 
 
-def combine(readings: Sequence[Reading], frequency: str | None = None) -> Dataset:
+def combine(readings: Sequence[ParsedFile], frequency: str | None = None) -> Dataset:
     """Align the files' tables by date in one dataset, and attach the names and sectors of any listings."""
     several = len(readings) > 1
     if not (priced := [reading.name for reading in readings if reading.tables]):
@@ -213,12 +213,12 @@ def combine(readings: Sequence[Reading], frequency: str | None = None) -> Datase
         notes=notes,
         frequency=frequency,
     )
-    return attach_all(dataset, [reading.listing for reading in readings if reading.listing])
+    return attach_listings(dataset, [reading.listing for reading in readings if reading.listing])
 
 
 def read_listings(files: Sequence[File]) -> list[Listing] | None:
     """Return the files' lists of assets, or None if any file is not such a list."""
-    listings = [listing for file in files if (listing := examine(file).listing)]
+    listings = [listing for file in files if (listing := try_read_file(file).listing)]
     return listings if len(listings) == len(files) else None
 
 

@@ -55,7 +55,7 @@ def _to_ascii_digits(texts: pa.Array) -> pa.Array:
     return pc.replace_with_mask(texts, figures, pc.utf8_normalize(texts.filter(figures), "NFKC"))
 
 
-def spread(items: Indices, most: int) -> Indices:
+def sample_evenly(items: Indices, most: int) -> Indices:
     """Return at most `most` evenly spaced items, including the first and the last."""
     return items[np.linspace(0, len(items) - 1, min(most, len(items))).astype(int)]
 

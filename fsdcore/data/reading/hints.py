@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import Any
 
-from fsdcore.data.table import Values
+from fsdcore.data.table import ValueKind
 from fsdcore.errors import InputError
 
 DATE_ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
@@ -29,7 +29,7 @@ class Role(StrEnum):
 class Hints:
     """The user's settings for one file. The reader infers whatever is left at its default."""
 
-    values: Values | None = None
+    values: ValueKind | None = None
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None

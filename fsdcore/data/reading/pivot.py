@@ -59,7 +59,7 @@ def factorize_assets(region: TableRegion, key: int, header: Header, notes: list[
     """Return the asset names in column `key` of a long table, and each row's index into them."""
     texts, codes = region.grid.distinct(region.body, key)
     positions, names = pd.factorize(
-        np.array([vocabulary.clean(text).removesuffix(".0") for text in texts], dtype=object)
+        np.array([vocabulary.clean_name(text).removesuffix(".0") for text in texts], dtype=object)
     )
     if "" in texts:
         row = region.body[np.argmax(codes == texts.index(""))]

@@ -34,7 +34,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Line:
+class PreviewLine:
     """A row or a column of the preview, with its position in the file counted from 0."""
 
     place: int
@@ -44,11 +44,11 @@ class Line:
 
 
 @dataclass(frozen=True)
-class Sketch:
+class Preview:
     """A preview of a file, with its first and last rows and columns and any cell that a message cites."""
 
-    rows: list[Line]
-    columns: list[Line]
+    rows: list[PreviewLine]
+    columns: list[PreviewLine]
     cells: list[list[str]]
     across: bool
     """Whether the dates run along a row, so that each asset is a row too."""
@@ -56,7 +56,7 @@ class Sketch:
     """The (row, column) in the file of each cell that an error message cites."""
 
 
-def build_preview(grid: Grid, found: Findings, hints: Hints, *, finished: bool) -> Sketch | None:
+def build_preview(grid: Grid, found: Findings, hints: Hints, *, finished: bool) -> Preview | None:
     if not grid.filled.any():
         return None
     cited = [place[::-1] if found.transposed else place for place in grid.cited]
@@ -72,13 +72,13 @@ def build_preview(grid: Grid, found: Findings, hints: Hints, *, finished: bool) 
     in_body[found.body] = True
     row_roles = {row: Role.DATA for row in rows if in_body[row]} | found.rows | dict(hinted.rows)
     column_roles = dict(hinted.columns) | found.columns if finished else found.columns | dict(hinted.columns)
-    down = [Line(row, row_roles.get(row, rest)) for row in rows]
-    along = [Line(column, column_roles.get(column, rest), found.assets.get(column)) for column in columns]
+    down = [PreviewLine(row, row_roles.get(row, rest)) for row in rows]
+    along = [PreviewLine(column, column_roles.get(column, rest), found.assets.get(column)) for column in columns]
     texts = [text[:_LONGEST_TEXT] for text in read.texts(rows, columns).to_pylist()]
     cells = np.array(texts, dtype=object).reshape(len(rows), len(columns))
     if found.transposed:
-        return Sketch(along, down, cells.T.tolist(), True, grid.cited)
-    return Sketch(down, along, cells.tolist(), False, grid.cited)
+        return Preview(along, down, cells.T.tolist(), True, grid.cited)
+    return Preview(down, along, cells.tolist(), False, grid.cited)
 
 
 def _lines_to_show(filled: Indices, most: int, cited: Iterable[int]) -> list[int]:

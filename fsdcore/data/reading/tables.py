@@ -28,7 +28,7 @@ from fsdcore.data.reading.layout.periods import find_periods
 from fsdcore.data.reading.layout.unpivot import find_calendar_table, unpivot
 from fsdcore.data.reading.pivot import drop_empty, factorize_assets, pivot_rows
 from fsdcore.data.reading.preview import Findings
-from fsdcore.data.table import Table, Values
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.errors import Ambiguity, InputError, list_names, list_periods
 
 
@@ -41,7 +41,7 @@ def read_tables(grid: Grid, origin: str, default_name: str, hints: Hints, found:
     if not layout_is_hinted and (calendar := find_calendar_table(grid, f"{default_name} {origin}", hints)) is not None:
         column, inner = unpivot(calendar, found), Findings(found.notes)
         tables = read_tables(column, origin, calendar.title or default_name, _unpivoted_hints(hints, column), inner)
-        role = Role.PRICE if tables[0].values is Values.PRICES else Role.RETURN
+        role = Role.PRICE if tables[0].values is ValueKind.PRICES else Role.RETURN
         found.columns = {column: role if own is Role.DATA else own for column, own in found.columns.items()}
         return tables
     if needs_transposing(grid.without_rows(skipped), hints):
@@ -194,7 +194,7 @@ def _names_and_currencies(
 
 def _split_by_kind(
     frame: pd.DataFrame, assets: list[_Asset], grid: Grid, hints: Hints, found: Findings
-) -> Iterator[tuple[pd.DataFrame, Values]]:
+) -> Iterator[tuple[pd.DataFrame, ValueKind]]:
     """Split the frame into parts of one kind each, since a table may hold both prices and returns."""
     alike: dict[KindEvidence, list[_Asset]] = {}
     for asset in assets:
@@ -208,9 +208,9 @@ def _split_by_kind(
         kind = infer_kind(part.set_axis(names, axis="columns"), evidence, hinted)
         who = "The numbers" if part is frame else f"The numbers of {list_names(names, 3)}"
         found.notes.append(f"{who} were {'read as' if hints.values == kind else 'taken to be'} {kind.description}.")
-        if kind is Values.PRICES and part is frame and len(void := part.index[~(part > 0).any(axis="columns")]):
+        if kind is ValueKind.PRICES and part is frame and len(void := part.index[~(part > 0).any(axis="columns")]):
             found.notes.append(f"Dates with no price above zero were left out: {list_periods(void)}.")
-        found.columns |= {asset.source.column: Role.PRICE if kind is Values.PRICES else Role.RETURN for asset in own}
+        found.columns |= {asset.source.column: Role.PRICE if kind is ValueKind.PRICES else Role.RETURN for asset in own}
         yield part, kind
 
 

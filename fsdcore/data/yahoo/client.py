@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
-class Match:
+class SearchResult:
     symbol: str
     name: str
     exchange: str
@@ -63,15 +63,17 @@ class Client:
 
         return self._with_retries(request, symbol)
 
-    def search(self, text: str) -> list[Match]:
+    def search(self, text: str) -> list[SearchResult]:
         subject = "the search results"
 
-        def request() -> list[Match]:
+        def request() -> list[SearchResult]:
             found = self._yf.Search(text, news_count=0, lists_count=0, session=self._session, timeout=self._timeout)
             if "quotes" not in found.response:
                 raise YahooError(FailureCause.UNAVAILABLE, subject)
             return [
-                Match(quote["symbol"], quote.get("longname") or quote.get("shortname") or "", quote.get("exchDisp", ""))
+                SearchResult(
+                    quote["symbol"], quote.get("longname") or quote.get("shortname") or "", quote.get("exchDisp", "")
+                )
                 for quote in found.quotes
             ]
 

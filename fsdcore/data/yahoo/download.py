@@ -9,10 +9,10 @@ import pandas as pd
 
 from fsdcore.data.assembly import assemble
 from fsdcore.data.dataset import Alert, AlertKind, Dataset
-from fsdcore.data.table import Table, Values
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.data.yahoo import cache
 from fsdcore.data.yahoo.cache import History
-from fsdcore.data.yahoo.client import Client, Match
+from fsdcore.data.yahoo.client import Client, SearchResult
 from fsdcore.data.yahoo.histories import HistoryLoader
 from fsdcore.data.yahoo.presets import PRESETS
 from fsdcore.errors import InputError, list_names
@@ -38,7 +38,7 @@ def split_symbols(texts: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(re.findall(r"[^\s,;'\"]+", " ".join(texts).upper())))
 
 
-def search(text: str) -> list[Match]:
+def search(text: str) -> list[SearchResult]:
     return Client(cache.default_folder()).search(text.strip()[:100])
 
 
@@ -72,7 +72,7 @@ def download(
     table = Table(
         "Yahoo Finance",
         prices.rename_axis("Date"),
-        Values.PRICES,
+        ValueKind.PRICES,
         full_names={history.symbol: history.name for history in histories if history.name},
         currencies={history.symbol: history.currency for history in histories if history.currency},
     )

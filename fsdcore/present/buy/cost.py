@@ -3,18 +3,18 @@
 from collections.abc import Iterable
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.rebalancing import before_buyable
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.analysis.rebalancing import answer_without_presets
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.text import percent, percents_apart
 
 
 def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
     """Compare the answer with an earlier one that had no such limits. The text is empty if there is none."""
-    if (free := before_buyable(answer, answers)) is None or free.result.expected_return is None:
+    if (free := answer_without_presets(answer, answers)) is None or free.result.expected_return is None:
         return ""
     if answer.result.expected_return is None:
         return "A mix passed before it had to be buyable. Try more holdings, smaller positions or a finer step."
-    periods, unit = year_of(answer.result.problem.returns.index)
+    periods, unit = annualisation(answer.result.problem.returns.index)
     now, before = periods * answer.result.expected_return, periods * free.result.expected_return
     both = "{} a {unit}, against {} before".format(*percents_apart(now, before), unit=unit)
     if now < before - 1e-9:

@@ -5,10 +5,10 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
 from fsdcore.constraints.violations import broken_limits
-from fsdcore.present.find.almost_dominance import in_periods
+from fsdcore.present.find.almost_dominance import shortfall_sentence
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.key_figures import year_of
-from fsdcore.present.find.sentences import rival_phrase
+from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.sentences import target_phrase
 from fsdcore.present.text import percent, percents_apart
 from fsdcore.present.verdict import Verdict
 
@@ -21,19 +21,22 @@ def draft_verdict(draft: Comparison, exact: Comparison, usable: Answer | None) -
         return Verdict("These are the answer's weights.", ["Change any, and they are checked again."])
     if abs(total - 1) > TOLERANCE:
         return Verdict(f"The weights add up to {percent(total, digits=4)}.", ["Scale them to 100%."], topic=_TOPIC)
-    whom, (periods, unit) = f"{rival_phrase(problem)} for {draft.order.audience}", year_of(problem.returns.index)
+    whom, (periods, unit) = f"{target_phrase(problem)} for {draft.order.audience}", annualisation(problem.returns.index)
     earned, before = percents_apart(periods * draft.portfolio.mean(), periods * exact.portfolio.mean())
     passes, broken = (
         draft.order.dominates(draft.portfolio, draft.bar, TOLERANCE),
         broken_limits(problem, draft.weights, TOLERANCE),
     )
     if draft.ties:
-        headline = f"It only ties with {rival_phrase(problem)}."
+        headline = f"It only ties with {target_phrase(problem)}."
     elif passes:
         headline = f"It dominates {whom}{', but breaks your limits' if broken else ''}."
     else:
         headline = f"It {'no longer dominates' if exact.dominates else 'does not dominate'} {whom}."
-    details = ["" if passes else in_periods(draft), f"It earned {earned} a {unit}, against {before} for the answer."]
+    details = [
+        "" if passes else shortfall_sentence(draft),
+        f"It earned {earned} a {unit}, against {before} for the answer.",
+    ]
     refusal = (
         "To be used, it must keep the limits and come at least to Almost." if usable is None and not draft.ties else ""
     )

@@ -8,8 +8,8 @@ import pandas as pd
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import trades_of_answer, worth_of
-from fsdcore.analysis.sweep_answers import same_but_for
+from fsdcore.analysis.rebalancing import account_value, trades_of_answer
+from fsdcore.analysis.sweep_answers import same_except_swept
 from fsdcore.errors import InputError
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words
@@ -45,7 +45,7 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     question = analysis.question_of(answer)
     found = [trade_list(answer, question, analysis)]
     for keyword, points in analysis.sweeps.items():
-        if keyword != "max_volatility" and same_but_for(keyword, points[0].question, question):
+        if keyword != "max_volatility" and same_except_swept(keyword, points[0].question, question):
             results = [point.result for point in points]
             card = sweeps.sweep_card(results, keyword, sweeps.own_place(answer.result, results[0].problem, keyword))
             table, name = sweeps.sweep_table(results, keyword), keyword.removeprefix("max_").capitalize()
@@ -66,7 +66,7 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
         trades = trades_for_answer(answer, question, analysis)
     except InputError as error:
         return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
-    is_example = worth_of(question) is None and "budget" not in analysis.settings("buy", question)
+    is_example = account_value(question) is None and "budget" not in analysis.settings("buy", question)
     remarks = (
         f"No budget was given, so {trades.request.budget} is an example." if is_example else "",
         words.older_than_prices(answer, question),

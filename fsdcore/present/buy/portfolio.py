@@ -4,13 +4,13 @@ import pandas as pd
 
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.errors import InputError, period_label
 from fsdcore.present.buy.tables import Quantity, in_currency, measuring
 from fsdcore.present.text import percent
 
 PRICE, WEIGHT = "Price", "Weight, %"
-SIZES = {Unit.PERCENT: WEIGHT, Unit.AMOUNT: "Amount", Unit.SHARES: "Shares"}
+SIZES = {SizeUnit.PERCENT: WEIGHT, SizeUnit.AMOUNT: "Amount", SizeUnit.SHARES: "Shares"}
 
 
 def _weights(question: Question) -> dict[str, float]:
@@ -41,18 +41,20 @@ def price_heading(question: Question) -> str:
 
 def portfolio_table(question: Question) -> pd.DataFrame:
     mine = question.my_portfolio
-    columns = {in_currency(SIZES[mine.unit], currency_of(question) if mine.unit is Unit.AMOUNT else None): mine.sizes}
-    if mine.unit is Unit.SHARES:
+    columns = {
+        in_currency(SIZES[mine.unit], currency_of(question) if mine.unit is SizeUnit.AMOUNT else None): mine.sizes
+    }
+    if mine.unit is SizeUnit.SHARES:
         columns[price_heading(question)] = _prices(question)
     columns.setdefault(WEIGHT, {name: 100 * weight for name, weight in _weights(question).items()})
     return pd.DataFrame(columns, pd.Index(list(mine.sizes), name="Asset"), dtype=float)
 
 
-def as_read(mine: MyPortfolio, data: Dataset) -> pd.DataFrame:
+def as_read(mine: CurrentPortfolio, data: Dataset) -> pd.DataFrame:
     """Tabulate a broker's export as it was read, before the user has accepted it."""
     value = in_currency("Value", mine.currency)
-    table = pd.DataFrame({SIZES[mine.unit] if mine.unit is not Unit.AMOUNT else value: mine.sizes}, dtype=float)
-    if mine.unit is Unit.SHARES:
+    table = pd.DataFrame({SIZES[mine.unit] if mine.unit is not SizeUnit.AMOUNT else value: mine.sizes}, dtype=float)
+    if mine.unit is SizeUnit.SHARES:
         prices = pd.Series(mine.prices, dtype=float)
         table[in_currency(PRICE, mine.currency)], table[value] = prices, prices * table[SIZES[mine.unit]]
     table = table.rename(index=data.label)
@@ -68,6 +70,6 @@ def summary(question: Question) -> str:
         worth, cash = mine.worth(data), 1 - sum(weights.values())
         parts += [] if worth is None else [f"Worth {worth}."]
         parts += [f"{percent(cash)} is cash."] if abs(cash) > 1e-9 else []
-    if mine.unit is Unit.SHARES and data.prices is not None and mine.sizes.keys() - mine.prices.keys():
+    if mine.unit is SizeUnit.SHARES and data.prices is not None and mine.sizes.keys() - mine.prices.keys():
         parts.append(f"Prices are the data's last, of {period_label(data.prices.index[-1])}, until you type others.")
-    return " ".join([*parts, *question.about_holdings])
+    return " ".join([*parts, *question.holdings_notes])

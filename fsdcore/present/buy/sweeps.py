@@ -57,21 +57,25 @@ def _measure(problem: Problem) -> tuple[float, str]:
 
 
 def finding(results: Sequence[Result], keyword: Swept) -> str:
-    rival = benchmark_phrase(results[0].problem.benchmark)
+    benchmark_name = benchmark_phrase(results[0].problem.benchmark)
     passing = [result for result in results if result.value is not None]
-    aim = f"dominate {rival}" if results[0].problem.margin >= 0 else f"come within your tolerance of {rival}"
+    aim = (
+        f"dominate {benchmark_name}"
+        if results[0].problem.margin >= 0
+        else f"come within your tolerance of {benchmark_name}"
+    )
     ruled_out = [result for result in results if result.status is Status.INFEASIBLE]
     if not passing:
         how = "It is proved that no mix can" if results[-1] in ruled_out else "No mix was found to"
         return f"{how} {aim} with up to {limit_text(results[-1], keyword)}."
     (factor, measure), first, last = _measure(results[0].problem), passing[0], passing[-1]
-    told = f"The {'fewest' if keyword == 'max_holdings' else 'least'} found to {aim}: {limit_text(first, keyword)}."
+    message = f"The {'fewest' if keyword == 'max_holdings' else 'least'} found to {aim}: {limit_text(first, keyword)}."
     if ruled_out:
-        told += f" It is proved that none can with {limit_text(ruled_out[-1], keyword)}."
+        message += f" It is proved that none can with {limit_text(ruled_out[-1], keyword)}."
     elif first is not results[0]:
-        told += " It is not proved that less cannot."
+        message += " It is not proved that less cannot."
     values = [percent(factor * (one.value or 0), digits=1 if factor > 1 else 3) for one in (first, last)]
-    return f"{told} {measure}: {values[0]}" + (
+    return f"{message} {measure}: {values[0]}" + (
         "." if first is last else f", against {values[1]} with {limit_text(last, keyword)}."
     )
 

@@ -8,14 +8,14 @@ import pandas as pd
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.check import TOLERANCE, Check
-from fsdcore.constraints.violations import sentences_of
+from fsdcore.constraints.violations import describe_violations
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.errors import list_names, period_label
 from fsdcore.present.buy.tables import Quantity, in_currency, measuring
-from fsdcore.present.find.almost_dominance import in_periods
+from fsdcore.present.find.almost_dominance import shortfall_sentence
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure, Verdict
@@ -94,32 +94,32 @@ def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
 
 
 def _checked(trades: Trades) -> tuple[str, list[str]]:
-    request, problem, broken = trades.request, trades.request.problem, sentences_of(trades.breaches)
-    rival = benchmark_phrase(problem.benchmark)
-    whom = f"{rival} for {problem.dominance.audience}"
+    request, problem, broken = trades.request, trades.request.problem, describe_violations(trades.breaches)
+    benchmark_name = benchmark_phrase(problem.benchmark)
+    whom = f"{benchmark_name} for {problem.dominance.audience}"
     bought, exact = (Comparison(problem, one.to_numpy()) for one in (trades.weights, request.wanted))
-    flaws = [] if trades.dominates else [in_periods(bought)]
+    flaws = [] if trades.dominates else [shortfall_sentence(bought)]
     if not trades.in_shares:
         wanted = f"Whole shares need the price of {list_names(request.unpriced)}."
         return "These orders are in percent and money only.", [wanted, *flaws, *broken]
     if request.account.bought.size and not trades.after.any():
         return "The budget is too small to buy one share.", [_larger(trades)]
-    periods, unit = year_of(problem.returns.index)
+    periods, unit = annualisation(problem.returns.index)
     ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
     earned = (
         [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] if ours != theirs else []
     )
     if trades.passes and bought.ties:
-        return f"In whole shares, it only ties with {rival}.", earned
+        return f"In whole shares, it only ties with {benchmark_name}.", earned
     if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
         return f"In whole shares, it still dominates {whom}.", earned
     if trades.passes:
-        return f"In whole shares, it is within your tolerance, but does not dominate {rival}.", earned
-    remedy = [_larger(trades)] if trades.mix_passes else []
+        return f"In whole shares, it is within your tolerance, but does not dominate {benchmark_name}.", earned
+    remedy = [_larger(trades)] if trades.target_passes else []
     if broken:
         limits = "one of your limits" if len({breach.keyword for breach in trades.breaches}) == 1 else "your limits"
         return f"These orders break {limits}.", [*broken, *flaws, *remedy]
-    if not trades.mix_passes:
+    if not trades.target_passes:
         return f"These orders buy a mix that does not dominate {whom}.", flaws
     return f"No whole shares near the mix were found that dominate {whom}.", [*flaws, *remedy]
 
@@ -133,8 +133,12 @@ def hindsight(answer: Answer, question: Question) -> str:
 
 def older_than_prices(answer: Answer, question: Question) -> str:
     last = period_label(answer.result.problem.returns.index[-1])
-    told = [f"Its window ended on {last}, before the data does."] if answer.is_followed and question.data.dated else []
-    return " ".join(told + ([REPRICED] if question.is_repriced_from(answer.question) else []))
+    message = (
+        [f"Its window ended on {last}, before the data does."]
+        if answer.has_out_of_sample_periods and question.data.dated
+        else []
+    )
+    return " ".join(message + ([REPRICED] if question.is_repriced_from(answer.question) else []))
 
 
 def _larger(trades: Trades) -> str:
@@ -146,11 +150,11 @@ def _larger(trades: Trades) -> str:
 def price_note(trades: Trades, question: Question) -> str:
     listed, prices = [row.asset for row in trades.rows if row.price], question.data.prices
     own = [asset for asset in listed if asset in question.my_portfolio.prices]
-    told = [f"Prices as you gave them: {list_names(map(question.data.title, own))}."] if own else []
+    message = [f"Prices as you gave them: {list_names(map(question.data.title, own))}."] if own else []
     if prices is not None and len(own) < len(listed):
         when = period_label(prices.index[-1])
-        told.append(f"{'Other prices' if own else 'Prices'} are the data's last, of {when}, and may be adjusted.")
-    return " ".join(told)
+        message.append(f"{'Other prices' if own else 'Prices'} are the data's last, of {when}, and may be adjusted.")
+    return " ".join(message)
 
 
 def trade_notes(trades: Trades, question: Question) -> list[str]:
@@ -160,14 +164,14 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
     notes += request.notes
     if request.currency is None and listed:
         notes.append("No currency is given, so amounts are in the unit of the prices.")
-    if request.held and mine.unit is not Unit.SHARES and trades.in_shares:
+    if request.held and mine.unit is not SizeUnit.SHARES and trades.in_shares:
         notes.append("The shares that you hold now are worked out from these prices.")
     if request.held and request.added:
         moved = "investing the new money" if request.added.amount > 0 else "raising the money to withdraw"
         notes.append(f"Turnover, and any cap on it, leaves out {moved}.")
     if request.cost:
         notes.append("Weights after the trades are shares of what is left after the cost.")
-    return [*notes, *question.about_holdings]
+    return [*notes, *question.holdings_notes]
 
 
 def trades_as_data(trades: Trades) -> dict[str, Any]:

@@ -10,14 +10,14 @@ from fsdcore.analysis.outcome import outcome_of
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import holdings_sentence
 from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
-from fsdcore.present.question.phrases import in_short
+from fsdcore.present.question.phrases import question_summary
 
 
 def answers_table(answers: Sequence[Answer]) -> pd.DataFrame:
     def row(answer: Answer) -> dict[str, str]:
         shown = Comparison.of(answer.result)
         return {
-            "Question": in_short(answer.question),
+            "Question": question_summary(answer.question),
             "Looking back": OUTCOMES[outcome_of(answer.result)],
             "Did it last?": "–" if answer.trust is None else TRUST_VERDICTS[answer.trust.verdict],
             "Mix": "–" if shown is None else holdings_sentence(shown, answer.question.dataset),

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from fsdcore.analysis.comparison import League
+from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.orders import ORDERS
 from fsdcore.present import style
-from fsdcore.present.compare.ranking import NEARLY, for_whom, in_order, title_of
+from fsdcore.present.compare.ranking import NEARLY, for_whom, ranked_entries, title_of
 from fsdcore.present.text import capital, chart_text, shortened
 
 MOST_SHOWN = 60
@@ -18,12 +18,12 @@ _EMPTY = style.faded(style.NEUTRAL, 0.1)
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    league: League
+    league: RankedEntries
     entries: list[str]
 
     @classmethod
-    def of(cls, league: League) -> Self:
-        ranked = in_order(league)
+    def of(cls, league: RankedEntries) -> Self:
+        ranked = ranked_entries(league)
         kept = {*ranked[:MOST_SHOWN], league.benchmark, league.mine}
         return cls(league, [entry for entry in ranked if entry in kept])
 

@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.comparison import League
+from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.check import TOLERANCE
 from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present import style
-from fsdcore.present.compare.ranking import in_order, title_of
+from fsdcore.present.compare.ranking import ranked_entries, title_of
 from fsdcore.present.find.comparison import benchmark_phrase
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.style import Card
 from fsdcore.present.text import capital, chart_text, percent, width_of
 from fsdcore.result import Status
-from fsdcore.studies.compare.frontier import DRAWN, line_of
+from fsdcore.studies.compare.frontier import FRONTIER_ORDERS, curve_of
 from fsdcore.studies.statistics import Statistics
 
 TITLE = "Return against risk"
@@ -27,7 +27,7 @@ _LETTERS, _LINES, _MOST_LETTERS = 85, 20, 22  # About what fits across and down 
 
 
 @dataclass(frozen=True, eq=False)
-class Spot:
+class FrontierPoint:
     """A portfolio's place on the chart, in the units that are shown."""
 
     volatility: float
@@ -41,38 +41,38 @@ class Spot:
 
 @dataclass(frozen=True, eq=False)
 class RiskChart:
-    league: League
-    lines: dict[Order | None, list[Spot]]
+    league: RankedEntries
+    lines: dict[Order | None, list[FrontierPoint]]
     """The points of each order, by rising volatility. The key None holds the efficient frontier."""
     tried: Sequence[Answer]
 
     @classmethod
-    def of(cls, league: League, points: Sequence[Answer] = ()) -> Self:
-        lines: dict[Order | None, list[Spot]] = {line: [] for line in (None, *DRAWN)}
+    def of(cls, ranked: RankedEntries, points: Sequence[Answer] = ()) -> Self:
+        lines: dict[Order | None, list[FrontierPoint]] = {line: [] for line in (None, *FRONTIER_ORDERS)}
         found = (
-            Spot(*_place(one.result.problem.returns @ one.result.weights), one)
+            FrontierPoint(*_place(one.result.problem.returns @ one.result.weights), one)
             for one in points
             if one.result.weights is not None
         )
         for spot in sorted(found, key=lambda one: one.volatility):
-            line = lines[line_of(spot.answer.result, points[0].result)]
+            line = lines[curve_of(spot.answer.result, points[0].result)]
             if not line or spot.mean > line[-1].mean + 1e-6:  # More risk for no more return is nobody's best.
                 line.append(spot)
-        return cls(league, lines, points)
+        return cls(ranked, lines, points)
 
     @property
-    def named(self) -> dict[str, Spot]:
+    def named(self) -> dict[str, FrontierPoint]:
         """The dominating portfolios, by their labels."""
         return {
             f"For {order.audience}: volatility {percent(spot.volatility, digits=1 + self._is_fine)}, return"
             f" {percent(spot.mean, digits=1 + self._is_fine)}": spot
-            for order in DRAWN
+            for order in FRONTIER_ORDERS
             for spot in self.lines[order]
         }
 
     @property
     def _is_fine(self) -> bool:
-        return year_of(self.league.ranking.returns.index)[1] != "year"
+        return annualisation(self.league.ranking.returns.index)[1] != "year"
 
     def nearest(self, volatility: float, mean: float) -> str:
         named, reach = self.named, self._reach()
@@ -86,16 +86,16 @@ class RiskChart:
     def finding(self) -> str:
         """Say how many efficient portfolios dominate. The paper's point is that they need not."""
         problem, efficient = self.tried[0].result.problem, self.lines[None]
-        rival, told = benchmark_phrase(problem.benchmark), []
+        benchmark_name, message = benchmark_phrase(problem.benchmark), []
         if efficient:
             earned = [problem.returns.to_numpy() @ np.asarray(spot.answer.result.weights) for spot in efficient]
             first, second = (
                 sum(order.dominates(one, problem.benchmark.to_numpy(), TOLERANCE) for one in earned) or "none"
-                for order in DRAWN
+                for order in FRONTIER_ORDERS
             )
             if len(efficient) > 1:
-                told.append(
-                    f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {rival} for"
+                message.append(
+                    f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {benchmark_name} for"
                     f" {FIRST.audience}, and {second} for {SECOND.audience}."
                 )
             else:
@@ -103,20 +103,22 @@ class RiskChart:
                 did = "beat" if second == 1 else "did not beat"
                 held = pd.Series(efficient[0].answer.result.weights)
                 best = title_of(self.league, str(held.idxmax())) + " alone" if held.max() > 1 - 1e-6 else "One mix"
-                told.append(f"{best} has both the least risk and the most return. It {did} {rival} for {whom}.")
-        for order in (one for one in DRAWN if not self.lines[one]):
-            own = [one.result for one in self.tried if line_of(one.result, self.tried[0].result) == order]
+                message.append(
+                    f"{best} has both the least risk and the most return. It {did} {benchmark_name} for {whom}."
+                )
+        for order in (one for one in FRONTIER_ORDERS if not self.lines[one]):
+            own = [one.result for one in self.tried if curve_of(one.result, self.tried[0].result) == order]
             proved = any(one.status is Status.INFEASIBLE for one in own)
             none = "It is proved that no mix within the limits beat" if proved else "No mix was found that beat"
-            told += [f"{none} {rival} for {order.audience}."] if own else []
-        return " ".join(told)
+            message += [f"{none} {benchmark_name} for {order.audience}."] if own else []
+        return " ".join(message)
 
     def card(self, height: int = 480) -> Card:
-        unit, traces = year_of(self.league.ranking.returns.index)[1], []
+        unit, traces = annualisation(self.league.ranking.returns.index)[1], []
         hover = {"hovertemplate": "Volatility %{x:.1%}, return %{y:.1%}"}
         if len(efficient := self.lines[None]) > 1:
             traces.append(style.line(*_places(efficient), "Efficient mixes", style.NEUTRAL, line_dash="dash", **hover))
-        for order in reversed(DRAWN):
+        for order in reversed(FRONTIER_ORDERS):
             spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
             if len(spots) > 1:
                 traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
@@ -140,21 +142,21 @@ class RiskChart:
 
     def _entry_places(self) -> dict[str, tuple[float, float]]:
         """Locate the entries, starting with those that most need a label."""
-        league = self.league
-        own = [name for name in (league.benchmark, league.mine, *league.answers) if name is not None]
-        return {name: _place(league.ranking.returns[name]) for name in dict.fromkeys([*own, *in_order(league)])}
+        ranked = self.league
+        own = [name for name in (ranked.benchmark, ranked.mine, *ranked.answers) if name is not None]
+        return {name: _place(ranked.ranking.returns[name]) for name in dict.fromkeys([*own, *ranked_entries(ranked)])}
 
     def _reach(self) -> np.ndarray:
         spots = [(spot.volatility, spot.mean) for line in self.lines.values() for spot in line]
         return np.maximum(np.ptp([*self._entry_places().values(), *spots], axis=0), 1e-9)
 
     def _entries(self) -> list[dict[str, Any]]:
-        league, places = self.league, self._entry_places()
-        names = {entry: chart_text(title_of(league, entry), _MOST_LETTERS) for entry in places}
+        ranked, places = self.league, self._entry_places()
+        names = {entry: chart_text(title_of(ranked, entry), _MOST_LETTERS) for entry in places}
         sides = _label_sides(places, names, self._reach() / (_LETTERS, _LINES))
-        kinds = {entry: style.PORTFOLIO if entry in league.answers else style.NEUTRAL for entry in places}
+        kinds = {entry: style.PORTFOLIO if entry in ranked.answers else style.NEUTRAL for entry in places}
         kinds |= {
-            name: colour for name, colour in ((league.mine, style.BROWN), (league.benchmark, style.BENCHMARK)) if name
+            name: colour for name, colour in ((ranked.mine, style.BROWN), (ranked.benchmark, style.BENCHMARK)) if name
         }
         return [
             style.dots(
@@ -167,7 +169,7 @@ class RiskChart:
                 text=[names[entry] if entry in sides else "" for entry in own],
                 textposition=[sides.get(entry, "middle right") for entry in own],
                 textfont={"size": 11},
-                hovertext=[chart_text(title_of(league, entry), 60) for entry in own],
+                hovertext=[chart_text(title_of(ranked, entry), 60) for entry in own],
                 hovertemplate="%{hovertext}: volatility %{x:.1%}, return %{y:.1%}<extra></extra>",
                 cliponaxis=False,
                 showlegend=False,
@@ -178,11 +180,11 @@ class RiskChart:
 
 
 def _place(returns: pd.Series) -> tuple[float, float]:
-    figures = Statistics.of(returns).over(year_of(returns.index)[0])
+    figures = Statistics.of(returns).over(annualisation(returns.index)[0])
     return figures.volatility, figures.mean
 
 
-def _places(spots: Sequence[Spot]) -> tuple[list[float], list[float]]:
+def _places(spots: Sequence[FrontierPoint]) -> tuple[list[float], list[float]]:
     return [spot.volatility for spot in spots], [spot.mean for spot in spots]
 
 

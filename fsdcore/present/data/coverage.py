@@ -3,7 +3,7 @@
 import numpy as np
 
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.present import style
 from fsdcore.present.find.holdings import time_axis, times, with_start
 from fsdcore.present.text import chart_text, count
@@ -22,7 +22,7 @@ def coverage_figure(dataset: Dataset) -> style.Figure:
         xs: list[object] = []
         ys: list[int | None] = []
         for row, name in enumerate(names):
-            runs = runs_of(present[name] == wanted)
+            runs = true_runs(present[name] == wanted)
             for start, stop in runs[np.argsort(runs[:, 0] - runs[:, 1], kind="stable")[:_MOST_STRETCHES]]:
                 xs += [when[start], when[stop], None]
                 ys += [row, row, None]

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import mix_of
+from fsdcore.analysis.outcome import proposed_weights
 from fsdcore.errors import InputError, list_names
 
 # The appendix. The two words, the figures, the holdings, the orders and the test of trust are always in.
@@ -42,10 +42,10 @@ class ReportOptions:
 
 
 def sections_with_content(answer: Answer | None) -> list[str]:
-    has_mix = answer is not None and mix_of(answer.result) is not None
+    has_mix = answer is not None and proposed_weights(answer.result) is not None
     needs = dict.fromkeys(("detail", "weights", "buy"), has_mix) | {
         "compare": answer is not None,
-        "next": has_mix and answer is not None and answer.is_followed,
+        "next": has_mix and answer is not None and answer.has_out_of_sample_periods,
         "luck": answer is not None and answer.luck is not None,
     }
     return [name for name in SECTIONS if needs.get(name, True)]

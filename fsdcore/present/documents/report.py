@@ -6,23 +6,23 @@ import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
-from fsdcore.analysis.comparison import League
+from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.analysis.question import Part, Question
 from fsdcore.present.buy.exhibits import Exhibit, exhibits
-from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.conclusion import conclusion, displayed_portfolio
 from fsdcore.present.documents import trust
 from fsdcore.present.documents.compare import chosen_in, compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find import cards, key_figures, sentences, tables
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.verdict import how_sure
+from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
 from fsdcore.present.question.phrases import counted_assets, labels
 from fsdcore.present.question.settings import settings_of
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import count, percent
 from fsdcore.present.trust import sensitivity
 
@@ -40,27 +40,27 @@ def report(
     """
     options = options or ReportOptions()
     if answer is not None:
-        question, rival = answer.question, answer.result.problem.benchmark
+        question, benchmark_name = answer.question, answer.result.problem.benchmark
         walk = walk if walk and walk.belongs_to(question) and "backtest" in options.sections else None
     else:
         assert walk is not None
-        question, rival = walk.question, walk.backtest.benchmark
+        question, benchmark_name = walk.question, walk.backtest.benchmark
     asked, questions = labels(question), [one.question for one in (answer, walk) if one is not None]
     warnings = list(dict.fromkeys(text for one in questions for text in one.warnings))
-    shown = None if answer is None else on_show(answer)
+    shown = None if answer is None else displayed_portfolio(answer)
     spare_rows = _FIRST_PAGE_HOLDINGS - (0 if shown is None else min(len(shown.holdings), _FIRST_PAGE_HOLDINGS))
-    told = answer and _answer(answer, options, analysis or Analysis(question, [answer]))
-    room = _FIRST_PAGE_LETTERS + 20 * spare_rows - 2 * sum(map(len, told["findings"] if told else ()))
+    message = answer and _answer(answer, options, analysis or Analysis(question, [answer]))
+    room = _FIRST_PAGE_LETTERS + 20 * spare_rows - 2 * sum(map(len, message["findings"] if message else ()))
     return render(
         "report.html",
-        f"{counted_assets(question)} against {benchmark_phrase(rival)}",
+        f"{counted_assets(question)} against {benchmark_phrase(benchmark_name)}",
         options,
         terms=f"{_few_assets(question)}Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
-        answer=told,
+        answer=message,
         backtests=trust.backtest_parts(answer, walk, options),
-        notes=question.about_data,
+        notes=question.data_notes,
         warnings=warnings,
-        data_fits_first_page=not warnings and sum(map(len, question.about_data)) <= room,
+        data_fits_first_page=not warnings and sum(map(len, question.data_notes)) <= room,
         glossary=GLOSSARY,
     )
 
@@ -76,21 +76,21 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     now = analysis.question_of(answer)
     bought = exhibits(answer, analysis)
     orders, curves = bought[0] if bought else None, bought[1:]
-    later = trust.afterwards_part(answer, options)
+    later = trust.hold_out_part(answer, options)
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED if answer.reopened else ""]
     repriced = now.is_repriced_from(question)
     findings += ["This page is at the prices of the search, and the orders are at newer ones."] if repriced else []
-    findings += ["Whether such mixes lasted was not tested."] if answer.offered is not None else []
+    findings += ["Whether such mixes lasted was not tested."] if answer.second_order_alternative is not None else []
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),
         "findings": list(filter(None, findings)),
-        "shown": (shown := on_show(answer)) and _first_page(answer, shown, question if repriced else now),
+        "shown": (shown := displayed_portfolio(answer)) and _first_page(answer, shown, question if repriced else now),
         "orders": orders,
         "curves": curves,
-        "trust": own and trust.trust_part(answer),
+        "trust": own and trust.walk_forward_part(answer),
         "later": later,
-        "luck": trust.luck_part(answer),
+        "luck": trust.reality_check_part(answer),
         "detail": _detail(answer, own, options, analysis) if own and "detail" in options.sections else None,
         "weights": own
         and {question.dataset.label(str(name)): percent(w, digits=4) for name, w in own.holdings.items()},
@@ -102,7 +102,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
 
 def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[str, Any]:
     """Compare the assets with this answer only, since a report shows one portfolio."""
-    return compare_part(League.of(question, [answer]), *chosen_in(analysis, question))
+    return compare_part(RankedEntries.of(question, [answer]), *chosen_in(analysis, question))
 
 
 def _of_orders(orders: Exhibit | None) -> str:
@@ -132,8 +132,10 @@ def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[s
         "cdf": cards.cdf_card(shown, height=300),
         "holds_now": held is not None,
         "holdings": [(name, _weight(now), _weight(then), round(100 * abs(then) / widest)) for name, now, then in rows],
-        "how_sure": how_sure(answer if answer.offered is None else Answer(question, answer.offered)),
-        "how_yearly": key_figures.how_yearly(shown.problem.returns.index),
+        "how_sure": optimality_note(
+            answer if answer.second_order_alternative is None else Answer(question, answer.second_order_alternative)
+        ),
+        "how_yearly": key_figures.annualisation_note(shown.problem.returns.index),
     }
 
 
@@ -146,6 +148,6 @@ def _detail(answer: Answer, shown: Comparison, options: ReportOptions, analysis:
     more += [sensitivity.trade_off_card(answer.curve, shown)] if answer.curve else []
     return {
         "cards": [*more, *map_cards(answer, analysis.settings("loaded", answer.question))],
-        "sheet": sheet(Track.of(shown), options.risk_free),
-        "fragility": sensitivity.fragility(shown) if shown.dominates else None,
+        "sheet": sheet(ReturnPair.of(shown), options.risk_free),
+        "fragility": sensitivity.bootstrap_finding(shown) if shown.dominates else None,
     }

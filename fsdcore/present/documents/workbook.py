@@ -13,7 +13,7 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
 from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present.buy.exhibits import exhibits
-from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.conclusion import conclusion, displayed_portfolio
 from fsdcore.present.documents.buying import add_exhibit
 from fsdcore.present.find import sentences
 from fsdcore.present.find.comparison import Comparison
@@ -51,7 +51,7 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
     """
     problem = answer.result.problem
     assets = problem.returns.shape[1]
-    comparison = on_show(answer) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
+    comparison = displayed_portfolio(answer) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
     content = io.BytesIO()
     with xlsxwriter.Workbook(
         content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
@@ -78,7 +78,7 @@ def _verdict(comparison: Comparison) -> tuple[str, str]:
     borrowed = "The weights add up to more than 100%, so lower one."
     short = f'IF(Weights!B6>=Weights!E6-{_TOLERANCE},"{near}","{no}")' if margin < 0 else f'"{no}"'
     formula = f'=IF(Weights!B5>0,{short},IF(Weights!B4>1+{_TOLERANCE},"{borrowed}","{yes}"))'
-    lead = comparison.leads(_checked_by(order)).min()
+    lead = comparison.rank_margins(_checked_by(order)).min()
     return formula, yes if lead >= 0 else near if margin < 0 and lead >= margin - TOLERANCE else no
 
 
@@ -89,7 +89,7 @@ def _checked_by(order: Order) -> Order:
 
 def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: Answer) -> None:
     problem, weights = comparison.problem, comparison.weights
-    leads, last_rank = comparison.leads(_checked_by(comparison.order)), _FIRST_RANK + len(problem.returns) - 1
+    leads, last_rank = comparison.rank_margins(_checked_by(comparison.order)), _FIRST_RANK + len(problem.returns) - 1
     formula, now = _verdict(comparison)
     sheet.write_formula("A1", formula, looks["title"], now)
     sheet.write_string("A2", "Change a yellow weight and watch the line above. The sheet Check shows every rank.")
@@ -135,7 +135,7 @@ def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
     for column, head in enumerate(heads):
         sheet.write_string(_FIRST_RANK - 2, column, head, looks["head"])
     ours, theirs = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    leads, last = order.leads(ours, theirs), _FIRST_RETURN + periods - 1
+    leads, last = order.rank_margins(ours, theirs), _FIRST_RETURN + periods - 1
     for at, row in enumerate(range(_FIRST_RANK, _FIRST_RANK + periods)):
         cells = (
             (f"=SMALL(Returns!$B${_FIRST_RETURN}:$B${last},A{row})", ours[at]),
@@ -181,7 +181,7 @@ def _about(sheet: Any, looks: dict[str, Any], answer: Answer) -> None:
         *(("Answer", verdict.text) for verdict in conclusion(answer)),
         ("Ties", f"A difference within {_TOLERANCE} counts as level, as arithmetic is not exact."),
         *settings_of(question).items(),
-        *(("Note", note) for note in question.about_data),
+        *(("Note", note) for note in question.data_notes),
         *(("Warning", warning) for warning in question.warnings),
     ]
     for row, cells in enumerate(rows):

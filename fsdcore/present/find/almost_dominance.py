@@ -7,11 +7,11 @@ import numpy as np
 from fsdcore import dominance
 from fsdcore.check import TOLERANCE
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.sentences import rival_phrase
+from fsdcore.present.find.sentences import target_phrase
 from fsdcore.present.text import capital, count, points, round_down
 
 
-def share_text(share: float) -> str:
+def epsilon_text(share: float) -> str:
     """Format Leshno and Levy's ε. It is rounded up, so that a violation never reads as zero."""
     if not share:
         return "0%"
@@ -20,10 +20,10 @@ def share_text(share: float) -> str:
     )
 
 
-def in_periods(mix: Comparison) -> str:
-    gaps = dominance.rank_gaps(mix.portfolio, mix.bar)
+def shortfall_sentence(portfolio: Comparison) -> str:
+    gaps = dominance.rank_gaps(portfolio.portfolio, portfolio.bar)
     behind = int((gaps < -TOLERANCE).sum())
-    level = f"{len(gaps) - behind:,} of its {count(len(gaps), mix.period)} were at least as good"
+    level = f"{len(gaps) - behind:,} of its {count(len(gaps), portfolio.period)} were at least as good"
     if behind == 1:
         others = f"{'The worst' if gaps[0] < -TOLERANCE else 'The other'} fell short by {points(gaps.min())}"
     else:
@@ -32,10 +32,12 @@ def in_periods(mix: Comparison) -> str:
     return f"Sorted from worst to best, {level}. {others}."
 
 
-def details(mix: Comparison) -> list[str]:
+def details(portfolio: Comparison) -> list[str]:
     """Explain the measure behind the verdict Almost."""
-    share = f"{share_text(mix.wrong_share)} of the area between the two curves is on the wrong side."
-    return list(filter(None, [share, supporters(mix), "" if mix.problem.dominance.convex else objection(mix)]))
+    share = f"{epsilon_text(portfolio.wrong_share)} of the area between the two curves is on the wrong side."
+    return list(
+        filter(None, [share, supporters(portfolio), "" if portfolio.problem.dominance.convex else objection(portfolio)])
+    )
 
 
 def supporters(nearest: Comparison) -> str:
@@ -55,7 +57,7 @@ def supporters(nearest: Comparison) -> str:
 def objection(nearest: Comparison) -> str:
     """Describe an investor who would prefer the benchmark."""
     ours, theirs = nearest.portfolio, nearest.bar
-    period, rival = nearest.period, rival_phrase(nearest.problem)
+    period, benchmark_name = nearest.period, target_phrase(nearest.problem)
     level, digits = _widest_gap(ours, theirs)
     at_most = [int((side <= level).sum()) for side in (theirs, ours)]
     size = f"{100 * abs(level):.{digits}f}%"
@@ -65,7 +67,7 @@ def objection(nearest: Comparison) -> str:
         care, (other_count, own_count) = f"gaining more than {size}", [len(ours) - number for number in at_most]
     return (
         f"Who would object: someone who cares only about {care} in a {period}."
-        f" {capital(rival)} had {count(other_count, f'such {period}')}, and this mix {own_count:,}."
+        f" {capital(benchmark_name)} had {count(other_count, f'such {period}')}, and this mix {own_count:,}."
     )
 
 

@@ -7,12 +7,12 @@ import pandas as pd
 from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.convergence import convergence_figure
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
 from fsdcore.problem import Problem
 
 
-def cdf_card(comparison: Comparison | Track, zoom: distributions.Zoom = "all", height: int = 440) -> Card:
+def cdf_card(comparison: Comparison | ReturnPair, zoom: distributions.Zoom = "all", height: int = 440) -> Card:
     figure, period = distributions.cdf_figure(comparison, zoom, height), comparison.period
     return Card(f"Worst {period} to best", figure, f"Further right is better. These are sorted {period}s, not dates.")
 
@@ -30,7 +30,7 @@ def growth_card(comparison: Comparison) -> Card:
     )
     if comparison.portfolio.min() <= -1:
         how_to_read += " A loss of 100% or more wiped the portfolio out."
-    return Card("Growth of 1", holdings.growth_figure(Track.of(comparison)), how_to_read)
+    return Card("Growth of 1", holdings.growth_figure(ReturnPair.of(comparison)), how_to_read)
 
 
 def weights_card(comparison: Comparison, label: Callable[[str], str], height: int) -> Card:

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from fsdcore.analysis.outcome import is_tie, mix_of, wrong_share
+from fsdcore.analysis.outcome import is_tie, portfolio_epsilon, proposed_weights
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import period_name
 from fsdcore.dominance import Array
@@ -27,7 +27,7 @@ class Comparison:
     @classmethod
     def of(cls, result: Result) -> Self | None:
         """Return the portfolio that the result proposes, or None if it proposes none."""
-        weights = mix_of(result)
+        weights = proposed_weights(result)
         return None if weights is None else cls(result.problem, weights, FOUND)
 
     @classmethod
@@ -59,7 +59,7 @@ class Comparison:
     @property
     def dominates(self) -> bool:
         """Whether it keeps the limits and dominates the benchmark itself, with no tolerance."""
-        return Check(self.problem).within_limits(self.weights) and bool(self.leads(self.order).min() >= 0)
+        return Check(self.problem).within_limits(self.weights) and bool(self.rank_margins(self.order).min() >= 0)
 
     @property
     def ties(self) -> bool:
@@ -72,7 +72,7 @@ class Comparison:
 
     @cached_property
     def wrong_share(self) -> float:
-        return wrong_share(self.problem, self.weights)
+        return portfolio_epsilon(self.problem, self.weights)
 
     @cached_property
     def holdings(self) -> pd.Series:
@@ -80,13 +80,13 @@ class Comparison:
         weights = pd.Series(self.weights, index=self.problem.returns.columns)
         return weights[weights != 0].sort_values(ascending=False, kind="stable")
 
-    def leads(self, order: Order) -> Array:
-        return shown_leads(self.portfolio, self.benchmark, order)
+    def rank_margins(self, order: Order) -> Array:
+        return displayed_margins(self.portfolio, self.benchmark, order)
 
 
-def shown_leads(portfolio: Array, benchmark: Array, order: Order) -> Array:
+def displayed_margins(portfolio: Array, benchmark: Array, order: Order) -> Array:
     """Return the margin at each rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
-    leads = order.leads(portfolio, benchmark)
+    leads = order.rank_margins(portfolio, benchmark)
     return np.where(np.abs(leads) <= TOLERANCE, 0.0, leads)
 
 

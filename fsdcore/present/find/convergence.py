@@ -20,11 +20,11 @@ def convergence_figure(history: pd.DataFrame, problem: Problem, height: int) -> 
     goal, (factor, unit) = GOALS[problem.objective], goal_scale(problem)
     best, bound = (factor * shown[name].to_numpy(float) for name in ("best_value", "bound"))
     baseline, violation = factor * benchmark_value(problem), shown["violation"].to_numpy(float)
-    rival = chart_text(benchmark_title(problem.benchmark), most=14)
+    benchmark_name = chart_text(benchmark_title(problem.benchmark), most=14)
     traces = [
         style.line(seconds, best, "Best", style.PORTFOLIO, line_width=4, line_shape="hv"),
         style.line(seconds, bound, "Proved limit", style.BOUND, line_dash="dash", line_shape="hv"),
-        style.line([0, end], [baseline] * 2, rival, style.BENCHMARK),
+        style.line([0, end], [baseline] * 2, benchmark_name, style.BENCHMARK),
         style.line(seconds, violation, "Behind", style.VIOLATION, yaxis="y2", showlegend=False, line_width=1.2),
         style.dots(seconds[-1:], best[-1:], "Best so far", style.PORTFOLIO, showlegend=False),
     ]

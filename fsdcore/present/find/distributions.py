@@ -4,12 +4,12 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.dominance import Array
 from fsdcore.orders import FIRST
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import chart_text
 
 Zoom = Literal["all", "worst", "middle", "best"]
@@ -20,10 +20,10 @@ _MARGIN = style.MARGIN | {"l": 62, "t": 30, "b": 26}
 _GAP = 52  # Pixels between the two panels, for the labels of the upper one.
 
 
-def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int = 440) -> style.Figure:
+def cdf_figure(comparison: Comparison | ReturnPair, zoom: Zoom = "all", height: int = 440) -> style.Figure:
     """Plot both CDFs. On real data they nearly coincide, so a second panel shows the difference at each rank."""
     portfolio, benchmark = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    periods, period, gaps = len(benchmark), comparison.period, comparison.leads(FIRST)
+    periods, period, gaps = len(benchmark), comparison.period, comparison.rank_margins(FIRST)
     low, high = min(portfolio[0], benchmark[0]), max(portfolio[-1], benchmark[-1])
     edge = 0.03 * (high - low) or 0.01
     shares = np.concatenate([[0], np.arange(1, periods + 1) / periods, [1]])
@@ -40,7 +40,7 @@ def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int =
         style.area(*_between(portfolio, benchmark, gaps < 0), "Given up", behind, showlegend=comparison.order.convex),
         steps(benchmark, comparison.benchmark_name, style.BENCHMARK) | {"legendrank": 2},
         steps(portfolio, comparison.name, style.PORTFOLIO) | {"legendrank": 1},
-        *_lead_traces(comparison.leads(comparison.order)),
+        *_margin_traces(comparison.rank_margins(comparison.order)),
     ]
     x_range, y_range, first, last = [low - edge, high + edge], [-0.02, 1.02], 0, periods
     if zoom != "all":
@@ -52,9 +52,9 @@ def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int =
         crossings = _crossings(portfolio, benchmark, gaps)
         traces.append(style.dots(*crossings, "Crossing", style.VIOLATION, hovertemplate=hover, **looks))
     room = height - _MARGIN["t"] - _MARGIN["b"]
-    lower, leads = 0.36 * (1 - _GAP / room), np.append(comparison.leads(comparison.order)[first:last], 0)
+    lower, leads = 0.36 * (1 - _GAP / room), np.append(comparison.rank_margins(comparison.order)[first:last], 0)
     ends = [first + 0.5 + share * (last - first) for share in (0.08, 0.5, 0.92)]
-    names = ["Worst" if not first else "Worse", comparison.order.lead_name.format(period=period)]
+    names = ["Worst" if not first else "Worse", comparison.order.margin_name.format(period=period)]
     names.append("Best" if last == periods else "Better")
     return style.figure(
         [trace for trace in traces if len(trace["x"])],
@@ -74,7 +74,7 @@ def cdf_figure(comparison: Comparison | Track, zoom: Zoom = "all", height: int =
     )
 
 
-def _lead_traces(leads: Array) -> list[dict[str, Any]]:
+def _margin_traces(leads: Array) -> list[dict[str, Any]]:
     ranks = np.arange(1, len(leads) + 1)
     traces = [
         {"type": "bar", "x": ranks[side], "y": leads[side], "name": name, "marker_color": colour, "width": 1}
@@ -116,7 +116,7 @@ def shortfall_figure(comparison: Comparison) -> style.Figure:
 def _between(portfolio: Array, benchmark: Array, chosen: np.ndarray) -> tuple[Array, Array]:
     """Return the outline of the area between the CDFs, over each run of chosen ranks."""
     xs, ys = [np.empty(0)], [np.empty(0)]
-    for first, last in runs_of(chosen):
+    for first, last in true_runs(chosen):
         heights = np.repeat(np.arange(first, last + 1), 2)[1:-1] / len(benchmark)
         xs += [np.repeat(portfolio[first:last], 2), np.repeat(benchmark[first:last], 2)[::-1], np.array([np.nan])]
         ys += [heights, heights[::-1], np.array([np.nan])]

@@ -9,7 +9,7 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison, benchmark_title
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import chart_text, percent
 from fsdcore.studies.statistics import growth
 
@@ -52,12 +52,12 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
     )
 
 
-def growth_figure(track: Track) -> style.Figure:
+def growth_figure(pair: ReturnPair) -> style.Figure:
     traces = [
-        _growth_line(track.ours, track.name, style.PORTFOLIO),
-        _growth_line(track.theirs, track.benchmark_name, style.BENCHMARK),
+        _growth_line(pair.portfolio_series, pair.name, style.PORTFOLIO),
+        _growth_line(pair.benchmark_series, pair.benchmark_name, style.BENCHMARK),
     ]
-    return over_time(traces, track.ours.index, height=340, hovermode="x unified")
+    return over_time(traces, pair.portfolio_series.index, height=340, hovermode="x unified")
 
 
 def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> style.Figure:

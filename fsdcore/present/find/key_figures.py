@@ -6,7 +6,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import period_name
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.problem import Problem
@@ -19,7 +19,7 @@ UNKNOWN_FREQUENCY = (
 _FEWEST_TO_STRETCH = 12
 
 
-def year_of(index: pd.Index) -> tuple[int, str]:
+def annualisation(index: pd.Index) -> tuple[int, str]:
     """Return the number of periods to scale a figure by, and the name of that span.
 
     The span is a year, unless the window is too short to annualise. It is then a single period.
@@ -32,17 +32,20 @@ def year_of(index: pd.Index) -> tuple[int, str]:
 
 def goal_scale(problem: Problem) -> tuple[float, str]:
     """Return the factor that annualises the objective, and the name of the span that the result refers to."""
-    periods, unit = year_of(problem.returns.index)
+    periods, unit = annualisation(problem.returns.index)
     yearly = {"max_return": periods, "min_volatility": periods**0.5}
     if problem.objective in yearly:
         return yearly[problem.objective], unit
     return 1, period_name(problem.returns.index)
 
 
-def side_by_side(track: Track) -> list[KeyFigure]:
+def side_by_side(track: ReturnPair) -> list[KeyFigure]:
     """Give the return, the volatility and the worst period, each beside the benchmark's."""
-    (periods, unit), how = year_of(track.ours.index), how_yearly(track.ours.index)
-    sides, digits = [Statistics.of(side).over(periods) for side in (track.ours, track.theirs)], 2 - (unit == "year")
+    (periods, unit), how = annualisation(track.portfolio_series.index), annualisation_note(track.portfolio_series.index)
+    sides, digits = (
+        [Statistics.of(side).over(periods) for side in (track.portfolio_series, track.benchmark_series)],
+        2 - (unit == "year"),
+    )
 
     def pair(name: str, of: Callable[[Statistics], float], how: str, *, digits: int, signed: bool) -> KeyFigure:
         ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in sides)
@@ -59,16 +62,16 @@ def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigur
     held, restored = shown.holdings, f"The weights are restored every {shown.period}, without costs."
     largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
     holdings = KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest, restored)
-    return [*side_by_side(Track.of(shown)), holdings]
+    return [*side_by_side(ReturnPair.of(shown)), holdings]
 
 
-def how_yearly(index: pd.Index) -> str:
-    (periods, unit), period = year_of(index), period_name(index)
+def annualisation_note(index: pd.Index) -> str:
+    (periods, unit), period = annualisation(index), period_name(index)
     if periods > 1:
         return (
             f"Yearly figures are scaled up, so an account's gain would differ. The return is {periods} times the"
             f" average {period}'s, and volatility, the usual size of a swing, is √{periods} times a {period}'s."
         )
-    told = "The window is too short to stretch into a year. " if (unit != "year") else ""
-    told = f"{UNKNOWN_FREQUENCY} " if period == "period" else told
-    return f"{told}The return is the average {period}'s. Volatility is the usual size of a swing."
+    message = "The window is too short to stretch into a year. " if (unit != "year") else ""
+    message = f"{UNKNOWN_FREQUENCY} " if period == "period" else message
+    return f"{message}The return is the average {period}'s. Volatility is the usual size of a swing."

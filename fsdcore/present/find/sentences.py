@@ -41,11 +41,11 @@ def question(problem: Problem, assets: str = "") -> str:
     assets = assets or count(problem.returns.shape[1], "asset")
     return (
         f"Is there a mix of these {assets} that {problem.dominance.investors} would have"
-        f" preferred to {rival_phrase(problem)} over the {span(problem.returns.index)}?"
+        f" preferred to {target_phrase(problem)} over the {span(problem.returns.index)}?"
     )
 
 
-def rival_phrase(problem: Problem) -> str:
+def target_phrase(problem: Problem) -> str:
     """Name the benchmark, together with any margin that is required over it."""
     lead = f" plus {percent(problem.margin)} a {period_name(problem.returns.index)}" if problem.margin > 0 else ""
     return benchmark_phrase(problem.benchmark) + lead

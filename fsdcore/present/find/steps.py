@@ -11,7 +11,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.constraints import editing
 from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.terms import DEFAULTS, TERMS
-from fsdcore.data.selection import start_of_last, window
+from fsdcore.data.selection import trailing_window_start, window
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.present.text import count
 from fsdcore.result import Status
@@ -43,22 +43,22 @@ def _steps(answer: Answer) -> Iterator[Step]:
         return
     if terms.margin > 0 or (terms.margin < 0 and result.weights is not None):
         label = f"Remove the {'required lead' if terms.margin > 0 else 'tolerance'}"
-        yield Step(label, "Ask only that it is never behind.", question.asking(margin=0.0), "--margin 0", start)
+        yield Step(label, "Ask only that it is never behind.", question.with_terms(margin=0.0), "--margin 0", start)
         return
     if result.status in (Status.NOT_FOUND, Status.FEASIBLE):
         seed = question.search.seed + (question.search.effort == "thorough")
-        longer = question.searching(method="auto", effort="thorough", seed=seed, max_iterations=None)
+        longer = question.with_search(method="auto", effort="thorough", seed=seed, max_iterations=None)
         flags = "--effort thorough" + (f" --seed {seed}" if seed else "")
         yield Step("Search longer", "This can take a minute or two.", longer, flags, start)
     yield from _more_assets(question)
     if answer.risk_averse is None and (easier := terms.dominance.relaxed) != terms.dominance:
         about, flag = f"Ask only that {easier.investors} prefers it.", f"--order {easier.number}"
-        yield Step(f"Ask for {easier.audience} only", about, question.asking(order=easier.number), flag)
+        yield Step(f"Ask for {easier.audience} only", about, question.with_terms(order=easier.number), flag)
     limits = {keyword: getattr(DEFAULTS, keyword) for keyword, term in TERMS.items() if term.part == "limits"}
     del limits["current_weights"]
     if editing.short_sales(terms) != "none":
         limits |= {"min_weight": None, "max_short": terms.max_short}
-    if (unlimited := question.asking(**limits)).changes_from(question):
+    if (unlimited := question.with_terms(**limits)).changes_from(question):
         yield Step("Remove the limits", "Short sales stay as they are.", unlimited, "fewer limits", start)
     if editing.short_sales(terms) == "none":
         yield Step(f"Allow {share_text(cap)} short sales", describe_cap(cap), capped, f"--max-short {cap}", start)
@@ -66,7 +66,7 @@ def _steps(answer: Answer) -> Iterator[Step]:
         free = replace(question, terms=editing.with_short_sales(terms, "unlimited"))
         yield Step("Allow any short sales", "The exposure can be very large.", free, "--unlimited-shorts", start)
     if (half := len(result.problem.returns) // 2) >= _SHORTEST:
-        shorter = question.choosing(first=start_of_last(question.dataset, half, question.selection.last))
+        shorter = question.with_selection(first=trailing_window_start(question.dataset, half, question.selection.last))
         about = "A shorter window is easier to dominate, and proves less."
         yield Step(f"Use the last {count(half, question.period)}", about, shorter, f"--last {half}")
 
@@ -77,6 +77,6 @@ def _more_assets(question: Question) -> Iterator[Step]:
     if others := [name for name in complete if name not in (*chosen.assets, chosen.benchmark, dataset.benchmark)]:
         about, more = (
             "Those that have returns for the whole window.",
-            question.choosing(assets=[*chosen.assets, *others]),
+            question.with_selection(assets=[*chosen.assets, *others]),
         )
         yield Step(f"Add the other {count(len(others), 'asset')}", about, more, "more assets")

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fsdcore.analysis.outcome import mix_of
+from fsdcore.analysis.outcome import proposed_weights
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison
@@ -33,7 +33,7 @@ def run_details(result: Result) -> dict[str, str]:
     if result.almost is not None:
         details["Least share on the wrong side found"] = percent(result.almost.wrong_share)
     for name, miss in (("least on the wrong side", result.almost), ("largest margin", result.closest)):
-        if miss is not None and mix_of(result) is None:
+        if miss is not None and proposed_weights(result) is None:
             held = miss.weights[miss.weights != 0].sort_values(ascending=False)
             named = list_names((f"{asset} {percent(weight)}" for asset, weight in held.items()), 1_000)
             details[f"The failed try with the {name}"] = named

@@ -9,25 +9,25 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names
 from fsdcore.present.find import almost_dominance
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.key_figures import goal_scale, year_of
-from fsdcore.present.find.sentences import STAGES, rival_phrase, short_sales
+from fsdcore.present.find.key_figures import annualisation, goal_scale
+from fsdcore.present.find.sentences import STAGES, short_sales, target_phrase
 from fsdcore.present.labels import GOALS, OUTCOMES, benchmark_value
 from fsdcore.present.text import capital, count, percent, percent_limit, percents_apart
 from fsdcore.present.verdict import Tone, Verdict
 from fsdcore.problem import Problem, limits_of
 from fsdcore.result import Progress, Result, Status
-from fsdcore.studies.find.infeasibility import obstacle_to
+from fsdcore.studies.find.infeasibility import failed_necessary_condition
 
 TOPIC = "Looking back"
 _TONES: dict[Outcome, Tone] = {Outcome.YES: "yes", Outcome.ALMOST: "almost"}
 
 
-def looking_back(answer: Answer) -> Verdict:
+def dominance_verdict(answer: Answer) -> Verdict:
     result, outcome, shown = answer.result, outcome_of(answer.result), Comparison.of(answer.result)
     if outcome is Outcome.UNLIMITED:
         headline, details = _unlimited(result)
     elif shown is None:
-        headline, details = _no_mix(answer, outcome)
+        headline, details = _no_portfolio(answer, outcome)
     elif outcome is Outcome.YES:
         headline, details = preferred(result.problem), [meaning(result.problem)]
     else:
@@ -54,9 +54,9 @@ def _warned(answer: Answer, shown: Comparison | None) -> str:
     return f"The data has {count(len(warnings), 'warning')}.{whose if doubted else ''}"
 
 
-def offer(answer: Answer) -> Verdict | None:
+def second_order_offer(answer: Answer) -> Verdict | None:
     """Offer the second-order portfolio, if first order gave none and second order did."""
-    if (result := answer.offered) is None:
+    if (result := answer.second_order_alternative) is None:
         return None
     headline = f"But {result.problem.dominance.investors} would have preferred this mix."
     shown = Comparison.of(result)
@@ -72,7 +72,7 @@ def searching(latest: Progress | None, problem: Problem) -> Verdict:
 
 
 def preferred(problem: Problem) -> str:
-    return f"{capital(problem.dominance.investors)} would have preferred this mix to {rival_phrase(problem)}."
+    return f"{capital(problem.dominance.investors)} would have preferred this mix to {target_phrase(problem)}."
 
 
 def meaning(problem: Problem) -> str:
@@ -80,7 +80,7 @@ def meaning(problem: Problem) -> str:
     return problem.dominance.meaning.format(period=period, periods=count(len(problem.returns), period))
 
 
-def how_sure(answer: Answer) -> str:
+def optimality_note(answer: Answer) -> str:
     """Say whether a better portfolio may exist. The text is empty where the verdict already says so."""
     result = answer.result
     problem, goal, (factor, unit) = result.problem, GOALS[result.problem.objective], goal_scale(result.problem)
@@ -100,17 +100,17 @@ def how_sure(answer: Answer) -> str:
     return f"{achieved}{found}; no dominating mix {goal.beyond} {limit} a {unit}."
 
 
-def _no_mix(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
+def _no_portfolio(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
     result, problem = answer.result, answer.result.problem
     if outcome is Outcome.TIE:
-        headline = f"For {problem.dominance.investors}, the best mix found only matches {rival_phrase(problem)}."
+        headline = f"For {problem.dominance.investors}, the best mix found only matches {target_phrase(problem)}."
         certainty = _how_sure_tie(result)
     elif outcome is Outcome.NO:
         headline = f"There is no mix {_wanted(problem)}."
         certainty = f"That is proved{_scope(problem)}{', even with your tolerance' if problem.margin < 0 else ''}."
     else:
         headline, certainty = f"The search met no mix {_wanted(problem)}.", "One may still exist."
-    fact = "" if outcome is Outcome.TIE or answer.offered else _obstacle(problem)
+    fact = "" if outcome is Outcome.TIE or answer.second_order_alternative else _obstacle(problem)
     return headline, [_stopped(result), certainty, _easier_too(answer), fact]
 
 
@@ -123,7 +123,7 @@ def _how_sure_tie(result: Result) -> str:
 
 
 def _easier_too(answer: Answer) -> str:
-    if (easier := answer.risk_averse) is None or answer.offered is not None:
+    if (easier := answer.risk_averse) is None or answer.second_order_alternative is not None:
         return ""
     if easier.status is Status.INFEASIBLE:
         return "Nor is there one for risk-averse investors."
@@ -133,30 +133,30 @@ def _easier_too(answer: Answer) -> str:
 
 
 def _obstacle(problem: Problem) -> str:
-    if (found := obstacle_to(problem)) is None:
+    if (found := failed_necessary_condition(problem)) is None:
         return ""
-    (periods, unit), rival = year_of(problem.returns.index), rival_phrase(problem)
+    (periods, unit), benchmark_name = annualisation(problem.returns.index), target_phrase(problem)
     factor, digits = (periods, 0 if unit == "year" else 2) if found.figure == "mean" else (1, 1)
     most, needed = factor * found.most, factor * found.needed
     digits = max(digits, min(1 - int(np.floor(np.log10(100 * (needed - most)))), 8) - 1)
     shown = percent_limit(most + 1e-12, most - 1, digits), percent(needed, digits=digits)
     if found.figure == "mean":
-        return f"No mix earned more than {shown[0]} a {unit}, and {rival} earned {shown[1]}."
+        return f"No mix earned more than {shown[0]} a {unit}, and {benchmark_name} earned {shown[1]}."
     period = period_name(problem.returns.index)
-    return f"Every mix had a {period} of {shown[0]} or worse, and the worst for {rival} was {shown[1]}."
+    return f"Every mix had a {period} of {shown[0]} or worse, and the worst for {benchmark_name} was {shown[1]}."
 
 
 def _miss(answer: Answer, shown: Comparison) -> tuple[str, list[str]]:
     result, problem = answer.result, answer.result.problem
     if result.weights is not None:
         return f"This mix is within your tolerance, but not one {_wanted(problem)}.", [
-            almost_dominance.in_periods(shown)
+            almost_dominance.shortfall_sentence(shown)
         ]
     proved = result.status is Status.INFEASIBLE
     certainty = f"It is proved{_scope(problem)} that none fully passes." if proved else "None found fully passes."
     headline = f"This mix is very nearly one {_wanted(problem)}."
     return headline, [
-        almost_dominance.in_periods(shown),
+        almost_dominance.shortfall_sentence(shown),
         _stopped(result),
         certainty if proved or not answer.by_hand else "",
     ]
@@ -170,7 +170,7 @@ def _unlimited(result: Result) -> tuple[str, list[str]]:
 
 
 def _wanted(problem: Problem) -> str:
-    return f"that {problem.dominance.investors} would have preferred to {rival_phrase(problem)}"
+    return f"that {problem.dominance.investors} would have preferred to {target_phrase(problem)}"
 
 
 def _stopped(result: Result) -> str:
@@ -180,7 +180,7 @@ def _stopped(result: Result) -> str:
 def _scope(problem: Problem) -> str:
     """Name the constraints, since a proof holds only within them."""
     limits = limits_of(problem)
-    if limits.only_by_asset and not problem.risk_caps and np.isinf(limits.upper).all():
+    if limits.only_bounds and not problem.risk_caps and np.isinf(limits.upper).all():
         if np.isinf(limits.lower).all():
             return ""
         if not limits.lower.any():

@@ -11,7 +11,7 @@ import pandas as pd
 
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.editing import groups_by
-from fsdcore.data.gaps import Gaps, require_complete
+from fsdcore.data.gaps import MissingReturnsError, require_complete
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.text import count, percent
 from fsdcore.problem import Problem
@@ -49,7 +49,7 @@ def corner_options(question: Question, answer: pd.Series | None, chosen: Sequenc
             options[REST] = Corner("Rest of the answer", "the rest of the answer", _scaled(rest))
     if (own := _own(question)) is not None:
         options[OWN] = own
-    options[EQUAL] = Corner("Equal weights", "equal weights", _equal(question.dataset.but_cash(selection.assets)))
+    options[EQUAL] = Corner("Equal weights", "equal weights", _equal(question.dataset.without_cash(selection.assets)))
     sectors, groups = groups_by(data.sectors) or {}, question.terms.groups or {}
     for kind, sets in (("group", groups), ("sector", sectors)):
         for name, members in sets.items():
@@ -98,7 +98,7 @@ def plane_of(question: Question, corners: Sequence[Corner]) -> Plane:
     wider = replace(selection, assets=tuple(column for column in columns if column != selection.benchmark))
     try:
         require_complete(dataset, wider)
-    except Gaps as gaps:
+    except MissingReturnsError as gaps:
         raise InputError(f"{gaps} Choose other corners, or another window.") from None
     rows = wider.rows(dataset)
     benchmark = selection.take_from(dataset, rows)[1]

@@ -13,8 +13,8 @@ from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.scene import GROUND, outlines
 from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import chart_text
-from fsdcore.studies.map.iterates import Walk
-from fsdcore.studies.map.plane import Frame, wrong_shares
+from fsdcore.studies.map.iterates import Iterates
+from fsdcore.studies.map.plane import Frame, almost_dominance_epsilons
 from fsdcore.studies.map.region import TRIANGLE, weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 
@@ -32,7 +32,7 @@ _SYMBOLS = {
 
 
 def trio_figure(
-    subject: Subject, trio: TrioMap, frame: Frame, layers: Collection[str], walk: Walk | None, pin: Array | None
+    subject: Subject, trio: TrioMap, frame: Frame, layers: Collection[str], walk: Iterates | None, pin: Array | None
 ) -> style.Figure:
     first, second, _ = (chart_text(corner.phrase, 44) for corner in subject.choice.corners)
     marks = [mark for mark in sentences.marks(subject, trio) if mark.kind != "second" or "second" in layers]
@@ -87,7 +87,7 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
         values = problem.dominance.violation(returns, problem.benchmark.to_numpy() + problem.margin)
         traces.append(contour("Distance", values, style.faded(style.VIOLATION, 0.6), labelled(style.VIOLATION)))
     if "almost" in layers:
-        shares = wrong_shares(trio.plane.gaps(grid), problem.margin)
+        shares = almost_dominance_epsilons(trio.plane.gaps(grid), problem.margin)
         for level in sentences.BANDS:  # Plotly shades what breaks a constraint.
             band = {"type": "constraint", "operation": ">", "value": level}
             looks = {"fillcolor": style.faded(style.AMBER, 0.26), "showlegend": level == sentences.BANDS[0]}

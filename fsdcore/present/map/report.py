@@ -10,7 +10,7 @@ from fsdcore.present.map import scene, sentences
 from fsdcore.present.map.figure import trio_figure
 from fsdcore.present.map.subject import OLD_FIELDS, Choice, Settings, Subject, holdings_of, start_of
 from fsdcore.present.style import Card
-from fsdcore.studies.map.iterates import walk
+from fsdcore.studies.map.iterates import trace_iterates
 from fsdcore.studies.map.plane import Frame
 
 
@@ -34,6 +34,6 @@ def _cards(question: Question, holdings: pd.Series | None, settings: Settings) -
         *(scene.usual_layers(asked) if settings.get("layers") is None else settings["layers"]),
         *scene.fixed_layers(trio),
     ]
-    path = walk(trio, start_of(settings)) if "path" in layers else None
+    path = trace_iterates(trio, start_of(settings)) if "path" in layers else None
     figure = trio_figure(subject, trio, Frame(*view) if view else frame, layers, path, pin and np.array(pin))
     return [Card(sentences.title(subject), figure, sentences.caption(subject, trio))]

@@ -9,10 +9,10 @@ import shapely
 
 from fsdcore.analysis.file.map_forms import Layer
 from fsdcore.constraints.terms import RISK_CAPS
-from fsdcore.dominance import ALMOST, Array
+from fsdcore.dominance import MAX_ALMOST_EPSILON, Array
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.map import sentences
 from fsdcore.present.map.corners import ANSWER
 from fsdcore.present.map.pieces import allowed_pieces
@@ -20,8 +20,8 @@ from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import round_down
 from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.solvers.search import OPTIMALITY_GAP
-from fsdcore.studies.map.constraint_region import Allowed
-from fsdcore.studies.map.iterates import Walk
+from fsdcore.studies.map.constraint_region import ConstraintRegion
+from fsdcore.studies.map.iterates import Iterates
 from fsdcore.studies.map.plane import Frame, Plane
 from fsdcore.studies.map.region import TRIANGLE
 from fsdcore.studies.map.trio_map import TrioMap
@@ -57,7 +57,7 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
     An infinite limit becomes null in JSON.
     """
     problem, plane, order = trio.problem, trio.plane, trio.problem.dominance
-    periods, unit = year_of(problem.returns.index)
+    periods, unit = annualisation(problem.returns.index)
     marks = sentences.marks(subject, trio)
     return {
         "key": subject.key,
@@ -73,13 +73,13 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
             "distance": f"{order.symbol}: {order.violation_name}",
             "symbol": f"Distance ({order.symbol})",
             "relaxed": f"For {order.relaxed.audience}",
-            "leads": order.lead_name,
+            "leads": order.margin_name,
         },
         "symbol": problem.dominance.symbol,
         "period": subject.question.period,
         "year": {"periods": periods, "unit": unit},
         "tie": max(OPTIMALITY_GAP * float(problem.benchmark.std(ddof=0)), 1e-10),
-        "almost": ALMOST,
+        "almost": MAX_ALMOST_EPSILON,
         "bands": sentences.BANDS,
         "corners": [{"name": one.name, "phrase": one.phrase, "holds": one.holds} for one in subject.choice.corners],
         "returns": plane.returns.T,
@@ -87,7 +87,7 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
         "assets": [subject.question.dataset.label(asset) for asset in problem.returns.columns],
         "holdings": plane.corners,
         **_limits(trio.allowed),
-        "lead": _lead_range(asked) | {"asked": asked.problem.margin, "drawn": problem.margin},
+        "lead": _margin_range(asked) | {"asked": asked.problem.margin, "drawn": problem.margin},
         "pieces": [_rings(piece) for piece in allowed_pieces(trio)],
         "complete": trio.regions.complete,
         "second": trio.convex_region,
@@ -108,7 +108,7 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
     }
 
 
-def path_scene(walk: Walk | None) -> dict[str, Any]:
+def path_scene(walk: Iterates | None) -> dict[str, Any]:
     if walk is None:
         return {"noPath": sentences.NO_PATH}
     steps = range(len(walk.iterations))
@@ -119,7 +119,7 @@ def path_scene(walk: Walk | None) -> dict[str, Any]:
     return {"path": vars(walk) | words}
 
 
-def outlines(allowed: Allowed) -> tuple[list[Array], list[Array]]:
+def outlines(allowed: ConstraintRegion) -> tuple[list[Array], list[Array]]:
     """Return the rings of the allowed areas, and the allowed lines. An area as thin as a line counts as a line."""
     rings: list[Array] = []
     lines: list[Array] = []
@@ -136,9 +136,9 @@ def _rings(piece: shapely.Polygon) -> list[Array]:
     return [shapely.get_coordinates(ring) for ring in (piece.exterior, *piece.interiors)]
 
 
-def _limits(allowed: Allowed) -> dict[str, Any]:
+def _limits(allowed: ConstraintRegion) -> dict[str, Any]:
     limits, lattice, (rings, lines) = limits_of(allowed.plane.problem), allowed.lattice, outlines(allowed)
-    groups = zip(limits.groups, limits.members, limits.group_lower, limits.group_upper, strict=True)
+    groups = zip(limits.groups, limits.row_coefficients, limits.row_lower, limits.row_upper, strict=True)
     bounds = dict(zip(("left", "bottom", "right", "top"), allowed.shape.bounds, strict=True))
     return {
         "limits": {
@@ -171,7 +171,7 @@ def _caps(plane: Plane) -> list[dict[str, Any]]:
     ]
 
 
-def _lead_range(asked: TrioMap) -> dict[str, float]:
+def _margin_range(asked: TrioMap) -> dict[str, float]:
     """Range the slider from a tolerance at which the region is wide to just past the margin at which it vanishes."""
     problem = asked.problem
     benchmark, point = problem.benchmark.to_numpy(), asked.focus if asked.widest is None else asked.widest

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fsdcore.dominance import ALMOST, Array
+from fsdcore.dominance import MAX_ALMOST_EPSILON, Array
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
 from fsdcore.present.find.sentences import span
@@ -14,12 +14,12 @@ from fsdcore.present.map.subject import Subject
 from fsdcore.present.text import count, percent, shortened
 from fsdcore.present.verdict import Verdict
 from fsdcore.problem import limits_of
-from fsdcore.studies.map.iterates import Walk
-from fsdcore.studies.map.region import REACH
+from fsdcore.studies.map.iterates import Iterates
+from fsdcore.studies.map.region import PLANE_RADIUS
 from fsdcore.studies.map.trio_map import TrioMap
-from fsdcore.studies.map.trios import Ranking
+from fsdcore.studies.map.trios import TrioRanking
 
-BANDS = (ALMOST, 0.01)  # Shares of the area on the wrong side.
+BANDS = (MAX_ALMOST_EPSILON, 0.01)  # Shares of the area on the wrong side.
 NO_PATH = "The paper's algorithm has no path here: it needs an allowed start, and a limit on the return to aim at."
 _A_POINT = 1e-5
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -63,9 +63,9 @@ def title(subject: Subject) -> str:
 def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     """Describe the region. The tone is never green, which is reserved for the verdict on a single portfolio."""
     problem, regions = trio.problem, trio.regions
-    rival, lead = benchmark_phrase(problem.benchmark), problem.margin
+    benchmark_name, lead = benchmark_phrase(problem.benchmark), problem.margin
     convex, pieces = problem.dominance.convex, allowed_pieces(trio)
-    does = f"dominates {rival}" + (f" for {problem.dominance.audience}" if convex else "")
+    does = f"dominates {benchmark_name}" + (f" for {problem.dominance.audience}" if convex else "")
     if lead:
         does += f" {'with a lead of' if lead > 0 else 'within a tolerance of'} {percent(abs(lead))}"
     exact = (regions.complete or convex) and not trio.open_ended and not limits_of(problem).discrete
@@ -76,10 +76,12 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         )
         details.append("Choose corners that hold more of the assets, or loosen the limits.")
     elif trio.best is None:
-        mix = "allowed mix" if trio.cells else "mix"
-        headline = f"No {mix} on this map {does}." if exact else f"No {mix} was found on this map that {does}."
+        portfolio = "allowed mix" if trio.cells else "mix"
+        headline = (
+            f"No {portfolio} on this map {does}." if exact else f"No {portfolio} was found on this map that {does}."
+        )
     elif not trio.open_ended and Comparison(problem, trio.plane.weights(trio.best)).ties:
-        headline = f"The best mix on this map only ties with {rival}."
+        headline = f"The best mix on this map only ties with {benchmark_name}."
     elif np.ptp(np.vstack(trio.cells or [trio.best]), axis=0).max() < _A_POINT:
         headline = f"Just one mix on this map {does}: its region is a single point."
         details.append("Lower the required lead to see more.")
@@ -89,7 +91,9 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
     if trio.open_ended:
-        details.append(f"Weights beyond ±{percent(REACH, digits=0)} were not examined, so no best point is marked.")
+        details.append(
+            f"Weights beyond ±{percent(PLANE_RADIUS, digits=0)} were not examined, so no best point is marked."
+        )
     if subject.is_slice:
         whole = f"This is one slice through {count(len(subject.question.selection.assets), 'asset')}"
         details.append(whole + (": an empty slice proves nothing about the whole." if trio.best is None else "."))
@@ -113,13 +117,13 @@ def caption(subject: Subject, trio: TrioMap) -> str:
     )
 
 
-def step_name(walk: Walk, step: int) -> str:
+def step_name(walk: Iterates, step: int) -> str:
     if walk.arrived and step == len(walk.iterations) - 1 and step > 0:
         return "w*"
     return f"w{str(walk.iterations[step]).translate(_SUPERSCRIPTS)}"
 
 
-def describe_step(walk: Walk, step: int) -> str:
+def describe_step(walk: Iterates, step: int) -> str:
     iteration, last = walk.iterations[step], step == len(walk.iterations) - 1
     if last and walk.arrived:
         return f"Step {iteration:,} is the end: the best dominating point that the algorithm found."
@@ -132,7 +136,7 @@ def describe_step(walk: Walk, step: int) -> str:
     return f"Step {iteration:,} restores: it is outside the region, so it moves to lower the distance."
 
 
-def describe_ranking(ranking: Ranking, assets: int) -> str:
+def describe_ranking(ranking: TrioRanking, assets: int) -> str:
     listed = f"All {len(ranking.trios):,} trios of your {assets:,} assets were searched."
     if ranking.assets < assets:
         listed = (

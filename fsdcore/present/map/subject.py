@@ -20,7 +20,7 @@ from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.map import corners as naming
 from fsdcore.present.map.corners import Corner
 from fsdcore.studies.map.plane import Plane
-from fsdcore.studies.map.region import REACH
+from fsdcore.studies.map.region import PLANE_RADIUS
 from fsdcore.studies.map.trio_map import TrioMap
 
 Settings = Mapping[str, Any]
@@ -147,5 +147,5 @@ def start_of(settings: Settings, usual: tuple[float, float] = (20.0, 20.0)) -> t
     """Return the starting point of the paper's algorithm as fractions. It is saved in percent."""
     given = [settings.get("start_1"), settings.get("start_2")]
     percents = [default if value is None else value for value, default in zip(given, usual, strict=True)]
-    first, second = np.clip(np.array(percents) / 100, -REACH, REACH).tolist()
+    first, second = np.clip(np.array(percents) / 100, -PLANE_RADIUS, PLANE_RADIUS).tolist()
     return first, second

@@ -7,14 +7,14 @@ from PIL import Image, ImageColor, ImageDraw
 
 from fsdcore.dominance import Array
 from fsdcore.present import style
-from fsdcore.present.find.almost_dominance import share_text
+from fsdcore.present.find.almost_dominance import epsilon_text
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.map.scene import GROUND
 from fsdcore.present.map.sentences import BANDS
 from fsdcore.problem import Problem
-from fsdcore.studies.map.plane import Frame, Plane, margins, plane_of_assets, wrong_shares
+from fsdcore.studies.map.plane import Frame, Plane, almost_dominance_epsilons, margins, plane_of_assets
 from fsdcore.studies.map.region import TRIANGLE
-from fsdcore.studies.map.trios import Ranking
+from fsdcore.studies.map.trios import TrioRanking
 
 _PIXELS = 280
 
@@ -26,13 +26,13 @@ class Thumbnail:
     outcome: str
 
 
-def thumbnail(problem: Problem, ranking: Ranking, place: int) -> Thumbnail:
+def thumbnail(problem: Problem, ranking: TrioRanking, place: int) -> Thumbnail:
     trio, point = ranking.trios[place], ranking.shares[place, :2]
     plane = plane_of_assets(problem, trio)
     found = place < ranking.with_region
     share = Comparison(problem, plane.weights(point)).wrong_share
     outcome = (
-        "Has a region" if found else f"{share_text(share)} wrong side" if share else "None found within the limits"
+        "Has a region" if found else f"{epsilon_text(share)} wrong side" if share else "None found within the limits"
     )
     return Thumbnail(problem.returns.columns[trio].tolist(), _picture(plane, point, found), outcome)
 
@@ -50,7 +50,10 @@ def _picture(plane: Plane, point: Array, found: bool) -> Image.Image:
         across, up = (at - [frame.x, frame.y]) / (2 * frame.radius)
         return _PIXELS * (0.5 + across), _PIXELS * (0.5 - up)
 
-    shares, pixels = enlarged(wrong_shares(gaps, problem.margin)), np.empty((_PIXELS, _PIXELS, 4), dtype=np.uint8)
+    shares, pixels = (
+        enlarged(almost_dominance_epsilons(gaps, problem.margin)),
+        np.empty((_PIXELS, _PIXELS, 4), dtype=np.uint8),
+    )
     heights = np.sqrt(enlarged(np.maximum(problem.margin - gaps, 0).mean(axis=-1)).clip(0))
     pixels[..., :3] = ImageColor.getrgb(GROUND)
     pixels[..., 3] = 10 + 16 * np.floor(7.99 * (heights - heights.min()) / (np.ptp(heights) or 1))

@@ -10,7 +10,7 @@ from fsdcore.present import style
 from fsdcore.present.text import count, percent
 from fsdcore.result import Status
 from fsdcore.studies.method import published
-from fsdcore.studies.method.experiments import Draw, Experiment, Solved
+from fsdcore.studies.method.experiments import Draw, Experiment, SolverRun
 
 _NONE = "–"
 
@@ -222,7 +222,7 @@ def _first_order_row(cell: tuple[int, int], draws: list[Draw]) -> dict[str, str]
     }
 
 
-def _heading(cell: tuple[int, int], draws: Sequence[Draw], auto: Callable[[Draw], Solved]) -> dict[str, str]:
+def _heading(cell: tuple[int, int], draws: Sequence[Draw], auto: Callable[[Draw], SolverRun]) -> dict[str, str]:
     statuses = [auto(draw).status for draw in draws]
     others = {Status.NOT_FOUND: "open", Status.UNBOUNDED: "unbounded"}
     none = [str(statuses.count(Status.INFEASIBLE))]
@@ -230,7 +230,7 @@ def _heading(cell: tuple[int, int], draws: Sequence[Draw], auto: Callable[[Draw]
     return {"N": str(cell[0]), "T": str(cell[1]), "Draws": str(len(draws)), "None dominates": ", ".join(none)}
 
 
-def _share(draws: list[Draw], of: Callable[[Draw], Solved]) -> float | None:
+def _share(draws: list[Draw], of: Callable[[Draw], SolverRun]) -> float | None:
     pairs = ((of(draw).value, draw.bound) for draw in draws)
     return _mean(100 * value / bound for value, bound in pairs if value is not None and bound is not None and bound > 0)
 

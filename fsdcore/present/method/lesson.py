@@ -10,7 +10,7 @@ from fsdcore.orders import FIRST, SECOND
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.distributions import cdf_figure
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import count
 from fsdcore.present.verdict import Verdict
 from fsdcore.studies.map.trio_map import map_trio
@@ -29,7 +29,10 @@ def example(extra: float, swings: float) -> Comparison:
 
 
 def example_verdict(comparison: Comparison) -> Verdict:
-    behind, lost = int((comparison.leads(FIRST) < 0).sum()), int((comparison.portfolio < comparison.benchmark).sum())
+    behind, lost = (
+        int((comparison.rank_margins(FIRST) < 0).sum()),
+        int((comparison.portfolio < comparison.benchmark).sum()),
+    )
     if not behind:
         return Verdict(
             "The portfolio dominates: every investor would prefer it.",
@@ -38,7 +41,7 @@ def example_verdict(comparison: Comparison) -> Verdict:
             "Yes",
         )
     ranks = f"It is behind at {behind} of the seven ranks"
-    if comparison.leads(SECOND).min() >= 0:
+    if comparison.rank_margins(SECOND).min() >= 0:
         return Verdict(
             "Only second-order dominance: every investor who dislikes risk would prefer it.",
             [f"{ranks}, but its milder bad days make up for that. Someone who hopes for a big day may disagree."],
@@ -48,7 +51,7 @@ def example_verdict(comparison: Comparison) -> Verdict:
 
 def rows_card(comparison: Comparison) -> style.Card:
     """Plot the two sorted rows of returns above the CDFs that they turn into."""
-    ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.leads(FIRST)
+    ours, theirs, leads = np.sort(comparison.portfolio), np.sort(comparison.benchmark), comparison.rank_margins(FIRST)
     above = {"yaxis": "y2", "showlegend": False}
     ranks = {"mode": "markers+text", "text": list("1234567"), "textfont": {"color": "white", "size": 11}}
     traces = [
@@ -65,7 +68,7 @@ def rows_card(comparison: Comparison) -> style.Card:
         hover = "Rank %{text}: %{x:.1%}"
         traces.append(style.dots(values, [row] * 7, name, colour, marker_size=18, hovertemplate=hover) | above | ranks)
         traces.append(style.dots(values, np.arange(1, 8) / 7, name, colour, showlegend=False, hoverinfo="skip"))
-    curves = cdf_figure(replace(Track.of(comparison), order=FIRST))
+    curves = cdf_figure(replace(ReturnPair.of(comparison), order=FIRST))
     kept = [trace for trace in curves["data"] if trace.get("mode") == "lines"]
     figure = style.figure(
         traces,

@@ -6,7 +6,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data import alerts
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.text import count
 
 NAME, SECTOR, COVERAGE, WARNINGS = "Name", "Sector", "Coverage", "Warnings"
@@ -16,11 +16,11 @@ def asset_table(question: Question) -> pd.DataFrame:
     """Describe every column but the benchmark over the window. The numbers are percentages."""
     dataset = question.dataset
     try:
-        rows = window(dataset, *question.edges)
+        rows = window(dataset, *question.window_bounds)
     except InputError:
         rows = dataset.returns.iloc[:0]
     rows = rows.drop(columns=[name for name in rows.columns if name == question.selection.benchmark])
-    periods, unit = year_of(rows.index)
+    periods, unit = annualisation(rows.index)
     missing, warned = rows.isna().sum(), {alert.asset for alert in dataset.alerts}
 
     def warnings(asset: str) -> str:

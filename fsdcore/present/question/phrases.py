@@ -9,7 +9,7 @@ from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.editing import by_name, short_sales
 from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.terms import DEFAULTS, OBJECTIVES, RISK_CAPS, TERMS
-from fsdcore.data.selection import Mix, Period
+from fsdcore.data.selection import Period, SyntheticBenchmark
 from fsdcore.errors import list_names
 from fsdcore.present.text import count, shortened
 
@@ -37,7 +37,7 @@ def short_labels(question: Question) -> dict[Part, str]:
     }
 
 
-def in_short(question: Question) -> str:
+def question_summary(question: Question) -> str:
     return "{} against {} over {} for {} with {}".format(*labels(question).values())
 
 
@@ -96,12 +96,16 @@ def _benchmark(question: Question) -> str:
     benchmark = question.selection.benchmark
     if isinstance(benchmark, str):
         return shortened(question.data.full_names.get(benchmark, benchmark), 28)
-    return "equal weights" if isinstance(benchmark, Mix) else question.selection.benchmark_name or "my portfolio"
+    return (
+        "equal weights"
+        if isinstance(benchmark, SyntheticBenchmark)
+        else question.selection.benchmark_name or "my portfolio"
+    )
 
 
 def _window(question: Question) -> str:
     parts = (
-        dates(*question.edges),
+        dates(*question.window_bounds),
         _BY_PERIOD.get(question.period),
         "skipping dates" if question.selection.shared_dates else "",
     )

@@ -2,7 +2,7 @@
 
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import TERMS
-from fsdcore.data.selection import Mix
+from fsdcore.data.selection import SyntheticBenchmark
 from fsdcore.errors import list_names
 from fsdcore.present.question.phrases import term_text
 from fsdcore.present.text import percent
@@ -10,11 +10,11 @@ from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Plan
 
 
 def settings_of(question: Question, plan: Plan | None = None) -> dict[str, str]:
-    rival, search, label = question.selection.benchmark, question.search, question.dataset.label
-    if isinstance(rival, tuple):
-        benchmark = ", ".join(f"{label(name)} {percent(share)}" for name, share in rival)
+    benchmark_name, search, label = question.selection.benchmark, question.search, question.dataset.label
+    if isinstance(benchmark_name, tuple):
+        benchmark = ", ".join(f"{label(name)} {percent(share)}" for name, share in benchmark_name)
     else:
-        benchmark = "Equal weights" if isinstance(rival, Mix) else label(rival)
+        benchmark = "Equal weights" if isinstance(benchmark_name, SyntheticBenchmark) else label(benchmark_name)
     settings = {
         "Data": question.dataset.name,
         "Assets": list_names(map(label, question.selection.assets), 1_000),

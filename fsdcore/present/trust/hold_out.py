@@ -3,24 +3,24 @@
 from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.distributions import cdf_figure
 from fsdcore.present.find.holdings import growth_figure
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.find.sentences import span
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
 from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.studies.statistics import Statistics
-from fsdcore.studies.trust.hold_out import Afterwards
+from fsdcore.studies.trust.hold_out import HoldOut
 
 _MOST_NOTES = 4
 WHAT_IT_IS = "They were bought once and held, without costs. That is one stretch of the past."
 
 
-def track_of(later: Afterwards) -> Track:
-    return Track(later.portfolio, later.benchmark, "These weights")
+def returns_of(later: HoldOut) -> ReturnPair:
+    return ReturnPair(later.portfolio, later.benchmark, "These weights")
 
 
-def finding(later: Afterwards) -> str:
+def finding(later: HoldOut) -> str:
     ours, theirs = (Statistics.of(side).total for side in (later.portfolio, later.benchmark))
     earned = [percent(total, digits=1, signed=True) for total in (ours, theirs)]
     return (
@@ -29,22 +29,22 @@ def finding(later: Afterwards) -> str:
     )
 
 
-def notes(later: Afterwards) -> list[str]:
+def notes(later: HoldOut) -> list[str]:
     more = [f"The Data page has {len(later.notes) - _MOST_NOTES} more."] if later.notes[_MOST_NOTES:] else []
     return [WHAT_IT_IS, *later.notes[:_MOST_NOTES], *more]
 
 
-def key_figures(later: Afterwards, before: Track) -> list[KeyFigure]:
+def key_figures(later: HoldOut, before: ReturnPair) -> list[KeyFigure]:
     """Give each out-of-sample figure beside its in-sample counterpart."""
-    periods, unit = year_of(later.benchmark.index) if len(later.benchmark) > 1 else (1, before.period)
-    after, digits = track_of(later), 1 if unit == "year" else 2
+    periods, unit = annualisation(later.benchmark.index) if len(later.benchmark) > 1 else (1, before.period)
+    after, digits = returns_of(later), 1 if unit == "year" else 2
 
     def pair(label: str, now: str, then: str) -> KeyFigure:
         return KeyFigure(label, now, f"In the window: {then}")
 
     leads = [periods * float((one.portfolio - one.benchmark).mean()) for one in (after, before)]
-    falls = [Statistics.of(one.ours).drawdown for one in (after, before)]
-    swings = [Statistics.of(one.ours).over(periods).volatility for one in (after, before)]
+    falls = [Statistics.of(one.portfolio_series).drawdown for one in (after, before)]
+    swings = [Statistics.of(one.portfolio_series).over(periods).volatility for one in (after, before)]
     return [
         pair(f"Average lead a {unit}", *(percent(lead, digits=digits, signed=True) for lead in leads)),
         pair("Deepest fall", *(percent(fall, digits=1) for fall in falls)),
@@ -53,10 +53,10 @@ def key_figures(later: Afterwards, before: Track) -> list[KeyFigure]:
     ]
 
 
-def cards(later: Afterwards) -> list[Card]:
+def cards(later: HoldOut) -> list[Card]:
     if len(later.benchmark) < 2:
         return []
-    track = track_of(later)
+    track = returns_of(later)
     how = "Pink is behind. Even a truly better mix seldom stays clear of it over a short time."
     return [
         Card("Growth of 1, afterwards", growth_figure(track), ""),

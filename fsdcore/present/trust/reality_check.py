@@ -4,12 +4,12 @@ import numpy as np
 
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase
-from fsdcore.present.find.key_figures import year_of
+from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.style import Card
 from fsdcore.present.text import percent
 from fsdcore.problem import Problem
-from fsdcore.studies.convex import NOT_CONVEX
-from fsdcore.studies.trust.reality_check import TRIES, Luck
+from fsdcore.studies.convex import NO_DISCRETE_CONSTRAINTS
+from fsdcore.studies.trust.reality_check import RESAMPLES, RealityCheck
 
 CANNOT_KNOW = (
     "It says nothing of what comes next, and cannot know how this list was chosen, or how many windows and settings"
@@ -19,36 +19,36 @@ _BINS = 24
 
 
 def what_it_tests(problem: Problem) -> str:
-    dropped = any(getattr(problem, keyword) is not None for keyword in NOT_CONVEX)
+    dropped = any(getattr(problem, keyword) is not None for keyword in NO_DISCRETE_CONSTRAINTS)
     return (
         f"Each try gives every asset the average return of {benchmark_phrase(problem.benchmark)}, reshuffles the"
         " periods, and finds the largest lead that every risk-averse investor would accept."
     ) + (" Limits on the number and size of holdings are left out." if dropped else "")
 
 
-def finding(luck: Luck, problem: Problem) -> list[str]:
+def finding(luck: RealityCheck, problem: Problem) -> list[str]:
     """State the main figure, and then what qualifies it."""
-    tries, (periods, unit) = len(luck.tries), year_of(problem.returns.index)
+    tries, (periods, unit) = len(luck.tries), annualisation(problem.returns.index)
 
     def lead(value: float | None) -> str:
         size = "" if value is None else percent(periods * value, digits=0 if periods > 1 else 2)
         return f"of {size} a {unit}" if size else "without limit"
 
-    none, endless = int((luck.leads == 0).sum()), int(np.isinf(luck.leads).sum())
+    none, endless = int((luck.excess_returns == 0).sum()), int(np.isinf(luck.excess_returns).sum())
     told = [
-        f"Hindsight alone typically finds a lead {lead(luck.typical_lead)} in assets that have no edge.",
+        f"Hindsight alone typically finds a lead {lead(luck.median_excess)} in assets that have no edge.",
         f"In yours it finds one {lead(luck.lead)}, which {luck.as_large} of {tries} tries reached. That measures the"
         " assets, by their best mix for the risk-averse, and may differ from the answer's lead.",
-        f"It was stopped before all {TRIES} tries." if tries < TRIES else "",
+        f"It was stopped before all {RESAMPLES} tries." if tries < RESAMPLES else "",
         f"In {none} of the tries no mix passed, which counts as no lead." if none else "",
         f"In {endless} the lead had no limit; cap the short sales to avoid that." if endless else "",
     ]
     return list(filter(None, told))
 
 
-def histogram_card(luck: Luck, problem: Problem) -> Card:
-    periods, unit = year_of(problem.returns.index)
-    leads = periods * luck.leads[np.isfinite(luck.leads)]
+def histogram_card(luck: RealityCheck, problem: Problem) -> Card:
+    periods, unit = annualisation(problem.returns.index)
+    leads = periods * luck.excess_returns[np.isfinite(luck.excess_returns)]
     real = [] if luck.lead is None else [periods * luck.lead]
     counts, edges = np.histogram(leads, _BINS, (0, 1.001 * max([*leads, *real, 1e-6])))
     bars = {"type": "bar", "x": (edges[1:] + edges[:-1]) / 2, "y": counts, "name": "Assets with no edge"}

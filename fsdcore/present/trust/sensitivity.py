@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import chart_text, count, percent, percents_apart
-from fsdcore.studies.significance import block_length, surviving_share
-from fsdcore.studies.trust.margin_sweep import Point
+from fsdcore.studies.significance import block_length, bootstrap_dominance_rate
+from fsdcore.studies.trust.margin_sweep import MarginPoint
 
 RESAMPLES = 1_000
 
 
-def fragility(comparison: Comparison) -> tuple[str, str]:
+def bootstrap_finding(comparison: Comparison) -> tuple[str, str]:
     """Return the finding, and a description of the method."""
-    share = surviving_share(comparison.portfolio, comparison.benchmark, comparison.problem.order, resamples=RESAMPLES)
+    share = bootstrap_dominance_rate(
+        comparison.portfolio, comparison.benchmark, comparison.problem.order, resamples=RESAMPLES
+    )
     period, survivors = comparison.period, f"{round(share * RESAMPLES):,} of {RESAMPLES:,} reshuffled histories"
     runs = count(block_length(len(comparison.benchmark)), period)
     return (
@@ -24,9 +26,9 @@ def fragility(comparison: Comparison) -> tuple[str, str]:
     )
 
 
-def trade_off_card(points: Sequence[Point], comparison: Comparison) -> style.Card:
+def trade_off_card(points: Sequence[MarginPoint], comparison: Comparison) -> style.Card:
     margins, period = [point.margin for point in points], comparison.period
-    own = [comparison.leads(comparison.order).min()], [comparison.portfolio.mean()]
+    own = [comparison.rank_margins(comparison.order).min()], [comparison.portfolio.mean()]
     traces = [
         style.line(
             margins, [point.expected_return for point in points], "Best found", style.PORTFOLIO, mode="lines+markers"

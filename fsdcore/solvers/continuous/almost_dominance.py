@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from fsdcore import dominance
 from fsdcore.constraints.objectives import MaxReturn
 from fsdcore.dominance import Array
-from fsdcore.interrupts import Pause
+from fsdcore.interrupts import StopCheck
 from fsdcore.solvers.continuous.annealing import Schedule, anneal
 from fsdcore.solvers.continuous.ranking_lp import REACH
 from fsdcore.solvers.convex.conic import set_cap_tangents
@@ -75,10 +75,10 @@ def _polished(model: Model, weights: Array, steps: int, report: Report) -> Array
 
 
 def _epsilon(model: Model, weights: Array) -> float:
-    return dominance.wrong_share(model.returns @ weights, model.benchmark)
+    return dominance.almost_dominance_epsilon(model.returns @ weights, model.benchmark)
 
 
-def polish_epsilon(model: Model, weights: Array, pause: Pause, rounds: int) -> Array:
+def polish_epsilon(model: Model, weights: Array, pause: StopCheck, rounds: int) -> Array:
     """Lower ε by alternately solving Dinkelbach's linear programme for a fixed ranking and ranking the periods
     again.
     """

@@ -59,10 +59,12 @@ def _constraint_rows(model: Model, movable: NDArray[np.intp]) -> tuple[Array, Ar
     stiffness = np.full_like(stiffness, typical) if limits.caps_shorts else np.maximum(stiffness, typical / 2)
     limited = np.isfinite(limits.lower[movable]) | np.isfinite(limits.upper[movable]) | limits.caps_shorts
     assets, stiffness = movable[limited], stiffness[limited]
-    sizes = np.append(stiffness, typical / np.sqrt(np.maximum((limits.members[:, movable] ** 2).sum(axis=1), 1)))
-    rows = np.vstack([np.eye(model.assets + 1)[assets], np.pad(limits.members, ((0, 0), (0, 1)))])
-    floors = np.append(limits.lower[assets], limits.group_lower)
-    ceilings = np.append(limits.upper[assets], limits.group_upper)
+    sizes = np.append(
+        stiffness, typical / np.sqrt(np.maximum((limits.row_coefficients[:, movable] ** 2).sum(axis=1), 1))
+    )
+    rows = np.vstack([np.eye(model.assets + 1)[assets], np.pad(limits.row_coefficients, ((0, 0), (0, 1)))])
+    floors = np.append(limits.lower[assets], limits.row_lower)
+    ceilings = np.append(limits.upper[assets], limits.row_upper)
     return sizes[:, None] * rows, sizes * floors, sizes * ceilings, typical
 
 

@@ -10,7 +10,7 @@ The rows are elastic, so the start need not dominate. A period gets its row only
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.interrupts import Pause
+from fsdcore.interrupts import StopCheck
 from fsdcore.solvers.convex.conic import snap_to_vertex, solve_conic
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
@@ -23,7 +23,7 @@ REACH = 100.0  # The weights stay this near their start, which keeps an LP with 
 _ROUNDING = 1e-9
 
 
-def polish(model: Model, weights: Array, pause: Pause, rounds: int = MAX_ROUNDS) -> Array:
+def polish(model: Model, weights: Array, pause: StopCheck, rounds: int = MAX_ROUNDS) -> Array:
     """Improve the weights by up to `rounds` ranking LPs, and return the best. It may still fail to dominate."""
     polyhedron = _Polyhedron(model, weights, pause)
     merit = -np.inf
@@ -52,7 +52,7 @@ def _price(model: Model) -> float:
 
 
 class _Polyhedron:
-    def __init__(self, model: Model, start: Array, pause: Pause) -> None:
+    def __init__(self, model: Model, start: Array, pause: StopCheck) -> None:
         self._model, self._pause = model, pause
         self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
         self.programme = LinearProgramme(model.convex_limits, tangents=len(model.risk_caps.each))

@@ -41,7 +41,7 @@ def restore_and_climb(search: Search, start: Array, max_iterations: int, climb_s
     least_violation, best_value = np.inf, -np.inf
     idle_restores, idle_climbs, superseded = 0, 0, -1
     limits, weights = model.convex_limits, model.project(start)
-    limited = not limits.only_by_asset or np.isfinite([limits.lower, limits.upper]).any()
+    limited = not limits.only_bounds or np.isfinite([limits.lower, limits.upper]).any()
 
     for iteration in range(max_iterations + 1):
         violation, gradient = _violation_and_subgradient(model, weights)

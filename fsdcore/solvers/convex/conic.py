@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.interrupts import Pause
+from fsdcore.interrupts import StopCheck
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
 
@@ -43,7 +43,7 @@ class ConicSolution:
 def solve_conic(
     model: Model,
     programme: LinearProgramme,
-    pause: Pause,
+    pause: StopCheck,
     near: Array | None = None,
     quadratic: QuadraticTerm | None = None,
 ) -> ConicSolution | None:
@@ -93,7 +93,7 @@ def _solve_among(
     cones: list[tuple[Array, float]],
     quadratic: QuadraticTerm | None,
     used: NDArray[np.bool_],
-    pause: Pause,
+    pause: StopCheck,
 ) -> tuple[Array, Array, list[Array], bool]:
     """Solve with the unused columns at their lower bounds.
 
@@ -149,7 +149,7 @@ def _solve_among(
     return point, multipliers, cone_duals, "Infeasible" not in str(solution.status)
 
 
-def _interruptibly(solver: clarabel.DefaultSolver, pause: Pause) -> clarabel.DefaultSolution:
+def _interruptibly(solver: clarabel.DefaultSolver, pause: StopCheck) -> clarabel.DefaultSolution:
     interruptions: list[Exception] = []
 
     def should_stop(_: object) -> bool:
@@ -172,7 +172,7 @@ def set_cap_tangents(model: Model, programme: LinearProgramme, weights: Array) -
     programme.set_tangents(np.array([cap.slopes(weights) for cap in caps]), np.array([cap.most for cap in caps]))
 
 
-def snap_to_vertex(model: Model, programme: LinearProgramme, point: Array, pause: Pause) -> Array:
+def snap_to_vertex(model: Model, programme: LinearProgramme, point: Array, pause: StopCheck) -> Array:
     """Return a vertex next to an interior-point solution. It keeps the rows exactly, and has no tiny weights."""
     programme.confine((-np.inf, point[-1] + 1) if model.objective.margin else (0.0, 0.0), point[:-1], _SNAP)
     programme.set_costs(model.tangent(point[:-1]))

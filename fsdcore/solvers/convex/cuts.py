@@ -31,26 +31,26 @@ class Cuts:
     def __len__(self) -> int:
         return len(self._idle)
 
-    def leads(self, weights: Array) -> Array:
+    def rank_margins(self, weights: Array) -> Array:
         """Return the margin of these weights at each rank, with shape (T,). The latest answer is cached."""
         if not np.array_equal(weights, self._latest[0]):
             earned = np.sort(self._model.returns @ weights)
-            self._latest = weights.copy(), self._order.leads_of_sorted(earned, self._model.target)
+            self._latest = weights.copy(), self._order.rank_margins_of_sorted(earned, self._model.target)
         return self._latest[1]
 
     def with_margin(self, weights: Array) -> Array:
         """Return the point that has these weights and the largest margin that they achieve."""
-        return np.append(weights, self.leads(weights).min())
+        return np.append(weights, self.rank_margins(weights).min())
 
     def slack(self, point: Array) -> float:
         """Return the point's smallest slack in dominance or a cap. It is negative if the point can be cut off."""
-        room, caps = float(self.leads(point[:-1]).min() - point[-1]), self._model.risk_caps
+        room, caps = float(self.rank_margins(point[:-1]).min() - point[-1]), self._model.risk_caps
         return min(room, -float(caps.excess(point[:-1]))) if caps else room
 
     def cut_off(self, point: Array) -> None:
         """Add the deepest cut from each of several ranges of violated ranks, and one for each violated cap."""
         model, weights = self._model, point[:-1]
-        leads = self.leads(weights) - point[-1]
+        leads = self.rank_margins(weights) - point[-1]
         if (violated := np.flatnonzero(leads < -PRECISION)).size:
             depths = (leads * self._depth_scale)[violated]
             ends = (np.arange(CUTS_PER_ROUND + 1) * len(violated) // CUTS_PER_ROUND).tolist()

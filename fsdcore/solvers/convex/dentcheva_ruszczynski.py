@@ -27,7 +27,7 @@ class TimedSolve:
     nonzeros: int
 
 
-def solve_shortfalls(problem: Problem, cap: float) -> TimedSolve:
+def solve_ssd_lp(problem: Problem, cap: float) -> TimedSolve:
     """Solve the second-order problem within `cap` seconds. The only limits that it keeps are the bounds."""
     model = Model.of(problem)
     periods, target = model.periods, model.target

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fsdcore.constraints.arrays import Limits
 from fsdcore.dominance import Array
-from fsdcore.interrupts import Pause
+from fsdcore.interrupts import StopCheck
 
 DUAL_ROUNDING = 1e-9  # A reduced cost this small counts as zero on a variable with no limit.
 _OPTIONS = {
@@ -53,7 +53,7 @@ class LinearProgramme:
         self.confine(margins)
 
         self.add_rows(np.ones((1, assets)), np.array([budget]), np.array([budget]))
-        self.add_rows(limits.members, limits.group_lower, limits.group_upper)
+        self.add_rows(limits.row_coefficients, limits.row_lower, limits.row_upper)
         first = self._size
         for sold, marks, most in caps:
             sales = np.eye(len(sold), self._width, first)
@@ -128,7 +128,7 @@ class LinearProgramme:
         """Return the caller's rows and their floors."""
         return self.rows[self.first_row :, : self._size], self.floors[self.first_row :]
 
-    def solve(self, pause: Pause) -> Array | None:
+    def solve(self, pause: StopCheck) -> Array | None:
         """Return the optimal point, or None if the programme is infeasible or the solver fails."""
         # Counting pivots instead of seconds keeps the answer independent of the machine's load.
         pivots = int(np.clip(4e7 / self.rows.size, 10, 2_000))

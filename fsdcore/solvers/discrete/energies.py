@@ -81,7 +81,7 @@ class PenalisedObjective:
 
     def _slacks(self, earned: Array) -> Array:
         """Return the slack at each rank and then under each cap, with shape (M, T + caps)."""
-        slacks = self._order.rough_leads_of_sorted(np.sort(earned), self._target)
+        slacks = self._order.approximate_rank_margins_of_sorted(np.sort(earned), self._target)
         return np.hstack([slacks, -np.column_stack(self._caps.excesses_of_returns(earned))]) if self._caps else slacks
 
 

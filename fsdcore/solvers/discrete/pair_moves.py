@@ -53,10 +53,10 @@ class PairMoves:
                 limits.max_turnover,
             ),
             (
-                len(limits.members),
-                lambda weights, assets: weights[..., None] * limits.members.T[assets],
-                limits.group_lower,
-                limits.group_upper,
+                len(limits.row_coefficients),
+                lambda weights, assets: weights[..., None] * limits.row_coefficients.T[assets],
+                limits.row_lower,
+                limits.row_upper,
             ),
         ]
         return [SumConstraint(terms, low - ROUNDING, high + ROUNDING) for applies, terms, low, high in kinds if applies]

@@ -61,9 +61,9 @@ class _Lattice:
         self._upper = np.floor(convex.upper[ranking] * self._units + _ROUNDING)
         cuts, floors = relaxation.bounds.cuts()
         stride = 1 + len(cuts) // MAX_CUTS
-        rows = np.vstack([costs, cuts[::stride, :-1], convex.members, -convex.members])
+        rows = np.vstack([costs, cuts[::stride, :-1], convex.row_coefficients, -convex.row_coefficients])
         self._rows = rows[:, ranking].T / self._units
-        self._floors = np.concatenate([[-np.inf], floors[::stride], convex.group_lower, -convex.group_upper])
+        self._floors = np.concatenate([[-np.inf], floors[::stride], convex.row_lower, -convex.row_upper])
         self._floors -= self._slack
 
     def run(self, most: float) -> bool:
@@ -122,7 +122,7 @@ class _Lattice:
         weights[:, self._ranking] = units / self._units
         if not len(weights := weights[model.risk_caps.excess(weights) <= self._slack]):
             return
-        margins = model.order.leads(weights @ model.returns.T, model.target).min(axis=1)
+        margins = model.order.rank_margins(weights @ model.returns.T, model.target).min(axis=1)
         if search.incumbent is None:
             search.offer(weights[margins.argmax()])
         weights, values = weights[margins >= -self._slack], margins[margins >= -self._slack]

@@ -238,10 +238,10 @@ def _coordinates(model: Model, optimum: Array) -> tuple[Array, NDArray[np.bool_]
 def _linear_limits(model: Model, relaxation: Relaxation, tracked: NDArray[np.bool_]) -> tuple[Array, Array]:
     """Return A and b of valid rows A w >= b: the SSD cuts, and the constraints that the coordinates determine."""
     limits = model.convex_limits
-    whole = (limits.members[:, ~tracked] == limits.members[:, ~tracked][:, :1]).all(axis=1)
-    sums = np.vstack([np.eye(model.assets)[tracked], ~tracked, limits.members[whole]])
-    lowest = np.concatenate([limits.lower[tracked], [limits.lower[~tracked].sum()], limits.group_lower[whole]])
-    highest = np.concatenate([limits.upper[tracked], [limits.upper[~tracked].sum()], limits.group_upper[whole]])
+    whole = (limits.row_coefficients[:, ~tracked] == limits.row_coefficients[:, ~tracked][:, :1]).all(axis=1)
+    sums = np.vstack([np.eye(model.assets)[tracked], ~tracked, limits.row_coefficients[whole]])
+    lowest = np.concatenate([limits.lower[tracked], [limits.lower[~tracked].sum()], limits.row_lower[whole]])
+    highest = np.concatenate([limits.upper[tracked], [limits.upper[~tracked].sum()], limits.row_upper[whole]])
     cuts, cut_floors = relaxation.bounds.cuts()
     stride = 1 + len(cuts) // 40
     rows = np.vstack([sums, -sums, cuts[::stride, :-1]])

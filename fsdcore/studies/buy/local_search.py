@@ -35,7 +35,7 @@ def nearest_neighbour(account: Account, start: Array, reach: float, passes: Test
     afters = afters[_within_reach(account, afters, reach)]
     afters = afters[np.argsort(account.distance(afters), kind="stable")]
     earned = account.weights(afters) @ problem.returns.to_numpy().T
-    margins = problem.dominance.leads(earned, problem.benchmark.to_numpy()).min(axis=-1)
+    margins = problem.dominance.rank_margins(earned, problem.benchmark.to_numpy()).min(axis=-1)
     return list(islice(filter(passes, afters[margins >= problem.margin - TOLERANCE]), 1))
 
 
@@ -57,7 +57,7 @@ def tabu_search(account: Account, start: Array, reach: float, keeps_limits: Test
         earned = account.weights(afters) @ returns.T
         risks = [scale * cap.excess_of_returns(earned / scale) for cap in caps]
         shortfalls = np.maximum(
-            np.column_stack([problem.margin - problem.dominance.leads(earned, benchmark), *risks]), 0
+            np.column_stack([problem.margin - problem.dominance.rank_margins(earned, benchmark), *risks]), 0
         )
         violations = shortfalls @ penalties
         near = _within_reach(account, afters, reach)

@@ -7,13 +7,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fsdcore.constraints.violations import Breach
+from fsdcore.constraints.violations import Violation
 from fsdcore.data.currencies.money import Money
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.studies.buy.account import Account
-from fsdcore.studies.buy.whole_shares import Judge, whole_shares
+from fsdcore.studies.buy.whole_shares import TradeCheck, whole_shares
 
 MAX_BUDGET, MAX_COST, MOST_SHARES = 1e15, 1_000.0, 1e12
 _LARGER = (10, 100, 1_000)  # Multiples of the budget to try when whole shares fail the check.
@@ -155,11 +155,11 @@ class Trades:
         return float(self.request.account.turnover(self.after))
 
     @cached_property
-    def _judge(self) -> Judge:
-        return Judge(self.request.account)
+    def _judge(self) -> TradeCheck:
+        return TradeCheck(self.request.account)
 
     @cached_property
-    def breaches(self) -> list[Breach]:
+    def breaches(self) -> list[Violation]:
         """The constraints that are violated after trading and costs. Whole shares take the place of any weight step."""
         return self._judge.breaches(self.after)
 
@@ -173,7 +173,7 @@ class Trades:
         return self._judge.passes(self.after)
 
     @property
-    def mix_passes(self) -> bool:
+    def target_passes(self) -> bool:
         """Whether the target weights would pass the check if fractional shares could be traded."""
         return not self._judge.waived and self._judge.dominates(self.request.account.exact)
 
@@ -184,7 +184,7 @@ def trades_for(request: TradeRequest) -> Trades:
     if request.unpriced:
         return Trades(request, request.account.exact)
     found = _in_shares(request)
-    if found.passes or not found.mix_passes:
+    if found.passes or not found.target_passes:
         return found
     for factor in _LARGER:
         held = {asset: value * factor for asset, value in request.held.items()}

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from fsdcore.check import TOLERANCE, Check
-from fsdcore.constraints.violations import Breach, breaches
+from fsdcore.constraints.violations import Violation, find_violations
 from fsdcore.dominance import Array
 from fsdcore.studies.buy.account import Account
 from fsdcore.studies.buy.local_search import nearest_neighbour, tabu_search
@@ -23,7 +23,7 @@ _FEW = 12  # With more holdings, a programme takes many seconds to come a little
 _WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the trades show.
 
 
-class Judge:
+class TradeCheck:
     """Applies the independent check to the value of each position after the trades."""
 
     def __init__(self, account: Account) -> None:
@@ -32,10 +32,12 @@ class Judge:
         self._problem = replace(account.problem, weight_step=None, max_turnover=None)
         self._check = Check(self._problem)
 
-    def breaches(self, after: Array) -> list[Breach]:
+    def breaches(self, after: Array) -> list[Violation]:
         cap, turnover = self._account.problem.max_turnover, float(self._account.turnover(after))
-        found = breaches(self._problem, self._account.weights(after), TOLERANCE)
-        return found if cap is None or turnover <= cap + TOLERANCE else [*found, Breach("max_turnover", turnover, cap)]
+        found = find_violations(self._problem, self._account.weights(after), TOLERANCE)
+        return (
+            found if cap is None or turnover <= cap + TOLERANCE else [*found, Violation("max_turnover", turnover, cap)]
+        )
 
     @cached_property
     def waived(self) -> set[tuple[str, str]]:
@@ -63,7 +65,7 @@ def whole_shares(account: Account) -> Array:
 
 class _Search:
     def __init__(self, account: Account) -> None:
-        self._account, self._judge = account, Judge(account)
+        self._account, self._judge = account, TradeCheck(account)
         self._reach = max(REACH, 2 * float(account.lots[account.bought].sum()))
         self._waived = self._judge.waived
         self._rounded = rounded_shares(account)
@@ -126,7 +128,7 @@ class _Search:
         used = np.flatnonzero((self._account.wanted != 0) | self._account.is_cash)
         returns, benchmark = problem.returns.to_numpy(), np.sort(problem.benchmark.to_numpy())
         returns = returns[np.argsort(returns @ weights, kind="stable")]
-        earned, nudges, margins_of = returns @ weights, step * returns.T[used], problem.dominance.leads_of_sorted
+        earned, nudges, margins_of = returns @ weights, step * returns.T[used], problem.dominance.rank_margins_of_sorted
         margins, slopes = margins_of(earned, benchmark), np.zeros_like(returns)
         slopes[:, used] = (margins_of(earned + nudges, benchmark) - margins_of(earned - nudges, benchmark)).T / (
             2 * step

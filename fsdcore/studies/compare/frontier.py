@@ -20,7 +20,7 @@ from fsdcore.studies.buy.sweeps import EFFORT
 from fsdcore.studies.without_dominance import without_dominance
 from fsdcore.workers.runner import Runner, Step, Steps
 
-DRAWN = (FIRST, SECOND)
+FRONTIER_ORDERS = (FIRST, SECOND)
 # Caps on volatility for each dominance curve, and for the efficient frontier, whose points are all convex solves.
 _CAPS, _EFFICIENT_CAPS = 4, 12
 Task = Callable[[], Result | None]
@@ -31,7 +31,7 @@ def volatility(result: Result) -> float:
     return float((result.problem.returns @ result.weights).std())
 
 
-def line_of(result: Result, first: Result) -> Order | None:
+def curve_of(result: Result, first: Result) -> Order | None:
     """Return the order of the curve that a result lies on, or None for the efficient frontier.
 
     The efficient frontier is recognised by its margin, which differs from that of the study's `first` result.
@@ -44,10 +44,10 @@ def frontier(problem: Problem, rounded: Callable[[float], float], runner: Runner
     figure.
     """
     plain = replace(problem, objective="max_return", risk_aversion=None, max_volatility=None)
-    lines = [*(replace(plain, order=order.number) for order in reversed(DRAWN)), without_dominance(plain)]
+    lines = [*(replace(plain, order=order.number) for order in reversed(FRONTIER_ORDERS)), without_dominance(plain)]
     ends = [replace(line, objective=goal) for line in lines for goal in ("min_volatility", "max_return")][:-1]
     found: dict[int, Result] = {}
-    done, total = 0, len(ends) + len(DRAWN) * _CAPS + _EFFICIENT_CAPS
+    done, total = 0, len(ends) + len(FRONTIER_ORDERS) * _CAPS + _EFFICIENT_CAPS
 
     def run(tasks: Iterable[Task]) -> Steps[list[Result]]:
         nonlocal done

@@ -36,7 +36,7 @@ class PairwiseDominance:
         ordered = np.sort(np.ascontiguousarray(samples))
         first, areas = _least_gaps(ordered, areas=True)
         # The second-order gaps are linear in the sorted returns, so each sample's part is worked out once.
-        second, _ = _least_gaps(SECOND.leads_of_sorted(ordered, np.zeros(ordered.shape[1])), areas=False)
+        second, _ = _least_gaps(SECOND.rank_margins_of_sorted(ordered, np.zeros(ordered.shape[1])), areas=False)
         orders, equal = np.zeros(first.shape, np.int64), np.zeros(first.shape, bool)
 
         def unsettled() -> Flags:
@@ -87,7 +87,7 @@ def _third_order(ordered: Array, wanted: Flags) -> Flags:
         dominates[one, others[proved]], doubtful = True, others[~proved]
         for first in range(0, len(doubtful), size):
             batch = doubtful[first : first + size]
-            dominates[one, batch] = THIRD.leads_of_sorted(ordered[one], ordered[batch]).min(axis=1) >= -TOLERANCE
+            dominates[one, batch] = THIRD.rank_margins_of_sorted(ordered[one], ordered[batch]).min(axis=1) >= -TOLERANCE
     return dominates
 
 

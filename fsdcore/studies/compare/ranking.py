@@ -9,7 +9,7 @@ import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import CASH, Selection
-from fsdcore.dominance import ALMOST
+from fsdcore.dominance import MAX_ALMOST_EPSILON
 from fsdcore.errors import InputError, list_names, period_label
 from fsdcore.problem import numbers_of
 from fsdcore.studies.compare.pairs import PairwiseDominance
@@ -21,7 +21,7 @@ MAX_WORK = 2_600_000_000  # Entries squared, times periods.
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking:
+class DominanceTable:
     """The dominance relations among entries. In each square table, `.loc[a, b]` compares a with b."""
 
     returns: pd.DataFrame
@@ -47,10 +47,10 @@ class Ranking:
     @property
     def almost(self) -> pd.DataFrame:
         """Whether a almost dominates b at first order, with ε at most 5%. It may also dominate at a higher order."""
-        return (self.wrong_share > 0) & (self.wrong_share <= ALMOST) & ~self.equal
+        return (self.wrong_share > 0) & (self.wrong_share <= MAX_ALMOST_EPSILON) & ~self.equal
 
     @property
-    def unbeaten(self) -> list[Any]:
+    def undominated(self) -> list[Any]:
         """The entries that no other entry dominates at any order."""
         return list(self.orders.columns[~self.orders.any()])
 

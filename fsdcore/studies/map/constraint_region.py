@@ -19,7 +19,7 @@ from fsdcore.dominance import Array
 from fsdcore.problem import limits_of, risk_caps_of, scale_of
 from fsdcore.studies.map.curved_regions import within_cap
 from fsdcore.studies.map.plane import NOT_HELD, Plane
-from fsdcore.studies.map.region import REACH, SQUARE, TRIANGLE, clip, hulls, weights_at
+from fsdcore.studies.map.region import PLANE_RADIUS, SQUARE, TRIANGLE, clip, hulls, weights_at
 
 _SLACK = 1e-12  # This gives an equality constraint some area, and is within the check's tolerance.
 _MAX_CUTS = 5_000  # A guard against a loop that rounding keeps from ending.
@@ -63,7 +63,7 @@ class Lattice:
 
 
 @dataclass(frozen=True, eq=False)
-class Allowed:
+class ConstraintRegion:
     plane: Plane
     shape: BaseGeometry
     """Polygons, and the lines and points where weights are zero. With a weight step, only lattice points count."""
@@ -82,7 +82,7 @@ class Allowed:
 
     @property
     def everywhere(self) -> bool:
-        return self.shape.area > 0.999_999 * (2 * REACH) ** 2
+        return self.shape.area > 0.999_999 * (2 * PLANE_RADIUS) ** 2
 
     def keep(self, points: Array) -> Array:
         """Return the points that satisfy the constraints. With a weight step, the lattice points around them are
@@ -106,12 +106,12 @@ def _convex(plane: Plane, limits: Limits) -> Array:
     outline, capped = SQUARE, limits.sale_caps
     for _ in range(_MAX_CUTS):
         weights = weights_at(outline) @ plane.corners
-        totals = weights @ limits.members.T
+        totals = weights @ limits.row_coefficients.T
         rooms = [
             weights - limits.lower,
             limits.upper - weights,
-            totals - limits.group_lower,
-            limits.group_upper - totals,
+            totals - limits.row_lower,
+            limits.row_upper - totals,
         ]
         # For each corner, the sales of the assets that it sells, at every corner.
         rooms += [most - (marks - weights) @ (weights < marks).T for marks, most in capped]
@@ -133,7 +133,7 @@ def _sparse(convex: BaseGeometry, plane: Plane, limits: Limits) -> BaseGeometry:
         slope = column[:2] - column[2]
         foot, along = -column[2] * slope / (slope @ slope), np.array([-slope[1], slope[0]]) / np.hypot(*slope)
         ends = foot + np.outer([-1, 1], along)
-        line = shapely.intersection(shapely.LineString(foot + 2 * REACH * np.outer([-1, 1], along)), convex)
+        line = shapely.intersection(shapely.LineString(foot + 2 * PLANE_RADIUS * np.outer([-1, 1], along)), convex)
         lines += [] if line.is_empty else [line]
         if not line.is_empty and _meets_cardinality(plane.weights(ends), limits) and not any(map(line.equals, shapes)):
             shapes.append(line)

@@ -13,7 +13,7 @@ from fsdcore.check import TOLERANCE
 from fsdcore.constraints.risk import RiskCap
 from fsdcore.dominance import Array
 from fsdcore.orders import THIRD
-from fsdcore.studies.map.region import REACH, SQUARE, clip, hulls, weights_at
+from fsdcore.studies.map.region import PLANE_RADIUS, SQUARE, clip, hulls, weights_at
 
 FINENESS = 3e-4  # In benchmark standard deviations: the third-order polygon holds every point with this margin.
 ELLIPSE_CORNERS = 512  # The polygon then lies within 0.002% of the ellipse's radius.
@@ -69,7 +69,7 @@ def within_cap(cap: RiskCap, corners: Array, scale: float) -> shapely.Polygon:
     """
     most = cap.most + _SLACK / scale
     # A slight cost of distance closes an ellipse that would be an endless strip.
-    slopes = np.vstack([cap.factor @ (corners[:2] - corners[2]).T, 1e-3 * most / REACH * np.eye(2)])
+    slopes = np.vstack([cap.factor @ (corners[:2] - corners[2]).T, 1e-3 * most / PLANE_RADIUS * np.eye(2)])
     offsets = np.append(cap.factor @ corners[2], [0, 0])
     effects, sizes, axes = np.linalg.svd(slopes, full_matrices=False)
     centre = -(offsets @ effects / sizes) @ axes
@@ -87,7 +87,7 @@ def _cut(returns: Array, target: Array, point: Array) -> tuple[float, Callable[[
     The function is not negative anywhere on the region.
     """
     earned = returns @ weights_at(point)
-    gaps = THIRD.leads(earned, target)
+    gaps = THIRD.rank_margins(earned, target)
 
     def heights(points: Array) -> Array:
         shares, floors, _ = THIRD.cuts(earned, np.sort(target), np.array([gaps.argmin()]))

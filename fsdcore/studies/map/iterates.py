@@ -11,7 +11,7 @@ from fsdcore.problem import Problem
 from fsdcore.solvers.continuous.ryu import restore_and_climb
 from fsdcore.solvers.options import PAPER_ORDERS
 from fsdcore.solvers.search import Search
-from fsdcore.studies.map.region import REACH, weights_at
+from fsdcore.studies.map.region import PLANE_RADIUS, weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 
 # These four shape only the picture, and play no part in any answer.
@@ -22,7 +22,7 @@ _LATER_STEPS = 7  # After them, at most this many new incumbents are shown.
 
 
 @dataclass(frozen=True, eq=False)
-class Walk:
+class Iterates:
     """The selected iterates, with the mean return and the violation g (`distances`) of each.
 
     The field names are keys in the scene that the map's JavaScript reads.
@@ -39,7 +39,7 @@ class Walk:
     """Whether the last step is w*, the best dominating point that the algorithm found."""
 
 
-def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
+def trace_iterates(trio: TrioMap, start: tuple[float, float]) -> Iterates | None:
     """Run the algorithm from `start`.
 
     Return None if the region is unbounded, the constraints allow no point, or the paper does not cover the order.
@@ -63,7 +63,7 @@ def walk(trio: TrioMap, start: tuple[float, float]) -> Walk | None:
     later = records[records > _OPENING_STEPS]
     later = later[np.linspace(0, len(later) - 1, min(len(later), _LATER_STEPS)).astype(int)]
     steps = np.union1d(np.arange(min(end, _OPENING_STEPS) + 1), later)
-    return Walk(
+    return Iterates(
         iterations=iterations[steps].tolist(),
         points=weights[steps, :2],
         dominating=dominating[steps].tolist(),
@@ -78,7 +78,10 @@ def _of_corners(trio: TrioMap) -> Problem:
     """Treat the three corners as assets. The constraints are replaced by the bounds that they imply for each weight."""
     shares, problem = weights_at(shapely.get_coordinates(trio.allowed.shape)), trio.problem
     least, most = (
-        {at: None if abs(end) > 0.999 * REACH else round(end, 11) + slack for at, end in enumerate(ends.tolist())}
+        {
+            at: None if abs(end) > 0.999 * PLANE_RADIUS else round(end, 11) + slack
+            for at, end in enumerate(ends.tolist())
+        }
         for ends, slack in ((shares.min(axis=0), -1e-11), (shares.max(axis=0), 1e-11))
     )
     benchmark = problem.benchmark.to_numpy()

@@ -79,7 +79,7 @@ def plane_of_assets(problem: Problem, positions: np.ndarray) -> Plane:
     return Plane(problem, (np.arange(problem.returns.shape[1]) == positions[:, None]).astype(float))
 
 
-def wrong_shares(gaps: Array, margin: float) -> Array:
+def almost_dominance_epsilons(gaps: Array, margin: float) -> Array:
     """Return Leshno and Levy's ε for gaps of shape (..., T). A negative margin is treated as zero."""
     gaps = gaps - max(margin, 0.0)
     return -np.minimum(gaps, 0).sum(axis=-1) / np.maximum(np.abs(gaps).sum(axis=-1), TOLERANCE)
@@ -88,4 +88,4 @@ def wrong_shares(gaps: Array, margin: float) -> Array:
 def margins(gaps: Array, problem: Problem) -> Array:
     """Return the approximate margin of dominance at the problem's order, for gaps of shape (..., T)."""
     benchmark = np.sort(problem.benchmark.to_numpy(gaps.dtype))
-    return problem.dominance.rough_leads_of_sorted(gaps + benchmark, benchmark).min(axis=-1)
+    return problem.dominance.approximate_rank_margins_of_sorted(gaps + benchmark, benchmark).min(axis=-1)

@@ -14,8 +14,8 @@ import shapely
 from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 
-REACH = 1_000.0  # The plane is examined up to weights of this size.
-SQUARE = REACH * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
+PLANE_RADIUS = 1_000.0  # The plane is examined up to weights of this size.
+SQUARE = PLANE_RADIUS * np.array([[-1.0, -1.0], [1.0, -1.0], [1.0, 1.0], [-1.0, 1.0]])
 TRIANGLE = np.array([[1.0, 0.0], [0.0, 1.0], [0.0, 0.0]])  # All of the money in the first, second and third corner.
 MAX_CELLS = 40_000  # The most cells to examine, which limits the time that a map takes.
 _SLACK = TOLERANCE / 4  # This gives a region that is a single point some area, and is within the check's tolerance.

@@ -13,10 +13,10 @@ from fsdcore.check import TOLERANCE
 from fsdcore.dominance import Array
 from fsdcore.orders import SECOND, THIRD
 from fsdcore.problem import Problem, scale_of
-from fsdcore.studies.map.constraint_region import Allowed
+from fsdcore.studies.map.constraint_region import ConstraintRegion
 from fsdcore.studies.map.curved_regions import third_order_optimum, third_order_region
-from fsdcore.studies.map.plane import Frame, Plane, margins, wrong_shares
-from fsdcore.studies.map.region import REACH, TRIANGLE, Regions, find_regions, hulls, weights_at
+from fsdcore.studies.map.plane import Frame, Plane, almost_dominance_epsilons, margins
+from fsdcore.studies.map.region import PLANE_RADIUS, TRIANGLE, Regions, find_regions, hulls, weights_at
 from fsdcore.workers.blas import one_thread
 
 _SEARCHED = Frame(1 / 3, 1 / 3, 2.0)  # Where the nearest point is looked for.
@@ -30,7 +30,7 @@ class TrioMap:
 
     plane: Plane
     regions: Regions
-    allowed: Allowed
+    allowed: ConstraintRegion
     best: Array | None
     """The dominating point with the highest mean return, at the problem's order."""
     second_order_best: Array | None
@@ -43,7 +43,7 @@ class TrioMap:
         problem = plane.problem
         with one_thread():
             regions = find_regions(plane.returns, problem.benchmark.to_numpy() + problem.margin)
-            allowed = Allowed.of(plane)
+            allowed = ConstraintRegion.of(plane)
             extra = TRIANGLE if known is None else np.vstack([known, TRIANGLE])
             outer = [regions.second_order] if len(regions.second_order) else []
             second = _best(replace(plane, problem=replace(problem, order=SECOND.number)), allowed, outer, extra)
@@ -70,7 +70,7 @@ class TrioMap:
     def open_ended(self) -> bool:
         """Whether the feasible convex region reaches the edge of the examined plane, so that it may be unbounded."""
         outer = self.convex_region
-        return bool((np.abs(_within(self.allowed, [outer] if len(outer) else [])) > 0.999 * REACH).any())
+        return bool((np.abs(_within(self.allowed, [outer] if len(outer) else [])) > 0.999 * PLANE_RADIUS).any())
 
     @cached_property
     def nearest(self) -> Array | None:
@@ -82,7 +82,7 @@ class TrioMap:
             return None
         if self.problem.dominance.convex or self.problem.margin < 0:
             return self.widest
-        return self._minimise(lambda gaps: wrong_shares(gaps, self.problem.margin))
+        return self._minimise(lambda gaps: almost_dominance_epsilons(gaps, self.problem.margin))
 
     @cached_property
     def widest(self) -> Array | None:
@@ -106,7 +106,7 @@ class TrioMap:
     def frame(self, *, close_up: bool) -> Frame:
         """Return a view of the triangle and the feasible dominating region or, if `close_up`, of that region alone."""
         inside = np.vstack([self.focus, _within(self.allowed, self.cells)])
-        if np.abs(inside).max() > 0.999 * REACH:
+        if np.abs(inside).max() > 0.999 * PLANE_RADIUS:
             inside = inside.clip(-_OPEN_VIEW, _OPEN_VIEW)
         if close_up:
             return Frame.around(inside, least_radius=0.15 if np.ptp(inside, axis=0).max() < 1e-5 else 0.0)
@@ -150,7 +150,7 @@ def _cells(regions: Regions, problem: Problem) -> list[Array]:
     return [outline] if len(outline) else []
 
 
-def _third_order(plane: Plane, allowed: Allowed, second_order: Array) -> Array:
+def _third_order(plane: Plane, allowed: ConstraintRegion, second_order: Array) -> Array:
     """Return the third-order polygon, making sure that it includes the feasible point with the highest return."""
     target, means = plane.problem.benchmark.to_numpy() + plane.problem.margin, plane.returns.mean(axis=0)
 
@@ -167,14 +167,14 @@ def _cut(shape: shapely.Geometry, frame: Frame) -> np.ndarray:
     return shapely.intersection(shapely.get_parts(shape), shapely.box(left, bottom, right, top))
 
 
-def _within(allowed: Allowed, cells: list[Array]) -> Array:
+def _within(allowed: ConstraintRegion, cells: list[Array]) -> Array:
     """Return the corners of the parts of these convex polygons that satisfy the constraints."""
     if not cells or allowed.everywhere:
         return np.vstack([np.empty((0, 2)), *cells])
     return shapely.get_coordinates(shapely.intersection(hulls(cells)[:, None], shapely.get_parts(allowed.shape)))
 
 
-def _best(plane: Plane, allowed: Allowed, cells: list[Array], extra: Array) -> Array | None:
+def _best(plane: Plane, allowed: ConstraintRegion, cells: list[Array], extra: Array) -> Array | None:
     """Return the checked point with the highest return. The return is linear, so only corners and lattice points are
     tried.
     """

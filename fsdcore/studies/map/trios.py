@@ -15,7 +15,7 @@ from fsdcore.check import Check
 from fsdcore.constraints.arrays import Limits
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem, limits_of, risk_caps_of
-from fsdcore.studies.map.plane import plane_of_assets, wrong_shares
+from fsdcore.studies.map.plane import almost_dominance_epsilons, plane_of_assets
 from fsdcore.studies.map.region import weights_at
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.workers.blas import one_thread
@@ -31,7 +31,7 @@ _MOVES = np.array([(0, 0, 0), *itertools.permutations((1, -1, 0))], dtype=np.flo
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking:
+class TrioRanking:
     trios: np.ndarray
     """Shape (M, 3): positions among the assets, the best trio first."""
     shares: Array
@@ -42,7 +42,7 @@ class Ranking:
     """How many were on the shortlist."""
 
 
-def rank_trios(problem: Problem, most_assets: int = SHORTLIST_SIZE, exact_work: int = 16_000) -> Ranking:
+def rank_trios(problem: Problem, most_assets: int = SHORTLIST_SIZE, exact_work: int = 16_000) -> TrioRanking:
     """Rank the trios, with those that dominate first.
 
     The nearest misses are mapped exactly, which finds even a tiny region. `exact_work` limits that effort, and is
@@ -69,13 +69,13 @@ def rank_trios(problem: Problem, most_assets: int = SHORTLIST_SIZE, exact_work: 
             if (best := TrioMap.of(plane_of_assets(problem, trios[at])).best) is not None:
                 shares[at], passed[at] = weights_at(best), True
     ranking = np.argsort(~passed, kind="stable")
-    return Ranking(trios[ranking], shares[ranking], int(passed.sum()), len(listed))
+    return TrioRanking(trios[ranking], shares[ranking], int(passed.sum()), len(listed))
 
 
 def _shortlist(returns: Array, benchmark: Array, most: int) -> list[int]:
     """Return the assets that come nearest to dominating when held half and half with the benchmark."""
     halves = dominance.rank_gaps((returns.T + benchmark) / 2, benchmark)
-    return sorted(np.argsort(wrong_shares(halves, 0.0), kind="stable")[:most].tolist())
+    return sorted(np.argsort(almost_dominance_epsilons(halves, 0.0), kind="stable")[:most].tolist())
 
 
 def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.ndarray) -> tuple[Array, Array]:
@@ -90,7 +90,7 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
         batch = slice(first, first + size)
         earned = trials[batch] @ values[trios[batch]]
         earned.sort()
-        gaps = problem.dominance.rough_leads_of_sorted(earned, target)
+        gaps = problem.dominance.approximate_rank_margins_of_sorted(earned, target)
         margin = gaps.min(axis=-1)
         if problem.dominance.convex:
             costs[batch] = -margin
@@ -109,7 +109,7 @@ def _best_of(problem: Problem, trios: np.ndarray, trials: Array, periods: np.nda
 def _violation(limits: Limits, trios: np.ndarray, trials: Array) -> Array:
     """Return each trial's largest violation of the bounds on its three assets, on groups and on sales."""
     excess = np.maximum(limits.lower[trios][:, None] - trials, trials - limits.upper[trios][:, None]).max(axis=-1)
-    for members, least, most in zip(limits.members, limits.group_lower, limits.group_upper, strict=True):
+    for members, least, most in zip(limits.row_coefficients, limits.row_lower, limits.row_upper, strict=True):
         totals = (trials * members[trios][:, None]).sum(axis=-1)
         excess = np.maximum(excess, np.maximum(least - totals, totals - most))
     for marks, most in limits.sale_caps:

@@ -17,7 +17,7 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import InputError, list_names
 from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
-from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_ssd_lp
 from fsdcore.solvers.pipeline import PAPER_ITERATIONS, solve
 from fsdcore.workers.runner import Runner, Step, Steps
 
@@ -55,7 +55,7 @@ GRIDS = {"small": Grid(), "full": Grid(draws=5, iterations=PAPER_ITERATIONS, cap
 
 
 @dataclass(frozen=True)
-class Solved:
+class SolverRun:
     """The outcome of one solver on one draw."""
 
     status: str
@@ -78,10 +78,10 @@ class Draw:
     """The linear programme's numbers of constraints, variables and nonzeros."""
     programme_seconds: float
     programme_capped: bool
-    second_auto: Solved
-    second_paper: Solved
-    first_auto: Solved
-    first_paper: Solved
+    second_auto: SolverRun
+    second_paper: SolverRun
+    first_auto: SolverRun
+    first_paper: SolverRun
     climb: Sequence[Sequence[float]]
     """The convergence of Ryu's algorithm at second order, as rows of iteration, incumbent's mean return and seconds."""
 
@@ -135,7 +135,7 @@ def run_experiment(returns: pd.DataFrame, benchmark: pd.Series, grid: Grid, runn
 
 def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
     second = replace(problem, order=2)
-    programme = solve_shortfalls(second, grid.cap)
+    programme = solve_ssd_lp(second, grid.cap)
     by_paper = solve(second, "paper", max_iterations=grid.iterations)
     steps = _paper_steps(by_paper).dropna(subset="best_return")
     return Draw(
@@ -160,9 +160,9 @@ def _paper_steps(result: Result) -> pd.DataFrame:
     return steps.assign(seconds=steps["seconds"] - steps["seconds"].min())
 
 
-def _solved(result: Result) -> Solved:
+def _solved(result: Result) -> SolverRun:
     steps, first = _paper_steps(result), result.first_feasible
-    return Solved(
+    return SolverRun(
         status=result.status.value,
         value=result.expected_return,
         first_value=None if first is None or result.weights is None else first.expected_return,

@@ -15,7 +15,7 @@ from fsdcore.studies.trust.backtest.market import Market
 
 
 @dataclass(frozen=True, eq=False)
-class Afterwards:
+class HoldOut:
     """The out-of-sample returns of a portfolio and its benchmark."""
 
     portfolio: pd.Series
@@ -24,20 +24,20 @@ class Afterwards:
 
     @property
     def wrong_share(self) -> float:
-        return dominance.wrong_share(self.portfolio.to_numpy(), self.benchmark.to_numpy(), TOLERANCE)
+        return dominance.almost_dominance_epsilon(self.portfolio.to_numpy(), self.benchmark.to_numpy(), TOLERANCE)
 
 
-def following(dataset: Dataset, selection: Selection) -> pd.Index:
+def periods_after_window(dataset: Dataset, selection: Selection) -> pd.Index:
     """Return the periods after the selected window."""
     return dataset.returns.index[len(window(dataset, None, selection.last)) :]
 
 
-def afterwards(dataset: Dataset, selection: Selection, weights: Array, periods: int | None = None) -> Afterwards:
+def evaluate_hold_out(dataset: Dataset, selection: Selection, weights: Array, periods: int | None = None) -> HoldOut:
     """Hold `weights` for `periods` after the window, or to the end of the data.
 
     Raises InputError if the benchmark has no returns then.
     """
-    later = following(dataset, selection)[:periods]
+    later = periods_after_window(dataset, selection)[:periods]
     after = replace(selection, first=as_period(later[0]), last=as_period(later[-1]))
     market = Market.of(dataset, after)
     if market.earned.empty:
@@ -51,10 +51,10 @@ def afterwards(dataset: Dataset, selection: Selection, weights: Array, periods: 
     notes += replace(after, assets=tuple(market.priced.columns[weights != 0])).warnings(dataset)
     if ledger.wiped_out:
         notes.append(f"The money was lost on {period_label(index[-1])}, so the comparison ends there.")
-    return Afterwards(pd.Series(ledger.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
+    return HoldOut(pd.Series(ledger.returns, index), market.benchmark_over(market.earned).loc[index], tuple(notes))
 
 
-def kept_back(dataset: Dataset, selection: Selection, periods: int) -> Selection:
+def training_selection(dataset: Dataset, selection: Selection, periods: int) -> Selection:
     """Return the selection without its last `periods`, which are held out for testing."""
     index, period = dataset.returns.index, period_name(dataset.returns.index)
     stop = len(window(dataset, None, selection.last))

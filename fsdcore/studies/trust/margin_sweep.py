@@ -19,7 +19,7 @@ POINTS = 8  # Points on the curve. Each costs one quick search.
 
 
 @dataclass(frozen=True)
-class Point:
+class MarginPoint:
     """One point of the curve. The field names are keys in saved files."""
 
     margin: float
@@ -29,7 +29,7 @@ class Point:
     bound: float | None
 
 
-def trade_off(result: Result, runner: Runner) -> Steps[list[Point]]:
+def sweep_margin(result: Result, runner: Runner) -> Steps[list[MarginPoint]]:
     """Solve at evenly spaced margins, from the problem's own up to the largest that can be found.
 
     If there is no room above the problem's margin, the curve covers a range below the largest margin instead.
@@ -38,10 +38,12 @@ def trade_off(result: Result, runner: Runner) -> Steps[list[Point]]:
     answer, widest, top = _largest_margin(result)
     spread = float(problem.benchmark.std())
     bottom = problem.margin if top > problem.margin + 1e-3 * spread else top - max(abs(top), 0.1 * spread)
-    points: list[Point] = []
+    points: list[MarginPoint] = []
     for done, found in enumerate(_solve_each(problem, np.linspace(bottom, top, POINTS), widest, runner), 1):
         if found.weights is not None and found.expected_return is not None:
-            points.append(Point(found.problem.margin, found.weights.to_dict(), found.expected_return, found.bound))
+            points.append(
+                MarginPoint(found.problem.margin, found.weights.to_dict(), found.expected_return, found.bound)
+            )
         yield Step(done, POINTS, _envelope(points, problem, answer.to_dict()) or None)
 
 
@@ -65,7 +67,7 @@ def _solve_each(problem: Problem, margins: Iterable[float], start: pd.Series, ru
     return (result for _, result in runner.run(tasks))
 
 
-def _envelope(points: list[Point], problem: Problem, answer: Mapping[Any, float]) -> list[Point]:
+def _envelope(points: list[MarginPoint], problem: Problem, answer: Mapping[Any, float]) -> list[MarginPoint]:
     """Give each margin the best known portfolio that meets it, so that the curve never rises with the margin."""
     ordered = sorted(points, key=lambda point: point.margin)
     known = [answer, *(point.weights for point in ordered)]

@@ -24,13 +24,13 @@ from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO, Fits
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
-from fsdcore.studies.trust.plan import fewest_unseen
+from fsdcore.studies.trust.walk_forward_plan import min_out_of_sample_periods
 from fsdcore.workers.runner import Runner, Steps
 
 _ZERO = 1e-12  # An excess return this small is a rounding error.
 
 
-class Lasting(Enum):
+class WalkForwardVerdict(Enum):
     """The out-of-sample verdict. `present.labels.TRUST_VERDICTS` has the words for each member."""
 
     HELD_UP = auto()
@@ -41,19 +41,21 @@ class Lasting(Enum):
 
 # These values are released, so they stay as they are when the words on the screen change.
 _JSON_VERDICTS = {
-    Lasting.HELD_UP: "Held up",
-    Lasting.UNPROVEN: "Unproven",
-    Lasting.DID_NOT_LAST: "Did not last",
-    Lasting.TOO_LITTLE: "Too little history",
+    WalkForwardVerdict.HELD_UP: "Held up",
+    WalkForwardVerdict.UNPROVEN: "Unproven",
+    WalkForwardVerdict.DID_NOT_LAST: "Did not last",
+    WalkForwardVerdict.TOO_LITTLE: "Too little history",
 }
 
 
-def run_trust(timeline: Timeline, search: SearchOptions, runner: Runner, done: Sequence[Fits] = ()) -> Steps[Backtest]:
+def run_walk_forward(
+    timeline: Timeline, search: SearchOptions, runner: Runner, done: Sequence[Fits] = ()
+) -> Steps[Backtest]:
     """Backtest the question's own strategy and equal weights. To resume a stopped run, pass its `fits` as `done`."""
     return run_backtest(timeline, _quick(search), runner, strategies=[PORTFOLIO], done=done)
 
 
-def add_rivals(backtest: Backtest, search: SearchOptions, runner: Runner) -> Steps[Backtest]:
+def add_baselines(backtest: Backtest, search: SearchOptions, runner: Runner) -> Steps[Backtest]:
     """Fit the baseline strategies too, keeping the existing fits. Each appears once it is fitted in every window."""
     return run_backtest(backtest.timeline, _quick(search), runner, done=backtest.fits)
 
@@ -78,10 +80,10 @@ class Risk:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Trust:
+class WalkForwardSummary:
     """The verdict and figures of a walk-forward test. Excess returns are means for one period, as fractions."""
 
-    verdict: Lasting
+    verdict: WalkForwardVerdict
     periods: int = 0
     """The number of out-of-sample periods."""
     choices: int = 0
@@ -96,13 +98,13 @@ class Trust:
     """Whether the training windows are shorter than the question's window."""
     periods_needed: int | None = None
     """How many more periods would give a verdict. None if there are enough, or if no test could be planned."""
-    promised_lead: float | None = None
+    in_sample_excess: float | None = None
     """The excess return over the benchmark in sample, averaged over the training windows."""
-    lead: float | None = None
+    excess_return: float | None = None
     """The excess return over the benchmark out of sample, after costs. Its 95% interval is `low` to `high`."""
     low: float | None = None
     high: float | None = None
-    equal_weight_lead: float | None = None
+    equal_weight_excess: float | None = None
     """The excess return of equal weights over the benchmark, out of sample."""
     excess_over_equal: float | None = None
     """The excess return over equal weights, out of sample. The next two fields are its 95% interval."""
@@ -110,31 +112,31 @@ class Trust:
     high_over_equal: float | None = None
     against_equal_weights: bool = False
     """Whether the benchmark is itself the equal-weight portfolio, so that the two comparisons coincide."""
-    promised: Risk | None = None
+    in_sample_risk: Risk | None = None
     """The risk of each portfolio in its own training window, with all the windows pooled."""
     in_sample_benchmark_risk: Risk | None = None
-    realised: Risk | None = None
-    realised_benchmark: Risk | None = None
+    out_of_sample_risk: Risk | None = None
+    out_of_sample_benchmark_risk: Risk | None = None
 
     @classmethod
     def of(cls, backtest: Backtest | None, window_periods: int) -> Self:
         """`window_periods` is the length of the question's window."""
         if backtest is None or not backtest.fits:
-            return cls(verdict=Lasting.TOO_LITTLE)
+            return cls(verdict=WalkForwardVerdict.TOO_LITTLE)
         timeline, periods = backtest.timeline, len(backtest.benchmark)
         against_equal = timeline.market.given_benchmark is None
         equal = BENCHMARK if against_equal else EQUAL_WEIGHT
-        excess, interval = backtest.lead(PORTFOLIO)
-        over_equal, equal_interval = backtest.lead(PORTFOLIO, equal)
+        excess, interval = backtest.excess_return(PORTFOLIO)
+        over_equal, equal_interval = backtest.excess_return(PORTFOLIO, equal)
         (low, high), (low_over_equal, high_over_equal) = interval or (None, None), equal_interval or (None, None)
-        if periods < fewest_unseen(timeline.index):
-            verdict = Lasting.TOO_LITTLE
+        if periods < min_out_of_sample_periods(timeline.index):
+            verdict = WalkForwardVerdict.TOO_LITTLE
         elif excess <= _ZERO or backtest.ledgers[PORTFOLIO].wiped_out:  # The mean can be positive despite ruin.
-            verdict = Lasting.DID_NOT_LAST
+            verdict = WalkForwardVerdict.DID_NOT_LAST
         elif min(low or 0.0, low_over_equal or 0.0) > _ZERO:
-            verdict = Lasting.HELD_UP
+            verdict = WalkForwardVerdict.HELD_UP
         else:
-            verdict = Lasting.UNPROVEN
+            verdict = WalkForwardVerdict.UNPROVEN
         fitted = pd.concat(backtest.in_sample_returns(PORTFOLIO), ignore_index=True)
         return cls(
             verdict=verdict,
@@ -145,19 +147,19 @@ class Trust:
             fitted_on=timeline.plan.window,
             shortened=timeline.plan.window < window_periods,
             periods_needed=_periods_needed(timeline, window_periods),
-            promised_lead=float(np.mean([one.fitted_lead for one in backtest.rebalances])),
-            lead=excess,
+            in_sample_excess=float(np.mean([one.in_sample_excess for one in backtest.rebalances])),
+            excess_return=excess,
             low=low,
             high=high,
-            equal_weight_lead=backtest.lead(equal)[0],
+            equal_weight_excess=backtest.excess_return(equal)[0],
             excess_over_equal=over_equal,
             low_over_equal=low_over_equal,
             high_over_equal=high_over_equal,
             against_equal_weights=against_equal,
-            promised=Risk.of(fitted[PORTFOLIO]),
+            in_sample_risk=Risk.of(fitted[PORTFOLIO]),
             in_sample_benchmark_risk=Risk.of(fitted[BENCHMARK]),
-            realised=Risk.of(backtest.returns[PORTFOLIO].dropna()),
-            realised_benchmark=Risk.of(backtest.benchmark),
+            out_of_sample_risk=Risk.of(backtest.returns[PORTFOLIO].dropna()),
+            out_of_sample_benchmark_risk=Risk.of(backtest.benchmark),
         )
 
     def as_json(self) -> dict[str, Any]:
@@ -165,16 +167,16 @@ class Trust:
             "verdict": _JSON_VERDICTS[self.verdict],
             "periods": self.periods,
             "choices": self.choices,
-            "promised_lead": self.promised_lead,
-            "lead": self.lead,
+            "promised_lead": self.in_sample_excess,
+            "lead": self.excess_return,
             "low": self.low,
             "high": self.high,
-            "equal_weight_lead": self.equal_weight_lead,
+            "equal_weight_lead": self.equal_weight_excess,
         }
 
 
 def _periods_needed(timeline: Timeline, window_periods: int) -> int | None:
-    fewest, fitted = fewest_unseen(timeline.index), timeline.plan.window
+    fewest, fitted = min_out_of_sample_periods(timeline.index), timeline.plan.window
     if len(timeline.index) - fitted >= fewest:
         return None
     if fitted < window_periods:  # Half of what is added goes to the fits, until they are as long as the window.

@@ -27,18 +27,18 @@ _STEPS = {0.0001: "0.01%", 0.001: "0.1%", 0.01: "1%", 0.05: "5%"}
 _MOST_PERCENT = 1e6
 
 
-def editor(visit: Session, answer: Answer, exact: Comparison) -> None:
-    form = Form("trial", answer.question, way="edit", step=edited_weights.USUAL_STEP)
+def editor(session: Session, answer: Answer, exact: Comparison) -> None:
+    form = Form("trial", answer.question, way="edit", step=edited_weights.DEFAULT_ROUNDING_STEP)
     left, right = st.columns([2, 3], gap="medium")
     with left:
         way = form.choose("Change the weights", "way", _WAYS, label_visibility="collapsed")
         draft = (_round if way == "round" else _edit)(form, answer, exact)
-    usable = edited_weights.by_hand(answer, draft.weights)
+    usable = edited_weights.with_edited_weights(answer, draft.weights)
 
     def take() -> None:
         if usable is not None:
-            visit.take(replace(usable, question=visit.question))
-            open_topic(visit.question, "trades")
+            session.take(replace(usable, question=session.question))
+            open_topic(session.question, "trades")
 
     with right:
         messages.show_verdict(draft_verdict(draft, exact, usable))
@@ -46,7 +46,7 @@ def editor(visit: Session, answer: Answer, exact: Comparison) -> None:
             st.button("Use this mix", type="primary", disabled=usable is None, on_click=take)
             csv_button("Download these weights", draft_table(draft, exact), f"weights-{draft.name.lower()}")
             if usable is None and (draft.weights != exact.weights).any():
-                buyable_button(visit, answer)
+                buyable_button(session, answer)
         if draft.weights.sum() <= 1 + TOLERANCE:
             cards.show_figure(cdf_card(draft, height=380), "draft", view=hash(draft.weights.tobytes()))
 
@@ -64,28 +64,32 @@ def _round(form: Form, answer: Answer, exact: Comparison) -> Comparison:
 
 
 def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
-    own = edited_weights.owner_of(exact.weights)
+    own = edited_weights.weights_hash(exact.weights)
 
     def keep(typed: Cells) -> None:
         kept = form["weight_edits"] if form["edited_for"] == own else None
         form.update({"edited_for": own, "weight_edits": (kept or {}) | typed})
 
     assets = exact.problem.returns.columns
-    edited = edited_weights.edited(exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")})
+    edited = edited_weights.apply_edits(
+        exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")}
+    )
     weights: Array = exact.weights if edited is None else edited
-    table = pd.DataFrame({edited_weights.WEIGHT: 100 * weights}, assets).iloc[np.argsort(-exact.weights, kind="stable")]
+    table = pd.DataFrame({edited_weights.WEIGHT_COLUMN: 100 * weights}, assets).iloc[
+        np.argsort(-exact.weights, kind="stable")
+    ]
     column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
     edit_cells(
         form.key("weight_edits"),
         table.rename_axis("Asset"),
-        {edited_weights.WEIGHT: column},
+        {edited_weights.WEIGHT_COLUMN: column},
         keep,
         answer.question.dataset.label,
     )
     with st.container(horizontal=True):
         total = weights.sum()
         scaled = {
-            asset: {edited_weights.WEIGHT: float(100 * w / (total or 1))}
+            asset: {edited_weights.WEIGHT_COLUMN: float(100 * w / (total or 1))}
             for asset, w in zip(assets, weights, strict=True)
         }
         off = total > 1e-3 and abs(total - 1) > TOLERANCE

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import improving
-from fsdcore.data.holdings.portfolio import MyPortfolio
-from fsdcore.data.holdings.reading import Doubt, ReadHoldings, read_holdings
+from fsdcore.analysis.rebalancing import improvement_question
+from fsdcore.data.holdings.portfolio import CurrentPortfolio
+from fsdcore.data.holdings.reading import ParsedHoldings, ReconciliationError, read_holdings
 from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.present.text import capital, markdown
@@ -25,10 +25,10 @@ class Entry:
     """The last file or pasted list. It may hold account numbers, so it stays in this tab and is never saved."""
 
     file: File | None = None
-    read: ReadHoldings | None = None
+    read: ParsedHoldings | None = None
     pairs: dict[str, str] = field(default_factory=dict)
     problem: InputError | None = None
-    doubted: tuple[File, Doubt] | None = None
+    doubted: tuple[File, ReconciliationError] | None = None
     """A file that did not reconcile, and waits for the user's decision."""
     drops: int = 0
 
@@ -37,69 +37,71 @@ def current_entry() -> Entry:
     return st.session_state.setdefault("portfolio_entry", Entry())
 
 
-def receive(visit: Session, file: File, column: str | None = None, pairs: dict[str, str] | None = None) -> None:
+def receive(session: Session, file: File, column: str | None = None, pairs: dict[str, str] | None = None) -> None:
     entry = current_entry()
     entry.drops, entry.problem, entry.doubted, entry.pairs = entry.drops + 1, None, None, pairs or {}
     try:
-        read = read_holdings(file, visit.question.data, column, pairs)
-    except Doubt as doubt:
+        read = read_holdings(file, session.question.data, column, pairs)
+    except ReconciliationError as doubt:
         entry.doubted = file, doubt.with_traceback(None)
     except InputError as error:
         entry.problem = error.with_traceback(None)
     else:
-        believe(visit, file, read)
+        accept(session, file, read)
 
 
-def believe(visit: Session, file: File, read: ReadHoldings) -> None:
+def accept(session: Session, file: File, read: ParsedHoldings) -> None:
     """Accept what was read. If there is no answer to lose, the question is set up to improve that portfolio."""
-    entry, question = current_entry(), visit.question
+    entry, question = current_entry(), session.question
     entry.file, entry.read, entry.doubted = file, read, None
     mine, before = read.portfolio, question.my_portfolio
     typed = {name: price for name, price in before.prices.items() if name not in before.sizes}
-    if visit.current_answer is None and not before.sizes:
+    if session.current_answer is None and not before.sizes:
         st.session_state[IMPROVING] = True
     kept = typed if mine.currency == before.currency else {}
-    visit.ask(entered(question, replace(mine, prices=kept | mine.prices)))
-    fill_in_when_ready(visit)
-    if not (st.session_state.get(IMPROVING) or visit.question.is_against_mine):
-        visit.notices = [_NOT_FILLED_IN]
+    session.ask(entered(question, replace(mine, prices=kept | mine.prices)))
+    set_up_improvement_when_ready(session)
+    if not (st.session_state.get(IMPROVING) or session.question.benchmark_is_my_portfolio):
+        session.notices = [_NOT_FILLED_IN]
 
 
-def entered(question: Question, mine: MyPortfolio) -> Question:
+def entered(question: Question, mine: CurrentPortfolio) -> Question:
     """Store the edited portfolio. The first one that is entered becomes the starting point of the orders."""
     is_first = not question.my_portfolio.sizes
-    return question.holding(mine).starting_from_mine(bool(mine.sizes) and (is_first or question.starts_from_mine))
+    return question.holding(mine).with_start_from_my_portfolio(
+        bool(mine.sizes) and (is_first or question.starts_from_my_portfolio)
+    )
 
 
-def fill_in_when_ready(visit: Session) -> None:
+def set_up_improvement_when_ready(session: Session) -> None:
     """Set up the question, unless the data still lacks a holding whose prices may be about to be loaded."""
-    question = visit.question
+    question = session.question
     if st.session_state.get(IMPROVING) and question.mine.sizes and not question.mine.missing_from(question.data):
-        fill_in(visit, quietly=True)
+        set_up_improvement(session, quietly=True)
 
 
-def fill_in(visit: Session, *, quietly: bool = False) -> None:
+def set_up_improvement(session: Session, *, quietly: bool = False) -> None:
     try:
-        made = improving(visit.question, visit.question.my_portfolio)
+        made = improvement_question(session.question, session.question.my_portfolio)
     except InputError as error:
         st.session_state[IMPROVING] = True
-        visit.notices = visit.notices if quietly and isinstance(error, Ambiguity) else [str(error)]
+        session.notices = session.notices if quietly and isinstance(error, Ambiguity) else [str(error)]
         return
-    visit.ask(made.question)
-    visit.notices, st.session_state[IMPROVING] = [_FILLED_IN, *made.notes], False
+    session.ask(made.question)
+    session.notices, st.session_state[IMPROVING] = [_FILLED_IN, *made.notes], False
 
 
-def ask_about(visit: Session, doubt: Ambiguity) -> None:
+def ask_about(session: Session, doubt: Ambiguity) -> None:
     """Ask the user to settle an ambiguity about currencies."""
 
     def answer(chosen: str) -> None:
-        question = visit.question
+        question = session.question
         try:
-            visit.ask(question.holding(question.my_portfolio.answering(doubt.topic, chosen, question.data)))
+            session.ask(question.holding(question.my_portfolio.answering(doubt.topic, chosen, question.data)))
         except InputError as error:
-            visit.notices = [str(error)]
+            session.notices = [str(error)]
         else:
-            fill_in_when_ready(visit)
+            set_up_improvement_when_ready(session)
 
     def typed() -> None:
         assets, equals, _ = next(iter(doubt.answers), "").rpartition("=")

@@ -16,18 +16,18 @@ def open_topic(question: Question, topic: str) -> None:
     pages.go_to("buy")
 
 
-def edit_my_portfolio(visit: Session) -> None:
-    st.session_state[_LAST_SEARCH] = visit.run
-    open_topic(visit.question, "mine")
+def edit_my_portfolio(session: Session) -> None:
+    st.session_state[_LAST_SEARCH] = session.run
+    open_topic(session.question, "mine")
 
 
-def turn_to_new_orders(visit: Session, form: Form) -> None:
+def turn_to_new_orders(session: Session, form: Form) -> None:
     """Show the orders after a new search, even if the portfolio's editor was open before."""
-    if visit.run is not None and st.session_state.get(_LAST_SEARCH) is not visit.run and form["topic"] == "mine":
+    if session.run is not None and st.session_state.get(_LAST_SEARCH) is not session.run and form["topic"] == "mine":
         form["topic"] = "trades"
-    st.session_state[_LAST_SEARCH] = visit.run
+    st.session_state[_LAST_SEARCH] = session.run
 
 
-def start_improving(visit: Session) -> None:
+def start_improving(session: Session) -> None:
     st.session_state[IMPROVING] = True
-    edit_my_portfolio(visit)
+    edit_my_portfolio(session)

@@ -22,20 +22,20 @@ from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.session import Session
 
 
-def order_list(visit: Session, answer: Answer, shown: Comparison) -> None:
+def order_list(session: Session, answer: Answer, shown: Comparison) -> None:
     try:
-        _order_list(visit, answer, shown)
+        _order_list(session, answer, shown)
     except Ambiguity as doubt:
-        ask_about(visit, doubt)
+        ask_about(session, doubt)
 
 
-def _order_list(visit: Session, answer: Answer, shown: Comparison) -> None:
-    question, weights = visit.question, pd.Series(shown.weights, shown.problem.returns.columns)
+def _order_list(session: Session, answer: Answer, shown: Comparison) -> None:
+    question, weights = session.question, pd.Series(shown.weights, shown.problem.returns.columns)
     usual = rebalancing.budget_of(question, {})
-    form = Form("buy", question, cost=rebalancing.USUAL_COST, budget=usual.amount, added=0.0)
+    form = Form("buy", question, cost=rebalancing.DEFAULT_COST_BPS, budget=usual.amount, added=0.0)
     entries, verdict = st.columns([1, 4], vertical_alignment="center")
     with entries:
-        if rebalancing.worth_of(question) is None:
+        if rebalancing.account_value(question) is None:
             form.number(in_currency("Budget", usual.currency), "budget", step=usual.amount / 10, format="%.0f")
         else:
             label, about = in_currency("Money to add", usual.currency), "Below zero, it is withdrawn."
@@ -59,19 +59,19 @@ def _order_list(visit: Session, answer: Answer, shown: Comparison) -> None:
     with verdict:
         messages.show_verdict(words.trade_verdict(trades, caution=words.hindsight(answer, question)))
     with body:
-        _orders(visit, answer, trades)
+        _orders(session, answer, trades)
     with folded:
         _workings(question, trades)
 
 
-def _orders(visit: Session, answer: Answer, trades: Trades) -> None:
+def _orders(session: Session, answer: Answer, trades: Trades) -> None:
     messages.show_figures(words.trade_figures(trades))
-    _priced_table(visit, table := words.trade_table(trades))
+    _priced_table(session, table := words.trade_table(trades))
     with st.container(horizontal=True, vertical_alignment="center"):
         csv_button("Download the orders", table, "orders" if trades.passes else "orders-that-fail-the-check")
-        offers.buyable_button(visit, answer)
+        offers.buyable_button(session, answer)
         st.caption(
-            markdown(f"{words.price_note(trades, visit.question)} Type today's into the table."), width="stretch"
+            markdown(f"{words.price_note(trades, session.question)} Type today's into the table."), width="stretch"
         )
 
 
@@ -83,12 +83,12 @@ def _workings(question: Question, trades: Trades) -> None:
         csv_button("Download the sectors", sectors, "sectors")
 
 
-def _priced_table(visit: Session, table: pd.DataFrame) -> None:
+def _priced_table(session: Session, table: pd.DataFrame) -> None:
     price = next(str(heading) for heading in table.columns if quantity_of(table, heading) is Quantity.PRICE)
 
     def reprice(cells: Cells) -> None:
         typed = {asset: row[price] for asset, row in cells.items()}
-        visit.ask(visit.question.holding(visit.question.my_portfolio.priced(typed)))
+        session.ask(session.question.holding(session.question.my_portfolio.with_prices(typed)))
 
     columns = {
         str(heading): st.column_config.NumberColumn(
@@ -98,4 +98,6 @@ def _priced_table(visit: Session, table: pd.DataFrame) -> None:
         )
         for heading in table.select_dtypes(float)
     }
-    edit_cells(f"trades-{visit.question.data.key}", table, columns, reprice, visit.question.dataset.label, most_rows=14)
+    edit_cells(
+        f"trades-{session.question.data.key}", table, columns, reprice, session.question.dataset.label, most_rows=14
+    )

@@ -12,66 +12,72 @@ from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import budget_of
 from fsdcore.data.currencies import codes
 from fsdcore.data.holdings.cells import MAX_MEGABYTES
-from fsdcore.data.holdings.fetching import with_fetched
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.fetching import add_fetched_assets
+from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.reading.files import File
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import count, markdown
-from fsdcore.ui.buy.entry import current_entry, entered, fill_in, fill_in_when_ready, receive
+from fsdcore.ui.buy.entry import current_entry, entered, receive, set_up_improvement, set_up_improvement_when_ready
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.buy.reconciliation import ask_about_export
 from fsdcore.ui.data.uploads import prices_box
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.cells import Cells, edit_cells
-from fsdcore.ui.frame.form import Form, choice, tied
+from fsdcore.ui.frame.form import Form, bound_to, choice
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.controls import Controls, Edit
 
-_UNITS = {Unit.PERCENT: "Weights", Unit.AMOUNT: "Amounts", Unit.SHARES: "Shares"}
+_UNITS = {SizeUnit.PERCENT: "Weights", SizeUnit.AMOUNT: "Amounts", SizeUnit.SHARES: "Shares"}
 _CODE = "Code in the data"
 
 
-def _on_mine(edit: Callable[[MyPortfolio, Any], MyPortfolio]) -> Edit:
+def _on_mine(edit: Callable[[CurrentPortfolio, Any], CurrentPortfolio]) -> Edit:
     return lambda question, typed: entered(question, edit(question.my_portfolio, typed))
 
 
-def editor(visit: Session) -> None:
+def editor(session: Session) -> None:
     source, table = st.columns([2, 3], gap="medium")
     with source, st.container(border=True):
-        prices_box(visit, partial(edit_my_portfolio, visit))
-        _source(visit)
+        prices_box(session, partial(edit_my_portfolio, session))
+        _source(session)
     with table:
         if doubted := current_entry().doubted:
-            ask_about_export(visit, *doubted)
+            ask_about_export(session, *doubted)
             return
-        _table(Controls(visit))
-        _offer_missing(visit)
-        if visit.question.my_portfolio.sizes:
-            _uses(Controls(visit))
+        _table(Controls(session))
+        _offer_missing(session)
+        if session.question.my_portfolio.sizes:
+            _uses(Controls(session))
 
 
 def _uses(controls: Controls) -> None:
     question = controls.question
     with st.container(horizontal=True, vertical_alignment="center"):
-        if not (question.is_against_mine and question.starts_from_mine):
+        if not (question.benchmark_is_my_portfolio and question.starts_from_my_portfolio):
             about = "Asks for a buyable mix that risk-averse investors would have preferred to it, trading at most 20%."
-            st.button("Improve my portfolio", type="primary", help=about, on_click=fill_in, args=(controls.visit,))
-        tie = controls.tie("starts", question.starts_from_mine, Question.starting_from_mine)
-        st.toggle("Orders start from it", help="Otherwise they start from cash.", **tie)
+            st.button(
+                "Improve my portfolio",
+                type="primary",
+                help=about,
+                on_click=set_up_improvement,
+                args=(controls.session,),
+            )
+        binding = controls.tie("starts", question.starts_from_my_portfolio, Question.with_start_from_my_portfolio)
+        st.toggle("Orders start from it", help="Otherwise they start from cash.", **binding)
 
 
-def _convert(visit: Session, unit: Unit) -> None:
-    question = visit.question
+def _convert(session: Session, unit: SizeUnit) -> None:
+    question = session.question
     try:
         worth = budget_of(question, {"budget": Form("buy", question)["budget"]})
-        visit.ask(question.holding(question.my_portfolio.in_unit(unit, question.data, worth)))
+        session.ask(question.holding(question.my_portfolio.in_unit(unit, question.data, worth)))
     except InputError as error:
-        visit.notices = [f"{error} Your portfolio has not changed."]
+        session.notices = [f"{error} Your portfolio has not changed."]
         return
     if question.my_portfolio.worth(question.data) is None and any(question.my_portfolio.sizes.values()):
-        visit.notices = [f"The weights were converted for the budget of {worth}. Type over them as you need."]
+        session.notices = [f"The weights were converted for the budget of {worth}. Type over them as you need."]
 
 
 def _table(controls: Controls) -> None:
@@ -89,25 +95,33 @@ def _table(controls: Controls) -> None:
     )
     currency = currency_of(controls.question)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        choice("Given as", _UNITS, **tied(controls.key("unit"), mine.unit, lambda unit: _convert(controls.visit, unit)))
-        if mine.unit is not Unit.PERCENT:
-            tie = controls.tie("cash", float(mine.cash), _on_mine(lambda now, cash: replace(now, cash=cash or 0.0)))
-            st.number_input(in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=200, **tie)
+        choice(
+            "Given as",
+            _UNITS,
+            **bound_to(controls.key("unit"), mine.unit, lambda unit: _convert(controls.session, unit)),
+        )
+        if mine.unit is not SizeUnit.PERCENT:
+            binding = controls.tie("cash", float(mine.cash), _on_mine(lambda now, cash: replace(now, cash=cash or 0.0)))
+            st.number_input(
+                in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=200, **binding
+            )
         elif len(mine.sizes) > 1:
-            controls.button("Spread evenly", lambda now: now.holding(now.my_portfolio.even()))
+            controls.button("Spread evenly", lambda now: now.holding(now.my_portfolio.equal_weighted()))
         if mine.sizes:
             about = "What its amounts and prices are in. Changing it converts nothing."
-            tie = controls.tie("currency", currency, _on_mine(lambda now, code: replace(now, currency=code)))
+            binding = controls.tie("currency", currency, _on_mine(lambda now, code: replace(now, currency=code)))
             options = list(dict.fromkeys(filter(None, [currency, *codes.names()])))
-            st.selectbox("Currency", options, index=None, placeholder="Not given", help=about, width=130, **tie)
+            st.selectbox("Currency", options, index=None, placeholder="Not given", help=about, width=130, **binding)
     if not mine.sizes:
         return
     table, price = portfolio_table(controls.question), price_heading(controls.question)
     size = str(table.columns[0])
 
-    def edit(now: MyPortfolio, cells: Cells) -> MyPortfolio:
+    def edit(now: CurrentPortfolio, cells: Cells) -> CurrentPortfolio:
         sizes = now.sizes | {name: row[size] or 0.0 for name, row in cells.items() if size in row}
-        priced = replace(now, sizes=sizes).priced({name: row[price] for name, row in cells.items() if price in row})
+        priced = replace(now, sizes=sizes).with_prices(
+            {name: row[price] for name, row in cells.items() if price in row}
+        )
         return priced.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
 
     config = st.column_config
@@ -129,22 +143,22 @@ def _table(controls: Controls) -> None:
     def apply(cells: Cells) -> None:
         controls.applying(_on_mine(edit))(cells)
         if any(_CODE in row for row in cells.values()):
-            fill_in_when_ready(controls.visit)
+            set_up_improvement_when_ready(controls.session)
 
     edit_cells(controls.key("my_portfolio"), table, columns, apply, data.label, most_rows=8)
     st.caption(markdown(summary(controls.question)))
 
 
-def _source(visit: Session) -> None:
+def _source(session: Session) -> None:
     entry, state = current_entry(), st.session_state
     key = f"holdings_file-{entry.drops}"  # A new key empties the uploader.
 
     def dropped() -> None:
         if file := state[key]:
-            receive(visit, File(file.name, file.getvalue()))
+            receive(session, File(file.name, file.getvalue()))
 
     def pasted() -> None:
-        receive(visit, File("The list", state["pasted_holdings"].encode(errors="replace")))
+        receive(session, File("The list", state["pasted_holdings"].encode(errors="replace")))
 
     st.file_uploader(
         "Your broker's export of positions, as it came", key=key, on_change=dropped, max_upload_size=MAX_MEGABYTES
@@ -161,29 +175,31 @@ def _source(visit: Session) -> None:
         not entry.doubted
         and (read := entry.read)
         and (file := entry.file)
-        and read.portfolio.sizes.keys() & visit.question.my_portfolio.sizes.keys()
+        and read.portfolio.sizes.keys() & session.question.my_portfolio.sizes.keys()
     ):
         st.caption(markdown(" ".join([f"{count(len(read.portfolio.sizes), 'holding')} read.", *read.notes])))
         if len(read.columns) > 1 and read.column in read.columns:
-            tie = tied("holdings_column", read.column, lambda column: receive(visit, file, column, entry.pairs))
-            st.selectbox("Column with the sizes", read.columns, **tie)
+            binding = bound_to(
+                "holdings_column", read.column, lambda column: receive(session, file, column, entry.pairs)
+            )
+            st.selectbox("Column with the sizes", read.columns, **binding)
 
 
-def _offer_missing(visit: Session) -> None:
+def _offer_missing(session: Session) -> None:
     """Offer remedies for holdings without returns, which a portfolio needs in order to be the benchmark."""
-    question = visit.question
+    question = session.question
     if not (missing := question.my_portfolio.missing_from(question.data)):
         return
 
     def leave_out() -> None:
-        visit.ask(visit.question.holding(visit.question.my_portfolio.without(missing)))
-        fill_in_when_ready(visit)
+        session.ask(session.question.holding(session.question.my_portfolio.without(missing)))
+        set_up_improvement_when_ready(session)
 
-    told = (
+    message = (
         f"The data has no prices for {list_names(missing, 8)}. As it stands, the orders would sell that. To improve"
         " your portfolio, load the prices, pair each holding with a code in the table, or leave it out."
     )
-    st.warning(markdown(told), icon=":material/warning:")
+    st.warning(markdown(message), icon=":material/warning:")
     with st.container(horizontal=True):
         label = markdown(f"Fetch {list_names(missing, 3)} from Yahoo")
         fetch = question.data.dated and st.button(label, icon=":material/cloud_download:")
@@ -192,13 +208,13 @@ def _offer_missing(visit: Session) -> None:
     if fetch:
         try:
             with st.spinner("Fetching"):
-                data, failures = with_fetched(question.data, missing)
+                data, failures = add_fetched_assets(question.data, missing)
         except InputError as error:
             messages.show_error(f"{error} The data has not changed.")
             return
-        visit.revise(data)
-        visit.ask(visit.question.choosing(assets=question.selection.assets))
-        visit.notices = []
-        fill_in_when_ready(visit)
-        visit.notices = [data.notes[-1], *failures, *visit.notices]
+        session.revise(data)
+        session.ask(session.question.with_selection(assets=question.selection.assets))
+        session.notices = []
+        set_up_improvement_when_ready(session)
+        session.notices = [data.notes[-1], *failures, *session.notices]
         st.rerun()

@@ -7,7 +7,7 @@ from weakref import WeakKeyDictionary
 import streamlit as st
 
 from fsdcore.data.currencies import codes
-from fsdcore.data.currencies.conversion import Conversion, Uncovered, Unstated, convert
+from fsdcore.data.currencies.conversion import Conversion, MissingRatesError, UnknownCurrencyError, convert
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError, list_names, period_label
 from fsdcore.present.text import markdown
@@ -20,9 +20,9 @@ _REFUSAL = "currency_refusal"
 _earlier: WeakKeyDictionary[Dataset, tuple[Dataset, bool]] = WeakKeyDictionary()
 
 
-def currency_panel(visit: Session) -> None:
+def currency_panel(session: Session) -> None:
     """Offer to convert the data. The panel starts open only if the currencies are mixed."""
-    dataset = visit.loaded[visit.source]
+    dataset = session.loaded[session.source]
     if not dataset.dated:
         return
     before, converted = _earlier.get(dataset, (None, False))
@@ -31,12 +31,12 @@ def currency_panel(visit: Session) -> None:
         with st.container(border=True):
             st.markdown(f"**The returns are now in {next(iter(groups))}.**")
             st.caption(markdown(" ".join(dataset.notes[len(before.notes) :])))
-            _undo_button(visit, before, "Undo the conversion")
+            _undo_button(session, before, "Undo the conversion")
         return
     title = "Convert to one currency" if len(groups) > 1 else "Convert to another currency"
     with st.expander(title, expanded=len(groups) > 1 or before is not None, icon=":material/currency_exchange:"):
         unknown = codes.unknown(dataset)
-        parts = [codes.listing(groups), f"{list_names(unknown, 3)} in no known currency" if unknown else ""]
+        parts = [codes.describe_currencies(groups), f"{list_names(unknown, 3)} in no known currency" if unknown else ""]
         guess = (
             f" For {list_names(named, 3)} that is a guess from the name." if (named := codes.guessed(dataset)) else ""
         )
@@ -45,17 +45,17 @@ def currency_panel(visit: Session) -> None:
         with st.container(horizontal=True):
             # Its key changes with each statement, which closes it.
             with st.popover("Say which currency a column is in", key=f"currency-{len(dataset.notes)}"):
-                _statement(visit, dataset, unknown, options)
+                _statement(session, dataset, unknown, options)
             if before is not None:
-                _undo_button(visit, before, "Undo")
-        _offer(visit, dataset, list(groups), [code for code in options if codes.whole_unit(code)[0] == code])
+                _undo_button(session, before, "Undo")
+        _offer(session, dataset, list(groups), [code for code in options if codes.major_unit(code)[0] == code])
 
 
-def _statement(visit: Session, dataset: Dataset, unknown: list[str], options: list[str]) -> None:
+def _statement(session: Session, dataset: Dataset, unknown: list[str], options: list[str]) -> None:
     def state() -> None:
         columns, code = st.session_state["currency_columns"], st.session_state["currency_of"]
         if code is not None:
-            _revise(visit, dataset, lambda: codes.stated(dataset, columns or unknown or dataset.columns, code))
+            _revise(session, dataset, lambda: codes.with_currency(dataset, columns or unknown or dataset.columns, code))
 
     with st.form("currency_statement", clear_on_submit=True, border=False):
         every = "All in no known currency" if unknown else "All"
@@ -64,14 +64,14 @@ def _statement(visit: Session, dataset: Dataset, unknown: list[str], options: li
         st.form_submit_button("Set the currency", on_click=state)
 
 
-def _offer(visit: Session, dataset: Dataset, present: list[str], options: list[str]) -> None:
+def _offer(session: Session, dataset: Dataset, present: list[str], options: list[str]) -> None:
     def forget() -> None:
         st.session_state.pop(_REFUSAL, None)
 
     def button(label: str, conversion: Conversion | None, *, primary: bool = False) -> None:
         if st.button(label, type="primary" if primary else "secondary", disabled=conversion is None) and conversion:
             with st.spinner("Converting"):
-                _revise(visit, dataset, lambda: convert(dataset, conversion), conversion)
+                _revise(session, dataset, lambda: convert(dataset, conversion), conversion)
             st.rerun()
 
     left, right = st.columns(2)
@@ -79,7 +79,7 @@ def _offer(visit: Session, dataset: Dataset, present: list[str], options: list[s
         target = st.selectbox("Convert to", options, None, _name, placeholder="Choose a currency", on_change=forget)
     with right:
         about = "The European Central Bank's rates start in 1999 and need no network. Yahoo's reach up to today."
-        usual = list(_SOURCES).index("yahoo" if visit.source == "yahoo" else "bank")
+        usual = list(_SOURCES).index("yahoo" if session.source == "yahoo" else "bank")
         source = st.selectbox("Rates from", _SOURCES, usual, _SOURCES.__getitem__, help=about, on_change=forget)
     own_rates = {}
     for code in [code for code in present if code != target] if target and source == "own" else []:
@@ -93,8 +93,8 @@ def _offer(visit: Session, dataset: Dataset, present: list[str], options: list[s
     refused, tried, error = st.session_state.get(_REFUSAL, (None, None, None))
     if refused is not dataset:
         return
-    if not isinstance(error, Uncovered):
-        remedy = " Say so with the button above." if isinstance(error, Unstated) else ""
+    if not isinstance(error, MissingRatesError):
+        remedy = " Say so with the button above." if isinstance(error, UnknownCurrencyError) else ""
         messages.show_error(f"{error}{remedy} The data in use has not changed.")
         return
     remedy = "Nothing was converted. Use a column of your own that covers these dates"
@@ -109,18 +109,20 @@ def _offer(visit: Session, dataset: Dataset, present: list[str], options: list[s
             button("Fetch the missing rates from Yahoo", replace(tried, yahoo=True))
 
 
-def _revise(visit: Session, dataset: Dataset, revised: Callable[[], Dataset], tried: Conversion | None = None) -> None:
+def _revise(
+    session: Session, dataset: Dataset, revised: Callable[[], Dataset], tried: Conversion | None = None
+) -> None:
     st.session_state.pop(_REFUSAL, None)
     try:
-        visit.revise(new := revised())
+        session.revise(new := revised())
     except InputError as error:
         st.session_state[_REFUSAL] = dataset, tried, error.with_traceback(None)
     else:
         _earlier[new] = dataset, tried is not None
 
 
-def _undo_button(visit: Session, before: Dataset, label: str) -> None:
-    st.button(label, icon=":material/undo:", on_click=visit.revise, args=(before,))
+def _undo_button(session: Session, before: Dataset, label: str) -> None:
+    st.button(label, icon=":material/undo:", on_click=session.revise, args=(before,))
 
 
 def _name(code: str) -> str:

@@ -10,18 +10,18 @@ from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.session import Session
 
 
-def take_holdings(visit: Session, files: list[File], load: Callable[[list[File]], bool]) -> None:
+def take_holdings(session: Session, files: list[File], load: Callable[[list[File]], bool]) -> None:
     """Separate brokers' exports from price files. `load` receives the price files, and says whether they were used."""
-    accounts = [file for file in files if is_holdings(file, visit.question.data)]
+    accounts = [file for file in files if is_holdings(file, session.question.data)]
     others = [file for file in files if file not in accounts]
-    is_loaded, notices = not others or load(others), visit.notices
+    is_loaded, notices = not others or load(others), session.notices
     if not accounts:
-        entry.fill_in_when_ready(visit)
+        entry.set_up_improvement_when_ready(session)
         return
-    visit.notices = []
-    entry.receive(visit, accounts[-1])
-    told = f"{accounts[-1].name} lists holdings, not prices, so it went to My portfolio."
+    session.notices = []
+    entry.receive(session, accounts[-1])
+    message = f"{accounts[-1].name} lists holdings, not prices, so it went to My portfolio."
     unused = f"Only one such file is used, and not {list_names(one.name for one in accounts[:-1])}."
-    visit.notices = [*notices, told, *([unused] if len(accounts) > 1 else []), *visit.notices]
+    session.notices = [*notices, message, *([unused] if len(accounts) > 1 else []), *session.notices]
     if is_loaded:
-        edit_my_portfolio(visit)
+        edit_my_portfolio(session)

@@ -6,12 +6,12 @@ from typing import Any
 
 import streamlit as st
 
-from fsdcore.data.reading.cells.vocabulary import clean
-from fsdcore.data.reading.files import Reading
+from fsdcore.data.reading.cells.vocabulary import clean_name
+from fsdcore.data.reading.files import ParsedFile
 from fsdcore.data.reading.formats.encoding import CODE_PAGES
 from fsdcore.data.reading.hints import DATE_ORDERS, DECIMALS, Hints, Role
-from fsdcore.data.reading.preview import Sketch
-from fsdcore.data.table import Values
+from fsdcore.data.reading.preview import Preview
+from fsdcore.data.table import ValueKind
 from fsdcore.errors import Ambiguity
 from fsdcore.present.data import layout
 from fsdcore.present.text import count, markdown
@@ -22,7 +22,7 @@ from fsdcore.ui.frame.session import Session
 
 _AUTOMATIC = ""
 _SETTINGS: dict[str, tuple[str, dict[str, str]]] = {
-    "values": ("The numbers are", {kind: kind.description for kind in Values}),
+    "values": ("The numbers are", {kind: kind.description for kind in ValueKind}),
     "date_order": ("Dates are written as", DATE_ORDERS),
     "decimal": ("Numbers have", DECIMALS),
     "encoding": ("The text is", {"utf-8": "UTF-8", **CODE_PAGES}),
@@ -31,9 +31,9 @@ _SETTINGS: dict[str, tuple[str, dict[str, str]]] = {
 
 @dataclass(frozen=True)
 class _Editor:
-    visit: Session
+    session: Session
     upload: Upload
-    reading: Reading
+    reading: ParsedFile
     names: list[str]
     """The files that a correction goes to."""
 
@@ -53,19 +53,19 @@ class _Editor:
         st.session_state[key] = value
 
         def changed() -> None:
-            self.upload.correct(self.visit, names, lambda hints: change(hints, st.session_state[key]))
+            self.upload.correct(self.session, names, lambda hints: change(hints, st.session_state[key]))
 
         return {"key": key, "on_change": changed}
 
 
-def layout_panel(visit: Session, upload: Upload) -> None:
-    if not upload.files or (visit.source != SOURCE and upload.problem is None):
+def layout_panel(session: Session, upload: Upload) -> None:
+    if not upload.files or (session.source != SOURCE and upload.problem is None):
         return
     with st.container(border=True, key="layout"):
-        editor = _choose_file(visit, upload)
+        editor = _choose_file(session, upload)
         with st.container():  # Always there, so that what follows keeps its place and its scrolling.
-            show_problem(visit, upload)
-        if (sketch := editor.reading.sketch) is not None:
+            show_problem(session, upload)
+        if (sketch := editor.reading.preview) is not None:
             column, row, asset = st.columns([5, 4.2, 3])
             with column:
                 _role(editor, sketch, of_rows=False)
@@ -77,18 +77,18 @@ def layout_panel(visit: Session, upload: Upload) -> None:
         _settings(editor)
 
 
-def show_problem(visit: Session, upload: Upload) -> None:
+def show_problem(session: Session, upload: Upload) -> None:
     if isinstance(question := upload.problem, Ambiguity):
         st.warning(markdown(f"{question} Choose how to read it."), icon=":material/help:")
         with st.container(horizontal=True):
             for answer, text in question.answers.items():
                 label = markdown(text[:1].upper() + text[1:])
-                st.button(label, key=f"answer-{answer}", on_click=upload.answer, args=(visit, question, answer))
+                st.button(label, key=f"answer-{answer}", on_click=upload.answer, args=(session, question, answer))
     elif upload.problem is not None:
         messages.show_error(f"{upload.problem} The data in use has not changed.")
 
 
-def _choose_file(visit: Session, upload: Upload) -> _Editor:
+def _choose_file(session: Session, upload: Upload) -> _Editor:
     names = list(upload.files)
     name = st.session_state["layout-file"] = upload.shown if upload.shown in names else names[0]
     reading, alike = upload.readings[name], upload.alike(name)
@@ -103,7 +103,7 @@ def _choose_file(visit: Session, upload: Upload) -> _Editor:
                 on_change=lambda: setattr(upload, "shown", st.session_state["layout-file"]),
                 width=280,
             )
-        editor = _Editor(visit, upload, reading, [name])
+        editor = _Editor(session, upload, reading, [name])
         if len(reading.sheets) > 1:
             choice = editor.bind("sheet", reading.sheet, lambda _, sheet: Hints(sheet=sheet), alone=True)
             st.selectbox(markdown(f"Sheet of {name}"), reading.sheets, width=240, **choice)
@@ -112,7 +112,7 @@ def _choose_file(visit: Session, upload: Upload) -> _Editor:
     return editor
 
 
-def _show(editor: _Editor, sketch: Sketch) -> None:
+def _show(editor: _Editor, sketch: Preview) -> None:
     key, titles = editor.key("table"), layout.column_titles(sketch)
 
     def clicked() -> None:
@@ -146,7 +146,7 @@ def _show(editor: _Editor, sketch: Sketch) -> None:
             chart(figure, key="layout_chart", summary="The growth of the file's assets", view=id(editor.reading))
 
 
-def _role(editor: _Editor, sketch: Sketch, *, of_rows: bool) -> None:
+def _role(editor: _Editor, sketch: Preview, *, of_rows: bool) -> None:
     word, lines = ("Row", sketch.rows) if of_rows else ("Column", sketch.columns)
     labels, roles = layout.line_labels(sketch, of_rows=of_rows), {line.place: line.role for line in lines}
     if st.session_state.get(editor.key(word)) not in labels:
@@ -179,7 +179,7 @@ def _rename(editor: _Editor) -> None:
     asset = st.selectbox("Asset", assets, key=key)
 
     def change(hints: Hints, typed: str) -> Hints:
-        st.session_state[key] = clean(typed) or asset
+        st.session_state[key] = clean_name(typed) or asset
         return hints.renaming(asset, st.session_state[key])
 
     bound = editor.bind("name", "", change, alone=True)
@@ -195,7 +195,7 @@ def _settings(editor: _Editor) -> None:
             if len(fields) > 1 or editor.hints.column:
                 _setting(editor, "column", "For each stock, use the column", fields)
         if replace(editor.hints, sheet=None) != Hints():
-            undo = (editor.visit, editor.names, lambda hints: Hints(sheet=hints.sheet))
+            undo = (editor.session, editor.names, lambda hints: Hints(sheet=hints.sheet))
             st.button(
                 "Undo my corrections",
                 type="tertiary",
@@ -206,12 +206,12 @@ def _settings(editor: _Editor) -> None:
 
 
 def _setting(editor: _Editor, topic: str, label: str, options: dict[str, str]) -> None:
-    told: str = getattr(editor.hints, topic) or _AUTOMATIC
+    message: str = getattr(editor.hints, topic) or _AUTOMATIC
     names = {_AUTOMATIC: "(worked out from the file)"} | options
-    names.setdefault(told, told)
+    names.setdefault(message, message)
     st.selectbox(
         label,
         names,
         format_func=names.__getitem__,
-        **editor.bind(topic, told, lambda hints, answer: hints.answering(topic, answer or None)),
+        **editor.bind(topic, message, lambda hints, answer: hints.answering(topic, answer or None)),
     )

@@ -38,19 +38,19 @@ def choose_loader(names: list[str]) -> str:
     )
 
 
-def source_picker(visit: Session) -> None:
+def source_picker(session: Session) -> None:
     names = _SAMPLES | {
         source: dataset.name + (" (reopened)" if source.startswith("saved") else "")
-        for source, dataset in visit.loaded.items()
+        for source, dataset in session.loaded.items()
         if source not in _SAMPLES
     }
 
     def switch() -> None:
         source = st.session_state["source"]
         with _problem_kept():
-            visit.use(source, visit.loaded.get(source) or SAMPLES[source]())
+            session.use(source, session.loaded.get(source) or SAMPLES[source]())
 
-    st.session_state["source"] = visit.source
+    st.session_state["source"] = session.source
     st.radio("Data in use", names, format_func=lambda key: markdown(names[key]), key="source", on_change=switch)
     if problem := st.session_state.pop(_PROBLEM, None):
         messages.show_error(f"{problem} The data in use has not changed.")

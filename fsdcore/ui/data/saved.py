@@ -10,7 +10,7 @@ from fsdcore.ui.frame.session import Session
 _PROBLEM, _DROPS = "opening_problem", "openings"
 
 
-def saved_panel(visit: Session) -> None:
+def saved_panel(session: Session) -> None:
     state = st.session_state
     key = f"saved-{state.get(_DROPS, 0)}"
 
@@ -18,7 +18,7 @@ def saved_panel(visit: Session) -> None:
         if file := state[key]:
             state[_DROPS], state[_PROBLEM] = state.get(_DROPS, 0) + 1, None
             try:
-                visit.reopen(open_analysis(file.getvalue(), file.name))
+                session.reopen(open_analysis(file.getvalue(), file.name))
             except InputError as error:
                 state[_PROBLEM] = f"{error} Nothing was replaced."
 
@@ -28,7 +28,7 @@ def saved_panel(visit: Session) -> None:
     st.caption("It replaces the question and results of this visit, so save those first, under Share.")
 
 
-def show_reopened(visit: Session) -> None:
-    if visit.source == "saved" and visit.run is not None and visit.run.reopened:
+def show_reopened(session: Session) -> None:
+    if session.source == "saved" and session.run is not None and session.run.reopened:
         st.info("The saved analysis is open, and its portfolios passed the check again.", icon=":material/folder_open:")
         pages.link("find", "See its answer")

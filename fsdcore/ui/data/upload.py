@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import reduce
 
 from fsdcore.analysis.file.load import open_analysis
-from fsdcore.data.names import attach
-from fsdcore.data.reading.files import File, Reading, combine, examine, require_count
+from fsdcore.data.names import attach_listing
+from fsdcore.data.reading.files import File, ParsedFile, combine, require_count, try_read_file
 from fsdcore.data.reading.hints import Hints
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.ui.frame.session import Session
@@ -20,7 +20,7 @@ class Upload:
     """The uploader forgets its files on a page switch, so they are kept here with any complaint about them."""
 
     files: dict[str, File] = field(default_factory=dict)
-    readings: dict[str, Reading] = field(default_factory=dict)
+    readings: dict[str, ParsedFile] = field(default_factory=dict)
     problem: InputError | None = None
     frequency: str | None = None
     """The frequency that the user chose for files that differ in it."""
@@ -30,7 +30,7 @@ class Upload:
     made: str | None = None
     """The key of the data that the files last gave."""
 
-    def receive(self, visit: Session, dropped: list[File], *, add: bool) -> None:
+    def receive(self, session: Session, dropped: list[File], *, add: bool) -> None:
         self.drops += 1
         try:
             require_count(len(dropped) + add * len(self.files))
@@ -42,38 +42,38 @@ class Upload:
             while file.name in files:  # From different folders.
                 file = replace(file, name=f"{file.name} (again)")
             files[file.name] = file
-        readings = {name: examine(file) for name, file in files.items()}
+        readings = {name: try_read_file(file) for name, file in files.items()}
         self.shown = next(iter(files))
         if all(reading.listing for reading in readings.values()):
-            attached = self._describe(visit, readings.values())
+            attached = self._describe(session, readings.values())
             # Among the files it outlasts their corrections. If it fitted nothing, it may need correcting itself.
-            if not attached or (visit.source == SOURCE and self.files):
+            if not attached or (session.source == SOURCE and self.files):
                 self.files, self.readings = self.files | files, self.readings | readings
             return
         if not add:
             self.files, self.readings, self.frequency, self.made = {}, {}, None, None
         self.files, self.readings = self.files | files, self.readings | readings
-        self._use(visit)
+        self._use(session)
 
-    def reopen(self, visit: Session, file: File) -> None:
+    def reopen(self, session: Session, file: File) -> None:
         self.problem, self.drops = None, self.drops + 1
         try:
-            visit.reopen(open_analysis(file.content, file.name))
+            session.reopen(open_analysis(file.content, file.name))
         except InputError as error:
             self.problem = error.with_traceback(None)
 
-    def keep(self, visit: Session, names: list[str]) -> None:
+    def keep(self, session: Session, names: list[str]) -> None:
         self.files = {name: self.files[name] for name in names}
         self.readings = {name: self.readings[name] for name in names}
-        self._use(visit)
+        self._use(session)
 
-    def correct(self, visit: Session, names: Iterable[str], change: Callable[[Hints], Hints]) -> None:
+    def correct(self, session: Session, names: Iterable[str], change: Callable[[Hints], Hints]) -> None:
         for name in names:
             self.files[name] = replace(self.files[name], hints=change(self.files[name].hints))
-            self.readings[name] = examine(self.files[name])
-        self._use(visit)
+            self.readings[name] = try_read_file(self.files[name])
+        self._use(session)
 
-    def answer(self, visit: Session, question: Ambiguity, answer: str) -> None:
+    def answer(self, session: Session, question: Ambiguity, answer: str) -> None:
         """Files that raise the same question get the same answer."""
         if question.file is None:
             self.frequency = answer
@@ -82,27 +82,27 @@ class Upload:
             for name, reading in self.readings.items()
             if isinstance(own := reading.problem, Ambiguity) and own.topic == question.topic and answer in own.answers
         ]
-        self.correct(visit, asking, lambda hints: hints.answering(question.topic, answer))
+        self.correct(session, asking, lambda hints: hints.answering(question.topic, answer))
 
     def alike(self, name: str) -> list[str]:
         """List the files whose first row equals this one's, such as downloads from one site. It includes this file."""
 
-        def start(reading: Reading) -> object:
-            return reading.name if reading.sketch is None else reading.sketch.cells[0]
+        def start(reading: ParsedFile) -> object:
+            return reading.name if reading.preview is None else reading.preview.cells[0]
 
         return [other for other, reading in self.readings.items() if start(reading) == start(self.readings[name])]
 
-    def _describe(self, visit: Session, readings: Iterable[Reading]) -> bool:
+    def _describe(self, session: Session, readings: Iterable[ParsedFile]) -> bool:
         """Names and sectors go to the data in use, whatever its source."""
         self.problem = None
         listings = [reading.listing for reading in readings if reading.listing]
         try:
-            visit.use(visit.source, reduce(attach, listings, visit.loaded[visit.source]))
+            session.use(session.source, reduce(attach_listing, listings, session.loaded[session.source]))
         except InputError as error:
             self.problem = error.with_traceback(None)
         return self.problem is None
 
-    def _use(self, visit: Session) -> None:
+    def _use(self, session: Session) -> None:
         refused = [reading for reading in self.readings.values() if reading.problem is not None]
         self.problem = refused[0].problem if refused else None
         if refused and not (self.shown in self.readings and self.readings[self.shown].problem is self.problem):
@@ -110,9 +110,9 @@ class Upload:
         if self.readings and not refused:
             try:
                 dataset = combine(list(self.readings.values()), self.frequency)
-                if self.made is not None and SOURCE in visit.loaded and visit.loaded[SOURCE].key != self.made:
+                if self.made is not None and SOURCE in session.loaded and session.loaded[SOURCE].key != self.made:
                     dataset = replace(dataset, notes=(_UNDONE, *dataset.notes))
-                visit.use(SOURCE, dataset)
+                session.use(SOURCE, dataset)
                 self.made = dataset.key
             except InputError as error:
                 self.problem = error.with_traceback(None)

@@ -16,23 +16,23 @@ from fsdcore.ui.frame.session import Session
 _PASTED = "Pasted table"
 
 
-def _uploader(visit: Session, label: str, then: Callable[[Upload], None] = lambda _: None) -> Upload:
+def _uploader(session: Session, label: str, then: Callable[[Upload], None] = lambda _: None) -> Upload:
     upload = current_upload()
     key = f"upload-{upload.drops}"  # A new key empties the uploader, so the list below is the only one.
 
     def receive() -> None:
         dropped = [File(file.name, file.getvalue()) for file in st.session_state[key]]
         if len(dropped) == 1 and dropped[0].name.lower().endswith(SUFFIX):
-            upload.reopen(visit, dropped[0])
+            upload.reopen(session, dropped[0])
         elif dropped:
-            _receive(visit, upload, dropped)
+            _receive(session, upload, dropped)
         then(upload)
 
     st.file_uploader(label, accept_multiple_files=True, key=key, on_change=receive, max_upload_size=MAX_MEGABYTES)
     return upload
 
 
-def prices_box(visit: Session, stay: Callable[[], None] = lambda: None) -> None:
+def prices_box(session: Session, stay: Callable[[], None] = lambda: None) -> None:
     """Draw an uploader for prices on another page. A file that needs correcting leads to the Data page."""
 
     def then(upload: Upload) -> None:
@@ -40,25 +40,25 @@ def prices_box(visit: Session, stay: Callable[[], None] = lambda: None) -> None:
         if upload.problem is not None:
             pages.go_to("data")
 
-    _uploader(visit, markdown(f"Prices. In use: {visit.question.data.name}"), then)
+    _uploader(session, markdown(f"Prices. In use: {session.question.data.name}"), then)
 
 
-def file_panel(visit: Session) -> None:
-    upload = _uploader(visit, "Prices or returns, as CSV, text, Excel or Parquet")
+def file_panel(session: Session) -> None:
+    upload = _uploader(session, "Prices or returns, as CSV, text, Excel or Parquet")
     if not upload.files:
         st.caption(
             "No cleaning is needed. Drop in one table, or one download for each stock and one for the index."
             " A table of codes adds names and sectors."
         )
-    _outcome(visit, upload)
+    _outcome(session, upload)
 
 
-def paste_panel(visit: Session) -> None:
+def paste_panel(session: Session) -> None:
     upload = current_upload()
 
     def receive() -> None:
         pasted = File(_PASTED, st.session_state["pasted"].encode(errors="replace"))
-        _receive(visit, upload, [pasted])
+        _receive(session, upload, [pasted])
 
     with st.form("paste", border=False):
         st.text_area(
@@ -68,26 +68,26 @@ def paste_panel(visit: Session) -> None:
             persist_state="session",
         )
         st.form_submit_button("Read the table", on_click=receive)
-    _outcome(visit, upload)
+    _outcome(session, upload)
 
 
-def _receive(visit: Session, upload: Upload, files: list[File]) -> None:
+def _receive(session: Session, upload: Upload, files: list[File]) -> None:
     upload.drops += 1  # Empties the uploader, even if all that came was a broker's export.
 
     def load(others: list[File]) -> bool:
-        upload.receive(visit, others, add=st.session_state.get("add_files", False))
+        upload.receive(session, others, add=st.session_state.get("add_files", False))
         return upload.problem is None
 
-    take_holdings(visit, files, load)
+    take_holdings(session, files, load)
 
 
 def current_upload() -> Upload:
     return st.session_state.setdefault("uploads", Upload())
 
 
-def _outcome(visit: Session, upload: Upload) -> None:
+def _outcome(session: Session, upload: Upload) -> None:
     if not upload.files:
-        show_problem(visit, upload)
+        show_problem(session, upload)
         return
     if upload.problem is not None:
         st.markdown(":material/arrow_downward: **Not loaded.** The reason is below.")
@@ -97,7 +97,7 @@ def _outcome(visit: Session, upload: Upload) -> None:
         "Files",
         names,
         key="file_names",
-        on_change=lambda: upload.keep(visit, st.session_state["file_names"]),
+        on_change=lambda: upload.keep(session, st.session_state["file_names"]),
         wrap=True,
         label_visibility="collapsed",
     )

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 import pandas as pd
 import streamlit as st
 
-from fsdcore.data.yahoo.client import Match
+from fsdcore.data.yahoo.client import SearchResult
 from fsdcore.data.yahoo.download import EARLIEST, Download, download, search, split_symbols
 from fsdcore.data.yahoo.presets import PRESETS
 from fsdcore.errors import InputError
@@ -17,7 +17,7 @@ from fsdcore.ui.frame.session import Session
 _FETCHED = "yahoo_fetched"
 
 
-def yahoo_panel(visit: Session) -> None:
+def yahoo_panel(session: Session) -> None:
     state = st.session_state
 
     def take_preset() -> None:
@@ -53,7 +53,7 @@ def yahoo_panel(visit: Session) -> None:
     if st.button("Fetch the prices", type="primary", icon=":material/cloud_download:"):
         indexes, symbols = split_symbols([index]), split_symbols([tickers])
         if symbols:
-            _fetch(visit, [*symbols, *indexes], next(iter(indexes), None), start, end)
+            _fetch(session, [*symbols, *indexes], next(iter(indexes), None), start, end)
         else:
             messages.show_error("There is no ticker to fetch. Type some, or take a preset.")
     if (fetched := state.get(_FETCHED)) is not None:
@@ -70,7 +70,7 @@ def _show_fetched(fetched: Download) -> None:
     st.dataframe(table, height=min(213, 38 + 35 * len(table)), placeholder="")
 
 
-def _fetch(visit: Session, symbols: list[str], index: str | None, start: date, end: date) -> None:
+def _fetch(session: Session, symbols: list[str], index: str | None, start: date, end: date) -> None:
     st.session_state[_FETCHED] = None
     bar = st.empty()
 
@@ -83,7 +83,7 @@ def _fetch(visit: Session, symbols: list[str], index: str | None, start: date, e
         bar.empty()
         messages.show_error(f"{error} The data in use has not changed.")
         return
-    visit.use("yahoo", fetched.dataset)
+    session.use("yahoo", fetched.dataset)
     st.session_state[_FETCHED] = fetched
     st.rerun()
 
@@ -108,7 +108,7 @@ def _search() -> None:
         )
 
 
-def _matches(text: str) -> list[Match] | str:
+def _matches(text: str) -> list[SearchResult] | str:
     try:
         with st.spinner("Searching"):
             return search(text)

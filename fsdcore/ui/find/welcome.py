@@ -15,9 +15,9 @@ from fsdcore.ui.question.checks import show_warnings
 from fsdcore.ui.question.strip import fault_of
 
 
-def welcome(visit: Session) -> None:
-    question = visit.question
-    problem = None if fault_of(visit) is not None else remember("problem", question.identity, question.problem)
+def welcome(session: Session) -> None:
+    question = session.question
+    problem = None if fault_of(session) is not None else remember("problem", question.identity, question.problem)
     if problem is not None:
         st.subheader(markdown(sentences.question(problem, counted_assets(question))), anchor=False)
         st.markdown("Press **Find the best portfolio** for the answer, or change any part of the question above.")
@@ -30,7 +30,9 @@ def welcome(visit: Session) -> None:
     for column, (title, about, icon, page) in zip(st.columns(3), stories, strict=True):
         with column, st.container(border=True, height="stretch", gap="xsmall"):
             action = (
-                {"on_click": pages.go_to, "args": (page,)} if page else {"on_click": start_improving, "args": (visit,)}
+                {"on_click": pages.go_to, "args": (page,)}
+                if page
+                else {"on_click": start_improving, "args": (session,)}
             )
             st.button(title, icon=f":material/{icon}:", **action)  # type: ignore[arg-type]
             st.caption(about)

@@ -9,7 +9,7 @@ from fsdcore.present.find import cards as figures
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.question.phrases import counted_assets
 from fsdcore.present.question.settings import settings_of
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import markdown
 from fsdcore.ui.frame import cards, messages, performance
 from fsdcore.ui.frame.form import view_form
@@ -24,10 +24,10 @@ def in_the_window(run: Run, answer: Answer) -> None:
         with growth:
             cards.show_card(figures.growth_card(shown), "growth", run.number)
         with figures_place:
-            performance.main_figures(Track.of(shown), "window")
+            performance.main_figures(ReturnPair.of(shown), "window")
         with holdings:
             _holdings_card(answer, shown)
-        performance.more_figures(Track.of(shown), "window")
+        performance.more_figures(ReturnPair.of(shown), "window")
         with cards.folded("The curves close up", "close_up") as is_open:
             if is_open:
                 _close_up(run, shown)
@@ -66,8 +66,11 @@ def _holdings_card(answer: Answer, shown: Comparison) -> None:
 
 def _details(answer: Answer, shown: Comparison | None) -> None:
     question, result = answer.question, answer.result
-    told = [sentences.question(result.problem, counted_assets(question)), sentences.REOPENED if answer.reopened else ""]
-    told += [] if shown is None or shown.dominates else almost_dominance.details(shown)
-    st.markdown(markdown(" ".join(told)))
+    message = [
+        sentences.question(result.problem, counted_assets(question)),
+        sentences.REOPENED if answer.reopened else "",
+    ]
+    message += [] if shown is None or shown.dominates else almost_dominance.details(shown)
+    st.markdown(markdown(" ".join(message)))
     messages.show_pairs(tables.run_details(result) | settings_of(question))
-    messages.show_list([*question.about_data, *question.warnings[:200]])
+    messages.show_list([*question.data_notes, *question.warnings[:200]])

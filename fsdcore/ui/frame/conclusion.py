@@ -15,7 +15,7 @@ from fsdcore.ui.frame.session import Session
 REFRESH_SECONDS = 0.6
 
 
-def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
+def show_conclusion(session: Session, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
     """Show the verdicts. The last row is the walk-forward verdict, which shows progress while the test runs."""
     was_testing = run.is_testing
 
@@ -26,7 +26,7 @@ def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verd
         verdicts = rows(run.answer)
         if was_testing and run.trust is not None:
             verdicts = [*verdicts[:-1], testing(run.trust.done, run.trust.total)]
-        messages.show_verdict(*verdicts, stale=bool(visit.changes_since_run()))
+        messages.show_verdict(*verdicts, stale=bool(session.changes_since_run()))
 
     with st.container():
         st.fragment(draw, run_every=REFRESH_SECONDS if was_testing else None)()
@@ -34,14 +34,14 @@ def show_conclusion(visit: Session, run: Run, rows: Callable[[Answer], list[Verd
             messages.show_error(run.trust.failure)
 
 
-def finished_run(visit: Session, needs: str) -> tuple[Run, Answer] | None:
+def finished_run(session: Session, needs: str) -> tuple[Run, Answer] | None:
     """Return the last run and its answer, or explain on the page why there is none.
 
     It does not call st.stop(), which keeps the state of widgets that the browser drops, so they would come back blank.
     """
-    run = visit.run
-    if visit.running:
-        _until_done(visit)
+    run = session.run
+    if session.running:
+        _until_done(session)
         pages.link("find", "Watch the search")
     elif run is None:
         st.info(f"{needs} Press **Find the best portfolio** first.", icon=":material/info:")
@@ -53,14 +53,16 @@ def finished_run(visit: Session, needs: str) -> tuple[Run, Answer] | None:
 
 
 @st.fragment(run_every=0.3)
-def _until_done(visit: Session) -> None:
-    if visit.run is None or not visit.running:
+def _until_done(session: Session) -> None:
+    if session.run is None or not session.running:
         st.rerun()
-    text = messages.waiting(visit.run.job) or "The search is running. This page follows when it ends."
+    text = messages.waiting(session.run.job) or "The search is running. This page follows when it ends."
     st.info(text, icon=":material/hourglass_top:")
 
 
-def show_no_mix(visit: Session, answer: Answer, lacking: str) -> None:
-    messages.show_verdict(conclusion(answer)[0], stale=bool(visit.changes_since_run()))
+def show_no_portfolio(session: Session, answer: Answer, lacking: str) -> None:
+    messages.show_verdict(conclusion(answer)[0], stale=bool(session.changes_since_run()))
     st.markdown(f"With no mix, there is nothing to {lacking}.")
-    pages.link("find", "See the mix for risk-averse investors" if answer.offered else "See what to try next")
+    pages.link(
+        "find", "See the mix for risk-averse investors" if answer.second_order_alternative else "See what to try next"
+    )

@@ -15,7 +15,7 @@ Change = Callable[[Any], object]
 _IN_PERIODS = ("window", "every")
 
 
-def tied(key: str, value: Any, change: Change) -> dict[str, Any]:
+def bound_to(key: str, value: Any, change: Change) -> dict[str, Any]:
     """Return the arguments that make a widget show `value`, and pass what the user enters to `change`."""
     state = st.session_state
     # Assigning sends the value to the browser. Doing so on every run would undo what is being typed.
@@ -75,7 +75,7 @@ class Form:
     def __init__(self, page: str, question: Question | None = None, **defaults: Any) -> None:
         data, frequency = (None, None) if question is None else (question.data, question.frequency)
         self._prefix = f"{page}-{data and data.key}-{frequency}"
-        self._values = st.session_state["visit"].settings.values(page, data, frequency)
+        self._values = st.session_state["session"].settings.values(page, data, frequency)
         self._defaults = defaults
 
     def __getitem__(self, name: str) -> Any:
@@ -96,7 +96,7 @@ class Form:
         return f"{name}-{self._prefix}"
 
     def bind(self, name: str) -> dict[str, Any]:
-        return tied(self.key(name), self[name], lambda value: self.update({name: value}))
+        return bound_to(self.key(name), self[name], lambda value: self.update({name: value}))
 
     def choose(self, label: str, name: str, options: Mapping[Any, str], **settings: Any) -> Any:
         return choice(label, options, **settings, **self.bind(name))

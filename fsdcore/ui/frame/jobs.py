@@ -14,14 +14,14 @@ from streamlit import runtime
 from streamlit.runtime import RuntimeState
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
-from fsdcore.analysis.outcome import for_the_risk_averse
+from fsdcore.analysis.outcome import second_order_fallback
 from fsdcore.analysis.question import Question
 from fsdcore.dominance import Array
 from fsdcore.errors import InputError
-from fsdcore.interrupts import Stopped, stopping
+from fsdcore.interrupts import Stopped, stoppable_by
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers.progress import Glimpse, watched_search
+from fsdcore.solvers.progress import SearchUpdate, solve_with_updates
 from fsdcore.solvers.search import history_table
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
@@ -106,7 +106,7 @@ class Job(Generic[Outcome]):
         def run() -> None:
             try:
                 while True:
-                    with CORES.turn(self, self._stop, all_free=all_free) as cores, stopping(self._stop):
+                    with CORES.turn(self, self._stop, all_free=all_free) as cores, stoppable_by(self._stop):
                         if cores:
                             work(cores)
                     if self._stop.is_set() or not self._leave.is_set():
@@ -168,7 +168,7 @@ class SolveJob(Job[Result]):
         self.weights: Array | None = None
         """The incumbent while the search runs, or the nearest miss if there is none yet."""
         self.risk_averse: Result | None = None
-        self.has_gone_on = False
+        self.is_at_second_order = False
         self._records: list[Progress] = []
 
     @property
@@ -179,17 +179,17 @@ class SolveJob(Job[Result]):
         return history_table(self._records[:]) if self.result is None else self.result.history
 
     def start(self, weights: pd.Series | None) -> Self:
-        def on_glimpse(glimpse: Glimpse) -> None:
+        def on_glimpse(glimpse: SearchUpdate) -> None:
             self.weights = glimpse.weights
             self._records += glimpse.records
 
         def work(_: int) -> None:
             options = self.question.search
-            result = PROCESSES.run(partial(watched_search, self.problem, options, weights), on_glimpse, self._stop)
-            if result is not None and (easier := for_the_risk_averse(result)) is not None:
-                self.has_gone_on = True
+            result = PROCESSES.run(partial(solve_with_updates, self.problem, options, weights), on_glimpse, self._stop)
+            if result is not None and (easier := second_order_fallback(result)) is not None:
+                self.is_at_second_order = True
                 with suppress(Stopped):
-                    task = partial(watched_search, easier, options, None)
+                    task = partial(solve_with_updates, easier, options, None)
                     self.risk_averse = PROCESSES.run(task, lambda _: None, self._stop)
             self.result = result
 

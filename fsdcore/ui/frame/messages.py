@@ -11,7 +11,7 @@ from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.present.labels import list_changes
-from fsdcore.present.question.phrases import in_short
+from fsdcore.present.question.phrases import question_summary
 from fsdcore.present.text import markdown
 from fsdcore.present.verdict import KeyFigure, Verdict, figures_html, verdict_html
 from fsdcore.ui.frame.jobs import Job
@@ -47,15 +47,17 @@ def show_pairs(pairs: Mapping[str, str]) -> None:
     st.table({markdown(name): markdown(value) for name, value in pairs.items()}, border="horizontal")
 
 
-def mark_if_outdated(visit: Session) -> None:
+def mark_if_outdated(session: Session) -> None:
     with st.container(key="outdated"):
-        if visit.run is not None:
-            mark_changes("search" if visit.running else "answer", visit.run.job.question, visit.changes_since_run())
+        if session.run is not None:
+            mark_changes(
+                "search" if session.running else "answer", session.run.job.question, session.changes_since_run()
+            )
 
 
 def mark_changes(what: str, earlier: Question, changes: list[Change]) -> None:
     if changes:
-        text = f"You have since changed {list_changes(changes)}. The grey {what} is for {in_short(earlier)}."
+        text = f"You have since changed {list_changes(changes)}. The grey {what} is for {question_summary(earlier)}."
         st.info(f"**Out of date.** {markdown(text)}", icon=":material/history:")
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import mix_of
+from fsdcore.analysis.outcome import proposed_weights
 from fsdcore.studies.trust.backtest.result import Backtest
-from fsdcore.studies.trust.margin_sweep import Point
-from fsdcore.studies.trust.reality_check import Luck
-from fsdcore.studies.trust.walk_forward import add_rivals, run_trust
+from fsdcore.studies.trust.margin_sweep import MarginPoint
+from fsdcore.studies.trust.reality_check import RealityCheck
+from fsdcore.studies.trust.walk_forward import add_baselines, run_walk_forward
 from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
 from fsdcore.workers.runner import Runner, Steps
 
@@ -23,9 +23,9 @@ class Run:
     undone: bool = False
     trust: StudyJob[Backtest] | None = None
     rivals: StudyJob[Backtest] | None = None
-    luck: StudyJob[Luck] | None = None
+    luck: StudyJob[RealityCheck] | None = None
     horizon: int | None = None
-    curve: StudyJob[list[Point]] | None = None
+    curve: StudyJob[list[MarginPoint]] | None = None
     _lacks_history: bool = False
     _latest: tuple[tuple[object, ...], Answer] | None = None
     _lock: threading.Lock = field(default_factory=threading.Lock)
@@ -60,10 +60,10 @@ class Run:
             return None
         walks = (_finished(self.rivals), _finished(self.trust))
         walk = next((one for one in walks if one is not None and one.complete), None)
-        luck, points = _finished(self.luck), _finished(self.curve)
-        parts = (walk, luck, points, self.horizon, self._lacks_history)
+        check, points = _finished(self.luck), _finished(self.curve)
+        parts = (walk, check, points, self.horizon, self._lacks_history)
         if self._latest is None or any(now is not then for now, then in zip(parts, self._latest[0], strict=True)):
-            studies: dict[str, Any] = {"tested": walk is not None or self._lacks_history, "walk": walk, "luck": luck}
+            studies: dict[str, Any] = {"tested": walk is not None or self._lacks_history, "walk": walk, "luck": check}
             more: dict[str, Any] = {"horizon": self.horizon, "risk_averse": job.risk_averse, "by_hand": self.by_hand}
             self._latest = parts, Answer(job.question, job.result, points or (), self.reopened, **studies, **more)
         return self._latest[1]
@@ -72,13 +72,13 @@ class Run:
     def is_testing(self) -> bool:
         return self.trust is not None and self.trust.running
 
-    def test_trust(self) -> None:
+    def start_walk_forward(self) -> None:
         """Start the walk-forward test, or resume one that was cut short. An answer without a portfolio needs none."""
         with self._lock:
             answer, earlier = self.answer, self.trust
             if answer is None or answer.tested or (earlier is not None and not earlier.was_cut_short):
                 return
-            if mix_of(answer.result) is None:
+            if proposed_weights(answer.result) is None:
                 return
             if (timeline := answer.question.trust_timeline()) is None:
                 self._lacks_history = True
@@ -86,22 +86,22 @@ class Run:
             job = StudyJob[Backtest](answer.question, earlier.result if earlier else None)
 
             def study(runner: Runner) -> Steps[Backtest]:
-                return run_trust(timeline, answer.question.search, runner, job.result.fits if job.result else ())
+                return run_walk_forward(timeline, answer.question.search, runner, job.result.fits if job.result else ())
 
             self.trust = job.start(study, gives_way=True)
 
     def add_rivals(self) -> None:
         answer, earlier = self.answer, self.rivals
-        if answer is None or (walk := answer.walk) is None or walk.has_rivals:
+        if answer is None or (walk := answer.walk) is None or walk.has_baselines:
             return
         if earlier is None or earlier.was_cut_short:
             job = StudyJob[Backtest](answer.question)
             search = answer.question.search
-            self.rivals = job.start(lambda runner: add_rivals(job.result or walk, search, runner), gives_way=True)
+            self.rivals = job.start(lambda runner: add_baselines(job.result or walk, search, runner), gives_way=True)
 
     def tested_answer(self) -> Answer | None:
         """Wait for the walk-forward test and return the answer, since no document may go out without that verdict."""
-        self.test_trust()
+        self.start_walk_forward()
         if self.trust is not None:
             self.trust.wait(None)
         return self.answer

@@ -10,7 +10,7 @@ from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.sweep_answers import Curve, swept_answers
+from fsdcore.analysis.sweep_answers import SweepKeyword, swept_answers
 from fsdcore.data.dataset import Dataset
 from fsdcore.errors import InputError
 from fsdcore.result import Result
@@ -38,7 +38,7 @@ class Session:
     """The searches so far. The last one holds the present answer, and undone ones move to the front."""
     backtest: StudyJob[Backtest] | None = None
     experiment: StudyJob[Experiment] | None = None
-    sweeps: dict[Curve, StudyJob[list[Result]]] = field(default_factory=dict)
+    sweeps: dict[SweepKeyword, StudyJob[list[Result]]] = field(default_factory=dict)
     """The trade-off curves. They outlast a run, so that one point after another can be adopted."""
 
     @property
@@ -94,7 +94,7 @@ class Session:
             carried = adaptation.to_data(replaced, data)
             self.question, self.notices = carried.question, carried.notes
         else:
-            self.question = replace(Question.usual(data), mine=mine)
+            self.question = replace(Question.default(data), mine=mine)
 
     def revise(self, data: Dataset) -> None:
         self.use(self.source, data)
@@ -169,14 +169,14 @@ class Session:
             self.use(source, self.loaded.get(source, earlier.data))
         # Holdings and prices that were entered since are facts, and no part of what was asked.
         mine = self.question.mine
-        if earlier.terms.max_turnover is not None or earlier.is_against_mine or not mine.sizes:
-            mine = earlier.mine.priced(mine.prices) if mine.currency == earlier.mine.currency else earlier.mine
+        if earlier.terms.max_turnover is not None or earlier.benchmark_is_my_portfolio or not mine.sizes:
+            mine = earlier.mine.with_prices(mine.prices) if mine.currency == earlier.mine.currency else earlier.mine
         self.ask(earlier.holding(mine) if mine.sizes and mine != earlier.mine else replace(earlier, mine=mine))
 
-    def tend(self) -> None:
+    def start_pending_walk_forward(self) -> None:
         """Start the walk-forward test of a new answer. An answer from a saved file is tested only on request."""
         if self.run is not None and not self.run.reopened:
-            self.run.test_trust()
+            self.run.start_walk_forward()
 
     def stop(self) -> None:
         if self.run is not None:
@@ -217,7 +217,7 @@ class Session:
             self.backtest_answer,
             None if job is None or job.running or job.result is None else ExperimentAnswer(job.question, job.result),
             # One that is still as usual comes back by itself, and must not bring its data along.
-            set_aside=[one for one in self.set_aside if one.changes_from(Question.usual(one.data))],
+            set_aside=[one for one in self.set_aside if one.changes_from(Question.default(one.data))],
             sweeps={
                 keyword: swept_answers(keyword, swept.question, swept.result)
                 for keyword, swept in self.sweeps.items()

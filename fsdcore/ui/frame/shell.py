@@ -37,7 +37,7 @@ def _require_menu() -> None:
         st.rerun()  # Now through app.py, so that the widgets keep their identity from the first run on.
 
 
-def lead_to(name: str) -> None:
+def redirect(name: str) -> None:
     """Redirect an old address to the page that replaced it."""
     _require_menu()
     pages.switch_to(name)
@@ -50,10 +50,10 @@ def open_page(name: str) -> Session:
     pages.follow(name)
     st.set_page_config(page_title=f"{pages.PAGES[name][0]} · {TITLE}")
     st.logo(_LOGO, size="large")
-    visit = state.current_visit()
+    session = state.current_session()
     if st.session_state.get(_LAST_PAGE, name) != name:
         open_part(None)
-        visit.notices = visit.notices if is_sent else []
+        session.notices = session.notices if is_sent else []
     st.session_state[_LAST_PAGE] = name
     with st.container(horizontal=True, key="phone_menu"):
         for other, (title, _) in pages.PAGES.items():
@@ -61,9 +61,9 @@ def open_page(name: str) -> Session:
         cookie = f"document.cookie = '{state.COOKIE}={state.token()}; path=/; SameSite=Strict';"
         st.html(f"<style>{_STYLE}</style><script>{cookie}{_SCRIPT}</script>", unsafe_allow_javascript=True)
     with st.container(key="share"):
-        share_button(visit, name)
-    strip(visit, name)
-    return visit
+        share_button(session, name)
+    strip(session, name)
+    return session
 
 
 def section(label: str, name: str, titles: dict[str, str]) -> str:

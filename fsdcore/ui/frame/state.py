@@ -16,7 +16,7 @@ from fsdcore.ui.frame.session import Session
 
 COOKIE = "fsd_visit"
 KEPT_SECONDS = 30 * 60
-KEPT_VISITS = 20
+KEPT_SESSIONS = 20
 
 opening: Analysis | None = None
 """What `fsd app FILE` gives every new visitor."""
@@ -24,16 +24,16 @@ _recent: dict[str, tuple[float, Session]] = {}  # By cookie, with when it was la
 _lock = threading.Lock()
 
 
-def current_visit() -> Session:
+def current_session() -> Session:
     state = st.session_state
-    if "visit" not in state:
-        state["visit"] = _remembered(token()) or _new_visit()
-    visit: Session = state["visit"]
-    _remember(token(), visit)
-    visit.tend()
-    for job in visit.jobs:
+    if "session" not in state:
+        state["session"] = _remembered(token()) or _new_session()
+    session: Session = state["session"]
+    _remember(token(), session)
+    session.start_pending_walk_forward()
+    for job in session.jobs:
         job.watch()
-    return visit
+    return session
 
 
 def token() -> str:
@@ -45,35 +45,35 @@ def token() -> str:
 
 
 def start_afresh() -> None:
-    old, own, new = current_visit(), token(), _new_visit()
+    old, own, new = current_session(), token(), _new_session()
     old.stop_all()
     st.session_state.clear()
-    st.session_state.update(token=own, visit=new)
+    st.session_state.update(token=own, session=new)
 
 
-def _new_visit() -> Session:
+def _new_session() -> Session:
     try:
         source, dataset = "us", us_stocks()
     except InputError as error:
         st.warning(markdown(f"{error} Until then, the paper's Table 1 is loaded instead."))
         source, dataset = "table1", paper_table()
-    visit = Session(Question.usual(dataset), source, {source: dataset})
+    session = Session(Question.default(dataset), source, {source: dataset})
     if opening is not None:
-        visit.reopen(opening)
-    return visit
+        session.reopen(opening)
+    return session
 
 
 def _remembered(key: str) -> Session | None:
     with _lock:
-        seen, visit = _recent.get(key, (0, None))
-    return visit.copy() if visit is not None and time.monotonic() - seen < KEPT_SECONDS else None
+        seen, session = _recent.get(key, (0, None))
+    return session.copy() if session is not None and time.monotonic() - seen < KEPT_SECONDS else None
 
 
-def _remember(key: str, visit: Session) -> None:
+def _remember(key: str, session: Session) -> None:
     now = time.monotonic()
     with _lock:
         _recent.pop(key, None)
-        _recent[key] = now, visit
+        _recent[key] = now, session
         for old, (seen, _) in list(_recent.items()):
-            if len(_recent) > KEPT_VISITS or now - seen > KEPT_SECONDS:
+            if len(_recent) > KEPT_SESSIONS or now - seen > KEPT_SECONDS:
                 del _recent[old]

@@ -9,7 +9,7 @@ import msgspec
 import streamlit as st
 from streamlit.components import v1, v2
 
-from fsdcore.analysis.file.map_forms import Click, Layer, Lead, Point, View
+from fsdcore.analysis.file.map_forms import Click, Layer, Margin, Point, View
 from fsdcore.ui.frame.chart import plotly_source
 
 KEY = "trio_map"
@@ -28,7 +28,7 @@ class State(msgspec.Struct):
     close_up: bool
     click: Click
     start: Point
-    lead: Lead
+    lead: Margin
     pin: Point | None
     view: View | None
 

@@ -14,9 +14,10 @@ def try_weights(answer: Answer, weights: pd.Series) -> None:
     exact = Comparison.of(answer.result)
     assert exact is not None
     typed = {
-        asset: {edited_weights.WEIGHT: 100 * float(weights.get(asset, 0.0))} for asset in exact.problem.returns.columns
+        asset: {edited_weights.WEIGHT_COLUMN: 100 * float(weights.get(asset, 0.0))}
+        for asset in exact.problem.returns.columns
     }
-    edited_for = edited_weights.owner_of(exact.weights)
+    edited_for = edited_weights.weights_hash(exact.weights)
     Form("trial", answer.question).update({"way": "edit", "edited_for": edited_for, "weight_edits": typed})
     Form("buy", answer.question)["topic"] = "edit"
     pages.switch_to("buy")

@@ -13,9 +13,9 @@ from fsdcore.present.map.sentences import map_verdict
 from fsdcore.present.map.subject import Choice, Subject, asked_by, holdings_of
 from fsdcore.present.question.phrases import labels
 from fsdcore.present.text import markdown
-from fsdcore.studies.map.iterates import walk
+from fsdcore.studies.map.iterates import trace_iterates
 from fsdcore.ui.frame import messages
-from fsdcore.ui.frame.form import Form, choice, tied, view_form
+from fsdcore.ui.frame.form import Form, bound_to, choice, view_form
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.map import links, settings
@@ -27,33 +27,35 @@ from fsdcore.ui.question.strip import fault_of
 _SOURCES = {"loaded": "Your question", "paper": "The paper's example"}
 
 
-def choose_subject(visit: Session) -> tuple[Form, Subject]:
+def choose_subject(session: Session) -> tuple[Form, Subject]:
     """Draw the controls that choose what to map. They are drawn before any InputError, so that it can be mended."""
     view = view_form()
     source = view["trio_source"] or "loaded"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="map_choices"):
-        tie = tied(view.key("trio_source"), source, lambda chosen: view.update({"trio_source": chosen}))
-        choice("Draw", _SOURCES, label_visibility="collapsed", **tie)
-        form = settings.map_form(None if source == "paper" else visit.question)
-        chosen = _example(form) if source == "paper" else _own(visit, form)
+        binding = bound_to(view.key("trio_source"), source, lambda chosen: view.update({"trio_source": chosen}))
+        choice("Draw", _SOURCES, label_visibility="collapsed", **binding)
+        form = settings.map_form(None if source == "paper" else session.question)
+        chosen = _example(form) if source == "paper" else _own(session, form)
     return form, remember("map_subject", chosen, lambda: Subject.of(chosen))
 
 
-def map_panel(visit: Session, form: Form, subject: Subject) -> None:
+def map_panel(session: Session, form: Form, subject: Subject) -> None:
     trio = asked = remember("trio_map", subject, subject.mapped)
     state, example = settings.state_of(form, subject, asked), view_form()["trio_source"] == "paper"
     if state.lead != asked.problem.margin:
         trio = remember("map_with_lead", (subject, state.lead), lambda: subject.mapped(state.lead))
     shown = remember("map_scene", trio, lambda: scene.scene(subject, asked, trio))
     if "path" in state.layers:
-        shown = shown | remember("map_path", (trio, state.start), lambda: scene.path_scene(walk(trio, state.start)))
+        shown = shown | remember(
+            "map_path", (trio, state.start), lambda: scene.path_scene(trace_iterates(trio, state.start))
+        )
     with st.container(key="map_verdict"):
         messages.show_verdict(map_verdict(subject, trio))
     obstacle = _why_no_trial(subject, example)
     change = show_map(shown | {"example": example, "noTrial": obstacle}, state, partial(settings.keep, form, asked))
     if change and change.action == "try" and change.key == subject.key and state.pin and not obstacle:
-        assert visit.run is not None and visit.run.answer is not None
-        links.try_weights(visit.run.answer, subject.weights(np.array(state.pin)))
+        assert session.run is not None and session.run.answer is not None
+        links.try_weights(session.run.answer, subject.weights(np.array(state.pin)))
     if subject.choice.note:
         st.caption(subject.choice.note)
     show_warnings(subject.question.warnings)
@@ -68,20 +70,20 @@ def _example(form: Form) -> Choice:
     return remember(
         "map_example",
         form["shorts"],
-        lambda: Choice.of(asked_by(Question.usual(paper_table()), {"shorts": form["shorts"]}), None, None),
+        lambda: Choice.of(asked_by(Question.default(paper_table()), {"shorts": form["shorts"]}), None, None),
     )
 
 
-def _own(visit: Session, form: Form) -> Choice:
-    question, answer = asked_by(visit.question, settings.values_of(form)), visit.run.answer if visit.run else None
-    if question is not visit.question:
+def _own(session: Session, form: Form) -> Choice:
+    question, answer = asked_by(session.question, settings.values_of(form)), session.run.answer if session.run else None
+    if question is not session.question:
         _saved_apart(form, question)
-    elif fault_of(visit) is not None:
+    elif fault_of(session) is not None:
         raise InputError("There is no map until the question above is mended. The paper's example needs none.")
     holdings, wanted = holdings_of(answer, question), form["corners"]
     inputs = question.identity, None if answer is None or holdings is None else answer.result, wanted
     chosen = remember("map_choice", inputs, lambda: Choice.of(question, holdings, wanted))
-    if question is visit.question:
+    if question is session.question:
         _corner_widgets(form, chosen)
     return chosen
 
@@ -102,7 +104,7 @@ def _corner_widgets(form: Form, chosen: Choice) -> None:
             format_func=lambda option: chosen.options[option].name,
             filter_mode="contains",
             label_visibility="collapsed",
-            **tied(form.key(f"corner-{at}-{names}"), corner, partial(change, at)),
+            **bound_to(form.key(f"corner-{at}-{names}"), corner, partial(change, at)),
         )
     if len(chosen.question.selection.assets) > 3:
         finder(form, chosen.question)

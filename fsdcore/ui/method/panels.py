@@ -74,36 +74,36 @@ def glossary() -> None:
         column.markdown("\n\n".join(part))
 
 
-def experiments_panel(visit: Session) -> None:
+def experiments_panel(session: Session) -> None:
     st.markdown(
         "Ryu (2009) timed the algorithm on random sets of stocks. This repeats that on the assets and the benchmark"
         " of your question, up to the end of its window."
     )
     grid = GRIDS[view_form().choose("Size of the experiment", "grid", _GRIDS)]
-    asked, study = visit.question, None
+    asked, study = session.question, None
     question = Question(asked.data, replace(asked.selection, first=None), frequency=asked.frequency)
     with st.container():
         try:
-            returns, benchmark = question.selection.take(visit.dataset)
+            returns, benchmark = question.selection.take(session.dataset)
             draws, notes = plan_draws(returns, benchmark, grid)
             study = functools.partial(run_experiment, returns, benchmark, grid)
-            st.caption(markdown(" ".join([f"{count(len(draws), 'draw')} from {visit.dataset.name}.", *notes])))
+            st.caption(markdown(" ".join([f"{count(len(draws), 'draw')} from {session.dataset.name}.", *notes])))
         except InputError as error:
             messages.show_error(error)
 
     def start() -> None:
-        if study is not None and (visit.experiment is None or not visit.experiment.running):
-            visit.experiment = StudyJob[Experiment](question).start(study)
+        if study is not None and (session.experiment is None or not session.experiment.running):
+            session.experiment = StudyJob[Experiment](question).start(study)
 
-    study_buttons("Run the experiments", visit.experiment, start, possible=study is not None)
+    study_buttons("Run the experiments", session.experiment, start, possible=study is not None)
     changes: list[Change] = []
     with st.container():
-        if visit.experiment is not None:
-            changes = question.changes_from(visit.experiment.question)
-            messages.mark_changes("experiment", visit.experiment.question, changes)
+        if session.experiment is not None:
+            changes = question.changes_from(session.experiment.question)
+            messages.mark_changes("experiment", session.experiment.question, changes)
     with st.container(key="answer"):
         exhibits = functools.partial(_exhibits, stale=bool(changes))
-        if experiment := outcome_of(visit.experiment, "draws", exhibits):
+        if experiment := outcome_of(session.experiment, "draws", exhibits):
             exhibits(experiment)
 
 

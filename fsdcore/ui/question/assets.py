@@ -11,7 +11,7 @@ from fsdcore.present.question.assets import COVERAGE, NAME, SECTOR, WARNINGS, as
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.frame import pages
 from fsdcore.ui.frame.cells import Cells, edit_cells
-from fsdcore.ui.frame.form import tied
+from fsdcore.ui.frame.form import bound_to
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.question.controls import Controls, to_percent, to_share
 
@@ -21,7 +21,7 @@ _USE = "Use"
 def editor(controls: Controls) -> None:
     question = controls.question
     chosen = set(question.selection.assets)
-    drawn_for = question.dataset, question.edges, question.selection.benchmark
+    drawn_for = question.dataset, question.window_bounds, question.selection.benchmark
     table = remember("asset_table", drawn_for, lambda: asset_table(question))
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         text = st.text_input(
@@ -48,41 +48,45 @@ def editor(controls: Controls) -> None:
         st.markdown("No asset matches that. Try fewer letters.")
     _table(controls, shown.assign(**{_USE: shown.index.isin(chosen)})[[_USE, *shown.columns]])
     with st.container(horizontal=True, vertical_alignment="center"):
-        told = f"{len(chosen):,} of {count(len(table), 'asset')} chosen. The figures are for the window."
+        message = f"{len(chosen):,} of {count(len(table), 'asset')} chosen. The figures are for the window."
         if isinstance(benchmark := question.selection.benchmark, str):
-            told += f" {question.data.label(benchmark)} is the benchmark, so it is not listed."
-        st.caption(markdown(told), width="stretch")
+            message += f" {question.data.label(benchmark)} is the benchmark, so it is not listed."
+        st.caption(markdown(message), width="stretch")
         pages.link("data", "Load other data, names or sectors")
 
 
 def _cash(controls: Controls) -> None:
-    visit, question = controls.visit, controls.question
+    session, question = controls.session, controls.question
 
     def change(rate: float | None) -> None:
         try:
-            visit.ask(visit.question.with_cash(rate))
+            session.ask(session.question.with_cash(rate))
         except InputError as error:
-            visit.notices = [f"{error} The question has not changed."]
+            session.notices = [f"{error} The question has not changed."]
 
     is_on, rate = question.dataset.cash in question.selection.assets, question.cash or 0.0
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         about = "Limits treat it as any other asset. It is never ordered as shares."
-        st.checkbox("Cash", help=about, **tied(controls.key("cash_on"), is_on, lambda on: change(rate if on else None)))
+        st.checkbox(
+            "Cash", help=about, **bound_to(controls.key("cash_on"), is_on, lambda on: change(rate if on else None))
+        )
         if is_on:
             st.markdown("earning, % a year:", width="content")
-            tie = tied(controls.key("cash_rate"), to_percent(rate), lambda typed: change(to_share(typed) or 0.0))
+            binding = bound_to(
+                controls.key("cash_rate"), to_percent(rate), lambda typed: change(to_share(typed) or 0.0)
+            )
             st.number_input(
-                "Cash earns, % a year", value=None, format="%g", label_visibility="collapsed", width=90, **tie
+                "Cash earns, % a year", value=None, format="%g", label_visibility="collapsed", width=90, **binding
             )
 
 
 def _with(question: Question, added: Iterable[str] = (), dropped: Iterable[str] = ()) -> Question:
-    return question.choosing(assets={*question.selection.assets, *added} - set(dropped))
+    return question.with_selection(assets={*question.selection.assets, *added} - set(dropped))
 
 
 def _sector_picker(controls: Controls, sectors: pd.Series) -> None:
     def only(question: Question, picked: list[str]) -> Question:
-        return question.choosing(assets=sectors.index[sectors.isin(picked)] if picked else sectors.index)
+        return question.with_selection(assets=sectors.index[sectors.isin(picked)] if picked else sectors.index)
 
     chosen = sectors.index.isin(controls.question.selection.assets)
     picked = sorted(set(sectors[chosen]) - {""})

@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.data.selection import Mix
+from fsdcore.data.selection import SyntheticBenchmark
 from fsdcore.present.text import capital, markdown
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.frame.form import choice
@@ -16,13 +16,14 @@ _KINDS = {"column": "A column of the data", "equal": "Equal weights", "own": "My
 
 def editor(controls: Controls) -> None:
     data, benchmark = controls.question.data, controls.question.selection.benchmark
-    kind = "column" if isinstance(benchmark, str) else "equal" if isinstance(benchmark, Mix) else "own"
+    kind = "column" if isinstance(benchmark, str) else "equal" if isinstance(benchmark, SyntheticBenchmark) else "own"
     kinds, name = _KINDS, controls.question.selection.benchmark_name
     if name is not None:
         kind, kinds = "named", _KINDS | {"named": capital(name)}
     # What each kind was last set to, so that looking at another loses nothing.
     latest = st.session_state.setdefault(
-        f"benchmarks-{data.key}", {"column": data.benchmark or data.columns[0], "equal": Mix.EQUAL_WEIGHT}
+        f"benchmarks-{data.key}",
+        {"column": data.benchmark or data.columns[0], "equal": SyntheticBenchmark.EQUAL_WEIGHT},
     )
     latest[kind] = benchmark
 
@@ -37,10 +38,10 @@ def editor(controls: Controls) -> None:
         **controls.tie("benchmark_kind", kind, switch),
     )
     if isinstance(benchmark, str):
-        tie = controls.tie("benchmark", benchmark, Question.against)
-        st.selectbox("Benchmark column", data.columns, format_func=data.label, width=400, **tie)
+        binding = controls.tie("benchmark", benchmark, Question.against)
+        st.selectbox("Benchmark column", data.columns, format_func=data.label, width=400, **binding)
         st.caption(markdown(f"{data.title(benchmark)} is the benchmark, so it is left out of the assets."))
         return
     if kind == "own" and benchmark:  # Without holdings, the strip offers the same.
-        st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(controls.visit,), key="edit_benchmark")
+        st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(controls.session,), key="edit_benchmark")
     st.caption(f"This mix is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from fsdcore.data.gaps import Gaps
+from fsdcore.data.gaps import MissingReturnsError
 from fsdcore.data.selection import Selection
 from fsdcore.errors import list_names, period_label
 from fsdcore.present.text import count, markdown
@@ -14,11 +14,11 @@ from fsdcore.ui.frame.session import Session
 _SHOWN, _LISTED = 2, 200
 
 
-def offer_remedies(visit: Session, gaps: Gaps) -> None:
+def offer_remedies(session: Session, gaps: MissingReturnsError) -> None:
     remedies = gaps.remedies
     offers: dict[str, tuple[str, Selection]] = {}
     if remedies.leave_out is not None:
-        offers[f"Leave out {list_names(remedies.gappy, 3)}"] = "The window stays as it is.", remedies.leave_out
+        offers[f"Leave out {list_names(remedies.incomplete, 3)}"] = "The window stays as it is.", remedies.leave_out
     if (shorter := remedies.shorten) is not None:
         label = f"Shorten the window to {period_label(shorter.first)} – {period_label(shorter.last)}"
         offers[label] = "The longest stretch that all of them cover.", shorter
@@ -30,7 +30,10 @@ def offer_remedies(visit: Session, gaps: Gaps) -> None:
     with st.container(horizontal=True, gap="xsmall"):
         for label, (about, selection) in offers.items():
             st.button(
-                markdown(label), help=about, on_click=visit.ask, args=(replace(visit.question, selection=selection),)
+                markdown(label),
+                help=about,
+                on_click=session.ask,
+                args=(replace(session.question, selection=selection),),
             )
 
 

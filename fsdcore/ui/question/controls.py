@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.ui.frame.form import tied
+from fsdcore.ui.frame.form import bound_to
 from fsdcore.ui.frame.session import Session
 
 Edit = Callable[[Question, Any], Question]  # From the question and what was entered.
@@ -15,11 +15,11 @@ Edit = Callable[[Question, Any], Question]  # From the question and what was ent
 
 @dataclass(frozen=True)
 class Controls:
-    visit: Session
+    session: Session
 
     @property
     def question(self) -> Question:
-        return self.visit.question
+        return self.session.question
 
     def key(self, name: str) -> str:
         """Build a widget key that changes with the assets' names, because the browser knows options by their labels."""
@@ -30,13 +30,13 @@ class Controls:
         """Make a callback that edits the question as it stands when called, as several widgets can change in one
         run.
         """
-        return lambda entered: self.visit.ask(edit(self.visit.question, entered))
+        return lambda entered: self.session.ask(edit(self.session.question, entered))
 
     def tie(self, name: str, value: Any, edit: Edit) -> dict[str, Any]:
-        return tied(self.key(name), value, self.applying(edit))
+        return bound_to(self.key(name), value, self.applying(edit))
 
     def button(self, label: str, edit: Callable[[Question], Question], **settings: Any) -> None:
-        st.button(label, on_click=lambda: self.visit.ask(edit(self.visit.question)), **settings)
+        st.button(label, on_click=lambda: self.session.ask(edit(self.session.question)), **settings)
 
     def percent(
         self, label: str, name: str, share: float | None, edit: Edit, step: float = 1.0, **settings: Any

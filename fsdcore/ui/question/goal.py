@@ -26,7 +26,7 @@ def _goal(controls: Controls) -> None:
 
     def aim(question: Question, objective: str) -> Question:
         aversion = USUAL_AVERSION if objective == "mean_volatility" else None
-        return question.asking(objective=objective, risk_aversion=aversion)
+        return question.with_terms(objective=objective, risk_aversion=aversion)
 
     st.radio(
         TERMS["objective"].label,
@@ -37,23 +37,23 @@ def _goal(controls: Controls) -> None:
     )
     if terms.risk_aversion is not None:
         term = TERMS["risk_aversion"]
-        tie = controls.tie(
+        binding = controls.tie(
             "risk_aversion",
             float(terms.risk_aversion),
-            lambda now, typed: now.asking(risk_aversion=USUAL_AVERSION if typed is None else typed),
+            lambda now, typed: now.with_terms(risk_aversion=USUAL_AVERSION if typed is None else typed),
         )
-        st.number_input(term.label, value=None, step=0.05, help=term.help, **tie)
+        st.number_input(term.label, value=None, step=0.05, help=term.help, **binding)
 
 
 def _investors(controls: Controls) -> None:
     question, order, margin = controls.question, TERMS["order"], TERMS["margin"]
-    tie = controls.tie("order", question.terms.order, lambda now, picked: now.asking(order=picked))
-    choice(order.label, INVESTORS, help=order.help, **tie)
+    binding = controls.tie("order", question.terms.order, lambda now, picked: now.with_terms(order=picked))
+    choice(order.label, INVESTORS, help=order.help, **binding)
     controls.percent(
         f"{margin.label}, % a {question.period}",
         "margin",
         question.terms.margin,
-        lambda now, share: now.asking(margin=share or 0.0),
+        lambda now, share: now.with_terms(margin=share or 0.0),
         step=0.01,
         help=margin.help,
     )
@@ -62,12 +62,14 @@ def _investors(controls: Controls) -> None:
 def _search(controls: Controls) -> None:
     search = controls.question.search
     about = "The paper's method is the restore-and-climb algorithm of Ryu (2009). The automatic one finds more."
-    tie = controls.tie("method", search.method, lambda now, picked: now.searching(method=picked, max_iterations=None))
-    if choice("Method", METHODS, help=about, **tie) == "paper":
+    binding = controls.tie(
+        "method", search.method, lambda now, picked: now.with_search(method=picked, max_iterations=None)
+    )
+    if choice("Method", METHODS, help=about, **binding) == "paper":
         return
     with st.container(horizontal=True):
         about = "Usually a second, a few seconds, or a minute or two. More effort finds and proves more."
-        tie = controls.tie("effort", search.effort, lambda now, picked: now.searching(effort=picked))
-        choice("Effort", EFFORT_NAMES, help=about, **tie)
-        tie = controls.tie("seed", search.seed, lambda now, typed: now.searching(seed=typed or 0))
-        st.number_input("Seed", value=None, step=1, help="Another seed searches in another way.", width=90, **tie)
+        binding = controls.tie("effort", search.effort, lambda now, picked: now.with_search(effort=picked))
+        choice("Effort", EFFORT_NAMES, help=about, **binding)
+        binding = controls.tie("seed", search.seed, lambda now, typed: now.with_search(seed=typed or 0))
+        st.number_input("Seed", value=None, step=1, help="Another seed searches in another way.", width=90, **binding)

@@ -48,7 +48,7 @@ def editor(controls: Controls) -> None:
         _group_table(controls)
         cap = "" if terms.max_turnover is None else f" ({share_text(terms.max_turnover)})"
         label = f"My portfolio, and the cap on turnover{cap}"
-        st.button(label, icon=":material/wallet:", on_click=edit_my_portfolio, args=(controls.visit,))
+        st.button(label, icon=":material/wallet:", on_click=edit_my_portfolio, args=(controls.session,))
 
 
 def _on_terms(edit: Callable[[Terms, Any], Terms]) -> Edit:
@@ -62,19 +62,19 @@ def _number(controls: Controls, keyword: str) -> None:
     def edit(now: Terms, typed: Any) -> Terms:
         if keyword == "min_weight" and typed is None and editing.short_sales(now) == "none":
             typed = 0.0
-        return editing.with_every(now, keyword, typed) if term.kind.by else replace(now, **{keyword: typed})
+        return editing.with_default_limit(now, keyword, typed) if term.kind.by else replace(now, **{keyword: typed})
 
     if keyword in RISK_CAPS:
         unit = CapUnit.of(controls.question.dataset)
-        capped = _on_terms(lambda now, typed: edit(now, unit.kept(typed)))
+        capped = _on_terms(lambda now, typed: edit(now, unit.from_displayed(typed)))
         label, looks["width"] = f"{term.label}, % a {unit.name}", _WIDTH + 30
-        controls.percent(label, keyword, unit.shown(getattr(terms, keyword)), capped, **looks)
+        controls.percent(label, keyword, unit.to_displayed(getattr(terms, keyword)), capped, **looks)
     elif term.kind.by or isinstance(term.kind, Share):
         share = editing.by_name(terms, keyword).every
         controls.percent(f"{term.label}, %", keyword, share, _on_terms(edit), **looks)
     else:
-        tie = controls.tie(keyword, getattr(terms, keyword), _on_terms(edit))
-        st.number_input(term.label, value=None, step=1, **looks, **tie)
+        binding = controls.tie(keyword, getattr(terms, keyword), _on_terms(edit))
+        st.number_input(term.label, value=None, step=1, **looks, **binding)
 
 
 def _shares(terms: Terms, by: str, names: Sequence[str]) -> pd.DataFrame:
@@ -86,7 +86,7 @@ def _shares(terms: Terms, by: str, names: Sequence[str]) -> pd.DataFrame:
 def _with_shares(terms: Terms, by: str, cells: Cells) -> Terms:
     for column, keyword in _COLUMNS[by].items():
         typed = {name: to_share(row[column]) for name, row in cells.items() if column in row}
-        terms = editing.with_own(terms, keyword, typed)
+        terms = editing.with_named_limits(terms, keyword, typed)
     return terms
 
 

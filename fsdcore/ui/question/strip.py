@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fsdcore.analysis.question import Fault, Part
-from fsdcore.data.gaps import Gaps
+from fsdcore.data.gaps import MissingReturnsError
 from fsdcore.errors import Ambiguity
 from fsdcore.present.question.phrases import labels, short_labels
 from fsdcore.present.text import markdown
@@ -38,8 +38,8 @@ MARKS = "".join(
 _LONG = 26  # Letters. A longer label may be cut.
 
 
-def fault_of(visit: Session) -> Fault | None:
-    return remember("fault", visit.question.identity, visit.question.fault)
+def fault_of(session: Session) -> Fault | None:
+    return remember("fault", session.question.identity, session.question.fault)
 
 
 def opened_part() -> Part | None:
@@ -50,18 +50,18 @@ def open_part(part: Part | None) -> None:
     st.session_state[_OPEN] = part
 
 
-def find(visit: Session, start: pd.Series | None = None) -> None:
+def find(session: Session, start: pd.Series | None = None) -> None:
     """Start a search and go to the Find page. Every button that searches uses this callback."""
     open_part(None)
-    visit.start(start)
+    session.start(start)
     pages.go_to("find")
 
 
-def strip(visit: Session, page: str) -> None:
-    fault, opened, whole = fault_of(visit), opened_part(), labels(visit.question)
+def strip(session: Session, page: str) -> None:
+    fault, opened, whole = fault_of(session), opened_part(), labels(session.question)
     is_mended_here = fault is None or not (page == "compare" and fault.allows_comparing)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="strip"):
-        for part, label in short_labels(visit.question).items():
+        for part, label in short_labels(session.question).items():
             at_fault = is_mended_here and fault is not None and fault.part is part
             with _row(f"phrase-{part}"):
                 if word := _PARTS[part][0]:
@@ -77,26 +77,26 @@ def strip(visit: Session, page: str) -> None:
                     args=(None if part is opened else part,),
                 )
         with _row("actions"):
-            if visit.can_undo:
-                st.button("Undo", key="undo", type="tertiary", icon=":material/undo:", on_click=visit.undo)
+            if session.can_undo:
+                st.button("Undo", key="undo", type="tertiary", icon=":material/undo:", on_click=session.undo)
             st.button(
                 "Find the best portfolio",
                 key="find",
-                type="primary" if visit.answer is None or visit.changes_since_run() else "secondary",
+                type="primary" if session.answer is None or session.changes_since_run() else "secondary",
                 icon=":material/play_arrow:",
-                disabled=visit.running or fault is not None,
+                disabled=session.running or fault is not None,
                 on_click=find,
-                args=(visit,),
+                args=(session,),
             )
     with st.container(key="remarks"):  # Always there, so that nothing below is rebuilt when a remark comes or goes.
         if fault is not None and is_mended_here:
             with st.container(key=f"fault-{fault.part}"):
-                _show_fault(visit, fault, page)
-        if visit.notices:
-            st.info(markdown(" ".join(visit.notices)), icon=":material/info:")
+                _show_fault(session, fault, page)
+        if session.notices:
+            st.info(markdown(" ".join(session.notices)), icon=":material/info:")
     with st.container(key="editor"):
         if opened is not None:
-            _editor(visit, opened)
+            _editor(session, opened)
 
 
 def _row(key: str) -> DeltaGenerator:
@@ -105,24 +105,24 @@ def _row(key: str) -> DeltaGenerator:
     )
 
 
-def _show_fault(visit: Session, fault: Fault, page: str) -> None:
-    if isinstance(fault.error, Gaps):
-        offer_remedies(visit, fault.error)
+def _show_fault(session: Session, fault: Fault, page: str) -> None:
+    if isinstance(fault.error, MissingReturnsError):
+        offer_remedies(session, fault.error)
     elif isinstance(fault.error, Ambiguity):
-        ask_about(visit, fault.error)
-    elif len(visit.question.selection.assets) == 1:
+        ask_about(session, fault.error)
+    elif len(session.question.selection.assets) == 1:
         st.info("A mix takes two assets or more. One asset can still be compared with the benchmark.")
         pages.link("compare", "Compare the two")
     else:
         messages.show_error(fault.error)
         if fault.is_of_my_portfolio and page != "buy":
-            st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(visit,))
+            st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(session,))
 
 
-def _editor(visit: Session, part: Part) -> None:
+def _editor(session: Session, part: Part) -> None:
     _, title, draw = _PARTS[part]
     with st.container(border=True, key=f"editing-{part}"):
         with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             st.markdown(f"**{title}**", width="stretch")
             st.button("Done", key="done", icon=":material/check:", type="tertiary", on_click=open_part, args=(None,))
-        draw(Controls(visit))
+        draw(Controls(session))

@@ -5,10 +5,10 @@ import streamlit as st
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import period_name
 from fsdcore.data.frequency import FREQUENCIES
-from fsdcore.data.selection import Period, period_at, start_of_last
+from fsdcore.data.selection import Period, period_at, trailing_window_start
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
-from fsdcore.ui.frame.form import choice, edge_input, tied
+from fsdcore.ui.frame.form import bound_to, choice, edge_input
 from fsdcore.ui.question.controls import Controls
 
 _LENGTHS = {"week": (52, 104, 260), "month": (36, 60, 120)}
@@ -20,30 +20,30 @@ def editor(controls: Controls) -> None:
     with st.container(horizontal=True, gap="medium"):
         _lengths(controls)
         with st.container(horizontal=True, wrap=False, width=320):
-            for name, label, shown in zip(("first", "last"), ("From", "To"), question.edges, strict=True):
-                tie = controls.tie(name, shown, lambda now, edge, name=name: now.choosing(**{name: edge}))  # type: ignore[misc]
-                edge_input(label, question.data, shown, **tie)
+            for name, label, shown in zip(("first", "last"), ("From", "To"), question.window_bounds, strict=True):
+                binding = controls.tie(name, shown, lambda now, edge, name=name: now.with_selection(**{name: edge}))  # type: ignore[misc]
+                edge_input(label, question.data, shown, **binding)
         if question.data.dated and period_name(question.data.returns.index) == "day":
             _frequency(controls)
     if question.selection.shared_dates:
         st.caption(markdown("Dates on which an asset has no price are skipped, and the next return spans them."))
-        controls.button("Stop skipping dates", lambda now: now.choosing(shared_dates=False))
+        controls.button("Stop skipping dates", lambda now: now.with_selection(shared_dates=False))
 
 
 def _lengths(controls: Controls) -> None:
     question, dataset = controls.question, controls.question.dataset
-    total, last = len(dataset.returns), question.edges[1]
+    total, last = len(dataset.returns), question.window_bounds[1]
     lengths = [*(length for length in _LENGTHS.get(question.period, _OTHER_LENGTHS) if length < total), total]
 
     def edges_of(length: int) -> tuple[Period, Period]:
         if length == total:
             return period_at(question.data, 0), period_at(question.data, -1)
-        return start_of_last(dataset, length, last), last
+        return trailing_window_start(dataset, length, last), last
 
     def take(now: Question, length: int | None) -> Question:
-        return now if length is None else now.choosing(first=edges_of(length)[0], last=edges_of(length)[1])
+        return now if length is None else now.with_selection(first=edges_of(length)[0], last=edges_of(length)[1])
 
-    lit = next((length for length in reversed(lengths) if edges_of(length) == question.edges), None)
+    lit = next((length for length in reversed(lengths) if edges_of(length) == question.window_bounds), None)
     st.segmented_control(
         "Length",
         lengths,
@@ -55,17 +55,17 @@ def _lengths(controls: Controls) -> None:
 
 
 def _frequency(controls: Controls) -> None:
-    visit = controls.visit
+    session = controls.session
 
     def change(period: str) -> None:
         try:
-            visit.resample(None if period == "day" else period)
+            session.resample(None if period == "day" else period)
         except InputError as error:
-            visit.notices = [f"{error} The question has not changed."]
+            session.notices = [f"{error} The question has not changed."]
 
     choice(
         "Returns",
         {period: name.capitalize() for period, name in {"day": "daily", **FREQUENCIES}.items()},
         help="Weekly and monthly returns are compounded from the daily ones.",
-        **tied(controls.key("frequency"), visit.question.frequency or "day", change),
+        **bound_to(controls.key("frequency"), session.question.frequency or "day", change),
     )

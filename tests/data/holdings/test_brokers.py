@@ -7,8 +7,8 @@ import pytest
 
 from fsdcore import InputError
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.reading import Doubt, Unpaired, read_holdings
-from fsdcore.data.names import attach_all
+from fsdcore.data.holdings.reading import ReconciliationError, UnmatchedIsinError, read_holdings
+from fsdcore.data.names import attach_listings
 from fsdcore.data.reading.files import File, read_listings
 
 LAST = {"AAPL": 125.0, "KO": 62.5, "BRK-B": 400.0, "VOLV-B.ST": 250.0, "7203.T": 2_500.0, "005930": 70_000.0}
@@ -142,7 +142,7 @@ def test_a_list_of_trades_is_never_taken_for_holdings(text):
 
 @pytest.mark.parametrize(("words", "text"), DOUBTS.items(), ids=DOUBTS)
 def test_what_does_not_add_up_is_asked_about_and_can_be_accepted(words, text):
-    with pytest.raises(Doubt, match=words) as doubt:
+    with pytest.raises(ReconciliationError, match=words) as doubt:
         read(text)
     assert "AAPL" in doubt.value.read.portfolio.sizes and words in doubt.value.read.notes[-1]
 
@@ -191,12 +191,12 @@ def test_codes_as_brokers_write_them(written, column):
 
 def test_isins_are_paired_by_hand_or_by_a_table_of_names():
     text = "Produkt,ISIN,Anzahl,Kurs,Wert\nAPFEL,US0378331005,16,125,2000\nBRAUSE,US1912161007,48,62.5,3000"
-    with pytest.raises(Unpaired, match="ISIN") as asked:
+    with pytest.raises(UnmatchedIsinError, match="ISIN") as asked:
         read(text)
-    assert asked.value.read.unpaired == {"US0378331005": "APFEL", "US1912161007": "BRAUSE"}
+    assert asked.value.read.unmatched_isins == {"US0378331005": "APFEL", "US1912161007": "BRAUSE"}
     paired = read(text, pairs={"US0378331005": "AAPL", "US1912161007": "KO"})
     table = read_listings([File("names.csv", b"Ticker,ISIN\nAAPL,US0378331005\nKO,US1912161007\n")])
-    named = read(text, attach_all(replace(DATA, full_names={}), table))
+    named = read(text, attach_listings(replace(DATA, full_names={}), table))
     assert paired.portfolio.sizes == named.portfolio.sizes == {"AAPL": 16, "KO": 48}
 
 

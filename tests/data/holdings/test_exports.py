@@ -7,7 +7,7 @@ import pytest
 
 from fsdcore import InputError
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.reading import Doubt, is_holdings, read_holdings
+from fsdcore.data.holdings.reading import ReconciliationError, is_holdings, read_holdings
 from fsdcore.data.holdings.transactions import EXPORT_POSITIONS_HINT
 from fsdcore.data.reading.files import File, open_file
 
@@ -107,14 +107,14 @@ def test_a_column_of_currencies_does_not_convert_values_that_are_in_the_accounts
 
 
 def test_a_guess_among_unknown_columns_is_asked_about():
-    with pytest.raises(Doubt, match="only a guess"):
+    with pytest.raises(ReconciliationError, match="only a guess"):
         read("Tunnus;Aa;Bb;Cc\nAAPL;16;7,3;911,2\nKO;48;1,9;402,7")
 
 
 @pytest.mark.parametrize("size", ["about 2000", "#REF!", "2O00"])
 @pytest.mark.parametrize("other", ["", ",3%"])
 def test_a_size_that_is_no_number_is_not_passed_over(size, other):
-    with pytest.raises(Doubt, match="No size could be read for AAPL"):
+    with pytest.raises(ReconciliationError, match="No size could be read for AAPL"):
         read(f"Symbol,Value{other and ',Yield'}\nAAPL,{size}{other}\nKO,3000{other}\nMSFT,500{other}")
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 import pandas as pd
 import pytest
 
-from fsdcore.data.currencies.money import MixedCurrencies, Money
+from fsdcore.data.currencies.money import CurrencyMismatchError, Money
 from fsdcore.data.currencies.rates import central_bank
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.portfolio import MyPortfolio, Unit
+from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.holdings.pricing import CURRENCY_OF
 from fsdcore.data.holdings.reading import read_holdings
 from fsdcore.data.reading.files import File
@@ -47,7 +47,7 @@ def answers_to(ask, mine, dataset):
 @pytest.mark.parametrize("other", ["GBX", "USD", None])
 def test_amounts_in_different_currencies_do_not_mix(operation, other):
     operation(Money(2, "GBP"), Money(1, "GBP"))
-    with pytest.raises(MixedCurrencies):
+    with pytest.raises(CurrencyMismatchError):
         operation(Money(2, "GBP"), Money(1, other))
 
 
@@ -105,7 +105,7 @@ def test_the_base_currency_is_that_of_cash_in_a_summary():
 
 
 def test_shares_alone_in_two_currencies_are_converted_or_asked_about():
-    prices, mine = {"000001.KS": 50 * WON, "AA": 50}, MyPortfolio(Unit.SHARES, {"000001.KS": 30, "AA": 10})
+    prices, mine = {"000001.KS": 50 * WON, "AA": 50}, CurrentPortfolio(SizeUnit.SHARES, {"000001.KS": 30, "AA": 10})
     unknown = data(prices)
     settled = answers_to(lambda mine: mine.weights(unknown), mine, unknown)["USD"]
     assert settled.weights(unknown)["AA"] == pytest.approx(0.25) == mine.weights(data(prices, AA="USD"))["AA"]
@@ -131,8 +131,8 @@ def test_euros_are_not_assumed_for_prices_that_may_be_dollars():
 
 def test_switching_the_unit_keeps_the_portfolio():
     stocks = data({"AA": 13.37, "BB": 251.9}, "USD")
-    mine = start = MyPortfolio(Unit.SHARES, {"AA": 1_246, "BB": 7}, cash=310.25)
-    for unit in (Unit.PERCENT, Unit.AMOUNT, Unit.PERCENT, Unit.SHARES):
+    mine = start = CurrentPortfolio(SizeUnit.SHARES, {"AA": 1_246, "BB": 7}, cash=310.25)
+    for unit in (SizeUnit.PERCENT, SizeUnit.AMOUNT, SizeUnit.PERCENT, SizeUnit.SHARES):
         mine = mine.in_unit(unit, stocks)
         assert mine.weights(stocks) == pytest.approx(start.weights(stocks))
         assert mine.worth(stocks).amount == pytest.approx(1_246 * 13.37 + 7 * 251.9 + 310.25)
@@ -140,8 +140,8 @@ def test_switching_the_unit_keeps_the_portfolio():
 
 
 def test_percents_need_a_worth_to_become_money():
-    stocks, mine = data({"AA": 20}, "USD"), MyPortfolio.of_weights({"AA": 0.8})
+    stocks, mine = data({"AA": 20}, "USD"), CurrentPortfolio.from_weights({"AA": 0.8})
     with pytest.raises(InputError, match="what it is all worth"):
-        mine.in_unit(Unit.SHARES, stocks)
-    counted = mine.in_unit(Unit.SHARES, stocks, Money(1_000, "USD"))
+        mine.in_unit(SizeUnit.SHARES, stocks)
+    counted = mine.in_unit(SizeUnit.SHARES, stocks, Money(1_000, "USD"))
     assert (counted.sizes, counted.cash) == ({"AA": 40}, 200)

@@ -172,7 +172,7 @@ def test_counts_need_typed_prices_where_the_data_has_only_returns():
     mine = read("Code,Shares\nKO,5\nAAPL,1", bare).portfolio
     with pytest.raises(InputError, match="no price for KO and AAPL"):
         mine.weights(bare)
-    assert mine.priced({"KO": 10, "AAPL": 150}).weights(bare) == {"KO": 0.25, "AAPL": 0.75}
+    assert mine.with_prices({"KO": 10, "AAPL": 150}).weights(bare) == {"KO": 0.25, "AAPL": 0.75}
 
 
 def test_the_shared_american_exports():

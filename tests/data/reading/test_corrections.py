@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.cli import main
-from fsdcore.data.reading.files import File, examine
+from fsdcore.data.reading.files import File, try_read_file
 from fsdcore.data.reading.hints import Hints, Role
 from fsdcore.present.data import layout
 from tests.data.reading.test_layouts import DOWNLOADS, PLAIN, TABLE, TABLES, rows
@@ -91,9 +91,9 @@ def test_no_clicks_lead_to_a_crash_or_to_nothing_to_click(name):
         Hints(),
     )
     for _ in range(3):
-        reading = examine(File("a.csv", content, hints))
-        assert layout.sketch_table(reading.sketch).data.shape[0] == len(reading.sketch.rows)
+        reading = try_read_file(File("a.csv", content, hints))
+        assert layout.sketch_table(reading.preview).data.shape[0] == len(reading.preview.rows)
         assert bool(layout.file_figure(reading)["data"]) == (reading.problem is None)
         hints = choose([hints, hints, Hints()])
-        change, lines = choose([(hints.with_row, reading.sketch.rows), (hints.with_column, reading.sketch.columns)])
+        change, lines = choose([(hints.with_row, reading.preview.rows), (hints.with_column, reading.preview.columns)])
         hints = change(choose(lines[:5]).place, choose(list(Role)))

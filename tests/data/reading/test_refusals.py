@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError
-from fsdcore.data.reading.files import File, examine, read_files
+from fsdcore.data.reading.files import File, read_files, try_read_file
 from fsdcore.data.reading.hints import Hints, NoTable
 from fsdcore.errors import Ambiguity
 
@@ -30,7 +30,7 @@ def workbook(**cells):
 
 
 def refusal(content):
-    return examine(File("mine.csv", content.encode() if isinstance(content, str) else content))
+    return try_read_file(File("mine.csv", content.encode() if isinstance(content, str) else content))
 
 
 @pytest.mark.parametrize(
@@ -62,7 +62,7 @@ def refusal(content):
 def test_a_bad_cell_is_located_and_quoted(content, row, column, named):
     reading = refusal(content)
     assert isinstance(reading.problem, InputError)
-    assert reading.sketch.cited == [(row - 1, column - 1)]
+    assert reading.preview.cited == [(row - 1, column - 1)]
     facts = ["mine.csv", f"Row {row}, column {column}", *named]
     assert [fact for fact in facts if fact not in str(reading.problem)] == []
 

@@ -6,7 +6,7 @@ import pytest
 from fsdcore import solve
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.walk_forward import with_trust
+from fsdcore.analysis.walk_forward import with_walk_forward
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
@@ -30,8 +30,8 @@ def answer_to(question):
 
 def test_a_report_holds_a_backtest_only_if_it_is_of_its_question(walk):
     own = walk.question
-    assert BACKTEST in report(answer_to(own.choosing(first=test_backtest.DAYS[20].date())), walk, WITH_IT)
-    for other in (own.asking(order=2), own.choosing(assets=["A", "B"]), replace(own, frequency="week")):
+    assert BACKTEST in report(answer_to(own.with_selection(first=test_backtest.DAYS[20].date())), walk, WITH_IT)
+    for other in (own.with_terms(order=2), own.with_selection(assets=["A", "B"]), replace(own, frequency="week")):
         assert BACKTEST not in report(answer_to(other), walk, WITH_IT)
     assert b"Made up." not in report(awkward_answer(), walk, WITH_IT)
 
@@ -45,8 +45,8 @@ def test_title_author_and_sections(walk):
 
 
 def test_no_option_changes_the_first_page_whose_charts_need_no_script():
-    question = Question.usual(us_stocks()).choosing(assets=["KO", "LLY", "XOM"]).asking(order=2)
-    answer = with_trust(answer_to(question), lambda steps: list(steps)[-1].partial)
+    question = Question.default(us_stocks()).with_selection(assets=["KO", "LLY", "XOM"]).with_terms(order=2)
+    answer = with_walk_forward(answer_to(question), lambda steps: list(steps)[-1].partial)
     pages = [report(answer, options=ReportOptions(sections=chosen)).decode() for chosen in ((), SECTIONS)]
     (first,) = {page.partition('<section class="first">')[2].partition("</section>")[0] for page in pages}
     assert [f">{said.word}<" in first for said in conclusion(answer)] == [True, True]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.orders import FIRST, SECOND, THIRD
-from fsdcore.present.conclusion import on_show
+from fsdcore.present.conclusion import displayed_portfolio
 from fsdcore.present.documents.workbook import workbook
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.tables import weights_csv
@@ -55,9 +55,9 @@ def test_libreoffice_recalculates_the_check(tmp_path):
             answer.result.problem,
         )
         earned = problem.returns.to_numpy() @ (
-            typed or (shown.weights if (shown := on_show(answer)) else np.full(3, 1 / 3))
+            typed or (shown.weights if (shown := displayed_portfolio(answer)) else np.full(3, 1 / 3))
         )
-        leads = (SECOND if problem.dominance.convex else FIRST).leads(earned, problem.benchmark.to_numpy())
+        leads = (SECOND if problem.dominance.convex else FIRST).rank_margins(earned, problem.benchmark.to_numpy())
         assert (book["Weights"]["A1"].value, book["Check"]["A1"].value) == (said, said), number
         assert [cell.value for cell in book["Check"]["E"][4:]] == pytest.approx(leads, abs=1e-12)
         assert [cell.value for cell in book["Weights"]["A"][8:]] == NAMES

@@ -12,7 +12,7 @@ from fsdcore.present.data.coverage import coverage_figure
 from fsdcore.present.find import distributions, holdings
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.find.convergence import convergence_figure
-from fsdcore.present.return_series import Track
+from fsdcore.present.return_series import ReturnPair
 from tests import labels
 
 
@@ -84,7 +84,7 @@ def test_every_figure_is_valid_plotly_and_names_stay_text(table1):
         convergence_figure(solve(problem, effort="quick").history, problem, 300),
         distributions.shortfall_figure(Comparison(replace(problem, order=2), comparison.weights)),
         holdings.weights_figure(comparison, str, 300),
-        holdings.growth_figure(Track.of(comparison)),
+        holdings.growth_figure(ReturnPair.of(comparison)),
         holdings.assets_figure(returns, problem.benchmark, str),
     ):
         text = str(go.Figure(figure).to_dict())

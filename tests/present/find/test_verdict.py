@@ -7,15 +7,15 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.analysis.answer import Answer
-from fsdcore.analysis.outcome import Outcome, for_the_risk_averse
+from fsdcore.analysis.outcome import Outcome, second_order_fallback
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import us_stocks
 from fsdcore.orders import SECOND
-from fsdcore.present.conclusion import conclusion, on_show
+from fsdcore.present.conclusion import conclusion, displayed_portfolio
 from fsdcore.present.find import almost_dominance, key_figures
 from fsdcore.present.find.comparison import Comparison
-from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import OUTCOMES
 from tests import labels
 from tests.facts import mentions
@@ -27,12 +27,12 @@ NEARLY, FAR = BENCHMARK + np.array([-1, 10, 10, 10, 10]) / 1_000, BENCHMARK + np
 def only(portfolio, **terms):
     """A question whose every portfolio has these returns."""
     returns = pd.DataFrame({"A": portfolio, "B": portfolio, "K": BENCHMARK})
-    return Question.usual(Dataset("made up", returns, "Made up.", benchmark="K")).asking(**terms)
+    return Question.default(Dataset("made up", returns, "Made up.", benchmark="K")).with_terms(**terms)
 
 
 def answer_to(question, **options):
     result = solve(question.problem(), effort="quick", **options)
-    easier = for_the_risk_averse(result)
+    easier = second_order_fallback(result)
     return Answer(question, result, risk_averse=easier and solve(easier))
 
 
@@ -53,25 +53,27 @@ def answer_to(question, **options):
     ],
 )
 def test_the_first_words_and_only_a_yes_is_green(question, word, tone):
-    said = looking_back(answer_to(question))
+    said = dominance_verdict(answer_to(question))
     assert (said.word, said.tone) == (OUTCOMES[word], tone)
     assert not any(words in said.text for words in (labels.AREA_SHARE, labels.UTILITY_RATIO))
 
 
 def test_only_a_proof_is_called_proved():
-    stopped = looking_back(answer_to(Question.usual(us_stocks()), time_limit=0))
+    stopped = dominance_verdict(answer_to(Question.default(us_stocks()), time_limit=0))
     assert stopped.word == OUTCOMES[Outcome.NONE_FOUND] and labels.PROVED not in stopped.text
     assert labels.STOPPED_EARLY.lower() in stopped.text
     almost = answer_to(only(NEARLY))
-    assert labels.PROVED in looking_back(almost).text
-    assert labels.PROVED not in looking_back(replace(almost, result=replace(almost.result, status="not_found"))).text
+    assert labels.PROVED in dominance_verdict(almost).text
+    assert (
+        labels.PROVED not in dominance_verdict(replace(almost, result=replace(almost.result, status="not_found"))).text
+    )
 
 
 def test_a_no_goes_on_to_the_risk_averse():
     answer = answer_to(only(BENCHMARK / 2))
     first, second = conclusion(answer)
     assert first.word == OUTCOMES[Outcome.NO] and SECOND.investors in second.headline
-    assert Comparison.of(answer.result) is None and on_show(answer).order == SECOND
+    assert Comparison.of(answer.result) is None and displayed_portfolio(answer).order == SECOND
 
 
 @pytest.mark.parametrize(
@@ -85,7 +87,7 @@ def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(po
     """The first fact is the best mean return or the best worst period of any portfolio. The last is the benchmark's."""
     answer = answer_to(only(portfolio))
     (said,) = conclusion(answer)
-    assert on_show(answer) is None and labels.NONE_AT_SECOND_ORDER in said.text
+    assert displayed_portfolio(answer) is None and labels.NONE_AT_SECOND_ORDER in said.text
     assert mentions(said.text, *facts) and said.text.index(facts[0]) < said.text.rindex(facts[-1])
 
 
@@ -121,7 +123,7 @@ def test_the_objection_is_true_as_printed_and_is_the_strongest(seed):
     ],
 )
 def test_a_few_periods_are_not_stretched_into_a_year(index, expected):
-    assert key_figures.year_of(index) == expected
+    assert key_figures.annualisation(index) == expected
 
 
 def test_the_yearly_figures_agree_with_skfolio(us_year):
@@ -138,4 +140,4 @@ def test_the_yearly_figures_agree_with_skfolio(us_year):
     ("share", "text"), [(0, "0%"), (0.05, "5%"), (0.05001, "5.1%"), (2.01e-7, "0.000021%"), (1, "100%")]
 )
 def test_a_share_is_rounded_up(share, text):
-    assert almost_dominance.share_text(share) == text
+    assert almost_dominance.epsilon_text(share) == text

@@ -37,15 +37,15 @@ def test_the_plane_passes_through_the_answer_and_its_best_point_is_no_worse(term
     assert subject.weights(subject.landmarks["answer"]).to_numpy() == pytest.approx(answer.result.weights, abs=1e-12)
     trio = subject.mapped()
     assert trio.returns_at(trio.best).mean() >= answer.result.expected_return - 1e-12
-    assert holdings_of(answer, question.asking(margin=0.001)) is None
+    assert holdings_of(answer, question.with_terms(margin=0.001)) is None
 
 
 def test_a_region_that_is_one_point_is_called_so():
     table = paper_table().returns
-    question = Question.usual(replace(paper_table(), returns=table.assign(KOSPI=table[["A", "B", "C"]].mean(axis=1))))
+    question = Question.default(replace(paper_table(), returns=table.assign(KOSPI=table[["A", "B", "C"]].mean(axis=1))))
     assert labels.MAP_TIES in said(question)
-    widest = solve(Question.usual(paper_table()).asking(objective="max_margin").problem()).margin
-    assert labels.MAP_SINGLE_POINT in said(Question.usual(paper_table()).asking(margin=widest))
+    widest = solve(Question.default(paper_table()).with_terms(objective="max_margin").problem()).margin
+    assert labels.MAP_SINGLE_POINT in said(Question.default(paper_table()).with_terms(margin=widest))
 
 
 def test_an_empty_slice_says_that_it_proves_nothing():
@@ -60,7 +60,7 @@ def test_corners_that_span_no_plane_and_too_few_assets_get_a_message():
     with pytest.raises(InputError, match=labels.COLLINEAR_CORNERS):
         said(question, ["asset:CVX", "asset:LLY", "group:pair"])
     with pytest.raises(InputError, match=r"\b2 assets"):
-        said(question.choosing(assets=["CVX", "LLY"]))
+        said(question.with_selection(assets=["CVX", "LLY"]))
 
 
 def test_the_benchmark_as_a_corner_ties():
@@ -75,7 +75,7 @@ def test_a_constant_asset_or_a_twin_still_gives_a_map(column, least):
     data = replace(paper_table(), returns=table.assign(C=table.get(column, column)))
     empty = labels.MAP_NONE_FOUND if least is None else labels.MAP_EMPTY  # An unbounded map is not searched whole.
     expected = empty if column == "A" else labels.MAP_DOMINATES
-    assert expected in said(Question.usual(data).asking(min_weight=least))
+    assert expected in said(Question.default(data).with_terms(min_weight=least))
 
 
 def test_own_weights_with_cash_are_a_corner_that_says_it_was_scaled():
@@ -95,7 +95,7 @@ def test_a_map_of_format_1_keeps_its_own_assets_window_and_rule():
 
 def test_the_report_has_the_map_on_screen_and_names_stay_text():
     table = paper_table().returns.set_axis(["<b>A</b>", "<a href='x'>B", "%{x}", "K"], axis=1)
-    answer = answered(Question.usual(Dataset("mine", table, "made up", benchmark="K")).asking(weight_step=0.05))
+    answer = answered(Question.default(Dataset("mine", table, "made up", benchmark="K")).with_terms(weight_step=0.05))
     key = Subject.of(Choice.of(answer.question, None, None)).key
     layers = ["distance", "almost", "second", "returns", "path"]
     settings = {"layers": layers, "drawn_for": key, "pin": (0.2, 0.1), "view": (0.3, 0.3, 0.25), "lead": 0.002}

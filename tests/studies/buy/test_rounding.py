@@ -3,7 +3,7 @@ import pytest
 
 from fsdcore import Problem, solve
 from fsdcore.studies.buy.rounding import rounded
-from fsdcore.studies.trust.margin_sweep import trade_off
+from fsdcore.studies.trust.margin_sweep import sweep_margin
 from fsdcore.workers.runner import Runner
 from tests import truth
 
@@ -20,7 +20,7 @@ def test_rounding_keeps_the_money(seed):
 
 
 def test_the_curve_runs_between_the_published_optima(table1):
-    points = list(trade_off(solve(Problem(*table1, min_weight=None)), Runner()))[-1].partial
+    points = list(sweep_margin(solve(Problem(*table1, min_weight=None)), Runner()))[-1].partial
     assert (points[0].expected_return, points[-1].margin) == pytest.approx((0.01691715, 0.00980645), abs=1e-7)
     assert (np.diff([point.expected_return for point in points]) <= 1e-12).all()
     for point in points:

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem, solve
-from fsdcore.data.currencies.money import MixedCurrencies, Money
+from fsdcore.data.currencies.money import CurrencyMismatchError, Money
 from fsdcore.present.buy.trades import trade_table, trade_verdict
 from fsdcore.studies.buy.trades import TradeRequest, trades_for
 from tests import truth
@@ -176,5 +176,5 @@ def test_bad_input(wanted, budget, cost, words):
 
 def test_a_price_in_another_currency_than_the_budget_cannot_be_used():
     pounds, wanted = Money(1_000, "GBP"), pd.Series([1.0, 0, 0, 0], ASSETS)
-    with pytest.raises(MixedCurrencies):
+    with pytest.raises(CurrencyMismatchError):
         trades_for(TradeRequest(market(0), wanted, {}, {"A": Money(200, "GBX")}, pounds, pounds, 0))

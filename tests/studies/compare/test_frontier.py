@@ -2,7 +2,7 @@ import pytest
 
 from fsdcore import Problem
 from fsdcore.data.samples import us_stocks
-from fsdcore.studies.compare.frontier import frontier, line_of, volatility
+from fsdcore.studies.compare.frontier import curve_of, frontier, volatility
 from fsdcore.workers.runner import Runner
 from tests import truth
 
@@ -18,17 +18,17 @@ def drawn():
 
 def test_every_point_keeps_the_limits_and_dominates_as_its_line_says(drawn):
     points, first = drawn
-    assert {getattr(line_of(one, first), "number", None) for one in points} == {None, 1, 2}
+    assert {getattr(curve_of(one, first), "number", None) for one in points} == {None, 1, 2}
     for one in points:
         assert one.weights.max() <= 0.7 + 1e-9 and volatility(one) <= (one.problem.max_volatility or 1) + 1e-9
-        if order := line_of(one, first):
+        if order := curve_of(one, first):
             assert truth.dominates(one.problem.returns @ one.weights, one.problem.benchmark, order.number)
 
 
 def test_an_efficient_portfolio_has_the_most_return_for_its_volatility(drawn):
     cvxpy, (points, first) = pytest.importorskip("cvxpy"), drawn
     returns = first.problem.returns
-    efficient = [one for one in points if line_of(one, first) is None and one.problem.max_volatility]
+    efficient = [one for one in points if curve_of(one, first) is None and one.problem.max_volatility]
     assert efficient
     for one in efficient:
         weights = cvxpy.Variable(4, nonneg=True)

@@ -11,9 +11,9 @@ import pytest
 from fsdcore import InputError
 from fsdcore.cli import main
 from fsdcore.data.samples import factor_funds, us_stocks
-from fsdcore.data.selection import Mix, Selection
+from fsdcore.data.selection import Selection, SyntheticBenchmark
 from fsdcore.orders import ORDERS
-from fsdcore.studies.compare.ranking import Ranking, entries_of
+from fsdcore.studies.compare.ranking import DominanceTable, entries_of
 
 
 def by_definition(ours, theirs):
@@ -44,7 +44,7 @@ def test_the_orders_follow_the_definitions_with_ties_copies_and_constants(seed):
     rng = np.random.default_rng(seed)
     whole = rng.integers(-6, 7, (3 + seed, 32))
     whole[:, 1], whole[:, 2], whole[:, 3], whole[:, 4:6] = whole[:, 0], whole[::-1, 0], 1, 0
-    ranking, columns = Ranking.of(pd.DataFrame(whole / 100)), whole.T.tolist()
+    ranking, columns = DominanceTable.of(pd.DataFrame(whole / 100)), whole.T.tolist()
     expected = [[by_definition(ours, theirs) for theirs in columns] for ours in columns]
     assert ranking.orders.to_numpy().tolist() == expected
     assert set(itertools.chain(*expected)) == {0, 1, 2, 3}
@@ -54,7 +54,7 @@ def test_the_orders_follow_the_definitions_with_ties_copies_and_constants(seed):
 @pytest.mark.parametrize(("periods", "entries"), [(30, 40), (700, 30), (9_000, 12)])
 def test_the_shortcuts_agree_with_testing_each_pair(periods, entries):
     returns = varied(periods, periods, entries)
-    ranking = Ranking.of(returns)
+    ranking = DominanceTable.of(returns)
     for a, b in itertools.permutations(returns, 2):
         ours, theirs = returns[a].to_numpy(), returns[b].to_numpy()
         lowest = next((number for number, order in ORDERS.items() if order.dominates(ours, theirs)), 0)
@@ -65,7 +65,7 @@ def test_the_shortcuts_agree_with_testing_each_pair(periods, entries):
 
 def test_no_sampled_investor_disagrees_with_a_claim_about_their_class():
     rng, returns = np.random.default_rng(0), varied(1, 25, 40)
-    orders, values = Ranking.of(returns).orders.to_numpy(), returns.to_numpy()[..., None]
+    orders, values = DominanceTable.of(returns).orders.to_numpy(), returns.to_numpy()[..., None]
     for number, power in ((1, 0), (2, 1), (3, 2)):
         claimed = (orders > 0) & (orders <= number)
         assert (orders == number).sum() > 10
@@ -77,17 +77,17 @@ def test_no_sampled_investor_disagrees_with_a_claim_about_their_class():
 
 
 def test_the_counts_on_the_sample():
-    ranking = Ranking.of(us_stocks().returns.tail(260))
+    ranking = DominanceTable.of(us_stocks().returns.tail(260))
     assert [int((ranking.orders == number).sum(axis=None)) for number in ORDERS] == [0, 96, 3]
-    assert (ranking.almost.sum(axis=None), ranking.unbeaten) == (6, ["CVX", "JNJ", "MRK", "XOM"])
+    assert (ranking.almost.sum(axis=None), ranking.undominated) == (6, ["CVX", "JNJ", "MRK", "XOM"])
     assert ranking.evidence("JNJ", "AMD").refutes(2, forward=False)
 
 
 def test_entries_are_compared_on_the_dates_that_all_have_and_it_is_told():
     returns = factor_funds().returns.tail(100).copy()
     returns.iloc[:40, 0] = returns.iloc[70, 1] = np.nan
-    ranking = Ranking.of(returns)
-    assert ranking.orders.equals(Ranking.of(returns.dropna()).orders)
+    ranking = DominanceTable.of(returns)
+    assert ranking.orders.equals(DominanceTable.of(returns.dropna()).orders)
     assert ranking.notes == (
         f"Only the 59 days that every entry has were compared, from {returns.index[40].date()} to 2022-12-28."
         " Of the 100 days, MTUM has 60 and QUAL has 99.",
@@ -108,7 +108,7 @@ def test_entries_are_compared_on_the_dates_that_all_have_and_it_is_told():
 )
 def test_what_cannot_be_compared_is_explained(table, message):
     with pytest.raises(InputError, match=message):
-        Ranking.of(table)
+        DominanceTable.of(table)
 
 
 def test_mixes_are_entries_under_names_of_their_own():
@@ -117,7 +117,10 @@ def test_mixes_are_entries_under_names_of_their_own():
     entries = entries_of(data, Selection(("MTUM", "QUAL"), "SP500"), mixes)
     assert list(entries) == ["MTUM", "QUAL", "MTUM (2)", "SP500 (2)", "SP500"]
     assert entries["MTUM (2)"].tolist() == pytest.approx((data.returns @ [0.3, 0, 0.5, 0, 0, 0]).tolist())
-    assert list(entries_of(data, Selection(("MTUM", "QUAL"), Mix.EQUAL_WEIGHT)))[-1] == "the equal-weight mix"
+    assert (
+        list(entries_of(data, Selection(("MTUM", "QUAL"), SyntheticBenchmark.EQUAL_WEIGHT)))[-1]
+        == "the equal-weight mix"
+    )
 
 
 @pytest.mark.parametrize("flags", [[], ["--benchmark", "Index"]])
@@ -140,5 +143,5 @@ def test_the_command_compares_one_fund_with_an_index(flags, tmp_path, capsys):
 def test_the_command_takes_the_flags_for_assets_and_dates(capsys):
     assert main(["compare", "--sample", "funds", "--assets", "USMV,MTUM", "--last", "260", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
-    expected = Ranking.of(factor_funds().returns[["USMV", "MTUM", "SP500"]].tail(260)).orders
+    expected = DominanceTable.of(factor_funds().returns[["USMV", "MTUM", "SP500"]].tail(260)).orders
     assert (printed["orders"], printed["periods"], printed["last"]) == (expected.to_dict("index"), 260, "2022-12-28")

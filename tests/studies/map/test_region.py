@@ -4,7 +4,7 @@ import shapely
 
 from fsdcore import Problem, dominance, solve
 from fsdcore.orders import ORDERS
-from fsdcore.studies.map.iterates import walk
+from fsdcore.studies.map.iterates import trace_iterates
 from fsdcore.studies.map.region import find_regions, weights_at
 from fsdcore.studies.map.trio_map import map_trio
 from tests import truth
@@ -56,12 +56,12 @@ def test_without_a_region_no_sampled_point_has_less_on_the_wrong_side(us_year):
     returns, benchmark = us_year[0][["AAPL", "AMD", "BAC"]], us_year[1]
     trio = map_trio(returns, benchmark, allow_shorts=False)
     points = np.vstack([trio.nearest, np.random.default_rng(0).dirichlet([1, 1, 1], 500)[:, :2]])
-    shares = [dominance.wrong_share(trio.returns_at(point), benchmark.to_numpy()) for point in points]
+    shares = [dominance.almost_dominance_epsilon(trio.returns_at(point), benchmark.to_numpy()) for point in points]
     assert (trio.best, np.argmin(shares)) == (None, 0)
 
 
 def test_the_path_runs_from_the_start_to_the_optimum(table1):
-    path = walk(map_trio(*table1, allow_shorts=True), (0.8, -0.3))
+    path = trace_iterates(map_trio(*table1, allow_shorts=True), (0.8, -0.3))
     assert path.points[0] == pytest.approx([0.8, -0.3])
     assert path.points[-1] == pytest.approx([0.475445, 0.412094], abs=2e-3)  # Under a pixel on the map.
     assert path.dominating == [truth.dominates(table1[0] @ weights_at(point), table1[1]) for point in path.points]

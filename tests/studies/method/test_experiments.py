@@ -5,7 +5,7 @@ import pytest
 
 from fsdcore import InputError, Problem
 from fsdcore.present.method import experiments
-from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_shortfalls
+from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_ssd_lp
 from fsdcore.studies.method.experiments import Grid, plan_draws, run_experiment
 from fsdcore.workers.runner import Runner
 
@@ -22,7 +22,7 @@ def test_draws_without_an_answer_are_counted_and_the_rest_agree_with_the_program
     assert 0 < len(none) < len(experiment.draws) == 6
     for draw in experiment.draws:
         returns = us_year[0][draw.assets].tail(40)
-        weights = solve_shortfalls(Problem(returns, us_year[1].tail(40), 2, min_weight=None), 30).weights
+        weights = solve_ssd_lp(Problem(returns, us_year[1].tail(40), 2, min_weight=None), 30).weights
         assert draw.bound == (None if weights is None else pytest.approx((returns @ weights).mean(), abs=1e-7))
         assert draw.programme_size[:2] == [40**2 + 40 + 1, draw.size + 40**2]
         assert all((run.value or -1) <= (draw.bound or 0) + 1e-9 for run in (draw.first_auto, draw.first_paper))

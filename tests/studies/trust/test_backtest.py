@@ -13,8 +13,8 @@ from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.assembly import assemble
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.selection import Mix, Selection
-from fsdcore.data.table import Table, Values
+from fsdcore.data.selection import Selection, SyntheticBenchmark
+from fsdcore.data.table import Table, ValueKind
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.backtest.figures import backtest_cards
 from fsdcore.solvers.options import SearchOptions
@@ -31,7 +31,7 @@ PRICES = pd.DataFrame(100 * (1 + STEPS).cumprod(axis=0), DAYS, ["A", "B", "C", "
 
 
 def request(prices=PRICES, benchmark="Index", terms=None, **plan):
-    dataset = assemble([Table("made up", prices, Values.PRICES)], name="made up", source="Made up.")
+    dataset = assemble([Table("made up", prices, ValueKind.PRICES)], name="made up", source="Made up.")
     selection = Selection(("A", "B", "C"), benchmark)
     question = Question(dataset, selection, Terms(**terms or {}), SearchOptions(effort="quick"))
     return question, Plan(**{"window": 8, "every": 9} | plan)
@@ -52,7 +52,7 @@ def test_without_skfolios_solver_only_the_classic_rivals_are_missing(backtest, m
     monkeypatch.setitem(sys.modules, "cvxpy", None)
     lesser = run(request(cost=25))
     assert set(backtest.strategies) - set(lesser.strategies) == {"min_variance", "max_sharpe", "min_cvar"}
-    assert lesser.has_rivals and lesser.returns.equals(backtest.returns[lesser.returns.columns])
+    assert lesser.has_baselines and lesser.returns.equals(backtest.returns[lesser.returns.columns])
 
 
 def test_each_fit_is_of_the_periods_up_to_its_date():
@@ -61,7 +61,7 @@ def test_each_fit_is_of_the_periods_up_to_its_date():
     for one in result.rebalances:
         seen = returns[: one.date].tail(5)
         assert one.fit.found == truth.dominates(seen[["A", "B", "C"]] @ one.weights[:3], seen["Index"])
-        assert one.fitted_lead == pytest.approx((seen @ one.weights.to_numpy() - seen["Index"]).mean())
+        assert one.in_sample_excess == pytest.approx((seen @ one.weights.to_numpy() - seen["Index"]).mean())
     assert {one.rule for one in result.rebalances} == {"answer", "closest"}
 
 
@@ -76,7 +76,7 @@ def test_the_books_agree_with_counting_shares(backtest):
     assert backtest.returns["portfolio"].tolist() == pytest.approx(pd.Series(values).pct_change()[1:].tolist())
     for number, one in enumerate(backtest.rebalances):
         held = backtest.returns.iloc[9 * number :][:9]
-        assert one.dominated_later == truth.dominates(held["portfolio"], held["benchmark"])
+        assert one.dominated_out_of_sample == truth.dominates(held["portfolio"], held["benchmark"])
 
 
 def test_the_statistics_are_skfolios(backtest):
@@ -95,7 +95,7 @@ def test_the_statistics_are_skfolios(backtest):
         assert 1 + ours.total == pytest.approx(theirs.cumulative_returns[-1])
 
 
-@pytest.mark.parametrize(("benchmark", "expanding"), [("Index", False), (Mix.EQUAL_WEIGHT, True)])
+@pytest.mark.parametrize(("benchmark", "expanding"), [("Index", False), (SyntheticBenchmark.EQUAL_WEIGHT, True)])
 def test_later_data_changes_no_earlier_decision(benchmark, expanding):
     altered = PRICES.copy()
     altered.iloc[27:] *= np.random.default_rng(0).uniform(0.9, 1.1, (24, 4))
@@ -244,6 +244,6 @@ def test_30_000_periods_are_taken_and_more_are_refused():
     question = Question(Dataset("long", returns, "Made up."), Selection(("A", "B"), "K"), Terms(order=2))
     with pytest.raises(InputError, match="30,000"):
         question.timeline(Plan(100, 10_000))
-    result = run((question.choosing(first=1), Plan(100, 10_000)))
+    result = run((question.with_selection(first=1), Plan(100, 10_000)))
     assert len(backtest_cards(result, str)["cdf"].figure["data"][2]["x"]) > 29_900
     assert "head its first column" in " ".join(backtest_text.notes(result))

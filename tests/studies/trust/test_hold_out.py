@@ -6,7 +6,7 @@ import pytest
 
 from fsdcore import InputError
 from fsdcore.cli import main
-from fsdcore.studies.trust.hold_out import afterwards, following, kept_back
+from fsdcore.studies.trust.hold_out import evaluate_hold_out, periods_after_window, training_selection
 from tests.solvers.test_almost import share_by_areas
 from tests.studies.trust.test_backtest import DAYS, PRICES, request
 
@@ -17,10 +17,10 @@ def test_it_agrees_with_counting_shares_through_a_gap():
     prices = PRICES.copy()
     prices.loc[DAYS[40:42], "A"] = np.nan
     question, _ = request(prices)
-    fitted = kept_back(question.data, question.selection, 20)
-    later = afterwards(question.data, fitted, WEIGHTS, 15)
+    fitted = training_selection(question.data, question.selection, 20)
+    later = evaluate_hold_out(question.data, fitted, WEIGHTS, 15)
     value = prices.ffill().iloc[30:46, :3] @ (WEIGHTS / prices.iloc[30, :3])
-    assert (fitted.last, len(following(question.data, fitted))) == (DAYS[30].date(), 20)
+    assert (fitted.last, len(periods_after_window(question.data, fitted))) == (DAYS[30].date(), 20)
     assert later.portfolio.to_numpy() == pytest.approx(value.pct_change().iloc[1:].to_numpy())
     assert later.wrong_share == pytest.approx(share_by_areas(later.portfolio.to_numpy(), later.benchmark.to_numpy()))
     assert {"A", "B"} & set(later.notes[0].split(".")[0].split()) == {"A"}
@@ -30,7 +30,7 @@ def test_keeping_back_the_whole_window_is_refused():
     question, _ = request()
     recent = replace(question.selection, first=DAYS[31].date())
     with pytest.raises(InputError, match=r"\b18\b"):
-        kept_back(question.data, recent, 19)
+        training_selection(question.data, recent, 19)
 
 
 def test_nothing_that_is_kept_back_reaches_the_fit(tmp_path, capsys):

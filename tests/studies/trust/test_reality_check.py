@@ -6,7 +6,7 @@ import pytest
 from fsdcore import InputError, Problem
 from fsdcore.present.trust.reality_check import finding
 from fsdcore.studies.significance import block_resamples
-from fsdcore.studies.trust.reality_check import TRIES, Luck, leads_without_an_edge, weigh_luck
+from fsdcore.studies.trust.reality_check import RESAMPLES, RealityCheck, null_excess_returns, run_reality_check
 from fsdcore.workers.runner import Runner
 from tests import truth
 
@@ -19,7 +19,7 @@ def market(edge, periods=60, assets=4, seed=0, **limits):
 
 
 def luck_of(problem, seed=0, runner=None):
-    *_, last = weigh_luck(problem, seed, runner or Runner())
+    *_, last = run_reality_check(problem, seed, runner or Runner())
     return last.partial
 
 
@@ -29,12 +29,12 @@ def test_each_try_is_the_textbook_optimum_of_assets_with_the_benchmarks_mean():
     level, (rows,) = returns - returns.mean(axis=0) + benchmark.mean(), block_resamples(20, 8, 1)
     best = [truth.best_by_shortfalls(level[drawn], benchmark[drawn]) for drawn in rows]
     expected = [0 if mean is None else mean - benchmark[drawn].mean() for mean, drawn in zip(best, rows, strict=True)]
-    assert list(leads_without_an_edge(problem, rows)) == pytest.approx(expected, abs=1e-7)
+    assert list(null_excess_returns(problem, rows)) == pytest.approx(expected, abs=1e-7)
 
 
 def test_an_edge_stands_out_and_none_does_not_and_a_seed_fixes_the_tries():
     real, none = luck_of(market(0.004)), luck_of(market(0.0))
-    assert (real.p_value, none.p_value > 0.1, len(real.tries)) == (1 / 101, True, TRIES)
+    assert (real.p_value, none.p_value > 0.1, len(real.tries)) == (1 / 101, True, RESAMPLES)
     assert "which 0 of 100 tries reached." in finding(real, market(0.004))[1]
     assert luck_of(market(0.0), runner=Runner(2)).tries == pytest.approx(none.tries)
     assert luck_of(market(0.0), seed=1).tries != pytest.approx(none.tries)
@@ -44,10 +44,10 @@ def test_unbounded_and_infeasible_tries_are_counted_and_told():
     problem = market(0.0, periods=20, assets=9, min_weight=None)
     luck = luck_of(problem)
     assert luck.as_large >= luck.tries.count(None) > 0 and "had no limit" in finding(luck, problem)[-1]
-    nothing = Luck(0.0, [0.0] * 60 + [0.001] * 40, 0)
-    assert (nothing.p_value, nothing.typical_lead) == (1, 0)
+    nothing = RealityCheck(0.0, [0.0] * 60 + [0.001] * 40, 0)
+    assert (nothing.p_value, nothing.median_excess) == (1, 0)
     assert "In 60 of the tries no mix passed" in finding(nothing, problem)[-1]
-    assert Luck(None, [None, 0.1, 0.2], 0).p_value == 0.5
+    assert RealityCheck(None, [None, 0.1, 0.2], 0).p_value == 0.5
 
 
 def test_a_short_window_is_refused():

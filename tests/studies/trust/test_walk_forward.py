@@ -9,12 +9,12 @@ import pytest
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import paper_table, us_stocks
-from fsdcore.data.selection import Mix, Selection, as_period
+from fsdcore.data.selection import Selection, SyntheticBenchmark, as_period
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.performance import newey_west_interval
 from fsdcore.studies.trust.backtest.run import run_backtest
-from fsdcore.studies.trust.plan import trust_timeline
-from fsdcore.studies.trust.walk_forward import Lasting, Trust, add_rivals, run_trust
+from fsdcore.studies.trust.walk_forward import WalkForwardSummary, WalkForwardVerdict, add_baselines, run_walk_forward
+from fsdcore.studies.trust.walk_forward_plan import walk_forward_timeline
 from fsdcore.workers.runner import Runner
 
 ASSETS, SECOND, SEARCH = ("A", "B", "C", "D"), Terms(order=2), SearchOptions()
@@ -31,7 +31,7 @@ def market(periods=160, edge=0.0, frequency="W-FRI", noise=0.004, seed=0):
 def planned(returns, window=52, benchmark="K", terms=SECOND, prices=None):
     edges = map(as_period, returns.index[[-window, -1]])
     dataset = Dataset("made up", returns, "Made up.", prices=prices)
-    return trust_timeline(dataset, Selection(ASSETS, benchmark, *edges), terms)
+    return walk_forward_timeline(dataset, Selection(ASSETS, benchmark, *edges), terms)
 
 
 def finished(steps):
@@ -40,14 +40,18 @@ def finished(steps):
 
 
 def trust_in(returns, window=52, **asked):
-    return Trust.of(finished(run_trust(planned(returns, window, **asked), SEARCH, Runner())), window)
+    return WalkForwardSummary.of(
+        finished(run_walk_forward(planned(returns, window, **asked), SEARCH, Runner())), window
+    )
 
 
 def test_the_plan_ends_with_the_data_wherever_the_window_is():
     data = us_stocks()
     for year in (1995, 2022):
         days = data.returns.loc[: str(year)].index[-260:]
-        timeline = trust_timeline(data, Selection(("KO", "PEP"), "SP500", days[0].date(), days[-1].date()), Terms())
+        timeline = walk_forward_timeline(
+            data, Selection(("KO", "PEP"), "SP500", days[0].date(), days[-1].date()), Terms()
+        )
         assert (timeline.plan.window, timeline.plan.every, len(timeline.starts)) == (260, 63, 20)
         assert timeline.index.equals(data.returns.index[-1_520:])
 
@@ -73,12 +77,14 @@ def test_the_plan_at_each_frequency(frequency, periods, window, expected):
 
 def test_no_plan_is_too_little_history():
     assert planned(market(3), 3) is None
-    assert Trust.of(None, 3).as_json() == {"verdict": "Too little history", "periods": 0, "choices": 0} | dict.fromkeys(
-        ["promised_lead", "lead", "low", "high", "equal_weight_lead"]
-    )
-    timeline = trust_timeline(paper_table(), Selection(("A", "B", "C"), "KOSPI"), Terms())
-    trust = Trust.of(finished(run_trust(timeline, SEARCH, Runner())), 5)
-    assert (trust.verdict, trust.periods, trust.low, trust.shortened) == (Lasting.TOO_LITTLE, 3, None, True)
+    assert WalkForwardSummary.of(None, 3).as_json() == {
+        "verdict": "Too little history",
+        "periods": 0,
+        "choices": 0,
+    } | dict.fromkeys(["promised_lead", "lead", "low", "high", "equal_weight_lead"])
+    timeline = walk_forward_timeline(paper_table(), Selection(("A", "B", "C"), "KOSPI"), Terms())
+    trust = WalkForwardSummary.of(finished(run_walk_forward(timeline, SEARCH, Runner())), 5)
+    assert (trust.verdict, trust.periods, trust.low, trust.shortened) == (WalkForwardVerdict.TOO_LITTLE, 3, None, True)
 
 
 def test_the_history_starts_once_the_question_can_be_asked():
@@ -89,7 +95,7 @@ def test_the_history_starts_once_the_question_can_be_asked():
     assert planned(returns, benchmark=(("A", 0.5), ("D", 0.5))).index[0] == returns.index[60]
     returns.iloc[:30, 4] = np.nan
     assert planned(returns).index[0] == returns.index[30]
-    assert trust_in(returns, benchmark=Mix.EQUAL_WEIGHT).periods == 160 - 20 - 52
+    assert trust_in(returns, benchmark=SyntheticBenchmark.EQUAL_WEIGHT).periods == 160 - 20 - 52
 
 
 def test_gaps_are_bridged_or_avoided_and_told():
@@ -106,10 +112,10 @@ def test_gaps_are_bridged_or_avoided_and_told():
 @pytest.mark.parametrize(
     ("edge", "periods", "word"),
     [
-        ([0.01, 0, 0, 0], 160, Lasting.HELD_UP),
-        (0.01, 160, Lasting.UNPROVEN),  # As in a list of survivors, equal weights do as well.
-        (-0.003, 160, Lasting.DID_NOT_LAST),
-        ([0.01, 0, 0, 0], 102, Lasting.TOO_LITTLE),
+        ([0.01, 0, 0, 0], 160, WalkForwardVerdict.HELD_UP),
+        (0.01, 160, WalkForwardVerdict.UNPROVEN),  # As in a list of survivors, equal weights do as well.
+        (-0.003, 160, WalkForwardVerdict.DID_NOT_LAST),
+        ([0.01, 0, 0, 0], 102, WalkForwardVerdict.TOO_LITTLE),
     ],
 )
 def test_the_four_words(edge, periods, word):
@@ -118,15 +124,15 @@ def test_the_four_words(edge, periods, word):
 
 def test_markets_without_an_edge_seldom_hold_up():
     words = [trust_in(market(seed=seed)).verdict for seed in range(12)]
-    assert words.count(Lasting.HELD_UP) <= 1 and words.count(Lasting.DID_NOT_LAST) >= 4
+    assert words.count(WalkForwardVerdict.HELD_UP) <= 1 and words.count(WalkForwardVerdict.DID_NOT_LAST) >= 4
 
 
 @pytest.mark.parametrize(("periods", "window"), [(80, 60), (70, 30), (40, 30)])
 def test_the_history_that_is_asked_for_is_just_enough(periods, window):
     needed = trust_in(market(periods, 0.01), window).periods_needed
     short, enough = (trust_in(market(periods + more, 0.01), window) for more in (needed - 1, needed))
-    assert (short.verdict, short.periods_needed) == (Lasting.TOO_LITTLE, 1)
-    assert enough.verdict is not Lasting.TOO_LITTLE and enough.periods_needed is None
+    assert (short.verdict, short.periods_needed) == (WalkForwardVerdict.TOO_LITTLE, 1)
+    assert enough.verdict is not WalkForwardVerdict.TOO_LITTLE and enough.periods_needed is None
 
 
 def test_the_figures_against_a_hand_computation():
@@ -151,25 +157,31 @@ def test_the_figures_against_a_hand_computation():
     )
     assert (trust.low_over_equal, trust.high_over_equal) == pytest.approx(newey_west_interval(ours.to_numpy() - equal))
     seen = np.concatenate([returns["K"][first : first + 52] for first in range(0, 104, 13)])
-    assert (trust.promised.worst, trust.in_sample_benchmark_risk.worst) == pytest.approx(
+    assert (trust.in_sample_risk.worst, trust.in_sample_benchmark_risk.worst) == pytest.approx(
         (seen.min() + 0.002, seen.min())
     )
-    assert (trust.promised.volatility, trust.realised.volatility) == pytest.approx((seen.std(ddof=1), ours.std()))
+    assert (trust.in_sample_risk.volatility, trust.out_of_sample_risk.volatility) == pytest.approx(
+        (seen.std(ddof=1), ours.std())
+    )
     tail = np.sort(after["K"])
-    assert trust.realised_benchmark.cvar == pytest.approx((tail[:5].sum() + 0.2 * tail[5]) / 5.2)
+    assert trust.out_of_sample_benchmark_risk.cvar == pytest.approx((tail[:5].sum() + 0.2 * tail[5]) / 5.2)
     assert (trust.found, trust.fitted_on, trust.shortened) == (8, 52, False)
 
 
 def test_against_equal_weights_the_two_leads_are_one():
-    trust = trust_in(market(edge=[0.01, 0, 0, 0]), benchmark=Mix.EQUAL_WEIGHT)
-    assert (trust.verdict, trust.equal_weight_lead, trust.low_over_equal) == (Lasting.HELD_UP, 0, trust.low)
+    trust = trust_in(market(edge=[0.01, 0, 0, 0]), benchmark=SyntheticBenchmark.EQUAL_WEIGHT)
+    assert (trust.verdict, trust.equal_weight_excess, trust.low_over_equal) == (
+        WalkForwardVerdict.HELD_UP,
+        0,
+        trust.low,
+    )
 
 
 def test_a_cap_on_turnover_counts_from_my_portfolio_at_every_date():
     mine = {"C": 0.5, "D": 0.5}
     terms = Terms(order=2, current_weights=mine, max_turnover=0.2)
     timeline = planned(market(edge=[0.01, 0, 0, 0]), benchmark=tuple(mine.items()), terms=terms)
-    backtest = finished(run_trust(timeline, SEARCH, Runner()))
+    backtest = finished(run_walk_forward(timeline, SEARCH, Runner()))
     traded = [one.weights.sub(pd.Series(mine), fill_value=0).abs().sum() for one in backtest.rebalances]
     assert traded == pytest.approx([0.2] * 9)
     backtest.require_checked()
@@ -177,16 +189,16 @@ def test_a_cap_on_turnover_counts_from_my_portfolio_at_every_date():
 
 def test_it_resumes_and_rivals_join_without_changing_a_fit():
     timeline = planned(market(110))
-    whole = finished(run_trust(timeline, SEARCH, Runner()))
+    whole = finished(run_walk_forward(timeline, SEARCH, Runner()))
     assert whole.strategies == ["portfolio", "equal_weight"]
     marked = [{"portfolio": replace(fits["portfolio"], message="kept")} for fits in whole.fits[:2]]
-    steps = list(run_trust(timeline, SEARCH, Runner(2), done=marked))
+    steps = list(run_walk_forward(timeline, SEARCH, Runner(2), done=marked))
     resumed = steps[-1].partial
-    assert (steps[0].done, Trust.of(steps[0].partial, 52).complete) == (2, False)
+    assert (steps[0].done, WalkForwardSummary.of(steps[0].partial, 52).complete) == (2, False)
     assert resumed.fits == [*marked, *whole.fits[2:]]
-    assert [step.partial.fits for step in run_trust(timeline, SEARCH, Runner(), done=whole.fits)] == [whole.fits]
-    steps = list(add_rivals(resumed, SEARCH, Runner()))
-    assert all(Trust.of(step.partial, 52) == Trust.of(whole, 52) for step in steps)
+    assert [step.partial.fits for step in run_walk_forward(timeline, SEARCH, Runner(), done=whole.fits)] == [whole.fits]
+    steps = list(add_baselines(resumed, SEARCH, Runner()))
+    assert all(WalkForwardSummary.of(step.partial, 52) == WalkForwardSummary.of(whole, 52) for step in steps)
     assert steps[-1].partial.fits[0]["portfolio"].message == "kept" and list(resumed.fits[0]) == ["portfolio"]
     at_once = finished(run_backtest(timeline, SearchOptions(effort="quick"), Runner()))
     pd.testing.assert_frame_equal(steps[-1].partial.returns, at_once.returns)

@@ -10,7 +10,7 @@ from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Part, Question
 from fsdcore.constraints.terms import TERMS
-from fsdcore.data.holdings.portfolio import Unit
+from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.yahoo.download import Download
 from fsdcore.present.documents.options import ReportOptions
@@ -28,8 +28,8 @@ EXPORT = (
 
 @pytest.fixture
 def small(app):
-    question = app.visit.question.choosing(assets=["KO", "LLY", "MRK", "XOM"], first=date(2022, 10, 3))
-    app.visit.ask(question.asking(order=2))
+    question = app.visit.question.with_selection(assets=["KO", "LLY", "MRK", "XOM"], first=date(2022, 10, 3))
+    app.visit.ask(question.with_terms(order=2))
     app.run()
     return app
 
@@ -55,7 +55,11 @@ def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_resta
     app.click(labels.IMPROVE)
     paste(app, EXPORT.replace("VTI,5,200", "PEP,5,180").replace("180,1000", "180,900"))
     terms = app.visit.question.terms
-    assert app.shown_question.is_against_mine and (terms.order, terms.max_turnover, terms.weight_step) == (2, 0.2, 0.01)
+    assert app.shown_question.benchmark_is_my_portfolio and (terms.order, terms.max_turnover, terms.weight_step) == (
+        2,
+        0.2,
+        0.01,
+    )
     app.solve()
     app.click(labels.SEE_TRADES)
     app.set("added", 5_000.0)
@@ -72,7 +76,7 @@ def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
     paste(app, "Symbol,Quantity\nAAPL,200\nKO,450\n")
     app.solve()
     app.click(labels.SEE_TRADES)
-    app.visit.ask(app.visit.question.holding(app.visit.question.mine.priced({"XOM": 115, "AAPL": 130})))
+    app.visit.ask(app.visit.question.holding(app.visit.question.mine.with_prices({"XOM": 115, "AAPL": 130})))
     app.run()
     assert 130 in app.test.dataframe[0].value[labels.PRICE_IN_USD].tolist()
     assert app.visit.current_answer is not None and not app.visit.can_undo
@@ -87,7 +91,7 @@ def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
 def test_switching_from_shares_to_weights_converts_them(small):
     small.buy("mine")
     paste(small, "Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")
-    small.set("unit", Unit.PERCENT)
+    small.set("unit", SizeUnit.PERCENT)
     assert small.visit.question.mine.sizes == pytest.approx({"KO": 75, "XOM": 25})
 
 
@@ -149,7 +153,7 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     ],
 )
 def test_bad_limits_are_told_in_the_users_words(terms, facts):
-    fault = Question.usual(us_stocks()).asking(**terms).fault()
+    fault = Question.default(us_stocks()).with_terms(**terms).fault()
     message = str(fault.error)
     assert fault.part is Part.LIMITS and mentions(message, *facts)
     assert "_" not in message and "fraction" not in message
@@ -166,7 +170,7 @@ def test_an_export_that_does_not_add_up_is_shown_and_used_only_on_request(app):
     paste(app, export)
     app.click(labels.ACCEPT_HOLDINGS)
     assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
-    assert app.shown_question.is_against_mine
+    assert app.shown_question.benchmark_is_my_portfolio
 
 
 def test_isins_that_match_nothing_are_paired_on_the_page(app):
@@ -176,7 +180,7 @@ def test_isins_that_match_nothing_are_paired_on_the_page(app):
     app.set("pair-*-NL0000000026", "XOM")
     app.click(labels.READ_WITH_PAIRS)
     assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
-    assert app.shown_question.is_against_mine
+    assert app.shown_question.benchmark_is_my_portfolio
 
 
 def test_buy_opens_on_the_orders_once_a_portfolio_has_been_improved(app):

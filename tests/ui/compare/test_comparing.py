@@ -83,7 +83,7 @@ def test_names_stay_text_in_the_picture_the_table_and_the_report(app, downloads)
 
 
 def test_a_point_of_return_against_risk_is_inspected_saved_and_taken(app, downloads):
-    app.visit.ask(app.visit.question.choosing(first=date(2022, 10, 3)))
+    app.visit.ask(app.visit.question.with_selection(first=date(2022, 10, 3)))
     app.choose("KO", "LLY", "MRK", "XOM")
     app.open("compare")
     app.study(labels.ADD_FRONTIER)

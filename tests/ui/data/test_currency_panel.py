@@ -29,14 +29,14 @@ def script():
     from fsdcore.ui.data.currencies import currency_panel
     from fsdcore.ui.data.yahoo import yahoo_panel
 
-    yahoo_panel(st.session_state["visit"])
-    currency_panel(st.session_state["visit"])
+    yahoo_panel(st.session_state["session"])
+    currency_panel(st.session_state["session"])
 
 
 class Page:
     def __init__(self, dataset):
         self.test = AppTest.from_function(script, default_timeout=60)
-        self.visit = self.test.session_state["visit"] = OneSource(dataset)
+        self.visit = self.test.session_state["session"] = OneSource(dataset)
         self.test.run()
 
     def widget(self, name):

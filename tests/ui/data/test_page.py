@@ -3,7 +3,7 @@ import io
 import pandas as pd
 import pytest
 
-from fsdcore.data.gaps import Gaps
+from fsdcore.data.gaps import MissingReturnsError
 from tests import labels
 from tests.data.test_assembly import DAYS, PRICES, changed
 from tests.facts import mentions
@@ -80,7 +80,9 @@ def test_a_pasted_table_can_be_made_monthly(app):
 def test_a_gap_is_named_with_ways_around_it(app, remedy, assets, days):
     app.upload("mine.csv", changed("C", "2021-03-10", float("nan")).to_csv())
     app.open("find")
-    assert isinstance(app.visit.question.fault().error, Gaps) and mentions(app.text("warning"), "C", "2021-03-10")
+    assert isinstance(app.visit.question.fault().error, MissingReturnsError) and mentions(
+        app.text("warning"), "C", "2021-03-10"
+    )
     assert app.widget("find").disabled
     app.click(remedy)
     assert app.visit.question.problem().returns.shape == (days, assets) and mentions(

@@ -8,7 +8,7 @@ from fsdcore.analysis.changes import Change
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.orders import FIRST, SECOND
 from fsdcore.present.conclusion import conclusion
-from fsdcore.present.find.verdict import looking_back
+from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import CHANGES, GOALS
 from tests import labels, searches
 from tests.facts import mentions
@@ -18,7 +18,7 @@ def test_one_button_gives_a_yes_with_yearly_figures(app):
     assert mentions(app.text("subheader"), "20 US stocks", "260 days", "2021-12-16", "2022-12-28")
     app.set("effort", "quick")
     app.solve()
-    assert app.outcomes[0] == ("yes", Outcome.YES) and app.shows(looking_back(app.visit.answer))
+    assert app.outcomes[0] == ("yes", Outcome.YES) and app.shows(dominance_verdict(app.visit.answer))
     assert mentions(app.says("yes").lower(), FIRST.investors, "s&p 500")
     assert any(mentions(one.proto.body, "S&amp;P 500", "−18.4%") for one in app.test.get("html"))
     assert not app.test.warning
@@ -41,7 +41,7 @@ def test_an_old_address_leads_to_the_page_that_took_it_over(app, address, page):
 def test_a_no_offers_no_mix_and_says_why(app):
     app.choose("AAPL", "AMD", "BAC")
     app.solve()
-    assert app.outcomes == [("neutral", Outcome.NO)] and app.shows(looking_back(app.visit.answer))
+    assert app.outcomes == [("neutral", Outcome.NO)] and app.shows(dominance_verdict(app.visit.answer))
     assert mentions(app.conclusion, "−21%", "−18%")  # The most that any portfolio earned, and what the index did.
     assert not {labels.USE_PORTFOLIO, labels.FIND_BUYABLE, labels.SEE_TRADES} & {one.label for one in app.test.button}
     for page, words in (("trust", labels.NOTHING_TO_TEST), ("buy", labels.NOTHING_TO_TRADE)):
@@ -52,14 +52,14 @@ def test_a_no_offers_no_mix_and_says_why(app):
 def test_the_mix_for_the_risk_averse_is_offered_unasked_and_taken_only_when_asked(app):
     app.choose("JNJ", "KO", "PEP")
     app.solve()
-    offered = app.visit.answer.offered
+    offered = app.visit.answer.second_order_alternative
     _, offer = conclusion(app.visit.answer)
     assert app.shows(offer) and SECOND.investors in offer.headline
     assert (app.visit.question.terms.order, app.says("yes")) == (1, "")
     app.click(labels.USE_PORTFOLIO)
     assert (app.visit.answer.result, app.shown_question.terms.order) == (offered, 2)
     app.click("undo")
-    assert (app.visit.answer.offered, app.shown_question.terms.order) == (offered, 1)
+    assert (app.visit.answer.second_order_alternative, app.shown_question.terms.order) == (offered, 1)
 
 
 def test_undo_brings_back_the_last_question_with_its_answer(app):

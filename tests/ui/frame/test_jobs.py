@@ -22,7 +22,7 @@ def start():
     started = []
 
     def start_one(*, connected):
-        question = Question.usual(us_stocks())
+        question = Question.default(us_stocks())
         started.append(job := jobs.SolveJob(question, question.problem()))
         job.watchers["tab"] = lambda: connected
         return job.start(None)

@@ -26,7 +26,7 @@ def test_it_opens_on_the_question_with_the_example_a_click_away(app):
 def test_the_map_follows_the_window_benchmark_and_limits_of_the_question(app):
     app.set("length", 130)
     app.set("benchmark", "KO")
-    app.visit.ask(app.visit.question.asking(max_weight=0.5))
+    app.visit.ask(app.visit.question.with_terms(max_weight=0.5))
     app.open("three_assets")
     benchmark = drawn(app).problem.benchmark
     assert (benchmark.name, len(benchmark), round(drawn(app).allowed.shape.area, 6)) == ("Coca-Cola", 130, 0.125)
@@ -49,7 +49,7 @@ def test_choosing_a_corner_twice_swaps_the_two_and_the_finder_offers_others(app)
 def test_a_map_of_format_1_says_that_it_is_not_the_question(app):
     app.visit.reopen(open_analysis((ROOT / "tests/saved/version_1.fsd").read_bytes(), "old.fsd"))
     app.open("three_assets")
-    any_short_sales = strip_of(Question.usual(us_stocks()).asking(min_weight=None))[4]
+    any_short_sales = strip_of(Question.default(us_stocks()).with_terms(min_weight=None))[4]
     assert any_short_sales in app.text("markdown")
     assert drawn(app).problem.max_weight is None
     app.click(labels.FOLLOW_QUESTION)
@@ -57,7 +57,7 @@ def test_a_map_of_format_1_says_that_it_is_not_the_question(app):
 
 
 def test_the_map_passes_through_the_answer_and_the_report_follows_it(app):
-    app.visit.ask(app.visit.question.searching(effort="quick"))
+    app.visit.ask(app.visit.question.with_search(effort="quick"))
     app.solve()
     app.open("three_assets")
     assert mentions(app.says("neutral"), "20 assets")  # The map is a slice through them.

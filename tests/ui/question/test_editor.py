@@ -14,7 +14,7 @@ from tests.data.test_assembly import DAYS, changed
 from tests.facts import mentions
 from tests.ui.driver import PAGES, App, strip_of
 
-QUESTION = Question.usual(us_stocks())
+QUESTION = Question.default(us_stocks())
 USUAL = strip_of(QUESTION)
 
 
@@ -29,14 +29,14 @@ def test_the_question_is_the_same_on_every_page_and_comes_back_with_its_data(app
     app.set("length", 130)
     app.set("max_weight", 70.0)
     app.set("seed", 4)
-    chosen = QUESTION.choosing(assets=["KO", "PEP"], first=us_stocks().returns.index[-130].date())
-    asked = strip_of(chosen.asking(max_weight=0.7).searching(seed=4))
+    chosen = QUESTION.with_selection(assets=["KO", "PEP"], first=us_stocks().returns.index[-130].date())
+    asked = strip_of(chosen.with_terms(max_weight=0.7).with_search(seed=4))
     for page in PAGES:
         app.open(page)
         assert app.strip == asked
     app.open("data")
     app.set("source", "table1")
-    assert app.strip == strip_of(Question.usual(paper_table()))
+    assert app.strip == strip_of(Question.default(paper_table()))
     app.set("source", "us")
     assert (app.strip, app.widget("max_weight").value) == (asked, 70)
 

@@ -10,7 +10,7 @@ from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from fsdcore.present.find.sentences import span
 from fsdcore.present.trust import reality_check
-from fsdcore.studies.trust.walk_forward import Lasting
+from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests import labels
 from tests.facts import mentions
 from tests.ui.driver import App
@@ -28,10 +28,10 @@ def test_the_word_comes_by_itself_is_the_same_on_both_pages_and_is_saved(averse,
     averse.solve()
     averse.finish()
     word = averse.visit.answer.trust.verdict
-    assert averse.outcomes[1][1] == word and not averse.visit.answer.walk.has_rivals
+    assert averse.outcomes[1][1] == word and not averse.visit.answer.walk.has_baselines
     averse.open("trust")
     averse.finish()
-    assert averse.outcomes[0][1] == word and averse.visit.answer.walk.has_rivals
+    assert averse.outcomes[0][1] == word and averse.visit.answer.walk.has_baselines
     monkeypatch.setattr("fsdcore.ui.frame.jobs.Job._begin", lambda *_, **__: pytest.fail("It solved."))
     other = App("app.py")
     other.upload("mine.fsd", save(averse.visit.analysis()))
@@ -42,7 +42,7 @@ def test_the_word_comes_by_itself_is_the_same_on_both_pages_and_is_saved(averse,
 @pytest.mark.trust
 def test_five_periods_are_too_little_history(solved):
     solved.finish()
-    assert solved.outcomes[1][1] == Lasting.TOO_LITTLE
+    assert solved.outcomes[1][1] == WalkForwardVerdict.TOO_LITTLE
 
 
 def test_when_data_follows_these_weights_can_be_seen_afterwards(averse):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsdcore.data.reading.cells import numbers, vocabulary
 from fsdcore.data.reading.cells.vocabulary import field_of
-from fsdcore.data.reading.grid import Indices, matching, spread
+from fsdcore.data.reading.grid import Indices, matching, sample_evenly
 from fsdcore.data.reading.hints import Hints, Role
 from fsdcore.data.reading.layout.boundaries import TableRegion
 from fsdcore.data.reading.layout.header import Header, Labels
@@ -16,7 +16,7 @@ def classify_columns(
 ) -> tuple[list[int], list[int]]:
     """Return the columns that are neither empty nor row numbers, and those of them that hold text."""
     grid, body, labels = region.grid, region.body, header.labels
-    sample = spread(body, 40)
+    sample = sample_evenly(body, 40)
     figures = grid.matches(numbers.NUMBER, sample, region.columns).sum(axis=0)
     whole = grid.matches(r"\d+(\.0)?", sample, region.columns).all(axis=0)
     columns, words, empty = [], [], []
@@ -63,13 +63,13 @@ def find_asset_column(
         return hinted[-1]
     if region.date_column is None or len(columns) < 2:
         return None
-    sample = spread(body, 40)
+    sample = sample_evenly(body, 40)
     whole = np.array(columns, dtype=int)[
         ~grid.matches(r"\d*[.,](\d\d+|[1-9])|-.*", sample, columns).any(axis=0)
     ].tolist()
     free = [column for column in dict.fromkeys((*words, *whole)) if column not in hints.columns]
     coded = [column for column in free if vocabulary.is_ticker_heading(labels[column])]
-    named = [column for column in free if column in words and vocabulary.names_company(labels[column])]
+    named = [column for column in free if column in words and vocabulary.is_company_heading(labels[column])]
     if coded or named:
         return min(coded or named)
     free = [column for column in free if column in words or column in whole[:3]] if _dates_repeat(period_codes) else []
@@ -87,9 +87,9 @@ def find_full_names(region: TableRegion, labels: Labels, words: list[int], key: 
     """Find the column of company names by its heading, or else by its having one text for each ticker."""
     others = [column for column in words if column != key]
     for column in others:
-        if vocabulary.names_company(labels[column]):
+        if vocabulary.is_company_heading(labels[column]):
             return column
-    sample = spread(region.body, 200)
+    sample = sample_evenly(region.body, 200)
     codes = region.grid.texts(sample, [key]).to_pylist()
     for column in others:
         names = region.grid.texts(sample, [column]).to_pylist()

@@ -18,7 +18,7 @@ from itertools import combinations, permutations, product
 import numpy as np
 
 from fsdcore.data.reading.cells.vocabulary import Field
-from fsdcore.data.table import Values
+from fsdcore.data.table import ValueKind
 from fsdcore.dominance import Array
 
 _MAX_COLUMN_DISTANCE = 6  # How many columns apart one stock's prices may stand, in a table too wide to try every pair.
@@ -39,7 +39,7 @@ class Relations:
     """For each column that was found to belong to an asset, the column of that asset's closing price."""
     bars: list[list[int]] = field(default_factory=list)
     """The columns of each OHLC bar: the high, the low, and then the prices that stay between them."""
-    units: dict[int, Values] = field(default_factory=dict)
+    units: dict[int, ValueKind] = field(default_factory=dict)
     """The unit of each column that equals the returns of a price column."""
     price_like: set[int] = field(default_factory=set)
     """The columns whose median change from one period to the next is as small as a price's."""
@@ -234,7 +234,9 @@ def _find_adjusted(sample: _Sample, closes: list[int], found: Relations) -> None
             found.fields.setdefault(close, Field.CLOSE)
 
 
-def _find_change_columns(sample: _Sample, prices: list[int], others: list[int]) -> dict[int, tuple[int, Values | None]]:
+def _find_change_columns(
+    sample: _Sample, prices: list[int], others: list[int]
+) -> dict[int, tuple[int, ValueKind | None]]:
     """Map each column that equals a price's changes to that price's column and the unit.
 
     The unit is None for a change in money.
@@ -242,8 +244,13 @@ def _find_change_columns(sample: _Sample, prices: list[int], others: list[int]) 
     changes = {}
     now, before = np.abs(sample.now[:, prices]), np.abs(sample.before[:, prices])
     simple = now / np.where(before > 0, before, np.nan) - 1
-    forms = [(Values.RETURNS, simple), (Values.PERCENT, 100 * simple), (None, now - before), (None, abs(now - before))]
-    forms.append((Values.LOG, np.log(np.where(simple > -1, 1 + simple, np.nan))))
+    forms = [
+        (ValueKind.RETURNS, simple),
+        (ValueKind.PERCENT, 100 * simple),
+        (None, now - before),
+        (None, abs(now - before)),
+    ]
+    forms.append((ValueKind.LOG, np.log(np.where(simple > -1, 1 + simple, np.nan))))
     sizes = [_median(np.abs(np.where(steps == 0, np.nan, steps))) for _, steps in forms]
     for column in others if len(others) * len(prices) <= 10_000 else ():
         own = sample.now[:, [column]]
@@ -278,7 +285,7 @@ def _find_cumulative(sample: _Sample, found: Relations) -> None:
                 found.cumulative.add(column)
 
 
-def _record_change_columns(sample: _Sample, changes: dict[int, tuple[int, Values | None]], found: Relations) -> None:
+def _record_change_columns(sample: _Sample, changes: dict[int, tuple[int, ValueKind | None]], found: Relations) -> None:
     """Attach each change column to its price, and decide whether it is a return worth reading.
 
     A return in fractions is read if it differs from the price's own return, which suggests dividends, or if the table
@@ -293,6 +300,6 @@ def _record_change_columns(sample: _Sample, changes: dict[int, tuple[int, Values
         if unit is not None:
             found.units[column] = unit
         differs = np.abs(np.log1p(sample.now[:, column].clip(-0.99)) - (sample.level - sample.earlier)[:, price]) > 2e-3
-        if unit is Values.RETURNS and (differs.any() or not found.bars):
+        if unit is ValueKind.RETURNS and (differs.any() or not found.bars):
             returns[close] = column
     found.fields |= dict.fromkeys(returns.values(), Field.RETURN)

@@ -16,11 +16,11 @@ from fsdcore.data.reading.assets.price_column import (
 from fsdcore.data.reading.assets.relations import Relations, find_relations
 from fsdcore.data.reading.cells import numbers, vocabulary
 from fsdcore.data.reading.cells.vocabulary import Field, field_of
-from fsdcore.data.reading.grid import Grid, Indices, quoted, spread
+from fsdcore.data.reading.grid import Grid, Indices, quoted, sample_evenly
 from fsdcore.data.reading.hints import Hints, NoTable, Role
 from fsdcore.data.reading.layout.boundaries import TableRegion
 from fsdcore.data.reading.layout.header import Header, Labels
-from fsdcore.data.table import Values
+from fsdcore.data.table import ValueKind
 from fsdcore.errors import Ambiguity, InputError, list_names
 
 
@@ -33,7 +33,7 @@ class SourceColumn:
     """The asset's name, or None if the table does not give one."""
     label: str
     field: Field = Field.VALUE
-    unit: Values | None = None
+    unit: ValueKind | None = None
     """The unit, if the column was found to equal the returns of a price column."""
 
 
@@ -58,7 +58,7 @@ def select_field_rows(region: TableRegion, wanted: tuple[str, ...], notes: list[
     """
     grid, body = region.grid, region.body
     for column in region.columns if len(region.columns) < 6 else ():
-        if all(field_of(text) is not None for text in grid.texts(spread(body, 10), [column]).to_pylist()):
+        if all(field_of(text) is not None for text in grid.texts(sample_evenly(body, 10), [column]).to_pylist()):
             fields, codes = grid.distinct(body, column)
             if min(map(priority_of, fields)) < Field.VALUE:
                 named = dict(enumerate(fields))
@@ -117,7 +117,7 @@ def unnamed_column_error(grid: Grid, row: int, column: int) -> InputError:
 def _calendar_helpers(region: TableRegion, labels: Labels, columns: list[int], hints: Hints) -> list[int]:
     """Find the numeric columns, such as Month or Weekday, that only repeat a part of the date."""
     named = [c for c in columns if c not in hints.columns and vocabulary.is_calendar_heading(labels[c])]
-    return [c for c in named if region.grid.matches(r"[0-5]?\d|(19|20)\d\d", spread(region.body, 40), [c]).all()]
+    return [c for c in named if region.grid.matches(r"[0-5]?\d|(19|20)\d\d", sample_evenly(region.body, 40), [c]).all()]
 
 
 def _sample_relations(
@@ -135,9 +135,9 @@ def _sample_relations(
     follows: Indices = np.flatnonzero((np.diff(owners[rows]) == 0) & (np.diff(period_codes[rows]) > 0))
     if not len(follows):
         return Relations()
-    follows = spread(follows, int(np.clip(20_000 // len(columns), 20, 400)))
+    follows = sample_evenly(follows, int(np.clip(20_000 // len(columns), 20, 400)))
     both = region.body[np.concatenate([rows[follows + 1], rows[follows]])]
-    now, before = np.split(numbers.peek(region.grid, both, columns, hints.decimal), 2)
+    now, before = np.split(numbers.parse_or_nan(region.grid, both, columns, hints.decimal), 2)
     return find_relations(now, before).reindexed(columns)
 
 

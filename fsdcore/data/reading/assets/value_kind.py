@@ -10,9 +10,9 @@ import pandas as pd
 from fsdcore.data.dataset import period_name
 from fsdcore.data.reading.assets.roles import SourceColumn
 from fsdcore.data.reading.cells.vocabulary import Field, is_cumulative_heading, is_log_return_heading
-from fsdcore.data.reading.grid import spread
+from fsdcore.data.reading.grid import sample_evenly
 from fsdcore.data.reading.hints import Hints
-from fsdcore.data.table import Values
+from fsdcore.data.table import ValueKind
 from fsdcore.errors import Ambiguity, InputError, list_names
 
 # By frequency, returns are fractions if their median absolute value is at most the first number, and percentages if
@@ -29,7 +29,7 @@ class KindEvidence:
     price: bool
     returns: bool
     logarithm: bool
-    unit: Values | None
+    unit: ValueKind | None
     hinted: bool
     cumulative: bool
 
@@ -53,7 +53,7 @@ def evidence_of(source: SourceColumn, has_percent: bool, in_money: bool, hints: 
     )
 
 
-def infer_kind(table: pd.DataFrame, evidence: KindEvidence, hints: Hints) -> Values:
+def infer_kind(table: pd.DataFrame, evidence: KindEvidence, hints: Hints) -> ValueKind:
     """Decide the kind from percent signs, the user's hints and the headings, and only then from the numbers.
 
     Raises Ambiguity if more than one kind is plausible.
@@ -69,22 +69,22 @@ def infer_kind(table: pd.DataFrame, evidence: KindEvidence, hints: Hints) -> Val
             " period's own return."
         )
     if evidence.percent:
-        return Values.PERCENT
+        return ValueKind.PERCENT
     if evidence.hinted and evidence.price:
-        return Values.PRICES
-    if hints.values is not None and not (evidence.hinted and hints.values == Values.PRICES):
-        return Values(hints.values)
+        return ValueKind.PRICES
+    if hints.values is not None and not (evidence.hinted and hints.values == ValueKind.PRICES):
+        return ValueKind(hints.values)
     if evidence.unit is not None:
         return evidence.unit
     if evidence.price and (table.to_numpy() < 0).mean() < 0.2:
-        return Values.PRICES
+        return ValueKind.PRICES
     try:
         kind = _infer_from_numbers(table, are_returns=evidence.returns)
     except Ambiguity as question:
         raise _with_usable_answers(question, table, evidence) from None
-    if kind is Values.PERCENT and evidence.logarithm:
+    if kind is ValueKind.PERCENT and evidence.logarithm:
         raise InputError("Log returns can be read only as fractions. Use prices or simple returns.")
-    return Values.LOG if kind is Values.RETURNS and evidence.logarithm else kind
+    return ValueKind.LOG if kind is ValueKind.RETURNS and evidence.logarithm else kind
 
 
 def _with_usable_answers(question: Ambiguity, table: pd.DataFrame, evidence: KindEvidence) -> InputError:
@@ -92,14 +92,14 @@ def _with_usable_answers(question: Ambiguity, table: pd.DataFrame, evidence: Kin
 
     A simple return cannot be below -100%, and a column headed as log returns can be read only as those.
     """
-    lowest, floors = np.nanmin(table.to_numpy()), {Values.RETURNS: -1, Values.PERCENT: -100}
-    kinds = [Values.LOG] if evidence.logarithm else [Values(kind) for kind in question.answers]
+    lowest, floors = np.nanmin(table.to_numpy()), {ValueKind.RETURNS: -1, ValueKind.PERCENT: -100}
+    kinds = [ValueKind.LOG] if evidence.logarithm else [ValueKind(kind) for kind in question.answers]
     if answers := {kind.value: kind.description for kind in kinds if lowest >= floors.get(kind, -np.inf)}:
         return Ambiguity(str(question), question.topic, answers)
     return InputError(f"Numbers such as {lowest:g} are neither prices nor returns. Give one or the other.")
 
 
-def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> Values:
+def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> ValueKind:
     """Decide the kind from the signs, sizes and persistence of the numbers.
 
     Prices are positive and change by a small part of their level, whereas returns often change sign. `are_returns` is
@@ -108,7 +108,7 @@ def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> Values:
     period, lowest = period_name(table.index), np.nanmin(table.to_numpy())
     if table.size > 200_000:  # Fifteen evenly spaced runs of 20 rows stand in for a large table.
         table = table.iloc[
-            np.unique(spread(np.arange(max(len(table) - 19, 1)), 15)[:, None] + np.arange(20)[: len(table)])
+            np.unique(sample_evenly(np.arange(max(len(table) - 19, 1)), 15)[:, None] + np.arange(20)[: len(table)])
         ]
     sizes = table.abs().where(table != 0)
     typical, step = sizes.median(), sizes.diff().abs().median()
@@ -116,7 +116,7 @@ def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> Values:
     steady = ~(step >= 0.3 * typical) & ~signed & typical.notna()
     # Vendors also write "Total Return" over the level of an index. A cumulative return would start near zero.
     if are_returns and steady.all() and lowest > 10 and (step < 0.15 * typical).all():
-        return Values.PRICES
+        return ValueKind.PRICES
     if signed.any() or are_returns:
         size = typical[signed].median() if signed.any() else typical.median()
         if not are_returns and len(levels := typical.index[steady & (typical > max(20 * size, 1.5))]):
@@ -131,21 +131,21 @@ def _infer_from_numbers(table: pd.DataFrame, *, are_returns: bool) -> Values:
                 "Each number is close to the one before, as with cumulative returns, which cannot be used: give prices,"
                 " or each period's own return. If that is what these are, say in which unit.",
                 "values",
-                {kind: kind.description for kind in (Values.RETURNS, Values.PERCENT)},
+                {kind: kind.description for kind in (ValueKind.RETURNS, ValueKind.PERCENT)},
             )
         fraction, percent = _UNIT_THRESHOLDS.get(period, _DEFAULT_UNIT_THRESHOLDS)
         if size <= fraction and lowest >= -1:
-            return Values.RETURNS
+            return ValueKind.RETURNS
         if size > percent or (size > fraction and lowest < -1):
-            return Values.PERCENT
+            return ValueKind.PERCENT
     elif steady.mean() > 0.5:
         # Small positive numbers could as well be gains, or growth factors such as 1.01, unless they wander.
         wanders = len(table) >= 20 and (sizes.diff().var() / sizes.var()).median() < 0.8
         if typical.max() > 1.5 or (wanders and typical.max() > 0.1):
-            return Values.PRICES
-    answers = [Values.RETURNS, Values.PERCENT]
+            return ValueKind.PRICES
+    answers = [ValueKind.RETURNS, ValueKind.PERCENT]
     if not (are_returns or signed.any()):
-        answers.insert(0, Values.PRICES)
+        answers.insert(0, ValueKind.PRICES)
     doubt = "prices, returns as fractions or returns in percent" if len(answers) > 2 else "fractions or in percent"
     raise Ambiguity(f"The numbers could be {doubt}.", "values", {kind: kind.description for kind in answers})
 

@@ -77,7 +77,7 @@ Describe = Callable[[int], str]
 """A function that describes, for an error message, the cell in which the n-th text stands."""
 
 
-def spelled(texts: pa.Array) -> Mask:
+def is_written_date(texts: pa.Array) -> Mask:
     """Mark the texts that can only be dates, in any language."""
     found = matching(texts, WRITTEN_DATE)
     if (maybe := matching(texts, _MONTH_AND_YEAR) & ~found).any():
@@ -90,7 +90,7 @@ def spelled(texts: pa.Array) -> Mask:
 
 
 def is_written_or_compact_date(texts: pa.Array) -> Mask:
-    return spelled(texts) | matching(texts, COMPACT)
+    return is_written_date(texts) | matching(texts, COMPACT)
 
 
 def _words(text: str) -> list[str]:
@@ -104,7 +104,10 @@ def read_periods(texts: list[str], name: str, date_order: str | None, describe: 
     the day and the month cannot be told apart.
     """
     written = pd.Series(texts, dtype="str")
-    if written.str.fullmatch(PERIOD_NUMBER, case=False).all() and not spelled(pa.array(texts, pa.string())).all():
+    if (
+        written.str.fullmatch(PERIOD_NUMBER, case=False).all()
+        and not is_written_date(pa.array(texts, pa.string())).all()
+    ):
         if (counted := _parse_serial_numbers(written, name, notes)) is not None:
             return counted
         written = written.str.replace(r"\.0$", "", regex=True).str.replace(r"^(\d{4}\.1)$", r"\g<0>0", regex=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fsdcore.data.reading.grid import Grid, Indices, Mask, contains_bytes, matching, spread
+from fsdcore.data.reading.grid import Grid, Indices, Mask, contains_bytes, matching, sample_evenly
 from fsdcore.data.reading.hints import DECIMALS
 from fsdcore.dominance import Array
 from fsdcore.errors import Ambiguity, InputError, list_names
@@ -119,7 +119,7 @@ def read_numbers(
     return Numbers(values, signed)
 
 
-def peek(grid: Grid, rows: Indices, columns: Sequence[int], decimal: str | None) -> Array:
+def parse_or_nan(grid: Grid, rows: Indices, columns: Sequence[int], decimal: str | None) -> Array:
     """Parse the cells into an array of shape (rows, columns), with NaN in place of any error."""
     try:
         style = "point" if grid.typed else decimal or _decimal_style(grid, rows, columns, [])
@@ -192,7 +192,7 @@ def _decimal_style(grid: Grid, rows: Indices, columns: Sequence[int], notes: lis
     Cells that can be read in only one way decide by majority. If every cell is like 1,234, the sizes of the numbers
     without a mark decide.
     """
-    for sample in (spread(rows, 20_000 // len(columns) + 2), rows):
+    for sample in (sample_evenly(rows, 20_000 // len(columns) + 2), rows):
         texts = grid.texts(sample, columns)
         point, comma = (matching(texts, pattern) for pattern in _STYLES.values())
         if (point != comma).any():

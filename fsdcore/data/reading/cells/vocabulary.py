@@ -70,7 +70,7 @@ _OTHER_TRAITS = (
 )
 
 
-def clean(name: str) -> str:
+def clean_name(name: str) -> str:
     """Prepare a name for display, on one line, in Unicode NFC and without a spreadsheet's ="005930" wrapper."""
     return re.sub(r'^="(.*)"$|^\'(?=[-=+@\d])', r"\1", " ".join(unicodedata.normalize("NFC", name).split()))
 
@@ -79,7 +79,9 @@ def clean(name: str) -> str:
 def heading_key(name: str) -> str:
     """Remove a heading's case, punctuation, numbering and unit, so that "4. Close (USD)" becomes "close"."""
     tooltip = " (adjusted )?close price adjusted for.*"  # Copying Yahoo's table brings it along.
-    return re.sub(rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", unicodedata.normalize("NFKC", clean(name)).casefold())
+    return re.sub(
+        rf"{tooltip}|^\d\. |\(.*\)|\[.*\]|[\W_]", "", unicodedata.normalize("NFKC", clean_name(name)).casefold()
+    )
 
 
 def field_of(name: str) -> Field | None:
@@ -100,7 +102,7 @@ def split_field(name: str) -> tuple[str, str] | None:
 
 
 def is_known_heading(name: str) -> bool:
-    return field_of(name) is not None or is_date_heading(name) or is_ticker_heading(name) or names_company(name)
+    return field_of(name) is not None or is_date_heading(name) or is_ticker_heading(name) or is_company_heading(name)
 
 
 def looks_like_ticker(name: str) -> bool:
@@ -139,7 +141,7 @@ def is_ticker_heading(name: str) -> bool:
     return bool(re.fullmatch(_CODE, heading_key(name)))
 
 
-def names_company(name: str) -> bool:
+def is_company_heading(name: str) -> bool:
     return bool(re.fullmatch(_NAME, heading_key(name)))
 
 
@@ -150,7 +152,7 @@ def sector_rank(name: str) -> int | None:
     return next((rank for rank, pattern in enumerate(_SECTORS) if re.search(pattern, heading_key(name))), None)
 
 
-def names_other_trait(name: str) -> bool:
+def is_other_attribute_heading(name: str) -> bool:
     """Return whether a heading in a list of assets is a known attribute other than the name or sector."""
     return is_ticker_heading(name) or bool(re.fullmatch(_OTHER_TRAITS, heading_key(name)))
 
@@ -186,5 +188,5 @@ def is_log_return_heading(name: str) -> bool:
 
 def name_from_file(file_name: str) -> str:
     """Derive an asset's name from a file name, without the extension or a suffix such as "Historical Data"."""
-    stem = re.sub(r"\.(csv|tsv|txt|xls[xm]?|html?|xml|parquet|pq|dat|prn)$", "", clean(file_name), flags=re.I)
+    stem = re.sub(r"\.(csv|tsv|txt|xls[xm]?|html?|xml|parquet|pq|dat|prn)$", "", clean_name(file_name), flags=re.I)
     return re.sub(r"[ _]((stock price )?history|historical[ _]data|과거 데이터|내역)$", "", stem, flags=re.I) or "Asset"

@@ -19,7 +19,7 @@ def is_markup(content: bytes) -> bool:
     return re.match(_START, content[:1000], re.I) is not None
 
 
-class Page:
+class MarkupWorkbook:
     """The tables of a UTF-8 document, presented as the sheets of a workbook."""
 
     def __init__(self, content: bytes) -> None:

@@ -36,7 +36,7 @@ def require_unpacked_size(size: int) -> None:
         )
 
 
-class Book(Protocol):
+class Workbook(Protocol):
     """A file with several named sheets, each of which can be read as a grid."""
 
     sheets: list[str]
@@ -44,7 +44,7 @@ class Book(Protocol):
     def grid(self, name: str) -> Grid: ...
 
 
-def open_workbook(content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> Book:
+def open_workbook(content: bytes, encoding: str | None = None, notes: list[str] | None = None) -> Workbook:
     """Open an xlsx or xls file. `encoding` applies only to xls files from before 1997, which lack Unicode."""
     notes = [] if notes is None else notes
     with _translate_reader_errors():

@@ -11,7 +11,7 @@ from fsdcore.data.reading.cells.numbers import number_cells
 from fsdcore.data.reading.grid import CellTest, Grid, Indices, Mask, matching, quoted
 from fsdcore.data.reading.hints import Hints, NoTable, Role
 from fsdcore.data.reading.layout.date_axis import DateAxis, find_date_axis
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.errors import InputError, list_names
 
 _SUMMARY_DATES = 3  # At most this many dated rows above a header are taken for a summary, such as the latest quote.
@@ -113,7 +113,7 @@ def _first_row(grid: Grid, used: Indices, is_data: Mask, columns: list[int]) -> 
 def _summary_rows(rest: TableRegion, is_data: Mask) -> int:
     """Count the rows to skip if a few dated rows, such as the latest quote, stand above the real header."""
     grid, rows = rest.grid, rest.body
-    for start, stop in runs_of(~is_data[:200])[::-1]:
+    for start, stop in true_runs(~is_data[:200])[::-1]:
         if is_data[:start].sum() <= _SUMMARY_DATES and is_data[stop:].sum() > 2 * _SUMMARY_DATES:
             names = rows[stop - 1]
             is_new = not rest.above or grid.line(names) != grid.line(rest.above[-1])
@@ -128,7 +128,7 @@ def _table_length(rest: TableRegion, is_data: Mask, notes: list[str]) -> int:
     Text inside the table is skipped with a note. A row of numbers with a bad date is refused, so that no data is lost.
     """
     grid, rows = rest.grid, rest.body
-    breaks = runs_of(~is_data)
+    breaks = true_runs(~is_data)
     skipped: list[int] = []
     end = len(rows)
     for start, stop in breaks:

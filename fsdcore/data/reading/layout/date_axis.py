@@ -75,9 +75,9 @@ def find_date_axis(grid: Grid, hints: Hints) -> DateAxis | None:
     # The rules run from the most reliable to the least. Each gives a test of the cells, the candidate columns, and
     # the share of rows that must pass.
     rules: tuple[tuple[CellTest, list[int], float], ...] = (
-        (dates.spelled, named, 0.5),
+        (dates.is_written_date, named, 0.5),
         (dates.is_written_or_compact_date, named, 0.5),
-        (dates.spelled, everywhere, 0.3),
+        (dates.is_written_date, everywhere, 0.3),
         (dates.PERIOD_NUMBER, named, 0.5),
         (dates.COMPACT, leading, 0.7),
         (dates.COMPACT, [at for at in front if _steps_evenly(grid, rows, columns[at], dates.COMPACT, 10_000)], 0.7),

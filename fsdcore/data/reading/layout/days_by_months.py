@@ -82,7 +82,7 @@ def _missing(grid: Grid, rows: Indices, column: int) -> bool:
 
 def _dated_months(grid: Grid, heading: int, cells: list[str]) -> dict[int, tuple[int | None, int]]:
     """Map the columns with headings such as Jan 2024 or 2024-01 to their year and month."""
-    spelled = np.flatnonzero(matching(grid.texts([heading], range(len(cells))), dates.spelled)).tolist()
+    spelled = np.flatnonzero(matching(grid.texts([heading], range(len(cells))), dates.is_written_date)).tolist()
     if len(columns := [at for at in spelled if cells[at]]) < 2:
         return {}
     try:

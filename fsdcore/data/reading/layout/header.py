@@ -81,7 +81,7 @@ def read_header(region: TableRegion, hints: Hints, notes: list[str]) -> Header:
             _require_even_rows(region, main.row)
         _find_second_level(region, header, main, [heading for heading in headings if heading is not main], live)
     for heading in (heading for heading in headings if heading.full and heading.row not in header.rows):
-        if vocabulary.names_company(heading.corner):
+        if vocabulary.is_company_heading(heading.corner):
             header.full_names = heading.cells
             header.rows.add(heading.row)
         elif heading.lists_currencies:
@@ -99,7 +99,7 @@ def lists_fields(labels: Iterable[str]) -> bool:
     names = list(filter(None, labels))
     if not (known := [kind for name in names if (kind := field_of(name)) is not None]):
         return False
-    names = [name for name in names if not (vocabulary.is_ticker_heading(name) or vocabulary.names_company(name))]
+    names = [name for name in names if not (vocabulary.is_ticker_heading(name) or vocabulary.is_company_heading(name))]
     if min(known) is Field.OTHER:
         return len(known) > 2 and len(known) == len(names)
     several = (
@@ -111,7 +111,7 @@ def lists_fields(labels: Iterable[str]) -> bool:
 
 
 def _heading(region: TableRegion, row: int, live: list[int], shifted: bool) -> _Heading:
-    line = [vocabulary.clean(text) for text in region.grid.line(row)]
+    line = [vocabulary.clean_name(text) for text in region.grid.line(row)]
     if shifted:
         line.insert(0, "")
     cells = {column: line[column] for column in region.columns}
@@ -201,7 +201,7 @@ def _is_misdated(region: TableRegion, heading: _Heading, live: list[int]) -> boo
 
 
 def _resembles_data(region: TableRegion, heading: _Heading, live: list[int]) -> bool:
-    own, first = np.abs(numbers.peek(region.grid, np.array([heading.row, region.body[0]]), live, None))
+    own, first = np.abs(numbers.parse_or_nan(region.grid, np.array([heading.row, region.body[0]]), live, None))
     alike = ((own < 1.5 * first) & (first < 1.5 * own)) | ((own < 20) & (first < 20) & (own % 1 > 0))
     return bool(alike.mean() > 0.5)
 
@@ -220,7 +220,7 @@ def _find_second_level(
             (owners[at], label) for at, label in labels.items() if main.cells[at] or (heading.cells[at] and at in used)
         ]
         tells_apart = len(set(pairs)) == len(pairs) > len({label for _, label in pairs})
-        titled = vocabulary.is_ticker_heading(heading.corner) or vocabulary.names_company(heading.corner)
+        titled = vocabulary.is_ticker_heading(heading.corner) or vocabulary.is_company_heading(heading.corner)
         over_all = not heading.corner and len(given) == len(pairs)
         one_stock = len(set(given)) == 1 and (titled or (over_all and heading.row < main.row))
         if tells_apart or (one_stock and are_fields and not heading.lists_currencies):

@@ -4,7 +4,7 @@ import numpy as np
 
 from fsdcore.data.names import Listing
 from fsdcore.data.reading.cells import dates, numbers, vocabulary
-from fsdcore.data.reading.grid import CellTest, Grid, Mask, spread
+from fsdcore.data.reading.grid import CellTest, Grid, Mask, sample_evenly
 from fsdcore.data.reading.hints import Hints, Role
 from fsdcore.data.reading.layout.date_axis import has_dates_across
 from fsdcore.data.reading.layout.unpivot import find_calendar_table
@@ -24,7 +24,7 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
     columns = np.flatnonzero(grid.filled[rows[1:]].any(axis=0))[:_MOST_COLUMNS]
     if len(columns) < 2:
         return None
-    sample = spread(rows[1:], 100)
+    sample = sample_evenly(rows[1:], 100)
     present = ~grid.matches(numbers.MISSING, sample, columns)
 
     def mostly(test: CellTest) -> Mask:
@@ -44,7 +44,7 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
     few = numeric.sum() <= worded.sum() + 1
     whole = mostly(r"(=\"|')?\d{1,9}(\.0)?\"?") & ~dated & (coded | few | mostly(r"\d{6}") | mostly(r"\d{4}"))
     cells = {
-        at: tuple(map(vocabulary.clean, grid.texts(rows, [columns[at]]).to_pylist()))
+        at: tuple(map(vocabulary.clean_name, grid.texts(rows, [columns[at]]).to_pylist()))
         for at in np.flatnonzero(worded | whole)
     }
     keys = sorted((at for at, own in cells.items() if len(set(own) - {""}) > 0.8 * len(own)), key=lambda at: ~coded[at])
@@ -57,7 +57,11 @@ def find_listing(grid: Grid, origin: str, found: Findings) -> Listing | None:
         if coded.any() or not named or (changing and worded[keys].sum() < 2):
             return None
         # One label for each row of small numbers may be a scenario, such as "Boom". Of large ones, it is a stock.
-        if named == keys and len(keys) == 1 and not (numbers.peek(grid, sample, columns.tolist(), None) > 200).any():
+        if (
+            named == keys
+            and len(keys) == 1
+            and not (numbers.parse_or_nan(grid, sample, columns.tolist(), None) > 200).any()
+        ):
             return None
     if find_calendar_table(grid, origin, Hints()) is not None:  # The rows are months.
         return None

@@ -12,7 +12,7 @@ from fsdcore.present.find.distributions import cdf_figure
 from fsdcore.present.find.holdings import over_time, time_axis, times
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count
-from fsdcore.present.trust.backtest.conclusion import tests_conclusion, track_of
+from fsdcore.present.trust.backtest.conclusion import returns_of, tests_conclusion
 from fsdcore.present.trust.backtest.text import evidence_sentence, shown_strategies, strategy_name
 from fsdcore.studies.statistics import growth
 from fsdcore.studies.trust.backtest.fits import PORTFOLIO
@@ -52,7 +52,7 @@ def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str,
             "What each rebalance bought plus what it sold. The first buys everything; replacing it all would be 200%.",
         ),
     }
-    if len((track := track_of(backtest)).ours) > 1:
+    if len((track := returns_of(backtest)).portfolio_series) > 1:
         how = f"{tests_conclusion(backtest)} {evidence_sentence(backtest)}"
         cards["cdf"] = Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=400), how)
     return cards
@@ -118,7 +118,7 @@ def _chosen_on(backtest: Backtest) -> pd.Index:
 def _leads(backtest: Backtest) -> style.Figure:
     when, every = times(_chosen_on(backtest)), backtest.timeline.plan.every
     held = np.minimum(len(backtest.returns) - every * np.arange(len(when)), every)
-    before, later = held * np.array([[one.fitted_lead, one.later_lead] for one in backtest.rebalances]).T
+    before, later = held * np.array([[one.in_sample_excess, one.out_of_sample_excess] for one in backtest.rebalances]).T
 
     def bars(name: str, colour: str, leads: np.ndarray, shown: Any, group: str) -> dict[str, Any]:
         return {

@@ -10,12 +10,12 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names, list_periods, period_label
 from fsdcore.orders import ORDERS
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.key_figures import UNKNOWN_FREQUENCY, year_of
+from fsdcore.present.find.key_figures import UNKNOWN_FREQUENCY, annualisation
 from fsdcore.present.find.sentences import OUTCOMES, span
 from fsdcore.present.text import count, number, percent
-from fsdcore.studies.significance import FEWEST_PERIODS, LEVEL
+from fsdcore.studies.significance import LEVEL, MIN_PERIODS
 from fsdcore.studies.statistics import Statistics, periods_a_year
-from fsdcore.studies.trust.backtest.fits import CLASSICS, PORTFOLIO
+from fsdcore.studies.trust.backtest.fits import BASELINES, PORTFOLIO
 from fsdcore.studies.trust.backtest.market import LONGEST_BRIDGE
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Timeline
@@ -45,13 +45,13 @@ def strategy_name(backtest: Backtest, strategy: str) -> str:
     return (_NAMES | OBJECTIVES)[backtest.timeline.terms.objective if strategy == PORTFOLIO else strategy]
 
 
-def rivals_of(backtest: Backtest) -> dict[str, str]:
+def baseline_names(backtest: Backtest) -> dict[str, str]:
     return {strategy: strategy_name(backtest, strategy) for strategy in backtest.strategies[1:]}
 
 
-def shown_strategies(backtest: Backtest, rivals: Collection[str] | None) -> list[str]:
+def shown_strategies(backtest: Backtest, baselines: Collection[str] | None) -> list[str]:
     """List the strategies to draw. None selects every baseline strategy."""
-    return [PORTFOLIO, BENCHMARK, *(one for one in backtest.strategies[1:] if rivals is None or one in rivals)]
+    return [PORTFOLIO, BENCHMARK, *(one for one in backtest.strategies[1:] if baselines is None or one in baselines)]
 
 
 def plan_sentence(timeline: Timeline) -> str:
@@ -78,20 +78,20 @@ def short_gaps(timeline: Timeline) -> str:
 
 def notes(backtest: Backtest) -> list[str]:
     """Describe everything that happened besides fitting and holding, such as fallbacks and missing prices."""
-    told, plan = list(backtest.timeline.market.notes), backtest.timeline.plan
+    message, plan = list(backtest.timeline.market.notes), backtest.timeline.plan
     for rule, words in FALLBACKS.items():
         if dates := [one.date for one in backtest.rebalances if one.rule == rule]:
             why = "" if rule == plan.fallback else f", as {FALLBACKS[plan.fallback]} could not be held"
-            told.append(
+            message.append(
                 f"In {count(len(dates), 'window')} with no answer, it held {words}{why}: {list_periods(dates)}."
             )
     if periods_a_year(backtest.timeline.index) is None:
-        told.append(UNKNOWN_FREQUENCY)
+        message.append(UNKNOWN_FREQUENCY)
     if left_out := list(dict.fromkeys(name for one in backtest.rebalances for name in one.left_out)):
-        told.append(f"Left out of the windows in which they lack returns: {list_names(left_out)}.")
+        message.append(f"Left out of the windows in which they lack returns: {list_names(left_out)}.")
     if unpriced := backtest.unpriced_holdings:
         cases = list_names(f"{asset} from {period_label(when)}" for asset, when in unpriced.items())
-        told.append(
+        message.append(
             f"Held without a price: {cases}. Such a holding keeps its last value until its prices resume or the next"
             " rebalance sells it. A real delisting may have lost more."
         )
@@ -99,33 +99,33 @@ def notes(backtest: Backtest) -> list[str]:
         name = strategy_name(backtest, strategy)
         if ledger.wiped_out:
             when = period_label(backtest.benchmark.index[len(ledger.returns) - 1])
-            told.append(f"{name}: wiped out on {when}. Its value stays at zero, and its statistics end there.")
-        if strategy in CLASSICS and (failed := sum(one.rule != "answer" for one in backtest.choices[strategy])):
-            told.append(
+            message.append(f"{name}: wiped out on {when}. Its value stays at zero, and its statistics end there.")
+        if strategy in BASELINES and (failed := sum(one.rule != "answer" for one in backtest.choices[strategy])):
+            message.append(
                 f"{name} had no answer in {count(failed, 'window')}, and held its previous weights or the benchmark."
             )
-    return told
+    return message
 
 
 def evidence_sentence(backtest: Backtest) -> str:
-    evidence, rival = backtest.evidence, benchmark_phrase(backtest.benchmark)
+    evidence, benchmark_name = backtest.evidence, benchmark_phrase(backtest.benchmark)
     periods = count(evidence.periods, period_name(backtest.timeline.index))
     if all(one.rule == "benchmark" for one in backtest.rebalances):
-        return f"It held {rival} throughout, so the two differ only by the cost of buying it."
+        return f"It held {benchmark_name} throughout, so the two differ only by the cost of buying it."
     if evidence.wrong_share is None:
-        return f"Over all {periods}, the rule had the same returns as {rival}."
+        return f"Over all {periods}, the rule had the same returns as {benchmark_name}."
     if evidence.dominates:
-        return f"Over all {periods} taken together, the rule dominated {rival}."
+        return f"Over all {periods} taken together, the rule dominated {benchmark_name}."
     return (
         f"Over all {periods} taken together, {percent(evidence.wrong_share, digits=1)} of the area between the curves"
-        f" is on the wrong side. Dominance needs 0%, and above 50% {rival} earned more."
+        f" is on the wrong side. Dominance needs 0%, and above 50% {benchmark_name} earned more."
     )
 
 
 def tests_table(backtest: Backtest) -> pd.DataFrame | str:
     """Tabulate the tests of dominance, or say why there are none."""
     if not backtest.evidence.tests:
-        return f"The test needs {FEWEST_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
+        return f"The test needs {MIN_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
     rows = {}
     for test in backtest.evidence.tests:
         claim = f"The {'rule' if test.forward else 'benchmark'} dominates"
@@ -138,9 +138,11 @@ def tests_table(backtest: Backtest) -> pd.DataFrame | str:
     return pd.DataFrame.from_dict(rows, orient="index", columns=["Result", "p-value"]).rename_axis("Claim")
 
 
-def statistics_table(backtest: Backtest, rivals: Collection[str] | None = None, risk_free: float = 0.0) -> pd.DataFrame:
+def statistics_table(
+    backtest: Backtest, baselines: Collection[str] | None = None, risk_free: float = 0.0
+) -> pd.DataFrame:
     period = period_name(backtest.timeline.index)
-    periods, unit = year_of(backtest.benchmark.index)
+    periods, unit = annualisation(backtest.benchmark.index)
     digits = 1 if unit == "year" else 2
     columns: dict[str, Callable[[Statistics], str]] = {
         "1 became": lambda of: number(1 + of.total),
@@ -150,7 +152,7 @@ def statistics_table(backtest: Backtest, rivals: Collection[str] | None = None, 
         "Deepest fall": lambda of: percent(of.drawdown, digits=1),
         f"CVaR a {period}": lambda of: percent(of.cvar),
     }
-    rows, shown = [], shown_strategies(backtest, rivals)
+    rows, shown = [], shown_strategies(backtest, baselines)
     for strategy in shown:
         figures, ledger = backtest.statistics(strategy, risk_free).over(periods), backtest.ledgers.get(strategy)
         turnover = "–" if ledger is None else percent(float(np.nanmean(ledger.turnover)), digits=0)
@@ -170,8 +172,8 @@ def windows_table(backtest: Backtest) -> pd.DataFrame:
             "Chosen on": period_label(one.date),
             "In its window": OUTCOMES[one.fit.status],
             "Held": FALLBACKS.get(one.rule, "the answer").capitalize(),
-            f"Lead a {period}, before": lead(one.fitted_lead),
-            f"Lead a {period}, after": lead(one.later_lead),
+            f"Lead a {period}, before": lead(one.in_sample_excess),
+            f"Lead a {period}, after": lead(one.out_of_sample_excess),
             "Reason": one.fit.message if one.fit.weights is None else "",
         }
         for one in backtest.rebalances

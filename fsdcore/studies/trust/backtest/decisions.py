@@ -6,7 +6,7 @@ import numpy as np
 
 from fsdcore.dominance import Array
 from fsdcore.problem import Problem
-from fsdcore.studies.trust.backtest.fits import CLASSICS, EQUAL_WEIGHT, SKIPPED, Fit, Fits, problem_for_strategy
+from fsdcore.studies.trust.backtest.fits import BASELINES, EQUAL_WEIGHT, SKIPPED, Fit, Fits, problem_for_strategy
 from fsdcore.studies.trust.backtest.timeline import Timeline
 
 
@@ -18,12 +18,12 @@ class Allocation:
     """Shape (N + 1,). The last entry is the weight of the benchmark itself."""
 
 
-class Chooser:
+class Rebalancer:
     """Steps through the windows for one strategy, and records the portfolio that it holds in each."""
 
     def __init__(self, timeline: Timeline, strategy: str) -> None:
         self._timeline, self._strategy = timeline, strategy
-        self._solves = strategy not in (EQUAL_WEIGHT, *CLASSICS)
+        self._solves = strategy not in (EQUAL_WEIGHT, *BASELINES)
         self.choices: list[Allocation] = []
 
     def problem(self) -> Problem:
@@ -40,7 +40,7 @@ class Chooser:
         start, fit = timeline.starts[len(self.choices)], fits.get(self._strategy, Fit(SKIPPED, None))
         fallback = timeline.plan.fallback if self._solves else "previous"
         if self._strategy == EQUAL_WEIGHT and len(
-            usable := timeline.market.but_cash(timeline.training_window(start).columns)
+            usable := timeline.market.without_cash(timeline.training_window(start).columns)
         ):
             fit = Fit("feasible", dict.fromkeys(usable, 1 / len(usable)))
         if fit.weights is not None and (fit.found or fallback == "closest"):

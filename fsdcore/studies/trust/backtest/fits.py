@@ -17,11 +17,11 @@ from fsdcore.result import Result, Status
 from fsdcore.solvers.model import Model
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import solve
-from fsdcore.studies.convex import NO_RISK_CAPS, NOT_CONVEX
+from fsdcore.studies.convex import NO_DISCRETE_CONSTRAINTS, NO_RISK_CAPS
 
 PORTFOLIO, SECOND_ORDER, EQUAL_WEIGHT = "portfolio", "second_order", "equal_weight"
-CLASSICS = ("min_variance", "max_sharpe", "min_cvar")
-MAIN_GOALS = ("max_return", "steady_lead")
+BASELINES = ("min_variance", "max_sharpe", "min_cvar")
+MAIN_OBJECTIVES = ("max_return", "steady_lead")
 SKIPPED = "skipped"
 
 
@@ -47,13 +47,13 @@ def solved_strategies(terms: Terms) -> list[str]:
     """List the strategies with a dominance constraint: the question, its other main objectives, and its SSD
     relaxation.
     """
-    strategies = [PORTFOLIO, *(objective for objective in MAIN_GOALS if objective != terms.objective)]
+    strategies = [PORTFOLIO, *(objective for objective in MAIN_OBJECTIVES if objective != terms.objective)]
     return strategies if terms.dominance.convex else [*strategies, SECOND_ORDER]
 
 
 def fitted_strategies(terms: Terms) -> list[str]:
     """List every strategy except equal weights, which need no fit."""
-    return [*solved_strategies(terms), *CLASSICS]
+    return [*solved_strategies(terms), *BASELINES]
 
 
 def runnable_strategies(terms: Terms) -> list[str]:
@@ -66,10 +66,10 @@ def runnable_strategies(terms: Terms) -> list[str]:
 
 def problem_for_strategy(strategy: str, problem: Problem) -> Problem:
     """Return the variant of the problem that a strategy solves."""
-    if strategy in MAIN_GOALS:
+    if strategy in MAIN_OBJECTIVES:
         return replace(problem, objective=strategy, risk_aversion=None)
-    if strategy in CLASSICS:
-        return replace(problem, **NOT_CONVEX, **NO_RISK_CAPS, max_turnover=None, current_weights=None)
+    if strategy in BASELINES:
+        return replace(problem, **NO_DISCRETE_CONSTRAINTS, **NO_RISK_CAPS, max_turnover=None, current_weights=None)
     return replace(problem, order=2) if strategy == SECOND_ORDER else problem
 
 
@@ -81,7 +81,7 @@ def fit_dominating(window: int, strategy: str, problem: Problem, search: SearchO
 def fit_baselines(problems: Mapping[int, Problem]) -> dict[int, Fits]:
     """Fit the baselines to many windows in one task, so that few workers spend seconds on importing skfolio."""
     return {
-        window: {name: _fit_baseline(name, problem_for_strategy(name, problem)) for name in CLASSICS}
+        window: {name: _fit_baseline(name, problem_for_strategy(name, problem)) for name in BASELINES}
         for window, problem in problems.items()
     }
 
@@ -98,8 +98,8 @@ def _fit_baseline(name: str, problem: Problem) -> Fit:
 
     limits = limits_of(problem)
     each = np.eye(len(limits.lower))
-    rows = np.vstack([each, -each, limits.members, -limits.members])
-    ceilings = np.concatenate([limits.upper, -limits.lower, limits.group_upper, -limits.group_lower])
+    rows = np.vstack([each, -each, limits.row_coefficients, -limits.row_coefficients])
+    ceilings = np.concatenate([limits.upper, -limits.lower, limits.row_upper, -limits.row_lower])
     binding = np.isfinite(ceilings)
     model = MeanRisk(
         objective_function=ObjectiveFunction.MAXIMIZE_RATIO

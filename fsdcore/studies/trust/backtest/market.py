@@ -6,8 +6,8 @@ from typing import Self
 import pandas as pd
 
 from fsdcore.data.dataset import Dataset, period_name
-from fsdcore.data.selection import Mix, Selection, shared_rows, window
-from fsdcore.data.series import runs_of, simple_returns
+from fsdcore.data.selection import Selection, SyntheticBenchmark, returns_on_shared_dates, window
+from fsdcore.data.series import simple_returns, true_runs
 from fsdcore.errors import InputError, list_names, list_periods
 
 LONGEST_BRIDGE = 5  # The longest gap in prices that is filled, in periods. It is one trading week of daily data.
@@ -38,7 +38,7 @@ class Market:
             needed = selection.rows(dataset).columns if selection.shared_dates else selection.benchmark_columns
             prices = prices.loc[prices[list(needed)].notna().all(axis="columns")]
             rows = window(dataset, selection.first, selection.last).index
-            returns, benchmark = selection.take_from(dataset, shared_rows(prices, rows))
+            returns, benchmark = selection.take_from(dataset, returns_on_shared_dates(prices, rows))
         elif selection.benchmark_columns:
             returns, benchmark = _where_known(returns, benchmark)
         if not selection.shared_dates and len(lost := selection.rows(dataset).index.difference(returns.index)):
@@ -61,25 +61,25 @@ class Market:
             returns=bridged if bridge else returns,
             earned=earned.fillna(0),
             priced=priced,
-            given_benchmark=None if isinstance(selection.benchmark, Mix) else benchmark,
+            given_benchmark=None if isinstance(selection.benchmark, SyntheticBenchmark) else benchmark,
             benchmark_key=selection.benchmark if isinstance(selection.benchmark, str) else str(benchmark.name),
             notes=tuple(notes),
             short_gaps=short_gaps,
             cash=dataset.cash,
         )
 
-    def but_cash(self, assets: pd.Index) -> pd.Index:
+    def without_cash(self, assets: pd.Index) -> pd.Index:
         """Drop cash, which equal weights and the baseline strategies do not hold."""
         return assets[assets != self.cash]
 
     def benchmark_over(self, rows: pd.DataFrame) -> pd.Series:
         if self.given_benchmark is None:
-            return rows[self.but_cash(rows.columns)].mean(axis="columns").rename(self.benchmark_key)
+            return rows[self.without_cash(rows.columns)].mean(axis="columns").rename(self.benchmark_key)
         return self.given_benchmark.loc[rows.index]
 
 
 def _has_short_gap(priced: pd.Series) -> bool:
-    start, stop = runs_of(~priced).T
+    start, stop = true_runs(~priced).T
     return bool(((start > 0) & (stop < len(priced)) & (stop - start <= LONGEST_BRIDGE)).any())
 
 

@@ -13,9 +13,9 @@ from fsdcore.errors import InputError
 from fsdcore.studies.performance import newey_west_interval
 from fsdcore.studies.significance import Evidence, dominance_evidence
 from fsdcore.studies.statistics import Statistics
-from fsdcore.studies.trust.backtest.decisions import Allocation, Chooser
+from fsdcore.studies.trust.backtest.decisions import Allocation, Rebalancer
 from fsdcore.studies.trust.backtest.fits import (
-    CLASSICS,
+    BASELINES,
     EQUAL_WEIGHT,
     PORTFOLIO,
     Fit,
@@ -42,11 +42,11 @@ class Rebalance:
     left_out: tuple[str, ...]
     """Assets that lack returns in the training window."""
     turnover: float
-    fitted_lead: float
+    in_sample_excess: float
     """The mean return of the weights less the benchmark's, in the training window."""
-    later_lead: float
+    out_of_sample_excess: float
     """The mean excess return over the holding period, after costs. It is NaN after a total loss."""
-    dominated_later: bool
+    dominated_out_of_sample: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,17 +74,17 @@ class Backtest:
     @property
     def strategies(self) -> list[str]:
         """The strategies that have been fitted in every window, and equal weights, which need no fit."""
-        possible = [*solved_strategies(self.timeline.terms), EQUAL_WEIGHT, *CLASSICS]
+        possible = [*solved_strategies(self.timeline.terms), EQUAL_WEIGHT, *BASELINES]
         return [one for one in possible if one == EQUAL_WEIGHT or all(one in fits for fits in self.fits)]
 
     @property
-    def has_rivals(self) -> bool:
+    def has_baselines(self) -> bool:
         """Whether every baseline strategy that can run here has been fitted."""
         return set(runnable_strategies(self.timeline.terms)) <= set(self.strategies)
 
     @cached_property
     def choices(self) -> dict[str, list[Allocation]]:
-        rebalancers = {strategy: Chooser(self.timeline, strategy) for strategy in self.strategies}
+        rebalancers = {strategy: Rebalancer(self.timeline, strategy) for strategy in self.strategies}
         for fits in self.fits:
             for rebalancer in rebalancers.values():
                 rebalancer.choose(fits)
@@ -112,7 +112,7 @@ class Backtest:
         ours = self.returns[strategy].dropna()
         return Statistics.of(ours, self.benchmark.iloc[: len(ours)], risk_free)
 
-    def lead(self, strategy: str, over: str = BENCHMARK) -> tuple[float, tuple[float, float] | None]:
+    def excess_return(self, strategy: str, over: str = BENCHMARK) -> tuple[float, tuple[float, float] | None]:
         """Return the mean excess return for one period, after costs, and its 95% interval if there are enough
         periods.
         """
@@ -149,10 +149,10 @@ class Backtest:
                     weights=pd.Series(choice.weights, names),
                     left_out=tuple(market.returns.columns.difference(seen.columns, sort=False)),
                     turnover=float(self.ledgers[strategy].turnover[number]),
-                    fitted_lead=float((fitted[number][strategy] - fitted[number][BENCHMARK]).mean()),
-                    later_lead=float((ours - theirs).mean()) if len(later) else np.nan,
+                    in_sample_excess=float((fitted[number][strategy] - fitted[number][BENCHMARK]).mean()),
+                    out_of_sample_excess=float((ours - theirs).mean()) if len(later) else np.nan,
                     # Holding the benchmark itself is no evidence either way.
-                    dominated_later=bool(
+                    dominated_out_of_sample=bool(
                         own and len(later) and self.timeline.terms.dominance.margin(ours, theirs) >= -TOLERANCE
                     ),
                 )
@@ -181,13 +181,13 @@ class Backtest:
         if any(PORTFOLIO not in fits for fits in self.fits):
             raise InputError("A window of its backtest has no portfolio.")
         for strategy in fitted_strategies(self.timeline.terms):
-            rebalancer = Chooser(self.timeline, strategy)
+            rebalancer = Rebalancer(self.timeline, strategy)
             for fits in self.fits:
                 if (fit := fits.get(strategy)) is not None and (fit.weights is not None or fit.found):
                     problem = rebalancer.problem()
                     weights = pd.Series(fit.weights).reindex(problem.returns.columns).to_numpy(float)
                     check = Check(problem)
-                    passes = check.passes if fit.found and strategy not in CLASSICS else check.within_limits
+                    passes = check.passes if fit.found and strategy not in BASELINES else check.within_limits
                     if len(fit.weights or ()) != len(weights) or not passes(weights):
                         raise InputError("A portfolio of its backtest does not pass the check of dominance and limits.")
                 rebalancer.choose(fits)

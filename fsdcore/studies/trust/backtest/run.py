@@ -6,9 +6,9 @@ from functools import partial
 from fsdcore.errors import InputError
 from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
-from fsdcore.studies.trust.backtest.decisions import Chooser
+from fsdcore.studies.trust.backtest.decisions import Rebalancer
 from fsdcore.studies.trust.backtest.fits import (
-    CLASSICS,
+    BASELINES,
     SKIPPED,
     Fit,
     Fits,
@@ -75,7 +75,7 @@ def _task_batches(
     """
     windows, size = range(len(fits)), max(_BATCH // timeline.market.returns.shape[1], 1)
     lacking = [[strategy for strategy in wanted if strategy not in one] for one in fits]
-    solved = [[strategy for strategy in one if strategy not in CLASSICS] for one in lacking]
+    solved = [[strategy for strategy in one if strategy not in BASELINES] for one in lacking]
 
     def baselines(first: int) -> Iterator[Task]:
         if first % size:
@@ -85,7 +85,7 @@ def _task_batches(
             try:
                 problems[window] = timeline.problem(timeline.starts[window], cash=False)  # skfolio needs variance.
             except InputError as error:
-                yield partial(dict, {window: dict.fromkeys(CLASSICS, Fit(SKIPPED, None, str(error)))})
+                yield partial(dict, {window: dict.fromkeys(BASELINES, Fit(SKIPPED, None, str(error)))})
         if problems:
             yield partial(fit_baselines, problems)
 
@@ -104,7 +104,7 @@ def _task_batches(
     if not timeline.chained:
         yield all_at_once()
         return
-    rebalancers = {strategy: Chooser(timeline, strategy) for strategy in wanted if strategy not in CLASSICS}
+    rebalancers = {strategy: Rebalancer(timeline, strategy) for strategy in wanted if strategy not in BASELINES}
     for window in windows:
         yield [*baselines(window), *(dominating(window, name, rebalancers[name].problem) for name in solved[window])]
         for rebalancer in rebalancers.values():

@@ -11,7 +11,7 @@ from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.selection import Selection
 from fsdcore.errors import InputError, list_names
-from fsdcore.problem import MAX_PERIODS, Problem, outline_of
+from fsdcore.problem import MAX_PERIODS, Problem, problem_without_data
 from fsdcore.studies.trust.backtest.market import Market
 
 FALLBACKS = {"closest": "the closest portfolio", "previous": "the previous weights", "benchmark": "the benchmark"}
@@ -22,7 +22,7 @@ MAX_LENGTH = 30_000
 _USUAL = {"day": (260, 63), "week": (104, 13), "month": (60, 3), "quarter": (20, 1), "year": (10, 1)}
 
 
-def usual_lengths(index: pd.Index) -> tuple[int, int]:
+def default_lengths(index: pd.Index) -> tuple[int, int]:
     """Return the default lengths of the training window and the holding period."""
     return _USUAL.get(period_name(index), (60, 12))
 
@@ -63,7 +63,7 @@ class Timeline:
     @classmethod
     def of(cls, dataset: Dataset, selection: Selection, terms: Terms, plan: Plan) -> Self:
         """Raises InputError for any fault that would make every window fail."""
-        outline_of(before_any_purchase(terms), selection.assets)
+        problem_without_data(starting_from_cash(terms), selection.assets)
         market = Market.of(dataset, selection, bridge=plan.bridge)
         _require_length(market.returns.index, plan)
         return cls(plan, terms, market)
@@ -95,12 +95,12 @@ class Timeline:
         Raises InputError if the constraints cannot be met with the assets that are available then.
         """
         seen = self.training_window(start)
-        seen = seen if cash else seen[self.market.but_cash(seen.columns)]
+        seen = seen if cash else seen[self.market.without_cash(seen.columns)]
         if seen.shape[1] < 2:
             raise InputError("Fewer than 2 assets have returns for the whole window.")
         terms = self.terms.without(set(self.market.returns.columns) - set(seen.columns))
         if not self.plan.from_current:
-            terms = before_any_purchase(terms) if held is None else replace(terms, current_weights=held)
+            terms = starting_from_cash(terms) if held is None else replace(terms, current_weights=held)
         return Problem(seen, self.market.benchmark_over(seen), **terms.keywords)
 
     @cached_property
@@ -111,13 +111,13 @@ class Timeline:
             return market.given_benchmark.iloc[self.plan.window :]
         parts = []
         for start in self.starts:
-            members = market.but_cash(self.training_window(start).columns)
+            members = market.without_cash(self.training_window(start).columns)
             held = market.earned.iloc[start : start + self.plan.every]
             parts.append(market.benchmark_over(held[members] if len(members) else held))
         return pd.concat(parts)
 
 
-def before_any_purchase(terms: Terms) -> Terms:
+def starting_from_cash(terms: Terms) -> Terms:
     """A backtest starts from cash, and its first purchase is free of any cap on turnover."""
     return replace(terms, current_weights=None, max_turnover=None)
 

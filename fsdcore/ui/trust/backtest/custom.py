@@ -6,7 +6,7 @@ import streamlit as st
 
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Part, Question
-from fsdcore.data.selection import period_at, start_of_last
+from fsdcore.data.selection import period_at, trailing_window_start
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
 from fsdcore.present.trust.backtest import conclusion
@@ -15,7 +15,7 @@ from fsdcore.present.trust.backtest.figures import growth_card, plan_card
 from fsdcore.solvers.options import EFFORT_NAMES
 from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
-from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, Timeline, usual_lengths
+from fsdcore.studies.trust.backtest.timeline import DEFAULT_COST, FALLBACKS, Plan, Timeline, default_lengths
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.form import Form, edge_input
 from fsdcore.ui.frame.jobs import StudyJob
@@ -32,8 +32,8 @@ _FALLBACKS = {"closest": "The closest", "previous": "The previous", "benchmark":
 
 def backtest_form(question: Question) -> Form:
     dataset = question.dataset
-    window, every = usual_lengths(dataset.returns.index)
-    edges = {"first": start_of_last(dataset, window + DEFAULT_WINDOWS * every), "last": period_at(dataset, -1)}
+    window, every = default_lengths(dataset.returns.index)
+    edges = {"first": trailing_window_start(dataset, window + DEFAULT_WINDOWS * every), "last": period_at(dataset, -1)}
     rules = {"expanding": False, "bridge": False, "cost": DEFAULT_COST, "fallback": "closest", "effort": "quick"}
     return Form("backtest", question, window=window, every=every, **edges, **rules)
 
@@ -42,7 +42,7 @@ def _asked(question: Question) -> tuple[Question, Plan]:
     """Return the question with the backtest's own dates and effort, and the backtest's plan."""
     form = backtest_form(question)
     plan = Plan(*(form[name] for name in ("window", "every", "expanding", "cost", "fallback", "bridge")))
-    return question.choosing(first=form["first"], last=form["last"]).searching(effort=form["effort"]), plan
+    return question.with_selection(first=form["first"], last=form["last"]).with_search(effort=form["effort"]), plan
 
 
 def plan_widgets(question: Question) -> None:
@@ -67,31 +67,31 @@ def plan_widgets(question: Question) -> None:
         )
 
 
-def own_backtest(visit: Session) -> None:
-    timeline, error, changes = _state(visit)
+def custom_backtest(session: Session) -> None:
+    timeline, error, changes = _state(session)
     st.caption("Its settings are yours, so it does not change the word above. Trying many can find one that flatters.")
     plan, settings = st.columns([3, 2], gap="medium")
     with settings:
-        plan_widgets(visit.question)
+        plan_widgets(session.question)
     with plan:
-        _plan_panel(visit, timeline, error)
-    job = visit.backtest
+        _plan_panel(session, timeline, error)
+    job = session.backtest
     with st.container():
         if job is not None:
             messages.mark_changes("backtest below", job.question, changes)
         outcome_of(job, "windows", lambda ready: cards.show_figure(growth_card(ready, ()), "partial", len(ready.fits)))
-    if (walk := visit.backtest_answer) is not None:
+    if (walk := session.backtest_answer) is not None:
         with st.container(key="stale_backtest" if changes else "backtest"):
             cards.show_finding(conclusion.finding(walk.backtest))
             messages.show_figures(conclusion.key_figures(walk.backtest))
             evidence(walk, "backtest")
 
 
-def _state(visit: Session) -> tuple[Timeline | None, InputError | None, list[Change]]:
+def _state(session: Session) -> tuple[Timeline | None, InputError | None, list[Change]]:
     """Return the timeline that would be run now or the error that prevents it, and the changes since the last run."""
-    job, fault, changes = visit.backtest, fault_of(visit), []
+    job, fault, changes = session.backtest, fault_of(session), []
     try:
-        question, plan = _asked(visit.question)
+        question, plan = _asked(session.question)
         if job is not None:
             changes = question.changes_from(job.question, ignoring=(Change.WINDOW, Change.SEARCH))
             if not changes and (plan != job.plan or question.changes_from(job.question)):
@@ -109,16 +109,16 @@ def _rules(form: Form) -> str:
     )
 
 
-def _plan_panel(visit: Session, timeline: Timeline | None, error: InputError | None) -> None:
+def _plan_panel(session: Session, timeline: Timeline | None, error: InputError | None) -> None:
     with st.container():
         if error is not None:
             messages.show_error(error)
         if timeline is not None:
             st.markdown(f"**{markdown(words.plan_sentence(timeline))}**")
-            show_warnings(_asked(visit.question)[0].warnings)
-            _offer_bridge(backtest_form(visit.question), timeline)
-    study_buttons("Run the backtest", visit.backtest, partial(_start, visit), possible=timeline is not None)
-    if visit.backtest is None and timeline is not None:
+            show_warnings(_asked(session.question)[0].warnings)
+            _offer_bridge(backtest_form(session.question), timeline)
+    study_buttons("Run the backtest", session.backtest, partial(_start, session), possible=timeline is not None)
+    if session.backtest is None and timeline is not None:
         cards.show_figure(plan_card(timeline), "plan", view=words.plan_sentence(timeline))
 
 
@@ -131,11 +131,13 @@ def _offer_bridge(form: Form, timeline: Timeline) -> None:
         st.button("Bridge the short gaps", on_click=form.update, args=({"bridge": True},))
 
 
-def _start(visit: Session) -> None:
+def _start(session: Session) -> None:
     try:
-        question, plan = _asked(visit.question)
+        question, plan = _asked(session.question)
         timeline = question.timeline(plan)
     except InputError:  # The page says why.
         return
-    if visit.backtest is None or not visit.backtest.running:
-        visit.backtest = StudyJob[Backtest](question, plan=plan).start(partial(run_backtest, timeline, question.search))
+    if session.backtest is None or not session.backtest.running:
+        session.backtest = StudyJob[Backtest](question, plan=plan).start(
+            partial(run_backtest, timeline, question.search)
+        )

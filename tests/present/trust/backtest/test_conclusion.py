@@ -7,7 +7,7 @@ import pytest
 
 from fsdcore.constraints.terms import OBJECTIVES
 from fsdcore.orders import FIRST
-from fsdcore.present.compare.pair import allowing_for_chance
+from fsdcore.present.compare.pair import significance_sentence
 from fsdcore.present.trust.backtest import conclusion, text
 from fsdcore.studies.significance import DominanceTest, Evidence
 from tests import labels
@@ -33,7 +33,7 @@ def test_the_tests_never_contradict_each_other(rejected):
     backtest = SimpleNamespace(evidence=Evidence(99, False, 0.3, tests), order=1, benchmark=pd.Series(name="K"))
     stands = (text.tests_table(backtest)[labels.TEST_RESULT] == labels.NOT_REJECTED).tolist()
     assert stands[0] <= stands[2] and stands[1] <= stands[3]
-    told = allowing_for_chance(backtest.evidence, FIRST, "the rule", "K", "day")
+    told = significance_sentence(backtest.evidence, FIRST, "the rule", "K", "day")
     both = labels.BOTH_AHEAD in told
     assert (both or labels.IS_AHEAD.format("K") in told) != stands[0]
     assert (both or labels.IS_AHEAD.format("The rule") in told) != stands[1]

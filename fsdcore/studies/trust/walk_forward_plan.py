@@ -8,9 +8,9 @@ import pandas as pd
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection, as_period
-from fsdcore.data.series import runs_of
+from fsdcore.data.series import true_runs
 from fsdcore.errors import InputError, period_label
-from fsdcore.problem import outline_of
+from fsdcore.problem import problem_without_data
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.market import Market
 from fsdcore.studies.trust.backtest.timeline import MAX_LENGTH, Plan, Timeline
@@ -19,7 +19,7 @@ MAX_REBALANCINGS = 20  # Five years of quarters. Each costs one quick search.
 MIN_OUT_OF_SAMPLE = 50  # The fewest out-of-sample periods that can give a verdict.
 
 
-def trust_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Timeline | None:
+def walk_forward_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Timeline | None:
     """Plan up to 20 quarterly rebalancings that end with the data. Return None if that is impossible.
 
     Each training window is as long as the question's window, or half of the history if that is less. Short gaps are
@@ -44,7 +44,7 @@ def trust_timeline(dataset: Dataset, selection: Selection, terms: Terms) -> Time
     return replace(timeline, market=replace(timeline.market, notes=(*timeline.market.notes, *notes)))
 
 
-def fewest_unseen(index: pd.Index) -> int:
+def min_out_of_sample_periods(index: pd.Index) -> int:
     """Return the number of out-of-sample periods that a verdict needs, which is 50 or a year if that is more."""
     return max(MIN_OUT_OF_SAMPLE, periods_a_year(index) or 0)
 
@@ -70,7 +70,7 @@ def _history(returns: pd.DataFrame, terms: Terms) -> pd.Index:
     listed = np.where(known.any(axis=0), known.argmax(axis=0), len(known))
     for first in np.unique(np.maximum(listed, enough[0])):
         try:
-            outline_of(terms.without(set(returns.columns[listed > first])), returns.columns[listed <= first])
+            problem_without_data(terms.without(set(returns.columns[listed > first])), returns.columns[listed <= first])
         except InputError:
             continue
         return returns.index[int(first) : int(enough[-1]) + 1]
@@ -85,7 +85,7 @@ def _with_unbroken_benchmark(dataset: Dataset, whole: Selection) -> tuple[Select
     if dataset.prices is not None or not whole.benchmark_columns:
         return whole, []
     benchmark = whole.take(dataset)[1]
-    runs = runs_of(benchmark.notna())
+    runs = true_runs(benchmark.notna())
     if len(runs) < 2:
         return whole, []
     start, stop = max(runs[::-1].tolist(), key=lambda run: run[1] - run[0])

@@ -36,9 +36,9 @@ class Outcome:
     megabytes: float
 
 
-def run_apart(method: str, problem: Problem, cap: float) -> Outcome:
+def run_in_subprocess(method: str, problem: Problem, cap: float) -> Outcome:
     """Run the method in a new process. `cap` is the time limit of the textbook methods, in seconds."""
-    command = [sys.executable, "-m", "benchmarks.trial"]
+    command = [sys.executable, "-m", "benchmarks.isolated_run"]
     answer = subprocess.run(command, input=pickle.dumps((method, problem, cap)), stdout=subprocess.PIPE, check=True)
     return Outcome(*pickle.loads(answer.stdout))
 
