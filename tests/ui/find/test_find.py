@@ -143,7 +143,7 @@ def test_an_answer_is_grey_while_its_question_differs(app):
     for page in ("trust", "find"):
         app.open(page)
         assert mentions(app.text("info"), labels.OUT_OF_DATE, CHANGES[Change.WINDOW])
-        assert app.outcomes[0] == ("stale", Outcome.YES)
+        assert {tone for tone, _ in app.outcomes} == {"stale"}
     app.set("length", 260)
     assert app.says("yes") and not app.test.info
     app.open("data")
