@@ -1,8 +1,8 @@
 """A problem's polyhedral and discrete constraints together, in the standard form that the solvers read:
 
-    lower <= weights <= upper                        the weight bounds
-    group_lower <= members @ weights <= group_upper  the rows of every linear constraint, stacked
-    sum(max(marks - weights, 0)) <= most             for each of `sale_caps`
+    lower <= weights <= upper                             the weight bounds
+    row_lower <= row_coefficients @ weights <= row_upper  the rows of every linear constraint, stacked
+    sum(max(marks - weights, 0)) <= most                  for each of `sale_caps`
 
 with `max_holdings`, `min_position` and `step` for the discrete ones. A side without a limit is infinite.
 """

@@ -1,8 +1,8 @@
 """The terms of a problem: every argument that sets its objective or a constraint, each declared once.
 
-A field of `Terms` yields the keyword of `Problem`, the command's flag, the key in a saved file, the summary on screen
-and the notice of what changed. A limit that is one number also gets its widget from it. The mathematics of each term is
-in objectives.py, linear.py, discrete.py and risk.py.
+A field of `Terms` yields the keyword of `Problem`, the command's flag, the key in a saved file and the summary on
+screen. A limit that is one number also gets its widget from it. The mathematics of each term is in objectives.py,
+linear.py, discrete.py and risk.py.
 """
 
 import math
