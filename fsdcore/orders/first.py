@@ -14,7 +14,7 @@ from fsdcore.orders.second import SecondOrder
 class FirstOrder(Order):
     number, convex = 1, False
     name, investors, label = "first order", "every investor", "Every investor"
-    audience, symbol, lead_name = "every investor", "g", "Lead at each rank"
+    audience, symbol, margin_name = "every investor", "g", "Lead at each rank"
     violation_name = "average shortfall"
     meaning = "Sorted from worst to best, all its {periods} were at least as good."
     curve_meaning = "Each curve is the share of periods that did not pass a target."

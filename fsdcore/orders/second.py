@@ -18,7 +18,7 @@ from fsdcore.orders.order import ConvexOrder
 class SecondOrder(ConvexOrder):
     number, curved = 2, False
     name, investors, label = "second order", "every risk-averse investor", "Risk-averse investors"
-    audience, symbol, lead_name = "the risk-averse", "h", "Average lead up to each rank"
+    audience, symbol, margin_name = "the risk-averse", "h", "Average lead up to each rank"
     violation_name = "deepest running shortfall"
     meaning = "Its worst {period}s were at least as good on average, however many you count."
     curve_meaning = "Each curve is the average shortfall from a target."

@@ -25,7 +25,7 @@ class ThirdOrder(ConvexOrder):
     name = "third order"
     investors = "every investor who dislikes risk and minds it more when poorer"
     label = "The prudent: risk-averse, more so when poorer"
-    audience, symbol, lead_name = "the prudent", "d", "Lead, deep losses counting most"
+    audience, symbol, margin_name = "the prudent", "d", "Lead, deep losses counting most"
     violation_name = "return that it lacks"
     meaning = "It earned at least as much, and fell no further short of any target when deep shortfalls count most."
     curve_meaning = "Each curve is the root mean square shortfall from a target, so deep ones count most."
