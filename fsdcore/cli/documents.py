@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fsdcore import output_files
 from fsdcore.analysis.analysis import Analysis
+from fsdcore.cli.account import current_file
 from fsdcore.cli.terminal import format_notices, print_stderr
-from fsdcore.cli.trades import current_file
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 

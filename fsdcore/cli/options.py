@@ -6,7 +6,7 @@ from datetime import date
 
 from fsdcore.analysis.cash import without_cash
 from fsdcore.analysis.question import Question
-from fsdcore.cli.trades import read_current_portfolio
+from fsdcore.cli.account import read_current_portfolio
 from fsdcore.constraints.editing import groups_by
 from fsdcore.constraints.kinds import Deviation
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms

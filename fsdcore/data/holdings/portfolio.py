@@ -58,6 +58,8 @@ class CurrentPortfolio:
     """The value of the whole portfolio, if the unit is percent and the value is known."""
     left_out: tuple[str, ...] = ()
     """The account's holdings that were excluded, so that reports can name them."""
+    average_costs: dict[str, float] = field(default_factory=dict)
+    """What was paid for one share, on average and in the account's currency, for the holdings where it is known."""
 
     @classmethod
     def from_weights(cls, weights: Mapping[str, float]) -> Self:
