@@ -1,12 +1,14 @@
 """Adapt a question to another frequency or to revised data, with a note on each setting that cannot be kept."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from fsdcore.analysis.cash import cash_name
 from fsdcore.analysis.question import Question, at_frequency
 from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.kinds import share_text
-from fsdcore.data.dataset import Dataset
+from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.frequency import LONGER_PERIODS
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError, list_names, period_label
 
@@ -17,6 +19,20 @@ class AdaptedQuestion:
 
     question: Question
     notes: list[str]
+
+
+def allowed_frequencies(data: Dataset) -> dict[str, str | None]:
+    """Map each period that the data can be had in, shortest first, to its value of `Question.frequency`.
+
+    The first is the data's own, whose value is None. A longer one is listed if the data holds at least two of it.
+    """
+    own = period_name(data.returns.index)
+    allowed: dict[str, str | None] = {own: None}
+    for period in LONGER_PERIODS.get(own, ()):
+        with suppress(InputError):
+            at_frequency(data, period)
+            allowed[period] = period
+    return allowed
 
 
 def to_frequency(question: Question, frequency: str | None) -> AdaptedQuestion:
@@ -36,7 +52,7 @@ def to_frequency(question: Question, frequency: str | None) -> AdaptedQuestion:
         adapted = _with_default_window(adapted, notes)
     if margin := question.terms.margin:
         adapted = adapted.with_terms(margin=0.0)
-        kind = "required lead" if margin > 0 else "tolerance"
+        kind = "margin" if margin > 0 else "tolerance"
         notes.append(f"The {kind} of {share_text(abs(margin))} was for one {question.period}, so it was removed.")
     if question.terms.risk_aversion:
         notes.append(f"The multiple of volatility was kept, and now weighs the volatility of one {adapted.period}.")
@@ -96,7 +112,7 @@ def _to_data(question: Question, data: Dataset) -> AdaptedQuestion:
         adapted = _with_default_window(adapted, notes)
     if adapted.period != question.period and adapted.terms.margin:
         adapted = adapted.with_terms(margin=0.0)
-        notes.append(f"The required lead was for one {question.period}, so it was removed.")
+        notes.append(f"The margin was for one {question.period}, so it was removed.")
     return AdaptedQuestion(_with_rescaled_caps(question, adapted, notes), notes)
 
 

@@ -36,7 +36,7 @@ def assemble(
 ) -> Dataset:
     """Join the tables, convert them to simple returns, and record every change and guess in the notes.
 
-    `frequency` resamples to "week" or "month". If `benchmark` is None, it is guessed from the column names.
+    `frequency` resamples to a period such as "week". If `benchmark` is None, it is guessed from the column names.
     """
     all_notes, found = list(notes), list[Alert]()
     if len(tables) > 1 and len({table.origin for table in tables}) > 1:
@@ -65,7 +65,7 @@ def assemble(
 
 
 def resampled(dataset: Dataset, frequency: str) -> Dataset:
-    """The same data with weekly or monthly returns."""
+    """The same data with returns for a longer period, which is one of `FREQUENCIES`."""
     numbers, values = (
         (dataset.returns, ValueKind.RETURNS) if dataset.prices is None else (dataset.prices, ValueKind.PRICES)
     )

@@ -27,7 +27,7 @@ def add_data_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("data", about).add_argument
     add("files", nargs="*", type=Path, metavar="FILE", help="prices, returns, or codes with names and sectors")
     add("--sample", choices=SAMPLES, help="use sample data instead of files")
-    add("--frequency", choices=FREQUENCIES, help="compound daily returns into these")
+    add("--frequency", choices=FREQUENCIES, help="compound the returns into calendar periods of this length")
     add_file_flags(add)
     add_currency_options(parser)
 

@@ -7,7 +7,7 @@ from msgspec import Meta, Struct
 
 Period = int | date
 Position = Annotated[int, Meta(ge=0)]
-Frequency = Literal["week", "month"] | None
+Frequency = Literal["week", "month", "quarter", "year"] | None
 Benchmark = str | dict[str, float] | None  # This is a column, weights by column, or None for equal weights.
 
 
