@@ -2,16 +2,16 @@
 
 import argparse
 import io
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from fsdcore.cli import compare, fetch, solve, sources, studies
+from fsdcore.cli.outputs import checked_stdout
 from fsdcore.cli.terminal import print_stderr
 from fsdcore.errors import Ambiguity, InputError
-from fsdcore.installation import upgrade
+from fsdcore.installation import installed_version, upgrade
 from fsdcore.sources.data_options import add_data_options
 
 
@@ -19,9 +19,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8")  # Names may be in any script, whatever the locale.
-    options = _parser().parse_args(arguments)
+    options = argparse.Namespace()
     try:
-        options.run(options)
+        with checked_stdout():
+            _parser().parse_args(arguments, options)
+            options.run(options)
     except Ambiguity as question:
         print_stderr(f"fsd: {sources.ambiguity_message(question, getattr(options, 'files', ()))}")
         return 2
@@ -29,9 +31,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print_stderr(f"fsd: {error}")
         return 2
     except KeyboardInterrupt:
+        print_stderr("fsd: Stopped before the work was done.")
         return 130
-    except BrokenPipeError:  # The reader, such as `head`, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -39,6 +40,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fsd", description="Find the highest-return portfolio that stochastically dominates a benchmark."
     )
+    parser.add_argument("--version", action="version", version=f"fsd {installed_version('fsdcore')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, run: Any) -> argparse.ArgumentParser:
@@ -55,7 +57,7 @@ def _parser() -> argparse.ArgumentParser:
     fetch.add_fetch_options(command("fetch", "Save daily adjusted prices from Yahoo Finance as CSV.", fetch.fetch))
     solve.add_solve_options(command("solve", "Find the best dominating portfolio.", solve.solve_command))
     studies.add_backtest_options(command("backtest", "See whether dominance held up afterwards.", studies.backtest))
-    compare.add_compare_options(command("compare", "See which funds beat which, and for whom.", compare.compare))
+    compare.add_compare_options(command("compare", "Compare funds, and see which dominates which.", compare.compare))
     studies.add_experiment_options(command("experiment", "Run the paper's experiments.", studies.experiment))
     command("upgrade", "Renew yfinance and the exchange rates.", lambda _: print(*upgrade(), sep="\n"))
     return parser

@@ -10,6 +10,7 @@ from fsdcore.cli.account import current_file
 from fsdcore.cli.terminal import format_notices, print_stderr
 from fsdcore.present.documents.contents import saved_contents
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
+from fsdcore.sources.file_options import expand_globs
 
 
 def add_report_options(add: Callable[..., object]) -> None:
@@ -33,7 +34,8 @@ def add_document_options(parser: argparse.ArgumentParser) -> None:
 
 def require_usable(options: argparse.Namespace, *others: Path | None) -> None:
     """Check the output paths and the report's options before the computation, so that a mistake does not waste it."""
-    output_files.require_writable([options.report, options.save, *others], [*options.files, *current_file(options)])
+    inputs = [*expand_globs(options.files), *current_file(options)]
+    output_files.require_writable([options.report, options.save, *others], inputs)
     _report_options(options)
 
 

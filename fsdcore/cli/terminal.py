@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
+from fsdcore.cli.outputs import discard_output
 from fsdcore.data.selection import as_period
 from fsdcore.workers.runner import Steps
 
@@ -18,9 +19,12 @@ _WIDTH = 78
 
 
 def print_stderr(*lines: str) -> None:
-    """Print lines on standard error."""
-    for line in lines:
-        print(line, file=sys.stderr)
+    """Print lines on standard error. If that fails there is nowhere to say so, and the work goes on."""
+    try:
+        for line in lines:
+            print(line, file=sys.stderr)
+    except OSError:
+        discard_output(sys.stderr)
 
 
 def format_notices(notes: Iterable[str], warnings: Sequence[str]) -> list[str]:
