@@ -19,8 +19,9 @@ from fsdcore.cli import trades as trading
 from fsdcore.cli.terminal import format_notices, print_stderr, status_line
 from fsdcore.errors import InputError, list_names
 from fsdcore.plausibility import loose_cap_warnings
-from fsdcore.present.conclusion import conclusion, displayed_portfolio
+from fsdcore.present.conclusion import conclusion
 from fsdcore.present.find import key_figures, sentences
+from fsdcore.present.find.comparison import displayed_portfolio
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.text import percent
@@ -173,7 +174,7 @@ def _as_text(answer: Answer, trades: Trades | None) -> str:
         "",
     ]
     if (shown := displayed_portfolio(answer)) is not None:
-        lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in key_figures.key_figures(shown, label)]
+        lines += [f"{one.label:<38}{one.value:>10}   {one.beside}" for one in key_figures.key_figures(shown)]
         lines += [key_figures.annualisation_note(result.problem.returns.index), ""]
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]

@@ -76,13 +76,13 @@ class Objective:
 class MaxReturn(Objective):
     """The mean return, which is the objective of Ryu (2009)."""
 
-    keyword, label = "max_return", "Most return"
+    keyword, label = "max_return", "Highest return"
     mean: float = 1.0
 
 
 @dataclass(frozen=True)
 class MinVolatility(Objective):
-    keyword, label = "min_volatility", "Least volatility"
+    keyword, label = "min_volatility", "Lowest volatility"
     minimised, ceiling = True, 0.0
     risk: float = 1.0
 
@@ -105,14 +105,14 @@ class MeanVolatility(Objective):
 class MaxMargin(Objective):
     """The largest amount that could be added to every return of the benchmark without losing dominance."""
 
-    keyword, label = "max_margin", "Largest lead at every rank"
+    keyword, label = "max_margin", "Largest margin of dominance"
     margin = True
 
 
 class MeanTrackingError(MeanVolatility):
     """The mean return less a multiple of the tracking error, with the covariances shrunk towards their diagonal."""
 
-    keyword, label = "steady_lead", "Steadiest lead"
+    keyword, label = "steady_lead", "Return less a multiple of tracking error"
     shrinkage = SHRINKAGE
 
     @classmethod

@@ -65,10 +65,10 @@ class Terms:
         1,
         Term(
             OneOf(INVESTORS),
-            "Preferred by",
-            "Every investor who prefers more to less is first-order dominance (1). Asking only of those who also"
-            " dislike risk is second-order dominance (2), which is easier to meet. Easier still is third-order"
-            " dominance (3), for those who dislike risk and mind it more when poorer.",
+            "Order of stochastic dominance",
+            "First order (1) holds for every investor who prefers more to less. Second order (2) holds for those who"
+            " are also risk-averse, and is easier to meet. Third order (3) is easier still, and holds for those who"
+            " also prefer positive skewness.",
             part="goal",
         ),
     )
@@ -80,9 +80,9 @@ class Terms:
         None,
         Term(
             Number("a number, 0 or more, such as 1", most=MAX_RETURN),
-            "Multiple of volatility",
-            "The score is the mean return less this many times the volatility, both for one period. For the"
-            " steadiest lead, it is the volatility of the lead, and the multiple may be left out.",
+            "Risk aversion",
+            "The objective is the mean return less this many times the volatility or the tracking error, both for one"
+            " period. With tracking error, the multiple may be left out.",
             part="goal",
         ),
     )
@@ -90,23 +90,21 @@ class Terms:
         0.0,
         Term(
             ShareByName(unnamed=0.0),
-            "Least in each asset",
+            "Minimum weight",
             "The smallest share of the money in an asset. Below zero, it allows a short sale.",
             "at least {} in each asset",
         ),
     )
     max_weight: WeightLimit = _declared(
         None,
-        Term(
-            ShareByName(), "Most in one asset", "The largest share of the money in an asset.", "at most {} in one asset"
-        ),
+        Term(ShareByName(), "Maximum weight", "The largest share of the money in an asset.", "at most {} in one asset"),
     )
     margin: float = _declared(
         0.0,
         Term(
             Share("a return such as 0.001", -MAX_RETURN, MAX_RETURN, optional=False),
-            "Required lead",
-            "How far ahead of the benchmark every rank must be. Below zero, it is a tolerance.",
+            "Required margin",
+            "The portfolio must dominate the benchmark's returns plus this much. Below zero, it is a tolerance.",
             part="goal",
         ),
     )
@@ -115,7 +113,7 @@ class Terms:
         None,
         Term(
             Share("a fraction, 0 or more, such as 0.3, or None"),
-            "Short sales in total, at most",
+            "Maximum short sales",
             "The most that all short sales may add up to.",
             "short sales up to {}",
         ),
@@ -127,7 +125,7 @@ class Terms:
         None,
         Term(
             ShareByName(by="group"),
-            "Least in a group",
+            "Minimum group weight",
             "The smallest share of the money in a group.",
             "at least {} in each group",
         ),
@@ -136,7 +134,7 @@ class Terms:
         None,
         Term(
             ShareByName(by="group"),
-            "Most in a group",
+            "Maximum group weight",
             "The largest share of the money in a group.",
             "at most {} in one group",
         ),
@@ -145,16 +143,16 @@ class Terms:
         None,
         Term(
             Count("a whole number, 1 or more, such as 10, or None", least=1),
-            "Most holdings",
+            "Maximum holdings",
             "The largest number of assets that are held, or sold short.",
-            "at most {} held",
+            "at most {} holdings",
         ),
     )
     min_position: float | None = _declared(
         None,
         Term(
             Portion("a fraction from 0 to 1, such as 0.02, or None", most=1),
-            "Smallest position",
+            "Minimum position",
             "An asset gets at least this share of the money, or nothing.",
             "no position under {}",
         ),
@@ -172,7 +170,7 @@ class Terms:
         None,
         Term(
             Held(),
-            "Held now",
+            "Current weights",
             "The weights that you hold now. What is missing from 100% is cash. A holding outside the assets is sold.",
             flag="current",
         ),
@@ -181,7 +179,7 @@ class Terms:
         None,
         Term(
             Share("a fraction, 0 or more, such as 0.5, or None"),
-            "Most turnover",
+            "Maximum turnover",
             "The most that may be bought plus sold, from what you hold now. Replacing everything is 200%.",
             "turnover up to {}",
         ),
@@ -190,7 +188,7 @@ class Terms:
         None,
         Term(
             Deviation("a standard deviation for one period, 0 or more, such as 0.01, or None"),
-            "Most volatility",
+            "Maximum volatility",
             "The most that the returns may swing: their standard deviation.",
             "volatility up to {}",
         ),
@@ -199,7 +197,7 @@ class Terms:
         None,
         Term(
             Deviation("a standard deviation for one period, 0 or more, such as 0.003, or None"),
-            "Most tracking error",
+            "Maximum tracking error",
             "The most that the returns may stray from the benchmark's: the standard deviation of the difference.",
             "tracking error up to {}",
         ),

@@ -193,9 +193,7 @@ def as_html(outcome: Result | BacktestResult) -> str:
     else:
         answer = answer_of(outcome)
         verdicts, shown = conclusion(answer), Comparison.of(answer.result)
-        below = (
-            "" if shown is None else markup.figures_html(key_figures.key_figures(shown, str)) + _holdings_html(shown)
-        )
+        below = "" if shown is None else markup.figures_html(key_figures.key_figures(shown)) + _holdings_html(shown)
     box = markup.verdict_html(*verdicts)
     return f'<style>{markup.STYLE}</style><div style="display: grid; gap: 0.8em">{box}{below}</div>'
 

@@ -13,11 +13,12 @@ from fsdcore.orders.second import SecondOrder
 
 class FirstOrder(Order):
     number, convex = 1, False
-    name, investors, label = "first order", "every investor", "Every investor"
-    audience, symbol, margin_name = "every investor", "g", "Lead at each rank"
+    name, investors, label = "first order", "every investor who prefers more to less", "First order"
+    audience, symbol, margin_name = "every investor", "g", "Difference at each rank"
     violation_name = "average shortfall"
-    meaning = "Sorted from worst to best, all its {periods} were at least as good."
-    curve_meaning = "Each curve is the share of periods that did not pass a target."
+    meaning = "Sort both from worst {period} to best, and it is at least as good at all {periods} places."
+    cdf_caption = "To dominate, its curve must never be left of the benchmark's."
+    curve_meaning = "Each curve is the share of periods at or below a target return."
 
     @property
     def relaxed(self) -> ConvexOrder:

@@ -32,11 +32,16 @@ class Order(ABC):
     """A template that explains dominance, with the fields `period` (as in "day") and `periods` (as in "260 days")."""
     margin_name: ClassVar[str]
     """The axis title for a chart of the margin at each rank."""
+    cdf_caption: ClassVar[str]
     curve_meaning: ClassVar[str]
     """The caption for a chart of `curve`."""
     symbol: ClassVar[str]
     """The letter for `violation`. Ryu (2009) uses g for first order and h for second."""
     violation_name: ClassVar[str]
+
+    @property
+    def full_name(self) -> str:
+        return f"{self.name.replace(' ', '-')} stochastic dominance"
 
     @property
     @abstractmethod

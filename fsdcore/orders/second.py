@@ -17,10 +17,11 @@ from fsdcore.orders.order import ConvexOrder
 
 class SecondOrder(ConvexOrder):
     number, curved = 2, False
-    name, investors, label = "second order", "every risk-averse investor", "Risk-averse investors"
-    audience, symbol, margin_name = "the risk-averse", "h", "Average lead up to each rank"
-    violation_name = "deepest running shortfall"
-    meaning = "Its worst {period}s were at least as good on average, however many you count."
+    name, investors, label = "second order", "every risk-averse investor", "Second order"
+    audience, symbol, margin_name = "the risk-averse", "h", "Average difference up to each rank"
+    violation_name = "largest cumulative shortfall"
+    meaning = "However many of the worst {period}s you count, its own were at least as good on average."
+    cdf_caption = "At second order the curves may cross, but the bars must not be negative."
     curve_meaning = "Each curve is the average shortfall from a target."
 
     def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:

@@ -23,11 +23,12 @@ from fsdcore.orders.order import ConvexOrder
 class ThirdOrder(ConvexOrder):
     number, curved = 3, True
     name = "third order"
-    investors = "every investor who dislikes risk and minds it more when poorer"
-    label = "The prudent: risk-averse, more so when poorer"
-    audience, symbol, margin_name = "the prudent", "d", "Lead, deep losses counting most"
-    violation_name = "return that it lacks"
-    meaning = "It earned at least as much, and fell no further short of any target when deep shortfalls count most."
+    investors = "every risk-averse investor who also prefers positive skewness"
+    label = "Third order"
+    audience, symbol, margin_name = "the prudent", "d", "Third-order margin at each rank"
+    violation_name = "return that would have to be added"
+    meaning = "It earned at least as much on average, and its downside risk was no greater for any target return."
+    cdf_caption = "At third order the curves may cross, but the bars must not be negative."
     curve_meaning = "Each curve is the root mean square shortfall from a target, so deep ones count most."
 
     def rank_margins_of_sorted(self, portfolio: Array, benchmark: Array) -> Array:

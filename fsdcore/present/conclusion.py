@@ -14,8 +14,3 @@ def conclusion(answer: Answer) -> list[Verdict]:
     """
     second = second_order_offer(answer) if Comparison.of(answer.result) is None else walk_forward_verdict(answer)
     return [dominance_verdict(answer), *([] if second is None else [second])]
-
-
-def displayed_portfolio(answer: Answer) -> Comparison | None:
-    """Return the answer's portfolio or, if it has none, the second-order portfolio that is offered in its place."""
-    return Comparison.of(answer.second_order_alternative or answer.result)

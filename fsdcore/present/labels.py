@@ -14,16 +14,16 @@ from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 class Goal:
     quantity: str
     beyond: str
-    """Completes "no dominating mix ...", before a limit."""
+    """Completes "no dominating portfolio ...", before a limit."""
     maximised: bool = True
 
 
 GOALS = {
-    "max_return": Goal("mean return", "earned over"),
-    "min_volatility": Goal("volatility", "had a volatility under", maximised=False),
-    "mean_volatility": Goal("score", "scored over"),
-    "max_margin": Goal("smallest lead", "had a smallest lead over"),
-    "steady_lead": Goal("steadiness score", "scored over"),
+    "max_return": Goal("average return", "earned more than"),
+    "min_volatility": Goal("volatility", "had a volatility below", maximised=False),
+    "mean_volatility": Goal("risk-adjusted return", "had a risk-adjusted return above"),
+    "max_margin": Goal("margin", "had a margin above"),
+    "steady_lead": Goal("risk-adjusted return", "had a risk-adjusted return above"),
 }
 
 
@@ -55,9 +55,9 @@ CHANGES = {
     Change.CASH_RATE: "the rate of cash",
     Change.BENCHMARK: "the benchmark",
     Change.WINDOW: "the window",
-    Change.ORDER: "the kind of investor",
+    Change.ORDER: "the order of dominance",
     Change.OBJECTIVE: "the goal",
-    Change.MARGIN: "the required lead",
+    Change.MARGIN: "the required margin",
     Change.CONSTRAINTS: "the limits",
     Change.CURRENT_WEIGHTS: "your portfolio",
     Change.SEARCH: "the search settings",
@@ -72,35 +72,87 @@ def list_changes(changes: Iterable[Change]) -> str:
 
 
 GLOSSARY = {
-    "Mix": "Several assets held together. An asset's weight is its share of the money.",
-    "Benchmark": "What the mix must beat, usually a market index.",
-    "Window": "The stretch of the past that is compared.",
-    "Rank": "A day's place when all are sorted from the worst return to the best.",
-    "Lead": "The mix's return less the benchmark's. A tolerance accepts being a little behind.",
-    "Dominates": "Is level or ahead at every rank: worst against worst, up to best against best. Every investor who"
-    " prefers more to less would have chosen it. It need not win on each date. This is first order.",
-    "Risk-averse": "Dislikes swings. Such an investor asks only that the worst days are no worse on average, however"
-    " many are counted. This is second order.",
-    "Prudent": "Dislikes risk, and minds it more when poorer. This is third order, the easiest test.",
-    "Yes, Only a tie": "A mix dominates the benchmark and is ahead somewhere; or it is level at every rank.",
-    "Almost": "No mix was found that dominates, but one has at most 5% of the area between the curves on the wrong"
-    " side.",
-    "No, None found": "Nothing came that near. No is proved; after None found, one may still exist.",
-    "Held up, Unproven, Did not last": "Asked at earlier dates, the same search then led both the benchmark and equal"
-    " weights beyond doubt; or it led, but not that clearly; or it did not lead. None is a forecast.",
-    "Curve (CDF)": "For each return, the share of days that earned that much or less.",
-    "Proved limit": "What no dominating mix can beat.",
-    "Volatility": "The usual size of a swing: the standard deviation of the returns.",
-    "Tracking error": "The volatility of the lead.",
-    "Steadiest lead": "The goal that takes a multiple of the tracking error off the mean return.",
-    "Short sale, gross exposure": "Selling borrowed shares, a negative weight; and all positions added up, ignoring"
-    " signs.",
-    "Turnover": "What is bought plus what is sold, as a share of the money.",
-    "Sharpe, Sortino ratio": "The mean return above the risk-free rate, for each unit of volatility; or of the swings"
-    " below that rate.",
-    "Information ratio": "The mean lead for each unit of tracking error.",
-    "Beta": "How much it moves when the benchmark moves by 1.",
-    "CVaR": "The mean of the worst 5% of days.",
-    "Basis point": "A hundredth of a percent.",
-    "p-value": "How often chance alone would give evidence this strong against a claim that is true.",
+    "Portfolio": "A portfolio is several assets held together. An asset's weight is its share of the money.",
+    "Benchmark": "The benchmark is what the portfolio is compared with, usually a market index.",
+    "Window": "The window is the stretch of the past from which the portfolio is chosen.",
+    "Rebalancing": "To rebalance is to trade back to the same weights. Dominance is checked for a portfolio that is"
+    " rebalanced"
+    " every period. One that is bought and held is never traded, so its weights drift.",
+    "First-order stochastic dominance": "Sort both sets of returns from worst to best. The portfolio dominates if it is at least"
+    " as"
+    " good"
+    " at"
+    " every"
+    " place, which is called a rank. Every investor who prefers more to less would then prefer its return for one"
+    " period. It need not win on each date.",
+    "Second-order stochastic dominance": "The portfolio's worst returns are at least as good on average, however many of"
+    " them"
+    " are"
+    " counted."
+    " Every"
+    " risk-averse investor would then prefer its return for one period.",
+    "Third-order stochastic dominance": "This is the weakest of the three tests. It covers the risk-averse investors"
+    " who"
+    " also"
+    " prefer"
+    " positive"
+    " skewness, that is, who fear a rare large loss more than they value a rare large gain.",
+    "Almost dominance (ε)": "ε is the share of the area between the two CDFs where the portfolio is worse. The verdict"
+    " is"
+    " Almost"
+    " when"
+    " no"
+    " dominating portfolio was found, but one has an ε of at most 5%.",
+    "No, None found, Only a tie": "No means that it is proved that no portfolio dominates. After None found, one may still exist."
+    " A"
+    " tie"
+    " has"
+    " the"
+    " same sorted returns as the benchmark.",
+    "Hindsight (in sample)": "A figure has hindsight when it comes from the same data from which the portfolio was"
+    " chosen."
+    " Such"
+    " figures"
+    " flatter it.",
+    "Walk-forward test (out of sample)": "The same search is run at earlier dates, and each portfolio is judged on the periods"
+    " that"
+    " followed."
+    " Held"
+    " up"
+    " means that it then did better by more than chance would explain, Unproven that it did better but not that"
+    " clearly, and Did not last that it did not.",
+    "CDF": "For each return, the cumulative distribution function gives the share of periods that earned that much or"
+    " less.",
+    "Excess return": "The excess return is the portfolio's return less the benchmark's. It is measured in percentage"
+    " points.",
+    "Margin": "The margin is how much could be added to every return of the benchmark before dominance fails. A"
+    " negative"
+    " margin is a tolerance.",
+    "Upper bound": "It is proved that no dominating portfolio does better than this.",
+    "Average and compound return": "The average annual return is the mean return times the number of periods in a year."
+    " The"
+    " compound"
+    " annual"
+    " return is the steady rate that ends with the same money.",
+    "Volatility, tracking error": "Volatility is the standard deviation of the returns, and tracking error that of the"
+    " excess"
+    " returns.",
+    "Maximum drawdown": "This is the largest fall from a peak to a later low.",
+    "CVaR": "The conditional value at risk is the average of the worst 5% of returns.",
+    "Sharpe, Sortino and information ratios": "The first two divide the return above the risk-free rate by the volatility and"
+    " by"
+    " the"
+    " downside"
+    " deviation."
+    " The third divides the excess return by the tracking error.",
+    "Beta": "Beta is how much the portfolio tends to move when the benchmark moves by 1%.",
+    "Short sale, gross exposure": "A short sale sells borrowed shares, and has a negative weight. Gross exposure adds"
+    " up"
+    " all"
+    " positions"
+    " without"
+    " their signs.",
+    "Turnover": "Turnover is what is bought plus what is sold, as a share of the money.",
+    "Basis point": "A basis point is a hundredth of a percent.",
+    "p-value": "A p-value is how often chance alone would give evidence this strong against a claim that is true.",
 }

@@ -8,10 +8,10 @@ import pandas as pd
 
 from fsdcore.present import style
 from fsdcore.present.find.holdings import time_axis, times, with_start
-from fsdcore.present.find.key_figures import annualisation, annualisation_note
+from fsdcore.present.find.key_figures import annualisation, annualisation_note, return_label, volatility_label
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
-from fsdcore.present.text import chart_text, count, number, percent
+from fsdcore.present.text import adjective, chart_text, count, number, percent
 from fsdcore.studies.performance import compounded, rolling_excess_return
 from fsdcore.studies.statistics import Statistics, drawdowns, periods_a_year
 
@@ -39,17 +39,17 @@ def figures_table(track: ReturnPair, risk_free: float) -> pd.DataFrame:
         figures = Statistics.of(returns, track.benchmark_series, risk_free).over(periods)
         error = figures.tracking_error
         return {
-            f"Return a {unit}": percent(figures.mean, digits=digits, signed=True),
-            f"Volatility a {unit}": percent(figures.volatility, digits=digits),
+            return_label(unit): percent(figures.mean, digits=digits, signed=True),
+            volatility_label(unit): percent(figures.volatility, digits=digits),
             "Sharpe ratio": _ratio(figures.sharpe),
-            "Deepest fall": percent(figures.drawdown, digits=1),
-            f"Tracking error a {unit}": _NONE if error is None else percent(error, digits=digits),
+            "Maximum drawdown": percent(figures.drawdown, digits=1),
+            f"{adjective(unit).capitalize()} tracking error": _NONE if error is None else percent(error, digits=digits),
             "Information ratio": _ratio(figures.information),
-            "1 became": number(1 + figures.total),
+            "Total return": percent(figures.total, digits=1, signed=True),
             "Sortino ratio": _ratio(figures.sortino),
             "Beta": _ratio(figures.beta),
             f"Worst {period}": percent(figures.worst),
-            f"Average of the worst 5% of {period}s": percent(figures.cvar),
+            f"Average of the worst 5% of {period}s (CVaR)": percent(figures.cvar),
             "Skewness": _ratio(figures.skewness),
         }
 
@@ -84,9 +84,9 @@ def drawdown_card(track: ReturnPair) -> Card:
         height=300,
         hovermode="x unified",
         xaxis=time_axis(when),
-        yaxis=style.percent_axis("Below the peak", hoverformat=".1%"),
+        yaxis=style.percent_axis("Drawdown", hoverformat=".1%"),
     )
-    return Card("Falls from the peak", figure, "How far each stood below its own highest value.")
+    return Card("Drawdown", figure, "A drawdown is the fall from the highest value so far.")
 
 
 def _rolling_cards(track: ReturnPair) -> list[Card]:
@@ -100,7 +100,7 @@ def _rolling_cards(track: ReturnPair) -> list[Card]:
         count(periods, track.period),
     )
     line = style.line(
-        times(leads.index), leads.to_numpy().round(5), "Lead", style.PORTFOLIO, fill="tozeroy", line_width=1.6
+        times(leads.index), leads.to_numpy().round(5), "Excess return", style.PORTFOLIO, fill="tozeroy", line_width=1.6
     )
     figure = style.figure(
         [line],
@@ -108,9 +108,9 @@ def _rolling_cards(track: ReturnPair) -> list[Card]:
         showlegend=False,
         hovermode="x unified",
         xaxis=time_axis(leads.index),
-        yaxis=style.percent_axis(f"Lead in {stretch}", hoverformat=".1%"),
+        yaxis=style.percent_axis(f"Excess return over {stretch}", hoverformat=".1%"),
     )
-    return [Card("Rolling lead", figure, f"The leads of the last {stretch}, added up. Below zero, it was behind.")]
+    return [Card("Rolling excess return", figure, f"Each point adds up the excess returns of the last {stretch}.")]
 
 
 def _calendars(track: ReturnPair) -> dict[str, pd.DataFrame]:
@@ -127,7 +127,9 @@ def _calendars(track: ReturnPair) -> dict[str, pd.DataFrame]:
     cells = [[percent(value, digits=1, signed=True) for value in side] for side in (ours, theirs, ours - theirs)]
     names = pd.Index([f"{year}{mark}" for year, mark in zip(ours.index, marks(ours.index), strict=True)], name="Year")
     tables = {
-        "Calendar years (* in part)": pd.DataFrame(cells, [track.name, track.benchmark_name, "Lead"], names).T,
+        "Calendar years (* marks an incomplete period)": pd.DataFrame(
+            cells, [track.name, track.benchmark_name, "Excess return"], names
+        ).T,
     }
     if track.period == "quarter":
         return tables
@@ -137,7 +139,7 @@ def _calendars(track: ReturnPair) -> dict[str, pd.DataFrame]:
         texts = [f"{100 * value:z.1f}{mark}".replace("-", "−") for value, mark in zip(months, marks(when), strict=True)]
         by_year = pd.Series(texts, [when.year.astype(str), when.month]).unstack().reindex(columns=range(1, 13))
         by_year = by_year.astype(object).fillna("").set_axis(list(calendar.month_abbr[1:]), axis="columns")
-        tables[f"{name}, by month, in % (* in part)"] = by_year.rename_axis("Year")
+        tables[f"{name}, by month, in % (* marks an incomplete period)"] = by_year.rename_axis("Year")
     return tables
 
 

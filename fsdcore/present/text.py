@@ -6,6 +6,7 @@ import re
 import unicodedata
 from itertools import accumulate
 
+_ADJECTIVES = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "annual"}
 _JOINER = "\u2060"  # Invisible, and enough to break a pattern that backslashes do not.
 
 
@@ -50,6 +51,21 @@ def round_down(value: float, figures: int) -> float:
     return math.floor(value / unit) * unit
 
 
+def adjective(period: str) -> str:
+    """Turn the name of a period into an adjective, such as "daily"."""
+    return _ADJECTIVES.get(period, "one-period")
+
+
+def money(amount: float, currency: str | None = None) -> str:
+    """Format an amount in whole units."""
+    return " ".join(filter(None, [f"{amount:z,.0f}".replace("-", "−"), currency]))
+
+
+def sentences(*parts: str | None) -> str:
+    """Join the parts that are not empty into one paragraph."""
+    return " ".join(filter(None, parts))
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
@@ -62,7 +78,9 @@ def capital(text: str) -> str:
 def points(value: float) -> str:
     """Format a difference of two returns in percentage points, rounded up so that "at most" stays true."""
     size = -round_down(-100 * abs(value) * (1 - 1e-12), figures=2)
-    return f"{size:.8f}".rstrip("0").rstrip(".") + (" point" if math.isclose(size, 1) else " points")
+    return f"{size:.8f}".rstrip("0").rstrip(".") + (
+        " percentage point" if math.isclose(size, 1) else " percentage points"
+    )
 
 
 def ordinal(number: int) -> str:

@@ -13,7 +13,7 @@ def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
     if (free := answer_without_presets(answer, answers)) is None or free.result.expected_return is None:
         return ""
     if answer.result.expected_return is None:
-        return "A mix passed before it had to be buyable. Try more holdings, smaller positions or a finer step."
+        return "A portfolio passed before it had to be buyable. Try more holdings, smaller positions or a finer step."
     periods, unit = annualisation(answer.result.problem.returns.index)
     now, before = periods * answer.result.expected_return, periods * free.result.expected_return
     both = "{} a {unit}, against {} before".format(*percents_apart(now, before), unit=unit)
@@ -21,7 +21,7 @@ def cost_sentence(answer: Answer, answers: Iterable[Answer]) -> str:
         points = percent(before - now).removesuffix("%")
         return f"Making it buyable cost {points} percentage points of return: {both}."
     chance = (
-        " The earlier search had missed this mix."
+        " The earlier search had missed this portfolio."
         if (now > before + 1e-9 and answer.question.terms.objective == "max_return")
         else ""
     )

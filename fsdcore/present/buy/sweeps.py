@@ -66,7 +66,7 @@ def finding(results: Sequence[Result], keyword: Swept) -> str:
     )
     ruled_out = [result for result in results if result.status is Status.INFEASIBLE]
     if not passing:
-        how = "It is proved that no mix can" if results[-1] in ruled_out else "No mix was found to"
+        how = "It is proved that no portfolio can" if results[-1] in ruled_out else "No portfolio was found to"
         return f"{how} {aim} with up to {limit_text(results[-1], keyword)}."
     (factor, measure), first, last = _measure(results[0].problem), passing[0], passing[-1]
     message = f"The {'fewest' if keyword == 'max_holdings' else 'least'} found to {aim}: {limit_text(first, keyword)}."
@@ -108,14 +108,14 @@ def sweep_card(results: Sequence[Result], keyword: Swept, own: tuple[float, floa
             traces.append(style.dots(*places(status), _OUTCOMES[status], colour, marker_symbol=symbol, marker_size=11))
     if own is not None:
         ring = {"marker_symbol": "circle-open", "marker_size": 22}
-        traces.append(style.dots([own[0]], [factor * own[1]], "This mix", style.PORTFOLIO, **ring))
+        traces.append(style.dots([own[0]], [factor * own[1]], "This portfolio", style.PORTFOLIO, **ring))
     across = style.percent_axis(f"{_AXES[keyword]}, bought plus sold", hoverformat=".0%")
     if keyword == "max_holdings":
         across = style.axis(_AXES[keyword], tickvals=[limit_of(result, keyword) for result in results])
     figure = style.figure(traces, height=360, xaxis=across, yaxis=style.percent_axis(measure))
     how = "Each point is a quick search within your other limits, chosen with hindsight."
     how += (
-        " A cross has no dominating mix, and is drawn on the benchmark's line."
+        " A cross has no dominating portfolio, and is drawn on the benchmark's line."
         if any(one.value is None for one in results)
         else ""
     )

@@ -21,8 +21,8 @@ from fsdcore.present.text import percent
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trade, Trades
 
-HELD, WANTED, PROPOSED, PRICE = "Held now, %", "The mix, %", "After the trades, %", "Price"
-REPRICED = "The mix was found at earlier prices, and the orders are checked at the new ones."
+HELD, WANTED, PROPOSED, PRICE = "Held now, %", "The portfolio, %", "After the trades, %", "Price"
+REPRICED = "The portfolio was found at earlier prices, and the orders are checked at the new ones."
 
 
 def trade_table(trades: Trades) -> pd.DataFrame:
@@ -107,7 +107,9 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
     periods, unit = annualisation(problem.returns.index)
     ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
     earned = (
-        [f"In the window these shares earned {ours} a {unit}, and the exact mix {theirs}."] if ours != theirs else []
+        [f"In the window these shares earned {ours} a {unit}, and the exact portfolio {theirs}."]
+        if ours != theirs
+        else []
     )
     if trades.passes and bought.ties:
         return f"In whole shares, it only ties with {benchmark_name}.", earned
@@ -120,15 +122,15 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
         limits = "one of your limits" if len({breach.keyword for breach in trades.breaches}) == 1 else "your limits"
         return f"These orders break {limits}.", [*broken, *flaws, *remedy]
     if not trades.target_passes:
-        return f"These orders buy a mix that does not dominate {whom}.", flaws
-    return f"No whole shares near the mix were found that dominate {whom}.", [*flaws, *remedy]
+        return f"These orders buy a portfolio that does not dominate {whom}.", flaws
+    return f"No whole shares near the portfolio were found that dominate {whom}.", [*flaws, *remedy]
 
 
 def hindsight(answer: Answer, question: Question) -> str:
     """Remind whoever places the orders that the portfolio was chosen in sample."""
     trust = answer.trust
-    lasted = "It is no forecast." if trust is None else f"Did such mixes last? {TRUST_VERDICTS[trust.verdict]}."
-    return f"The mix was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
+    lasted = "It is no forecast." if trust is None else f"Did such portfolios last? {TRUST_VERDICTS[trust.verdict]}."
+    return f"The portfolio was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
 
 
 def older_than_prices(answer: Answer, question: Question) -> str:

@@ -20,7 +20,7 @@ def answers_table(answers: Sequence[Answer]) -> pd.DataFrame:
             "Question": question_summary(answer.question),
             "Looking back": OUTCOMES[outcome_of(answer.result)],
             "Did it last?": "–" if answer.trust is None else TRUST_VERDICTS[answer.trust.verdict],
-            "Mix": "–" if shown is None else holdings_sentence(shown, answer.question.dataset),
+            "Portfolio": "–" if shown is None else holdings_sentence(shown, answer.question.dataset),
         }
 
     rows = {answer_name(at, answers): row(answer) for at, answer in enumerate(answers)}

@@ -95,21 +95,28 @@ class RiskChart:
             )
             if len(efficient) > 1:
                 message.append(
-                    f"Of the {len(efficient)} efficient mixes on the dashed line, {first} beat {benchmark_name} for"
+                    f"Of the {len(efficient)} efficient portfolios on the dashed line, {first} beat {benchmark_name}"
+                    " for"
                     f" {FIRST.audience}, and {second} for {SECOND.audience}."
                 )
             else:
                 whom = FIRST.audience if first == 1 else SECOND.audience
                 did = "beat" if second == 1 else "did not beat"
                 held = pd.Series(efficient[0].answer.result.weights)
-                best = title_of(self.league, str(held.idxmax())) + " alone" if held.max() > 1 - 1e-6 else "One mix"
+                best = (
+                    title_of(self.league, str(held.idxmax())) + " alone" if held.max() > 1 - 1e-6 else "One portfolio"
+                )
                 message.append(
                     f"{best} has both the least risk and the most return. It {did} {benchmark_name} for {whom}."
                 )
         for order in (one for one in FRONTIER_ORDERS if not self.lines[one]):
             own = [one.result for one in self.tried if curve_of(one.result, self.tried[0].result) == order]
             proved = any(one.status is Status.INFEASIBLE for one in own)
-            none = "It is proved that no mix within the limits beat" if proved else "No mix was found that beat"
+            none = (
+                "It is proved that no portfolio within the limits beat"
+                if proved
+                else "No portfolio was found that beat"
+            )
             message += [f"{none} {benchmark_name} for {order.audience}."] if own else []
         return " ".join(message)
 
@@ -117,7 +124,9 @@ class RiskChart:
         unit, traces = annualisation(self.league.ranking.returns.index)[1], []
         hover = {"hovertemplate": "Volatility %{x:.1%}, return %{y:.1%}"}
         if len(efficient := self.lines[None]) > 1:
-            traces.append(style.line(*_places(efficient), "Efficient mixes", style.NEUTRAL, line_dash="dash", **hover))
+            traces.append(
+                style.line(*_places(efficient), "Efficient portfolios", style.NEUTRAL, line_dash="dash", **hover)
+            )
         for order in reversed(FRONTIER_ORDERS):
             spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
             if len(spots) > 1:
@@ -135,7 +144,8 @@ class RiskChart:
             yaxis=style.percent_axis(f"Return a {unit}"),
         )
         how = (
-            " An efficient mix has the most return for its volatility, within your limits. A diamond is proved the"
+            " An efficient portfolio has the most return for its volatility, within your limits. A diamond is proved"
+            " the"
             " best, and a ring is the best that a quick search found. All are chosen with hindsight."
         )
         return Card(TITLE, figure, "Higher and further left is better." + (how if self.tried else ""))

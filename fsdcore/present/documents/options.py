@@ -7,19 +7,19 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import proposed_weights
 from fsdcore.errors import InputError, list_names
 
-# The appendix. The two words, the figures, the holdings, the orders and the test of trust are always in.
+# These make up the appendix. The verdicts, the weights, the orders and the walk-forward test are always included.
 SECTIONS = {
-    "detail": "More charts and figures, and the map",
+    "detail": "More charts and statistics, and the map",
     "weights": "Exact weights",
-    "compare": "Which asset beat which",
-    "buy": "Sectors, fewer holdings and less trading",
+    "compare": "The assets compared",
+    "buy": "Sectors, and the cost of fewer holdings",
     "next": "These weights, after their window",
     "luck": "What hindsight alone gives",
     "backtest": "The backtests in full",
     "data": "Settings and details of the search",
     "words": "Glossary",
 }
-MAX_TITLE = 120
+MAX_TITLE, MAX_NOTE = 120, 600
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,8 @@ class ReportOptions:
     sections: Collection[str] = ()
     risk_free: float = 0.0
     """The annual risk-free rate, as a fraction."""
+    note: str = ""
+    """The author's own text for the first page."""
 
     def __post_init__(self) -> None:
         if unknown := [name for name in self.sections if name not in SECTIONS]:
@@ -37,6 +39,8 @@ class ReportOptions:
             )
         if not -0.2 <= self.risk_free <= 1:
             raise InputError(f"The risk-free rate is {self.risk_free:g}. Give a fraction a year, such as 0.03.")
+        if len(self.note) > MAX_NOTE:
+            raise InputError(f"The note has {len(self.note):,} characters, and may have {MAX_NOTE}. Shorten it.")
         if max(len(self.title), len(self.author)) > MAX_TITLE:
             raise InputError(f"The title and the author may have {MAX_TITLE} characters each. Shorten them.")
 

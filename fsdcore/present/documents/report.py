@@ -9,13 +9,13 @@ from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.analysis.question import Part, Question
 from fsdcore.present.buy.exhibits import Exhibit, exhibits
-from fsdcore.present.conclusion import conclusion, displayed_portfolio
+from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents import trust
 from fsdcore.present.documents.compare import chosen_in, compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.find import cards, key_figures, sentences, tables
-from fsdcore.present.find.comparison import Comparison, benchmark_phrase
+from fsdcore.present.find.comparison import Comparison, benchmark_phrase, displayed_portfolio
 from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.map.report import map_cards
@@ -80,7 +80,9 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
     findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED if answer.reopened else ""]
     repriced = now.is_repriced_from(question)
     findings += ["This page is at the prices of the search, and the orders are at newer ones."] if repriced else []
-    findings += ["Whether such mixes lasted was not tested."] if answer.second_order_alternative is not None else []
+    findings += (
+        ["Whether such portfolios lasted was not tested."] if answer.second_order_alternative is not None else []
+    )
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
         "conclusion": conclusion(answer),
@@ -128,7 +130,7 @@ def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[s
         rows.append(("Not invested", cash, 0.0))
     widest = max(abs(then) for _, _, then in rows)
     return {
-        "figures": key_figures.key_figures(shown, data.title),
+        "figures": key_figures.key_figures(shown),
         "cdf": cards.cdf_card(shown, height=300),
         "holds_now": held is not None,
         "holdings": [(name, _weight(now), _weight(then), round(100 * abs(then) / widest)) for name, now, then in rows],

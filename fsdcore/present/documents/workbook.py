@@ -13,10 +13,10 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
 from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present.buy.exhibits import exhibits
-from fsdcore.present.conclusion import conclusion, displayed_portfolio
+from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents.buying import add_exhibit
 from fsdcore.present.find import sentences
-from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.question.settings import settings_of
 
 _FIRST_WEIGHT, _FIRST_RETURN, _FIRST_RANK = 9, 3, 5  # Rows, as the spreadsheet counts them.

@@ -20,24 +20,21 @@ def epsilon_text(share: float) -> str:
     )
 
 
-def shortfall_sentence(portfolio: Comparison) -> str:
-    gaps = dominance.rank_gaps(portfolio.portfolio, portfolio.bar)
+def shortfall_sentence(shown: Comparison) -> str:
+    gaps = dominance.rank_gaps(shown.portfolio, shown.bar)
     behind = int((gaps < -TOLERANCE).sum())
-    level = f"{len(gaps) - behind:,} of its {count(len(gaps), portfolio.period)} were at least as good"
-    if behind == 1:
-        others = f"{'The worst' if gaps[0] < -TOLERANCE else 'The other'} fell short by {points(gaps.min())}"
-    else:
-        among = ", the worst among them," if gaps[0] < -TOLERANCE else ""
-        others = f"The others{among} fell short by {points(gaps.min())} at most"
-    return f"Sorted from worst to best, {level}. {others}."
-
-
-def details(portfolio: Comparison) -> list[str]:
-    """Explain the measure behind the verdict Almost."""
-    share = f"{epsilon_text(portfolio.wrong_share)} of the area between the two curves is on the wrong side."
-    return list(
-        filter(None, [share, supporters(portfolio), "" if portfolio.problem.dominance.convex else objection(portfolio)])
+    size = f"by {points(gaps.min())}" if behind == 1 else f"by at most {points(gaps.min())}"
+    among = f", including the worst {shown.period}" if gaps[0] < -TOLERANCE else ""
+    return (
+        f"Sort both from worst {shown.period} to best, and it falls short at {behind:,} of {len(gaps):,}"
+        f" places{among}, {size}."
     )
+
+
+def details(shown: Comparison) -> list[str]:
+    """Explain the measure behind the verdict Almost."""
+    share = f"The portfolio is worse over {epsilon_text(shown.wrong_share)} of the area between the two CDFs (ε)."
+    return list(filter(None, [share, supporters(shown), "" if shown.problem.dominance.convex else objection(shown)]))
 
 
 def supporters(nearest: Comparison) -> str:
@@ -49,7 +46,8 @@ def supporters(nearest: Comparison) -> str:
         return ""
     times = f"{math.floor(factor):,}" if factor >= 10 else f"{factor:.2g}"
     return (
-        f"Who would still prefer it: anyone to whom money never matters over {times} times as much on one"
+        f"An investor would still prefer it if an extra unit of money is never worth over {times} times as much to"
+        " them on one"
         f" {nearest.period} as on another."
     )
 
@@ -66,8 +64,8 @@ def objection(nearest: Comparison) -> str:
     else:
         care, (other_count, own_count) = f"gaining more than {size}", [len(ours) - number for number in at_most]
     return (
-        f"Who would object: someone who cares only about {care} in a {period}."
-        f" {capital(benchmark_name)} had {count(other_count, f'such {period}')}, and this mix {own_count:,}."
+        f"An investor who cares only about {care} in a {period} would not."
+        f" {capital(benchmark_name)} had {count(other_count, f'such {period}')}, and this portfolio {own_count:,}."
     )
 
 

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import is_tie, portfolio_epsilon, proposed_weights
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import period_name
@@ -15,7 +16,8 @@ from fsdcore.orders import Order
 from fsdcore.problem import Problem
 from fsdcore.result import Result
 
-FOUND = "This mix"
+CURRENT = "Current portfolio"
+FOUND = "Proposed portfolio"
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +86,11 @@ class Comparison:
         return displayed_margins(self.portfolio, self.benchmark, order)
 
 
+def displayed_portfolio(answer: Answer) -> Comparison | None:
+    """Return the answer's portfolio or, if it has none, the second-order portfolio that is offered in its place."""
+    return Comparison.of(answer.second_order_alternative or answer.result)
+
+
 def displayed_margins(portfolio: Array, benchmark: Array, order: Order) -> Array:
     """Return the margin at each rank, with rounding errors set to zero so that a tie is never drawn as a loss."""
     leads = order.rank_margins(portfolio, benchmark)
@@ -93,10 +100,14 @@ def displayed_margins(portfolio: Array, benchmark: Array, order: Order) -> Array
 def benchmark_phrase(benchmark: pd.Series) -> str:
     """Name the benchmark for the middle of a sentence."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
+    if name == "your portfolio":
+        return "your current portfolio"
     return f"the {name}" if name in ("S&P 500", "KOSPI", "Index") else name
 
 
 def benchmark_title(benchmark: pd.Series) -> str:
     """Name the benchmark for a legend or a heading."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
+    if name == "your portfolio":
+        return CURRENT
     return name.removeprefix("the ").capitalize() if name.startswith(("the ", "your ")) else name

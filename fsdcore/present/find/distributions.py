@@ -10,13 +10,13 @@ from fsdcore.orders import FIRST
 from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.return_series import ReturnPair
-from fsdcore.present.text import chart_text
+from fsdcore.present.text import adjective, chart_text
 
 Zoom = Literal["all", "worst", "middle", "best"]
 _SHARES: dict[Zoom, tuple[float, float]] = {"worst": (0, 0.1), "middle": (0.35, 0.65), "best": (0.9, 1)}
 _MOST_CROSSINGS = 15  # More would hide the curves.
 _MOST_MARKS, _MOST_LEVELS = 40, 500
-_MARGIN = style.MARGIN | {"l": 62, "t": 30, "b": 26}
+_MARGIN = style.MARGIN | {"l": 76, "t": 30, "b": 26}
 _GAP = 52  # Pixels between the two panels, for the labels of the upper one.
 
 
@@ -37,7 +37,7 @@ def cdf_figure(comparison: Comparison | ReturnPair, zoom: Zoom = "all", height: 
     behind = style.faded(style.NEUTRAL if comparison.order.convex else style.VIOLATION, 0.5)
     traces = [
         style.area(*_between(portfolio, benchmark, gaps > 0), "", style.faded(style.PORTFOLIO, 0.3), showlegend=False),
-        style.area(*_between(portfolio, benchmark, gaps < 0), "Given up", behind, showlegend=comparison.order.convex),
+        style.area(*_between(portfolio, benchmark, gaps < 0), "", behind, showlegend=False),
         steps(benchmark, comparison.benchmark_name, style.BENCHMARK) | {"legendrank": 2},
         steps(portfolio, comparison.name, style.PORTFOLIO) | {"legendrank": 1},
         *_margin_traces(comparison.rank_margins(comparison.order)),
@@ -61,15 +61,15 @@ def cdf_figure(comparison: Comparison | ReturnPair, zoom: Zoom = "all", height: 
         height=height,
         margin=_MARGIN,
         barmode="overlay",
-        xaxis=style.percent_axis(f"Return in one {period}", range=x_range),
+        xaxis=style.percent_axis(f"{adjective(period).capitalize()} return", range=x_range),
         yaxis=style.percent_axis(
-            f"{period.capitalize()}s this low", range=y_range, domain=[lower + _GAP / room, 1], nticks=4
+            f"Share of {period}s<br>at or below", range=y_range, domain=[lower + _GAP / room, 1], nticks=4
         ),
         xaxis2=style.axis(
             "", anchor="y2", range=[first + 0.5, last + 0.5], tickvals=ends, ticktext=names, tickangle=0, showgrid=False
         ),
         yaxis2=style.percent_axis(
-            "Lead", anchor="x2", domain=[0, lower], range=_padded(leads.min(), leads.max()), nticks=4
+            "Difference", anchor="x2", domain=[0, lower], range=_padded(leads.min(), leads.max()), nticks=4
         ),
     )
 
@@ -78,10 +78,10 @@ def _margin_traces(leads: Array) -> list[dict[str, Any]]:
     ranks = np.arange(1, len(leads) + 1)
     traces = [
         {"type": "bar", "x": ranks[side], "y": leads[side], "name": name, "marker_color": colour, "width": 1}
-        | {"marker_line": {"width": 0}}
+        | {"marker_line": {"width": 0}, "showlegend": False}
         for name, colour, side in (
-            ("Ahead", style.faded(style.PORTFOLIO, 0.6), leads > 0),
-            ("Behind", style.VIOLATION, leads < 0),
+            ("Better", style.faded(style.PORTFOLIO, 0.6), leads > 0),
+            ("Worse", style.VIOLATION, leads < 0),
         )
     ]
     if (misses := leads < 0).sum() <= _MOST_MARKS:  # A miss decides the answer even when its bar is too short to see.
@@ -100,16 +100,16 @@ def shortfall_figure(comparison: Comparison) -> style.Figure:
     traces = [
         style.line(levels, theirs, chart_text(comparison.benchmark_name), style.BENCHMARK, legendrank=2),
         style.line(levels, ours, comparison.name, style.PORTFOLIO, legendrank=1),
-        style.line(levels, lead, "Gap between them", style.NEUTRAL, yaxis="y2", fill="tozeroy"),
-        style.dots(levels[behind], lead[behind], "Behind", style.VIOLATION, yaxis="y2", marker_size=5),
+        style.line(levels, lead, "Difference", style.NEUTRAL, yaxis="y2", fill="tozeroy"),
+        style.dots(levels[behind], lead[behind], "Worse", style.VIOLATION, yaxis="y2", marker_size=5),
     ]
     return style.figure(
         traces,
         height=400,
         hovermode="x unified",
-        xaxis=style.percent_axis(f"Target for one {comparison.period}", anchor="y2"),
+        xaxis=style.percent_axis(f"Target return for one {comparison.period}", anchor="y2"),
         yaxis=style.percent_axis("Shortfall", domain=[0.36, 1]),
-        yaxis2=style.percent_axis("Gap", domain=[0, 0.28], hoverformat=".4%", nticks=4),
+        yaxis2=style.percent_axis("Difference", domain=[0, 0.28], hoverformat=".4%", nticks=4),
     )
 
 

@@ -13,6 +13,7 @@ from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import chart_text, percent
 from fsdcore.studies.statistics import growth
 
+INVESTED = 10_000
 MOST_BARS = 9
 MOST_LINES = 30
 _MOST_POINTS = 260
@@ -54,8 +55,8 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
 
 def growth_figure(pair: ReturnPair) -> style.Figure:
     traces = [
-        _growth_line(pair.portfolio_series, pair.name, style.PORTFOLIO),
-        _growth_line(pair.benchmark_series, pair.benchmark_name, style.BENCHMARK),
+        growth_line(pair.portfolio_series, pair.name, style.PORTFOLIO),
+        growth_line(pair.benchmark_series, pair.benchmark_name, style.BENCHMARK),
     ]
     return over_time(traces, pair.portfolio_series.index, height=340, hovermode="x unified")
 
@@ -65,23 +66,23 @@ def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Cal
     shown = returns.columns[:MOST_LINES]
     faint = style.faded(style.NEUTRAL, 0.6)
     traces = [
-        _growth_line(returns[asset], label(asset), faint, _MOST_POINTS) | {"line_width": 1, "showlegend": False}
+        growth_line(returns[asset], label(asset), faint, _MOST_POINTS) | {"line_width": 1, "showlegend": False}
         for asset in shown
     ]
     some = "Each asset" if len(shown) == returns.shape[1] else f"The first {len(shown)} assets"
     traces.append(style.line([None], [None], some, faint))
     if benchmark is not None:
         title = benchmark_title(benchmark)
-        traces.append(_growth_line(benchmark, title, style.BENCHMARK, _MOST_POINTS) | {"line_width": 3})
+        traces.append(growth_line(benchmark, title, style.BENCHMARK, _MOST_POINTS) | {"line_width": 3})
     return over_time(traces, returns.index, height=400)
 
 
-def _growth_line(returns: pd.Series, name: str, colour: str, most: int | None = None) -> dict[str, Any]:
+def growth_line(returns: pd.Series, name: str, colour: str, most: int | None = None) -> dict[str, Any]:
     # After a gap the level is unknown, so the line resumes where it left off and the gap stays visible.
     wealth = np.where(returns.isna(), np.nan, growth(returns.fillna(0).to_numpy()))
     wealth = np.append(1.0 if np.isfinite(wealth[0]) else np.nan, wealth)
     picked = np.linspace(0, len(wealth) - 1, min(len(wealth), most or len(wealth))).astype(int)
-    return style.line(times(with_start(returns.index))[picked], wealth[picked], chart_text(name), colour)
+    return style.line(times(with_start(returns.index))[picked], INVESTED * wealth[picked], chart_text(name), colour)
 
 
 def with_start(index: pd.Index) -> pd.Index:
@@ -103,19 +104,19 @@ def time_axis(index: pd.Index, title: str = "Date") -> dict[str, Any]:
 
 def over_time(traces: list[dict[str, Any]], index: pd.Index, **layout: Any) -> style.Figure:
     values = np.concatenate([np.asarray(trace["y"], dtype=float) for trace in traces])
-    values = np.append(values[np.isfinite(values)], 1.0)
+    values = np.append(values[np.isfinite(values)], INVESTED)
     wide = values.min() > 0 and values.max() > 20 * values.min()
     return style.figure(
         traces,
-        xaxis=time_axis(index),
+        xaxis=time_axis(index, ""),
         yaxis=style.axis(
-            "Growth of 1, log scale",
+            "Value (log scale)",
             type="log",
-            dtick=1 if values.max() > 1_000 * values.min() else "D2",
-            tickformat=",~g",
-            hoverformat=",.2f",
+            dtick=1 if values.max() > 200 * values.min() else "D2",
+            tickformat=",d",
+            hoverformat=",.0f",
         )
         if wide
-        else style.axis("Growth of 1", hoverformat=",.3f"),
+        else style.axis("Value", tickformat=",d", hoverformat=",.0f"),
         **layout,
     )

@@ -6,8 +6,9 @@ import pandas as pd
 
 from fsdcore.data.dataset import period_name
 from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.labels import GOALS
 from fsdcore.present.return_series import ReturnPair
-from fsdcore.present.text import percent
+from fsdcore.present.text import adjective, count, percent, sentences
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.problem import Problem
 from fsdcore.studies.statistics import Statistics, periods_a_year
@@ -39,29 +40,39 @@ def goal_scale(problem: Problem) -> tuple[float, str]:
     return 1, period_name(problem.returns.index)
 
 
-def side_by_side(track: ReturnPair) -> list[KeyFigure]:
-    """Give the return, the volatility and the worst period, each beside the benchmark's."""
-    (periods, unit), how = annualisation(track.portfolio_series.index), annualisation_note(track.portfolio_series.index)
-    sides, digits = (
-        [Statistics.of(side).over(periods) for side in (track.portfolio_series, track.benchmark_series)],
-        2 - (unit == "year"),
-    )
+def return_label(unit: str) -> str:
+    return "Average return per period" if unit == "period" else f"Average {adjective(unit)} return"
 
-    def pair(name: str, of: Callable[[Statistics], float], how: str, *, digits: int, signed: bool) -> KeyFigure:
-        ours, theirs = (percent(of(side), digits=digits, signed=signed) for side in sides)
-        return KeyFigure(name, ours, f"{track.benchmark_name}: {theirs}", how)
+
+def volatility_label(unit: str) -> str:
+    return "Volatility per period" if unit == "period" else f"{adjective(unit).capitalize()} volatility"
+
+
+def goal_label(problem: Problem) -> str:
+    unit = goal_scale(problem)[1]
+    standard = {"max_return": return_label(unit), "min_volatility": volatility_label(unit)}
+    return standard.get(problem.objective, f"{GOALS[problem.objective].quantity.capitalize()} per {unit}")
+
+
+def side_by_side(pair: ReturnPair) -> list[KeyFigure]:
+    """Give the return, the volatility and the maximum drawdown of the window, each beside the benchmark's."""
+    index = pair.portfolio_series.index
+    (periods, unit), how = annualisation(index), annualisation_note(index)
+    sides = [Statistics.of(side).over(periods) for side in (pair.portfolio_series, pair.benchmark_series)]
+
+    def figure(name: str, of: Callable[[Statistics], float], how: str, *, signed: bool = False) -> KeyFigure:
+        ours, theirs = (percent(of(side), digits=1 if unit == "year" else 2, signed=signed) for side in sides)
+        return KeyFigure(f"{name} in the window", ours, f"{pair.benchmark_name}: {theirs}", how)
 
     return [
-        pair(f"Return a {unit}", lambda of: of.mean, how, digits=digits, signed=True),
-        pair(f"Volatility a {unit}", lambda of: of.volatility, how, digits=digits, signed=False),
-        pair(f"Worst {track.period}", lambda of: of.worst, "The two need not be the same date.", digits=2, signed=True),
+        figure(return_label(unit), lambda of: of.mean, how, signed=True),
+        figure(volatility_label(unit), lambda of: of.volatility, how),
+        figure("Maximum drawdown", lambda of: of.drawdown, "This is the largest fall from a peak to a later low."),
     ]
 
 
-def key_figures(shown: Comparison, label: Callable[[str], str]) -> list[KeyFigure]:
-    held, restored = shown.holdings, f"The weights are restored every {shown.period}, without costs."
-    largest = f"{percent(held.iloc[0], digits=0)} in {label(str(held.index[0]))}"
-    holdings = KeyFigure("Holdings", f"{len(held):,} of {len(shown.weights):,}", largest, restored)
+def key_figures(shown: Comparison) -> list[KeyFigure]:
+    holdings = KeyFigure("Holdings", f"{len(shown.holdings):,}", f"out of {count(len(shown.weights), 'asset')}")
     return [*side_by_side(ReturnPair.of(shown)), holdings]
 
 
@@ -69,9 +80,9 @@ def annualisation_note(index: pd.Index) -> str:
     (periods, unit), period = annualisation(index), period_name(index)
     if periods > 1:
         return (
-            f"Yearly figures are scaled up, so an account's gain would differ. The return is {periods} times the"
-            f" average {period}'s, and volatility, the usual size of a swing, is √{periods} times a {period}'s."
+            f"The average annual return is {periods} times the mean {adjective(period)} return, without"
+            f" compounding. Volatility is the standard deviation of those returns, times √{periods}."
         )
-    message = "The window is too short to stretch into a year. " if (unit != "year") else ""
-    message = f"{UNKNOWN_FREQUENCY} " if period == "period" else message
-    return f"{message}The return is the average {period}'s. Volatility is the usual size of a swing."
+    reason = "" if unit == "year" else "The window is too short to annualise."
+    definition = f"The return is the mean for one {period}, and volatility is the standard deviation."
+    return sentences(UNKNOWN_FREQUENCY if period == "period" else reason, definition)

@@ -42,8 +42,10 @@ def _steps(answer: Answer) -> Iterator[Step]:
         yield Step(f"Cap short sales at {share_text(cap)}", describe_cap(cap), capped, f"--max-short {cap}")
         return
     if terms.margin > 0 or (terms.margin < 0 and result.weights is not None):
-        label = f"Remove the {'required lead' if terms.margin > 0 else 'tolerance'}"
-        yield Step(label, "Ask only that it is never behind.", question.with_terms(margin=0.0), "--margin 0", start)
+        label = f"Remove the {'required margin' if terms.margin > 0 else 'tolerance'}"
+        yield Step(
+            label, "Ask for dominance of the benchmark itself.", question.with_terms(margin=0.0), "--margin 0", start
+        )
         return
     if result.status in (Status.NOT_FOUND, Status.FEASIBLE):
         seed = question.search.seed + (question.search.effort == "thorough")
@@ -52,8 +54,8 @@ def _steps(answer: Answer) -> Iterator[Step]:
         yield Step("Search longer", "This can take a minute or two.", longer, flags, start)
     yield from _more_assets(question)
     if answer.risk_averse is None and (easier := terms.dominance.relaxed) != terms.dominance:
-        about, flag = f"Ask only that {easier.investors} prefers it.", f"--order {easier.number}"
-        yield Step(f"Ask for {easier.audience} only", about, question.with_terms(order=easier.number), flag)
+        about, flag = f"This weaker test covers {easier.investors}.", f"--order {easier.number}"
+        yield Step(f"Use {easier.name}", about, question.with_terms(order=easier.number), flag)
     limits = {keyword: getattr(DEFAULTS, keyword) for keyword, term in TERMS.items() if term.part == "limits"}
     del limits["current_weights"]
     if editing.short_sales(terms) != "none":
@@ -76,7 +78,7 @@ def _more_assets(question: Question) -> Iterator[Step]:
     complete = window(dataset, chosen.first, chosen.last).dropna(axis="columns").columns
     if others := [name for name in complete if name not in (*chosen.assets, chosen.benchmark, dataset.benchmark)]:
         about, more = (
-            "Those that have returns for the whole window.",
+            "These are the assets that have returns for the whole window.",
             question.with_selection(assets=[*chosen.assets, *others]),
         )
         yield Step(f"Add the other {count(len(others), 'asset')}", about, more, "more assets")

@@ -18,25 +18,27 @@ def run_details(result: Result) -> dict[str, str]:
     first = result.first_feasible
     values = {
         f"The portfolio's {goal.quantity}": result.value,
-        "Proved limit": result.bound,
+        "Upper bound" if goal.maximised else "Lower bound": result.bound,
         f"The benchmark's {goal.quantity}": baseline,
-        "Mean return of the first dominating portfolio met": first.expected_return if first else None,
-        "Smallest lead (margin)": result.margin,
-        "Largest margin found, by any mix": result.closest.margin if result.closest else None,
+        "Mean return of the first dominating portfolio found": first.expected_return if first else None,
+        "Margin of dominance": result.margin,
+        "Largest margin found, by any portfolio": result.closest.margin if result.closest else None,
     }
     details = {"The search": OUTCOMES[result.status]}
     each = f" a {period_name(result.problem.returns.index)}"
     details |= {name: percent(value, digits=5) + each for name, value in values.items() if value is not None}
     if goal.maximised and result.value is not None and result.bound is not None and result.bound > baseline + 1e-9:
         share = (result.value - baseline) / (result.bound - baseline)
-        details["Share of the gain up to the limit"] = percent(share, digits=1)
+        details["Share of the possible gain over the benchmark"] = percent(share, digits=1)
     if result.almost is not None:
-        details["Least share on the wrong side found"] = percent(result.almost.wrong_share)
-    for name, miss in (("least on the wrong side", result.almost), ("largest margin", result.closest)):
+        details["Smallest ε found (the share of the area between the CDFs where it is worse)"] = percent(
+            result.almost.wrong_share
+        )
+    for name, miss in (("smallest ε", result.almost), ("largest margin", result.closest)):
         if miss is not None and proposed_weights(result) is None:
             held = miss.weights[miss.weights != 0].sort_values(ascending=False)
             named = list_names((f"{asset} {percent(weight)}" for asset, weight in held.items()), 1_000)
-            details[f"The failed try with the {name}"] = named
+            details[f"The non-dominating portfolio with the {name}"] = named
     return details | {"Time": f"{result.seconds:.1f} s"}
 
 

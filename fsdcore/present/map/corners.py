@@ -94,7 +94,9 @@ def plane_of(question: Question, corners: Sequence[Corner]) -> Plane:
                 " span a line and not a map. Choose another for one of them."
             )
     if np.linalg.matrix_rank(weights, tol=1e-9) < 3:
-        raise InputError("One corner is a mix of the other two, so the three span a line and not a map. Change one.")
+        raise InputError(
+            "One corner is a combination of the other two, so the three span a line and not a map. Change one."
+        )
     wider = replace(selection, assets=tuple(column for column in columns if column != selection.benchmark))
     try:
         require_complete(dataset, wider)

@@ -40,7 +40,7 @@ def marks(subject: Subject, trio: TrioMap) -> list[Mark]:
     candidates = (
         (ANSWER, known.get(ANSWER), "The answer", "The answer"),
         ("best", trio.best if bounded else None, "Most return", "The most return on this map"),
-        ("nearest", trio.nearest, "Nearest", "The nearest mix on this map"),
+        ("nearest", trio.nearest, "Nearest", "The nearest portfolio on this map"),
         (OWN, known.get(OWN), own, own),
         ("second", trio.second_order_best if bounded else None, "Second-order best", "The second-order best"),
     )
@@ -57,7 +57,7 @@ def marks(subject: Subject, trio: TrioMap) -> list[Mark]:
 
 
 def title(subject: Subject) -> str:
-    return f"Mixes of {list_names([shortened(corner.phrase, 40) for corner in subject.choice.corners])}"
+    return f"Portfolios of {list_names([shortened(corner.phrase, 40) for corner in subject.choice.corners])}"
 
 
 def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
@@ -72,21 +72,23 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     details = []
     if trio.best is None and trio.nearest is None:
         headline = (
-            "Your limits forbid every mix on this map." if exact else "No mix was found here that keeps your limits."
+            "Your limits forbid every portfolio on this map."
+            if exact
+            else "No portfolio was found here that keeps your limits."
         )
         details.append("Choose corners that hold more of the assets, or loosen the limits.")
     elif trio.best is None:
-        portfolio = "allowed mix" if trio.cells else "mix"
+        portfolio = "allowed portfolio" if trio.cells else "portfolio"
         headline = (
             f"No {portfolio} on this map {does}." if exact else f"No {portfolio} was found on this map that {does}."
         )
     elif not trio.open_ended and Comparison(problem, trio.plane.weights(trio.best)).ties:
-        headline = f"The best mix on this map only ties with {benchmark_name}."
+        headline = f"The best portfolio on this map only ties with {benchmark_name}."
     elif np.ptp(np.vstack(trio.cells or [trio.best]), axis=0).max() < _A_POINT:
-        headline = f"Just one mix on this map {does}: its region is a single point."
+        headline = f"Just one portfolio on this map {does}: its region is a single point."
         details.append("Lower the required lead to see more.")
     else:
-        headline = f"Every {'violet' if convex else 'blue'} mix {does}."
+        headline = f"Every {'violet' if convex else 'blue'} portfolio {does}."
         details.append(f"The region has {count(len(pieces), 'piece')}." if not convex and regions.complete else "")
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
@@ -110,7 +112,8 @@ def caption(subject: Subject, trio: TrioMap) -> str:
     asked = subject.plane.problem.margin
     other = f" The question itself asks for a lead of {percent(asked)}." if trio.problem.margin != asked else ""
     return (
-        f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a mix, with the"
+        f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a portfolio, with"
+        " the"
         f" rest of the money in {third}."
         f" Contours show the distance from dominating: the {trio.problem.dominance.violation_name}."
         + (" Hatching marks what the limits forbid." if not trio.allowed.everywhere else "")

@@ -55,14 +55,14 @@ def exhibits(experiment: Experiment) -> list[Exhibit]:
     cap = experiment.grid.cap
     second = Exhibit(
         "Table 3. Second order: the T² programme against the algorithm",
-        "For risk-averse investors, this compares how long the paper's algorithm takes with the textbook's way.",
+        "This compares the running time of the paper's algorithm with that of the linear programme.",
         f"Means over the draws that have a solution. The programme was stopped after {cap:g} s; > marks a mean"
         " that includes stopped runs.",
         pd.DataFrame([_second_order_row(cell, draws) for cell, draws in cells.items()]),
     )
     first = Exhibit(
         "Table 4. First order",
-        "For every investor, this counts how often each method found a mix, and how near it came to the most possible.",
+        "This counts how often each method found a portfolio, and how near it came to the upper bound.",
         "Each method's means are over the draws in which it found a portfolio. % of V needs V above zero. Open means"
         " that none was found or ruled out.",
         pd.DataFrame([_first_order_row(cell, draws) for cell, draws in cells.items()]),

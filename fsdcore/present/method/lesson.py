@@ -106,7 +106,8 @@ def pieces_card() -> style.Card:
         yaxis=style.percent_axis("Share in stock B"),
     )
     how_to_read = (
-        "Each point is a mix of the paper's three stocks. As the mix changes, its periods swap ranks, and each way of"
+        "Each point is a portfolio of the paper's three stocks. As the portfolio changes, its periods swap ranks, and"
+        " each way of"
         " ranking them gives one blue piece. The pieces meet at angles or not at all, so a search cannot just walk"
         " uphill. The violet region is one whole without dents, which makes the second order easy."
     )

@@ -6,7 +6,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data import alerts
 from fsdcore.data.selection import window
 from fsdcore.errors import InputError
-from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.key_figures import annualisation, return_label, volatility_label
 from fsdcore.present.text import count
 
 NAME, SECTOR, COVERAGE, WARNINGS = "Name", "Sector", "Coverage", "Warnings"
@@ -32,8 +32,8 @@ def asset_table(question: Question) -> pd.DataFrame:
         {
             NAME: [dataset.full_names.get(asset, "") for asset in rows.columns],
             SECTOR: [dataset.sectors.get(asset, "") for asset in rows.columns],
-            f"Return a {unit}": 100 * periods * rows.mean(),
-            f"Volatility a {unit}": 100 * periods**0.5 * rows.std(),
+            return_label(unit): 100 * periods * rows.mean(),
+            volatility_label(unit): 100 * periods**0.5 * rows.std(),
             COVERAGE: 100 * rows.notna().mean(),
             WARNINGS: [warnings(asset) for asset in rows.columns],
         },

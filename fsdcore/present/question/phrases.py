@@ -11,10 +11,8 @@ from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.terms import DEFAULTS, OBJECTIVES, RISK_CAPS, TERMS
 from fsdcore.data.selection import Period, SyntheticBenchmark
 from fsdcore.errors import list_names
-from fsdcore.present.text import count, shortened
-
-_BY_PERIOD = {"day": "daily", "week": "weekly", "month": "monthly", "quarter": "quarterly", "year": "yearly"}
-_SHORT_DAYS = 150  # A shorter window shows its days too.
+from fsdcore.present.find.sentences import SHORT_WINDOW_DAYS
+from fsdcore.present.text import adjective, count, shortened
 
 
 def labels(question: Question) -> dict[Part, str]:
@@ -44,7 +42,7 @@ def question_summary(question: Question) -> str:
 def dates(first: Period, last: Period) -> str:
     if isinstance(first, int) or isinstance(last, int):
         return f"periods {first} – {last}"
-    days = abs((last - first).days) < _SHORT_DAYS
+    days = abs((last - first).days) < SHORT_WINDOW_DAYS
     return " – ".join(
         f"{f'{day.day} ' if days else ''}{pd.Timestamp(day).month_name()[:3]} {day.year}" for day in (first, last)
     )
@@ -52,7 +50,7 @@ def dates(first: Period, last: Period) -> str:
 
 def describe_cap(cap: float) -> str:
     long, short, gross = map(share_text, (1 + cap, cap, 1 + 2 * cap))
-    return f"Up to {long} long and {short} short: a gross exposure of at most {gross}."
+    return f"This allows up to {long} long and {short} short, which is a gross exposure of at most {gross}."
 
 
 def term_text(question: Question, keyword: str, value: Any) -> str:
@@ -106,7 +104,7 @@ def _benchmark(question: Question) -> str:
 def _window(question: Question) -> str:
     parts = (
         dates(*question.window_bounds),
-        _BY_PERIOD.get(question.period),
+        "" if question.period == "period" else adjective(question.period),
         "skipping dates" if question.selection.shared_dates else "",
     )
     return ", ".join(filter(None, parts))
@@ -118,8 +116,8 @@ def _goal(question: Question) -> list[str]:
     risk = "tracking error" if terms.objective == "steady_lead" else "volatility"
     phrases = [
         goal if terms.risk_aversion is None else f"return less {terms.risk_aversion:g} × {risk}",
-        f"for {terms.dominance.audience}" if terms.dominance != DEFAULTS.dominance else "",
-        f"a {'lead' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" if terms.margin else "",
+        terms.dominance.name,
+        f"a {'margin' if terms.margin > 0 else 'tolerance'} of {share_text(abs(terms.margin))}" if terms.margin else "",
         "the paper's method" if search.method == "paper" else "",
         f"{search.effort} search" if search.effort != "normal" else "",
         f"seed {search.seed}" if search.seed else "",

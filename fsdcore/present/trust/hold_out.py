@@ -1,13 +1,14 @@
 """The performance of the proposed weights in the hold-out period that follows their window."""
 
+from fsdcore.present.find.cards import cdf_title
 from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.distributions import cdf_figure
 from fsdcore.present.find.holdings import growth_figure
-from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.key_figures import annualisation, volatility_label
 from fsdcore.present.find.sentences import span
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
-from fsdcore.present.text import percent
+from fsdcore.present.text import adjective, percent
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.studies.statistics import Statistics
 from fsdcore.studies.trust.hold_out import HoldOut
@@ -24,7 +25,7 @@ def finding(later: HoldOut) -> str:
     ours, theirs = (Statistics.of(side).total for side in (later.portfolio, later.benchmark))
     earned = [percent(total, digits=1, signed=True) for total in (ours, theirs)]
     return (
-        f"In the {span(later.benchmark.index)}, which the search never saw, these weights made {earned[0]} and"
+        f"In the {span(later.benchmark.index)}, which the search never saw, these weights returned {earned[0]} and"
         f" {benchmark_phrase(later.benchmark)} {earned[1]}."
     )
 
@@ -46,10 +47,12 @@ def key_figures(later: HoldOut, before: ReturnPair) -> list[KeyFigure]:
     falls = [Statistics.of(one.portfolio_series).drawdown for one in (after, before)]
     swings = [Statistics.of(one.portfolio_series).over(periods).volatility for one in (after, before)]
     return [
-        pair(f"Average lead a {unit}", *(percent(lead, digits=digits, signed=True) for lead in leads)),
-        pair("Deepest fall", *(percent(fall, digits=1) for fall in falls)),
+        pair(
+            f"Average {adjective(unit)} excess return", *(percent(lead, digits=digits, signed=True) for lead in leads)
+        ),
+        pair("Maximum drawdown", *(percent(fall, digits=1) for fall in falls)),
         pair(f"Worst {before.period}", percent(after.portfolio.min()), percent(before.portfolio.min())),
-        pair(f"Volatility a {unit}", *(percent(swing, digits=digits) for swing in swings)),
+        pair(volatility_label(unit), *(percent(swing, digits=digits) for swing in swings)),
     ]
 
 
@@ -57,8 +60,10 @@ def cards(later: HoldOut) -> list[Card]:
     if len(later.benchmark) < 2:
         return []
     track = returns_of(later)
-    how = "Pink is behind. Even a truly better mix seldom stays clear of it over a short time."
+    how = (
+        "Pink marks where the portfolio was worse. Over a short time, even a truly better portfolio seldom avoids that."
+    )
     return [
-        Card("Growth of 1, afterwards", growth_figure(track), ""),
-        Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=380), how),
+        Card("Growth of 10,000 after the window", growth_figure(track), ""),
+        Card(f"{cdf_title(track.period)}, afterwards", cdf_figure(track, height=380), how),
     ]

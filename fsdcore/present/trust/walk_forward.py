@@ -31,7 +31,7 @@ _MOST_POINTS = 700
 def walk_forward_verdict(answer: Answer, *, with_reason: bool = False) -> Verdict:
     trust, walk = answer.trust, answer.walk
     if trust is None:
-        return Verdict("This mix was chosen with hindsight, and is no forecast.", word="Not tested", topic=TOPIC)
+        return Verdict("This portfolio was chosen with hindsight, and is no forecast.", word="Not tested", topic=TOPIC)
     if walk is None or trust.verdict is WalkForwardVerdict.TOO_LITTLE:
         return _too_little(answer, trust)
     shortened = f"With this little data, each search saw {count(trust.fitted_on, answer.question.period)}."
@@ -63,7 +63,7 @@ def _too_little(answer: Answer, trust: WalkForwardSummary) -> Verdict:
     period, needed = answer.question.period, min_out_of_sample_periods(answer.question.dataset.returns.index)
     more = "a longer history" if trust.periods_needed is None else count(trust.periods_needed, f"more {period}")
     headline = f"The test needs {count(needed, period)} that its searches never saw, and has {trust.periods:,}."
-    remedy = f"Load {more}. Until then, this mix is only hindsight, and no forecast."
+    remedy = f"Load {more}. Until then, this portfolio is only hindsight, and no forecast."
     return Verdict(headline, [remedy], word=TRUST_VERDICTS[trust.verdict], topic=TOPIC)
 
 
@@ -109,7 +109,7 @@ def how_tested(trust: WalkForwardSummary, walk: Backtest, period: str) -> str:
 
 def misses(trust: WalkForwardSummary) -> str:
     missed = trust.choices - trust.found
-    return f"At {missed} of the {trust.choices} dates no mix passed, so the closest was held." if missed else ""
+    return f"At {missed} of the {trust.choices} dates no portfolio passed, so the closest was held." if missed else ""
 
 
 def risk_table(trust: WalkForwardSummary, walk: Backtest, period: str) -> pd.DataFrame:

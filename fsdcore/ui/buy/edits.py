@@ -1,4 +1,4 @@
-"""Edit the weights by hand. They stay a draft, which no other page shows, until "Use this mix"."""
+"""Edit the weights by hand. They stay a draft, which no other page shows, until "Use this portfolio"."""
 
 from dataclasses import replace
 
@@ -43,7 +43,7 @@ def editor(session: Session, answer: Answer, exact: Comparison) -> None:
     with right:
         messages.show_verdict(draft_verdict(draft, exact, usable))
         with st.container(horizontal=True):
-            st.button("Use this mix", type="primary", disabled=usable is None, on_click=take)
+            st.button("Use this portfolio", type="primary", disabled=usable is None, on_click=take)
             csv_button("Download these weights", draft_table(draft, exact), f"weights-{draft.name.lower()}")
             if usable is None and (draft.weights != exact.weights).any():
                 buyable_button(session, answer)

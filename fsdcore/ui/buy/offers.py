@@ -22,7 +22,7 @@ def buyable_button(session: Session, answer: Answer) -> None:
         session.notices = made.notes
 
     st.button(
-        "Find a buyable mix",
+        "Find a buyable portfolio",
         icon=":material/play_arrow:",
         help="Search again for whole percents, none under 2%, and at most 10 holdings. You can adjust all three.",
         disabled=bool(session.changes_since_run()) or fault_of(session) is not None,

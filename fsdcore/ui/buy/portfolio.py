@@ -56,7 +56,10 @@ def _uses(controls: Controls) -> None:
     question = controls.question
     with st.container(horizontal=True, vertical_alignment="center"):
         if not (question.benchmark_is_my_portfolio and question.starts_from_my_portfolio):
-            about = "Asks for a buyable mix that risk-averse investors would have preferred to it, trading at most 20%."
+            about = (
+                "Asks for a buyable portfolio that risk-averse investors would have preferred to it, trading at"
+                " most 20%."
+            )
             st.button(
                 "Improve my portfolio",
                 type="primary",

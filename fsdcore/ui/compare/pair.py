@@ -61,7 +61,7 @@ def _make_benchmark_button(session: Session, ranked: RankedEntries, entry: str, 
         find(session)
 
     st.button(
-        markdown(f"Could a mix beat {shortened(phrase_of(ranked, entry), 30)}?"),
+        markdown(f"Could a portfolio beat {shortened(phrase_of(ranked, entry), 30)}?"),
         icon=":material/play_arrow:",
         help="Makes it the benchmark, and finds the best portfolio. Undo brings this question back.",
         disabled=session.running,

@@ -1,4 +1,4 @@
-"""Return against risk. The entries are there at once, and the best mixes come as they are found."""
+"""Return against risk. The entries are there at once, and the best portfolios come as they are found."""
 
 from functools import partial
 
@@ -39,7 +39,7 @@ def risk_panel(session: Session, ranked: RankedEntries) -> None:
         if fault_of(session) is None:
             problem = remember("problem", question.identity, question.problem)
             study = partial(frontier, problem, CapUnit.of(question.dataset).rounded_up)
-            results = curve_results(session, RISK_SWEEP, "Add the best mixes", study, draw)
+            results = curve_results(session, RISK_SWEEP, "Add the best portfolios", study, draw)
         if not results:
             if (job := job_of(session, RISK_SWEEP)) is None or not job.running:
                 draw([])

@@ -84,7 +84,10 @@ def growth_chart(dataset: Dataset) -> None:
         returns = returns.drop(columns=dataset.benchmark)
     figure = assets_figure(returns, benchmark, dataset.label)
     chart(figure, key="data_growth", summary="The growth of each asset", view=dataset.key)
-    st.caption("What 1 invested at the start became. Point at a line for its name. A break is missing data.")
+    st.caption(
+        "Each line is the growth of 10,000 invested at the start. Point at a line for its name. A break is missing"
+        " data."
+    )
 
 
 def coverage_chart(dataset: Dataset) -> None:

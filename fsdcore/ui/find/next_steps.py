@@ -20,7 +20,7 @@ from fsdcore.ui.question.strip import find
 def beside_conclusion(session: Session, run: Run, answer: Answer) -> None:
     """Draw the button next to the verdict. It is inside a fragment, so it reruns the whole page itself."""
     if (offered := answer.second_order_alternative) is not None:
-        if st.button("Use this mix", type="primary", disabled=bool(session.changes_since_run())):
+        if st.button("Use this portfolio", type="primary", disabled=bool(session.changes_since_run())):
             asked = answer.question if session.is_repriced else session.question
             session.take(Answer(asked.with_terms(order=offered.problem.order), offered))
             st.rerun()

@@ -6,10 +6,9 @@ import numpy as np
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.present.conclusion import displayed_portfolio
 from fsdcore.present.find import cards as figures
 from fsdcore.present.find import key_figures
-from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.find.verdict import optimality_note, searching
 from fsdcore.ui.find import next_steps, window
 from fsdcore.ui.find.welcome import welcome
@@ -82,7 +81,7 @@ def _answer(session: Session, run: Run, demand: int | None) -> None:
 
 def _portfolio(job: SolveJob, answer: Answer | None, shown: Comparison) -> None:
     title = job.question.dataset.title
-    messages.show_figures(key_figures.key_figures(shown, title))
+    messages.show_figures(key_figures.key_figures(shown))
     shown_cards = [
         *remember(
             "live_cards",

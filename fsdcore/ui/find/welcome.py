@@ -23,7 +23,12 @@ def welcome(session: Session) -> None:
         st.markdown("Press **Find the best portfolio** for the answer, or change any part of the question above.")
         show_warnings(question.warnings)
     stories = (
-        ("Beat an index", "Load your own prices, find a mix, and see whether such mixes lasted.", "table", "data"),
+        (
+            "Beat an index",
+            "Load your own prices, find a portfolio, and see whether such portfolios lasted.",
+            "table",
+            "data",
+        ),
         ("Improve my portfolio", "Drop in your broker's export, and get orders in whole shares.", "wallet", None),
         ("Compare funds", "See which fund beat which, and for whom. It needs no search.", "leaderboard", "compare"),
     )

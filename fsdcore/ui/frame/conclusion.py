@@ -62,7 +62,8 @@ def _until_done(session: Session) -> None:
 
 def show_no_portfolio(session: Session, answer: Answer, lacking: str) -> None:
     messages.show_verdict(conclusion(answer)[0], stale=bool(session.changes_since_run()))
-    st.markdown(f"With no mix, there is nothing to {lacking}.")
+    st.markdown(f"With no portfolio, there is nothing to {lacking}.")
     pages.link(
-        "find", "See the mix for risk-averse investors" if answer.second_order_alternative else "See what to try next"
+        "find",
+        "See the portfolio for risk-averse investors" if answer.second_order_alternative else "See what to try next",
     )

@@ -18,12 +18,12 @@ def risk_free() -> float:
 
 
 def main_figures(track: ReturnPair, key: str) -> None:
-    with cards.frame("Figures", "", f"figures-{key}"):
+    with cards.frame("Statistics", "", f"figures-{key}"):
         cards.show_table(performance.figures_table(track, risk_free()).iloc[: performance.SHOWN])
 
 
 def more_figures(track: ReturnPair, key: str) -> None:
-    with cards.folded("More figures, calendar years and months", f"more-{key}") as is_open:
+    with cards.folded("More statistics, and returns by calendar year and month", f"more-{key}") as is_open:
         if not is_open:
             return
         sheet = performance.sheet(track, risk_free())

@@ -26,7 +26,7 @@ def inspect_and_take(session: Session, key: str, points: Mapping[str, Answer]) -
     chosen = st.session_state.get(f"looked_at-{key}")
     chosen = chosen if chosen in points else None
     binding = bound_to(f"point-{key}", chosen, point_selector(key))
-    st.selectbox("Look at a mix", list(points), index=None, placeholder="Choose one", **binding)
+    st.selectbox("Look at a portfolio", list(points), index=None, placeholder="Choose one", **binding)
     if chosen is None:
         return
     if (shown := Comparison.of((point := points[chosen]).result)) is not None:
@@ -40,7 +40,7 @@ def inspect_and_take(session: Session, key: str, points: Mapping[str, Answer]) -
 
     in_use = session.answer is not None and session.answer.result is point.result
     st.button(
-        "Use this mix" if shown else "Go back to it",
+        "Use this portfolio" if shown else "Go back to it",
         type="primary",
         disabled=in_use or session.running,
         on_click=take,

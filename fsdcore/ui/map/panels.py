@@ -122,7 +122,7 @@ def _saved_apart(form: Form, question: Question) -> None:
 
 def _why_no_trial(subject: Subject, example: bool) -> str:
     if example:
-        return "It is not a mix of your assets."
+        return "It is not a portfolio of your assets."
     if subject.choice.answer is None:
         return "Find the best portfolio first."
     outside = subject.plane.corners.shape[1] > len(subject.question.selection.assets)

@@ -44,4 +44,4 @@ def editor(controls: Controls) -> None:
         return
     if kind == "own" and benchmark:  # Without holdings, the strip offers the same.
         st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(controls.session,), key="edit_benchmark")
-    st.caption(f"This mix is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")
+    st.caption(f"This portfolio is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")

@@ -31,6 +31,6 @@ def reality_check_section(run: Run, answer: Answer) -> None:
             run.luck.running or run.luck.result is None or len(run.luck.result.tries) < RESAMPLES
         ):
             study_buttons("Test again", run.luck, start)
-        if (luck := outcome_of(run.luck, "tries", show)) is not None:
+        if (luck := outcome_of(run.luck, "resamples", show)) is not None:
             cards.show_finding(words.finding(luck, problem))
             show(luck)

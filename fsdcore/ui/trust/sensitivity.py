@@ -27,7 +27,7 @@ def sensitivity_section(run: Run, answer: Answer, shown: Comparison) -> None:
     with left:
         cards.show_finding(remember("fragility", answer.result, lambda: words.bootstrap_finding(shown)))
     with right:
-        st.markdown("A lead at every rank makes dominance sturdier, and costs return. See how much.")
+        st.markdown("Requiring a margin over the benchmark makes dominance more robust, but it costs return.")
         study_buttons("Draw the trade-off", run.curve, start)
         if points := outcome_of(run.curve, "points", show):
             show(points)

@@ -9,9 +9,8 @@ import pandas as pd
 import pytest
 
 from fsdcore.orders import FIRST, SECOND, THIRD
-from fsdcore.present.conclusion import displayed_portfolio
 from fsdcore.present.documents.workbook import workbook
-from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.find.tables import weights_csv
 from tests.examples import NAMES, RIVAL, awkward_answer
 

@@ -12,9 +12,9 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.samples import us_stocks
 from fsdcore.orders import SECOND
-from fsdcore.present.conclusion import conclusion, displayed_portfolio
+from fsdcore.present.conclusion import conclusion
 from fsdcore.present.find import almost_dominance, key_figures
-from fsdcore.present.find.comparison import Comparison
+from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import OUTCOMES
 from tests import labels

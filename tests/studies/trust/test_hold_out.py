@@ -7,7 +7,7 @@ import pytest
 from fsdcore import InputError
 from fsdcore.cli import main
 from fsdcore.studies.trust.hold_out import evaluate_hold_out, periods_after_window, training_selection
-from tests.solvers.test_almost import share_by_areas
+from tests.solvers.test_almost import epsilon_by_areas
 from tests.studies.trust.test_backtest import DAYS, PRICES, request
 
 WEIGHTS = np.array([0.7, -0.2, 0.5])
@@ -22,7 +22,7 @@ def test_it_agrees_with_counting_shares_through_a_gap():
     value = prices.ffill().iloc[30:46, :3] @ (WEIGHTS / prices.iloc[30, :3])
     assert (fitted.last, len(periods_after_window(question.data, fitted))) == (DAYS[30].date(), 20)
     assert later.portfolio.to_numpy() == pytest.approx(value.pct_change().iloc[1:].to_numpy())
-    assert later.wrong_share == pytest.approx(share_by_areas(later.portfolio.to_numpy(), later.benchmark.to_numpy()))
+    assert later.wrong_share == pytest.approx(epsilon_by_areas(later.portfolio.to_numpy(), later.benchmark.to_numpy()))
     assert {"A", "B"} & set(later.notes[0].split(".")[0].split()) == {"A"}
 
 

@@ -5,7 +5,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.data.samples import us_stocks
 from fsdcore.ui.frame import jobs
 from fsdcore.ui.frame.cores import Cores
-from fsdcore.ui.frame.jobs import watched_search
+from fsdcore.ui.frame.jobs import solve_with_updates
 from tests import labels, searches
 from tests.ui.driver import App
 
@@ -66,7 +66,7 @@ def test_deserted_work_ends_with_the_visit(start, monkeypatch):
 
 @pytest.mark.trust
 def test_the_test_of_trust_gives_way_to_a_search_that_waits(app, start, searching):
-    searching(watched_search)
+    searching(solve_with_updates)
     app.set("effort", "quick")
     app.solve()
     searching(searches.waits_at_first_answer)

@@ -8,7 +8,7 @@ from fsdcore.present.find.comparison import benchmark_phrase
 from fsdcore.present.find.key_figures import annualisation
 from fsdcore.present.find.sentences import span
 from fsdcore.present.return_series import ReturnPair
-from fsdcore.present.text import count, percent
+from fsdcore.present.text import adjective, count, percent
 from fsdcore.present.trust.backtest.text import strategy_name
 from fsdcore.present.verdict import KeyFigure
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, MAIN_OBJECTIVES, PORTFOLIO
@@ -33,11 +33,13 @@ def finding(backtest: Backtest) -> list[str]:
     )
     tolerance = " within your tolerance" if (backtest.timeline.terms.margin < 0) else ""
     message = (
-        f"After costs, this rule {'led' if lead >= 0 else 'trailed'} {benchmark_name} by {size} a {unit}{reach}.",
+        f"After costs, this strategy {'beat' if lead >= 0 else 'trailed'} {benchmark_name} by {size} a {unit}{reach}.",
         "" if backtest.complete else f"These are only the first {total} of {len(backtest.timeline.starts)} windows.",
-        f"It chose a mix {count(total, 'time')} over the {span(backtest.benchmark.index)}, each time from what was"
+        f"It chose a portfolio {count(total, 'time')} over the {span(backtest.benchmark.index)}, each time from what"
+        " was"
         " known by then.",
-        f"In their own windows, with hindsight, {found} of the mixes passed{tolerance} and the average lead was"
+        f"In their own windows, with hindsight, {found} of the portfolios dominated{tolerance} and the average excess"
+        " return was"
         f" {_scaled(backtest, float(np.mean(in_sample)))} a {unit}.",
         "This is one stretch of the past, not a forecast.",
     )
@@ -51,14 +53,16 @@ def key_figures(backtest: Backtest) -> list[KeyFigure]:
         lead, interval = backtest.excess_return(strategy)
         beside = "Too short for an interval" if interval is None else _range(backtest, interval)
         figures.append(
-            KeyFigure(f"{strategy_name(backtest, strategy)}: lead a {unit}", _scaled(backtest, lead), beside)
+            KeyFigure(
+                f"{strategy_name(backtest, strategy)}: {adjective(unit)} excess return", _scaled(backtest, lead), beside
+            )
         )
     return figures
 
 
 def tests_conclusion(backtest: Backtest) -> str:
     order, period = backtest.timeline.terms.dominance, period_name(backtest.timeline.index)
-    return significance_sentence(backtest.evidence, order, "the rule", benchmark_phrase(backtest.benchmark), period)
+    return significance_sentence(backtest.evidence, order, "the strategy", benchmark_phrase(backtest.benchmark), period)
 
 
 def _scaled(backtest: Backtest, lead: float, *, signed: bool = True) -> str:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from fsdcore.data.dataset import period_name
 from fsdcore.present import style
+from fsdcore.present.find.cards import cdf_title
 from fsdcore.present.find.distributions import cdf_figure
-from fsdcore.present.find.holdings import over_time, time_axis, times
+from fsdcore.present.find.holdings import INVESTED, over_time, time_axis, times
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count
 from fsdcore.present.trust.backtest.conclusion import returns_of, tests_conclusion
@@ -37,24 +38,25 @@ _LOOKS = {
 def backtest_cards(backtest: Backtest, label: Callable[[str], str]) -> dict[str, Card]:
     cards = {
         "leads": Card(
-            "Choice by choice",
+            "Excess return at each date",
             _leads(backtest),
-            "Each pair is one choice: the lead that its own window promised for the time held, and the lead that came.",
+            "Each pair of bars is one portfolio. The first is its excess return with hindsight, scaled to the time"
+            " that it was held, and the second is its excess return afterwards.",
         ),
         "weights": Card(
             "Weights over time",
             _weights(backtest, label),
-            "What each rebalance bought. A stronger colour is a larger share.",
+            "Each column is the portfolio that was chosen at one date. A stronger colour is a larger weight.",
         ),
         "turnover": Card(
             "Turnover",
             _turnover(backtest),
-            "What each rebalance bought plus what it sold. The first buys everything; replacing it all would be 200%.",
+            "Turnover is what was bought plus what was sold. Replacing the whole portfolio would be 200%.",
         ),
     }
     if len((track := returns_of(backtest)).portfolio_series) > 1:
         how = f"{tests_conclusion(backtest)} {evidence_sentence(backtest)}"
-        cards["cdf"] = Card(f"Worst {track.period} to best, afterwards", cdf_figure(track, height=400), how)
+        cards["cdf"] = Card(f"{cdf_title(track.period)}, afterwards", cdf_figure(track, height=400), how)
     return cards
 
 
@@ -65,7 +67,9 @@ def growth_card(backtest: Backtest, rivals: Collection[str] | None = None) -> Ca
     )
     shown = shown_strategies(backtest, rivals)
     lines = [_line(backtest, name, _wealth(backtest, name)) | {"legendrank": at} for at, name in enumerate(shown)]
-    return Card("Growth of 1", over_time(lines[::-1], _dates(backtest), height=380, hovermode="x unified"), how_to_read)
+    return Card(
+        "Growth of 10,000", over_time(lines[::-1], _dates(backtest), height=380, hovermode="x unified"), how_to_read
+    )
 
 
 def plan_card(timeline: Timeline) -> Card:
@@ -94,7 +98,7 @@ def plan_card(timeline: Timeline) -> Card:
 
 
 def _wealth(backtest: Backtest, strategy: str) -> np.ndarray:
-    return np.append(1.0, growth(backtest.returns[strategy].fillna(0).to_numpy()))
+    return INVESTED * np.append(1.0, growth(backtest.returns[strategy].fillna(0).to_numpy()))
 
 
 def _dates(backtest: Backtest) -> pd.Index:
@@ -131,16 +135,18 @@ def _leads(backtest: Backtest) -> style.Figure:
         }
 
     traces = [
-        bars("Promised, with hindsight", style.faded(style.NEUTRAL, 0.6), before, slice(None), "before"),
-        bars("Followed: ahead", style.PORTFOLIO, later, later >= 0, "after"),
-        bars("Followed: behind", style.VIOLATION, later, later < 0, "after"),
+        bars("With hindsight", style.faded(style.NEUTRAL, 0.6), before, slice(None), "before"),
+        bars("Afterwards, positive", style.PORTFOLIO, later, later >= 0, "after"),
+        bars("Afterwards, negative", style.VIOLATION, later, later < 0, "after"),
     ]
     return style.figure(
         [trace for trace in traces if len(trace["x"])],
         height=320,
         hovermode="x unified",
         xaxis=time_axis(_chosen_on(backtest), "Chosen on"),
-        yaxis=style.percent_axis(f"Lead in {count(every, period_name(backtest.timeline.index))}", hoverformat=".1%"),
+        yaxis=style.percent_axis(
+            f"Excess return over {count(every, period_name(backtest.timeline.index))}", hoverformat=".1%"
+        ),
     )
 
 

@@ -10,9 +10,9 @@ from fsdcore.data.dataset import period_name
 from fsdcore.errors import list_names, list_periods, period_label
 from fsdcore.orders import ORDERS
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.key_figures import UNKNOWN_FREQUENCY, annualisation
+from fsdcore.present.find.key_figures import UNKNOWN_FREQUENCY, annualisation, volatility_label
 from fsdcore.present.find.sentences import OUTCOMES, span
-from fsdcore.present.text import count, number, percent
+from fsdcore.present.text import adjective, count, number, percent
 from fsdcore.studies.significance import LEVEL, MIN_PERIODS
 from fsdcore.studies.statistics import Statistics, periods_a_year
 from fsdcore.studies.trust.backtest.fits import BASELINES, PORTFOLIO
@@ -21,20 +21,22 @@ from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.timeline import FALLBACKS, Timeline
 
 _NAMES = {
-    "second_order": "For the risk-averse",
+    "second_order": "Second-order portfolio",
     "equal_weight": "Equal weights",
-    "min_variance": "Least variance",
-    "max_sharpe": "Best Sharpe ratio",
-    "min_cvar": "Least CVaR",
+    "min_variance": "Minimum variance",
+    "max_sharpe": "Maximum Sharpe ratio",
+    "min_cvar": "Minimum CVaR",
 }
 TEST_CAPTION = (
-    "The test of Linton, Maasoumi and Whang asks whether chance could explain how far the curves are on the wrong side."
+    "The test of Linton, Maasoumi and Whang asks whether chance could explain the violations of dominance that were"
+    " seen."
     f" A p-value of {LEVEL:g} or less rejects the claim. Not rejected does not mean true: there may be too little"
-    " data to tell. With fewer than about 250 periods, it rejects true claims about the risk-averse too often."
+    " data to tell. With fewer than about 250 periods, it rejects true second-order claims too often."
 )
 STATISTICS_CAPTION = (
-    "After costs, except for the benchmark. CVaR is the mean of the worst 5% of periods. Least variance, Best Sharpe"
-    " ratio and Least CVaR come from skfolio, within your limits by asset, by group and on short sales. Equal weights"
+    "All but the benchmark are after costs. CVaR is the average of the worst 5% of periods. Minimum variance, maximum"
+    " Sharpe ratio and minimum CVaR come from skfolio, within your limits by asset, by group and on short sales."
+    " Equal weights"
     " ignore every limit."
 )
 
@@ -113,12 +115,12 @@ def evidence_sentence(backtest: Backtest) -> str:
     if all(one.rule == "benchmark" for one in backtest.rebalances):
         return f"It held {benchmark_name} throughout, so the two differ only by the cost of buying it."
     if evidence.wrong_share is None:
-        return f"Over all {periods}, the rule had the same returns as {benchmark_name}."
+        return f"Over all {periods}, the strategy had the same returns as {benchmark_name}."
     if evidence.dominates:
-        return f"Over all {periods} taken together, the rule dominated {benchmark_name}."
+        return f"Over all {periods} taken together, the strategy dominated {benchmark_name} at first order."
     return (
-        f"Over all {periods} taken together, {percent(evidence.wrong_share, digits=1)} of the area between the curves"
-        f" is on the wrong side. Dominance needs 0%, and above 50% {benchmark_name} earned more."
+        f"Over all {periods} taken together, it was worse over {percent(evidence.wrong_share, digits=1)} of the area"
+        f" between the CDFs (ε). First-order dominance needs 0%, and above 50% {benchmark_name} earned more."
     )
 
 
@@ -128,10 +130,10 @@ def tests_table(backtest: Backtest) -> pd.DataFrame | str:
         return f"The test needs {MIN_PERIODS} periods of holding, and there are {backtest.evidence.periods}."
     rows = {}
     for test in backtest.evidence.tests:
-        claim = f"The {'rule' if test.forward else 'benchmark'} dominates"
-        who = ORDERS[test.order].audience
-        refuted = "Refuted by the second order" if backtest.evidence.refutes(test.order, forward=test.forward) else ""
-        rows[f"{claim}, for {who}"] = (
+        claim = f"The {'strategy' if test.forward else 'benchmark'} dominates"
+        who = ORDERS[test.order].name
+        refuted = "Rejected at second order" if backtest.evidence.refutes(test.order, forward=test.forward) else ""
+        rows[f"{claim} at {who}"] = (
             "Rejected" if test.rejected else refuted or "Not rejected",
             f"{test.p_value:.3f}",
         )
@@ -145,12 +147,12 @@ def statistics_table(
     periods, unit = annualisation(backtest.benchmark.index)
     digits = 1 if unit == "year" else 2
     columns: dict[str, Callable[[Statistics], str]] = {
-        "1 became": lambda of: number(1 + of.total),
-        f"Growth a {unit}": lambda of: percent(of.growth, digits=digits),
-        f"Volatility a {unit}": lambda of: percent(of.volatility, digits=digits),
+        "Total return": lambda of: percent(of.total, digits=1),
+        f"Compound {adjective(unit)} return": lambda of: percent(of.growth, digits=digits),
+        volatility_label(unit): lambda of: percent(of.volatility, digits=digits),
         "Sharpe ratio": lambda of: "–" if of.sharpe is None else number(of.sharpe),
-        "Deepest fall": lambda of: percent(of.drawdown, digits=1),
-        f"CVaR a {period}": lambda of: percent(of.cvar),
+        "Maximum drawdown": lambda of: percent(of.drawdown, digits=1),
+        f"{adjective(period).capitalize()} CVaR": lambda of: percent(of.cvar),
     }
     rows, shown = [], shown_strategies(backtest, baselines)
     for strategy in shown:
@@ -171,9 +173,9 @@ def windows_table(backtest: Backtest) -> pd.DataFrame:
         {
             "Chosen on": period_label(one.date),
             "In its window": OUTCOMES[one.fit.status],
-            "Held": FALLBACKS.get(one.rule, "the answer").capitalize(),
-            f"Lead a {period}, before": lead(one.in_sample_excess),
-            f"Lead a {period}, after": lead(one.out_of_sample_excess),
+            "Held": FALLBACKS.get(one.rule, "the portfolio found").capitalize(),
+            f"Excess return per {period}, with hindsight": lead(one.in_sample_excess),
+            f"Excess return per {period}, afterwards": lead(one.out_of_sample_excess),
             "Reason": one.fit.message if one.fit.weights is None else "",
         }
         for one in backtest.rebalances

@@ -102,7 +102,7 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps, leads }) {
   say(scene.names.leads, (left + right) / 2, height - 3, "center");
   say("Best", right, height - 3, "right");
   const keys = [
-    ["This mix", colours.portfolio],
+    ["This portfolio", colours.portfolio],
     [scene.rivalTitle, colours.benchmark],
     ["Behind", colours.distance],
   ];

@@ -128,7 +128,7 @@ export class Explorer {
       };
     }
     if (pointer) return named(pointer, "Under the pointer");
-    return state.pin ? named(state.pin, "The pinned point") : named(scene.focus, "This mix");
+    return state.pin ? named(state.pin, "The pinned point") : named(scene.focus, "This portfolio");
   }
 
   redraw() {

@@ -3,7 +3,7 @@
 import { clamp, percent, sharePercent } from "./format.js";
 import { brokenLimit, mean, sharesAt, TOLERANCE } from "./numbers.js";
 
-/** Green only where the mix dominates the benchmark itself, has the required lead and keeps the limits. */
+/** Green only where the portfolio dominates the benchmark itself, has the required lead and keeps the limits. */
 export function verdictAt(scene, point, measured, lead) {
   const { rival, everyone, period } = scene;
   const { margin } = measured;
@@ -23,7 +23,7 @@ export function verdictAt(scene, point, measured, lead) {
     ];
   if (ties && dominates) return ["neutral", "Only a tie", `It matches ${rival} at every rank.`];
   if (dominates && margin >= lead - TOLERANCE)
-    return ["yes", "Yes", `${everyone} would have preferred this mix to ${rival}.`];
+    return ["yes", "Yes", `${everyone} would have preferred this portfolio to ${rival}.`];
   if (dominates)
     return [
       "neutral",

@@ -51,8 +51,13 @@ def plan_widgets(question: Question) -> None:
         for name, label in (("first", "Backtest from"), ("last", "Backtest to")):
             edge_input(label, question.data, form[name], **form.bind(name))
     with st.container(horizontal=True, wrap=False):
-        form.number(f"Choose from, {period}s", "window", step=10, help="How much of the past each choice sees.")
-        form.number(f"Then hold for, {period}s", "every", step=1, help="How long until the next choice.")
+        form.number(
+            f"Length of each window, in {period}s",
+            "window",
+            step=10,
+            help="Each portfolio is chosen from this much of the past.",
+        )
+        form.number(f"Holding period, in {period}s", "every", step=1, help="Each portfolio is held for this long.")
     with st.expander(f"Rules: {_rules(form)}", key=form.key("rules")):
         form.number("Cost of a trade, basis points", "cost", step=5.0, format="%g", help="10 basis points are 0.1%.")
         about = "The closest portfolio found, the weights of the choice before, or the benchmark itself."
@@ -69,7 +74,9 @@ def plan_widgets(question: Question) -> None:
 
 def custom_backtest(session: Session) -> None:
     timeline, error, changes = _state(session)
-    st.caption("Its settings are yours, so it does not change the word above. Trying many can find one that flatters.")
+    st.caption(
+        "Its settings are yours, so it does not change the verdict above. Trying many can find one that flatters."
+    )
     plan, settings = st.columns([3, 2], gap="medium")
     with settings:
         plan_widgets(session.question)
@@ -103,7 +110,7 @@ def _state(session: Session) -> tuple[Timeline | None, InputError | None, list[C
 
 
 def _rules(form: Form) -> str:
-    rules = f"{form['cost'] / 100:g}% a trade, {FALLBACKS[form['fallback']]} if none passes, {form['effort']} search"
+    rules = f"{form['cost'] / 100:g}% a trade, {FALLBACKS[form['fallback']]} if none dominates, {form['effort']} search"
     return (
         rules + (", a growing window" if form["expanding"] else "") + (", short gaps bridged" if form["bridge"] else "")
     )

@@ -30,7 +30,7 @@ def evidence(walk: BacktestAnswer, key: str) -> None:
         with column:
             cards.show_card(figures[name], f"{key}_{name}", view=id(backtest))
     if notes := words.notes(backtest):
-        with cards.frame("Along the way", "", f"{key}_notes"):
+        with cards.frame("Notes on the backtest", "", f"{key}_notes"):
             messages.show_list(notes)
     _details(walk)
 
@@ -39,12 +39,12 @@ def _baselines(walk: BacktestAnswer, key: str) -> None:
     backtest, names = walk.backtest, words.baseline_names(walk.backtest)
     form = Form("backtest", walk.question, rivals=[*MAIN_OBJECTIVES, EQUAL_WEIGHT])
     shown = [benchmark_name for benchmark_name in form["rivals"] if benchmark_name in names]
-    with cards.frame("Growth of 1, after costs", words.STATISTICS_CAPTION, f"{key}_rivals"):
+    with cards.frame("Growth of 10,000, after costs", words.STATISTICS_CAPTION, f"{key}_rivals"):
         binding = bound_to(
             form.key(f"{key} rivals {list(names)}"), shown, lambda picked: form.update({"rivals": picked})
         )
         st.pills(
-            "Rivals",
+            "Other strategies",
             list(names),
             selection_mode="multi",
             format_func=names.__getitem__,
