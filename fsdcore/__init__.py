@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from fsdcore.errors import InputError
     from fsdcore.library.backtest import backtest
     from fsdcore.library.dominance import compare, judge
+    from fsdcore.library.holding import buy_and_hold
     from fsdcore.library.loading import fetch, read, sample
     from fsdcore.library.optimizer import DominanceOptimizer
     from fsdcore.library.output import plot, report, summary
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from fsdcore.problem import Problem
     from fsdcore.result import Portfolio, Progress, Result, Status
 
+__version__ = "0.4.0"
 __all__ = [
     "DataWarning",
     "DominanceOptimizer",
@@ -31,6 +33,7 @@ __all__ = [
     "Result",
     "Status",
     "backtest",
+    "buy_and_hold",
     "compare",
     "fetch",
     "judge",
@@ -48,6 +51,7 @@ _HOMES = {
     "result": ["Portfolio", "Progress", "Result", "Status"],
     "library.backtest": ["backtest"],
     "library.dominance": ["compare", "judge"],
+    "library.holding": ["buy_and_hold"],
     "library.loading": ["fetch", "read", "sample"],
     "library.optimizer": ["DominanceOptimizer"],
     "library.output": ["plot", "report", "summary"],

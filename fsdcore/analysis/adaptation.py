@@ -61,6 +61,19 @@ def to_frequency(question: Question, frequency: str | None) -> AdaptedQuestion:
 
 def to_data(question: Question, data: Dataset) -> AdaptedQuestion:
     """Return the question on revised data. Settings that the user chose are kept, and defaults follow the new data."""
+    adapted = _to_data_with_cash(question.with_benchmark_yield(None), data)
+    if (rate := question.benchmark_yield) is None:
+        return adapted
+    if (
+        adapted.question.selection.benchmark == question.selection.benchmark
+        and adapted.question.accepts_benchmark_yield
+    ):
+        return replace(adapted, question=adapted.question.with_benchmark_yield(rate))
+    note = f"The benchmark's dividend yield of {share_text(rate)} was removed, as it does not apply to this data."
+    return replace(adapted, notes=[*adapted.notes, note])
+
+
+def _to_data_with_cash(question: Question, data: Dataset) -> AdaptedQuestion:
     if (cash := question.dataset.cash) is None:
         return _to_data(question, data)
     without_cash = _to_data(question.with_cash(None), data)

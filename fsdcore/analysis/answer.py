@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.outcome import Outcome, outcome_of, proposed_weights
 from fsdcore.analysis.question import Question
@@ -14,7 +16,9 @@ from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.hold_out import HoldOut, evaluate_hold_out, periods_after_window
 from fsdcore.studies.trust.margin_sweep import MarginPoint
 from fsdcore.studies.trust.reality_check import RealityCheck
+from fsdcore.studies.trust.stability import Stability, run_stability
 from fsdcore.studies.trust.walk_forward import WalkForwardSummary
+from fsdcore.workers.runner import Runner, Steps
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +34,7 @@ class Answer:
     luck: RealityCheck | None = None
     """The reality check, if it was run."""
     horizon: int | None = None
-    """The number of periods after the window that are evaluated out of sample, or None for all of them."""
+    """The number of periods that --hold-out kept back from the search, or None to evaluate all the later ones."""
     risk_averse: Result | None = None
     """The result of the same question at second order, if that was solved as a fallback."""
     tested: bool = False
@@ -56,6 +60,11 @@ class Answer:
             if second_order and proposed_weights(self.result) is None and outcome_of(second_order) is Outcome.YES
             else None
         )
+
+    def stability(self, weights: pd.Series, runner: Runner) -> Steps[Stability]:
+        """Solve again with the window moved, and compare with `weights`. Raises InputError if it is too short."""
+        asked = self.question
+        return run_stability(asked.dataset, asked.selection, asked.active_terms, weights, asked.search.seed, runner)
 
     def afterwards(self, weights: Array) -> HoldOut:
         """Evaluate `weights` out of sample, on up to `horizon` periods after the window."""

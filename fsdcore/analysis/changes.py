@@ -16,6 +16,7 @@ class Change(Enum):
     ASSETS = auto()
     CASH_RATE = auto()
     BENCHMARK = auto()
+    BENCHMARK_YIELD = auto()
     WINDOW = auto()
     ORDER = auto()
     OBJECTIVE = auto()

@@ -6,6 +6,7 @@ from enum import StrEnum
 from typing import Any, Self
 from weakref import WeakKeyDictionary
 
+from fsdcore.analysis.benchmark_yield import accepts_yield, with_yield, yield_note
 from fsdcore.analysis.cash import cash_name, with_cash
 from fsdcore.analysis.changes import Change, changed_terms
 from fsdcore.analysis.constraint_errors import require_in_range
@@ -14,7 +15,7 @@ from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.risk_conflicts import CapTooLow
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
 from fsdcore.data.assembly import resampled
-from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.dataset import Dataset, NoteKind, period_name
 from fsdcore.data.gaps import MissingReturnsError, require_complete
 from fsdcore.data.holdings.portfolio import ROUNDING, CurrentPortfolio, SizeUnit
 from fsdcore.data.selection import (
@@ -31,12 +32,14 @@ from fsdcore.data.selection import (
 from fsdcore.errors import InputError, list_names
 from fsdcore.problem import MAX_PERIODS, Problem, problem_without_data
 from fsdcore.solvers.options import SearchOptions
+from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
 from fsdcore.studies.trust.walk_forward_plan import walk_forward_timeline
 
 DEFAULT_WINDOW = 260  # The default window is about a year of daily returns, as in the experiments of Ryu (2009).
 _resampled: WeakKeyDictionary[Dataset, dict[str, Dataset]] = WeakKeyDictionary()
 _with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary()
+_with_yield: WeakKeyDictionary[Dataset, dict[tuple[Benchmark, float], Dataset]] = WeakKeyDictionary()
 
 
 class Part(StrEnum):
@@ -80,6 +83,8 @@ class Question:
     """The user's portfolio as it was entered. `holding` keeps the benchmark and the current weights in step with it."""
     cash: float | None = None
     """The annual rate of the cash asset, or None if there is none. Set it through `with_cash`."""
+    benchmark_yield: float | None = None
+    """The annual dividend yield that is added to a benchmark column. Set it through `with_benchmark_yield`."""
 
     @classmethod
     def default(cls, data: Dataset, frequency: str | None = None) -> Self:
@@ -95,8 +100,13 @@ class Question:
 
     @property
     def dataset(self) -> Dataset:
-        """The data at the question's frequency, with the cash column if there is one."""
+        """The data at the question's frequency, with the benchmark's yield and the cash column if there are any."""
         dataset = at_frequency(self.data, self.frequency)
+        if self.benchmark_yield is not None:
+            adjusted, key = _with_yield.setdefault(dataset, {}), (self.selection.benchmark, self.benchmark_yield)
+            if key not in adjusted:
+                adjusted[key] = with_yield(dataset, *key)
+            dataset = adjusted[key]
         if self.cash is None:
             return dataset
         known = _with_cash.setdefault(dataset, {})
@@ -123,6 +133,31 @@ class Question:
             benchmark=(self.data.benchmark or SyntheticBenchmark.EQUAL_WEIGHT) if benchmark == name else benchmark
         )
 
+    def with_benchmark_yield(self, rate: float | None) -> Self:
+        """Add an annual dividend yield to the benchmark, or remove it if `rate` is None or zero.
+
+        Raises InputError if the rate is out of range, or unless `accepts_benchmark_yield`.
+        """
+        if rate:
+            with_yield(at_frequency(self.data, self.frequency), self.selection.benchmark, rate)
+        return replace(self, benchmark_yield=rate or None)
+
+    @property
+    def accepts_benchmark_yield(self) -> bool:
+        """Whether the benchmark is a column of the data, and the number of periods in a year is known."""
+        in_a_year = periods_a_year(self.dataset.returns.index)
+        return accepts_yield(self.data, self.selection.benchmark) and in_a_year is not None
+
+    @property
+    def benchmark_lacks_dividends(self) -> bool:
+        """Whether the assets are known to include dividends, while the benchmark has neither those nor a yield."""
+        return self.benchmark_yield is None and self.selection.benchmark in self.data.price_indices
+
+    @property
+    def seeks_less_risk(self) -> bool:
+        """Whether the goal is less risk, so that the walk-forward test is judged by its verdict on risk."""
+        return self.terms.objective == "min_volatility"
+
     @property
     def period(self) -> str:
         """The name of one period, such as "day"."""
@@ -147,12 +182,16 @@ class Question:
         return replace(terms, current_weights=held)
 
     def with_selection(self, **changes: Any) -> Self:
-        """Replace fields of the selection. The assets stay in the data's sequence, and never include the benchmark."""
+        """Replace fields of the selection. The assets stay in the data's sequence, and never include the benchmark.
+
+        A dividend yield belongs to one benchmark, so it is removed when the benchmark changes.
+        """
         unnamed: dict[str, Any] = {"benchmark_name": None} if "benchmark" in changes else {}
         selection = replace(self.selection, **unnamed | changes)
         chosen = set(selection.assets) - {selection.benchmark}
         assets = tuple(column for column in self.dataset.columns if column in chosen)
-        return replace(self, selection=replace(selection, assets=assets))
+        rate = self.benchmark_yield if selection.benchmark == self.selection.benchmark else None
+        return replace(self, selection=replace(selection, assets=assets), benchmark_yield=rate)
 
     def against(self, benchmark: Benchmark, name: str | None = None) -> Self:
         """Replace the benchmark. An asset that was the benchmark until now returns to the selected assets.
@@ -305,7 +344,41 @@ class Question:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.dataset.notes, *self.cash_notes, *self.selection.notes(self.dataset), *self.holdings_notes]
+        """All the notes that apply to this question, as the command prints them."""
+        idle = set(self.data.notes_of(NoteKind.DIVIDENDS)) - set(self.dividend_notes)
+        of_data = [note for note in self.dataset.notes if note not in idle]
+        return list(dict.fromkeys([*of_data, *self._assumptions, *self.window_notes]))
+
+    @property
+    def parsing_notes(self) -> list[str]:
+        """The notes on how the data was read and resampled, which do not belong in a client's report."""
+        return [note for note in self.dataset.notes_of(None) if note != self.data.source]
+
+    @property
+    def report_notes(self) -> list[str]:
+        """The source of the data, and the cautions and assumptions that the reader of a result needs."""
+        cautions = [*self.data.notes_of(NoteKind.SURVIVORSHIP), *self.dividend_notes]
+        return [self.data.source, *cautions, *self._assumptions]
+
+    @property
+    def dividend_notes(self) -> list[str]:
+        """The data's note that its index lacks dividends, while an index is the benchmark and has no yield."""
+        is_index = self.selection.benchmark in (self.data.benchmark, *self.data.price_indices)
+        return self.data.notes_of(NoteKind.DIVIDENDS) if is_index and self.benchmark_yield is None else []
+
+    @property
+    def yield_notes(self) -> list[str]:
+        rate = self.benchmark_yield
+        return [] if rate is None else [yield_note(self.dataset, str(self.selection.benchmark), rate)]
+
+    @property
+    def window_notes(self) -> list[str]:
+        """A note for each end of the window that lies outside the data."""
+        return self.selection.window_notes(self.data)
+
+    @property
+    def _assumptions(self) -> list[str]:
+        return [*self.yield_notes, *self.cash_notes, *self.selection.notes(self.dataset), *self.holdings_notes]
 
     @property
     def cash_notes(self) -> list[str]:
@@ -315,7 +388,7 @@ class Question:
         name, benchmark = self.dataset.cash, self.selection.benchmark
         note = f"{name} is not from the data: it earns the same every {self.period}, {share_text(rate)} in a year."
         if isinstance(benchmark, SyntheticBenchmark):
-            note += " It is not part of the equal-weight mix."
+            note += " It is not part of the equal-weight portfolio."
         if name in self.selection.assets and (self.starts_from_my_portfolio or isinstance(benchmark, tuple)):
             note += f" Whatever your portfolio leaves uninvested counts as {name}."
         return [note]
@@ -334,7 +407,8 @@ class Question:
     @property
     def identity(self) -> object:
         """A value that compares equal for identical questions, for use as the key of a cache."""
-        return self.data, self.frequency, self.selection, self.terms, self.search, self.mine, self.cash
+        rates = self.cash, self.benchmark_yield
+        return self.data, self.frequency, self.selection, self.terms, self.search, self.mine, rates
 
     def changes_from(self, earlier: "Question", ignoring: Collection[Change] = ()) -> list[Change]:
         """List what differs from `earlier`. If the data differs, nothing else is compared."""
@@ -347,6 +421,8 @@ class Question:
             Change.ASSETS: set(now.assets) != set(before.assets),
             Change.CASH_RATE: len(rates) > 1,
             Change.BENCHMARK: now.benchmark != before.benchmark,
+            Change.BENCHMARK_YIELD: now.benchmark == before.benchmark
+            and self.benchmark_yield != earlier.benchmark_yield,
             Change.WINDOW: (self.window_bounds, now.shared_dates) != (earlier.window_bounds, before.shared_dates),
             **dict.fromkeys(changed_terms(self.terms, earlier.terms, set(now.assets) & set(before.assets)), True),
             Change.SEARCH: self.search.in_effect != earlier.search.in_effect,

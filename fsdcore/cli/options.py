@@ -1,6 +1,7 @@
 """The flags that describe a problem, and their translation into a `Selection`, `Terms` and a `Question`."""
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 
@@ -10,10 +11,18 @@ from fsdcore.cli.account import read_current_portfolio
 from fsdcore.constraints.editing import groups_by
 from fsdcore.constraints.kinds import Deviation
 from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
-from fsdcore.data.dataset import Dataset
+from fsdcore.data.dataset import Dataset, NoteKind
 from fsdcore.data.gaps import MissingReturnsError, require_complete
 from fsdcore.data.holdings.portfolio import CurrentPortfolio
-from fsdcore.data.selection import Benchmark, Holdings, Period, Selection, SyntheticBenchmark, trailing_window_start
+from fsdcore.data.selection import (
+    Benchmark,
+    Holdings,
+    Period,
+    Selection,
+    SyntheticBenchmark,
+    trailing_window_start,
+    window,
+)
 from fsdcore.errors import InputError, list_names
 from fsdcore.problem import problem_without_data
 from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
@@ -52,6 +61,12 @@ def add_terms_options(parser: argparse.ArgumentParser) -> None:
     shorts.add_argument("--unlimited-shorts", action="store_true", help="Allow any short sales, as in the paper.")
     group.add_argument("--sector-groups", action="store_true", help="Make each sector a group.")
     group.add_argument("--cash", type=float, metavar="R", help="Add an asset called Cash that earns R a year, as 0.04.")
+    add_yield_option(group.add_argument)
+
+
+def add_yield_option(add: Callable[..., object]) -> None:
+    about = "Add a dividend yield of R a year, such as 0.02, to a benchmark column whose prices leave dividends out."
+    add("--benchmark-yield", type=float, metavar="R", help=about)
 
 
 def add_search_options(parser: argparse.ArgumentParser, effort: str) -> None:
@@ -83,8 +98,21 @@ def question_of(
         current_portfolio, terms = CurrentPortfolio(), replace(terms, current_weights=None)
     # In a command, a limit on an asset that is not chosen is a mistake.
     problem_without_data(starting_from_cash(terms) if starts_from_cash else terms, selection.assets)
-    data = replace(data, notes=(*data.notes, *notes))
-    return Question(data, selection, terms, search_of(options), mine=current_portfolio, cash=options.cash)
+    of_window = selection.window_notes(data)  # The question gives these itself, for as long as they apply.
+    data = replace(data, notes=(*data.notes, *(note for note in notes if note not in of_window)))
+    question = Question(data, selection, terms, search_of(options), mine=current_portfolio, cash=options.cash)
+    return question.with_benchmark_yield(options.benchmark_yield)
+
+
+def with_benchmark_yield(options: argparse.Namespace, dataset: Dataset, selection: Selection) -> Dataset:
+    """Return the data with --benchmark-yield added, and with the notes that apply to this benchmark and window.
+
+    It serves commands that need no `Question`.
+    """
+    question = Question(dataset, selection).with_benchmark_yield(options.benchmark_yield)
+    idle = [] if dataset.benchmark in selection.assets else dataset.notes_of(NoteKind.DIVIDENDS)
+    kept = [note for note in dataset.notes if note not in idle or note in question.dividend_notes]
+    return replace(question.dataset, notes=(*kept, *question.yield_notes))
 
 
 def _terms(options: argparse.Namespace, dataset: Dataset, selection: Selection) -> Terms:
@@ -153,7 +181,10 @@ def selection_of(options: argparse.Namespace, dataset: Dataset) -> tuple[Selecti
         if options.last < 2 or first is not None:
             raise InputError("--last needs 2 or more periods, and cannot go with --start.")
         first = trailing_window_start(dataset, options.last, last)
-    return Selection(tuple(assets), benchmark, first, last), notes
+        if (available := len(window(dataset, None, last))) < options.last:
+            notes.append(f"--last asks for {options.last:,} periods, but the data has {available:,}, so all are used.")
+    selection = Selection(tuple(assets), benchmark, first, last)
+    return selection, [*notes, *selection.window_notes(dataset)]
 
 
 def _holdings(text: str) -> Holdings:

@@ -11,6 +11,7 @@ from fsdcore import output_files
 from fsdcore.analysis.adaptation import priced_at_window_end
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.holding import holding_history
 from fsdcore.analysis.outcome import Outcome, outcome_of, second_order_fallback
 from fsdcore.analysis.question import Question
 from fsdcore.cli import documents, sources, trust
@@ -77,7 +78,8 @@ def solve_command(options: argparse.Namespace) -> None:
     answer = trust.run_validation(options, Answer(question, result, risk_averse=risk_averse))
     analysis = Analysis(question, [answer], forms=forms)
     trades = trading.trade_list(options, analysis, warnings)
-    more = _risk_averse(answer) | trust.as_data(answer) | trading.as_data(trades)
+    holding = None if result.weights is None else holding_history(question, result.weights).as_json()
+    more = _risk_averse(answer) | {"holding": holding} | trust.as_data(answer) | trading.as_data(trades)
     print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
     documents.write(options, analysis)
     if options.workbook is not None:

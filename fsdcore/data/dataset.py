@@ -3,7 +3,7 @@
 import hashlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from enum import Enum, auto
+from enum import Enum, StrEnum, auto
 from functools import cached_property
 from typing import Any
 
@@ -13,6 +13,14 @@ import pandas as pd
 # The smallest and largest usual number of days between rows, for each length of period.
 SPACINGS = {"day": (1, 4), "week": (5, 9), "month": (27, 33), "quarter": (85, 95), "year": (360, 370)}
 FROM_PRICES = "Prices were turned into returns, so the first date has none."
+
+
+class NoteKind(StrEnum):
+    """The kinds of note that bear on a result, unlike those on how a file was read. Saved files hold the values."""
+
+    SURVIVORSHIP = "survivorship"
+    DIVIDENDS = "dividends"
+    """The assets include dividends and an index does not. It matters only while that index is the benchmark."""
 
 
 class AlertKind(Enum):
@@ -72,6 +80,10 @@ class Dataset:
     """The column that was added for cash at a fixed rate. Its prices are index levels, and it has no shares."""
     isins: Mapping[str, str] = field(default_factory=dict)
     """The column for each ISIN, from a table of names. It is used only to read exports, and is not saved."""
+    note_kinds: Mapping[str, NoteKind] = field(default_factory=dict)
+    """The kind of each note that bears on a result, by its text. The other notes say how the data was read."""
+    price_indices: tuple[str, ...] = ()
+    """The columns that are known to leave out dividends, while the assets are known to include them."""
 
     @property
     def columns(self) -> list[str]:
@@ -87,6 +99,10 @@ class Dataset:
         digest = hashlib.sha256(repr(self.columns).encode())
         digest.update(pd.util.hash_pandas_object(self.returns).to_numpy().tobytes())
         return digest.hexdigest()[:16]
+
+    def notes_of(self, kind: NoteKind | None) -> list[str]:
+        """The notes of one kind or, for None, those on how the data was read."""
+        return [note for note in self.notes if self.note_kinds.get(note) is kind]
 
     def without_cash(self, columns: Iterable[str]) -> list[str]:
         return [column for column in columns if column != self.cash]

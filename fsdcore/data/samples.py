@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from fsdcore.data.alerts import stale_runs
-from fsdcore.data.dataset import FROM_PRICES, Dataset
+from fsdcore.data.dataset import FROM_PRICES, Dataset, NoteKind
 from fsdcore.errors import InputError
 
 _US_NAMES = {
@@ -77,15 +77,17 @@ def _with_the_index(file: str) -> pd.DataFrame:
 def us_stocks() -> Dataset:
     prices = _with_the_index("sp500_dataset.csv.gz")
     returns = prices.pct_change().iloc[1:]
+    cautions = {
+        "These 20 companies all survived to 2022, which flatters them.": NoteKind.SURVIVORSHIP,
+        "The stocks' prices include dividends and the index does not, which favours the stocks.": NoteKind.DIVIDENDS,
+    }
     return Dataset(
         name="20 US stocks and the S&P 500",
         returns=returns,
         source=_SKFOLIO,
-        notes=(
-            FROM_PRICES,
-            "These 20 companies all survived to 2022, which flatters them.",
-            "The stocks' prices include dividends and the index does not, which favours the stocks.",
-        ),
+        notes=(FROM_PRICES, *cautions),
+        note_kinds=cautions,
+        price_indices=("SP500",),
         benchmark="SP500",
         noun="US stock",
         full_names=_US_NAMES,
@@ -100,11 +102,14 @@ def us_stocks() -> Dataset:
 def factor_funds() -> Dataset:
     prices = _with_the_index("factors_dataset.csv.gz")
     returns = prices.pct_change().iloc[1:]
+    caution = "The funds' prices include dividends and the index does not, which favours the funds."
     return Dataset(
         name="Five US funds and the S&P 500",
         returns=returns,
         source=_SKFOLIO,
-        notes=(FROM_PRICES, "The funds' prices include dividends and the index does not, which favours the funds."),
+        notes=(FROM_PRICES, caution),
+        note_kinds={caution: NoteKind.DIVIDENDS},
+        price_indices=("SP500",),
         benchmark="SP500",
         noun="fund",
         full_names=_FUND_NAMES,

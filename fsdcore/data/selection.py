@@ -1,7 +1,7 @@
 """The part of a dataset that a question is about: assets, benchmark and window."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
 from typing import Any
@@ -10,7 +10,7 @@ import pandas as pd
 
 from fsdcore.data import alerts
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.series import simple_returns
+from fsdcore.data.series import simple_returns, true_runs
 from fsdcore.errors import InputError, list_names, list_periods, period_label
 
 Period = date | int
@@ -59,6 +59,45 @@ class Selection:
                 dataset.prices[columns].dropna(), window(dataset, self.first, self.last).index
             )
         return window(dataset, self.first, self.last)[columns]
+
+    def history(self, dataset: Dataset, columns: Iterable[str]) -> tuple[pd.DataFrame, slice]:
+        """The unbroken stretch of returns for `columns` that shares most with the window, and the window's rows in it.
+
+        The slice is empty if the columns have no period of the window in common.
+        """
+        wanted = replace(self, assets=tuple(columns), benchmark=(), first=None, last=None)
+        rows = wanted.rows(dataset)
+        inside = rows.index.isin(window(dataset, self.first, self.last).index)
+        runs = true_runs(rows.notna().all(axis="columns")).tolist()
+        start, stop = max(runs[::-1], key=lambda run: inside[run[0] : run[1]].sum(), default=(0, 0))
+        overlap = true_runs(inside[start:stop]).tolist()
+        return rows.iloc[start:stop], slice(*overlap[0]) if overlap else slice(0, 0)
+
+    def benchmark_weights(self, dataset: Dataset) -> pd.Series:
+        """The benchmark as weights on the columns. Cash that earns nothing is left out."""
+        if isinstance(self.benchmark, SyntheticBenchmark):
+            members = dataset.without_cash(self.assets)
+            return pd.Series(1.0, members) / len(members)
+        if isinstance(self.benchmark, str):
+            return pd.Series({self.benchmark: 1.0})
+        invested = _invested(self.benchmark, dataset.cash if dataset.cash in self.assets else None)
+        return pd.Series([weight for _, weight in invested], [name for name, _ in invested], dtype=float)
+
+    def window_notes(self, dataset: Dataset) -> list[str]:
+        """A note for each end of the window that lies outside the data."""
+        opening = as_period((dataset.returns if dataset.prices is None else dataset.prices).index[0])
+        first, last, notes = period_at(dataset, 0), period_at(dataset, -1), []
+        if self.first is not None and self.first < opening:  # type: ignore[operator]
+            notes.append(
+                f"The window was set to start at {period_label(self.first)}, but the first return in the data is for"
+                f" {period_label(first)}, so it starts there."
+            )
+        if self.last is not None and self.last > last:  # type: ignore[operator]
+            notes.append(
+                f"The window was set to end at {period_label(self.last)}, but the last return in the data is for"
+                f" {period_label(last)}, so it ends there."
+            )
+        return notes
 
     def notes(self, dataset: Dataset) -> list[str]:
         if not self.shared_dates:
@@ -131,13 +170,18 @@ def require_columns(dataset: Dataset, names: Iterable[str]) -> None:
         )
 
 
+def _invested(holdings: Holdings, cash: str | None) -> list[tuple[str, float]]:
+    """The holdings that have a column. Uninvested money is in the column `cash`, if there is one."""
+    named = [(cash if name == CASH else name, weight) for name, weight in holdings]
+    return [(name, weight) for name, weight in named if weight and name is not None]
+
+
 def _portfolio_returns(rows: pd.DataFrame, holdings: Holdings, cash: str | None) -> pd.Series:
     if not holdings:
         raise InputError("Your portfolio has no holdings yet. Add at least one.")
     total = sum(weight for _, weight in holdings)
     if not abs(total - 1) <= 1e-9:
         raise InputError(f"The weights of your portfolio add up to {100 * total:.9g}%. Make them 100%.")
-    named = [(cash if name == CASH else name, weight) for name, weight in holdings]
-    invested = [(name, weight) for name, weight in named if weight and name is not None]
+    invested = _invested(holdings, cash)
     returns = rows[[name for name, _ in invested]].to_numpy() @ [weight for _, weight in invested]
     return pd.Series(returns, index=rows.index)

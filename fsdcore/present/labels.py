@@ -54,6 +54,7 @@ CHANGES = {
     Change.ASSETS: "the assets",
     Change.CASH_RATE: "the rate of cash",
     Change.BENCHMARK: "the benchmark",
+    Change.BENCHMARK_YIELD: "the benchmark's dividend yield",
     Change.WINDOW: "the window",
     Change.ORDER: "the order of dominance",
     Change.OBJECTIVE: "the goal",

@@ -28,6 +28,7 @@ def saved_question(question: Question, data: int) -> schema.Question:
         search=question.search,
         mine=None if question.mine == CurrentPortfolio() else question.mine,
         cash=question.cash,
+        benchmark_yield=question.benchmark_yield,
     )
 
 
@@ -62,7 +63,7 @@ def opened_question(saved: schema.Question, datasets: Sequence[Dataset]) -> Ques
         saved.frequency,
         saved.mine or CurrentPortfolio(),
         saved.cash,
-    )
+    ).with_benchmark_yield(saved.benchmark_yield)
     held = [name for name in selection.benchmark_columns if name not in question.mine.sizes]
     require_matching_data(question.dataset, [*selection.assets, *held], (saved.first, saved.last))
     return question

@@ -1,6 +1,6 @@
-"""Version 3 of the saved file. Field names are the file's keys, so never rename one, and give new ones a default.
+"""Version 4 of the saved file. Field names are the file's keys, so never rename one, and give new ones a default.
 
-Version 2 needs no migration, since it only lacks some fields that have defaults.
+Versions 2 and 3 need no migration, since they only lack some fields that have defaults.
 
 The other classes that are imported here, `ByName`, and the classes nested in them are written field by field, so the
 same rule applies to them.
@@ -15,6 +15,7 @@ from fsdcore.analysis.file.common import Benchmark, Form, Frequency, Period, Pos
 from fsdcore.analysis.file.map_forms import ExampleForm, TrioForm
 from fsdcore.analysis.sweep_answers import SweepKeyword
 from fsdcore.constraints.terms import DEFAULTS, TERMS
+from fsdcore.data.dataset import NoteKind
 from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.result import Status
 from fsdcore.solvers.options import SearchOptions
@@ -24,7 +25,7 @@ from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.studies.trust.margin_sweep import MarginPoint
 from fsdcore.studies.trust.reality_check import RealityCheck
 
-FORMAT, VERSION = "fsdcore analysis", 3
+FORMAT, VERSION = "fsdcore analysis", 4
 SUFFIX = ".fsd"
 ProgressRecord = tuple[float, str, int, float | None, float | None, float | None, float, float]
 Windows = Annotated[list[dict[str, Fit]], Meta(min_length=1)]
@@ -51,6 +52,9 @@ class Data(Struct):
     values: Literal["prices", "returns"]
     columns: dict[str, list[float | None]]
     noun: str = "asset"
+    note_kinds: dict[str, NoteKind] | None = None
+    """It is None before version 4. This and `price_indices` are then recovered from the notes."""
+    price_indices: list[str] = []
 
 
 # Each term has its own default, so a file need not know of terms that came later.
@@ -74,6 +78,7 @@ class Question(Struct):
     mine: CurrentPortfolio | None = None
     benchmark_name: str | None = None
     cash: float | None = None
+    benchmark_yield: float | None = None
 
 
 class WalkForward(Struct):

@@ -8,18 +8,19 @@ from datetime import date
 import pandas as pd
 
 from fsdcore.data.assembly import assemble
-from fsdcore.data.dataset import Alert, AlertKind, Dataset
+from fsdcore.data.dataset import Alert, AlertKind, Dataset, NoteKind
 from fsdcore.data.table import Table, ValueKind
 from fsdcore.data.yahoo import cache
 from fsdcore.data.yahoo.cache import History
 from fsdcore.data.yahoo.client import Client, SearchResult
 from fsdcore.data.yahoo.histories import HistoryLoader
-from fsdcore.data.yahoo.presets import PRESETS
+from fsdcore.data.yahoo.presets import PRESETS, PRICE_INDICES
 from fsdcore.errors import InputError, list_names
 
 MAX_SYMBOLS = 1_000
 EARLIEST = date(1950, 1, 1)
 _KINDS = {"EQUITY": "stock", "ETF": "ETF", "INDEX": "index", "MUTUALFUND": "mutual fund"}
+_DIVIDENDS = "Adjusted stock prices include dividends and a price index does not, which favours the stocks."
 _EXCHANGES = {".KS": "KOSPI", ".KQ": "KOSDAQ"}
 
 
@@ -77,7 +78,10 @@ def download(
         currencies={history.symbol: history.currency for history in histories if history.currency},
     )
     preset = next((preset for preset in PRESETS.values() if set(preset.symbols) <= set(asked)), None)
-    notes = [*source.failures, *_resolved(found), *_caveats(histories), *([preset.caveat] if preset else [])]
+    is_mixed = {history.kind == "INDEX" for history in histories} == {True, False}
+    cautions = {_DIVIDENDS: NoteKind.DIVIDENDS} if is_mixed else {}
+    cautions |= {preset.caveat: NoteKind.SURVIVORSHIP} if preset else {}
+    notes = [*source.failures, *_resolved(found), *_caveats(histories), *cautions]
     if source.cache_write_failed:
         notes.append("The prices could not be kept on disk. Set FSD_CACHE to a folder that can be written.")
     dataset = assemble(
@@ -87,7 +91,12 @@ def download(
         notes=notes,
         benchmark=index,
     )
-    dataset = replace(dataset, alerts=(*dataset.alerts, *_misadjusted(histories)))
+    dataset = replace(
+        dataset,
+        alerts=(*dataset.alerts, *_misadjusted(histories)),
+        note_kinds=cautions,
+        price_indices=tuple(column for column in dataset.columns if is_mixed and column in PRICE_INDICES),
+    )
     kinds = {history.symbol: _KINDS.get(history.kind, history.kind.lower()) for history in histories}
     return Download(dataset, table.numbers, tuple(source.failures), kinds)
 
@@ -132,6 +141,4 @@ def _caveats(histories: list[History]) -> list[str]:
         if history.kind not in ("EQUITY", "ETF", "INDEX")
     ]:
         caveats.append(f"Not a stock, an ETF or an index, says Yahoo: {list_names(others)}. Check that you meant it.")
-    if {history.kind == "INDEX" for history in histories} == {True, False}:
-        caveats.append("Adjusted stock prices include dividends and a price index does not, which favours the stocks.")
     return caveats

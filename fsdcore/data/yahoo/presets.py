@@ -22,6 +22,12 @@ _DOW = (
     "AAPL AMGN AMZN AXP BA CAT CRM CSCO CVX DIS GOOGL GS HD HON IBM JNJ JPM KO MCD MMM MRK MSFT NKE NVDA PG SHW TRV"
     " UNH V WMT"
 )
+# Well-known indices that leave out dividends. Some others, such as the DAX, include them.
+_PRICE_INDICES = (
+    "^GSPC ^SPX ^OEX ^MID ^DJI ^IXIC ^NDX ^NYA ^RUT ^GSPTSE ^KS11 ^KS200 ^KQ11 ^N225 ^HSI ^TWII ^AXJO ^NSEI ^BSESN"
+    " ^FTSE ^FCHI ^AEX ^IBEX ^SSMI ^STOXX ^STOXX50E"
+)
+PRICE_INDICES = frozenset(_PRICE_INDICES.split())
 _SURVIVORS = "A preset lists today's survivors. Those that failed or shrank are not in it, which flatters its past."
 
 

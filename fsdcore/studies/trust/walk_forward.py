@@ -8,26 +8,38 @@ and pays transaction costs. `walk_forward_plan` chooses the dates and `backtest`
 - "Held up" if the 95% Newey and West intervals of the excess returns over the benchmark and over equal weights both
   lie above zero.
 - "Unproven" otherwise.
+
+The verdict on risk uses the same returns, and needs as much history. It is:
+
+- "Did not last" if the volatility was not below the benchmark's, the interval of the excess return lies below zero, or
+  all the money was lost.
+- "Held up" if the interval of the difference in variance lies below zero.
+- "Unproven" otherwise.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
+from fsdcore.dominance import Array
 from fsdcore.solvers.options import SearchOptions
+from fsdcore.studies.performance import newey_west_interval
 from fsdcore.studies.statistics import Statistics
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO, Fits
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.backtest.run import run_backtest
 from fsdcore.studies.trust.backtest.timeline import Timeline
+from fsdcore.studies.trust.stability import share_replaced
 from fsdcore.studies.trust.walk_forward_plan import min_out_of_sample_periods
 from fsdcore.workers.runner import Runner, Steps
 
 _ZERO = 1e-12  # An excess return this small is a rounding error.
+_SAME_RISK = 1 - 1e-9  # A ratio of volatilities above this is not lower, except by rounding.
 
 
 class WalkForwardVerdict(Enum):
@@ -79,17 +91,64 @@ class Risk:
         return cls(figures.volatility, figures.worst, figures.cvar)
 
 
+@dataclass(frozen=True)
+class RelativeRisk:
+    """The portfolio's volatility out of sample divided by the benchmark's, with its 95% interval and its verdict."""
+
+    verdict: WalkForwardVerdict
+    ratio: float | None = None
+    """None if there are no returns, or the benchmark's do not vary."""
+    low: float | None = None
+    high: float | None = None
+
+    @classmethod
+    def of(cls, portfolio: Array, benchmark: Array, *, enough_history: bool) -> Self:
+        """Compare two paired series of returns, each of shape (T,).
+
+        The interval is Newey and West's for the mean d of (x - mean x)² - (k - mean k)², which is the difference in
+        variance. Each end becomes a ratio as √(1 + d / var k), with the benchmark's variance taken as known.
+        """
+        differences = (portfolio - portfolio.mean()) ** 2 - (benchmark - benchmark.mean()) ** 2
+        variance = float(benchmark.var())
+
+        def as_ratio(difference: float) -> float | None:
+            return max(1 + difference / variance, 0.0) ** 0.5 if variance > _ZERO**2 else None
+
+        ratio, interval = as_ratio(float(differences.mean())), newey_west_interval(differences)
+        low, high = (None, None) if interval is None else map(as_ratio, interval)
+        excess = newey_west_interval(portfolio - benchmark)
+        earned_less = (excess is not None and excess[1] < -_ZERO) or portfolio.min() <= -1
+        if not enough_history:
+            verdict = WalkForwardVerdict.TOO_LITTLE
+        elif ratio is None or ratio >= _SAME_RISK or earned_less:
+            verdict = WalkForwardVerdict.DID_NOT_LAST
+        elif high is not None and high < _SAME_RISK:
+            verdict = WalkForwardVerdict.HELD_UP
+        else:
+            verdict = WalkForwardVerdict.UNPROVEN
+        return cls(verdict, ratio, low, high)
+
+    def as_json(self) -> dict[str, Any]:
+        return {"verdict": _JSON_VERDICTS[self.verdict], "ratio": self.ratio, "low": self.low, "high": self.high}
+
+
 @dataclass(frozen=True, kw_only=True)
 class WalkForwardSummary:
     """The verdict and figures of a walk-forward test. Excess returns are means for one period, as fractions."""
 
     verdict: WalkForwardVerdict
+    """The verdict on the excess return."""
+    risk: RelativeRisk = RelativeRisk(WalkForwardVerdict.TOO_LITTLE)
     periods: int = 0
     """The number of out-of-sample periods."""
     choices: int = 0
     """The number of rebalancing dates."""
     found: int = 0
     """The number of dates at which a dominating portfolio was found. The others used the plan's fallback."""
+    dominated_again: int = 0
+    """The number of portfolios, out of `choices`, that dominated the benchmark while they were held, after costs."""
+    replaced: tuple[float, ...] = ()
+    """The share of the portfolio that was replaced at each date after the first, from one choice to the next."""
     complete: bool = True
     """False while windows remain to be fitted. The verdict then covers only the first ones."""
     fitted_on: int = 0
@@ -129,7 +188,8 @@ class WalkForwardSummary:
         excess, interval = backtest.excess_return(PORTFOLIO)
         over_equal, equal_interval = backtest.excess_return(PORTFOLIO, equal)
         (low, high), (low_over_equal, high_over_equal) = interval or (None, None), equal_interval or (None, None)
-        if periods < min_out_of_sample_periods(timeline.index):
+        enough_history = periods >= min_out_of_sample_periods(timeline.index)
+        if not enough_history:
             verdict = WalkForwardVerdict.TOO_LITTLE
         elif excess <= _ZERO or backtest.ledgers[PORTFOLIO].wiped_out:  # The mean can be positive despite ruin.
             verdict = WalkForwardVerdict.DID_NOT_LAST
@@ -138,8 +198,13 @@ class WalkForwardSummary:
         else:
             verdict = WalkForwardVerdict.UNPROVEN
         fitted = pd.concat(backtest.in_sample_returns(PORTFOLIO), ignore_index=True)
+        ours, theirs = backtest.returns[[PORTFOLIO, BENCHMARK]].dropna().to_numpy().T
+        chosen = [choice.weights for choice in backtest.choices[PORTFOLIO]]
         return cls(
             verdict=verdict,
+            risk=RelativeRisk.of(ours, theirs, enough_history=enough_history),
+            dominated_again=sum(one.dominated_out_of_sample for one in backtest.rebalances),
+            replaced=tuple(share_replaced(before, after) for before, after in pairwise(chosen)),
             periods=periods,
             choices=len(backtest.fits),
             found=sum(one.fit.found for one in backtest.rebalances),
@@ -172,6 +237,8 @@ class WalkForwardSummary:
             "low": self.low,
             "high": self.high,
             "equal_weight_lead": self.equal_weight_excess,
+            "dominated_again": self.dominated_again,
+            "risk": self.risk.as_json(),
         }
 
 
