@@ -48,6 +48,7 @@ def test_a_budget_adds_or_withdraws_money(fsd, budget):
         "budget": budget,
         "cost": pytest.approx(cost),
         "cash_left": pytest.approx(left),
+        **dict.fromkeys(("realised_gain", "gains_tax"), None if min(spent) < 0 else 0),
     }
     assert 0 <= left < 170
 

@@ -30,13 +30,16 @@ def test_improving_sets_the_question_and_the_trades_keep_it():
     mine = CurrentPortfolio(SizeUnit.SHARES, {"AAPL": 200, "KO": 450, "GE": 310, "VTI": 10}, 30_000, {"VTI": 200})
     made = improvement_question(Question.default(us_stocks()).with_selection(assets=["AAPL", "KO", "LLY", "XOM"]), mine)
     question = made.question
-    assert (question.terms.order, question.terms.max_turnover, limits(question)) == (2, 0.2, (0.01, 0.02, 10))
-    assert list(question.mine.left_out) == ["VTI"] and {"GE", "Cash"} <= set(question.selection.assets)
-    assert all(name in note for name, note in zip(("VTI", "GE", "cash"), made.notes, strict=True))
-    result = solve(question.problem(), effort="quick")
-    assert (
-        result.expected_return > result.problem.benchmark.mean() and result.problem.benchmark.name == "your portfolio"
+    assert (question.terms.order, question.terms.max_turnover, limits(question)) == (2, 0.2, (None, None, None))
+    assert (question.terms.objective, question.period, len(question.problem().returns)) == (
+        "min_volatility",
+        "week",
+        520,
     )
+    assert list(question.mine.left_out) == ["VTI"] and {"GE", "Cash"} <= set(question.selection.assets)
+    assert all(name in note for name, note in zip(("520 weeks", "VTI", "GE", "cash"), made.notes, strict=True))
+    result = solve(question.problem(), effort="quick")
+    assert result.value < result.problem.benchmark.std() and result.problem.benchmark.name == "your portfolio"
     for added in (0, 50_000, -50_000):
         trades = trades_of(question, result.problem, result.weights, {"added": added})
         assert trades.passes and trades.rows and {"VTI", "Cash"}.isdisjoint(row.asset for row in trades.rows)
@@ -45,12 +48,11 @@ def test_improving_sets_the_question_and_the_trades_keep_it():
 
 def test_improving_loosens_what_would_use_up_the_turnover():
     usual = Question.default(us_stocks())
-    spread = improvement_question(usual, CurrentPortfolio.from_weights(dict.fromkeys(usual.selection.assets, 0.05)))
-    assert (spread.question.terms.max_holdings, spread.question.fault()) == (20, None) and spread.notes
+
     capped = improvement_question(
         usual.with_terms(max_weight=0.5), CurrentPortfolio.from_weights({"KO": 0.8, "GE": 0.2})
     )
-    assert (capped.question.terms.max_turnover, capped.question.fault()) == (0.7, None) and "70%" in capped.notes[0]
+    assert (capped.question.terms.max_turnover, capped.question.fault()) == (0.7, None) and "70%" in capped.notes[-1]
 
 
 def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_assets():
@@ -59,7 +61,8 @@ def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_ass
     data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
     made = improvement_question(Question.default(data), CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5}))
     assert made.question.fault() is None and made.question.window_bounds[0] == date(2022, 3, 3)
-    assert "GE" not in made.question.selection.assets and len(made.notes) == 2
+    assert "GE" not in made.question.selection.assets and made.question.period == "day"
+    assert "208 days" in made.notes[0] and len(made.notes) == 3
 
 
 def test_new_prices_keep_the_portfolio_and_its_trades_are_checked_at_them():

@@ -1,7 +1,6 @@
 """The trade list as a table, key figures and sentences."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import pandas as pd
 
@@ -82,7 +81,7 @@ def trade_figures(trades: Trades) -> list[KeyFigure]:
         KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
         KeyFigure("To sell", str(trades.sold), f"Turnover: {percent(trades.turnover, digits=1)}{apart}"),
         KeyFigure("Cost", str(trades.cost), f"At {request.cost:g} basis points"),
-        KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash / request.budget)}, {earns}"),
+        KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash_weight)}, {earns}"),
     ]
 
 
@@ -174,13 +173,3 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
     if request.cost:
         notes.append("Weights after the trades are shares of what is left after the cost.")
     return [*notes, *question.holdings_notes]
-
-
-def trades_as_data(trades: Trades) -> dict[str, Any]:
-    """Convert the trades to the `trades` object of the command's JSON."""
-    rows = {
-        row.asset: {"held": row.held, "trade": row.shares, "price": row.price.amount if row.price else None}
-        for row in trades.rows
-    }
-    amounts = {"budget": trades.request.budget, "cost": trades.cost, "cash_left": trades.cash}
-    return {"currency": trades.request.currency, **{key: money.amount for key, money in amounts.items()}, "rows": rows}

@@ -50,7 +50,9 @@ class ShareMILP:
         self._money = np.outer(start, one)
         self._money[free] = money = whole * one + blocks * more + part * self._is_held
         traded = sizes.sum(axis=0) + (account.traded(start) - np.abs(start - account.held)[free].sum()) * one
-        self._left = one - account.rate * traded
+        sales = (sizes - (money - held * one)).sum(axis=0) / 2
+        fixed_cost = account.cost(np.where(np.isin(np.arange(len(start)), free), account.held, start))
+        self._left = (1 - fixed_cost) * one - account.rate * sizes.sum(axis=0) - account.sale_tax * sales
         cash = self._left - self._money.sum(axis=0)
         self._holdings = self._money + np.outer(account.is_cash, cash)
 

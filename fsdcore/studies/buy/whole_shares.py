@@ -18,6 +18,8 @@ from fsdcore.studies.buy.local_search import nearest_neighbour, tabu_search
 from fsdcore.studies.buy.share_milp import ShareMILP
 
 REACH = 0.1  # The largest L1 distance from the target, unless single shares cost more than that.
+SMALL_TRADE = 0.005  # A trade of less than this share of the budget is left out if it can be.
+_MOST_LEFT_OUT = 0.1  # The trades that are left out add up to at most this share of all the trades.
 _ROUNDS, _CUTS = 12, 60  # The most rounds of dominance cuts, and the cuts in each. Both only limit the work.
 _FEW = 12  # With more holdings, a programme takes many seconds to come a little nearer.
 _WEIGHTS_ROUNDED = 1e-6  # Current weights may come from prices with more digits than the trades show.
@@ -44,7 +46,7 @@ class TradeCheck:
         """The constraints that the target itself violates. Its turnover is taken before the cost, as in the search."""
         account = self._account
         found = {(breach.keyword, breach.name) for breach in self.breaches(account.exact)}
-        costless = replace(account, rate=0.0)
+        costless = replace(account, rate=0.0, sale_tax=0.0)
         if costless.turnover(costless.exact) <= (account.problem.max_turnover or 0) + _WEIGHTS_ROUNDED:
             found.discard(("max_turnover", ""))
         return found
@@ -59,8 +61,30 @@ class TradeCheck:
 
 
 def whole_shares(account: Account) -> Array:
-    """Return the value of each position after the trades. What the target itself violates, they may too."""
-    return _Search(account).nearest()
+    """Return the value of each position after the trades. What the target itself violates, they may too.
+
+    Trades that are too small to matter are left out, unless the rest then fails the check.
+    """
+    search = _Search(account)
+    if not (small := _small_trades(account)):
+        return search.nearest()
+    if search.is_as_good_as_target(after := _Search(replace(account, untraded=small)).nearest()):
+        return after
+    after = search.nearest()
+    for at in small:
+        without = np.where(np.arange(len(after)) == at, account.held, after)
+        after = without if search.is_as_good_as_target(without) else after
+    return after
+
+
+def _small_trades(account: Account) -> tuple[int, ...]:
+    """Return the assets whose trades are too small to matter, smallest first. A first purchase of all has none."""
+    if not account.held.any():
+        return ()
+    sizes = np.abs(account.aim - account.held)
+    ranking = account.bought[np.argsort(sizes[account.bought], kind="stable")]
+    is_small = (sizes[ranking] < SMALL_TRADE) & (sizes[ranking].cumsum() <= _MOST_LEFT_OUT * sizes.sum())
+    return tuple(ranking[is_small].tolist())
 
 
 class _Search:
@@ -83,6 +107,10 @@ class _Search:
             return allowed
         found = self._by_cuts() if account.problem.dominance.convex else self._by_rankings(allowed)
         return min(filter(self._passes, [*found, self._rounded]), key=self._distance, default=allowed)
+
+    def is_as_good_as_target(self, after: Array) -> bool:
+        """Say whether the positions pass every part of the check that the target passes."""
+        return self._passes(after) if self._judge.dominates(self._account.exact) else self._keeps_limits(after)
 
     def _distance(self, after: Array) -> float:
         return float(self._account.distance(after))

@@ -7,7 +7,9 @@ import pytest
 from fsdcore import InputError, Problem, solve
 from fsdcore.data.currencies.money import CurrencyMismatchError, Money
 from fsdcore.present.buy.trades import trade_table, trade_verdict
-from fsdcore.studies.buy.trades import TradeRequest, trades_for
+from fsdcore.studies.buy.frictions import Frictions
+from fsdcore.studies.buy.trade_list import trades_for
+from fsdcore.studies.buy.trades import TradeRequest
 from tests import truth
 
 ASSETS = list("ABCD")
@@ -24,7 +26,7 @@ def trades_to(wanted, problem, prices, worth, *, budget=None, cost=0, cash_asset
     prices = {name: Money(price, "EUR") for name, price in prices.items()}
     wanted = pd.Series(wanted, dtype=float).reindex(problem.returns.columns, fill_value=0)
     amounts = Money(worth, "EUR"), Money(worth if budget is None else budget, "EUR")
-    return trades_for(TradeRequest(problem, wanted, held, prices, *amounts, cost, cash_asset))
+    return trades_for(TradeRequest(problem, wanted, held, prices, *amounts, Frictions(cost), cash_asset))
 
 
 def shares_of(trades):
@@ -177,4 +179,4 @@ def test_bad_input(wanted, budget, cost, words):
 def test_a_price_in_another_currency_than_the_budget_cannot_be_used():
     pounds, wanted = Money(1_000, "GBP"), pd.Series([1.0, 0, 0, 0], ASSETS)
     with pytest.raises(CurrencyMismatchError):
-        trades_for(TradeRequest(market(0), wanted, {}, {"A": Money(200, "GBX")}, pounds, pounds, 0))
+        trades_for(TradeRequest(market(0), wanted, {}, {"A": Money(200, "GBX")}, pounds, pounds, Frictions()))
