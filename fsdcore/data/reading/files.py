@@ -30,6 +30,7 @@ MAX_MEGABYTES = 100
 MAX_FILES = 1_000
 # A sheet with this many dated rows is taken for the history. A year of months is more than a cover sheet has.
 _MIN_DATED_ROWS = 12
+_MIN_DATES_ACROSS = 4  # An account may show its values on two or three dates.
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,12 @@ def try_read_file(file: File) -> ParsedFile:
             problem.file = file.name
     pa.default_memory_pool().release_unused()
     return replace(reading, notes=list(dict.fromkeys([*notes, *reading.notes])))
+
+
+def has_history_across(file: File) -> bool:
+    """Return whether the dates run along a row. Such a table has a row for each asset, as an account does."""
+    reading = try_read_file(file)
+    return reading.preview is not None and reading.preview.across and reading.dated_rows >= _MIN_DATES_ACROSS
 
 
 def _read_content(file: File, notes: list[str]) -> ParsedFile:
