@@ -1,1 +1,1 @@
-"""Pairwise dominance among funds, and the frontiers of return against risk."""
+"""The long-run records of funds, the dominance between each pair of them, and the frontiers of return against risk."""
