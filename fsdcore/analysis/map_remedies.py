@@ -54,7 +54,8 @@ def map_remedies(question: Question, assets: Sequence[str] | None = None) -> lis
     `assets` are the three on the empty map, or None if its corners are not all single assets. There is at most one
     remedy for each longer period, and one of each other kind.
     """
-    shown = None if assets is None else tuple(assets)
+    selected = question.selection.assets
+    shown = tuple(assets) if assets is not None else selected if len(selected) == 3 else None
     longer = [_at_longer_period(question, frequency) for frequency in _longer_frequencies(question)]
     groups = [(RemedyKind.LONGER_PERIODS, windows) for windows in longer]
     if question.terms.dominance == FIRST:
@@ -84,7 +85,8 @@ def _at_longer_period(question: Question, frequency: str) -> list[AdaptedQuestio
         return []
     # The first two notes give the frequency and the window, which the remedy itself states.
     changed, notes, (first, last) = adapted.question, adapted.notes[2:], question.window_bounds
-    dataset, by_length = changed.dataset, {}
+    dataset = changed.dataset
+    by_length: dict[int, AdaptedQuestion] = {}
     for start in (first, *(trailing_window_start(dataset, length, last) for length in _WINDOWS[frequency])):
         with suppress(InputError):
             if _FEWEST_PERIODS <= (periods := len(window(dataset, start, last))) <= _MOST_PERIODS:

@@ -115,7 +115,7 @@ def walk_through(trio: TrioMap, start: tuple[float, float], moves: int = 40) -> 
     return Walkthrough(iterates, bound, None if best is None else at(path[best]), best)
 
 
-def _periods_behind(returns: Array, target: Array, *, cumulative: bool) -> Array:
+def _periods_behind(returns: Array, target: Array, *, cumulative: bool) -> np.ndarray:
     """Return the periods whose returns make up the violation, at second order if `cumulative`."""
     worst_first = returns.argsort()
     shortfalls = np.sort(target) - returns[worst_first]

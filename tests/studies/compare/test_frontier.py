@@ -2,7 +2,7 @@ import pytest
 
 from fsdcore import Problem
 from fsdcore.data.samples import us_stocks
-from fsdcore.studies.compare.frontier import curve_of, frontier, volatility
+from fsdcore.studies.compare.frontier import curve_of, frontier, is_complete, is_single_point, volatility
 from fsdcore.workers.runner import Runner
 from tests import truth
 
@@ -23,6 +23,17 @@ def test_every_point_keeps_the_limits_and_dominates_as_its_line_says(drawn):
         assert one.weights.max() <= 0.7 + 1e-9 and volatility(one) <= (one.problem.max_volatility or 1) + 1e-9
         if order := curve_of(one, first):
             assert truth.dominates(one.problem.returns @ one.weights, one.problem.benchmark, order.number)
+
+
+@pytest.mark.parametrize("one_is_best", [False, True])
+def test_a_stopped_frontier_is_neither_complete_nor_mistaken_for_a_single_point(one_is_best):
+    returns = us_stocks().returns.tail(20)[["KO", "MRK", "XOM"]]
+    if one_is_best:
+        returns = returns.assign(KO=returns["MRK"] * 2 - 0.01, XOM=returns["MRK"] * 3 - 0.02)
+    steps = list(frontier(Problem(returns, returns.mean(axis=1) - 0.002), float, Runner()))
+    assert all(is_complete(step.partial, float) == (step.done == step.total) for step in steps)
+    assert is_complete(steps[-1].partial, float) and is_single_point(steps[-1].partial) == one_is_best
+    assert not any(is_single_point(step.partial) for step in steps[: 5 if one_is_best else None])
 
 
 def test_an_efficient_portfolio_has_the_most_return_for_its_volatility(drawn):
