@@ -2,14 +2,16 @@
 
 import argparse
 import os
+from dataclasses import replace
 from pathlib import Path
 
 from fsdcore.cli.terminal import print_stderr
 from fsdcore.constraints.terms import TERMS
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import ACCOUNT_CURRENCY, LOCAL_CURRENCIES, SAME_CURRENCY
 from fsdcore.data.holdings.portfolio import CurrentPortfolio
-from fsdcore.data.holdings.pricing import ACCOUNT_CURRENCY, SAME_CURRENCY
+from fsdcore.data.holdings.pricing import Pricing
 from fsdcore.data.holdings.reading import ACCEPT, ParsedHoldings, ReconciliationError, UnmatchedIsinError, read_holdings
 from fsdcore.data.reading.files import File, open_file
 from fsdcore.errors import InputError, list_names
@@ -28,8 +30,9 @@ def add_reading_options(group: argparse._ActionsContainer) -> None:
         action="append",
         default=[],
         metavar="CODE",
-        help=f"of its amounts and prices; GBP/GBX also gives the data's; {SAME_CURRENCY} accepts prices far from the"
-        " data's",
+        help="the currency of the account, such as EUR. GBP/GBX also gives that of the data, and A,B=USD that of some"
+        f" holdings. With {LOCAL_CURRENCIES}, each holding is in the currency of its market. With {SAME_CURRENCY},"
+        " prices far from the data's are accepted. It may be repeated",
     )
     add("--pair", action="append", default=[], metavar="ISIN=CODE", help="a holding's column in the data; repeatable")
     add("--holdings", choices=[ACCEPT], help="use an export as it was read, though it does not add up")
@@ -51,9 +54,16 @@ def read_current_portfolio(
         read = _read(open_file(Path(given)), dataset, options)
         notes += [f"Your portfolio: {note}" for note in read.notes]
         current = read.portfolio
-    for answer in options.account_currency:
+    # The currencies of single holdings come first, because the account's currency applies to all that are left.
+    for answer in sorted(options.account_currency, key=lambda text: ("=" not in text, text == LOCAL_CURRENCIES)):
         current = current.answering(ACCOUNT_CURRENCY, answer, dataset)
-    return current, current.weights(dataset) if current.sizes else weights
+    if not current.sizes:
+        return current, weights
+    weights = current.weights(dataset)
+    if current.has_money:
+        assumed = [*current.notes, Pricing(current, dataset).account_currency.assumption]
+        notes += [f"Your portfolio: {note}" for note in assumed if note]
+    return replace(current, confirmed=True), weights  # The command cannot ask, so it has said what it assumed.
 
 
 def _read(file: File, dataset: Dataset, options: argparse.Namespace) -> ParsedHoldings:

@@ -12,13 +12,13 @@ from fsdcore.data.currencies.codes import major_unit
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.currencies.spot_rates import SpotRates
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import data_currencies
 from fsdcore.data.holdings.parsing import DOLLAR
 from fsdcore.data.holdings.portfolio import SizeUnit
-from fsdcore.data.holdings.pricing import MAX_MEDIAN_RATIO, data_currencies, last_prices
+from fsdcore.data.holdings.pricing import MAX_MEDIAN_RATIO, last_prices
 from fsdcore.data.holdings.row_currencies import Denomination
 from fsdcore.data.holdings.rows import LineItem
 from fsdcore.data.holdings.tables import PositionTable
-from fsdcore.errors import InputError, list_names
 
 # The currencies that share each sign. The first is assumed if the data gives no hint, and None leaves it unknown.
 _SHARED_SIGNS = {
@@ -53,13 +53,8 @@ def convert_tables(
         if math.isfinite(own) and not abs(math.log(own / bank)) > math.log(_MAX_RATE_RATIO):
             notes.append(f"Rows in {code} were converted to {currency} at {own:.6g}, which its own percents imply.")
             rates[code] = own
-        elif (one := spot_rates.converted(Money(1, code), currency)) is not None:
-            rates[code] = one.amount
         else:
-            raise InputError(
-                f"It is in the currencies {list_names(counts)}, and there is no rate from {code} to {currency}. Export"
-                " the values in one currency, or type them."
-            )
+            rates[code] = spot_rates.converted(Money(1, code), currency).amount
     notes += spot_rates.notes("Rows")
 
     def converted(line: LineItem) -> LineItem:

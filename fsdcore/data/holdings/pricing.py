@@ -1,52 +1,48 @@
 """Converts the dataset's last prices into the account's currency.
 
-The account's own prices serve as a cross-check. If they are far from the data's, or if a currency cannot be determined,
-an Ambiguity asks the user.
+The account's own prices serve as a cross-check, and never to choose a currency. If they are far from the data's, or
+differ from them by one common ratio, or if a currency that is needed is unknown, an Ambiguity asks the user.
 """
 
 import math
-import re
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
+from typing import TYPE_CHECKING
 
 from fsdcore.data.currencies import codes
+from fsdcore.data.currencies.markets import MINOR_UNIT_EXCHANGES, exchange_suffix, suggested_currency
 from fsdcore.data.currencies.money import Money
-from fsdcore.data.currencies.spot_rates import SpotRates
+from fsdcore.data.currencies.spot_rates import NoRateError, SpotRates
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import (
+    ACCOUNT_CURRENCY,
+    CURRENCY_OF,
+    LOCAL_CURRENCIES,
+    SAME_CURRENCY,
+    AccountCurrency,
+    CurrencySource,
+    data_currencies,
+    markets_of,
+    partly_stated,
+    several_markets,
+    suggested_by_stocks,
+    trading_currencies,
+)
 from fsdcore.errors import Ambiguity, list_names
 
-# The topics of the Ambiguities: the currency of the account, and that of the data's prices.
-ACCOUNT_CURRENCY, CURRENCY_OF = "account_currency", "currency_of"
-# Two special answers: the prices are in the stated currency however far they are from the data's, or each holding is in
-# the currency in which it trades.
-SAME_CURRENCY, LOCAL_CURRENCIES = "same", "local"
+if TYPE_CHECKING:
+    from fsdcore.data.holdings.portfolio import CurrentPortfolio
+
 # Two sets of prices are suspected to be in different currencies if their median ratio exceeds the first factor, or any
 # single ratio exceeds the second. Both are round numbers that leave room for ordinary price moves.
 MAX_MEDIAN_RATIO, MAX_SINGLE_RATIO = 3.0, 6.0
-# Prices whose median ratio is this close to 1 are taken to be from the same day and in the same currency.
-_SAME_DAY_TOLERANCE = 0.04
-_EXCHANGES = {
-    "EUR": "DE F PA AS MI MC BR LS HE VI IR",
-    "CAD": "TO V",
-    "CNY": "SS SZ",
-    "TWD": "TW TWO",
-    "INR": "NS BO",
-    "HKD": "HK",
-    "AUD": "AX",
-    "CHF": "SW",
-    "SEK": "ST",
-    "NOK": "OL",
-    "DKK": "CO",
-    "BRL": "SA",
-    "USD": "US",
-}
-_BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
-# These exchanges usually quote in a minor unit, though not for every stock or vendor.
-_MINOR_UNIT_EXCHANGES = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}
-_HOME_CODES = {"USD": r"[A-Z]{1,5}([./-][A-Z])?", "KRW": r"A?\d{4}[\dA-Z]{2}|.*[가-힣].*", "JPY": r"\d{3}[\dA-Z]"}
+# A smaller common difference is put down to the tax and fee that some brokers deduct from a value.
+_MIN_COMMON_GAP = 0.005
+# Ratios count as one if their logarithms span at most this share of their distance from zero, and at most _MAX_SPREAD.
+# Two stocks move alike by chance more easily than three do.
+_SPREAD_OF_TWO, _SPREAD_OF_MORE, _MAX_SPREAD = 0.03, 0.2, 0.02
 _COMMON_CURRENCIES = ("USD", "EUR", "KRW", "JPY")
 
 
@@ -58,165 +54,180 @@ class Quotes:
     prices: dict[str, Money]
     """The price of one share of each asset that has a price."""
     notes: list[str]
+    refused_rates: tuple[str, ...] = ()
+    """Why prices could not be converted, with a sentence for each exchange rate that is unknown or stale."""
 
 
 @dataclass(frozen=True, eq=False)
 class Pricing:
-    """Determines the currencies and prices for one portfolio and one dataset.
+    """Determines the currencies and prices for one portfolio and one dataset."""
 
-    `stated_currency`, `account_prices` and `confirmed` are the portfolio's `currency`, `prices` and `prices_confirmed`.
-    `held` names its nonzero positions, and `has_amounts` says whether it gives any amount of money.
-    """
-
+    mine: "CurrentPortfolio"
     data: Dataset
-    stated_currency: str | None
-    account_prices: Mapping[str, float]
-    held: Sequence[str]
-    quoted_in: Mapping[str, str]
-    confirmed: bool
-    has_amounts: bool
 
     @cached_property
-    def currency(self) -> str | None:
-        """The account's currency as stated, or else that of its stocks. Raises Ambiguity if several would fit."""
-        if self.stated_currency:
-            return self.stated_currency
-        stocks = [name for name in self.held if name in self._data_prices]
+    def account_currency(self) -> AccountCurrency:
+        """The currency as stated, or else as the stocks suggest it. Raises Ambiguity on evidence of a mixture."""
+        mine = self.mine
+        if mine.currency:
+            return AccountCurrency(mine.currency, mine.currency_source)
+        if mine.stated_in or mine.other_cash:
+            stated = {**mine.stated_in, **{f"cash of {cash:,.2f}": code for code, cash in mine.other_cash.items()}}
+            raise partly_stated(stated, self.markets)
+        if len(self.markets) > 1 and mine.has_money:
+            raise several_markets(self.markets, mine.has_figures)
+        stocks = [name for name in self._held if name in self._data_prices]
         stocks = stocks or [name for name in self._data_prices if name != self.data.benchmark]
-        counts = Counter(
-            codes.major_unit(self._data_currencies[name])[0] for name in stocks if name in self._data_currencies
-        )
-        if not counts:
-            return None
-        quoted = dict.fromkeys(
-            [*counts, *(self._data_currencies[name] for name in stocks if name in self._data_currencies)]
-        )
-        fitting = [
-            code for code in quoted if not _ratios_too_large(self._price_ratios(code, self._data_currencies).values())
-        ]
-        if len(counts) == 1:
-            return (fitting or list(counts))[0]
-        if len(fitting) == 1 or not (self.account_prices or self.has_amounts):
-            return max(fitting, key=lambda code: counts[code])
-        raise Ambiguity(
-            f"Your stocks trade in {list_names(counts)}, and the currency of your portfolio's figures is not given.",
-            ACCOUNT_CURRENCY,
-            {**_with_names(counts), LOCAL_CURRENCIES: "each stock's own"},
-        )
+        return suggested_by_stocks(stocks, self.data, mine.quoted_in)
+
+    @property
+    def currency(self) -> str | None:
+        return self.account_currency.code
+
+    @cached_property
+    def markets(self) -> dict[str, list[str]]:
+        return markets_of(self._held, self.data, self.mine.quoted_in)
 
     def quotes(self, assets: Iterable[str]) -> Quotes:
         """Price these assets, at the account's own price where it has one, and otherwise at the data's."""
-        currency, spot_rates, assets = self.currency, SpotRates.for_data(self.data), list(assets)
-        needed = [name for name in assets if name not in self.account_prices and name in self._data_prices]
-        units, notes = self._resolve_currencies(needed)
-        prices = {name: Money(self.account_prices[name], currency) for name in assets if name in self.account_prices}
+        currency, own, assets = self.currency, self.mine.prices, list(assets)
+        needed = [name for name in assets if name not in own and name in self._data_prices]
+        priced = [name for name in dict.fromkeys([*self._held, *assets]) if name in own and name in self._data_prices]
+        units, notes = self._resolve_currencies(needed, priced)
+        prices = {name: Money(own[name], currency) for name in assets if name in own}
+        spot_rates, refused = SpotRates.for_data(self.data), dict[str, list[str]]()
         for name in needed:
-            if price := spot_rates.converted(Money(self._data_prices[name], units[name]), currency):
-                prices[name] = price
-        if rateless := [name for name in needed if name not in prices]:
-            notes.append(f"There is no rate to put the price of {list_names(rateless)} into {currency}.")
-        rounded = {name: Money(_round_price(price.amount), currency) for name, price in prices.items()}
-        return Quotes(currency, rounded, [*notes, *spot_rates.notes("Prices")])
+            try:
+                prices[name] = spot_rates.converted(Money(self._data_prices[name], units[name]), currency)
+            except NoRateError as error:
+                refused.setdefault(str(error), []).append(name)
+        notes += [f"{why} There is therefore no price for {list_names(names)}." for why, names in refused.items()]
+        rounded = {name: Money(_round_price(price.amount), currency) for name, price in prices.items() if price}
+        return Quotes(currency, rounded, [*self.mine.notes, *notes, *spot_rates.notes("Prices")], tuple(refused))
+
+    def is_far_from_data(self, name: str) -> bool:
+        """Whether the account's price of this asset, taken alone, is too far from the data's."""
+        unit = self._data_currencies.get(name, self.currency)
+        return name in self._data_prices and _too_far(self._price_ratios(self.currency, {name: unit}).values())
+
+    @cached_property
+    def _held(self) -> list[str]:
+        return [name for name, size in self.mine.sizes.items() if size]
 
     @cached_property
     def _data_prices(self) -> dict[str, float]:
-        return last_prices(self.data)
+        return {name: price / self.mine.quoted_per.get(name, 1) for name, price in last_prices(self.data).items()}
 
     @cached_property
     def _data_currencies(self) -> dict[str, str]:
-        return data_currencies(self.data, self.quoted_in)
+        return data_currencies(self.data, self.mine.quoted_in)
 
     def _price_ratios(self, currency: str | None, units: Mapping[str, str | None]) -> dict[str, float]:
-        """The account's price divided by the data's converted price, for each holding that has both."""
-        spot_rates = SpotRates.for_data(self.data)
-        both = [
-            name
-            for name in self.held
-            if name in self._data_prices and name in units and self.account_prices.get(name, 0) > 0
-        ]
+        """The account's price divided by the data's converted price, for each asset in `units` that has both."""
+        spot_rates, own = SpotRates.for_data(self.data), self.mine.prices
+        both = [name for name in units if name in own and self._data_prices[name] > 0]
         rates = {unit: spot_rates.rate(unit, currency) for unit in {units[name] for name in both}}
-        ratios = {name: self.account_prices[name] / (self._data_prices[name] * rates[units[name]]) for name in both}
+        ratios = {name: own[name] / (self._data_prices[name] * rates[units[name]]) for name in both}
         return {name: ratio for name, ratio in ratios.items() if 0 < ratio < math.inf}
 
-    def _resolve_currencies(self, needed: list[str]) -> tuple[dict[str, str | None], list[str]]:
-        """The currency of the data's prices for `needed` and for the priced holdings, with notes on guesses."""
-        priced = [name for name in self.held if name in self.account_prices and name in self._data_prices]
-        units: dict[str, str | None] = {
-            name: self._data_currencies[name] for name in (*priced, *needed) if name in self._data_currencies
-        }
-        notes: list[str] = []
-        for market in dict.fromkeys(_exchange_suffix(name) for name in (*priced, *needed) if name not in units):
-            peers = [name for name in priced if _exchange_suffix(name) == market]
-            guessed = [name for name in needed if _exchange_suffix(name) == market and name not in units]
-            unit = self._infer_market_currency(market, peers, guessed) if guessed else self.currency
-            units |= {name: unit for name in (*peers, *guessed) if name not in units}
-            if guessed and unit:
-                notes.append(f"The data gives no currency for {list_names(guessed)}, so it was taken to be {unit}.")
-        if not self.confirmed and _ratios_too_large((ratios := self._price_ratios(self.currency, units)).values()):
-            raise self._price_mismatch(ratios, units)
+    def _resolve_currencies(self, needed: list[str], priced: list[str]) -> tuple[dict[str, str | None], list[str]]:
+        """The currency of the data's prices for both lists, with notes on what was assumed for `needed`."""
+        known, notes = self._data_currencies, list[str]()
+        units: dict[str, str | None] = {name: known[name] for name in (*priced, *needed) if name in known}
+        if len(self.markets) > 1 and self.account_currency.source is not CurrencySource.FILE:
+            units = {**trading_currencies(priced, self.data, self.mine.quoted_in), **units}
+        unlabelled = [name for name in needed if name not in known]
+        for market in dict.fromkeys(map(exchange_suffix, unlabelled)):
+            peers = [name for name in priced if exchange_suffix(name) == market]
+            assumed = [name for name in unlabelled if exchange_suffix(name) == market]
+            unit = self._market_currency(market, peers, assumed)
+            units = dict.fromkeys((*peers, *assumed), unit) | units
+            if unit:
+                notes.append(f"The data gives no currency for {list_names(assumed)}, so it was taken to be {unit}.")
+        units = dict.fromkeys(priced, self.currency) | units
+        if not self.mine.prices_confirmed:
+            self._check_prices(units, uses_unlabelled=bool(unlabelled))
         return units, notes
 
-    def _infer_market_currency(self, market: str, peers: list[str], guessed: list[str]) -> str | None:
-        """Infer the currency of the columns `guessed`, assuming that one exchange quotes in one currency.
+    def _market_currency(self, market: str, peers: list[str], names: list[str]) -> str | None:
+        """The currency of the columns `names`, which the data does not state. Raises Ambiguity if it may be foreign.
 
-        `peers` are the holdings on that exchange which have an account price to test the guess against. Raises
-        Ambiguity if the evidence is not enough.
+        `peers` are the assets of the same exchange that have a price in the account. If those prices are the very same
+        as the data's, then the exchange rate is 1 and no amount depends on the answer.
         """
-        shown = {self._data_currencies[name] for name in peers if name in self.quoted_in}
-        if len(shown) == 1 and self.currency:
-            return shown.pop()
+        unknown = [name for name in self._data_prices if name not in (*self._data_currencies, self.data.benchmark)]
+        stated = {self.mine.quoted_in[name] for name in peers if name in self.mine.quoted_in}
         if self.currency is None:
-            markets = {_exchange_suffix(name) for name in self.held if name in self._data_prices} | {market}
-            others = [
-                name for name in self._data_prices if name not in self._data_currencies and name != self.data.benchmark
-            ]
-            if len(markets if self.held else set(map(_exchange_suffix, others))) == 1:
+            if len(markets_of([*self._held, *names] if self._held else unknown, self.data, {})) <= 1:
                 return None
-        elif not shown:
-            # Dollars and euros are too near for prices of different days to tell them apart. Pence and pounds are not.
-            ratios = list(self._price_ratios(self.currency, dict.fromkeys(peers, self.currency)).values())
-            conclusive = ratios and (
-                abs(median(ratios) - 1) < _SAME_DAY_TOLERANCE
-                or _ratios_too_large(ratios)
-                or market in _MINOR_UNIT_EXCHANGES
-            )
-            if conclusive or self.confirmed or _look_domestic(self.currency, market, guessed):
-                return self.currency
-        unknown = [
-            name for name in self._data_prices if name not in self._data_currencies and name != self.data.benchmark
-        ]
-        asked = [name for name in unknown if _exchange_suffix(name) == market]
-        likely = filter(None, [_MINOR_UNIT_EXCHANGES.get(market), *sorted(shown), self.currency, *_COMMON_CURRENCIES])
+        elif len(stated) <= 1:
+            unit = min(stated, default=self.currency)
+            identical = peers and all(same_price(self.mine.prices[name], self._data_prices[name]) for name in peers)
+            if all(suggested_currency(name) == unit for name in names):
+                return unit
+            if not stated and (identical or (self.mine.prices_confirmed and peers)):
+                return unit
+        asked = [name for name in unknown if exchange_suffix(name) == market] or names
+        likely = filter(None, [suggested_currency(names[0]), *sorted(stated), self.currency, *_COMMON_CURRENCIES])
         whose = "" if asked == unknown else f"{','.join(asked)}="
         raise Ambiguity(
             f"The data does not say which currency the prices of {list_names(asked)} are in, and"
-            f" {f'your account is in {self.currency}' if self.currency else 'your stocks trade in several markets'}.",
+            f" {f'your account is in {self.currency}' if self.currency else 'the stocks trade in several markets'}.",
             CURRENCY_OF,
-            {whose + code: name for code, name in _with_names(likely).items()},
+            {whose + code: codes.names().get(code, code) for code in likely},
         )
 
-    def _price_mismatch(self, ratios: dict[str, float], units: Mapping[str, str | None]) -> Ambiguity:
-        """Build the question about mismatched prices, offering the currencies that would explain them."""
-        name = max(ratios, key=lambda name: abs(math.log(ratios[name])))
-        ours, theirs = Money(self.account_prices[name], self.currency), Money(self._data_prices[name], units[name])
-        spot_rates, answers = SpotRates.for_data(self.data), {}
-        if name in self._data_currencies:
-            for code in spot_rates.currencies_near(1 / ratios[name], self.currency or "", 2)[:3]:
-                if not _ratios_too_large(self._price_ratios(code, units).values()):
+    def _check_prices(self, units: Mapping[str, str | None], *, uses_unlabelled: bool) -> None:
+        """Raise Ambiguity if the account's prices and the data's look as if they were in different currencies."""
+        if not (ratios := self._price_ratios(self.currency, units)):
+            return
+        source, own = self.account_currency.source, self.mine.prices
+        is_stated = source in (CurrencySource.USER, CurrencySource.FILE, CurrencySource.COMMONEST)
+        unconverted = [
+            name
+            for name, ratio in ratios.items()
+            if abs(math.log(ratio)) > _MIN_COMMON_GAP and same_price(own[name], self._data_prices[name])
+        ]
+        if _too_far(ratios.values()) or (unconverted and source is not CurrencySource.FILE):
+            name = max(ratios, key=lambda name: abs(math.log(ratios[name])))
+            name = name if _too_far(ratios.values()) else unconverted[0]
+            ours, theirs = Money(own[name], self.currency), Money(self._data_prices[name], units[name])
+            raise Ambiguity(
+                f"One share of {name} is {ours} in your portfolio and {theirs} in the data. Either that price is wrong,"
+                " or the currencies differ from what they seem.",
+                ACCOUNT_CURRENCY,
+                self._explanations(name, ratios[name], units),
+            )
+        if (uses_unlabelled or not is_stated) and _share_one_ratio(ratios.values()):
+            ratio = median(ratios.values())
+            raise Ambiguity(
+                f"The prices in your portfolio are all about {ratio:.4g} times the data's, so the two may be in"
+                " different currencies.",
+                ACCOUNT_CURRENCY,
+                self._explanations(next(iter(ratios)), ratio, units),
+            )
+
+    def _explanations(self, name: str, ratio: float, units: Mapping[str, str | None]) -> dict[str, str]:
+        """The answers that would explain why the account's price of `name` is `ratio` times the data's."""
+        spot_rates, known = SpotRates.for_data(self.data), self._data_currencies
+        answers: dict[str, str] = {}
+        if units[name] != self.currency and len(self.markets) > 1:
+            if not _too_far([self.mine.prices[name] / self._data_prices[name]]):
+                answers[LOCAL_CURRENCIES] = "each holding in the currency of its market"
+        elif name in known and self.account_currency.source is not CurrencySource.FILE:
+            for code in spot_rates.currencies_near(1 / ratio, self.currency or "", 2)[:3]:
+                if not _too_far(self._price_ratios(code, units).values()):
                     answers[code] = f"an account in {code}"
-        else:
-            for account in [self.currency] if self.currency else ["GBP", "USD", "KRW", "JPY"]:
-                for code in spot_rates.currencies_near(ratios[name], account, 1.5, _MINOR_UNIT_EXCHANGES.values())[:2]:
-                    if not _ratios_too_large(
-                        self._price_ratios(account, dict.fromkeys(units, code) | self._data_currencies).values()
-                    ):
-                        answers[f"{account}/{code}"] = f"an account in {account} and data in {code}"
-        return Ambiguity(
-            f"One share of {name} is {ours} in your portfolio and {theirs} in the data, so the currencies may differ"
-            " from what they seem.",
-            ACCOUNT_CURRENCY,
-            {**dict(list(answers.items())[:3]), SAME_CURRENCY: "prices that only moved or were split"},
-        )
+        elif name not in known:
+            pairs = [
+                (account, code)
+                for account in ([self.currency] if self.currency else ["GBP", "EUR", "USD", "KRW", "JPY"])
+                for code in spot_rates.currencies_near(ratio, account, 1.5, MINOR_UNIT_EXCHANGES.values())[:2]
+            ]
+            for account, code in sorted(pairs, key=lambda pair: abs(math.log(spot_rates.rate(*pair) * ratio))):
+                if not _too_far(self._price_ratios(account, {one: known.get(one, code) for one in units}).values()):
+                    answers[f"{account}/{code}"] = f"an account in {account} and data in {code}"
+        return {**dict(list(answers.items())[:3]), SAME_CURRENCY: "prices that only moved or were split"}
 
 
 def last_prices(data: Dataset) -> dict[str, float]:
@@ -225,38 +236,22 @@ def last_prices(data: Dataset) -> dict[str, float]:
     return {str(name): float(price) for name, price in last.items() if math.isfinite(price)}
 
 
-def data_currencies(data: Dataset, quoted_in: Mapping[str, str]) -> dict[str, str]:
-    """The currency of each column, taken from the data, or else from `quoted_in`, or else from its exchange."""
-    known = codes.known(data)
-    implied = {name: _BY_SUFFIX[market] for name in data.columns if (market := _exchange_suffix(name)) in _BY_SUFFIX}
-    if "KRW" in known.values():
-        implied |= dict.fromkeys(filter(_is_korean, data.columns), "KRW")
-    return implied | dict(quoted_in) | known
+def same_price(ours: float, theirs: float) -> bool:
+    """Whether two prices are one figure, but for rounding."""
+    return math.isclose(ours, theirs, rel_tol=1e-4, abs_tol=min(0.005, 1e-3 * abs(theirs)))
 
 
-def _exchange_suffix(name: str) -> str:
-    """The exchange suffix of a ticker, or an empty string. A share class, as in BRK.B, is not a suffix."""
-    return found[1] if (found := re.search(r"\.([A-Z]{2,3}|[FLTV])$", name)) else ""
-
-
-def _is_korean(name: str) -> bool:
-    return re.fullmatch(r"A?\d{4}[\dA-Z]{2}", name) is not None
-
-
-def _look_domestic(currency: str, market: str, names: list[str]) -> bool:
-    """Whether these look like stocks that trade in this currency."""
-    return not market and all(re.fullmatch(_HOME_CODES.get(currency, ""), name) for name in names)
-
-
-def _ratios_too_large(ratios: Iterable[float]) -> bool:
+def _too_far(ratios: Iterable[float]) -> bool:
     gaps = [math.log(ratio) for ratio in ratios]
     return bool(gaps) and (
         abs(median(gaps)) > math.log(MAX_MEDIAN_RATIO) or max(map(abs, gaps)) > math.log(MAX_SINGLE_RATIO)
     )
 
 
-def _with_names(currencies: Iterable[str]) -> dict[str, str]:
-    return {code: codes.names().get(code, code) for code in currencies}
+def _share_one_ratio(ratios: Collection[float]) -> bool:
+    gaps = sorted(map(math.log, ratios))
+    gap, share = abs(median(gaps)), _SPREAD_OF_TWO if len(gaps) == 2 else _SPREAD_OF_MORE
+    return len(gaps) > 1 and gap > _MIN_COMMON_GAP and gaps[-1] - gaps[0] <= min(share * gap, _MAX_SPREAD)
 
 
 def _round_price(price: float) -> float:

@@ -13,6 +13,7 @@ import pandas as pd
 
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import CurrencySource
 from fsdcore.data.holdings.cells import FileContents, split_into_tables
 from fsdcore.data.holdings.columns import numeric_columns
 from fsdcore.data.holdings.conversion import convert_tables, quoted_in
@@ -156,7 +157,13 @@ def _read(
     if not any(line.cash for line in lines) and layout.unit is not SizeUnit.PERCENT:
         cash = cash_from_summaries(unread, sum(map(market_value, held)))
     portfolio = _build_portfolio(held, cash, layout.unit, notes)
-    portfolio = replace(portfolio, currency=currency, quoted_in=quoted_in(held, data, currency))
+    portfolio = replace(
+        portfolio,
+        currency=currency,
+        quoted_in=quoted_in(held, data, currency),
+        confirmed=False,
+        currency_source=CurrencySource.FILE,
+    )
     if len(portfolio.sizes) > MAX_HOLDINGS:
         raise InputError(f"The limit is {MAX_HOLDINGS:,} holdings, and it has {len(portfolio.sizes):,}. Remove some.")
     notes += _reading_notes(portfolio, held, tables, data)

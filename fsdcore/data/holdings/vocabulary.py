@@ -66,6 +66,8 @@ CASH = re.compile(
     r"|tiền mặt|^(usd|eur|gbp|krw|jpy|cny|cad|aud|chf|hkd|sek|nok|dkk)$",
     re.I,
 )
+# A label that says nothing but cash.
+ONLY_CASH = re.compile(r"cash( balance)?|현금|예수금|現金|现金|bargeld|espèces|efectivo|liquidità", re.I)
 TOTAL = re.compile(
     r"\b(sub-? ?)?tota(ls?|le|al|lt)\W*$|^(grand |sub-? ?)?totals?\W+(for|of|account|value|market|portfolio|assets"
     r"|holdings|positions|invest|securities|stocks|equities|\d)|^sum(me|ma)?\b|gesamt|summe$|합 ?계|소 ?계|총 ?계"

@@ -1,7 +1,6 @@
 """Accounts and data in different currencies, on 2024-01-23."""
 
 import operator
-from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -9,8 +8,8 @@ import pytest
 from fsdcore.data.currencies.money import CurrencyMismatchError, Money
 from fsdcore.data.currencies.rates import central_bank
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import CURRENCY_OF
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
-from fsdcore.data.holdings.pricing import CURRENCY_OF
 from fsdcore.data.holdings.reading import read_holdings
 from fsdcore.data.reading.files import File
 from fsdcore.errors import Ambiguity, InputError
@@ -107,8 +106,11 @@ def test_the_base_currency_is_that_of_cash_in_a_summary():
 def test_shares_alone_in_two_currencies_are_converted_or_asked_about():
     prices, mine = {"000001.KS": 50 * WON, "AA": 50}, CurrentPortfolio(SizeUnit.SHARES, {"000001.KS": 30, "AA": 10})
     unknown = data(prices)
-    settled = answers_to(lambda mine: mine.weights(unknown), mine, unknown)["USD"]
-    assert settled.weights(unknown)["AA"] == pytest.approx(0.25) == mine.weights(data(prices, AA="USD"))["AA"]
+    with pytest.raises(Ambiguity, match="several markets"):
+        mine.weights(unknown)
+    in_won = mine.confirm("KRW", unknown)
+    settled = answers_to(lambda mine: mine.weights(unknown), in_won, unknown)["USD"]
+    assert settled.weights(unknown)["AA"] == pytest.approx(0.25) == in_won.weights(data(prices, AA="USD"))["AA"]
 
 
 def test_an_export_that_gives_each_stock_in_its_own_currency_without_saying_so():
@@ -136,7 +138,7 @@ def test_switching_the_unit_keeps_the_portfolio():
         mine = mine.in_unit(unit, stocks)
         assert mine.weights(stocks) == pytest.approx(start.weights(stocks))
         assert mine.worth(stocks).amount == pytest.approx(1_246 * 13.37 + 7 * 251.9 + 310.25)
-    assert mine == replace(start, currency="USD")
+    assert mine == start
 
 
 def test_percents_need_a_worth_to_become_money():

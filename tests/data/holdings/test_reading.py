@@ -15,7 +15,7 @@ from fsdcore.data.reading.files import File
 from tests.truth import shared_file
 
 PRICES = pd.DataFrame(
-    {"AAPL": 100.0, "KO": 50.0, "005930": 70_000.0, "000660": 100_000.0}, pd.date_range("2024-01-01", periods=3)
+    {"AAPL": 100.0, "KO": 60.0, "005930": 70_000.0, "000660": 100_000.0}, pd.date_range("2024-01-01", periods=3)
 )
 NAMES = {"AAPL": "Apple", "KO": "Coca-Cola", "005930": "삼성전자"}
 DATA = Dataset("test", PRICES.pct_change().iloc[1:], "", full_names=NAMES, prices=PRICES)
