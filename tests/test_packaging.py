@@ -30,11 +30,16 @@ def test_every_requirement_has_a_tested_version_unless_it_ages():
     assert set(packages("requirements.txt")) - set(pinned) == {name.lower() for name in installation.AGEING}
 
 
+def test_the_package_and_the_citation_have_the_librarys_version():
+    assert WheelBuilder(str(ROOT)).metadata.version == fsdcore.__version__
+    assert f"version: {fsdcore.__version__}" in (ROOT / "CITATION.cff").read_text(encoding="utf-8").splitlines()
+
+
 def test_an_editable_install_reads_the_same_in_every_encoding(tmp_path):
     folder, site = tmp_path / "홍길동's 폴더", tmp_path / "site"
     for name in ("fsdcore/__init__.py", "app.py", "pages/find.py", ".streamlit/config.toml", "README.md"):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_text("found = 'here'")
+        (folder / name).write_text("__version__ = '1.0'\nfound = 'here'")
     for name in ("pyproject.toml", "requirements.txt", "hatch_build.py"):
         shutil.copy(ROOT / name, folder)
     zipfile.ZipFile(next(WheelBuilder(str(folder)).build(versions=["editable"]))).extractall(site)

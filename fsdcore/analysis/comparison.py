@@ -20,7 +20,7 @@ from fsdcore.studies.significance import Evidence
 
 MY_PORTFOLIO, PROPOSED_PORTFOLIO = "My portfolio", "Proposed portfolio"
 SAME_WEIGHT = 5e-4  # Weights that differ by less than this look the same when they are shown to 0.1%.
-QUICK_TESTS = 15_000  # Entries times periods. Up to this, testing every entry takes about a second.
+QUICK_TESTS = 15_000  # Entries times periods. Up to this, testing every entry takes a second or two.
 
 
 @dataclass(frozen=True, eq=False)

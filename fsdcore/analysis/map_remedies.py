@@ -25,6 +25,7 @@ from fsdcore.studies.map.trios import rank_trios
 _WINDOWS = {"week": (26,), "month": (12,), "quarter": (8,)}
 _FEWEST_PERIODS, _MOST_PERIODS = 8, 260  # The question's own dates are tried if they hold this many longer periods.
 _SHORTLIST, _TRIOS_MAPPED = 24, 4  # These limit the time spent on finding other assets.
+_LONG_WINDOW = 1_500  # With more periods than this, fewer assets and trios are tried.
 _LEAST_AREA = 1e-6  # A smaller region is only a tie with the benchmark. The long-only triangle has an area of 0.5.
 
 
@@ -113,7 +114,8 @@ def _promising_trios(question: Question) -> Iterator[tuple[Question, tuple[str, 
     except InputError:
         return
     if problem.returns.shape[1] >= 3:
-        for positions in rank_trios(problem, _SHORTLIST, exact_work=0).trios[:_TRIOS_MAPPED]:
+        listed, mapped = (_SHORTLIST, _TRIOS_MAPPED) if len(problem.returns) <= _LONG_WINDOW else (_SHORTLIST // 3, 1)
+        for positions in rank_trios(problem, listed, exact_work=0).trios[:mapped]:
             trio = tuple(problem.returns.columns[positions])
             yield question.with_selection(assets=trio) if is_trio else question, trio
 

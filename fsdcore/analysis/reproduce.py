@@ -2,7 +2,7 @@
 
 A search can take another course if a return differs in its last digit, so both give the solver exactly the numbers
 that it had. A sample is loaded by name. Any other data travels in a file that holds the window's returns as the
-solver saw them, after any change of frequency or currency, and with the benchmark as one column.
+solver saw them, after any change of frequency or currency. The benchmark is one column, which includes any yield.
 """
 
 import math
@@ -30,6 +30,7 @@ from fsdcore.problem import Problem
 from fsdcore.result import Result
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.pipeline import solve
+from fsdcore.studies.statistics import periods_a_year
 
 FILE_NAME = "returns.csv"
 SAME_WEIGHT = 1e-9
@@ -133,12 +134,16 @@ def _from_sample(question: Question, terms: Terms) -> _Source | None:
     if question.frequency is not None:
         flags.append(("frequency", question.frequency))
         lines[-1] = f"data = fsdcore.read(sample={sample!r}, frequency={question.frequency!r})"
-    lines[-1] += f".loc['{first}':'{last}']" if dataset.dated else f".loc[{first}:{last}]"
+    lines[-1] += f".loc['{first}':'{last}'].copy()" if dataset.dated else f".loc[{first}:{last}].copy()"
     flags += [("start", first), ("end", last)]
+    if question.benchmark_yield is not None:
+        flags.append(("benchmark-yield", question.benchmark_yield))
+        each = f"{float(question.benchmark_yield)!r} / {periods_a_year(dataset.returns.index)}"
+        lines.append(f"data[{benchmark!r}] += {each}  # The dividend yield, for one {question.period}.")
     if cash is not None:
         flags.append(("cash", cash))
         rate = float(dataset.returns[dataset.cash].iloc[0])
-        lines.append(f"data = data.assign({dataset.cash}={rate!r})  # The annual rate, for one {question.period}.")
+        lines.append(f"data[{dataset.cash!r}] = {rate!r}  # The annual rate, for one {question.period}.")
     if assets != [column for column in question.data.columns if column not in (benchmark, dataset.benchmark)] or (
         isinstance(benchmark, str) and benchmark != dataset.benchmark
     ):
@@ -173,11 +178,11 @@ def _from_file(problem: Problem, terms: Terms, benchmark: object) -> _Source:
         csv = table.to_csv(lineterminator="\n").encode()
         if is_readable := _reads_back(csv, table):
             break
+    by_reader = ["", f"data = fsdcore.read({FILE_NAME!r}, values='returns')"]
+    by_pandas = ["import pandas as pd", "", f"data = pd.read_csv({FILE_NAME!r}, index_col=0, dtype=str).map(float)"]
     lines = [
         "import fsdcore",
-        "import pandas as pd",
-        "",
-        f"data = pd.read_csv({FILE_NAME!r}, index_col=0, float_precision='round_trip')",
+        *(by_reader if is_readable else by_pandas),
         f"returns, benchmark = data.drop(columns={column!r}), data[{column!r}]",
     ]
     return _Source([FILE_NAME, "--values returns", _flag("benchmark", column)], lines, csv, renamed, is_readable)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from fsdcore import output_files
-from fsdcore.analysis.comparison import RankedEntries
+from fsdcore.analysis.comparison import Lineup, RankedEntries
 from fsdcore.cli import documents, sources
 from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import format_notices, markdown_table, period_value, print_json, print_stderr
@@ -26,17 +26,21 @@ from fsdcore.studies.compare.ranking import DominanceTable, entries_of
 def add_compare_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     flags.add_selection_options(parser)
+    flags.add_yield_option(parser.add_argument)
     documents.add_report_options(parser.add_argument_group("documents").add_argument)
     add = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
-    add("--json", action="store_true", help="print the result as JSON")
-    add("--csv", action="store_true", help="print the lowest order at which each row beats each column, or 0, as CSV")
+    add("--json", action="store_true", help="Print the result as JSON.")
+    about = "Print the lowest order at which each row dominates each column, as CSV. It is 0 where there is none."
+    add("--csv", action="store_true", help=about)
 
 
 def compare(options: argparse.Namespace) -> None:
     output_files.require_writable([options.report], options.files)
-    titled, dataset = ReportOptions(options.title, options.author), sources.load(options)
-    selection, entries, benchmark, notes = _entries(options, dataset)
-    league = RankedEntries(ranking := DominanceTable.of(entries), dataset, benchmark)
+    titled, loaded = ReportOptions(options.title, options.author), sources.load(options)
+    selection, notes = _selection(options, loaded)
+    dataset = flags.with_benchmark_yield(options, loaded, selection)
+    ranked = _ranked(dataset, selection, has_benchmark=flags.names_a_benchmark(options, dataset))
+    ranking, benchmark = ranked.ranking, ranked.benchmark
     notes, warnings = [*dataset.notes, *notes, *ranking.notes], selection.warnings(dataset)
     print_stderr(*format_notices(notes, warnings))
     if options.json:
@@ -45,31 +49,35 @@ def compare(options: argparse.Namespace) -> None:
         safe = ranking.orders.rename(index=spreadsheet_text, columns=spreadsheet_text)
         safe.to_csv(sys.stdout, index_label="Entry", lineterminator="\n")
     else:
-        table = tables.as_text(words.labelled(league, words.comparison_table(league)), 1)
-        print(*words.summary(league).lines, "", markdown_table(table.reset_index()), "", words.AUDIENCES, sep="\n")
-        if len(league.entries) == 2:
-            print("", *Pair.of(league, *usual_pair(league)).verdict.lines, sep="\n")
+        table = tables.as_text(words.labelled(ranked, words.comparison_table(ranked)), 1)
+        print(*words.summary(ranked).lines, "", markdown_table(table.reset_index()), "", words.AUDIENCES, sep="\n")
+        if len(ranked.entries) == 2:
+            print("", *Pair.of(ranked, *usual_pair(ranked)).verdict.lines, sep="\n")
     if options.report is not None:
         from fsdcore.present.documents.compare import comparison_report  # Only this needs Plotly.
 
-        about_data = [dataset.source, *(note for note in notes if note not in ranking.notes)]
-        documents.write_report(options.report, comparison_report(league, titled, about_data, warnings))
+        # The notes on how the data was read do not belong in a report.
+        about_data = [dataset.source, *(note for note in dataset.notes if note not in loaded.notes_of(None))]
+        documents.write_report(options.report, comparison_report(ranked, titled, about_data, warnings))
 
 
-def _entries(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, pd.DataFrame, str | None, list[str]]:
-    """Return the selection, the returns to compare, the benchmark's name and any notes.
-
-    A comparison needs no benchmark. If one is named, or the data suggests one, it is compared like any other column.
-    """
+def _selection(options: argparse.Namespace, dataset: Dataset) -> tuple[Selection, list[str]]:
     named = flags.names_a_benchmark(options, dataset)
     selection, notes = flags.selection_of(options if named else flags.against_equal_weights(options), dataset)
     if not options.assets and not options.equal_weight:  # An index cannot be held, but it can be compared.
         selection, notes = replace(selection, assets=tuple(dataset.columns)), []
-    if named:
+    return selection, list(dict.fromkeys([*notes, *selection.window_notes(dataset)]))
+
+
+def _ranked(dataset: Dataset, selection: Selection, *, has_benchmark: bool) -> RankedEntries:
+    """A comparison needs no benchmark. If the data suggests one, it is compared like any other column."""
+    if has_benchmark:
         entries = entries_of(dataset, selection)
-        return selection, entries, str(entries.columns[-1]), notes
+        lineup = Lineup(dataset, selection)
+        return RankedEntries(DominanceTable.of(entries), dataset, str(entries.columns[-1]), lineup=lineup)
     entries = selection.rows(dataset)
-    return selection, entries, dataset.benchmark if dataset.benchmark in entries else None, notes
+    benchmark = dataset.benchmark if dataset.benchmark in entries else None
+    return RankedEntries(DominanceTable.of(entries), dataset, benchmark)
 
 
 def _as_data(ranking: DominanceTable) -> dict[str, Any]:

@@ -1,6 +1,8 @@
 """`fsd backtest` and `fsd experiment`, which solve many problems in parallel."""
 
 import argparse
+import sys
+from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -20,11 +22,13 @@ from fsdcore.errors import InputError
 from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.present.method import experiments
 from fsdcore.present.performance import figures_table
+from fsdcore.present.text import spreadsheet_text
 from fsdcore.present.trust.backtest import conclusion
 from fsdcore.present.trust.backtest import text as backtest_text
 from fsdcore.present.trust.walk_forward import SURVIVORS
 from fsdcore.solvers.pipeline import EFFORTS
 from fsdcore.sources.data_options import add_data_options
+from fsdcore.studies.method.draw_table import draw_table
 from fsdcore.studies.method.experiments import GRIDS, plan_draws, run_experiment
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.result import Backtest
@@ -40,17 +44,18 @@ _STATISTICS = ("total", "growth", "volatility", "sharpe", "drawdown", "cvar")
 def add_backtest_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     flags.add_selection_options(parser)
-    add = parser.add_argument_group("walking forward").add_argument
-    add("--window", type=int, metavar="N", help="periods to fit on (default: 260 days, 104 weeks or 60 months)")
-    add("--every", type=int, metavar="N", help="periods to hold for (default: a quarter of a year)")
-    add("--expanding", action="store_true", help="fit on all periods so far; --window is then the first fit's")
-    add("--cost", type=float, default=DEFAULT_COST, metavar="BPS", help="basis points of each trade (default: 10)")
-    add("--fallback", choices=FALLBACKS, default="closest", help="what to hold when none dominates (default: closest)")
-    add(
-        "--gaps",
-        choices=["skip", "bridge"],
-        help="use only the dates on which every asset has a price, or bridge short gaps",
-    )
+    add = parser.add_argument_group("walk-forward test").add_argument
+    about = "The number of periods in each estimation window. Default: 260 days, 104 weeks or 60 months."
+    add("--window", type=int, metavar="N", help=about)
+    add("--every", type=int, metavar="N", help="Rebalance every N periods. Default: every quarter.")
+    about = "Estimate on all the periods so far. --window then sets the length of the first window."
+    add("--expanding", action="store_true", help=about)
+    about = f"The transaction cost, in basis points of each trade. Default: {DEFAULT_COST:g}."
+    add("--cost", type=float, default=DEFAULT_COST, metavar="BPS", help=about)
+    about = "What to hold when no dominating portfolio is found. Default: closest."
+    add("--fallback", choices=FALLBACKS, default="closest", help=about)
+    about = "Skip the dates on which any asset has no price, or bridge short gaps with the last price."
+    add("--gaps", choices=["skip", "bridge"], help=about)
     flags.add_terms_options(parser)
     flags.add_search_options(parser, effort="quick")
     documents.add_document_options(parser)
@@ -60,25 +65,32 @@ def add_backtest_options(parser: argparse.ArgumentParser) -> None:
 def add_experiment_options(parser: argparse.ArgumentParser) -> None:
     add_data_options(parser)
     flags.add_selection_options(parser)
-    add = parser.add_argument_group("grid").add_argument
-    add(
-        "--full", action="store_true", help="the paper's grid: 5 draws, 100000 iterations, a cap of 60 s, normal effort"
-    )
-    add("--sizes", metavar="N,N", help="numbers of assets (default: 5,10,20,30)")
-    add("--lengths", metavar="T,T", help="numbers of periods (default: 130,260)")
-    add("--draws", type=int, metavar="N", help="for each size and length (default: 2)")
-    add("--max-iterations", dest="iterations", type=int, metavar="N", help="of the paper's algorithm (default: 10000)")
-    add("--cap", type=float, metavar="SECONDS", help="for the T² programme (default: 3)")
-    add("--effort", choices=EFFORTS, help="for auto (default: quick)")
-    add("--seed", type=int, help="default: 0")
-    _add_running_options(parser)
+    add = parser.add_argument_group("design of the experiment").add_argument
+    about = "Run at the paper's scale, with 5 draws, 100000 iterations, a time limit of 60 seconds and normal effort."
+    add("--full", action="store_true", help=about)
+    add("--sizes", metavar="N,N", help="The numbers of assets. Default: 5,10,20,30.")
+    add("--lengths", metavar="T,T", help="The numbers of periods. Default: 130,260.")
+    about = "The number of random sets of assets for each size and length. Default: 2."
+    add("--draws", type=int, metavar="N", help=about)
+    about = "The iteration limit of the paper's algorithm. Default: 10000."
+    add("--max-iterations", dest="iterations", type=int, metavar="N", help=about)
+    about = "The time limit of the Dentcheva-Ruszczynski linear programme for second order. Default: 3."
+    add("--cap", type=float, metavar="SECONDS", help=about)
+    add("--effort", choices=EFFORTS, help="How much work the automatic method does. Default: quick.")
+    add("--seed", type=int, help="The seed of the draws and of the search. Default: 0.")
+    add_format = _add_running_options(parser)
+    add_format("--csv", action="store_true", help="Print one row for each draw, as CSV.")
 
 
-def _add_running_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("running").add_argument
-    add("--workers", type=int, default=cores(), metavar="N", help="processes (default: one for each core)")
-    add("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
-    add("--json", action="store_true", help="print the result as JSON")
+def _add_running_options(parser: argparse.ArgumentParser) -> Callable[..., object]:
+    """Return a function that adds another output format, which cannot be combined with --json."""
+    add = parser.add_argument_group("parallel work").add_argument
+    about = "The number of worker processes. Default: one for each core."
+    add("--workers", type=int, default=cores(), metavar="N", help=about)
+    add("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address instead.")
+    add_format = parser.add_argument_group("output").add_mutually_exclusive_group().add_argument
+    add_format("--json", action="store_true", help="Print the result as JSON.")
+    return add_format
 
 
 def backtest(options: argparse.Namespace) -> None:
@@ -92,8 +104,9 @@ def backtest(options: argparse.Namespace) -> None:
     question = flags.question_of(options, dataset, selection, notes, starts_from_cash=True)
     timeline = question.timeline(plan)
     steps = run_backtest(timeline, question.search, Runner(options.workers, options.scheduler))
-    notes = [*question.data.notes, *question.cash_notes]
-    warnings = [*question.warnings, *loose_cap_warnings(question.terms, *selection.take(dataset))]
+    skipped = selection.notes(dataset)  # The backtest's own notes report these dates.
+    notes = [note for note in question.notes if note not in skipped]
+    warnings = [*question.warnings, *loose_cap_warnings(question.terms, *selection.take(question.dataset))]
     if gaps := backtest_text.short_gaps(timeline):
         notes.append(f"{gaps} Use --gaps bridge to carry the last price over them.")
     result = run_with_progress(
@@ -129,6 +142,11 @@ def experiment(options: argparse.Namespace) -> None:
     result = run_with_progress(steps, "draws", format_notices(notes, selection.warnings(dataset)))
     if options.json:
         print_json(asdict(result) | {"notes": notes})
+        return
+    if options.csv:
+        table = draw_table(result)
+        table["assets"] = table["assets"].map(spreadsheet_text)
+        table.to_csv(sys.stdout, index=False, lineterminator="\n")
         return
     print(experiments.summary(result), experiments.settings(result), sep="\n\n")
     for exhibit in experiments.exhibits(result):

@@ -36,6 +36,7 @@ QUESTIONS = {
     "paper": lambda: Question.default(paper_table()).with_search(method="paper", max_iterations=300),
     "none dominates": lambda: Question.default(paper_table()).with_terms(margin=0.05),
     "monthly": lambda: Question.default(factor_funds(), "month").with_terms(order=3),
+    "yield": lambda: replace(stocks(), frequency="week").with_benchmark_yield(0.017),
     "cash": lambda: stocks().with_cash(0.04).against(SyntheticBenchmark.EQUAL_WEIGHT).with_terms(order=2),
     "against cash": lambda: stocks().with_cash(0.04).against("Cash").with_terms(order=2, margin=-0.02),
     "against a stock": lambda: stocks().against("AAPL"),
@@ -109,6 +110,17 @@ def test_awkward_names_are_kept_or_replaced(names, tmp_path, monkeypatch, capsys
     written = assert_both_reproduce(answered(question), tmp_path, monkeypatch, capsys)
     assert bool(written.renamed) == (names[0] != "삼성전자")
     assert not set("$`%!") & set(written.command)
+
+
+def test_there_is_no_command_for_returns_that_the_reader_refuses(tmp_path, monkeypatch):
+    leveraged = Question.default(paper_table()).against((("B", 20.0), ("C", -19.0)), "a leveraged portfolio")
+    answer, namespace = answered(own_data(leveraged).with_terms(margin=-5.0)), {}
+    written = reproduction(answer)
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / FILE_NAME).write_bytes(written.csv)
+    exec(written.python, namespace)
+    assert written.command is None
+    assert namespace["result"].weights.tolist() == pytest.approx(answer.result.weights.tolist())
 
 
 def test_weights_that_a_fresh_search_would_not_give_are_flagged():

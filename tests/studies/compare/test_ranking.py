@@ -140,6 +140,15 @@ def test_the_command_compares_one_fund_with_an_index(flags, tmp_path, capsys):
     assert "every investor" in printed()
 
 
+def test_the_command_adds_a_yield_to_the_benchmark(tmp_path, capsys):
+    file = tmp_path / "two.csv"
+    file.write_text("Month,Fund,Index\n1,0.011,0.01\n2,-0.019,-0.02\n3,0.031,0.03\n")
+    for rate, winner in (("0.006", "Fund"), ("0.024", "Index")):
+        line = ["compare", str(file), "--values=returns", "--benchmark=Index", f"--benchmark-yield={rate}", "--json"]
+        assert main(line) == 0
+        assert json.loads(capsys.readouterr().out)["unbeaten"] == [winner]
+
+
 def test_the_command_takes_the_flags_for_assets_and_dates(capsys):
     assert main(["compare", "--sample", "funds", "--assets", "USMV,MTUM", "--last", "260", "--json"]) == 0
     printed = json.loads(capsys.readouterr().out)
