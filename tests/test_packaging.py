@@ -15,6 +15,7 @@ import pytest
 from hatchling.builders.wheel import WheelBuilder
 from uv import find_uv_bin
 
+import fsdcore
 from fsdcore import InputError, installation
 from tests.truth import ROOT
 

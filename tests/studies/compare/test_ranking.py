@@ -140,6 +140,13 @@ def test_the_command_compares_one_fund_with_an_index(flags, tmp_path, capsys):
     assert "every investor" in printed()
 
 
+def test_the_commands_text_leads_with_the_long_run(capsys):
+    assert main(["compare", "--sample", "funds", "--last", "260"]) == 0
+    price = factor_funds().prices["MTUM"]
+    first_row = next(line for line in capsys.readouterr().out.splitlines() if "MTUM" in line)
+    assert f"{10_000 * price.iloc[-1] / price.iloc[0]:,.0f}" in first_row
+
+
 def test_the_command_adds_a_yield_to_the_benchmark(tmp_path, capsys):
     file = tmp_path / "two.csv"
     file.write_text("Month,Fund,Index\n1,0.011,0.01\n2,-0.019,-0.02\n3,0.031,0.03\n")
