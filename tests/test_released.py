@@ -41,6 +41,7 @@ SIGNATURES = {
     fsdcore.sample: ({"name": "us"}, {}),
     fsdcore.fetch: ({}, {"symbols": REQUIRED, "start": None, "end": None, "progress": False}),
     fsdcore.judge: ({"problem": REQUIRED, "weights": REQUIRED}, {}),
+    fsdcore.buy_and_hold: (dict.fromkeys(["returns", "weights", "periods"], REQUIRED), {}),
     fsdcore.compare: ({"returns": REQUIRED}, {}),
     fsdcore.backtest: (
         {"returns": REQUIRED, "benchmark": REQUIRED},
@@ -53,7 +54,7 @@ SIGNATURES = {
     fsdcore.report: (
         {"outcome": REQUIRED, "path": REQUIRED},
         {"history": None, "trust": True, "title": "", "author": "", "sections": (), "risk_free": 0.0}
-        | {"effort": "normal", "seed": 0, "progress": False},
+        | {"effort": "normal", "seed": 0, "progress": False, "note": ""},
     ),
 }
 CURRENCIES = "--currency --currency-of --rate --yahoo-rates --drop-uncovered"
@@ -66,27 +67,27 @@ SELECTION = "--benchmark --equal-weight --portfolio --assets --start --end --las
 TERMS = (
     "--order --margin --objective --risk-aversion --max-short --unlimited-shorts --min-weight --max-weight --group"
     " --min-group-weight --max-group-weight --method --effort --max-iterations --seed --max-holdings"
-    " --min-position --weight-step --current --max-turnover --sector-groups --cash"
+    " --min-position --weight-step --current --max-turnover --sector-groups --cash --benchmark-yield"
 )
 FLAGS = {
     "app": "--port --no-browser",
     "returns": DATA,
     "fetch": f"--preset --start --end -o --output --search {CURRENCIES}",
     "solve": f"{DATA} {SELECTION} {TERMS} --gaps --time-limit --json --workbook {DOCUMENTS} --hold-out --luck"
-    " --trust --no-trust --budget",
-    "compare": f"{DATA} {SELECTION} --json --csv",
+    " --trust --no-trust --budget --lot --cost --sale-tax --gains-tax",
+    "compare": f"{DATA} {SELECTION} --json --csv --benchmark-yield",
     "backtest": f"{DATA} {SELECTION} {TERMS} --window --every --expanding --cost --fallback --gaps {DOCUMENTS}"
     " --workers --scheduler --json",
     "experiment": f"{DATA} {SELECTION} --full --sizes --lengths --draws --max-iterations --cap --effort --seed"
-    " --workers --scheduler --json",
+    " --workers --scheduler --json --csv",
 }
 STRATEGIES = "portfolio benchmark second_order equal_weight min_variance max_sharpe min_cvar"
-TRUST = "verdict periods choices promised_lead lead low high equal_weight_lead"
+TRUST = "verdict periods choices promised_lead lead low high equal_weight_lead dominated_again risk"
 # For each command: the keys at each path into its JSON. A list stands for its first item.
 KEYS = {
     "solve --sample table1 --margin 0.5 --effort quick": {
         "": "status weights expected_return value bound benchmark_return margin closest stopped message notes warnings"
-        " almost current_weights verdict afterwards luck trust risk_averse trades",
+        " almost current_weights verdict afterwards luck trust risk_averse trades holding",
         "closest": "weights margin",
         "almost": "weights expected_return wrong_share",
     },
@@ -94,7 +95,12 @@ KEYS = {
         "afterwards": "periods expected_return benchmark_return wrong_share notes",
         "luck": "p_value lead typical_lead",
         "trust": TRUST,
-        "trades": "currency budget cost cash_left rows",
+        "trust.risk": "verdict ratio low high",
+        "trades": "currency budget cost cash_left rows realised_gain gains_tax",
+        "trades.rows": "lot",
+        "holding": "periods runs portfolio benchmark ahead dominates_in_window",
+        "holding.portfolio": "worst median best",
+        "holding.benchmark": "worst median best",
     },
     "compare --sample funds --last 60": {
         "": "orders almost unbeaten periods first last benchmark notes warnings",
@@ -120,9 +126,15 @@ KEYS = {
 }
 
 
+def test_the_version(capsys):
+    with pytest.raises(SystemExit):
+        main(["--version"])
+    assert re.fullmatch(r"\d+\.\d+\.\d+", fsdcore.__version__) and fsdcore.__version__ in capsys.readouterr().out
+
+
 def test_the_names():
     assert {"InputError", "Portfolio", "Problem", "Progress", "Result", "Status", "solve"} <= set(fsdcore.__all__)
-    added = "DataWarning DominanceOptimizer backtest compare fetch judge plot read report sample summary"
+    added = "DataWarning DominanceOptimizer backtest compare fetch judge plot read report sample summary buy_and_hold"
     assert set(added.split()) <= set(fsdcore.__all__)
     assert fsdcore.DataWarning is DataWarning and issubclass(DataWarning, UserWarning)
     assert "wrong_share" in inspect.signature(Portfolio).parameters

@@ -34,10 +34,10 @@ REMEDIES = {"drop": "leave such assets out", "shorten": "shorten the window", "s
 def add_selection_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("assets, benchmark and dates")
     add_benchmark, add = group.add_mutually_exclusive_group().add_argument, group.add_argument
-    add_benchmark("--benchmark", metavar="NAME", help="the column to dominate")
-    add_benchmark("--equal-weight", action="store_true", help="dominate the equal-weight mix of the assets")
-    add_benchmark("--portfolio", metavar="A=0.6,B=0.4", help="dominate your own portfolio")
-    add("--assets", metavar="A,B,C", help="default: every column but the benchmark")
+    add_benchmark("--benchmark", metavar="NAME", help="the column to dominate, such as a market index")
+    add_benchmark("--equal-weight", action="store_true", help="dominate the equal-weight portfolio of the assets")
+    add_benchmark("--portfolio", metavar="A=0.6,B=0.4", help="dominate a portfolio with these weights")
+    add("--assets", metavar="A,B,C", help="the assets to choose from (default: every column but the benchmark)")
     add("--start", metavar="DATE", help="first date or period number to use")
     add("--end", metavar="DATE", help="last date or period number to use")
     add("--last", type=int, metavar="N", help="use the last N periods up to the end")
@@ -45,7 +45,8 @@ def add_selection_options(parser: argparse.ArgumentParser) -> None:
 
 def add_terms_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
-        "goal and limits", "Shares are fractions. A flag that takes a NAME can be repeated; without one, it is for all."
+        "goal and limits",
+        "Weights and rates are fractions. A flag that takes a NAME can be repeated, and without one it applies to all.",
     )
     shorts = group.add_mutually_exclusive_group()
     for keyword, term in TERMS.items():
@@ -71,10 +72,10 @@ def add_yield_option(add: Callable[..., object]) -> None:
 
 def add_search_options(parser: argparse.ArgumentParser, effort: str) -> None:
     add = parser.add_argument_group("search").add_argument
-    add("--method", choices=METHODS, default="auto", help="default: auto")
-    add("--effort", choices=EFFORT_NAMES, default=effort, help=f"for auto (default: {effort})")
-    add("--max-iterations", type=int, metavar="N", help="for paper (default: 100000)")
-    add("--seed", type=int, default=0, help="default: 0")
+    add("--method", choices=METHODS, default="auto", help="paper runs the algorithm of Ryu (2009) (default: auto)")
+    add("--effort", choices=EFFORT_NAMES, default=effort, help=f"how long auto searches (default: {effort})")
+    add("--max-iterations", type=int, metavar="N", help="the iteration limit of paper (default: 100000)")
+    add("--seed", type=int, default=0, help="the seed of the random search (default: 0)")
 
 
 def search_of(options: argparse.Namespace) -> SearchOptions:

@@ -57,7 +57,7 @@ def add_solve_options(parser: argparse.ArgumentParser) -> None:
         choices=flags.REMEDIES,
         help="if returns are missing: drop the assets, shorten the window or skip dates",
     )
-    add("--time-limit", type=float, metavar="SECONDS")
+    add("--time-limit", type=float, metavar="SECONDS", help="stop the search then, and keep the best portfolio so far")
     add("--json", action="store_true", help="print the result as JSON")
     add("--workbook", type=Path, metavar="FILE.xlsx", help="also write a spreadsheet that checks the result")
 
@@ -183,9 +183,9 @@ def _as_text(answer: Answer, trades: Trades | None) -> str:
         lines.append("")
     lines += trading.trade_lines(trades, answer.question)
     if answer.second_order_alternative is not None:
-        lines.append(f"To use that mix, add --order {answer.second_order_alternative.problem.order}.")
+        lines.append(f"To use that portfolio, add --order {answer.second_order_alternative.problem.order}.")
     elif shown is not None and not answer.tested:
-        lines.append("To see whether such mixes lasted, add --trust.")
+        lines.append("To see how portfolios chosen in this way did out of sample, add --trust.")
     if steps := steps_after(answer):
         lines.append(f"What to try next: {', '.join(step.flags for step in steps)}.")
     return "\n".join([*lines, f"Status: {result.status}", *trust.as_lines(answer)])

@@ -28,19 +28,23 @@ from fsdcore.workers.runner import Runner
 
 
 def add_validation_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("would it have lasted").add_argument
+    add = parser.add_argument_group("out-of-sample tests").add_argument
     add(
         "--trust",
         action=argparse.BooleanOptionalAction,
-        help="ask the same question at earlier dates, and say whether its mixes lasted (default: with --report)",
+        help="run a walk-forward test, which solves at earlier dates and holds each portfolio (default: with --report)",
     )
     add(
         "--hold-out",
         type=int,
         metavar="N",
-        help="fit without the window's last N periods, then try the weights on them",
+        help="keep the window's last N periods out of the search, and evaluate the portfolio on them",
     )
-    add("--luck", action="store_true", help="compare the lead with what hindsight yields from assets with no edge")
+    add(
+        "--luck",
+        action="store_true",
+        help="run a reality check, which compares the excess return with what hindsight finds by chance",
+    )
 
 
 def in_sample_selection(
@@ -51,7 +55,7 @@ def in_sample_selection(
         return selection
     fitted = training_selection(dataset, selection, options.hold_out)
     periods = count(options.hold_out, period_name(dataset.returns.index))
-    notes.append(f"Kept back from the search: {periods} after {period_label(fitted.last)}.")
+    notes.append(f"The search did not see the {periods} after {period_label(fitted.last)}.")
     return fitted
 
 
@@ -64,7 +68,7 @@ def require_testable(options: argparse.Namespace, problem: Problem) -> None:
 def run_validation(options: argparse.Namespace, answer: Answer) -> Answer:
     """Run the checks that the flags ask for, and return the answer with their results."""
     luck = (
-        run_with_progress(run_reality_check(answer.result.problem, options.seed, Runner()), "tries", [])
+        run_with_progress(run_reality_check(answer.result.problem, options.seed, Runner()), "resamples", [])
         if options.luck
         else None
     )

@@ -4,17 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.check import TOLERANCE, Check
-from fsdcore.constraints.terms import MAX_RETURN
 from fsdcore.constraints.violations import broken_limits
-from fsdcore.dominance import Array
-from fsdcore.errors import InputError, list_names
+from fsdcore.errors import InputError
 from fsdcore.library.notifications import warn
-from fsdcore.library.tables import plausibility_warnings, table_of
+from fsdcore.library.tables import plausibility_warnings, table_of, weight_vector
 from fsdcore.problem import Problem
 from fsdcore.result import Portfolio
 from fsdcore.studies.compare.ranking import DominanceTable
@@ -50,7 +47,7 @@ def judge(problem: Problem, weights: Mapping[Any, float] | pd.Series | ArrayLike
     """
     if not isinstance(problem, Problem):
         raise InputError("judge takes a Problem. Build one with Problem(returns, benchmark).")
-    values = _weight_vector(weights, problem.returns.columns)
+    values = weight_vector(weights, problem.returns.columns)
     portfolio, total = Check(problem).portfolio(values), values.sum()
     unbalanced = [f"The weights add up to {100 * total:.11g}%, not 100%."] if abs(total - 1) > TOLERANCE else []
     dominates = portfolio.margin >= problem.margin - TOLERANCE
@@ -74,20 +71,3 @@ def compare(returns: pd.DataFrame | ArrayLike) -> pd.DataFrame:
     ranking = DominanceTable.of(returns if isinstance(returns, pd.DataFrame) else table_of(returns))
     warn(ranking.notes, plausibility_warnings(ranking.returns))
     return ranking.orders
-
-
-def _weight_vector(weights: Any, assets: pd.Index) -> Array:
-    if isinstance(weights, Mapping | pd.Series):
-        named = dict(weights.items())
-        if unknown := [name for name in named if name not in assets]:
-            raise InputError(f"The weights name {list_names(unknown)}, not among {list_names(assets, 25)}.")
-        if len(named) < len(weights):
-            raise InputError("The weights name an asset twice. Give each once, with its total.")
-        weights = [named.get(asset, 0.0) for asset in assets]
-    try:
-        values = np.array(weights, dtype=float)
-    except (TypeError, ValueError):
-        values = np.array(np.nan)
-    if values.shape != assets.shape or not (np.abs(values) <= MAX_RETURN).all():
-        raise InputError(f"Give the weights as fractions: by asset, or one for each of the {len(assets):,} assets.")
-    return values

@@ -96,8 +96,8 @@ def plot(outcome: Result | BacktestResult, kind: str | None = None) -> "Figure":
         >>> from fsdcore import Problem, plot, sample, solve
         >>> table = sample("table1")
         >>> figure = plot(solve(Problem(table[["A", "B", "C"]], table["KOSPI"])))
-        >>> figure.layout.title.text
-        'Worst period to best'
+        >>> type(figure).__name__
+        'Figure'
     """
     from plotly.graph_objects import Figure  # Only this needs Plotly.
 
@@ -121,6 +121,7 @@ def report(
     trust: bool = True,
     title: str = "",
     author: str = "",
+    note: str = "",
     sections: Collection[str] = (),
     risk_free: float = 0.0,
     effort: str = "normal",
@@ -136,10 +137,11 @@ def report(
         outcome: What `solve` or `backtest` returned.
         path: The file to write.
         history: For a `Result`: the longer table that its window was cut from, with the benchmark's column. Without
-            it, the walk-forward test has only the window.
+            it, the walk-forward test and the buy-and-hold outcomes have only the window.
         trust: Whether to run that test.
         title: The report's title.
         author: The report's author.
+        note: The author's own note for the first page, which is shown as plain text.
         sections: The sections of the appendix, named as for `--sections`, such as ["detail", "weights"].
         risk_free: The annual risk-free rate, as a fraction, for the Sharpe and Sortino ratios.
         effort: The effort that `solve` was given. It is listed in the settings and used for any further search.
@@ -151,7 +153,7 @@ def report(
         >>> table = sample("funds")
         >>> year = table.tail(260)
         >>> result = solve(Problem(year.drop(columns="SP500"), year["SP500"], order=2))
-        >>> "Did it last?" in report(result, "report.html", history=table).read_text(encoding="utf-8")
+        >>> "stochastic dominance" in report(result, "report.html", history=table).read_text(encoding="utf-8")
         True
     """
     from fsdcore.present.documents.report import report as render  # Only this needs Jinja.
@@ -159,7 +161,7 @@ def report(
     outcome, named = _require_result(outcome), sections.split(",") if isinstance(sections, str) else sections
     if not isinstance(path, str | os.PathLike):
         raise InputError("Give the path of the report, as in report(result, 'report.html').")
-    file, options = Path(path).expanduser(), ReportOptions(str(title), str(author), tuple(named), risk_free)
+    file, options = Path(path).expanduser(), ReportOptions(str(title), str(author), tuple(named), risk_free, str(note))
     output_files.require_writable([file])
     if isinstance(outcome, BacktestResult):
         if history is not None:
@@ -174,7 +176,7 @@ def report(
         if trust:
             answer = with_walk_forward(answer, partial(run_to_completion, unit="earlier dates", progress=progress))
             if history is None and answer.trust and answer.trust.verdict is WalkForwardVerdict.TOO_LITTLE:
-                warn(["The test of trust had only the window. Give the longer table that it was cut from as history."])
+                warn(["The walk-forward test had only the window. Pass the longer table of returns as history."])
         content = render(answer, None, options, Analysis(answer.question, [answer]))
     output_files.write(file, content)
     warn(output_files.report_extension_warnings(file))

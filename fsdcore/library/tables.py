@@ -8,9 +8,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from fsdcore.analysis.question import Question
-from fsdcore.constraints.terms import TERMS, Terms
+from fsdcore.constraints.terms import MAX_RETURN, TERMS, Terms
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection
+from fsdcore.dominance import Array
 from fsdcore.errors import InputError, list_names, period_label
 from fsdcore.plausibility import excess_return_warnings, implausible_return_warnings
 from fsdcore.problem import numbers_of, require_same_periods
@@ -33,6 +34,24 @@ def table_of(returns: Any) -> pd.DataFrame:
         known = column.notna().to_numpy()
         values[known, at] = numbers_of(column[known], table.index[known], str(name))
     return pd.DataFrame(values, table.index, table.columns)
+
+
+def weight_vector(weights: Any, assets: pd.Index) -> Array:
+    """Convert weights, given by name or in the sequence of `assets`, to an array of shape (assets,)."""
+    if isinstance(weights, Mapping | pd.Series):
+        named = dict(weights.items())
+        if unknown := [name for name in named if name not in assets]:
+            raise InputError(f"The weights name {list_names(unknown)}, not among {list_names(assets, 25)}.")
+        if len(named) < len(weights):
+            raise InputError("The weights name an asset twice. Give each once, with its total.")
+        weights = [named.get(asset, 0.0) for asset in assets]
+    try:
+        values = np.array(weights, dtype=float)
+    except (TypeError, ValueError):
+        values = np.array(np.nan)
+    if values.shape != assets.shape or not (np.abs(values) <= MAX_RETURN).all():
+        raise InputError(f"Give the weights as fractions: by asset, or one for each of the {len(assets):,} assets.")
+    return values
 
 
 def plausibility_warnings(table: pd.DataFrame) -> list[str]:

@@ -11,22 +11,24 @@ from xlsxwriter.utility import xl_col_to_name
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.check import TOLERANCE
-from fsdcore.orders import FIRST, SECOND, Order
+from fsdcore.dominance import Array
+from fsdcore.orders import SECOND, THIRD
 from fsdcore.present.buy.exhibits import exhibits
 from fsdcore.present.conclusion import conclusion
+from fsdcore.present.documents import workbook_third_order as third_order
 from fsdcore.present.documents.buying import add_exhibit
 from fsdcore.present.find import sentences
-from fsdcore.present.find.comparison import Comparison, displayed_portfolio
+from fsdcore.present.find.comparison import Comparison, benchmark_phrase, displayed_portfolio
 from fsdcore.present.question.settings import settings_of
+from fsdcore.present.text import adjective
 
 _FIRST_WEIGHT, _FIRST_RETURN, _FIRST_RANK = 9, 3, 5  # Rows, as the spreadsheet counts them.
 # Excel has no dates before 1900, and spreadsheets differ by a day until that March, so earlier ones are text.
 _FIRST_SAFE_DATE = pd.Timestamp("1900-03-01")
 _TOLERANCE = f"{TOLERANCE:.10f}"
-_FORMULAS: dict[Order, tuple[str, str]] = {
-    FIRST: ("Lead", "=D{row}"),
-    SECOND: ("Mean difference so far", f"=AVERAGE(D${_FIRST_RANK}:D{{row}})"),
-}
+_EQUAL_WEIGHTS = "Equal weights"
+# The heading of the first column of the sheet Check, its explanation, and the two cells that each row compares.
+_Rows = tuple[str, str, list[list[third_order.Cell]]]
 _FORMATS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "head": {
@@ -39,6 +41,7 @@ _FORMATS: dict[str, dict[str, Any]] = {
     },
     "text": {"text_wrap": True, "valign": "top"},
     "return": {"num_format": "0.0000%"},
+    "loss": {"num_format": "0.0000E+00"},
     "input": {"num_format": "0.0000%", "font_color": "#1F4FC0", "bg_color": "#FFF8DC", "border": 1},
     "date": {"num_format": "yyyy-mm-dd", "align": "left"},
     "bad": {"font_color": "#9C0040", "bg_color": "#FBDDEA"},
@@ -51,14 +54,18 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
     """
     problem = answer.result.problem
     assets = problem.returns.shape[1]
-    comparison = displayed_portfolio(answer) or Comparison(problem, np.full(assets, 1 / assets), "Equal weights")
+    comparison = displayed_portfolio(answer) or Comparison(problem, np.full(assets, 1 / assets), _EQUAL_WEIGHTS)
     content = io.BytesIO()
     with xlsxwriter.Workbook(
         content, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     ) as book:
         looks = {name: book.add_format(settings) for name, settings in _FORMATS.items()}
-        _weights(book.add_worksheet("Weights"), looks, comparison, answer)
-        _check(book.add_worksheet("Check"), looks, comparison)
+        front = book.add_worksheet("Weights")
+        margins = _check(book.add_worksheet("Check"), looks, comparison)
+        _weights(front, looks, comparison, answer, margins)
+        if comparison.order == THIRD:
+            samples = dict(zip(_return_ranges(comparison), (comparison.portfolio, comparison.benchmark), strict=True))
+            third_order.write_shortfalls(book.add_worksheet("Shortfalls"), looks, samples, comparison.benchmark_name)
         _returns(book.add_worksheet("Returns"), looks, comparison)
         for exhibit in exhibits(answer, analysis):
             add_exhibit(book, looks, exhibit)
@@ -71,49 +78,66 @@ def workbook(answer: Answer, analysis: Analysis | None = None) -> bytes:
 def _verdict(comparison: Comparison) -> tuple[str, str]:
     """Return the formula that states the verdict, and its present value."""
     order, margin = comparison.order, comparison.problem.margin
-    yes = f"It dominates for {order.audience}."
-    no, near = "It does not dominate.", "It does not dominate, but is within the tolerance."
-    if order not in _FORMULAS:
-        no = near = f"These formulas cannot check {order.name}. They try second order, which is stricter, and it fails."
+    yes, no = f"The portfolio dominates at {order.name}.", f"The portfolio does not dominate at {order.name}."
+    near = f"The portfolio does not dominate at {order.name}, but is within the tolerance."
     borrowed = "The weights add up to more than 100%, so lower one."
     short = f'IF(Weights!B6>=Weights!E6-{_TOLERANCE},"{near}","{no}")' if margin < 0 else f'"{no}"'
     formula = f'=IF(Weights!B5>0,{short},IF(Weights!B4>1+{_TOLERANCE},"{borrowed}","{yes}"))'
-    lead = comparison.rank_margins(_checked_by(order)).min()
-    return formula, yes if lead >= 0 else near if margin < 0 and lead >= margin - TOLERANCE else no
+    least = comparison.rank_margins(order).min()
+    return formula, yes if least >= 0 else near if margin < 0 and least >= margin - TOLERANCE else no
 
 
-def _checked_by(order: Order) -> Order:
-    """Formulas check the first two orders. For the third they try the second, which is enough but not needed."""
-    return order if order in _FORMULAS else SECOND
+def _scope(comparison: Comparison) -> str:
+    """State what the verdict is about: the order, the returns, the window, the hindsight and the rebalancing."""
+    problem, period = comparison.problem, comparison.period
+    origin = (
+        "No portfolio was proposed, so equal weights are shown."
+        if comparison.name == _EQUAL_WEIGHTS
+        else "The proposed weights were chosen with hindsight, from these same returns."
+    )
+    returns = " ".join(filter(None, [adjective(period), "returns"]))
+    return (
+        f"This tests {comparison.order.name.replace(' ', '-')} stochastic dominance. It compares the portfolio's"
+        f" {returns} with those of {benchmark_phrase(problem.benchmark)} over the"
+        f" {sentences.span(problem.returns.index)}, with the portfolio rebalanced to its weights every {period}."
+        f" {origin} The result says nothing about longer holding periods or the future."
+    )
 
 
-def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: Answer) -> None:
-    problem, weights = comparison.problem, comparison.weights
-    leads, last_rank = comparison.rank_margins(_checked_by(comparison.order)), _FIRST_RANK + len(problem.returns) - 1
+def _paragraph(sheet: Any, looks: dict[str, Any], row: int, last_column: int, text: str) -> None:
+    """Write wrapped text across a row. A spreadsheet does not fit the height of merged cells by itself."""
+    sheet.merge_range(row, 0, row, last_column, "", looks["text"])
+    sheet.write_string(row, 0, text, looks["text"])
+    sheet.set_row(row, 15 * (len(text) // 90 + 1))
+
+
+def _return_ranges(comparison: Comparison) -> list[str]:
+    """Return the cells that hold the portfolio's returns and the benchmark's."""
+    last = _FIRST_RETURN + len(comparison.benchmark) - 1
+    return [f"Returns!${column}${_FIRST_RETURN}:${column}${last}" for column in "BC"]
+
+
+def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: Answer, margins: Array) -> None:
+    problem, weights, last = comparison.problem, comparison.weights, _FIRST_RANK + len(margins) - 1
     formula, now = _verdict(comparison)
     sheet.write_formula("A1", formula, looks["title"], now)
-    sheet.write_string("A2", "Change a yellow weight and watch the line above. The sheet Check shows every rank.")
+    _paragraph(sheet, looks, 1, 3, _scope(comparison))
+    how = (
+        "Change a yellow weight and the first line is recalculated, from the formulas on the sheet Check. Money that is"
+        " not in an asset is cash, which earns nothing. Limits on the weights are not checked here."
+    )
+    _paragraph(sheet, looks, 2, 3, how)
     total = f"=SUM(B{_FIRST_WEIGHT}:B{_FIRST_WEIGHT + len(weights) - 1})"
-    for row, (name, formula, look, value) in enumerate(
-        (
-            ("The weights add up to", total, looks["return"], weights.sum()),
-            (
-                "Ranks at which it is behind",
-                f'=COUNTIF(Check!F{_FIRST_RANK}:F{last_rank},"Behind")',
-                None,
-                (leads < 0).sum(),
-            ),
-            ("Smallest lead", f"=MIN(Check!E{_FIRST_RANK}:E{last_rank})", looks["return"], leads.min()),
-        ),
-        3,
-    ):
+    figures = (
+        ("Sum of the weights", total, looks["return"], weights.sum()),
+        ("Violations", f'=COUNTIF(Check!F{_FIRST_RANK}:F{last},"Violated")', None, (margins < -TOLERANCE).sum()),
+        ("Margin of dominance", f"=MIN(Check!E{_FIRST_RANK}:E{last})", looks["return"], margins.min()),
+    )
+    for row, (name, formula, look, value) in enumerate(figures, 3):
         sheet.write_string(row, 0, name)
         sheet.write_formula(row, 1, formula, look, float(value))
-    sheet.write_string(
-        "A3", "Money that is not in an asset is cash, which earns nothing. Weight limits are not checked here."
-    )
     if problem.margin:
-        sheet.write_string("D6", "Required lead")
+        sheet.write_string("D6", "Required margin")
         sheet.write_number("E6", problem.margin, looks["return"])
     sheet.write_row(_FIRST_WEIGHT - 2, 0, ["Asset", "Weight", comparison.name, "Name"], looks["head"])
     for row, (asset, weight) in enumerate(zip(problem.returns.columns, weights, strict=True), _FIRST_WEIGHT - 1):
@@ -126,32 +150,60 @@ def _weights(sheet: Any, looks: dict[str, Any], comparison: Comparison, answer: 
         sheet.set_column(columns, width)
 
 
-def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
-    order, periods, period = _checked_by(comparison.order), len(comparison.benchmark), comparison.period
+def _check(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> Array:
+    """Write the test of the question's order, and return the present margin of each of its rows."""
+    order = comparison.order
     sheet.write_formula("A1", "=Weights!A1", looks["title"], _verdict(comparison)[1])
-    sheet.write_string("A2", f"Both are sorted from the worst {period} to the best, so a row need not be one date.")
-    decisive, lead_formula = _FORMULAS[order]
-    heads = ["Rank", "Portfolio", comparison.benchmark_name, "Difference", decisive, "Result"]
-    for column, head in enumerate(heads):
+    first, explanation, pairs = (_interval_rows if order == THIRD else _rank_rows)(sheet, looks, comparison)
+    _paragraph(sheet, looks, 1, 5, explanation)
+    decisive = "Mean difference so far" if order == SECOND else "Margin"
+    for column, head in enumerate([first, "Portfolio", comparison.benchmark_name, "Difference", decisive, "Result"]):
         sheet.write_string(_FIRST_RANK - 2, column, head, looks["head"])
-    ours, theirs = np.sort(comparison.portfolio), np.sort(comparison.benchmark)
-    leads, last = order.rank_margins(ours, theirs), _FIRST_RETURN + periods - 1
-    for at, row in enumerate(range(_FIRST_RANK, _FIRST_RANK + periods)):
+    differences = np.array([ours[1] - theirs[1] for ours, theirs in pairs])
+    margins = differences.cumsum() / np.arange(1, len(pairs) + 1) if order == SECOND else differences
+    for at, row in enumerate(range(_FIRST_RANK, _FIRST_RANK + len(pairs))):
         cells = (
-            (f"=SMALL(Returns!$B${_FIRST_RETURN}:$B${last},A{row})", ours[at]),
-            (f"=SMALL(Returns!$C${_FIRST_RETURN}:$C${last},A{row})", theirs[at]),
-            (f"=B{row}-C{row}", ours[at] - theirs[at]),
-            (lead_formula.format(row=row), leads[at]),
-            (f'=IF(E{row}<-{_TOLERANCE},"Behind","OK")', "Behind" if leads[at] < -TOLERANCE else "OK"),
+            *pairs[at],
+            (f"=B{row}-C{row}", differences[at]),
+            (f"=AVERAGE(D${_FIRST_RANK}:D{row})" if order == SECOND else f"=D{row}", margins[at]),
+            (f'=IF(E{row}<-{_TOLERANCE},"Violated","OK")', "Violated" if margins[at] < -TOLERANCE else "OK"),
         )
-        sheet.write_number(row - 1, 0, at + 1)
         for column, (formula, value) in enumerate(cells, 1):
             sheet.write_formula(row - 1, column, formula, looks["return"], value)
-    behind = {"type": "formula", "criteria": f'=$F{_FIRST_RANK}="Behind"', "format": looks["bad"]}
-    sheet.conditional_format(_FIRST_RANK - 1, 0, _FIRST_RANK + periods - 2, 5, behind)
-    sheet.set_column("A:F", 15)
-    sheet.set_column("E:E", 15, None, {"hidden": not order.convex})
+    violated = {"type": "formula", "criteria": f'=$F{_FIRST_RANK}="Violated"', "format": looks["bad"]}
+    sheet.conditional_format(_FIRST_RANK - 1, 0, _FIRST_RANK + len(pairs) - 2, 5, violated)
+    sheet.set_column("A:J", 15)
+    sheet.set_column("E:E", 15, None, {"hidden": order != SECOND})
     sheet.freeze_panes(_FIRST_RANK - 1, 0)
+    return margins
+
+
+def _rank_rows(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> _Rows:
+    ours, theirs = _return_ranges(comparison)
+    pairs = []
+    for at, values in enumerate(zip(np.sort(comparison.portfolio), np.sort(comparison.benchmark), strict=True)):
+        row = _FIRST_RANK + at
+        sheet.write_number(row - 1, 0, at + 1)
+        pairs.append([(f"=SMALL({ours},A{row})", values[0]), (f"=SMALL({theirs},A{row})", values[1])])
+    rule = "the mean of the differences up to it" if comparison.order == SECOND else "the difference"
+    explanation = (
+        f"Both are sorted from the worst {comparison.period} to the best, so a row need not be one date. At every rank,"
+        f" {rule} must not be negative."
+    )
+    return "Rank", explanation, pairs
+
+
+def _interval_rows(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> _Rows:
+    sheet.write_row(_FIRST_RANK - 2, 6, third_order.WORKING_HEADS, looks["head"])
+    pairs, samples = [], (comparison.portfolio, comparison.benchmark)
+    for row, ((loss, *targets), working) in enumerate(third_order.interval_rows(*samples, _FIRST_RANK), _FIRST_RANK):
+        for column, (formula, value) in zip("AGHIJ", (loss, *working), strict=True):
+            sheet.write_formula(f"{column}{row}", formula, None if column in "HI" else looks["loss"], value)
+        pairs.append(targets)
+    sheet.write_string(_FIRST_RANK + len(pairs) - 1, 0, "Mean return")
+    ranges = zip(_return_ranges(comparison), samples, strict=True)
+    means = [(f"=AVERAGE({cells})", float(sample.mean())) for cells, sample in ranges]
+    return "Sum of squared shortfalls", third_order.EXPLANATION, [*pairs, means]
 
 
 def _returns(sheet: Any, looks: dict[str, Any], comparison: Comparison) -> None:
@@ -179,9 +231,9 @@ def _about(sheet: Any, looks: dict[str, Any], answer: Answer) -> None:
     rows = [
         ("Question", sentences.question(answer.result.problem)),
         *(("Answer", verdict.text) for verdict in conclusion(answer)),
-        ("Ties", f"A difference within {_TOLERANCE} counts as level, as arithmetic is not exact."),
+        ("Ties", f"A difference within {_TOLERANCE} counts as a tie, because arithmetic is not exact."),
         *settings_of(question).items(),
-        *(("Note", note) for note in question.data_notes),
+        *(("Note", note) for note in [*question.report_notes, *question.window_notes]),
         *(("Warning", warning) for warning in question.warnings),
     ]
     for row, cells in enumerate(rows):

@@ -40,6 +40,7 @@ def asked_by(question: Question, settings: Settings) -> Question:
         selection = replace(
             selection, benchmark=opened_benchmark(benchmark), first=first, last=last, shared_dates=skipping
         )
+    question = question if apart is None else question.with_benchmark_yield(None)
     return replace(question, selection=selection, terms=Terms(min_weight=0.0 if shorts is False else None))
 
 

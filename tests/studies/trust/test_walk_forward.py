@@ -13,9 +13,16 @@ from fsdcore.data.selection import Selection, SyntheticBenchmark, as_period
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.performance import newey_west_interval
 from fsdcore.studies.trust.backtest.run import run_backtest
-from fsdcore.studies.trust.walk_forward import WalkForwardSummary, WalkForwardVerdict, add_baselines, run_walk_forward
+from fsdcore.studies.trust.walk_forward import (
+    RelativeRisk,
+    WalkForwardSummary,
+    WalkForwardVerdict,
+    add_baselines,
+    run_walk_forward,
+)
 from fsdcore.studies.trust.walk_forward_plan import walk_forward_timeline
 from fsdcore.workers.runner import Runner
+from tests.truth import dominates
 
 ASSETS, SECOND, SEARCH = ("A", "B", "C", "D"), Terms(order=2), SearchOptions()
 
@@ -81,6 +88,8 @@ def test_no_plan_is_too_little_history():
         "verdict": "Too little history",
         "periods": 0,
         "choices": 0,
+        "dominated_again": 0,
+        "risk": {"verdict": "Too little history", "ratio": None, "low": None, "high": None},
     } | dict.fromkeys(["promised_lead", "lead", "low", "high", "equal_weight_lead"])
     timeline = walk_forward_timeline(paper_table(), Selection(("A", "B", "C"), "KOSPI"), Terms())
     trust = WalkForwardSummary.of(finished(run_walk_forward(timeline, SEARCH, Runner())), 5)
@@ -210,3 +219,44 @@ def test_it_needs_no_skfolio():
         "trust_in(market(70)); sys.exit('skfolio' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.parametrize(
+    ("scale", "noise", "edge", "verdict"),
+    [
+        (0.7, 0.002, 0.0, WalkForwardVerdict.HELD_UP),
+        (0.7, 0.002, -0.01, WalkForwardVerdict.DID_NOT_LAST),
+        (0.0, 0.019, 0.0, WalkForwardVerdict.UNPROVEN),
+        (1.2, 0.002, 0.01, WalkForwardVerdict.DID_NOT_LAST),
+        (1.0, 0.0, 0.001, WalkForwardVerdict.DID_NOT_LAST),
+    ],
+)
+def test_the_verdict_on_risk(scale, noise, edge, verdict):
+    shocks = np.random.default_rng(0).normal(size=(2, 200))
+    market_shock, own = (shocks - shocks.mean(axis=1, keepdims=True)) / shocks.std(axis=1, keepdims=True)
+    portfolio, benchmark = scale * 0.02 * market_shock + noise * own + edge, 0.02 * market_shock
+    risk = RelativeRisk.of(portfolio, benchmark, enough_history=True)
+    assert risk.verdict is verdict and risk.ratio == pytest.approx(portfolio.std() / benchmark.std())
+    assert risk.low <= risk.ratio <= risk.high
+    assert RelativeRisk.of(portfolio, benchmark, enough_history=False).verdict is WalkForwardVerdict.TOO_LITTLE
+
+
+def test_the_interval_of_the_ratio_excludes_1_about_once_in_20_when_risks_are_equal():
+    draws = np.random.default_rng(0).normal(0, 0.02, (400, 3, 260))
+    risks = [RelativeRisk.of(common + one, common + other, enough_history=True) for common, one, other in draws]
+    assert 0.02 < np.mean([not risk.low <= 1 <= risk.high for risk in risks]) < 0.09
+
+
+def test_a_riskless_benchmark_has_no_ratio():
+    risk = RelativeRisk.of(market()["A"].to_numpy(), np.full(160, 0.001), enough_history=True)
+    assert risk == RelativeRisk(WalkForwardVerdict.DID_NOT_LAST)
+
+
+def test_later_dominance_and_the_share_replaced_follow_from_the_fits():
+    backtest = finished(run_walk_forward(planned(market(edge=0.001)), SEARCH, Runner()))
+    trust, later = WalkForwardSummary.of(backtest, 52), backtest.returns[["portfolio", "benchmark"]].to_numpy()
+    again = sum(dominates(*later[at : at + 13].T, order=2) for at in range(0, len(later), 13))
+    assert 0 < again < trust.choices and trust.dominated_again == again
+    weights = pd.DataFrame([fits["portfolio"].weights for fits in backtest.fits]).to_numpy()
+    assert trust.replaced == pytest.approx(1 - np.minimum(weights[1:], weights[:-1]).sum(axis=1))
+    assert trust.risk.ratio == pytest.approx(later[:, 0].std() / later[:, 1].std())
