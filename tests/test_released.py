@@ -97,7 +97,7 @@ KEYS = {
         "trust": TRUST,
         "trust.risk": "verdict ratio low high",
         "trades": "currency budget cost cash_left rows realised_gain gains_tax",
-        "trades.rows": "lot",
+        "trades.rows.PEP": "lot",
         "holding": "periods runs portfolio benchmark ahead dominates_in_window",
         "holding.portfolio": "worst median best",
         "holding.benchmark": "worst median best",

@@ -152,7 +152,7 @@ def priced_at_window_end(question: Question) -> Question:
     prices = replace(settled, prices={}).quotes(then, {*question.selection.assets, *mine.sizes}).prices
     settled = settled.with_prices({name: price.amount for name, price in prices.items()})
     note = f"Shares are valued at the prices of {period_label(last)}, when the window ends, and not at later ones."
-    noted = replace(question, data=replace(data, notes=(*data.notes, note)))
+    noted = replace(question, data=data.with_assumptions([note]))
     return noted.holding(settled) if mine.sizes else replace(noted, mine=settled)
 
 

@@ -358,7 +358,7 @@ class Question:
     def report_notes(self) -> list[str]:
         """The source of the data, and the cautions and assumptions that the reader of a result needs."""
         cautions = [*self.data.notes_of(NoteKind.SURVIVORSHIP), *self.dividend_notes]
-        return [self.data.source, *cautions, *self._assumptions]
+        return [self.data.source, *cautions, *self.data.notes_of(NoteKind.ASSUMPTION), *self._assumptions]
 
     @property
     def dividend_notes(self) -> list[str]:

@@ -111,9 +111,10 @@ def with_benchmark_yield(options: argparse.Namespace, dataset: Dataset, selectio
     It serves commands that need no `Question`.
     """
     question = Question(dataset, selection).with_benchmark_yield(options.benchmark_yield)
-    idle = [] if dataset.benchmark in selection.assets else dataset.notes_of(NoteKind.DIVIDENDS)
+    is_compared = dataset.benchmark in selection.assets and dataset.benchmark != selection.benchmark
+    idle = [] if is_compared else dataset.notes_of(NoteKind.DIVIDENDS)
     kept = [note for note in dataset.notes if note not in idle or note in question.dividend_notes]
-    return replace(question.dataset, notes=(*kept, *question.yield_notes))
+    return replace(question.dataset, notes=tuple(kept)).with_assumptions(question.yield_notes)
 
 
 def _terms(options: argparse.Namespace, dataset: Dataset, selection: Selection) -> Terms:

@@ -99,8 +99,10 @@ def _question(options: argparse.Namespace) -> Question:
         )
     if against_current:
         notes.append("No benchmark was named, so it is your portfolio.")
-    selection = trust.in_sample_selection(options, dataset, selection, notes)
-    question = flags.question_of(options, dataset, flags.without_gaps(dataset, selection, options.gaps, notes), notes)
+    assumed: list[str] = []
+    selection = trust.in_sample_selection(options, dataset, selection, assumed)
+    selection = flags.without_gaps(dataset, selection, options.gaps, assumed)
+    question = flags.question_of(options, dataset.with_assumptions(assumed), selection, notes)
     if against_current:
         question = question.against(()).holding(question.my_portfolio)
         if missing := question.my_portfolio.missing_from(question.data):

@@ -20,7 +20,7 @@ from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import count
 from fsdcore.present.trust import hold_out as later_words
-from fsdcore.present.trust import reality_check as luck_words
+from fsdcore.present.trust import reality_check as chance_words
 from fsdcore.problem import Problem
 from fsdcore.studies.trust.hold_out import HoldOut, training_selection
 from fsdcore.studies.trust.reality_check import run_reality_check, tested_problem
@@ -109,8 +109,8 @@ def as_lines(answer: Answer) -> list[str]:
         lines += ["", str(later)]
     if answer.luck is not None:
         problem = answer.result.problem
-        lines += ["", *luck_words.finding(answer.luck, problem), luck_words.what_it_tests(problem)]
-        lines.append(luck_words.CANNOT_KNOW)
+        lines += ["", *chance_words.finding(answer.luck, problem), chance_words.what_it_tests(problem)]
+        lines.append(chance_words.CANNOT_KNOW)
     return lines
 
 

@@ -1,11 +1,11 @@
 """A table of returns, with its source and a record of what was done to it."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum, auto
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,8 @@ class NoteKind(StrEnum):
     """The kinds of note that bear on a result, unlike those on how a file was read. Saved files hold the values."""
 
     SURVIVORSHIP = "survivorship"
+    ASSUMPTION = "assumption"
+    """A choice that changes the figures, such as converting currencies or leaving assets out."""
     DIVIDENDS = "dividends"
     """The assets include dividends and an index does not. It matters only while that index is the benchmark."""
 
@@ -103,6 +105,11 @@ class Dataset:
     def notes_of(self, kind: NoteKind | None) -> list[str]:
         """The notes of one kind or, for None, those on how the data was read."""
         return [note for note in self.notes if self.note_kinds.get(note) is kind]
+
+    def with_assumptions(self, notes: Sequence[str]) -> Self:
+        """Add notes that the reader of a result needs."""
+        kinds = {**self.note_kinds, **dict.fromkeys(notes, NoteKind.ASSUMPTION)}
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))), note_kinds=kinds)
 
     def without_cash(self, columns: Iterable[str]) -> list[str]:
         return [column for column in columns if column != self.cash]

@@ -21,6 +21,7 @@ from fsdcore.cli import main
 from fsdcore.data.dataset import FROM_PRICES, NoteKind
 from fsdcore.data.samples import factor_funds, paper_table, us_stocks
 from fsdcore.data.selection import SyntheticBenchmark
+from fsdcore.data.yahoo.download import download
 
 PLAIN = Question.default(factor_funds()).with_terms(order=2)
 WITH_YIELD = PLAIN.with_benchmark_yield(0.0252)
@@ -107,6 +108,20 @@ def test_a_window_outside_the_data_is_told():
     assert not PLAIN.window_notes and not to_frequency(PLAIN, "month").question.window_notes
     early, late = PLAIN.with_selection(first=date(2001, 1, 1), last=date(2030, 1, 1)).window_notes
     assert "2001-01-01" in early and "2014-01-03" in early and "2030-01-01" in late and "2022-12-28" in late
+
+
+def test_a_download_knows_its_price_index(yahoo):
+    data = download(["AAPL", "MSFT"], date(2023, 1, 2), date(2023, 6, 30), index="^GSPC").dataset
+    question = Question.default(data)
+    assert question.benchmark_lacks_dividends and len(question.report_notes) == 2
+    assert not question.against("MSFT").benchmark_lacks_dividends
+
+
+def test_what_the_command_assumed_reaches_the_report(tmp_path, capsys):
+    notes = printed(capsys, "solve --order=2 --last=60 --hold-out=17", f"--save={tmp_path / 'a.fsd'}")["notes"]
+    question = open_analysis((tmp_path / "a.fsd").read_bytes(), "a.fsd").question
+    assert {note for note in notes if note not in question.report_notes} == {FROM_PRICES}
+    assert any("17 days" in note for note in question.report_notes)
 
 
 def printed(capsys, command, *flags):

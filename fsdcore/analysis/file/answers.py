@@ -23,7 +23,7 @@ from fsdcore.studies.trust.margin_sweep import MarginPoint
 def opened_answer(saved: schema.Answer, question: Question) -> Answer:
     result = _result(saved, question.problem())
     if saved.luck is not None and not saved.luck.tries:
-        raise InputError("Its test of luck has no tries.")
+        raise InputError("Its reality check has no resamples.")
     second_order = second_order_fallback(result)
     return Answer(
         question,
@@ -97,5 +97,5 @@ def _walk_forward(saved: schema.WalkForward, question: Question) -> Backtest:
     backtest = Backtest(timeline, saved.fits)
     backtest.require_checked()
     if not backtest.complete:
-        raise InputError("Its test of trust lacks some windows.")
+        raise InputError("Its walk-forward test lacks some windows.")
     return backtest

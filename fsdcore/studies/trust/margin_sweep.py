@@ -57,7 +57,7 @@ def _largest_margin(result: Result) -> tuple[pd.Series, pd.Series, float]:
         replace(result.problem, objective="max_margin", risk_aversion=None, margin=own), effort="quick", start=answer
     )
     if widest.weights is None or widest.margin is None:
-        raise InputError("The lead has no limit with these short sales. Cap them, and search again.")
+        raise InputError("The margin has no upper bound with these short sales. Cap them, and search again.")
     return answer, widest.weights, widest.margin
 
 

@@ -72,7 +72,7 @@ def tested_problem(problem: Problem) -> Problem:
     """Return the problem of maximising the mean return under SSD and the convex constraints, with no margin."""
     if len(problem.returns) < MIN_PERIODS:
         raise InputError(
-            f"The test of luck needs {MIN_PERIODS} periods, and the window has {len(problem.returns)}. Choose a"
+            f"The reality check needs {MIN_PERIODS} periods, and the window has {len(problem.returns)}. Choose a"
             " longer window."
         )
     return replace(problem, order=2, objective="max_return", risk_aversion=None, margin=0.0, **NO_DISCRETE_CONSTRAINTS)

@@ -14,7 +14,7 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import Terms
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.samples import factor_funds
+from fsdcore.data.samples import us_stocks
 from fsdcore.data.selection import Selection
 from fsdcore.orders import SECOND, THIRD
 from fsdcore.present.documents.workbook import workbook
@@ -94,10 +94,10 @@ def test_third_order_is_tested_exactly(tmp_path):
     ours, theirs = ((np.maximum(levels - made_up[name].to_numpy(), 0) ** 2).sum(axis=1) for name in "AK")
     assert (ours <= theirs).all() and made_up["A"].mean() > made_up["K"].mean()
     hidden = third_order_answer(made_up, ("A", "B"), "K")
-    funds = factor_funds().returns.tail(60)
-    real = third_order_answer(funds, tuple(funds.columns[:-1]), "SP500")
+    stocks = us_stocks().returns.tail(60)[["AMD", "BBY", "KO", "PEP", "XOM", "SP500"]]
+    real = third_order_answer(stocks, tuple(stocks.columns[:-1]), "SP500")
     best = real.result.weights.to_numpy()
-    assert not SECOND.dominates(funds.iloc[:, :-1].to_numpy() @ best, funds["SP500"].to_numpy(), 1e-6)
+    assert not SECOND.dominates(stocks.iloc[:, :-1].to_numpy() @ best, stocks["SP500"].to_numpy(), 1e-6)
     drawn = np.random.default_rng(0).dirichlet(np.ones(5), 4)
     cases = [(hidden, [1, 0]), (hidden, [0, 1]), (real, best), *((real, weights) for weights in [*drawn, *np.eye(5)])]
     books = recalculated(tmp_path, [(workbook(answer), typed) for answer, typed in cases])

@@ -159,10 +159,12 @@ def test_the_figures_against_a_hand_computation():
             equal.append(money.sum() / before - 1)
             before = money.sum()
         held = money / money.sum()
-    assert trust.as_json() == pytest.approx(
+    printed = trust.as_json()
+    assert printed.pop("risk")["ratio"] == pytest.approx(ours.std() / after["K"].std())
+    assert printed == pytest.approx(
         {"verdict": "Held up", "periods": 104, "choices": 8, "promised_lead": 0.002, "lead": (ours - after["K"]).mean()}
         | dict(zip(("low", "high"), newey_west_interval((ours - after["K"]).to_numpy()), strict=True))
-        | {"equal_weight_lead": np.mean(equal) - after["K"].mean()}
+        | {"equal_weight_lead": np.mean(equal) - after["K"].mean(), "dominated_again": 8}
     )
     assert (trust.low_over_equal, trust.high_over_equal) == pytest.approx(newey_west_interval(ours.to_numpy() - equal))
     seen = np.concatenate([returns["K"][first : first + 52] for first in range(0, 104, 13)])
