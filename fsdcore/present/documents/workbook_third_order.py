@@ -27,7 +27,8 @@ WORKING_HEADS = (
     "Benchmark's returns below",
     "Difference in squared sums of shortfalls",
 )
-_SIDES = ("BDF", "CEG")  # The columns of each side's returns, shortfalls and losses on the sheet Shortfalls.
+# The columns of each side's returns, shortfalls and losses on the sheet Shortfalls.
+_SIDES = (("B", "D", "F"), ("C", "E", "G"))
 _TOP = 3  # The first row of that sheet's table.
 
 
