@@ -1,9 +1,11 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
+from fsdcore.analysis.file.load import open_path
 from fsdcore.cli import main
 from tests import labels
 
@@ -76,3 +78,40 @@ def test_each_question_is_answered_by_the_flag_that_it_offers(fsd, export, offer
     assert offered in fsd(export)
     answer = fsd(export, *flags.split())
     assert answer["current_weights"] == pytest.approx({"AA": 0.75, "BB": 0.25}) and answer["trades"]["cash_left"] >= 0
+
+
+def test_lots_costs_and_tax_are_in_the_trades_and_the_saved_file(fsd):
+    export = "Symbol,Quantity,Average cost,Price,Value\nAA,305,$60,$100,$30500\nBB,20,$55,$50,$1000"
+    flags = "--lot 10 --lot cc=25,BB=4 --cost 5 --sale-tax 20 --gains-tax 0.25 --save saved.fsd"
+    trades = fsd(export, *flags.split())["trades"]
+    rows = trades["rows"]
+    assert {name: row["lot"] for name, row in rows.items()} == {"AA": 10, "BB": 4, "CC": 25}
+    assert all(row["trade"] % row["lot"] == 0 for row in rows.values())
+    sales = {name: -row["trade"] for name, row in rows.items() if row["trade"] < 0}
+    traded = sum(abs(row["trade"]) * row["price"] for row in rows.values())
+    sold = sum(count * rows[name]["price"] for name, count in sales.items())
+    assert sold > 0 and trades["cost"] == pytest.approx(0.0005 * traded + 0.002 * sold)
+    saved = open_path(Path("saved.fsd"))
+    assert saved.settings("buy", saved.question) == {
+        "cost": 5,
+        "sale_tax": 20,
+        "gains_tax": 0.25,
+        "lot": 10,
+        "lots": {"CC": 25, "BB": 4},
+    }
+
+
+def test_a_budget_of_zero_sells_everything(fsd):
+    answer = fsd("Symbol,Quantity,Value\nAA,30.5,$3050\nBB,20,$1000", "--budget", "0", "--gains-tax", "0.2")
+    trades = answer["trades"]
+    assert {name: row["trade"] for name, row in trades["rows"].items()} == {"AA": -30.5, "BB": -20}
+    assert (trades["budget"], trades["cost"], trades["cash_left"]) == pytest.approx((4.05, 4.05, 0))
+    assert trades["gains_tax"] is None and "AA and BB" in answer["warnings"][-1]
+
+
+@pytest.mark.parametrize(
+    ("flag", "words"),
+    [("--lot=ZZ=5", "ZZ"), ("--lot=1,000", "1,000"), ("--lot=0", "0 shares"), ("--gains-tax=25", "0.25")],
+)
+def test_a_bad_lot_or_tax_is_refused(fsd, flag, words):
+    assert words in fsd("", "--budget", "5000", flag)

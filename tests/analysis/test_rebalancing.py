@@ -7,8 +7,14 @@ from fsdcore import solve
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.changes import Change
-from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import improvement_question, trades_of, trades_of_answer, with_trading_presets
+from fsdcore.analysis.question import Question, at_frequency
+from fsdcore.analysis.rebalancing import (
+    answer_without_presets,
+    improvement_question,
+    trades_of,
+    trades_of_answer,
+    with_trading_presets,
+)
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.samples import us_stocks
 from fsdcore.present.buy.exhibits import exhibits
@@ -88,3 +94,30 @@ def test_a_report_says_when_its_budget_is_only_an_example():
     answer = Answer(question, solve(question.problem()))
     given = Analysis(question, [answer], forms=[FormValues("buy", question.data, None, {"budget": 5e4})])
     assert ["is an example" in exhibits(answer, one)[0].notes[0] for one in (None, given)] == [True, False]
+
+
+def test_advice_uses_the_weeks_that_the_holdings_share_and_restates_the_caps_for_them():
+    prices = us_stocks().prices.copy()
+    prices.loc[:"2018-01-01", "KO"] = float("nan")
+    data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
+    daily = Question.default(data).with_terms(max_volatility=0.02, margin=0.001)
+    made = improvement_question(daily, CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5}))
+    question = made.question
+    assert (question.period, question.window_bounds[0], question.fault()) == ("week", date(2018, 1, 12), None)
+    assert (question.terms.max_volatility, question.terms.margin) == pytest.approx((0.02 * (252 / 52) ** 0.5, 0))
+    assert sum("0.1%" in note for note in made.notes) == 1 and len(made.notes) == 3
+
+
+def test_advice_on_monthly_data_takes_ten_years_of_months():
+    monthly = Question.default(at_frequency(us_stocks(), "month"))
+    question = improvement_question(monthly, CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5})).question
+    assert (question.period, len(question.problem().returns)) == ("month", 120)
+
+
+def test_simpler_trading_for_a_holder_sets_no_step_and_is_compared_with_the_looser_answer():
+    mine = CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.3, "GE": 0.2})
+    loose = improvement_question(Question.default(us_stocks()).with_selection(assets=["LLY"]), mine).question
+    made = with_trading_presets(loose, max_holdings=2, max_turnover=0.1)
+    assert (limits(made.question), made.question.terms.max_turnover, len(made.notes)) == ((None, None, 3), 0.1, 1)
+    before, after = (Answer(one, solve(one.problem(), effort="quick")) for one in (loose, made.question))
+    assert [answer_without_presets(one, [before, after]) for one in (before, after)] == [None, before]

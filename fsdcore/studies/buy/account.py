@@ -1,5 +1,6 @@
 """An account that is to be traded to a target portfolio. Every amount is a fraction of the budget."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fsdcore.dominance import Array
-from fsdcore.problem import Problem
+from fsdcore.problem import Problem, limits_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +31,7 @@ class Account:
     It is marked only if the target holds it. Otherwise the change left by whole shares would count as a position.
     """
     sold_outside: float
-    """The value of the holdings outside the problem's assets, which are all sold."""
+    """The absolute value of the holdings outside the problem's assets, which are all closed."""
     flow: float
     """The absolute value of the deposit or withdrawal."""
     rate: float
@@ -68,7 +69,7 @@ class Account:
 
     def distance(self, after: Array) -> Array:
         """Return the L1 distance from the target positions, cash included."""
-        return np.abs(after - self.aim).sum(axis=-1) + np.abs(self.cash(after) - self.cash(self.aim))
+        return np.abs(after - self.aim).sum(axis=-1) + np.abs(self.cash(after) - self.cash_aim)
 
     @cached_property
     def exact(self) -> Array:
@@ -91,6 +92,22 @@ class Account:
             return self.exact
         with_cost = unpaid + abs(unpaid) * (2 * self.rate + self.sale_tax)
         return np.where(kept, self.held, self.exact - others * with_cost / others.sum())
+
+    @cached_property
+    def cash_aim(self) -> float:
+        return float(self.cash(self.aim))
+
+    def linear_limits(self, waived: Collection[tuple[str, str]]) -> tuple[Array, Array]:
+        """Return the linear constraints that are not waived, as `slopes @ weights >= floors`."""
+        signs, assets = np.where(self.wanted != 0, np.sign(self.wanted), self.is_cash), self.problem.returns.columns
+        all_slopes, all_floors = [np.zeros((0, len(assets)))], [np.zeros(0)]
+        for constraint in limits_of(self.problem).each:
+            for keyword, names, slopes, floors in constraint.inequalities(signs, assets):
+                kept = np.isfinite(floors) & np.array([(keyword, str(name)) not in waived for name in names], bool)
+                kept &= slopes[:, signs != 0].any(axis=1) | (floors > 0)  # The other rows always hold.
+                all_slopes.append(slopes[kept])
+                all_floors.append(floors[kept])
+        return np.vstack(all_slopes), np.concatenate(all_floors)
 
     @cached_property
     def bought(self) -> NDArray[np.intp]:

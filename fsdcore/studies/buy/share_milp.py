@@ -71,7 +71,7 @@ class ShareMILP:
         highs.changeColsCost(len(one) - 1, np.arange(len(one) - 1), _SCALE * (distance + _PENALTY * self._broken)[:-1])
 
         trade, large = money - held * one, 2 * (np.abs(aim - held) + reach)
-        off, cash_off = money - aim * one, cash - account.cash(account.aim) * one
+        off, cash_off = money - aim * one, cash - account.cash_aim * one
         self._add(cash, reach * one - distance, gaps - off, gaps + off, cash_gap - cash_off, cash_gap + cash_off)
         # A size must be exact: a larger one would shrink what is left, and so raise every weight.
         self._add(sizes - trade, sizes + trade, trade + large * (one - buys) - sizes, large * buys - trade - sizes)
@@ -122,11 +122,7 @@ class ShareMILP:
     def _add_limits(self, traded: Array) -> None:
         account, problem = self._account, self._account.problem
         limits, assets = limits_of(problem), problem.returns.columns
-        signs = np.where(account.wanted != 0, np.sign(account.wanted), account.is_cash)
-        blocks = [block for constraint in limits.each for block in constraint.inequalities(signs, assets)]
-        for keyword, names, slopes, floors in blocks:
-            kept = np.isfinite(floors) & np.array([(keyword, str(name)) not in self._waived for name in names], bool)
-            self._add(self._above(slopes[kept], floors[kept]) + self._broken)
+        self._add(self._above(*account.linear_limits(self._waived)) + self._broken)
         if least := limits.min_position:
             kept = np.array([("min_position", str(name)) not in self._waived for name in assets[self._free]], bool)
             excess = self._side * self._money[self._free] - least * (self._left - self._one + self._is_held)

@@ -63,18 +63,21 @@ class TradeCheck:
 def whole_shares(account: Account) -> Array:
     """Return the value of each position after the trades. What the target itself violates, they may too.
 
-    Trades that are too small to matter are left out, unless the rest then fails the check.
+    Trades that are too small to matter are left out where the rest still passes. A holding that the target leaves as it
+    is gets traded only if nothing passes otherwise.
     """
-    search = _Search(account)
-    if not (small := _small_trades(account)):
-        return search.nearest()
-    if search.is_as_good_as_target(after := _Search(replace(account, untraded=small)).nearest()):
-        return after
-    after = search.nearest()
-    for at in small:
-        without = np.where(np.arange(len(after)) == at, account.held, after)
-        after = without if search.is_as_good_as_target(without) else after
-    return after
+    whole, small = _Search(account), _small_trades(account)
+    unchanged = tuple(at for at in small if abs(account.wanted[at] - account.held[at]) < _WEIGHTS_ROUNDED)
+    failed = []
+    for untraded in dict.fromkeys((small, unchanged, ())):
+        after = _Search(replace(account, untraded=untraded)).nearest()
+        if whole.is_as_good_as_target(after):
+            for at in small:
+                without = np.where(np.arange(len(after)) == at, account.held, after)
+                after = without if after[at] != without[at] and whole.is_as_good_as_target(without) else after
+            return after
+        failed.append(after)
+    return min(failed, key=lambda after: (not account.affords(after), len(TradeCheck(account).breaches(after))))
 
 
 def _small_trades(account: Account) -> tuple[int, ...]:
@@ -137,7 +140,7 @@ class _Search:
         """Return any shares that pass, and the nearest that rank the periods as they or the target do."""
         account = self._account
         found = nearest_neighbour(account, self._rounded, self._reach, self._passes)
-        found = found or tabu_search(account, allowed, self._reach, self._keeps_limits, self._judge.dominates)
+        found = found or tabu_search(account, allowed, self._reach, self._waived, self._passes)
         if found and len(account.bought) > _FEW:
             return found
         for start in [account.exact, *found]:

@@ -83,7 +83,8 @@ def test_placed_as_printed_they_leave_the_cash_and_break_only_the_limits_that_ar
     assert trades.passes or result.weights is None or worth < 10_000
 
 
-# A first-order answer to the problem below. Which corner a search ends at depends on the processor.
+# First-order answers to the problem below. Which corner a search ends at depends on the processor. The second is at
+# both caps, and so few whole shares near it pass that they are hard to find.
 CORNER = """
     0.0903298086272 0.1027219949266 0.0039230862035 0.0202367496179 0.0085677573605 0.0110236592809 0.1119686845329
     0 0.0958898126035 0.2383861573823 0.0535674824163 0.1287691492742 0.0066048420769 0
@@ -91,16 +92,25 @@ CORNER = """
 """
 
 
+HARD_CORNER = """
+    0.0777560402540 0.1034720962409 0 0.0284218873873 0.0060483694493 0.0026184842045 0.1184901942498 0
+    0.1050551632369 0.2266616241329 0.0557642484908 0.1267421513963 0.0123750173214 0.0017988606855 0.0028181778623 0
+    0.0381452460771 0 0 0.0938324390109
+"""
+
+
 @pytest.mark.parametrize("budget", [1e5, 1e8])
-@pytest.mark.parametrize("order", [1, 2, 3])
-def test_orders_keep_the_caps_on_risk_that_the_mix_is_at(order, budget, us_year):
+@pytest.mark.parametrize(("order", "corner"), [(1, CORNER), (1, HARD_CORNER), (2, ""), (3, "")], ids=list("1h23"))
+def test_orders_keep_the_caps_on_risk_that_the_mix_is_at(order, corner, budget, us_year):
     caps = {"max_volatility": 0.0135, "max_tracking_error": 0.005}
     problem = Problem(*us_year, order=order, margin=-0.002, **caps)
     prices = dict(zip(problem.returns.columns, np.random.default_rng(0).uniform(20, 300, 20).round(2), strict=True))
-    corner = pd.Series(CORNER.split(), problem.returns.columns).astype(float)
-    mix = corner if order == 1 else solve(problem, effort="quick").weights
-    trades = trades_to(mix, problem, prices, budget, cost=10)
+    fixed = pd.Series(corner.split(), problem.returns.columns).astype(float) if corner else None
+    trades = trades_to(
+        solve(problem, effort="quick").weights if fixed is None else fixed, problem, prices, budget, cost=10
+    )
     assert trades.passes and truth.keeps_caps(*us_year, trades.weights.to_numpy()[None], caps).all()
+    assert truth.dominates(us_year[0] @ trades.weights, us_year[1] - 0.002, order)
 
 
 def test_weights_that_can_be_bought_exactly_are_not_improved_on():
