@@ -8,6 +8,9 @@ depends on the problem:
 - At first order under convex constraints, `_first_order` runs the annealer and a proof by branch and bound.
 - Under discrete constraints, `_discrete` runs the pair annealer and a proof by enumeration or branching.
 
+An answer at second or third order that is still unproved is then compared with the answer at the stronger orders. At
+thorough effort, an unproved answer at first order gets a tighter bound from `lower_the_bound`.
+
 The paper's method, `_paper`, computes the SSD bound and then runs the algorithm of Ryu (2009).
 
 All stages share one `Search`, which holds the incumbent and the bound. A list of stages ends as soon as the problem is
@@ -37,7 +40,9 @@ from fsdcore.solvers.options import SearchOptions
 from fsdcore.solvers.proofs.cardinality_branching import CardinalityBranching, count_holding_sets
 from fsdcore.solvers.proofs.enumeration import count_lattice_points, prove_by_enumeration
 from fsdcore.solvers.proofs.prover import FEW_ASSETS, FEW_PERIODS, Prover
+from fsdcore.solvers.proofs.tightening.cutoffs import lower_the_bound
 from fsdcore.solvers.search import Search
+from fsdcore.solvers.stronger_order import try_stronger_orders
 from fsdcore.workers import second_core
 from fsdcore.workers.blas import one_thread
 
@@ -80,6 +85,8 @@ class Effort:
     """Further rounds, which follow `rounds` and the attempt at a proof."""
     extra_discrete_rounds: tuple[int, ...] = ()
     """Further rounds, which follow `discrete_rounds` and the attempt at a proof."""
+    tightening_work: float = 0.0
+    """The work for lowering the bound of an unproved first-order answer, in the units of `LevelProgramme`."""
     paired: bool = True
     """Whether each round has two annealing runs, one of them on a second core."""
     stops_early: bool = True
@@ -121,6 +128,7 @@ EFFORTS = {
         extra_discrete_rounds=(8_000,) * 6,
         enumerated=1e8,
         branching_programmes=100_000,
+        tightening_work=7e9,
         stops_early=False,
     ),
 }
@@ -156,7 +164,11 @@ def run_pipeline(search: Search, options: SearchOptions, start: Weights | None =
         if options.method == "paper":
             _paper(search, first, options.max_iterations or PAPER_ITERATIONS)
         else:
-            _auto(search, first, EFFORTS[options.effort], options.seed)
+            effort = EFFORTS[options.effort]
+            _auto(search, first, effort, options.seed)
+            try_stronger_orders(search, lambda stronger: _auto(stronger, first, effort, options.seed))
+            if effort.tightening_work:
+                lower_the_bound(search, effort.tightening_work)
     except Stopped:
         return search.result(stopped=True)
     search.report_end()

@@ -172,7 +172,7 @@ class Search(BaseSearch):
         return Result(
             problem=self.problem,
             status=status,
-            message=self._message(status, stopped),
+            message=self.message(status, stopped=stopped),
             weights=None if best is None else best.weights,
             expected_return=None if best is None else best.expected_return,
             margin=None if best is None else best.margin,
@@ -205,7 +205,7 @@ class Search(BaseSearch):
             return Status.UNBOUNDED
         return Status.OPTIMAL if self.solved else Status.FEASIBLE
 
-    def _message(self, status: Status, stopped: bool) -> str:
+    def message(self, status: Status, *, stopped: bool) -> str:
         if status is Status.UNBOUNDED and self._ray is not None:
             shorted = self.problem.returns.columns[self._ray < 0]
             return (

@@ -19,10 +19,12 @@ from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
 from fsdcore.solvers.convex.dentcheva_ruszczynski import solve_ssd_lp
 from fsdcore.solvers.pipeline import PAPER_ITERATIONS, solve
+from fsdcore.solvers.progress import tighten
 from fsdcore.workers.runner import Runner, Step, Steps
 
 MAX_LENGTH = 520  # The T² programme's matrix then has about 8 million entries at 30 assets.
 MAX_DRAWS = 2_000
+TIGHTENING_WORK = {"quick": 4e8, "normal": 2e9, "thorough": 0.0}  # A thorough search has already tightened its bound.
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,8 @@ class Draw:
     first_paper: SolverRun
     climb: Sequence[Sequence[float]]
     """The convergence of Ryu's algorithm at second order, as rows of iteration, incumbent's mean return and seconds."""
+    tighter_bound: float | None = None
+    """A proved upper bound on the mean return at first order, which is at most V. It needs a dominating portfolio."""
 
     @property
     def bound(self) -> float | None:
@@ -138,6 +142,7 @@ def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
     programme = solve_ssd_lp(second, grid.cap)
     by_paper = solve(second, "paper", max_iterations=grid.iterations)
     steps = _paper_steps(by_paper).dropna(subset="best_return")
+    first = solve(problem, effort=grid.effort, seed=grid.seed)
     return Draw(
         size=problem.returns.shape[1],
         length=len(problem.returns),
@@ -148,9 +153,10 @@ def _draw(number: int, problem: Problem, grid: Grid) -> Draw:
         programme_capped=not programme.finished,
         second_auto=_solved(solve(second)),
         second_paper=_solved(by_paper),
-        first_auto=_solved(solve(problem, effort=grid.effort, seed=grid.seed)),
+        first_auto=_solved(first),
         first_paper=_solved(solve(problem, "paper", max_iterations=grid.iterations)),
         climb=steps[["iteration", "best_return", "seconds"]].to_numpy(float).tolist(),
+        tighter_bound=None if first.weights is None else tighten(first, TIGHTENING_WORK[grid.effort]).result.bound,
     )
 
 
