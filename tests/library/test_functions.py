@@ -102,6 +102,7 @@ def test_backtest_is_the_commands(stocks, capsys):
     printed = json.loads(capsys.readouterr().out)
     past = backtest(*stocks, **PLAN, cost=0.0025, max_weight=pd.Series(0.6, stocks[0].columns), progress=True)
     assert past.returns.tolist() == pytest.approx(printed["returns"]["portfolio"])
+    assert past.trust.pop("risk") == pytest.approx(printed["trust"].pop("risk"))
     assert past.returns.index.equals(stocks[1].index[60:]) and past.trust == pytest.approx(printed["trust"])
     for (when, weights), expected in zip(past.weights.iterrows(), printed["rebalances"], strict=True):
         assert (str(when.date()), weights.to_dict()) == (expected["date"], pytest.approx(expected["weights"]))

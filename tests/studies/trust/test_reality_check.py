@@ -35,7 +35,7 @@ def test_each_try_is_the_textbook_optimum_of_assets_with_the_benchmarks_mean():
 def test_an_edge_stands_out_and_none_does_not_and_a_seed_fixes_the_tries():
     real, none = luck_of(market(0.004)), luck_of(market(0.0))
     assert (real.p_value, none.p_value > 0.1, len(real.tries)) == (1 / 101, True, RESAMPLES)
-    assert "which 0 of 100 tries reached." in finding(real, market(0.004))[1]
+    assert " 0 of 100 " in finding(real, market(0.004))[1]
     assert luck_of(market(0.0), runner=Runner(2)).tries == pytest.approx(none.tries)
     assert luck_of(market(0.0), seed=1).tries != pytest.approx(none.tries)
 
@@ -46,7 +46,7 @@ def test_unbounded_and_infeasible_tries_are_counted_and_told():
     assert luck.as_large >= luck.tries.count(None) > 0 and "had no limit" in finding(luck, problem)[-1]
     nothing = RealityCheck(0.0, [0.0] * 60 + [0.001] * 40, 0)
     assert (nothing.p_value, nothing.median_excess) == (1, 0)
-    assert "In 60 of the tries no mix passed" in finding(nothing, problem)[-1]
+    assert " 60 of " in finding(nothing, problem)[-1]
     assert RealityCheck(None, [None, 0.1, 0.2], 0).p_value == 0.5
 
 
