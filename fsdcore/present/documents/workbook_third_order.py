@@ -25,7 +25,7 @@ WORKING_HEADS = (
     "Start of the interval",
     "Portfolio's returns below",
     "Benchmark's returns below",
-    "Difference in squared sums of shortfalls",
+    "Difference in squared sums",
 )
 # The columns of each side's returns, shortfalls and losses on the sheet Shortfalls.
 _SIDES = (("B", "D", "F"), ("C", "E", "G"))
