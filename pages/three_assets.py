@@ -4,4 +4,4 @@ from fsdcore.ui.map import panels
 session = shell.open_page("three_assets")
 
 with messages.bad_input_shown():
-    panels.map_panel(session, *panels.choose_subject(session))
+    panels.map_page(session)

@@ -5,8 +5,6 @@ import sys
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from fsdcore import output_files
 from fsdcore.analysis.comparison import Lineup, RankedEntries
 from fsdcore.cli import documents, sources
@@ -14,12 +12,12 @@ from fsdcore.cli import options as flags
 from fsdcore.cli.terminal import format_notices, markdown_table, period_value, print_json, print_stderr
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Selection
-from fsdcore.errors import period_label
 from fsdcore.present.buy import tables
+from fsdcore.present.compare import long_run
 from fsdcore.present.compare import ranking as words
 from fsdcore.present.compare.pair import Pair, usual_pair
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.text import percent, spreadsheet_text
+from fsdcore.present.text import spreadsheet_text
 from fsdcore.sources.data_options import add_data_options
 from fsdcore.studies.compare.ranking import DominanceTable, entries_of
 
@@ -51,8 +49,10 @@ def compare(options: argparse.Namespace) -> None:
         safe.to_csv(sys.stdout, index_label="Entry", lineterminator="\n")
     else:
         print(_long_run_text(ranked), end="\n\n")
-        table = tables.as_text(words.labelled(ranked, words.comparison_table(ranked)), 1)
+        table = tables.as_text(words.labelled(ranked, words.comparison_table(ranked)))
         print(*words.summary(ranked).lines, "", markdown_table(table.reset_index()), "", words.AUDIENCES, sep="\n")
+        if words.P_VALUE in table:
+            print(words.P_VALUE_MEANING)
         if len(ranked.entries) == 2:
             print("", *Pair.of(ranked, *usual_pair(ranked)).verdict.lines, sep="\n")
     if options.report is not None:
@@ -83,26 +83,8 @@ def _ranked(dataset: Dataset, selection: Selection, *, has_benchmark: bool) -> R
 
 
 def _long_run_text(ranked: RankedEntries) -> str:
-    rows = {
-        words.label_of(ranked, entry): {
-            "From": period_label(record.start),
-            "10,000 grew to": f"{10_000 * (1 + record.total):,.0f}",
-            "Maximum drawdown": percent(record.max_drawdown, digits=1),
-        }
-        | {
-            heading: "–" if rate is None else percent(rate, digits=1)
-            for heading, rate in (
-                *((f"{years} year{'s' * (years > 1)}", rate) for years, rate in record.trailing.items()),
-                ("Since start", record.since_start),
-            )
-        }
-        for entry, record in ranked.long_run.records.items()
-    }
-    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Entry")
-    table = table.loc[:, (table != "–").any()]
-    about = f"Each entry is shown over all of its history, up to {period_label(ranked.long_run.growth.index[-1])}."
-    about += " The returns are compound annual returns." if "Since start" in table else ""
-    return "\n".join([about, *ranked.long_run.notes, "", markdown_table(table.reset_index())])
+    table = tables.as_text(words.labelled(ranked, long_run.returns_table(ranked)))
+    return "\n\n".join([long_run.heading(ranked), markdown_table(table.reset_index()), long_run.returns_note(ranked)])
 
 
 def _as_data(ranking: DominanceTable) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from fsdcore.data.holdings.tickers import TickerMatcher
 from fsdcore.errors import Ambiguity, InputError, list_names
 from fsdcore.present.buy.exhibits import trade_exhibit
 from fsdcore.present.buy.tables import as_text
-from fsdcore.present.buy.trades import trade_verdict
+from fsdcore.present.buy.verdict import trade_verdict
 from fsdcore.studies.buy.frictions import DEFAULT_COST_BPS, Frictions
 from fsdcore.studies.buy.trade_list import require_budget
 from fsdcore.studies.buy.trades import Purpose, Trades

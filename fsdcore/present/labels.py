@@ -79,14 +79,16 @@ GLOSSARY = {
     "Rebalancing": "To rebalance is to trade back to the same weights. Dominance is checked for a portfolio that is"
     " rebalanced"
     " every period. One that is bought and held is never traded, so its weights drift.",
-    "First-order stochastic dominance": "Sort both sets of returns from worst to best. The portfolio dominates if it is at least"
+    "First-order stochastic dominance": "Sort both sets of returns from worst to best. The portfolio dominates if it"
+    " is at least"
     " as"
     " good"
     " at"
     " every"
     " place, which is called a rank. Every investor who prefers more to less would then prefer its return for one"
     " period. It need not win on each date.",
-    "Second-order stochastic dominance": "The portfolio's worst returns are at least as good on average, however many of"
+    "Second-order stochastic dominance": "The portfolio's worst returns are at least as good on average, however many"
+    " of"
     " them"
     " are"
     " counted."
@@ -104,7 +106,8 @@ GLOSSARY = {
     " when"
     " no"
     " dominating portfolio was found, but one has an ε of at most 5%.",
-    "No, None found, Only a tie": "No means that it is proved that no portfolio dominates. After None found, one may still exist."
+    "No, None found, Only a tie": "No means that it is proved that no portfolio dominates. After None found, one may"
+    " still exist."
     " A"
     " tie"
     " has"
@@ -115,7 +118,8 @@ GLOSSARY = {
     " Such"
     " figures"
     " flatter it.",
-    "Walk-forward test (out of sample)": "The same search is run at earlier dates, and each portfolio is judged on the periods"
+    "Walk-forward test (out of sample)": "The same search is run at earlier dates, and each portfolio is judged on"
+    " the periods"
     " that"
     " followed."
     " Held"
@@ -140,7 +144,8 @@ GLOSSARY = {
     " returns.",
     "Maximum drawdown": "This is the largest fall from a peak to a later low.",
     "CVaR": "The conditional value at risk is the average of the worst 5% of returns.",
-    "Sharpe, Sortino and information ratios": "The first two divide the return above the risk-free rate by the volatility and"
+    "Sharpe, Sortino and information ratios": "The first two divide the return above the risk-free rate by the"
+    " volatility and"
     " by"
     " the"
     " downside"

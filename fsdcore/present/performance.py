@@ -3,17 +3,16 @@
 import calendar
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from fsdcore.present import style
-from fsdcore.present.find.holdings import time_axis, times, with_start
+from fsdcore.present.find.holdings import drawdown_figure, time_axis, times, with_start
 from fsdcore.present.find.key_figures import annualisation, annualisation_note, return_label, volatility_label
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
-from fsdcore.present.text import adjective, chart_text, count, number, percent
+from fsdcore.present.text import adjective, count, number, percent
 from fsdcore.studies.performance import compounded, rolling_excess_return
-from fsdcore.studies.statistics import Statistics, drawdowns, periods_a_year
+from fsdcore.studies.statistics import Statistics, periods_a_year
 
 SHOWN = 6
 _NONE = "–"
@@ -70,23 +69,12 @@ def sheet(track: ReturnPair, risk_free: float) -> Sheet:
     )
 
 
-def drawdown_card(track: ReturnPair) -> Card:
-    when = with_start(track.portfolio_series.index)
-
-    def falls(returns: np.ndarray, name: str, colour: str) -> dict[str, object]:
-        return style.line(times(when), drawdowns(returns).round(5), chart_text(name), colour, line_width=1.6)
-
-    figure = style.figure(
-        [
-            falls(track.portfolio, track.name, style.PORTFOLIO),
-            falls(track.benchmark, track.benchmark_name, style.BENCHMARK),
-        ],
-        height=300,
-        hovermode="x unified",
-        xaxis=time_axis(when),
-        yaxis=style.percent_axis("Drawdown", hoverformat=".1%"),
-    )
-    return Card("Drawdown", figure, "A drawdown is the fall from the highest value so far.")
+def drawdown_card(pair: ReturnPair) -> Card:
+    series = [
+        (pair.portfolio_series, pair.name, style.PORTFOLIO),
+        (pair.benchmark_series, pair.benchmark_name, style.BENCHMARK),
+    ]
+    return Card("Drawdown", drawdown_figure(series, 300), "A drawdown is the fall from the highest value so far.")
 
 
 def _rolling_cards(track: ReturnPair) -> list[Card]:

@@ -6,6 +6,8 @@ from html import escape
 from pathlib import Path
 from typing import Literal
 
+import pandas as pd
+
 Tone = Literal["yes", "almost", "bad", "neutral", "stale"]
 STYLE = Path(__file__).with_suffix(".css").read_text(encoding="utf-8")
 
@@ -65,6 +67,16 @@ def _row(verdict: Verdict) -> str:
     details += f'<p class="fsd-caution">{escape(verdict.caution)}</p>' if verdict.caution else ""
     said = f'<div class="fsd-said"><strong>{escape(verdict.headline)}</strong>{bar}{details}</div>'
     return f'<div class="fsd-verdict {verdict.tone}">{topic}{word}{said}</div>'
+
+
+def table_html(table: pd.DataFrame) -> str:
+    """Render a table of texts whose cells wrap, so that it fits a phone."""
+    head = "".join(f"<th>{escape(str(name))}</th>" for name in (table.index.name or "", *table.columns))
+    rows = "".join(
+        f"<tr><th>{escape(str(name))}</th>{''.join(f'<td>{escape(cell)}</td>' for cell in cells)}</tr>"
+        for name, *cells in table.itertuples()
+    )
+    return f'<table class="fsd-table"><thead><tr>{head}</tr></thead><tbody>{rows}</tbody></table>'
 
 
 def figures_html(figures: Sequence[KeyFigure]) -> str:

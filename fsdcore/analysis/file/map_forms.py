@@ -37,4 +37,6 @@ class TrioForm(Form, tag="loaded"):
 
 
 class ExampleForm(TrioForm, tag="paper"):
-    """The settings of the map of the paper's example."""
+    example: Literal["paper", "separate_pieces", "second_order_only", "sharpe_fails"] | None = None
+    table: list[Annotated[list[str | None], Meta(min_length=4, max_length=4)]] | None = None
+    """The cells of the edited example as they were typed, in percent."""

@@ -141,17 +141,19 @@ class ViewForm(Form, tag="view"):
     grid: Literal["small", "full"] | None = None
     further: str | None = None
     risk_free: Annotated[float, Meta(ge=-20, le=100)] | None = None
-    topic: Literal["lesson", "experiments", "words"] | None = None
+    topic: Literal["lesson", "sorted", "violation", "moves", "bound", "experiments", "words"] | None = None
     data_view: Literal["chart", "coverage", "table"] | None = None
 
 
 class CompareForm(Form, tag="compare"):
     pair: Annotated[list[str], Meta(min_length=2, max_length=2)] | None = None
+    period: str | None = None
 
 
 class ReportForm(Form, tag="report"):
     title: str | None = None
     author: str | None = None
+    note: str | None = None
     sections: list[str] | None = None
 
 

@@ -1,21 +1,24 @@
 """What the Buy page shows, for the report, the workbook and the command."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import pandas as pd
 
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.latest_portfolio import awaits_confirmation
 from fsdcore.analysis.question import Question
-from fsdcore.analysis.rebalancing import account_value, trades_of_answer
+from fsdcore.analysis.rebalancing import account_value, advised_trades
 from fsdcore.analysis.sweep_answers import same_except_swept
 from fsdcore.errors import InputError
 from fsdcore.present.buy import sweeps
 from fsdcore.present.buy import trades as words
-from fsdcore.present.buy.cost import cost_sentence
+from fsdcore.present.buy.verdict import improvement_sentence, older_than_prices, trade_verdict
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.style import Card
+from fsdcore.present.text import sentences
 from fsdcore.present.verdict import KeyFigure, Verdict
 from fsdcore.studies.buy.trades import Trades
 
@@ -30,20 +33,21 @@ class Exhibit:
     figures: Sequence[KeyFigure] = ()
     card: Card | None = None
     notes: Sequence[str] = ()
+    trades: Trades | None = None
 
     @property
     def lines(self) -> list[str]:
-        figures = [f"{one.label}: {one.value} ({one.beside[0].lower()}{one.beside[1:]})." for one in self.figures]
+        figures = [f"{one.label}: {one.value} ({one.beside})." for one in self.figures]
         return [*(self.verdict.lines if self.verdict else ()), *figures, *self.notes]
 
 
 def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     """Collect the trade list and the trade-off curves that belong to this answer's question."""
     analysis = analysis or Analysis(answer.question, [answer])
-    if Comparison.of(answer.result) is None:
-        return []
     question = analysis.question_of(answer)
-    found = [trade_list(answer, question, analysis)]
+    if (orders := trade_list(answer, question, analysis)) is None:
+        return []
+    found = [orders]
     for keyword, points in analysis.sweeps.items():
         if keyword != "max_volatility" and same_except_swept(keyword, points[0].question, question):
             results = [point.result for point in points]
@@ -53,26 +57,30 @@ def exhibits(answer: Answer, analysis: Analysis | None) -> list[Exhibit]:
     return found
 
 
-def trades_for_answer(answer: Answer, question: Question, analysis: Analysis) -> Trades:
-    """Work out the trades for an answer that has a portfolio. An unusable budget or price raises InputError."""
-    shown = Comparison.of(answer.result)
-    assert shown is not None
-    weights = pd.Series(shown.weights, shown.problem.returns.columns)
-    return trades_of_answer(answer, question, weights, analysis.settings("buy", question))
+def budget_is_example(question: Question, analysis: Analysis) -> bool:
+    """Whether the orders rest on a default budget, because the user gave neither one nor an account."""
+    with suppress(InputError):
+        return account_value(question) is None and "budget" not in analysis.settings("buy", question)
+    return False
 
 
-def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit:
+def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibit | None:
+    """Return None if the answer advises nothing."""
+    if awaits_confirmation(question):
+        note = "There are no orders until the holdings and their currency have been confirmed."
+        return None if Comparison.of(answer.result) is None else Exhibit("The orders", "Trades", notes=[note])
     try:
-        trades = trades_for_answer(answer, question, analysis)
+        trades = advised_trades(answer, question, analysis.settings("buy", question))
     except InputError as error:
         return Exhibit("The orders", "Trades", notes=[f"There are no orders. {error}"])
-    is_example = account_value(question) is None and "budget" not in analysis.settings("buy", question)
-    remarks = (
-        f"No budget was given, so {trades.request.budget} is an example." if is_example else "",
-        words.older_than_prices(answer, question),
-        cost_sentence(answer, analysis.answers),
+    if trades is None:
+        return None
+    example = (
+        f"No budget was given, so {trades.request.budget} is an example."
+        if budget_is_example(question, analysis)
+        else ""
     )
-    return trade_exhibit(trades, question, " ".join(filter(None, remarks)))
+    return trade_exhibit(trades, question, sentences(example, older_than_prices(answer, question)))
 
 
 def trade_exhibit(trades: Trades, question: Question, remark: str | None = None) -> Exhibit:
@@ -81,7 +89,8 @@ def trade_exhibit(trades: Trades, question: Question, remark: str | None = None)
         "The orders",
         "Trades",
         [words.trade_table(trades).rename(index=question.dataset.label), *([] if sectors.empty else [sectors])],
-        words.trade_verdict(trades),
+        trade_verdict(trades),
         words.trade_figures(trades),
-        notes=list(filter(None, [remark, *words.trade_notes(trades, question)])),
+        notes=list(filter(None, [improvement_sentence(trades), remark, *words.trade_notes(trades, question)])),
+        trades=trades,
     )

@@ -4,7 +4,9 @@ import pandas as pd
 
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.editing import as_shown
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
+from fsdcore.data.holdings.review import Review, ReviewedHolding
 from fsdcore.errors import InputError, period_label
 from fsdcore.present.buy.tables import Quantity, in_currency, measuring
 from fsdcore.present.text import percent
@@ -40,7 +42,7 @@ def price_heading(question: Question) -> str:
 
 
 def portfolio_table(question: Question) -> pd.DataFrame:
-    mine = question.my_portfolio
+    mine = as_shown(question.my_portfolio, question.data)
     columns = {
         in_currency(SIZES[mine.unit], currency_of(question) if mine.unit is SizeUnit.AMOUNT else None): mine.sizes
     }
@@ -64,11 +66,46 @@ def as_read(mine: CurrentPortfolio, data: Dataset) -> pd.DataFrame:
     return measuring(table.rename_axis("What was read"), quantities)
 
 
+def holding_currency(holding: ReviewedHolding) -> str | None:
+    stated = holding.price or holding.value
+    return (stated.currency if stated else None) or holding.market_currency
+
+
+def review_table(found: Review, data: Dataset) -> pd.DataFrame:
+    """Tabulate each holding, the cash and the total as texts, with the currency of each amount where it is known."""
+
+    def text(amount: object) -> str:
+        return "" if amount is None else str(amount)
+
+    rows = [
+        (
+            data.label(one.name),
+            "" if one.shares is None else f"{one.shares:,.10g}",
+            text(one.price),
+            text(one.value),
+            "" if one.weight is None else percent(one.weight, digits=1),
+        )
+        for one in found.holdings
+    ]
+    rows += [("Cash", "", "", text(cash), "") for cash in found.cash] or [("Cash", "", "", "none", "")]
+    rows += [] if found.total is None else [("Total", "", "", text(found.total), "")]
+    table = pd.DataFrame(rows, columns=["Holding", "Shares", PRICE, "Value", "Weight"]).set_index("Holding")
+    return table.loc[:, (table != "").any()]
+
+
+def currency_statement(found: Review) -> str:
+    if found.doubt is not None:
+        return str(found.doubt)
+    if found.currency.code is None:
+        return "Nothing says which currency the account is in, so please choose it."
+    return found.currency.assumption or f"The account's currency is stated as {found.currency.code}."
+
+
 def summary(question: Question) -> str:
     mine, data, parts = question.my_portfolio, question.data, []
     if weights := _weights(question):
         worth, cash = mine.worth(data), 1 - sum(weights.values())
-        parts += [] if worth is None else [f"Worth {worth}."]
+        parts += [] if worth is None else [f"It is worth {worth}."]
         parts += [f"{percent(cash)} is cash."] if abs(cash) > 1e-9 else []
     if mine.unit is SizeUnit.SHARES and data.prices is not None and mine.sizes.keys() - mine.prices.keys():
         parts.append(f"Prices are the data's last, of {period_label(data.prices.index[-1])}, until you type others.")

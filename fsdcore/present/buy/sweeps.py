@@ -10,20 +10,24 @@ from fsdcore.errors import list_names
 from fsdcore.present import style
 from fsdcore.present.buy.tables import Quantity, measuring
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.key_figures import goal_scale
-from fsdcore.present.labels import GOALS, benchmark_value
+from fsdcore.present.find.key_figures import goal_label, goal_scale
+from fsdcore.present.labels import benchmark_value
 from fsdcore.present.text import chart_text, count, percent
 from fsdcore.problem import Problem
 from fsdcore.result import Result, Status
 from fsdcore.studies.buy.sweeps import Swept
 
 TITLES: dict[Swept, str] = {
-    "max_holdings": "How few stocks are enough?",
-    "max_turnover": "What is the least that I must trade?",
+    "max_holdings": "How few holdings are enough?",
+    "max_turnover": "How little trading is enough?",
 }
-_AXES = {"max_holdings": "Most holdings", "max_turnover": "Most turnover"}
+BUTTONS: dict[Swept, str] = {
+    "max_holdings": "Try each number of holdings",
+    "max_turnover": "Try each level of turnover",
+}
+_AXES = {"max_holdings": "Maximum holdings", "max_turnover": "Maximum turnover"}
 _OUTCOMES = {
-    Status.OPTIMAL: "Proved the best",
+    Status.OPTIMAL: "Proved optimal",
     Status.FEASIBLE: "Best found",
     Status.INFEASIBLE: "None, proved",
     Status.NOT_FOUND: "None found",
@@ -52,8 +56,7 @@ def _from_the_edge(results: Sequence[Result], keyword: Swept) -> Sequence[Result
 
 
 def _measure(problem: Problem) -> tuple[float, str]:
-    factor, unit = goal_scale(problem)
-    return factor, f"{GOALS[problem.objective].quantity.removeprefix('mean ').capitalize()} a {unit}"
+    return goal_scale(problem)[0], goal_label(problem)
 
 
 def finding(results: Sequence[Result], keyword: Swept) -> str:
@@ -69,13 +72,16 @@ def finding(results: Sequence[Result], keyword: Swept) -> str:
         how = "It is proved that no portfolio can" if results[-1] in ruled_out else "No portfolio was found to"
         return f"{how} {aim} with up to {limit_text(results[-1], keyword)}."
     (factor, measure), first, last = _measure(results[0].problem), passing[0], passing[-1]
-    message = f"The {'fewest' if keyword == 'max_holdings' else 'least'} found to {aim}: {limit_text(first, keyword)}."
+    message = (
+        f"With as little as {limit_text(first, keyword)}, a portfolio was found to {aim} at"
+        f" {first.problem.dominance.name}."
+    )
     if ruled_out:
         message += f" It is proved that none can with {limit_text(ruled_out[-1], keyword)}."
     elif first is not results[0]:
         message += " It is not proved that less cannot."
     values = [percent(factor * (one.value or 0), digits=1 if factor > 1 else 3) for one in (first, last)]
-    return f"{message} {measure}: {values[0]}" + (
+    return f"{message} Its {measure.lower()} was {values[0]}" + (
         "." if first is last else f", against {values[1]} with {limit_text(last, keyword)}."
     )
 
@@ -140,7 +146,7 @@ def sweep_table(results: Sequence[Result], keyword: Swept) -> pd.DataFrame:
     columns = {
         "Outcome": [_OUTCOMES[result.status] for result in results],
         f"{measure}, %": 100 * factor * pd.Series([result.value for result in results], dtype=float).to_numpy(),
-        "Proved limit, %": 100
+        "Bound, %": 100
         * factor
         * pd.Series([None if one.value is None else one.bound for one in results], dtype=float).to_numpy(),
         "Holds": [holds(result.weights) for result in results],

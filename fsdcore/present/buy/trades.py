@@ -1,27 +1,19 @@
 """The trade list as a table, key figures and sentences."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import pandas as pd
 
-from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
-from fsdcore.check import TOLERANCE, Check
-from fsdcore.constraints.violations import describe_violations
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.errors import list_names, period_label
-from fsdcore.present.buy.tables import Quantity, in_currency, measuring
-from fsdcore.present.find.almost_dominance import shortfall_sentence
-from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.key_figures import annualisation
-from fsdcore.present.labels import TRUST_VERDICTS
+from fsdcore.present.buy.tables import Quantity, as_text, in_currency, measuring
 from fsdcore.present.text import percent
-from fsdcore.present.verdict import KeyFigure, Verdict
-from fsdcore.studies.buy.trades import Trade, Trades
+from fsdcore.present.verdict import KeyFigure
+from fsdcore.studies.buy.trades import Purpose, Trade, Trades
 
-HELD, WANTED, PROPOSED, PRICE = "Held now, %", "The portfolio, %", "After the trades, %", "Price"
-REPRICED = "The portfolio was found at earlier prices, and the orders are checked at the new ones."
+HELD, WANTED, PROPOSED, PRICE = "Held now, %", "Proposed, %", "After the trades, %", "Price"
 
 
 def trade_table(trades: Trades) -> pd.DataFrame:
@@ -49,6 +41,32 @@ def _action(row: Trade) -> str:
     return "Buy" if row.money.amount > 0 else "Sell" if row.weight_after else "Sell all"
 
 
+def orders_table(trades: Trades, label: Callable[[str], str]) -> pd.DataFrame:
+    """Write the orders as texts, in few enough columns for a phone and for the report."""
+    numbers = trade_table(trades)
+    texts, currency = (
+        as_text(numbers.assign(**{name: numbers[name].abs() for name in numbers.columns[1:4]})),
+        trades.request.currency,
+    )
+    shares, price, amount = (texts.get(name, pd.Series("", numbers.index)) for name in numbers.columns[1:4])
+
+    def row(trade: Trade) -> dict[str, str]:
+        asset, action, is_traded = trade.asset, _action(trade), trade in trades.transactions
+        count_of_shares = shares[asset].rstrip("0").rstrip(".") if "." in shares[asset] else shares[asset]
+        weights = [trade.weight_now, trade.weight_after] if trades.request.held else [trade.weight_after]
+        return {
+            "Order": f"{action} {count_of_shares}".strip().replace(" ", "\u00a0") if is_traded else action,
+            in_currency(PRICE, currency): price[asset],
+            in_currency("Amount", currency): amount[asset] if is_traded else "",
+            "Weight before and after" if trades.request.held else "Weight": " → ".join(
+                percent(one, digits=1) for one in weights
+            ),
+        }
+
+    shown = [trade for trade in trades.rows if trade.weight_now or trade.weight_after]
+    return pd.DataFrame(list(map(row, shown)), pd.Index([label(trade.asset) for trade in shown], name="Asset"))
+
+
 def trade_sectors(trades: Trades, data: Dataset) -> pd.DataFrame:
     held = {row.asset: row.weight_now for row in trades.rows if row.weight_now}
     return sector_table({HELD: held, PROPOSED: {row.asset: row.weight_after for row in trades.rows}}, data)
@@ -72,89 +90,40 @@ def sector_sentence(weights: pd.Series, data: Dataset) -> str:
 
 
 def trade_figures(trades: Trades) -> list[KeyFigure]:
-    request = trades.request
-    moved = "added" if request.added.amount > 0 else "withdrawn"
-    flow = f", with {abs(request.added)} {moved}" if request.added else ""
-    apart = f", apart from the money {moved}" if request.held and request.added else ""
-    earns = f"as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
-    return [
-        KeyFigure("To buy", str(trades.bought), f"Budget: {request.budget}{flow}"),
-        KeyFigure("To sell", str(trades.sold), f"Turnover: {percent(trades.turnover, digits=1)}{apart}"),
-        KeyFigure("Cost", str(trades.cost), f"At {request.cost:g} basis points"),
-        KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash_weight)}, {earns}"),
-    ]
-
-
-def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
-    """Say whether the whole shares pass the check, and name each limit that they break."""
-    headline, details = _checked(trades)
-    fails = trades.in_shares and not trades.passes
-    return Verdict(headline, [" ".join(details)], "bad" if fails else "neutral", "Take care" if fails else "", caution)
-
-
-def _checked(trades: Trades) -> tuple[str, list[str]]:
-    request, problem, broken = trades.request, trades.request.problem, describe_violations(trades.breaches)
-    benchmark_name = benchmark_phrase(problem.benchmark)
-    whom = f"{benchmark_name} for {problem.dominance.audience}"
-    bought, exact = (Comparison(problem, one.to_numpy()) for one in (trades.weights, request.wanted))
-    flaws = [] if trades.dominates else [shortfall_sentence(bought)]
-    if not trades.in_shares:
-        wanted = f"Whole shares need the price of {list_names(request.unpriced)}."
-        return "These orders are in percent and money only.", [wanted, *flaws, *broken]
-    if request.account.bought.size and not trades.after.any():
-        return "The budget is too small to buy one share.", [_larger(trades)]
-    periods, unit = annualisation(problem.returns.index)
-    ours, theirs = (percent(periods * one.portfolio.mean(), digits=1 + (unit != "year")) for one in (bought, exact))
-    earned = (
-        [f"In the window these shares earned {ours} a {unit}, and the exact portfolio {theirs}."]
-        if ours != theirs
-        else []
+    request, frictions = trades.request, trades.request.frictions
+    rate = f"{frictions.cost / 100:g}% of each trade"
+    cost = KeyFigure(
+        "Trading cost", str(trades.cost), f"{rate}, and {trades.sale_tax} of sale tax" if trades.sale_tax else rate
     )
-    if trades.passes and bought.ties:
-        return f"In whole shares, it only ties with {benchmark_name}.", earned
-    if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
-        return f"In whole shares, it still dominates {whom}.", earned
-    if trades.passes:
-        return f"In whole shares, it is within your tolerance, but does not dominate {benchmark_name}.", earned
-    remedy = [_larger(trades)] if trades.target_passes else []
-    if broken:
-        limits = "one of your limits" if len({breach.keyword for breach in trades.breaches}) == 1 else "your limits"
-        return f"These orders break {limits}.", [*broken, *flaws, *remedy]
-    if not trades.target_passes:
-        return f"These orders buy a portfolio that does not dominate {whom}.", flaws
-    return f"No whole shares near the portfolio were found that dominate {whom}.", [*flaws, *remedy]
+    earns = f"held as {request.cash_asset}" if request.account.is_cash.any() else "earning nothing"
+    cash = KeyFigure("Cash left", str(trades.cash), f"{percent(trades.cash_weight)} of the account, {earns}")
+    if not request.held:
+        return [KeyFigure("Purchases", str(trades.bought), f"from a budget of {request.budget}"), cost, cash]
+    sales = KeyFigure("Sales", str(trades.sold), f"and purchases of {trades.bought}")
+    return [sales, cost, _gain(trades), *([] if trades.purpose is Purpose.CLOSE else [cash])]
 
 
-def hindsight(answer: Answer, question: Question) -> str:
-    """Remind whoever places the orders that the portfolio was chosen in sample."""
-    trust = answer.trust
-    lasted = "It is no forecast." if trust is None else f"Did such portfolios last? {TRUST_VERDICTS[trust.verdict]}."
-    return f"The portfolio was chosen with hindsight. {lasted} {older_than_prices(answer, question)}".strip()
-
-
-def older_than_prices(answer: Answer, question: Question) -> str:
-    last = period_label(answer.result.problem.returns.index[-1])
-    message = (
-        [f"Its window ended on {last}, before the data does."]
-        if answer.has_out_of_sample_periods and question.data.dated
-        else []
+def _gain(trades: Trades) -> KeyFigure:
+    label, rate = "Realised gain", trades.request.frictions.gains_tax
+    if trades.realised_gain is None:
+        return KeyFigure(label, "Unknown", f"without the average cost of {list_names(trades.unknown_gains, 3)}")
+    if not rate or trades.gains_tax is None:
+        return KeyFigure(label, str(trades.realised_gain), "with no tax rate given")
+    return KeyFigure(
+        label, str(trades.realised_gain), f"with an estimated tax of {trades.gains_tax} at {100 * rate:g}%"
     )
-    return " ".join(message + ([REPRICED] if question.is_repriced_from(answer.question) else []))
-
-
-def _larger(trades: Trades) -> str:
-    if trades.enough is None:
-        return "Try a larger budget, fewer holdings, or looser limits."
-    return f"In an account of {trades.enough}, whole shares were found that pass."
 
 
 def price_note(trades: Trades, question: Question) -> str:
     listed, prices = [row.asset for row in trades.rows if row.price], question.data.prices
     own = [asset for asset in listed if asset in question.my_portfolio.prices]
-    message = [f"Prices as you gave them: {list_names(map(question.data.title, own))}."] if own else []
+    message = [f"The prices of {list_names(map(question.data.title, own), 3)} are those that you gave."] if own else []
     if prices is not None and len(own) < len(listed):
         when = period_label(prices.index[-1])
-        message.append(f"{'Other prices' if own else 'Prices'} are the data's last, of {when}, and may be adjusted.")
+        message.append(
+            f"{'Other prices' if own else 'Prices'} are the last in the data, from {when}, and may be adjusted for"
+            " splits or dividends."
+        )
     return " ".join(message)
 
 
@@ -167,9 +136,15 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
         notes.append("No currency is given, so amounts are in the unit of the prices.")
     if request.held and mine.unit is not SizeUnit.SHARES and trades.in_shares:
         notes.append("The shares that you hold now are worked out from these prices.")
-    if request.held and request.added:
-        moved = "investing the new money" if request.added.amount > 0 else "raising the money to withdraw"
-        notes.append(f"Turnover, and any cap on it, leaves out {moved}.")
-    if request.cost:
-        notes.append("Weights after the trades are shares of what is left after the cost.")
+    if request.held and request.added and trades.purpose is not Purpose.CLOSE:
+        moved = "added" if request.added.amount > 0 else "withdrawn"
+        notes.append(f"{abs(request.added)} is {moved}, which does not count as turnover.")
+    if lots := [f"{question.data.title(row.asset)} ({row.lot:,})" for row in trades.rows if row.lot != 1]:
+        notes.append(f"Trades are in whole lots, except to sell out: {list_names(lots, 6)}.")
+    if any(
+        row.weight_now and row.shares == 0 and abs(row.weight_wanted - row.weight_now) > 5e-4 for row in trades.rows
+    ):
+        notes.append("Trades that are too small to matter were left out.")
+    if trades.gains_tax:
+        notes.append("The tax on gains is an estimate from the average cost, and is not taken from the cash.")
     return [*notes, *question.holdings_notes]

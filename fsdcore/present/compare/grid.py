@@ -8,8 +8,9 @@ import numpy as np
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.orders import ORDERS
 from fsdcore.present import style
-from fsdcore.present.compare.ranking import NEARLY, for_whom, ranked_entries, title_of
-from fsdcore.present.text import capital, chart_text, shortened
+from fsdcore.present.compare.ranking import ALMOST, ranked_entries, relation_of, title_of
+from fsdcore.present.find.sentences import returns_phrase
+from fsdcore.present.text import chart_text, shortened
 
 MOST_SHOWN = 60
 COLOURS = dict(zip(ORDERS, ("#124C8C", style.PORTFOLIO, "#A9CCF0"), strict=True))
@@ -37,13 +38,17 @@ class Grid:
 
     @property
     def names(self) -> list[str]:
-        return [shortened(title_of(self.league, entry), 22) for entry in self.entries]
+        return [shortened(title_of(self.league, entry), 30) for entry in self.entries]
+
+    @property
+    def title(self) -> str:
+        return f"Dominance of {returns_phrase(self.league.ranking.returns.index)}, pair by pair"
 
     @property
     def how_to_read(self) -> str:
         left_out = len(self.league.entries) - len(self.entries)
-        return "A filled square: the row beat the column." + (
-            f" The {left_out:,} most beaten are left out." if left_out else ""
+        return "A filled square means that the row dominates the column." + (
+            f" The {left_out:,} most dominated are left out." if left_out else ""
         )
 
     def pair_at(self, across: float, down: float) -> list[str] | None:
@@ -55,8 +60,8 @@ def grid_card(grid: Grid) -> style.Card:
     size, names, orders = len(grid.entries), list(map(chart_text, grid.names)), grid.orders
     hover = np.full((size, size), "", dtype=object)
     for row, column in np.argwhere((orders > 0) | grid.almost):
-        whom = for_whom(grid.league, grid.entries[row], grid.entries[column])
-        hover[row, column] = f"{names[row]} beat {names[column]}<br>for {whom}"
+        relation = relation_of(grid.league, grid.entries[row], grid.entries[column])
+        hover[row, column] = f"{names[row]} {relation.format(names[column])}"
     shades = [_EMPTY, *COLOURS.values()]
     cells = {
         "type": "heatmap",
@@ -69,24 +74,24 @@ def grid_card(grid: Grid) -> style.Card:
         "ygap": 1,
         "text": hover.tolist(),
         "hoverinfo": "text",
+        "name": "The row against the column",
+        "meta": ["Does not dominate", *(f"Dominates at {order.name}" for order in ORDERS.values())],
     }
     keys = [
-        style.dots([None], [None], capital(ORDERS[number].audience), colour, marker_symbol="square", marker_size=12)
+        style.dots([None], [None], ORDERS[number].label, colour, marker_symbol="square", marker_size=12)
         for number, colour in COLOURS.items()
     ]
     rows, columns = np.nonzero(grid.almost)
-    nearly = style.dots(
-        columns, rows, capital(NEARLY), style.AMBER, marker_size=7 if size < 30 else 5, hoverinfo="skip"
-    )
+    nearly = style.dots(columns, rows, ALMOST, style.AMBER, marker_size=7 if size < 30 else 5, hoverinfo="skip")
     ticks = {"tickvals": list(range(size)), "ticktext": names, "tickfont": {"size": 12 if size < 25 else 10}}
     plain = ticks | {"showgrid": False, "zeroline": False, "fixedrange": True, "ticklabeloverflow": "allow"}
     figure = style.figure(
         [cells, *keys, *([nearly] if len(rows) else [])],
         height=max(170 + (17 if size < 25 else 13) * size, 400),
-        meta={"leastWidth": 170 + 13 * size},
+        meta={"leastWidth": 170 + 13 * size, "titles": {"xaxis": "Dominated entry", "yaxis": "Dominating entry"}},
         legend={"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}},
         margin={"l": 8, "r": 30 if size > 12 else 70, "t": 8, "b": 30},
         xaxis=style.axis("", side="top", tickangle=-90 if size > 12 else -40, range=[-0.5, size - 0.5], **plain),
         yaxis=style.axis("", range=[size - 0.5, -0.5], **plain),
     )
-    return style.Card("Who beat whom", figure, grid.how_to_read)
+    return style.Card(grid.title, figure, grid.how_to_read)

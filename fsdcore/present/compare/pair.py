@@ -5,11 +5,11 @@ from typing import Self
 
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.orders import FIRST, ORDERS, SECOND, Order
-from fsdcore.present.compare.ranking import for_whom, phrase_of, ranked_entries, title_of
+from fsdcore.present.compare.ranking import phrase_of, ranked_entries, relation_of, title_of
 from fsdcore.present.find.cards import cdf_card
 from fsdcore.present.find.holdings import growth_figure
 from fsdcore.present.find.key_figures import side_by_side
-from fsdcore.present.find.sentences import span
+from fsdcore.present.find.sentences import returns_phrase, span
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
 from fsdcore.present.text import capital
@@ -30,11 +30,11 @@ class Pair:
         pair = ReturnPair(returns[one], returns[other].rename(title_of(ranked, other)), title_of(ranked, one), order)
         names = phrase_of(ranked, one), phrase_of(ranked, other)
         test = significance_sentence(ranked.ranking.evidence(one, other), order, *names, pair.period)
-        window = f"It describes the {span(returns.index)}, and is no forecast."
+        window = f"This compares {returns_phrase(returns.index)} over the {span(returns.index)}, and is not a forecast."
         cautions = [
             "Among many pairs, some pass by chance." if len(ranked.entries) > 2 else "",
             (
-                "An answer was chosen on these same dates, so the test flatters it."
+                "A portfolio was chosen with hindsight on these dates, so the test flatters it."
                 if {one, other} & {*ranked.answers}
                 else ""
             ),
@@ -42,7 +42,7 @@ class Pair:
         return cls(
             Verdict(_headline(ranked, one, other), [test, " ".join(filter(None, [window, *cautions]))]),
             side_by_side(pair),
-            [cdf_card(pair, height=380), Card("Growth of 1", growth_figure(pair), "")],
+            [cdf_card(pair, height=380), Card("Growth of 10,000", growth_figure(pair), "")],
         )
 
 
@@ -58,22 +58,26 @@ def chosen_pair(ranked: RankedEntries, wanted: list[str] | None) -> list[str]:
 
 
 def _headline(ranked: RankedEntries, one: str, other: str) -> str:
+    first, second = phrase_of(ranked, one), phrase_of(ranked, other)
     if ranked.ranking.equal[other][one]:
-        return f"{capital(phrase_of(ranked, one))} and {phrase_of(ranked, other)} had the same returns, once sorted."
+        return f"{capital(first)} and {second} had the same distribution of returns."
     for winner, loser in ((one, other), (other, one)):
-        if whom := for_whom(ranked, winner, loser):
-            return f"{capital(phrase_of(ranked, winner))} beat {phrase_of(ranked, loser)} for {whom}."
-    return f"No agreement: some would have preferred {phrase_of(ranked, one)}, and some {phrase_of(ranked, other)}."
+        if relation := relation_of(ranked, winner, loser):
+            return f"{capital(phrase_of(ranked, winner))} {relation.format(phrase_of(ranked, loser))}."
+    return f"Neither dominates: some investors would have preferred {first}, and others {second}."
 
 
 def significance_sentence(evidence: Evidence, order: Order, one: str, other: str, period: str) -> str:
     """Report the paired bootstrap test of dominance, which covers first and second order."""
     if not evidence.tests:
-        return f"A test that allows for chance takes {MIN_PERIODS} {period}s, and there are {evidence.periods}."
+        return f"A statistical test needs {MIN_PERIODS} {period}s, and there are {evidence.periods}."
     tested = SECOND if order.convex else FIRST
-    who, (ours, theirs) = tested.audience, (evidence.refutes(tested.number, forward=way) for way in (True, False))
+    ours, theirs = (evidence.refutes(tested.number, forward=way) for way in (True, False))
     if ours and theirs:
-        return "Each is ahead for some outcomes by more than chance."
+        return f"A statistical test rejects dominance at {tested.name} in both directions."
     if ours or theirs:
-        return f"{capital(other if ours else one)} is ahead for some outcomes by more than chance."
-    return f"Allowing for chance, the data cannot tell which is better for {who}, if either."
+        return (
+            f"A statistical test rejects the claim that {one if ours else other} dominates at {tested.name}, but"
+            " not the reverse."
+        )
+    return f"A statistical test cannot tell which of the two, if either, truly dominates at {tested.name}."

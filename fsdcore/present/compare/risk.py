@@ -9,19 +9,21 @@ import pandas as pd
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.comparison import RankedEntries
+from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.check import TOLERANCE
+from fsdcore.errors import list_names
 from fsdcore.orders import FIRST, SECOND, Order
 from fsdcore.present import style
 from fsdcore.present.compare.ranking import ranked_entries, title_of
 from fsdcore.present.find.comparison import benchmark_phrase
-from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.key_figures import annualisation, return_label, volatility_label
 from fsdcore.present.style import Card
-from fsdcore.present.text import capital, chart_text, percent, width_of
+from fsdcore.present.text import chart_text, count, percent, width_of
 from fsdcore.result import Status
-from fsdcore.studies.compare.frontier import FRONTIER_ORDERS, curve_of
+from fsdcore.studies.compare.frontier import FRONTIER_ORDERS, curve_of, is_complete, is_single_point
 from fsdcore.studies.statistics import Statistics
 
-TITLE = "Return against risk"
+TITLE = "Return against volatility, in the window"
 _COLOURS = {FIRST: style.PORTFOLIO, SECOND: style.BOUND}
 _LETTERS, _LINES, _MOST_LETTERS = 85, 20, 22  # About what fits across and down the plot, and in one label.
 
@@ -64,7 +66,7 @@ class RiskChart:
     def named(self) -> dict[str, FrontierPoint]:
         """The dominating portfolios, by their labels."""
         return {
-            f"For {order.audience}: volatility {percent(spot.volatility, digits=1 + self._is_fine)}, return"
+            f"{order.label}: volatility {percent(spot.volatility, digits=1 + self._is_fine)}, return"
             f" {percent(spot.mean, digits=1 + self._is_fine)}": spot
             for order in FRONTIER_ORDERS
             for spot in self.lines[order]
@@ -85,50 +87,61 @@ class RiskChart:
 
     def finding(self) -> str:
         """Say how many efficient portfolios dominate. The paper's point is that they need not."""
-        problem, efficient = self.tried[0].result.problem, self.lines[None]
-        benchmark_name, message = benchmark_phrase(problem.benchmark), []
-        if efficient:
-            earned = [problem.returns.to_numpy() @ np.asarray(spot.answer.result.weights) for spot in efficient]
-            first, second = (
-                sum(order.dominates(one, problem.benchmark.to_numpy(), TOLERANCE) for one in earned) or "none"
+        results, question = [one.result for one in self.tried], self.tried[0].question
+        if not is_complete(results, CapUnit.of(question.dataset).rounded_up):
+            return "The search was stopped early, so the chart shows only the portfolios that it had found by then."
+        problem, efficient = results[0].problem, self.lines[None]
+        benchmark, parts = benchmark_phrase(problem.benchmark), []
+        if len(efficient) == 1 and is_single_point(results):
+            held = pd.Series(efficient[0].answer.result.weights)
+            best = f"{title_of(self.league, str(held.idxmax()))} alone" if held.max() > 1 - 1e-6 else "One portfolio"
+            parts.append(f"{best} has both the lowest volatility and the highest return.")
+        if not (missing := [order for order in FRONTIER_ORDERS if not self.lines[order]]) or missing == [FIRST]:
+            earned = [problem.returns.to_numpy() @ np.asarray(point.answer.result.weights) for point in efficient]
+            counts = (
+                f"{sum(order.dominates(one, problem.benchmark.to_numpy(), TOLERANCE) for one in earned) or 'none'} at"
+                f" {order.name}"
                 for order in FRONTIER_ORDERS
+                if order not in missing
             )
-            if len(efficient) > 1:
-                message.append(
-                    f"Of the {len(efficient)} efficient portfolios on the dashed line, {first} beat {benchmark_name}"
-                    " for"
-                    f" {FIRST.audience}, and {second} for {SECOND.audience}."
-                )
-            else:
-                whom = FIRST.audience if first == 1 else SECOND.audience
-                did = "beat" if second == 1 else "did not beat"
-                held = pd.Series(efficient[0].answer.result.weights)
-                best = (
-                    title_of(self.league, str(held.idxmax())) + " alone" if held.max() > 1 - 1e-6 else "One portfolio"
-                )
-                message.append(
-                    f"{best} has both the least risk and the most return. It {did} {benchmark_name} for {whom}."
-                )
-        for order in (one for one in FRONTIER_ORDERS if not self.lines[one]):
-            own = [one.result for one in self.tried if curve_of(one.result, self.tried[0].result) == order]
+            drawn = f"Of the {count(len(efficient), 'portfolio')} drawn on the efficient frontier"
+            parts += [f"{drawn}, the number that dominated {benchmark} is {list_names(counts)}."] if efficient else []
+        if missing:
+            weakest = missing[-1]
+            own = [one for one in results if curve_of(one, results[0]) == weakest]
             proved = any(one.status is Status.INFEASIBLE for one in own)
             none = (
-                "It is proved that no portfolio within the limits beat"
+                "It is proved that no portfolio within your limits dominated"
                 if proved
-                else "No portfolio was found that beat"
+                else "No portfolio was found that dominated"
             )
-            message += [f"{none} {benchmark_name} for {order.audience}."] if own else []
-        return " ".join(message)
+            parts.append(f"{none} {benchmark} at {' or '.join(order.name for order in missing)}.")
+        return " ".join(parts)
+
+    def _caption(self) -> str:
+        """Explain only the marks that are drawn."""
+        kinds = {point.is_proved for order in FRONTIER_ORDERS for point in self.lines[order]}
+        parts = {
+            "Higher and further left is better.": True,
+            "The efficient frontier has the highest return for each volatility, within your limits.": len(
+                self.lines[None]
+            )
+            > 1,
+            "A diamond is a dominating portfolio that is proved optimal.": True in kinds,
+            "A ring is the best dominating portfolio that a quick search found.": False in kinds,
+            "These portfolios were chosen with hindsight.": any(self.lines.values()),
+        }
+        return " ".join(text for text, applies in parts.items() if applies)
 
     def card(self, height: int = 480) -> Card:
         unit, traces = annualisation(self.league.ranking.returns.index)[1], []
-        hover = {"hovertemplate": "Volatility %{x:.1%}, return %{y:.1%}"}
+        hover = {"hovertemplate": "Volatility %{x:.2%}, return %{y:.2%}"}
         if len(efficient := self.lines[None]) > 1:
             traces.append(
-                style.line(*_places(efficient), "Efficient portfolios", style.NEUTRAL, line_dash="dash", **hover)
+                style.line(*_places(efficient), "Efficient frontier", style.NEUTRAL, line_dash="dash", **hover)
             )
         for order in reversed(FRONTIER_ORDERS):
-            spots, name, colour = self.lines[order], capital(f"best for {order.audience}"), _COLOURS[order]
+            spots, name, colour = self.lines[order], f"Best at {order.name}", _COLOURS[order]
             if len(spots) > 1:
                 traces.append(style.line(*_places(spots), name, colour, hoverinfo="skip"))
             for proved, symbol in ((True, "diamond"), (False, "circle-open")):
@@ -140,15 +153,10 @@ class RiskChart:
             [trace for trace in (*traces, *self._entries()) if len(trace["x"])],
             height=height,
             hovermode="closest",
-            xaxis=style.percent_axis(f"Volatility a {unit}"),
-            yaxis=style.percent_axis(f"Return a {unit}"),
+            xaxis=style.percent_axis(volatility_label(unit)),
+            yaxis=style.percent_axis(return_label(unit)),
         )
-        how = (
-            " An efficient portfolio has the most return for its volatility, within your limits. A diamond is proved"
-            " the"
-            " best, and a ring is the best that a quick search found. All are chosen with hindsight."
-        )
-        return Card(TITLE, figure, "Higher and further left is better." + (how if self.tried else ""))
+        return Card(TITLE, figure, self._caption())
 
     def _entry_places(self) -> dict[str, tuple[float, float]]:
         """Locate the entries, starting with those that most need a label."""
@@ -180,7 +188,7 @@ class RiskChart:
                 textposition=[sides.get(entry, "middle right") for entry in own],
                 textfont={"size": 11},
                 hovertext=[chart_text(title_of(ranked, entry), 60) for entry in own],
-                hovertemplate="%{hovertext}: volatility %{x:.1%}, return %{y:.1%}<extra></extra>",
+                hovertemplate="%{hovertext}: volatility %{x:.2%}, return %{y:.2%}<extra></extra>",
                 cliponaxis=False,
                 showlegend=False,
             )

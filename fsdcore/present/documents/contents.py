@@ -10,7 +10,10 @@ def saved_contents(analysis: Analysis) -> list[str]:
     parts = [_data(data) for data in (analysis.question.data, *analysis.other_data)]
     parts += ["your question and settings", count(len(analysis.answers), "answer") if analysis.answers else ""]
     if sizes := analysis.question.my_portfolio.sizes:
-        parts.append(f"your {count(len(sizes), 'holding')} and their sizes, but not the file that they came from")
+        parts.append(
+            f"your {count(len(sizes), 'holding')} with their sizes, prices and average costs, but not the file that"
+            " they came from"
+        )
     parts += ["the backtest" if analysis.backtest else "", "the paper's experiments" if analysis.experiment else ""]
     return list(filter(None, parts))
 

@@ -9,6 +9,7 @@ import plotly
 from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 
+import fsdcore
 from fsdcore.present import verdict
 from fsdcore.present.buy.tables import as_text
 from fsdcore.present.documents.options import ReportOptions
@@ -16,7 +17,7 @@ from fsdcore.present.documents.svg import svg
 from fsdcore.present.style import Figure
 
 _PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
-_PAPER, _PHONE = 676, 350  # Pixels across. The first is A4 within its margins.
+_PAPER, _HALF, _PHONE = 676, 330, 350  # Pixels across. The first is A4 within its margins.
 _CHARTS_NEED = "<!-- plotly -->"
 
 
@@ -41,12 +42,16 @@ def render(template: str, usual_title: str, options: ReportOptions, **parts: Any
         "figures_as_text": as_text,
         "chart": chart,
         "picture": picture,
+        "half_picture": lambda figure, height: Markup(svg(figure, _HALF, height)),
+        "wrapping_table": lambda table: Markup(verdict.table_html(table)),
         "verdicts": lambda rows: Markup(verdict.verdict_html(*rows)),
         "tiles": lambda figures: Markup(verdict.figures_html(figures)),
     }
     page = environment.get_template(template).render(
         title=options.title or usual_title,
         byline=" · ".join(filter(None, (options.author, date.today().isoformat()))),
+        version=fsdcore.__version__,
+        note=options.note.strip(),
         sections=options.sections,
         style=Markup(verdict.STYLE),
         **parts,

@@ -8,14 +8,20 @@ from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.analysis.question import Part, Question
-from fsdcore.present.buy.exhibits import Exhibit, exhibits
+from fsdcore.errors import list_names
+from fsdcore.present.buy.exhibits import Exhibit, budget_is_example, exhibits
+from fsdcore.present.buy.trades import orders_table
+from fsdcore.present.buy.verdict import improvement_sentence
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.documents import trust
 from fsdcore.present.documents.compare import chosen_in, compare_part
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
-from fsdcore.present.find import cards, key_figures, sentences, tables
-from fsdcore.present.find.comparison import Comparison, benchmark_phrase, displayed_portfolio
+from fsdcore.present.find import cards, holding, key_figures, sentences, tables
+from fsdcore.present.find.cautions import cautions
+from fsdcore.present.find.comparison import Comparison, benchmark_phrase, benchmark_title, displayed_portfolio
+from fsdcore.present.find.holdings import assets_figure
+from fsdcore.present.find.key_figures import annualisation, return_label, volatility_label
 from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.map.report import map_cards
@@ -23,10 +29,12 @@ from fsdcore.present.performance import sheet
 from fsdcore.present.question.phrases import counted_assets, labels
 from fsdcore.present.question.settings import settings_of
 from fsdcore.present.return_series import ReturnPair
+from fsdcore.present.style import Card
 from fsdcore.present.text import count, percent
 from fsdcore.present.trust import sensitivity
+from fsdcore.studies.statistics import Statistics
 
-_FIRST_PAGE_HOLDINGS, _FIRST_PAGE_LETTERS, _NAMED_LETTERS = 13, 420, 120
+_FIRST_PAGE_HOLDINGS, _NAMED_LETTERS = 13, 120
 
 
 def report(
@@ -35,60 +43,55 @@ def report(
     options: ReportOptions | None = None,
     analysis: Analysis | None = None,
 ) -> bytes:
-    """Write the report of an answer, or of a backtest alone. The options add an appendix, and never remove a
-    finding.
-    """
+    """Write the report of an answer, or of a backtest alone. The options only ever add an appendix."""
     options = options or ReportOptions()
     if answer is not None:
-        question, benchmark_name = answer.question, answer.result.problem.benchmark
+        question, benchmark = answer.question, answer.result.problem.benchmark
         walk = walk if walk and walk.belongs_to(question) and "backtest" in options.sections else None
     else:
         assert walk is not None
-        question, benchmark_name = walk.question, walk.backtest.benchmark
+        question, benchmark = walk.question, walk.backtest.benchmark
     asked, questions = labels(question), [one.question for one in (answer, walk) if one is not None]
-    warnings = list(dict.fromkeys(text for one in questions for text in one.warnings))
-    shown = None if answer is None else displayed_portfolio(answer)
-    spare_rows = _FIRST_PAGE_HOLDINGS - (0 if shown is None else min(len(shown.holdings), _FIRST_PAGE_HOLDINGS))
-    message = answer and _answer(answer, options, analysis or Analysis(question, [answer]))
-    room = _FIRST_PAGE_LETTERS + 20 * spare_rows - 2 * sum(map(len, message["findings"] if message else ()))
+    is_review = answer is not None and question.benchmark_is_my_portfolio
     return render(
         "report.html",
-        f"{counted_assets(question)} against {benchmark_phrase(benchmark_name)}",
+        "A review of your portfolio"
+        if is_review
+        else f"{counted_assets(question)} against {benchmark_phrase(benchmark)}",
         options,
-        terms=f"{_few_assets(question)}Goal: {asked[Part.GOAL]}. Limits: {asked[Part.LIMITS]}.",
-        answer=message,
+        seed=question.search.seed,
+        terms=f"{_few_assets(question)}The search was for the {asked[Part.GOAL]}, with {asked[Part.LIMITS]}.",
+        answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
         backtests=trust.backtest_parts(answer, walk, options),
-        notes=question.data_notes,
-        warnings=warnings,
-        data_fits_first_page=not warnings and sum(map(len, question.data_notes)) <= room,
+        notes=question.report_notes,
+        warnings=list(dict.fromkeys(text for one in questions for text in one.warnings)),
         glossary=GLOSSARY,
     )
 
 
 def _few_assets(question: Question) -> str:
     """Name the assets if they are few, since a report without a portfolio names them nowhere else."""
-    names = ", ".join(map(question.dataset.title, question.selection.assets))
-    return f"Assets: {names.rstrip('.')}. " if len(names) <= _NAMED_LETTERS else ""
+    names = list_names(map(question.dataset.title, question.selection.assets), 1_000)
+    return f"The assets are {names.rstrip('.')}. " if len(names) <= _NAMED_LETTERS else ""
 
 
 def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[str, Any]:
     question, result, own = answer.question, answer.result, Comparison.of(answer.result)
-    now = analysis.question_of(answer)
+    now, shown = analysis.question_of(answer), displayed_portfolio(answer)
     bought = exhibits(answer, analysis)
     orders, curves = bought[0] if bought else None, bought[1:]
-    later = trust.hold_out_part(answer, options)
-    findings = [_of_orders(orders), later["finding"] if later else "", sentences.REOPENED if answer.reopened else ""]
-    repriced = now.is_repriced_from(question)
-    findings += ["This page is at the prices of the search, and the orders are at newer ones."] if repriced else []
-    findings += (
-        ["Whether such portfolios lasted was not tested."] if answer.second_order_alternative is not None else []
-    )
+    is_example, later = budget_is_example(now, analysis), trust.hold_out_part(answer, options)
     return {
         "question": sentences.question(result.problem, counted_assets(question)),
+        "meaning": sentences.what_dominance_means(result.problem if shown is None else shown.problem),
         "conclusion": conclusion(answer),
-        "findings": list(filter(None, findings)),
-        "shown": (shown := displayed_portfolio(answer)) and _first_page(answer, shown, question if repriced else now),
-        "orders": orders,
+        "afterwards": later["finding"] if later else "",
+        "reopened": sentences.REOPENED if answer.reopened else "",
+        "shown": shown and _portfolio(answer, shown, question if now.is_repriced_from(question) else now),
+        "assets": None if shown else _assets(answer),
+        "orders": _orders(orders, now) if orders else None,
+        "orders_are_example": is_example,
+        "sectors": orders.tables[1:] if orders else [],
         "curves": curves,
         "trust": own and trust.walk_forward_part(answer),
         "later": later,
@@ -107,16 +110,45 @@ def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[st
     return compare_part(RankedEntries.of(question, [answer]), *chosen_in(analysis, question))
 
 
-def _of_orders(orders: Exhibit | None) -> str:
-    """Repeat any problem with the orders on the first page."""
-    if orders is None or (orders.verdict is not None and not orders.verdict.word):
-        return ""
-    if orders.verdict is None:
-        return " ".join(orders.notes)
-    return f"See the orders, on the next page. {orders.verdict.headline}"
+def _orders(orders: Exhibit, question: Question) -> dict[str, Any]:
+    trades = orders.trades
+    return {
+        "verdict": orders.verdict,
+        "figures": orders.figures,
+        "table": None if trades is None else orders_table(trades, question.dataset.label),
+        "improvement": "" if trades is None else improvement_sentence(trades),
+        "notes": [note for note in orders.notes if trades is None or note != improvement_sentence(trades)],
+    }
 
 
-def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[str, Any]:
+def _assets(answer: Answer) -> dict[str, Any]:
+    """Without a portfolio, show the assets that none could be made of, and what to try next."""
+    problem, title = answer.result.problem, answer.question.dataset.title
+    figure = assets_figure(problem.returns, problem.benchmark, title)
+    periods, unit = annualisation(problem.returns.index)
+    best = problem.returns.mean().nlargest(_FIRST_PAGE_HOLDINGS).index
+    series = [
+        (benchmark_title(problem.benchmark), problem.benchmark),
+        *((title(str(name)), problem.returns[name]) for name in best),
+    ]
+    figures = [Statistics.of(returns).over(periods) for _, returns in series]
+    rows = [
+        [
+            percent(value, digits=1 if unit == "year" else 2)
+            for value in (one.mean, one.volatility, one.worst, one.drawdown)
+        ]
+        for one in figures
+    ]
+    columns = [return_label(unit), volatility_label(unit), f"Worst {answer.question.period}", "Maximum drawdown"]
+    return {
+        "card": Card("Growth of 10,000 in each asset, in the window", figure, ""),
+        "table": pd.DataFrame(rows, [name for name, _ in series], columns),
+        "is_part": len(best) < problem.returns.shape[1],
+        "cautions": cautions(answer),
+    }
+
+
+def _portfolio(answer: Answer, shown: Comparison, question: Question) -> dict[str, Any]:
     data, held = question.dataset, question.active_terms.current_weights
     columns = {"now": dict(held.items()) if held is not None else {}, "then": shown.holdings}
     table = pd.DataFrame({name: pd.Series(weights, dtype=float) for name, weights in columns.items()}).fillna(0)
@@ -131,7 +163,12 @@ def _first_page(answer: Answer, shown: Comparison, question: Question) -> dict[s
     widest = max(abs(then) for _, _, then in rows)
     return {
         "figures": key_figures.key_figures(shown),
-        "cdf": cards.cdf_card(shown, height=300),
+        "cdf": cards.cdf_card(shown, height=250),
+        "history": holding.history_cards(answer),
+        "outcomes": holding.outcomes_table(answer),
+        "outcomes_title": holding.TITLE,
+        "outcomes_introduction": holding.outcomes_introduction(answer),
+        "outcomes_notes": [holding.longer_periods(answer), holding.outcomes_note(answer)],
         "holds_now": held is not None,
         "holdings": [(name, _weight(now), _weight(then), round(100 * abs(then) / widest)) for name, now, then in rows],
         "how_sure": optimality_note(

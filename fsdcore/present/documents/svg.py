@@ -25,10 +25,11 @@ Part = Mapping[str, Any]
 
 def svg(figure: Figure, width: int, height: int | None = None) -> str:
     layout, traces = figure["layout"], [trace for trace in figure["data"] if len(trace["x"])]
-    legend, top = _legend(traces if layout["showlegend"] else [], width)
+    bands = layout.get("shapes", [])
+    legend, top = _legend([*traces, *map(_as_trace, bands)] if layout["showlegend"] else [], width)
     height = height or layout["height"]
     panels = [suffix for suffix in ("", "2") if f"yaxis{suffix}" in layout]
-    left = 56 if layout["yaxis"].get("visible", True) else 8
+    left = 72 if layout["yaxis"].get("type") == "log" else 58
     bottom = height - (38 if layout[f"xaxis{panels[-1]}"]["title"]["text"] else 22)
     parts = [legend]
     for suffix in panels:
@@ -37,6 +38,7 @@ def svg(figure: Figure, width: int, height: int | None = None) -> str:
         across = _Axis.of(layout[f"xaxis{suffix}"], [trace["x"] for trace in own], left, width - 10)
         edges = bottom - low * (bottom - top), bottom - high * (bottom - top)
         up = _Axis.of(layout[f"yaxis{suffix}"], [trace["y"] for trace in own], *edges)
+        parts += [_band(band, across, up) for band in bands]
         parts += [*_frame(across, up), *(shape for trace in own for shape in _shapes(trace, across, up))]
     return f'<svg viewBox="0 0 {width} {height}" font-size="{_SIZE}" fill="{_INK}">{"".join(parts)}</svg>'
 
@@ -74,7 +76,7 @@ class _Axis:
         if self.settings.get("type") == "log":
             marks = np.outer(10.0 ** np.arange(math.floor(self.low), math.ceil(self.high)), (1, 2, 5)).ravel()
             marks = marks[(marks >= 10**self.low) & (marks <= 10**self.high)]
-            return [(self.pixels([mark])[0], f"{mark:,g}") for mark in marks[:: math.ceil(len(marks) / most) or 1]]
+            return [(self.pixels([mark])[0], f"{mark:,.10g}") for mark in marks[:: math.ceil(len(marks) / most) or 1]]
         rough = abs(self.high - self.low) / most
         unit = 10.0 ** math.floor(math.log10(rough))
         step = unit * next(factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
@@ -115,7 +117,18 @@ def _frame(across: _Axis, up: _Axis) -> Iterator[str]:
             yield f'<path d="M{x:.1f},{up.start:.1f}V{up.end:.1f}" stroke="{_GRID}"/>'
         yield _text(name, min(x, across.end + 9 - _LETTER * len(name) / 2), up.start + 14)
     yield _text(across.settings["title"]["text"], (across.start + across.end) / 2, up.start + 30)
-    yield _text(up.settings["title"]["text"], -(up.start + up.end) / 2, 11, more=' transform="rotate(-90)"')
+    for row, line in enumerate(up.settings["title"]["text"].split("<br>"), 1):
+        yield _text(line, -(up.start + up.end) / 2, 11 * row, more=' transform="rotate(-90)"')
+
+
+def _band(band: Part, across: _Axis, up: _Axis) -> str:
+    left, right = across.pixels([band["x0"], band["x1"]])
+    return f'<path d="M{left:.1f},{up.start:.1f}V{up.end:.1f}H{right:.1f}V{up.start:.1f}Z" fill="{band["fillcolor"]}"/>'
+
+
+def _as_trace(band: Part) -> Part:
+    """Describe a band as the filled trace that stands for it in the legend."""
+    return {**band, "type": "scatter"}
 
 
 def _shapes(trace: Part, across: _Axis, up: _Axis) -> Iterator[str]:

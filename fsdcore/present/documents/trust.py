@@ -58,7 +58,7 @@ def backtest_parts(answer: Answer | None, own: BacktestAnswer | None, options: R
     """Describe the backtest behind the walk-forward verdict, and the user's own backtest."""
     walks = {}
     if answer is not None and answer.walk is not None and "backtest" in options.sections:
-        walks["The test of trust, in full"] = BacktestAnswer(answer.question, answer.walk)
+        walks["The walk-forward test, in full"] = BacktestAnswer(answer.question, answer.walk)
     if own is not None:
         walks["The backtest" if answer is None else "A backtest with other settings"] = own
     return [_backtest(title, walk, answer, options) for title, walk in walks.items()]

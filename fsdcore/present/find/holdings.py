@@ -1,6 +1,6 @@
 """Figures of a portfolio's weights and of the growth of an investment."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,12 @@ from fsdcore.present import style
 from fsdcore.present.find.comparison import Comparison, benchmark_title
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import chart_text, percent
-from fsdcore.studies.statistics import growth
+from fsdcore.studies.statistics import drawdowns, growth
 
 INVESTED = 10_000
 MOST_BARS = 9
 MOST_LINES = 30
-_MOST_POINTS = 260
+_MOST_POINTS, _MOST_DRAWDOWNS = 260, 800
 
 
 def weights_figure(comparison: Comparison, label: Callable[[str], str], height: int) -> style.Figure:
@@ -30,6 +30,7 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
     rows = list(range(len(names)))
     bars = {
         "type": "bar",
+        "name": comparison.name,
         "orientation": "h",
         "x": weights,
         "y": rows,
@@ -45,6 +46,7 @@ def weights_figure(comparison: Comparison, label: Callable[[str], str], height: 
         [bars],
         height=height,
         showlegend=False,
+        meta={"titles": {"xaxis": "Weight", "yaxis": "Asset"}},
         margin=style.MARGIN | {"t": 20, "b": 8},
         xaxis=style.percent_axis("", range=[low - room * (low < 0), high + room], showticklabels=False, showgrid=False),
         yaxis=style.axis(
@@ -83,6 +85,26 @@ def growth_line(returns: pd.Series, name: str, colour: str, most: int | None = N
     wealth = np.append(1.0 if np.isfinite(wealth[0]) else np.nan, wealth)
     picked = np.linspace(0, len(wealth) - 1, min(len(wealth), most or len(wealth))).astype(int)
     return style.line(times(with_start(returns.index))[picked], INVESTED * wealth[picked], chart_text(name), colour)
+
+
+def drawdown_figure(series: Sequence[tuple[pd.Series, str, str]], height: int) -> style.Figure:
+    """Plot each series of returns, given with its name and its colour. Long ones are thinned, keeping each low."""
+
+    def line(returns: pd.Series, name: str, colour: str) -> dict[str, Any]:
+        falls = drawdowns(returns.to_numpy())
+        blocks = np.array_split(np.arange(len(falls)), min(len(falls), _MOST_DRAWDOWNS))
+        picked = [block[falls[block].argmin()] for block in blocks]
+        return style.line(
+            times(with_start(returns.index))[picked], falls[picked].round(5), chart_text(name), colour, line_width=1.4
+        )
+
+    return style.figure(
+        [line(*one) for one in series],
+        height=height,
+        hovermode="x",
+        xaxis=time_axis(series[0][0].index, ""),
+        yaxis=style.percent_axis("Drawdown", hoverformat=".1%"),
+    )
 
 
 def with_start(index: pd.Index) -> pd.Index:

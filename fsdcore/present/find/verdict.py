@@ -93,6 +93,14 @@ def optimality_note(answer: Answer) -> str:
     return sentences(achieved, found, f"No dominating portfolio {goal.beyond} {limit} a {unit}.")
 
 
+def better_portfolio_note(better: Result) -> str:
+    factor, unit = goal_scale(better.problem)
+    return (
+        "The work on the bound found another dominating portfolio, which earned"
+        f" {percent(factor * (better.value or 0))} a {unit}."
+    )
+
+
 def _no_portfolio(answer: Answer, outcome: Outcome) -> tuple[str, list[str]]:
     result, problem = answer.result, answer.result.problem
     if outcome is Outcome.TIE:

@@ -43,10 +43,11 @@ def corner_options(question: Question, answer: pd.Series | None, chosen: Sequenc
     """List what a corner can be. `answer` holds the proposed weights, and their remainder depends on `chosen`."""
     data, selection, options = question.dataset, question.selection, {}
     if answer is not None:
-        options[ANSWER] = Corner("The answer", "the answer", _scaled(answer))
+        options[ANSWER] = Corner("Proposed portfolio", "the proposed portfolio", _scaled(answer))
         taken = [asset for asset in answer.index if of_asset(asset) in chosen]
         if abs((rest := answer.drop(taken)).sum()) > 1e-6:
-            options[REST] = Corner("Rest of the answer", "the rest of the answer", _scaled(rest))
+            others = f"other {len(rest)} holdings" if len(rest) > 1 else "other holding"
+            options[REST] = Corner(f"The {others}", f"the {others}", _scaled(rest))
     if (own := _own(question)) is not None:
         options[OWN] = own
     options[EQUAL] = Corner("Equal weights", "equal weights", _equal(question.dataset.without_cash(selection.assets)))
@@ -117,7 +118,7 @@ def _own(question: Question) -> Corner | None:
     if known.sum() < 1e-6:
         return None
     part = "" if len(known) == len(whole) and abs(known.sum() - 1) < 1e-9 else ", scaled to 100%"
-    return Corner(f"My portfolio{part}", f"your portfolio{part}", _scaled(known))
+    return Corner(f"Current portfolio{part}", f"your current portfolio{part}", _scaled(known))
 
 
 def _scaled(weights: pd.Series) -> dict[str, float]:

@@ -60,8 +60,8 @@ def trio_figure(
         annotations=[name | {"font": {"size": 11}} for name in names],
         margin=style.MARGIN | {"t": 14},
         legend={"font": {"size": 11}},
-        xaxis=style.percent_axis(f"Share in {first} (w₁)", range=xs, **plain),
-        yaxis=style.percent_axis(f"Share in {second} (w₂)", range=ys, scaleanchor="x", **plain),
+        xaxis=style.percent_axis(f"Weight of {first} (w₁)", range=xs, **plain),
+        yaxis=style.percent_axis(f"Weight of {second} (w₂)", range=ys, scaleanchor="x", **plain),
     )
 
 
@@ -85,16 +85,18 @@ def _contours(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trac
     traces, returns = [], weights_at(grid) @ trio.plane.returns.T
     if "distance" in layers:
         values = problem.dominance.violation(returns, problem.benchmark.to_numpy() + problem.margin)
-        traces.append(contour("Distance", values, style.faded(style.VIOLATION, 0.6), labelled(style.VIOLATION)))
+        traces.append(contour("Violation", values, style.faded(style.VIOLATION, 0.6), labelled(style.VIOLATION)))
     if "almost" in layers:
         shares = almost_dominance_epsilons(trio.plane.gaps(grid), problem.margin)
         for level in sentences.BANDS:  # Plotly shades what breaks a constraint.
             band = {"type": "constraint", "operation": ">", "value": level}
             looks = {"fillcolor": style.faded(style.AMBER, 0.26), "showlegend": level == sentences.BANDS[0]}
-            traces.append(contour("5% and 1% wrong side", shares, style.AMBER, band, **looks))
+            traces.append(contour("Almost dominates (ε of 5% and 1%)", shares, style.AMBER, band, **looks))
     if "returns" in layers:
         looks = labelled(style.NEUTRAL)
-        traces.append(contour("Equal return a period", returns.mean(axis=-1), style.NEUTRAL, looks, line_dash="dot"))
+        traces.append(
+            contour("Lines of equal mean return", returns.mean(axis=-1), style.NEUTRAL, looks, line_dash="dot")
+        )
     return traces
 
 
@@ -105,7 +107,7 @@ def _regions(trio: TrioMap, frame: Frame, layers: Collection[str]) -> list[Trace
         traces.append(
             style.area(
                 *_joined([trio.convex_region]),
-                f"For {trio.problem.dominance.relaxed.audience}",
+                f"Dominates at {trio.problem.dominance.relaxed.name}",
                 style.faded(style.BOUND, 0.25),
                 **edge,
             )

@@ -12,7 +12,8 @@ from fsdcore.constraints.terms import RISK_CAPS
 from fsdcore.dominance import MAX_ALMOST_EPSILON, Array
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
-from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.key_figures import annualisation, return_label
+from fsdcore.present.find.sentences import returns_phrase
 from fsdcore.present.map import sentences
 from fsdcore.present.map.corners import ANSWER
 from fsdcore.present.map.pieces import allowed_pieces
@@ -65,19 +66,20 @@ def scene(subject: Subject, asked: TrioMap, trio: TrioMap) -> dict[str, Any]:
         "caption": sentences.caption(subject, trio),
         "rival": benchmark_phrase(problem.benchmark),
         "rivalTitle": benchmark_title(problem.benchmark),
-        "everyone": problem.dominance.investors.capitalize(),
+        "claim": f"Its {returns_phrase(problem.returns.index)} dominated those of"
+        f" {benchmark_phrase(problem.benchmark)} at {order.name}.",
         "order": order.number,
         "convex": order.convex,
         "relaxed": order.relaxed.number,
         "names": {
-            "distance": f"{order.symbol}: {order.violation_name}",
-            "symbol": f"Distance ({order.symbol})",
-            "relaxed": f"For {order.relaxed.audience}",
+            "distance": f"Contours of the violation ({order.symbol})",
+            "symbol": f"Violation ({order.symbol})",
+            "relaxed": f"Dominates at {order.relaxed.name}",
             "leads": order.margin_name,
         },
-        "symbol": problem.dominance.symbol,
+        "symbol": order.symbol,
         "period": subject.question.period,
-        "year": {"periods": periods, "unit": unit},
+        "year": {"periods": periods, "unit": unit, "label": return_label(unit)},
         "tie": max(OPTIMALITY_GAP * float(problem.benchmark.std(ddof=0)), 1e-10),
         "almost": MAX_ALMOST_EPSILON,
         "bands": sentences.BANDS,

@@ -7,7 +7,7 @@ import numpy as np
 from fsdcore.dominance import MAX_ALMOST_EPSILON, Array
 from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import Comparison, benchmark_phrase
-from fsdcore.present.find.sentences import span
+from fsdcore.present.find.sentences import during, rebalancing_phrase, returns_phrase
 from fsdcore.present.map.corners import ANSWER, OWN
 from fsdcore.present.map.pieces import allowed_pieces
 from fsdcore.present.map.subject import Subject
@@ -19,7 +19,7 @@ from fsdcore.studies.map.region import PLANE_RADIUS
 from fsdcore.studies.map.trio_map import TrioMap
 from fsdcore.studies.map.trios import TrioRanking
 
-BANDS = (MAX_ALMOST_EPSILON, 0.01)  # Shares of the area on the wrong side.
+BANDS = (MAX_ALMOST_EPSILON, 0.01)  # These are values of ε, the share of the area between the CDFs where it is worse.
 NO_PATH = "The paper's algorithm has no path here: it needs an allowed start, and a limit on the return to aim at."
 _A_POINT = 1e-5
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -38,9 +38,9 @@ def marks(subject: Subject, trio: TrioMap) -> list[Mark]:
     bounded, known = not trio.open_ended, subject.landmarks
     own = subject.choice.options[OWN].name if OWN in known else ""
     candidates = (
-        (ANSWER, known.get(ANSWER), "The answer", "The answer"),
-        ("best", trio.best if bounded else None, "Most return", "The most return on this map"),
-        ("nearest", trio.nearest, "Nearest", "The nearest portfolio on this map"),
+        (ANSWER, known.get(ANSWER), "Proposed", "The proposed portfolio"),
+        ("best", trio.best if bounded else None, "Highest return", "The highest return on this map"),
+        ("nearest", trio.nearest, "Nearest", "The nearest to dominating on this map"),
         (OWN, known.get(OWN), own, own),
         ("second", trio.second_order_best if bounded else None, "Second-order best", "The second-order best"),
     )
@@ -65,9 +65,9 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
     problem, regions = trio.problem, trio.regions
     benchmark_name, lead = benchmark_phrase(problem.benchmark), problem.margin
     convex, pieces = problem.dominance.convex, allowed_pieces(trio)
-    does = f"dominates {benchmark_name}" + (f" for {problem.dominance.audience}" if convex else "")
+    does = f"dominates {benchmark_name} at {problem.dominance.name}"
     if lead:
-        does += f" {'with a lead of' if lead > 0 else 'within a tolerance of'} {percent(abs(lead))}"
+        does += f" {'with a margin of' if lead > 0 else 'within a tolerance of'} {percent(abs(lead))}"
     exact = (regions.complete or convex) and not trio.open_ended and not limits_of(problem).discrete
     details = []
     if trio.best is None and trio.nearest is None:
@@ -86,7 +86,7 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         headline = f"The best portfolio on this map only ties with {benchmark_name}."
     elif np.ptp(np.vstack(trio.cells or [trio.best]), axis=0).max() < _A_POINT:
         headline = f"Just one portfolio on this map {does}: its region is a single point."
-        details.append("Lower the required lead to see more.")
+        details.append("Lower the required margin to see more.")
     else:
         headline = f"Every {'violet' if convex else 'blue'} portfolio {does}."
         details.append(f"The region has {count(len(pieces), 'piece')}." if not convex and regions.complete else "")
@@ -103,19 +103,21 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         details.append(f"Not among your assets: {list_names(outside, 3)}.")
     if warnings := subject.question.warnings:
         details.append(f"The data has {count(len(warnings), 'warning')}.")
-    return Verdict(headline, [" ".join(filter(None, [*details, "It is no forecast."]))])
+    index = problem.returns.index
+    scope = f"It compares {returns_phrase(index)} {during(index)}, with hindsight and {rebalancing_phrase(index)}."
+    return Verdict(headline, [" ".join(filter(None, [scope, *details]))])
 
 
 def caption(subject: Subject, trio: TrioMap) -> str:
     """Write the caption of a map that stands alone in a file."""
     verdict, third = map_verdict(subject, trio), subject.choice.corners[2].phrase
     asked = subject.plane.problem.margin
-    other = f" The question itself asks for a lead of {percent(asked)}." if trio.problem.margin != asked else ""
+    other = f" The question itself asks for a margin of {percent(asked)}." if trio.problem.margin != asked else ""
     return (
-        f"{verdict.text}{other} The window is the {span(trio.problem.returns.index)}. Each point is a portfolio, with"
+        f"{verdict.text}{other} Each point is a portfolio, with"
         " the"
         f" rest of the money in {third}."
-        f" Contours show the distance from dominating: the {trio.problem.dominance.violation_name}."
+        f" Contours show the violation of dominance, which is the {trio.problem.dominance.violation_name}."
         + (" Hatching marks what the limits forbid." if not trio.allowed.everywhere else "")
     )
 
@@ -136,15 +138,16 @@ def describe_step(walk: Iterates, step: int) -> str:
         return f"Steps {iteration:,} to {walk.iterations[step + 1]:,} climb and restore in turn, shown as one."
     if walk.dominating[step]:
         return f"Step {iteration:,} climbs: it is inside the region, so it moves towards more return."
-    return f"Step {iteration:,} restores: it is outside the region, so it moves to lower the distance."
+    return f"Step {iteration:,} restores: it is outside the region, so it moves to lower the violation."
 
 
 def describe_ranking(ranking: TrioRanking, assets: int) -> str:
-    listed = f"All {len(ranking.trios):,} trios of your {assets:,} assets were searched."
+    listed = f"All {len(ranking.trios):,} sets of three of your {assets:,} assets were searched."
     if ranking.assets < assets:
         listed = (
-            f"Of your {assets:,} assets, the {ranking.assets} were shortlisted that have the least area on the wrong"
-            f" side when mixed half and half with the benchmark. All their {len(ranking.trios):,} trios were searched."
+            f"Of your {assets:,} assets, the {ranking.assets} were shortlisted that come nearest to"
+            f" dominating when combined half and half with the benchmark. All their {len(ranking.trios):,} sets of"
+            " three were searched."
         )
     found = f"A region was found for {ranking.with_region:,}; those come first, then the nearest."
     found = found if ranking.with_region else "No region was found, so the nearest come first."

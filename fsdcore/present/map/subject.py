@@ -68,7 +68,7 @@ class Choice:
         if len(assets) < 3:
             raise InputError(
                 f"A map needs three corners, and the question has only {len(assets)} assets. Add another above, or see"
-                " the paper's example."
+                " the small examples."
             )
         options = naming.corner_options(question, answer, wanted or ())
         if wanted is not None and all(corner in options for corner in wanted):

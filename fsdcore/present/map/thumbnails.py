@@ -32,7 +32,11 @@ def thumbnail(problem: Problem, ranking: TrioRanking, place: int) -> Thumbnail:
     found = place < ranking.with_region
     share = Comparison(problem, plane.weights(point)).wrong_share
     outcome = (
-        "Has a region" if found else f"{epsilon_text(share)} wrong side" if share else "None found within the limits"
+        "Some portfolios dominate"
+        if found
+        else f"The smallest ε is {epsilon_text(share)}"
+        if share
+        else "None found within the limits"
     )
     return Thumbnail(problem.returns.columns[trio].tolist(), _picture(plane, point, found), outcome)
 

@@ -63,7 +63,8 @@ def exhibits(experiment: Experiment) -> list[Exhibit]:
     first = Exhibit(
         "Table 4. First order",
         "This counts how often each method found a portfolio, and how near it came to the upper bound.",
-        "Each method's means are over the draws in which it found a portfolio. % of V needs V above zero. Open means"
+        "Each method's means are over the draws in which it found a portfolio. The tighter bound is proved for first"
+        " order, and is at most V. % of V needs V above zero. Open means"
         " that none was found or ruled out.",
         pd.DataFrame([_first_order_row(cell, draws) for cell, draws in cells.items()]),
     )
@@ -215,6 +216,7 @@ def _first_order_row(cell: tuple[int, int], draws: list[Draw]) -> dict[str, str]
         "Auto, % of V": _beside(_share(by_auto, lambda draw: draw.first_auto), None, ".1f"),
         "Auto, s": _beside(_mean(draw.first_auto.seconds for draw in by_auto), None, ".1f"),
         "V": _rate(_mean(draw.bound for draw in found), bound),
+        "Tighter bound": _rate(_mean(draw.tighter_bound for draw in found)),
         "Iterations": _beside(_mean(run.iterations for run in runs), iterations, ",.0f"),
         "f": _rate(_mean(run.value for run in runs), value),
         "First f": _rate(_mean(run.first_value for run in runs), first),

@@ -7,109 +7,187 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.present import style
 from fsdcore.present.find.comparison import benchmark_phrase, benchmark_title
 from fsdcore.present.find.holdings import time_axis, times
-from fsdcore.present.find.key_figures import annualisation
+from fsdcore.present.find.key_figures import annualisation, volatility_label
 from fsdcore.present.find.sentences import span
 from fsdcore.present.labels import TRUST_VERDICTS
-from fsdcore.present.text import chart_text, count, percent
+from fsdcore.present.text import chart_text, count, percent, sentences
 from fsdcore.present.verdict import Tone, Verdict
+from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.walk_forward import Risk, WalkForwardSummary, WalkForwardVerdict
 from fsdcore.studies.trust.walk_forward_plan import min_out_of_sample_periods
 
-TOPIC = "Did it last?"
-SURVIVORS = "Equal weights show what the list of assets alone gave."
+TOPIC = "Did it work afterwards?"
+SURVIVORS = "Equal weights show what the list of assets earned without any search."
 TONES: dict[WalkForwardVerdict, Tone] = {
     WalkForwardVerdict.HELD_UP: "yes",
     WalkForwardVerdict.UNPROVEN: "almost",
     WalkForwardVerdict.DID_NOT_LAST: "bad",
 }
-_NO_FORECAST = "Neither word is a forecast."
+_NO_FORECAST = "This is not a forecast."
 _MOST_POINTS = 700
 
 
+def decisive_verdict(answer: Answer) -> WalkForwardVerdict | None:
+    """Return the verdict on risk if the goal is less risk, and otherwise the verdict on return."""
+    if (trust := answer.trust) is None:
+        return None
+    return trust.risk.verdict if answer.question.seeks_less_risk else trust.verdict
+
+
 def walk_forward_verdict(answer: Answer, *, with_reason: bool = False) -> Verdict:
-    trust, walk = answer.trust, answer.walk
-    if trust is None:
-        return Verdict("This portfolio was chosen with hindsight, and is no forecast.", word="Not tested", topic=TOPIC)
-    if walk is None or trust.verdict is WalkForwardVerdict.TOO_LITTLE:
+    trust, walk, verdict = answer.trust, answer.walk, decisive_verdict(answer)
+    if trust is None or verdict is None:
+        return Verdict("This search has not been tested on later data.", [_NO_FORECAST], word="Not tested", topic=TOPIC)
+    if walk is None or verdict is WalkForwardVerdict.TOO_LITTLE:
         return _too_little(answer, trust)
-    shortened = f"With this little data, each search saw {count(trust.fitted_on, answer.question.period)}."
-    details = [_reason(trust, walk) if with_reason else "", shortened if trust.shortened else ""]
-    details.append("It is no forecast." if with_reason else _NO_FORECAST)
-    said = " ".join(filter(None, details))
-    return Verdict(
-        excess_return_sentence(trust, walk), [said], TONES[trust.verdict], TRUST_VERDICTS[trust.verdict], topic=TOPIC
-    )
+    period = answer.question.period
+    if answer.question.seeks_less_risk:
+        headline, beside, reason = _risk_sentence(trust, walk), _cost_in_return(trust, walk), _risk_reason(trust, walk)
+    else:
+        headline, beside, reason = (
+            excess_return_sentence(trust, walk),
+            _equal_weights(trust, walk),
+            _reason(trust, walk),
+        )
+    shortened = f"Each search had only {count(trust.fitted_on, period)} of data." if trust.shortened else ""
+    details = [sentences(beside, _dominated_again(trust, walk, period), shortened, _NO_FORECAST)]
+    details += [reason] if with_reason else []
+    return Verdict(headline, details, TONES[verdict], TRUST_VERDICTS[verdict], topic=TOPIC)
 
 
 def testing(done: int, total: int) -> Verdict:
-    state = f"{done} of {total} are done." if total else "Starting."
-    headline = "Asking the same question at earlier dates."
-    return Verdict(headline, [f"{state} It is no forecast."], word="Testing", topic=TOPIC, progress=done / (total or 1))
+    state = f"{done} of {total} dates are done." if total else "The test is starting."
+    headline = "We are running the same search at earlier dates."
+    return Verdict(headline, [f"{state} {_NO_FORECAST}"], word="Testing", topic=TOPIC, progress=done / (total or 1))
+
+
+def _points(walk: Backtest, excess: float | None) -> str:
+    """Format an excess return as a number of percentage points, annualised if the test is long enough."""
+    periods, unit = annualisation(walk.benchmark.index)
+    size = 100 * periods * (excess or 0.0)
+    digits = 2 if unit != "year" or abs(size) < 0.05 else 0 if abs(size) >= 2 else 1
+    return f"{size:z,.{digits}f}".replace("-", "−")
+
+
+def _by(walk: Backtest, excess: float | None) -> tuple[str, str]:
+    return "beat" if (excess or 0) >= 0 else "trailed", _points(walk, abs(excess or 0))
+
+
+def _dates(trust: WalkForwardSummary) -> str:
+    return "one earlier date" if trust.choices == 1 else f"{trust.choices} earlier dates"
 
 
 def excess_return_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
-    promised, lead, equal = (
-        excess_text(walk, one) for one in (trust.in_sample_excess, trust.excess_return, trust.equal_weight_excess)
+    (before, in_sample), (after, out_of_sample) = _by(walk, trust.in_sample_excess), _by(walk, trust.excess_return)
+    later = "and" if after == before else f"but {after} it"
+    unit = annualisation(walk.benchmark.index)[1]
+    return (
+        f"Run at {_dates(trust)}, this search {before} {benchmark_phrase(walk.benchmark)} by {in_sample}"
+        f" percentage points a {unit} with hindsight, {later} by {out_of_sample} afterwards."
     )
-    asked = "once" if trust.choices == 1 else count(trust.choices, "time")
-    unit, yardstick = annualisation(walk.benchmark.index)[1], f" Equal weights gave {equal}."
-    told = f"Asked {asked} before, this search promised a lead of {promised} a {unit} and gave {lead}."
-    return told if trust.against_equal_weights else told + yardstick
+
+
+def _equal_weights(trust: WalkForwardSummary, walk: Backtest) -> str:
+    return (
+        ""
+        if trust.against_equal_weights
+        else "Equal weights {} it by {} points.".format(*_by(walk, trust.equal_weight_excess))
+    )
+
+
+def _dominated_again(trust: WalkForwardSummary, walk: Backtest, period: str) -> str:
+    every, in_a_year = walk.timeline.plan.every, periods_a_year(walk.timeline.index) or 0
+    name = "quarter" if every == in_a_year // 4 else period if every == 1 else "holding period"
+    return (
+        f"The portfolios dominated again in {trust.dominated_again} of the {count(trust.choices, name)} that followed."
+    )
+
+
+def _risk_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
+    if trust.risk.ratio is None:
+        return f"Run at {_dates(trust)}, this search could not lower a volatility that was already zero."
+    change = f"{percent(abs(trust.risk.ratio - 1), digits=0)} {'less' if trust.risk.ratio < 1 else 'more'}"
+    return (
+        f"Run at {_dates(trust)}, this search gave portfolios that were afterwards {change} volatile than"
+        f" {benchmark_phrase(walk.benchmark)}."
+    )
+
+
+def _cost_in_return(trust: WalkForwardSummary, walk: Backtest) -> str:
+    excess, unit = trust.excess_return or 0, annualisation(walk.benchmark.index)[1]
+    earned = f"They earned {_points(walk, abs(excess))} percentage points a {unit} {'more' if excess >= 0 else 'less'}"
+    return (
+        f"{earned}, but lower risk may cost a little return."
+        if excess >= 0
+        else f"{earned}, as lower risk may cost return."
+    )
+
+
+def _risk_reason(trust: WalkForwardSummary, walk: Backtest) -> str:
+    risk = trust.risk
+    if risk.ratio is None or risk.low is None or risk.high is None:
+        return ""
+    interval = (
+        f"Their volatility was {risk.ratio:.2f} times the benchmark's, with a 95% confidence interval of"
+        f" {risk.low:.2f} to {risk.high:.2f}."
+    )
+    if risk.verdict is WalkForwardVerdict.HELD_UP:
+        return f"{interval} The reduction is too large to put down to chance."
+    if risk.verdict is WalkForwardVerdict.UNPROVEN:
+        return f"{interval} The reduction could be due to chance."
+    return interval if risk.ratio >= 1 else f"{interval} The verdict is negative because they clearly earned less."
 
 
 def _too_little(answer: Answer, trust: WalkForwardSummary) -> Verdict:
     period, needed = answer.question.period, min_out_of_sample_periods(answer.question.dataset.returns.index)
     more = "a longer history" if trust.periods_needed is None else count(trust.periods_needed, f"more {period}")
-    headline = f"The test needs {count(needed, period)} that its searches never saw, and has {trust.periods:,}."
-    remedy = f"Load {more}. Until then, this portfolio is only hindsight, and no forecast."
-    return Verdict(headline, [remedy], word=TRUST_VERDICTS[trust.verdict], topic=TOPIC)
+    headline = (
+        f"A test on later data needs {count(needed, period)} that the search never saw, and there are"
+        f" {trust.periods:,}."
+    )
+    remedy = f"It would take {more}. Until then, this result rests on hindsight alone, and is not a forecast."
+    return Verdict(headline, [remedy], word=TRUST_VERDICTS[WalkForwardVerdict.TOO_LITTLE], topic=TOPIC)
 
 
 def _reason(trust: WalkForwardSummary, walk: Backtest) -> str:
     if trust.low is None:
         return ""
-    over = (
-        f"over {benchmark_phrase(walk.benchmark)} ({excess_text(walk, trust.low)} to {excess_text(walk, trust.high)})"
-    )
-    equal = (
-        f"over equal weights ({excess_text(walk, trust.low_over_equal)} to {excess_text(walk, trust.high_over_equal)})"
-    )
     if walk.ledgers[PORTFOLIO].wiped_out:
         return "On the way, all the money was lost."
+    interval = (
+        f"The 95% confidence interval of the excess return afterwards is {_points(walk, trust.low)} to"
+        f" {_points(walk, trust.high)} points"
+    )
+    over_equal = f"{_points(walk, trust.low_over_equal)} to {_points(walk, trust.high_over_equal)}"
     if trust.verdict is WalkForwardVerdict.HELD_UP:
-        also = "" if trust.against_equal_weights else f" and {equal}"
-        return f"The 95% range of the lead is above zero {over}{also}."
+        also = "" if trust.against_equal_weights else f", and {over_equal} over equal weights"
+        return f"{interval}{also}, so chance is an unlikely explanation."
     if trust.verdict is WalkForwardVerdict.DID_NOT_LAST:
-        low, high = excess_text(walk, trust.low), excess_text(walk, trust.high)
-        return f"After costs there was no lead (95% range {low} to {high})."
+        return f"{interval}."
     if trust.low > 0:
-        return f"The 95% range of the lead is above zero {over}, but not {equal}."
-    return f"That may be chance: its 95% range is {excess_text(walk, trust.low)} to {excess_text(walk, trust.high)}."
-
-
-def excess_text(walk: Backtest, lead: float | None) -> str:
-    """Format an excess return, annualised if the out-of-sample period is long enough."""
-    if lead is None:
-        return "–"
-    periods, unit = annualisation(walk.benchmark.index)
-    size = abs(periods * lead)
-    return percent(periods * lead, digits=2 if unit != "year" or size < 5e-4 else 0 if size >= 0.02 else 1)
+        return f"{interval}, but over equal weights it is {over_equal}, so the search may have added nothing."
+    return f"{interval}. It includes zero, so the gain could be due to chance."
 
 
 def how_tested(trust: WalkForwardSummary, walk: Backtest, period: str) -> str:
     plan = walk.timeline.plan
-    return (
-        f"Each of {count(trust.choices, 'choice')} came from a quick search of the last {count(plan.window, period)},"
-        f" and was held for the next {plan.every:,}, at {plan.cost / 100:g}% a trade: {span(walk.benchmark.index)}."
-        f" {misses(trust)}"
-    ).strip()
+    return sentences(
+        f"This is a walk-forward test. Each of {count(trust.choices, 'portfolio')} came from a quick search of the"
+        f" previous {count(plan.window, period)}, and was held for the next {plan.every:,}, at a cost of"
+        f" {plan.cost / 100:g}% of each trade. It covers the {span(walk.benchmark.index)}.",
+        misses(trust),
+    )
 
 
 def misses(trust: WalkForwardSummary) -> str:
     missed = trust.choices - trust.found
-    return f"At {missed} of the {trust.choices} dates no portfolio passed, so the closest was held." if missed else ""
+    return (
+        f"At {missed} of the {trust.choices} dates no dominating portfolio was found, so the closest was held."
+        if missed
+        else ""
+    )
 
 
 def risk_table(trust: WalkForwardSummary, walk: Backtest, period: str) -> pd.DataFrame:
@@ -121,8 +199,10 @@ def risk_table(trust: WalkForwardSummary, walk: Backtest, period: str) -> pd.Dat
         return [percent(one, digits=1) for one in (periods**0.5 * risk.volatility, risk.worst, risk.cvar)]
 
     columns = list(map(column, (trust.in_sample_risk, trust.out_of_sample_risk, trust.out_of_sample_benchmark_risk)))
-    rows = [f"Volatility a {unit}", f"Worst {period}", f"Worst 5% of {period}s"]
-    return pd.DataFrame(columns, ["Promised", "Came", benchmark_title(walk.benchmark)], rows).T
+    rows = [volatility_label(unit), f"Worst {period}", f"Average of the worst 5% of {period}s (CVaR)"]
+    return pd.DataFrame(
+        columns, ["With hindsight", "Afterwards", f"{benchmark_title(walk.benchmark)}, afterwards"], rows
+    ).T
 
 
 def excess_return_card(trust: WalkForwardSummary, walk: Backtest, height: int = 380) -> style.Card:
@@ -130,18 +210,18 @@ def excess_return_card(trust: WalkForwardSummary, walk: Backtest, height: int = 
     when = walk.timeline.index[walk.timeline.plan.window - 1 :][: held + 1]
     picked = np.linspace(0, held, min(held + 1, _MOST_POINTS)).astype(int)
 
-    def line(leads: np.ndarray, name: str, colour: str, **looks: object) -> dict[str, object]:
-        added = np.append(0.0, np.nancumsum(leads))
+    def line(excess: np.ndarray, name: str, colour: str, **looks: object) -> dict[str, object]:
+        added = np.append(0.0, np.nancumsum(excess))
         return style.line(times(when[picked]), added[picked].round(5), name, colour, **looks)
 
-    def lead_of(strategy: str) -> np.ndarray:
+    def excess_of(strategy: str) -> np.ndarray:
         return (walk.returns[strategy] - walk.returns[BENCHMARK]).to_numpy()
 
-    promised = np.repeat([one.in_sample_excess for one in walk.rebalances], every)[:held]
+    in_sample = np.repeat([one.in_sample_excess for one in walk.rebalances], every)[:held]
     traces = [
-        line(promised, "Promised", style.PORTFOLIO, line_dash="dot"),
-        line(lead_of(PORTFOLIO), "Came", style.PORTFOLIO, line_width=3),
-        *([] if trust.against_equal_weights else [line(lead_of(EQUAL_WEIGHT), "Equal weights", style.NEUTRAL)]),
+        line(in_sample, "With hindsight (in sample)", style.PORTFOLIO, line_dash="dot"),
+        line(excess_of(PORTFOLIO), "Afterwards (out of sample)", style.PORTFOLIO, line_width=3),
+        *([] if trust.against_equal_weights else [line(excess_of(EQUAL_WEIGHT), "Equal weights", style.NEUTRAL)]),
         line(np.zeros(held), chart_text(benchmark_title(walk.benchmark), 24), style.BENCHMARK, hoverinfo="skip"),
     ]
     figure = style.figure(
@@ -150,6 +230,9 @@ def excess_return_card(trust: WalkForwardSummary, walk: Backtest, height: int = 
         hovermode="x unified",
         margin=style.MARGIN | {"t": 30, "b": 30},
         xaxis=time_axis(when, ""),
-        yaxis=style.percent_axis("Lead", hoverformat=".1%"),
+        yaxis=style.percent_axis("Cumulative excess return", hoverformat=".1%"),
     )
-    return style.Card("The lead, added up", figure, "" if trust.against_equal_weights else SURVIVORS)
+    caption = sentences(
+        "Each line adds up the returns above the benchmark's.", "" if trust.against_equal_weights else SURVIVORS
+    )
+    return style.Card("Excess return with hindsight and afterwards", figure, caption)

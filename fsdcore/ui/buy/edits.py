@@ -15,7 +15,6 @@ from fsdcore.present.find.cards import cdf_card
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.studies.buy.rounding import rounded
 from fsdcore.ui.buy.links import open_topic
-from fsdcore.ui.buy.offers import buyable_button
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.cells import NAME_WIDTH, Cells, edit_cells
 from fsdcore.ui.frame.downloads import csv_button
@@ -45,8 +44,6 @@ def editor(session: Session, answer: Answer, exact: Comparison) -> None:
         with st.container(horizontal=True):
             st.button("Use this portfolio", type="primary", disabled=usable is None, on_click=take)
             csv_button("Download these weights", draft_table(draft, exact), f"weights-{draft.name.lower()}")
-            if usable is None and (draft.weights != exact.weights).any():
-                buyable_button(session, answer)
         if draft.weights.sum() <= 1 + TOLERANCE:
             cards.show_figure(cdf_card(draft, height=380), "draft", view=hash(draft.weights.tobytes()))
 

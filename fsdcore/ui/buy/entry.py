@@ -14,7 +14,10 @@ from fsdcore.present.text import capital, markdown
 from fsdcore.ui.buy.links import IMPROVING
 from fsdcore.ui.frame.session import Session
 
-_FILLED_IN = "The question above is now set to improve your portfolio. Adjust any part, then press Find."
+_FILLED_IN = (
+    "The question above now asks for a less volatile portfolio that dominates yours. Press Find the best"
+    " portfolio when you are ready."
+)
 _NOT_FILLED_IN = (
     "The question has not changed. To ask for a better version of your portfolio, press Improve my portfolio."
 )
@@ -87,7 +90,7 @@ def set_up_improvement(session: Session, *, quietly: bool = False) -> None:
         st.session_state[IMPROVING] = True
         session.notices = session.notices if quietly and isinstance(error, Ambiguity) else [str(error)]
         return
-    session.ask(made.question)
+    session.ask_undoably(made.question)
     session.notices, st.session_state[IMPROVING] = [_FILLED_IN, *made.notes], False
 
 

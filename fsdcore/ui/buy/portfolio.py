@@ -1,7 +1,6 @@
 """The editor of the current portfolio, which takes a file, a pasted list or a table."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -12,6 +11,7 @@ from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import budget_of
 from fsdcore.data.currencies import codes
 from fsdcore.data.holdings.cells import MAX_MEGABYTES
+from fsdcore.data.holdings.editing import as_shown, show_as, with_cash, with_sizes, with_typed_prices
 from fsdcore.data.holdings.fetching import add_fetched_assets
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.reading.files import File
@@ -19,6 +19,7 @@ from fsdcore.errors import InputError, list_names
 from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
 from fsdcore.present.buy.tables import in_currency
 from fsdcore.present.text import count, markdown
+from fsdcore.ui.buy.confirmation import confirmation_panel
 from fsdcore.ui.buy.entry import current_entry, entered, receive, set_up_improvement, set_up_improvement_when_ready
 from fsdcore.ui.buy.links import edit_my_portfolio
 from fsdcore.ui.buy.reconciliation import ask_about_export
@@ -46,7 +47,12 @@ def editor(session: Session) -> None:
         if doubted := current_entry().doubted:
             ask_about_export(session, *doubted)
             return
-        _table(Controls(session))
+        if current_entry().read is not None and not session.question.my_portfolio.confirmed:
+            confirmation_panel(session)
+            with st.expander("Correct what was read"):
+                _table(Controls(session))
+        else:
+            _table(Controls(session))
         _offer_missing(session)
         if session.question.my_portfolio.sizes:
             _uses(Controls(session))
@@ -57,8 +63,7 @@ def _uses(controls: Controls) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         if not (question.benchmark_is_my_portfolio and question.starts_from_my_portfolio):
             about = (
-                "Asks for a buyable portfolio that risk-averse investors would have preferred to it, trading at"
-                " most 20%."
+                "This asks for the least volatile portfolio that dominates yours at second order, trading at most 20%."
             )
             st.button(
                 "Improve my portfolio",
@@ -75,7 +80,7 @@ def _convert(session: Session, unit: SizeUnit) -> None:
     question = session.question
     try:
         worth = budget_of(question, {"budget": Form("buy", question)["budget"]})
-        session.ask(question.holding(question.my_portfolio.in_unit(unit, question.data, worth)))
+        session.ask(question.holding(show_as(question.my_portfolio, unit, question.data, worth)))
     except InputError as error:
         session.notices = [f"{error} Your portfolio has not changed."]
         return
@@ -83,8 +88,18 @@ def _convert(session: Session, unit: SizeUnit) -> None:
         session.notices = [f"The weights were converted for the budget of {worth}. Type over them as you need."]
 
 
+def _set_currency(session: Session, code: str | None) -> None:
+    question = session.question
+    try:
+        if code is not None:
+            session.ask(question.holding(question.my_portfolio.in_currency(code, question.data)))
+    except InputError as error:
+        session.notices = [f"{error} Your portfolio has not changed."]
+
+
 def _table(controls: Controls) -> None:
-    data, mine = controls.question.data, controls.question.my_portfolio
+    data = controls.question.data
+    mine = as_shown(controls.question.my_portfolio, data)
     st.multiselect(
         "What you hold",
         list(dict.fromkeys([*data.columns, *mine.sizes])),
@@ -104,15 +119,20 @@ def _table(controls: Controls) -> None:
             **bound_to(controls.key("unit"), mine.unit, lambda unit: _convert(controls.session, unit)),
         )
         if mine.unit is not SizeUnit.PERCENT:
-            binding = controls.tie("cash", float(mine.cash), _on_mine(lambda now, cash: replace(now, cash=cash or 0.0)))
+            binding = controls.tie(
+                "cash", float(mine.cash), _on_mine(lambda now, cash: with_cash(now, cash or 0.0, data))
+            )
             st.number_input(
                 in_currency("Cash", currency), value=None, step=1_000.0, format="%.2f", width=200, **binding
             )
         elif len(mine.sizes) > 1:
-            controls.button("Spread evenly", lambda now: now.holding(now.my_portfolio.equal_weighted()))
+            even = mine.equal_weighted().sizes
+            controls.button("Spread evenly", lambda now: now.holding(with_sizes(now.my_portfolio, even, data)))
         if mine.sizes:
-            about = "What its amounts and prices are in. Changing it converts nothing."
-            binding = controls.tie("currency", currency, _on_mine(lambda now, code: replace(now, currency=code)))
+            about = (
+                "Amounts whose currency your file states are converted. The others are taken to be in this currency."
+            )
+            binding = bound_to(controls.key("currency"), currency, partial(_set_currency, controls.session))
             options = list(dict.fromkeys(filter(None, [currency, *codes.names()])))
             st.selectbox("Currency", options, index=None, placeholder="Not given", help=about, width=130, **binding)
     if not mine.sizes:
@@ -121,16 +141,16 @@ def _table(controls: Controls) -> None:
     size = str(table.columns[0])
 
     def edit(now: CurrentPortfolio, cells: Cells) -> CurrentPortfolio:
-        sizes = now.sizes | {name: row[size] or 0.0 for name, row in cells.items() if size in row}
-        priced = replace(now, sizes=sizes).with_prices(
-            {name: row[price] for name, row in cells.items() if price in row}
-        )
-        return priced.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
+        if sizes := {name: row[size] or 0.0 for name, row in cells.items() if size in row}:
+            now = with_sizes(now, sizes, data)
+        if prices := {name: row[price] for name, row in cells.items() if price in row}:
+            now = with_typed_prices(now, prices, data)
+        return now.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
 
     config = st.column_config
     columns: dict[str, Any] = {
         WEIGHT: config.NumberColumn(format="%.2f", disabled=True),
-        price: config.NumberColumn(format="%,.2f", min_value=1e-6, max_value=1e12),
+        price: config.NumberColumn(format="localized", min_value=1e-6, max_value=1e12, step=1e-6),
     }
     columns[size] = config.NumberColumn(format="localized")
     if mine.missing_from(data):
@@ -180,7 +200,7 @@ def _source(session: Session) -> None:
         and (file := entry.file)
         and read.portfolio.sizes.keys() & session.question.my_portfolio.sizes.keys()
     ):
-        st.caption(markdown(" ".join([f"{count(len(read.portfolio.sizes), 'holding')} read.", *read.notes])))
+        st.caption(markdown(" ".join([f"We read {count(len(read.portfolio.sizes), 'holding')}.", *read.notes])))
         if len(read.columns) > 1 and read.column in read.columns:
             binding = bound_to(
                 "holdings_column", read.column, lambda column: receive(session, file, column, entry.pairs)

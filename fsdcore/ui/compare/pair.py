@@ -8,7 +8,7 @@ from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.present.compare.pair import Pair
 from fsdcore.present.compare.ranking import label_of, phrase_of, ranked_entries
 from fsdcore.present.text import markdown, shortened
-from fsdcore.ui.frame import cards, messages, pages
+from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.form import Form, bound_to
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.session import Session
@@ -30,8 +30,6 @@ def pair_panel(session: Session, ranked: RankedEntries, form: Form, chosen: list
     with st.container(horizontal=True, vertical_alignment="center"):
         for at, entry in enumerate(chosen):
             _make_benchmark_button(session, ranked, entry, at)
-        if is_the_page:
-            pages.link("data", "Load other funds")
 
 
 def _choose(ranked: RankedEntries, form: Form, chosen: list[str]) -> None:
@@ -41,7 +39,7 @@ def _choose(ranked: RankedEntries, form: Form, chosen: list[str]) -> None:
             chosen[::-1] if entry in chosen else [entry if at == place else old for place, old in enumerate(chosen)]
         )
 
-    st.subheader("Any two", anchor=False)
+    st.subheader("Any two, close up", anchor=False)
     entries = ranked_entries(ranked)
     labels = {entry: label_of(ranked, entry) for entry in entries}
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -57,13 +55,13 @@ def _make_benchmark_button(session: Session, ranked: RankedEntries, entry: str, 
         return
 
     def ask() -> None:
-        session.ask(ranked.against(entry, session.question))
+        session.ask_undoably(ranked.against(entry, session.question))
         find(session)
 
     st.button(
-        markdown(f"Could a portfolio beat {shortened(phrase_of(ranked, entry), 30)}?"),
+        markdown(f"Could a portfolio dominate {shortened(phrase_of(ranked, entry), 30)}?"),
         icon=":material/play_arrow:",
-        help="Makes it the benchmark, and finds the best portfolio. Undo brings this question back.",
+        help="This makes it the benchmark, and finds the best portfolio. Undo brings this question back.",
         disabled=session.running,
         on_click=ask,
         key=f"beat-{place}",

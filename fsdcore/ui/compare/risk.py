@@ -35,13 +35,14 @@ def risk_panel(session: Session, ranked: RankedEntries) -> None:
         return drawn
 
     with cards.frame(TITLE, ""):
-        results = None
+        results, job = None, job_of(session, RISK_SWEEP)
+        was_running = job is not None and job.running  # If so, its progress draws the chart, even if it has just ended.
         if fault_of(session) is None:
             problem = remember("problem", question.identity, question.problem)
             study = partial(frontier, problem, CapUnit.of(question.dataset).rounded_up)
             results = curve_results(session, RISK_SWEEP, "Add the best portfolios", study, draw)
         if not results:
-            if (job := job_of(session, RISK_SWEEP)) is None or not job.running:
+            if not was_running:
                 draw([])
             return
         left, right = st.columns([2, 1], gap="medium")

@@ -29,9 +29,15 @@ class Upload:
     drops: int = 0
     made: str | None = None
     """The key of the data that the files last gave."""
+    last_good: "Upload | None" = None
+    """The files in use before the latest drop, which are kept until that drop has been read."""
 
     def receive(self, session: Session, dropped: list[File], *, add: bool) -> None:
         self.drops += 1
+        if self.problem is not None and not add:
+            self.restore()
+        if self.files and self.problem is None:
+            self.last_good = replace(self, files=dict(self.files), readings=dict(self.readings), last_good=None)
         try:
             require_count(len(dropped) + add * len(self.files))
         except InputError as error:
@@ -55,6 +61,13 @@ class Upload:
         self.files, self.readings = self.files | files, self.readings | readings
         self._use(session)
 
+    def restore(self) -> None:
+        """Discard the files that were refused, and go back to those that the data in use came from."""
+        if (good := self.last_good) is not None:
+            self.files, self.readings, self.frequency = good.files, good.readings, good.frequency
+            self.shown, self.made, self.problem, self.last_good = good.shown, good.made, None, None
+            self.drops += 1
+
     def reopen(self, session: Session, file: File) -> None:
         self.problem, self.drops = None, self.drops + 1
         try:
@@ -63,6 +76,9 @@ class Upload:
             self.problem = error.with_traceback(None)
 
     def keep(self, session: Session, names: list[str]) -> None:
+        if not names and self.problem is not None and self.last_good is not None:
+            self.restore()
+            return
         self.files = {name: self.files[name] for name in names}
         self.readings = {name: self.readings[name] for name in names}
         self._use(session)
@@ -113,6 +129,6 @@ class Upload:
                 if self.made is not None and SOURCE in session.loaded and session.loaded[SOURCE].key != self.made:
                     dataset = replace(dataset, notes=(_UNDONE, *dataset.notes))
                 session.use(SOURCE, dataset)
-                self.made = dataset.key
+                self.made, self.last_good = dataset.key, None
             except InputError as error:
                 self.problem = error.with_traceback(None)

@@ -6,6 +6,7 @@ import streamlit as st
 
 from fsdcore.analysis.file.schema import SUFFIX
 from fsdcore.data.reading.files import MAX_MEGABYTES, File
+from fsdcore.errors import list_names
 from fsdcore.present.text import markdown
 from fsdcore.ui.data.dropped import take_holdings
 from fsdcore.ui.data.layout import show_problem
@@ -90,7 +91,10 @@ def _outcome(session: Session, upload: Upload) -> None:
         show_problem(session, upload)
         return
     if upload.problem is not None:
-        st.markdown(":material/arrow_downward: **Not loaded.** The reason is below.")
+        st.markdown(":material/arrow_downward: **This was not loaded.** The reason is below.")
+        if upload.last_good is not None:
+            kept = list_names(upload.last_good.files, 3)
+            st.button(markdown(f"Discard it, and go on with {kept}"), key="restore_files", on_click=upload.restore)
 
     names = st.session_state["file_names"] = list(upload.files)
     st.multiselect(

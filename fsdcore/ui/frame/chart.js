@@ -23,6 +23,16 @@ function themeOf(plot) {
   return { ink: read("--st-text-color"), paper: read("--st-background-color"), font: read("--st-font") };
 }
 
+const isPresenting = () => Boolean(document.querySelector(".st-key-presenting"));
+
+/** On a projector the type is larger, and the chart fills the rest of the screen. */
+function enlarge(layout, plot) {
+  const top = plot.getBoundingClientRect().top + plot.closest("[data-testid=stMain]").scrollTop;
+  layout.height = Math.max(innerHeight - top - 30, 240);
+  layout.font.size = 16;
+  layout.legend = { ...layout.legend, font: { size: 15 } };
+}
+
 function dress(figure, plot, data) {
   const { ink, paper, font } = themeOf(plot);
   const layout = figure.layout;
@@ -30,7 +40,7 @@ function dress(figure, plot, data) {
   plot.style.overflowX = layout.width > plot.clientWidth ? "auto" : "clip";
   layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
   layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
-  layout.modebar = { bgcolor: "rgba(0,0,0,0)", color: "#868C96", activecolor: ink };
+  if (isPresenting()) enlarge(layout, plot);
   layout.uirevision = data.view;
   if (TOUCH) layout.dragmode = false; // A finger on the chart scrolls the page.
   if (layout.width < NARROW) {
@@ -63,7 +73,7 @@ async function render(plot) {
   plot.classList.remove("failed");
   await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve))); // The page paints first.
   const data = plot.fsdData;
-  const drawing = JSON.stringify([data, plot.clientWidth, themeOf(plot)]);
+  const drawing = JSON.stringify([data, plot.clientWidth, themeOf(plot), isPresenting() && innerHeight]);
   if (!plot.isConnected || !plot.clientWidth || drawing === plot.fsdDrawing) return;
   plot.fsdDrawing = drawing;
   const figure = dress(JSON.parse(data.figure), plot, data);
@@ -72,15 +82,11 @@ async function render(plot) {
   const reshaped = figure.layout.yaxis?.scaleanchor && plot.layout?.width !== figure.layout.width;
   const update = plot.layout?.uirevision === data.view && !reshaped ? Plotly.react : Plotly.newPlot;
   await update(plot, figure.data, figure.layout, {
-    displayModeBar: TOUCH ? false : "hover",
-    displaylogo: false,
+    displayModeBar: false,
     showSendToCloud: false,
     showTips: false,
     doubleClick: "reset",
-    modeBarButtons: [["resetScale2d", "toImage"]],
   });
-  // They are a mouse's shortcuts, and would put two stops on every chart.
-  for (const button of plot.querySelectorAll(".modebar-btn")) button.tabIndex = -1;
 }
 
 // Plotly reports clicks on data only, so positions are read off the plotting area instead.
@@ -109,7 +115,7 @@ function create(parent, height) {
   plot.className = "fsd-chart";
   plot.setAttribute("role", "figure");
   plot.style.cssText = `width: 100%; min-height: ${height}px; overflow-x: clip`;
-  parent.append(plot);
+  parent.append(window.fsdDownloadMenu(plot), plot);
   listenForClicks(plot);
   // Charts far below the fold are drawn a moment later, so that the first screen comes first.
   const later = plot.getBoundingClientRect().top > innerHeight ? 400 : 0;

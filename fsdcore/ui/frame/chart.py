@@ -14,7 +14,9 @@ from streamlit.components import v1, v2
 
 from fsdcore.present.style import Figure
 
-_SCRIPT = Path(__file__).with_suffix(".js").read_text(encoding="utf-8")
+_SCRIPT = "".join(
+    Path(__file__).with_name(name).read_text(encoding="utf-8") for name in ("chart_export.js", "chart.js")
+)
 _PLOTLY_FOLDER = Path(plotly.__file__).parent / "package_data"
 
 
@@ -32,7 +34,7 @@ def chart(
     view: object = None,
     on_click: Callable[[float, float], None] | None = None,
 ) -> None:
-    """Draw a figure. The user's zoom is kept until `view` changes. `summary` is for screen readers."""
+    """Draw a figure. The user's zoom is kept until `view` changes. `summary` is the title of its downloads."""
 
     def clicked() -> None:
         if on_click is not None and (point := st.session_state[key].get("click")):

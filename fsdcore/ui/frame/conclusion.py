@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from fsdcore.analysis.answer import Answer
-from fsdcore.present.conclusion import conclusion
+from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.trust.walk_forward import testing
 from fsdcore.present.verdict import Verdict
 from fsdcore.ui.frame import messages, pages
@@ -15,18 +15,16 @@ from fsdcore.ui.frame.session import Session
 REFRESH_SECONDS = 0.6
 
 
-def show_conclusion(session: Session, run: Run, rows: Callable[[Answer], list[Verdict]] = conclusion) -> None:
-    """Show the verdicts. The last row is the walk-forward verdict, which shows progress while the test runs."""
+def show_conclusion(session: Session, run: Run, rows: Callable[[Answer, Verdict | None], list[Verdict]]) -> None:
+    """Show the verdicts. While the walk-forward test runs, `rows` is also given a row with its progress."""
     was_testing = run.is_testing
 
     def draw() -> None:
         if was_testing and not run.is_testing:
             st.rerun()
         assert run.answer is not None
-        verdicts = rows(run.answer)
-        if was_testing and run.trust is not None:
-            verdicts = [*verdicts[:-1], testing(run.trust.done, run.trust.total)]
-        messages.show_verdict(*verdicts, stale=bool(session.changes_since_run()))
+        progress = testing(run.trust.done, run.trust.total) if was_testing and run.trust is not None else None
+        messages.show_verdict(*rows(run.answer, progress), stale=bool(session.changes_since_run()))
 
     with st.container():
         st.fragment(draw, run_every=REFRESH_SECONDS if was_testing else None)()
@@ -61,9 +59,9 @@ def _until_done(session: Session) -> None:
 
 
 def show_no_portfolio(session: Session, answer: Answer, lacking: str) -> None:
-    messages.show_verdict(conclusion(answer)[0], stale=bool(session.changes_since_run()))
+    messages.show_verdict(dominance_verdict(answer), stale=bool(session.changes_since_run()))
     st.markdown(f"With no portfolio, there is nothing to {lacking}.")
     pages.link(
         "find",
-        "See the portfolio for risk-averse investors" if answer.second_order_alternative else "See what to try next",
+        "See the second-order portfolio" if answer.second_order_alternative else "See what to try next",
     )

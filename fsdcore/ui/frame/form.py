@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import streamlit as st
@@ -10,6 +11,7 @@ from fsdcore.analysis.analysis import FormValues
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.selection import Period, period_at
+from fsdcore.errors import period_label
 
 Change = Callable[[Any], object]
 _IN_PERIODS = ("window", "every")
@@ -31,13 +33,23 @@ def choice(label: str, options: Mapping[Any, str], **settings: Any) -> Any:
     )
 
 
-def edge_input(label: str, data: Dataset, shown: Period, **settings: Any) -> None:
-    """Draw an input for the first or last period of a window."""
-    if data.dated:
-        reach: list[Any] = sorted((period_at(data, 0), period_at(data, -1), shown))
-        st.date_input(label, min_value=reach[0], max_value=reach[-1], format="YYYY-MM-DD", **settings)
+def edge_input(label: str, data: Dataset, shown: Period, key: str, change: Change) -> None:
+    """Draw an input for one end of a window. A period outside the data is moved to its edge, with a notice."""
+    first, last = period_at(data, 0), period_at(data, -1)
+
+    def keep_within_data(entered: Any) -> None:
+        kept = None if entered is None else min(max(entered, first), last)
+        change(kept)
+        if kept != entered:
+            edge = "ends" if kept == last else "starts"
+            notice = f"The data {edge} at {period_label(kept)}, so that is used in place of {period_label(entered)}."
+            st.session_state["session"].notices = [notice]
+
+    binding = bound_to(key, shown, keep_within_data)
+    if data.dated:  # Streamlit silently drops a date outside its bounds, so they are wide.
+        st.date_input(label, min_value=date(1000, 1, 1), max_value=date.max, format="YYYY-MM-DD", **binding)
     else:
-        st.number_input(f"{label} period", value=None, step=1, **settings)
+        st.number_input(f"{label} period", value=None, step=1, **binding)
 
 
 @dataclass

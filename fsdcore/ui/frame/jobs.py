@@ -5,6 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import closing, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Generic, Self, TypeVar
 
@@ -21,7 +22,14 @@ from fsdcore.errors import InputError
 from fsdcore.interrupts import Stopped, stoppable_by
 from fsdcore.problem import Problem
 from fsdcore.result import Progress, Result
-from fsdcore.solvers.progress import SearchUpdate, solve_with_updates
+from fsdcore.solvers.progress import (
+    SearchUpdate,
+    Tightening,
+    can_tighten,
+    solve_with_updates,
+    tighten_with_updates,
+    with_tighter_bound,
+)
 from fsdcore.solvers.search import history_table
 from fsdcore.studies.trust.backtest.timeline import Plan
 from fsdcore.ui.frame.cores import CORES
@@ -30,6 +38,7 @@ from fsdcore.workers.runner import Runner, Steps
 
 Outcome = TypeVar("Outcome")
 GRACE_SECONDS = 5  # Long enough for a reload to take a job over.
+TIGHTENING_SECONDS = 20.0
 PROCESSES = Processes()
 _THREAD = "fsd-job"
 
@@ -192,6 +201,37 @@ class SolveJob(Job[Result]):
                     task = partial(solve_with_updates, easier, options, None)
                     self.risk_averse = PROCESSES.run(task, lambda _: None, self._stop)
             self.result = result
+
+        return self._begin(work, all_free=False)
+
+
+class TighteningJob(Job[Tightening]):
+    """Lowers the upper bound of a finished search for a limited time. It yields its core to any other work."""
+
+    gives_way = True
+
+    def __init__(self, question: Question, searched: Result) -> None:
+        super().__init__(question)
+        self._start = searched
+        self._records: list[Progress] = []
+        self._seconds_left = TIGHTENING_SECONDS
+
+    @property
+    def so_far(self) -> Result:
+        return with_tighter_bound(self._start, self._records[:])
+
+    def start(self) -> Self:
+        def work(_: int) -> None:
+            began, now = time.monotonic(), self.so_far
+            if self._seconds_left > 0 and can_tighten(now):
+                task = partial(tighten_with_updates, now, self._seconds_left)
+                with suppress(Stopped):
+                    found = PROCESSES.run(task, lambda update: self._records.extend(update.records), self._leave)
+                    if found is not None:
+                        self.result = replace(
+                            found, better=found.better or (self.result.better if self.result else None)
+                        )
+            self._seconds_left -= time.monotonic() - began
 
         return self._begin(work, all_free=False)
 

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from fsdcore.analysis.changes import Change
@@ -13,7 +14,7 @@ from fsdcore.errors import InputError
 from fsdcore.present.labels import list_changes
 from fsdcore.present.question.phrases import question_summary
 from fsdcore.present.text import markdown
-from fsdcore.present.verdict import KeyFigure, Verdict, figures_html, verdict_html
+from fsdcore.present.verdict import KeyFigure, Verdict, figures_html, table_html, verdict_html
 from fsdcore.ui.frame.jobs import Job
 from fsdcore.ui.frame.session import Session
 
@@ -24,6 +25,10 @@ def show_verdict(*verdicts: Verdict | None, stale: bool = False) -> None:
 
 def show_figures(figures: Sequence[KeyFigure]) -> None:
     st.html(figures_html(figures))
+
+
+def show_wrapping_table(table: pd.DataFrame) -> None:
+    st.html(table_html(table))
 
 
 def show_error(message: object) -> None:

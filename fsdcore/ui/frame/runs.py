@@ -2,15 +2,21 @@
 
 import threading
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Self
+
+import pandas as pd
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import proposed_weights
+from fsdcore.result import Result
+from fsdcore.solvers.progress import can_tighten
 from fsdcore.studies.trust.backtest.result import Backtest
 from fsdcore.studies.trust.margin_sweep import MarginPoint
 from fsdcore.studies.trust.reality_check import RealityCheck
+from fsdcore.studies.trust.stability import Stability
 from fsdcore.studies.trust.walk_forward import add_baselines, run_walk_forward
-from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
+from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob, TighteningJob
 from fsdcore.workers.runner import Runner, Steps
 
 
@@ -25,6 +31,9 @@ class Run:
     rivals: StudyJob[Backtest] | None = None
     luck: StudyJob[RealityCheck] | None = None
     horizon: int | None = None
+    """As a saved file or the command gave it. The pages never change it."""
+    stability: StudyJob[Stability] | None = None
+    tightening: TighteningJob | None = None
     curve: StudyJob[list[MarginPoint]] | None = None
     _lacks_history: bool = False
     _latest: tuple[tuple[object, ...], Answer] | None = None
@@ -50,7 +59,40 @@ class Run:
 
     @property
     def studies(self) -> list[Job[Any]]:
-        return [job for job in (self.trust, self.rivals, self.luck, self.curve) if job is not None]
+        jobs = (self.trust, self.rivals, self.luck, self.curve, self.stability, self.tightening)
+        return [job for job in jobs if job is not None]
+
+    @property
+    def is_tightening(self) -> bool:
+        return self.tightening is not None and self.tightening.running
+
+    @property
+    def better_result(self) -> Result | None:
+        """A better portfolio that the work on the bound came across. It is only ever offered."""
+        tightened = _finished(self.tightening)
+        return None if tightened is None else tightened.better
+
+    def start_tightening(self) -> None:
+        """Tighten the bound once. It waits until the walk-forward test is over, so that it never delays that."""
+        with self._lock:
+            answer = self.answer
+            if (
+                self.tightening is None
+                and answer is not None
+                and answer.tested
+                and not self.by_hand
+                and can_tighten(answer.result)
+            ):
+                self.tightening = TighteningJob(answer.question, answer.result).start()
+
+    def start_stability(self) -> None:
+        """Solve again in slightly moved windows, once the walk-forward test is over."""
+        answer, earlier = self.answer, self.stability
+        if answer is None or not answer.tested or (earlier is not None and not earlier.was_cut_short):
+            return
+        if (weights := proposed_weights(answer.result)) is not None:
+            study = partial(answer.stability, pd.Series(weights, answer.result.problem.returns.columns))
+            self.stability = StudyJob[Stability](answer.question).start(study)
 
     @property
     def answer(self) -> Answer | None:
@@ -61,11 +103,13 @@ class Run:
         walks = (_finished(self.rivals), _finished(self.trust))
         walk = next((one for one in walks if one is not None and one.complete), None)
         check, points = _finished(self.luck), _finished(self.curve)
-        parts = (walk, check, points, self.horizon, self._lacks_history)
+        tightened = _finished(self.tightening)
+        result = job.result if tightened is None else tightened.result
+        parts = (result, walk, check, points, self._lacks_history)
         if self._latest is None or any(now is not then for now, then in zip(parts, self._latest[0], strict=True)):
             studies: dict[str, Any] = {"tested": walk is not None or self._lacks_history, "walk": walk, "luck": check}
             more: dict[str, Any] = {"horizon": self.horizon, "risk_averse": job.risk_averse, "by_hand": self.by_hand}
-            self._latest = parts, Answer(job.question, job.result, points or (), self.reopened, **studies, **more)
+            self._latest = parts, Answer(job.question, result, points or (), self.reopened, **studies, **more)
         return self._latest[1]
 
     @property
@@ -107,5 +151,5 @@ class Run:
         return self.answer
 
 
-def _finished(job: StudyJob[Any] | None) -> Any:
+def _finished(job: Job[Any] | None) -> Any:
     return None if job is None or job.running else job.result

@@ -9,6 +9,7 @@ from fsdcore.analysis import adaptation
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer, ExperimentAnswer
 from fsdcore.analysis.changes import Change
+from fsdcore.analysis.latest_portfolio import with_latest_portfolio
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.sweep_answers import SweepKeyword, swept_answers
 from fsdcore.data.dataset import Dataset
@@ -20,7 +21,7 @@ from fsdcore.ui.frame.form import Settings
 from fsdcore.ui.frame.jobs import Job, SolveJob, StudyJob
 from fsdcore.ui.frame.runs import Run
 
-KEPT_RUNS = 12
+KEPT_RUNS = 30
 
 
 @dataclass(eq=False)
@@ -40,6 +41,9 @@ class Session:
     experiment: StudyJob[Experiment] | None = None
     sweeps: dict[SweepKeyword, StudyJob[list[Result]]] = field(default_factory=dict)
     """The trade-off curves. They outlast a run, so that one point after another can be adopted."""
+    _unanswered: Question | None = None
+    """The question that a button replaced before it had an answer. Undo restores it until a second search is run."""
+    _searches_since_unanswered: int = 0
 
     @property
     def dataset(self) -> Dataset:
@@ -73,7 +77,16 @@ class Session:
 
     def ask(self, question: Question) -> None:
         """Replace the question with another one about the data in use."""
-        self.question, self.notices = replace(question, data=self.question.data), []
+        before = self.question
+        self.question, self.notices = replace(question, data=before.data), []
+        if question.frequency != before.frequency:
+            self.settings.carry(before, self.question)
+
+    def ask_undoably(self, question: Question) -> None:
+        """Replace the question so that Undo can restore the present one, even if that has no answer."""
+        self._unanswered = None if self.current_answer is not None else self.question
+        self._searches_since_unanswered = 0
+        self.ask(question)
 
     def use(self, source: str, data: Dataset) -> None:
         """Switch to this data. If it shares columns with the source's earlier data, the question is carried over."""
@@ -81,18 +94,13 @@ class Session:
         self.set_aside = [*self.set_aside, self.question]
         earlier = self._take_back(data, any_frequency=True)
         replaced = None if before is None or before.key == data.key else self._take_back(before, any_frequency=True)
-        self.source, self.loaded[source], self.notices = source, data, []
+        self.source, self.loaded[source], self.notices, self._unanswered = source, data, [], None
         if earlier is not None:
-            self.question = replace(
-                earlier,
-                data=data,
-                mine=earlier.mine
-                if earlier.my_portfolio.sizes
-                else replace(mine, prices=earlier.mine.prices | mine.prices),
-            )
+            latest = mine if mine.sizes else replace(mine, prices=earlier.mine.prices | mine.prices)
+            self.question = with_latest_portfolio(replace(earlier, data=data), latest)
         elif replaced is not None and set(replaced.selection.assets) & set(data.columns):
             carried = adaptation.to_data(replaced, data)
-            self.question, self.notices = carried.question, carried.notes
+            self.question, self.notices = with_latest_portfolio(carried.question, mine), carried.notes
         else:
             self.question = replace(Question.default(data), mine=mine)
 
@@ -140,6 +148,10 @@ class Session:
         return 1 + max((run.number for run in self.runs if run.job.result is not None), default=0)
 
     def _add(self, run: Run) -> None:
+
+        self._searches_since_unanswered += 1
+        if self._searches_since_unanswered > 1:
+            self._unanswered = None
         self._stop_studies()
         self.runs = [*[one for one in self.runs if one.job.result is not None][1 - KEPT_RUNS :], run]
 
@@ -148,15 +160,27 @@ class Session:
             study.stop()
 
     @property
+    def _has_edits(self) -> bool:
+        """Whether the question was edited since the last search, other than by a newer portfolio."""
+        if self.run is None or not self.changes_since_run():
+            return False
+        searched = with_latest_portfolio(self.run.job.question, self.question.mine)
+        return bool(self.question.changes_from(searched, [Change.PRICES]))
+
+    @property
     def can_undo(self) -> bool:
         has_earlier = any(not run.undone for run in self.runs[:-1])
-        return not self.running and (has_earlier or bool(self.changes_since_run()))
+        return not self.running and (has_earlier or self._has_edits or self._unanswered is not None)
 
     def undo(self) -> None:
-        """Return to the last question that was answered. The answer that is left remains listed on Compare."""
+        """Return to the last question that was answered. The answer that is left remains listed among the answers so far."""
         if not self.can_undo:
             return
-        if not self.changes_since_run():
+        if (unanswered := self._unanswered) is not None:
+            self._unanswered = None
+            self._go_back_to(unanswered)
+            return
+        if not self._has_edits:
             self._stop_studies()
             left = replace(self.runs[-1], undone=True)
             self.runs = [*([left] if left.answer else []), *self.runs[:-1]]
@@ -167,16 +191,20 @@ class Session:
             sources = (source for source, data in self.loaded.items() if data.key == earlier.data.key)
             source = next(sources, f"earlier {earlier.data.key}")
             self.use(source, self.loaded.get(source, earlier.data))
-        # Holdings and prices that were entered since are facts, and no part of what was asked.
-        mine = self.question.mine
-        if earlier.terms.max_turnover is not None or earlier.benchmark_is_my_portfolio or not mine.sizes:
-            mine = earlier.mine.with_prices(mine.prices) if mine.currency == earlier.mine.currency else earlier.mine
-        self.ask(earlier.holding(mine) if mine.sizes and mine != earlier.mine else replace(earlier, mine=mine))
+        self.ask(with_latest_portfolio(earlier, self.question.mine))
 
-    def start_pending_walk_forward(self) -> None:
-        """Start the walk-forward test of a new answer. An answer from a saved file is tested only on request."""
-        if self.run is not None and not self.run.reopened:
-            self.run.start_walk_forward()
+    def update_background_work(self) -> None:
+        """Start a new answer's walk-forward test, and then tighten its bound until the question changes.
+
+        Nothing is solved for an answer from a saved file unless the user asks.
+        """
+        if (run := self.run) is None or run.reopened:
+            return
+        run.start_walk_forward()
+        if not self.changes_since_run():
+            run.start_tightening()
+        elif run.tightening is not None and run.tightening.running:
+            run.tightening.stop()
 
     def stop(self) -> None:
         if self.run is not None:
@@ -235,6 +263,7 @@ class Session:
         kept = {source: data for source, data in self.loaded.items() if not source.startswith("saved")}
         self.source, self.loaded = "saved", kept | {"saved": analysis.question.data} | others
         self.question, self.set_aside, self.notices = analysis.question, list(analysis.set_aside), []
+        self._unanswered = None
         self.settings = Settings().take(list(analysis.forms))
         self.runs = [Run.of(number, answer) for number, answer in enumerate(analysis.answers, 1)]
         self.sweeps = {

@@ -8,6 +8,7 @@ from streamlit.navigation.page import Page
 from fsdcore.present import verdict
 from fsdcore.ui.frame import pages, state
 from fsdcore.ui.frame.form import view_form
+from fsdcore.ui.frame.presenting import is_presenting, presenting_button
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.question.strip import MARKS, open_part, strip
 from fsdcore.ui.share.panel import share_button
@@ -60,9 +61,12 @@ def open_page(name: str) -> Session:
             st.page_link(pages.page(other), label=title, icon="")
         cookie = f"document.cookie = '{state.COOKIE}={state.token()}; path=/; SameSite=Strict';"
         st.html(f"<style>{_STYLE}</style><script>{cookie}{_SCRIPT}</script>", unsafe_allow_javascript=True)
-    with st.container(key="share"):
-        share_button(session, name)
-    strip(session, name)
+    with st.container(key="share", horizontal=True, vertical_alignment="center", width="content", wrap=False):
+        presenting_button(name)
+        if not is_presenting():
+            share_button(session, name)
+    if not is_presenting():
+        strip(session, name)
     return session
 
 

@@ -30,7 +30,7 @@ def current_session() -> Session:
         state["session"] = _remembered(token()) or _new_session()
     session: Session = state["session"]
     _remember(token(), session)
-    session.start_pending_walk_forward()
+    session.update_background_work()
     for job in session.jobs:
         job.watch()
     return session

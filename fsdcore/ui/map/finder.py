@@ -18,9 +18,11 @@ _A_PAGE = 12
 
 
 def finder(form: Form, question: Question) -> None:
-    st.button("Find trios", icon=":material/grid_view:", on_click=_turn_to, args=(0,))
+    st.button("Find three assets", icon=":material/grid_view:", on_click=_turn_to, args=(0,))
     if st.session_state.get(_FIRST) is not None:
-        st.dialog("Trios of your assets", width="large", on_dismiss=lambda: _turn_to(None))(_gallery)(form, question)
+        st.dialog("Sets of three of your assets", width="large", on_dismiss=lambda: _turn_to(None))(_gallery)(
+            form, question
+        )
 
 
 def _turn_to(first: int | None) -> None:
@@ -29,7 +31,7 @@ def _turn_to(first: int | None) -> None:
 
 def _gallery(form: Form, question: Question) -> None:
     problem, names, first = question.problem(), question.data.full_names, st.session_state[_FIRST]
-    with st.spinner("Searching the trios…"):
+    with st.spinner("Searching every set of three…"):
         ranking = remember("trios", question.identity, lambda: rank_trios(problem))
     places = range(first, min(first + _A_PAGE, len(ranking.trios)))
     shown = remember("thumbnails", (ranking, first), lambda: [thumbnail(problem, ranking, at) for at in places])
@@ -45,5 +47,5 @@ def _gallery(form: Form, question: Question) -> None:
                     st.rerun()
                 st.caption(markdown(f"No. {place + 1:,}: {one.outcome}"))
     with st.container(horizontal=True):
-        st.button("Better trios", disabled=first == 0, on_click=_turn_to, args=(first - _A_PAGE,))
-        st.button("More trios", disabled=places.stop == len(ranking.trios), on_click=_turn_to, args=(places.stop,))
+        st.button("Previous", disabled=first == 0, on_click=_turn_to, args=(first - _A_PAGE,))
+        st.button("Next", disabled=places.stop == len(ranking.trios), on_click=_turn_to, args=(places.stop,))

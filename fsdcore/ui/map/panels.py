@@ -5,10 +5,12 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from fsdcore.analysis.map_remedies import MapRemedy, map_remedies
 from fsdcore.analysis.question import Part, Question
-from fsdcore.data.samples import paper_table
 from fsdcore.errors import InputError
 from fsdcore.present.map import scene
+from fsdcore.present.map.corners import of_asset
+from fsdcore.present.map.examples import EMPTY_MAP, remedy_label
 from fsdcore.present.map.sentences import map_verdict
 from fsdcore.present.map.subject import Choice, Subject, asked_by, holdings_of
 from fsdcore.present.question.phrases import labels
@@ -17,26 +19,64 @@ from fsdcore.studies.map.iterates import trace_iterates
 from fsdcore.ui.frame import messages
 from fsdcore.ui.frame.form import Form, bound_to, choice, view_form
 from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.presenting import is_presenting
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.map import links, settings
 from fsdcore.ui.map.component import show_map
+from fsdcore.ui.map.example import edited_example, example_controls
 from fsdcore.ui.map.finder import finder
 from fsdcore.ui.question.checks import show_warnings
 from fsdcore.ui.question.strip import fault_of
 
-_SOURCES = {"loaded": "Your question", "paper": "The paper's example"}
+_SOURCES = {"loaded": "Your question", "paper": "Small examples"}
 
 
-def choose_subject(session: Session) -> tuple[Form, Subject]:
-    """Draw the controls that choose what to map. They are drawn before any InputError, so that it can be mended."""
+def map_page(session: Session) -> None:
     view = view_form()
     source = view["trio_source"] or "loaded"
+    form = settings.map_form(None if source == "paper" else session.question)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="map_choices"):
         binding = bound_to(view.key("trio_source"), source, lambda chosen: view.update({"trio_source": chosen}))
         choice("Draw", _SOURCES, label_visibility="collapsed", **binding)
-        form = settings.map_form(None if source == "paper" else session.question)
-        chosen = _example(form) if source == "paper" else _own(session, form)
-    return form, remember("map_subject", chosen, lambda: Subject.of(chosen))
+        if source == "paper":
+            example_controls(form)
+        else:
+            chosen = _own(session, form)
+    if source != "paper":
+        map_panel(session, form, remember("map_subject", chosen, lambda: Subject.of(chosen)))
+        return
+    table, picture = st.columns([1, 3.4])
+    with table:
+        subject = edited_example(form)
+    with picture:
+        map_panel(session, form, subject)
+
+
+def _remedies(session: Session, form: Form, subject: Subject) -> None:
+    """Offer only changes that were checked to give a region."""
+    question, corners = subject.question, subject.choice.corners
+    assets = (
+        [next(iter(corner.weights)) for corner in corners] if all(len(one.weights) == 1 for one in corners) else None
+    )
+    with st.spinner("Looking for a change that gives a region"):
+        remedies = remember("map_remedies", subject, lambda: map_remedies(question, assets))
+
+    def apply(remedy: MapRemedy) -> None:
+        if remedy.question.changes_from(question):
+            session.ask_undoably(remedy.question)
+        settings.choose_corners(settings.map_form(session.question), list(map(of_asset, remedy.assets)))
+        session.notices = list(remedy.notes)
+
+    is_usual = question.period == "day" and not question.terms.dominance.convex
+    offer = (
+        "Each of these changes gives a region:"
+        if remedies
+        else "No simple change gives a region here, but the small examples have one."
+    )
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        st.markdown(f"{EMPTY_MAP if is_usual else ''} {offer}", width="content")
+        for at, remedy in enumerate(remedies):
+            st.button(markdown(remedy_label(remedy)), key=f"map_remedy-{at}", on_click=apply, args=(remedy,))
 
 
 def map_panel(session: Session, form: Form, subject: Subject) -> None:
@@ -51,6 +91,13 @@ def map_panel(session: Session, form: Form, subject: Subject) -> None:
         )
     with st.container(key="map_verdict"):
         messages.show_verdict(map_verdict(subject, trio))
+        if (
+            asked.best is None
+            and not example
+            and not is_presenting()
+            and not subject.question.changes_from(session.question)
+        ):
+            _remedies(session, form, subject)
     obstacle = _why_no_trial(subject, example)
     change = show_map(shown | {"example": example, "noTrial": obstacle}, state, partial(settings.keep, form, asked))
     if change and change.action == "try" and change.key == subject.key and state.pin and not obstacle:
@@ -61,25 +108,12 @@ def map_panel(session: Session, form: Form, subject: Subject) -> None:
     show_warnings(subject.question.warnings)
 
 
-def _example(form: Form) -> Choice:
-    st.markdown(
-        ":orange-badge[Not your question] Three stocks and the KOSPI over five periods, from Ryu (2009).",
-        width="stretch",
-    )
-    st.toggle("Allow short sales", help="As in the paper.", **form.bind("shorts"))
-    return remember(
-        "map_example",
-        form["shorts"],
-        lambda: Choice.of(asked_by(Question.default(paper_table()), {"shorts": form["shorts"]}), None, None),
-    )
-
-
 def _own(session: Session, form: Form) -> Choice:
     question, answer = asked_by(session.question, settings.values_of(form)), session.run.answer if session.run else None
     if question is not session.question:
         _saved_apart(form, question)
     elif fault_of(session) is not None:
-        raise InputError("There is no map until the question above is mended. The paper's example needs none.")
+        raise InputError("There is no map until the question above is mended. The small examples do not need one.")
     holdings, wanted = holdings_of(answer, question), form["corners"]
     inputs = question.identity, None if answer is None or holdings is None else answer.result, wanted
     chosen = remember("map_choice", inputs, lambda: Choice.of(question, holdings, wanted))

@@ -54,4 +54,4 @@ def keep(form: Form, asked: TrioMap, change: Change) -> None:
     if change.action == "figure_1":
         view_form()["trio_source"] = "paper"
         paper = map_form(None)
-        paper.update(dict.fromkeys(values_of(paper)) | {"layers": FIGURE_1})
+        paper.update(dict.fromkeys(values_of(paper)) | {"layers": FIGURE_1, "example": None, "table": None})

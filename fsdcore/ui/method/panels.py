@@ -1,4 +1,4 @@
-"""The lesson and the experiments of the method page."""
+"""The paper's experiments and the glossary, on the method page."""
 
 import functools
 from dataclasses import replace
@@ -8,10 +8,8 @@ import streamlit as st
 from fsdcore.analysis.changes import Change
 from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
-from fsdcore.present.find.cards import shortfall_card
 from fsdcore.present.labels import GLOSSARY
-from fsdcore.present.method import experiments, lesson
-from fsdcore.present.style import Card
+from fsdcore.present.method import experiments
 from fsdcore.present.text import count, markdown
 from fsdcore.present.verdict import Verdict
 from fsdcore.studies.method.experiments import GRIDS, Experiment, plan_draws, run_experiment
@@ -22,49 +20,6 @@ from fsdcore.ui.frame.session import Session
 from fsdcore.ui.frame.study_panel import outcome_of, study_buttons
 
 _GRIDS = {"small": "Small: about a minute", "full": "As in the paper: up to half an hour"}
-_EXAMPLES = {"Dominates": (0.8, 100), "Only for the cautious": (0.1, 60), "Higher mean, no dominance": (0.5, 160)}
-_pieces_card = functools.cache(lesson.pieces_card)
-
-
-@st.fragment
-def playground() -> None:
-    state = st.session_state
-    state.setdefault("extra", 0.8)
-    state.setdefault("swings", 100)
-    comparison = lesson.example(state["extra"] / 100, state["swings"] / 100)
-    left, right = st.columns([2, 3], gap="medium")
-    with left:
-        st.markdown(
-            "Here are seven made-up days. Sort each row of returns from worst to best, and compare them place by"
-            " place. If the portfolio is never behind, it **dominates**."
-        )
-        st.slider(
-            "Add to each of the portfolio's returns",
-            -1.0,
-            1.5,
-            step=0.1,
-            format="%.1f%%",
-            key="extra",
-            persist_state="session",
-        )
-        st.slider("Size of its swings", 20, 170, step=10, format="%d%%", key="swings", persist_state="session")
-        messages.show_verdict(lesson.example_verdict(comparison))
-        with st.container(horizontal=True, gap="xsmall", vertical_alignment="center"):
-            st.markdown("**Show me:**", width="content")
-            for label, (extra, swings) in _EXAMPLES.items():
-                st.button(label, on_click=state.update, kwargs={"extra": extra, "swings": swings})
-    with right:
-        cards.show_figure(lesson.rows_card(comparison), "rows")
-    left, right = st.columns(2)
-    with left:
-        second = shortfall_card(comparison)
-        cards.show_card(
-            Card("First against second order", second.figure, f"{lesson.SECOND_ORDER} {second.how_to_read}"),
-            "lesson_second",
-            view=(state["extra"], state["swings"]),
-        )
-    with right:
-        cards.show_card(_pieces_card(), "pieces")
 
 
 def glossary() -> None:

@@ -6,12 +6,38 @@ import streamlit as st
 
 from fsdcore.analysis.question import Question
 from fsdcore.data.selection import SyntheticBenchmark
+from fsdcore.errors import InputError
 from fsdcore.present.text import capital, markdown
 from fsdcore.ui.buy.links import edit_my_portfolio
-from fsdcore.ui.frame.form import choice
-from fsdcore.ui.question.controls import Controls
+from fsdcore.ui.frame.form import bound_to, choice
+from fsdcore.ui.question.controls import Controls, to_percent, to_share
 
 _KINDS = {"column": "A column of the data", "equal": "Equal weights", "own": "My portfolio"}
+
+
+def _dividend_yield(controls: Controls) -> None:
+    session = controls.session
+
+    def change(typed: float | None) -> None:
+        try:
+            session.ask(session.question.with_benchmark_yield(to_share(typed)))
+        except InputError as error:
+            session.notices = [f"{error} The question has not changed."]
+
+    binding = bound_to(controls.key("benchmark_yield"), to_percent(controls.question.benchmark_yield), change)
+    st.number_input(
+        "Dividend yield to add to it, % a year",
+        value=None,
+        step=0.1,
+        format="%g",
+        placeholder="None",
+        width=260,
+        **binding,
+    )
+    st.caption(
+        "A price index leaves out dividends, which adjusted share prices include. Adding its yield makes the"
+        " comparison fair."
+    )
 
 
 def editor(controls: Controls) -> None:
@@ -41,7 +67,9 @@ def editor(controls: Controls) -> None:
         binding = controls.tie("benchmark", benchmark, Question.against)
         st.selectbox("Benchmark column", data.columns, format_func=data.label, width=400, **binding)
         st.caption(markdown(f"{data.title(benchmark)} is the benchmark, so it is left out of the assets."))
+        if controls.question.accepts_benchmark_yield:
+            _dividend_yield(controls)
         return
     if kind == "own" and benchmark:  # Without holdings, the strip offers the same.
         st.button("Edit my portfolio", on_click=edit_my_portfolio, args=(controls.session,), key="edit_benchmark")
-    st.caption(f"This portfolio is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")
+    st.caption(f"This benchmark is taken to be rebalanced every {controls.question.period}. Any cash earns nothing.")

@@ -3,25 +3,44 @@
 import streamlit as st
 
 from fsdcore.analysis.question import Question
-from fsdcore.constraints.terms import INVESTORS, OBJECTIVES, TERMS
-from fsdcore.solvers.options import EFFORT_NAMES, METHODS
-from fsdcore.ui.frame.form import choice
+from fsdcore.constraints.terms import OBJECTIVES, TERMS
+from fsdcore.orders import FIRST, ORDERS, SECOND
+from fsdcore.solvers.options import EFFORT_NAMES, METHODS, SearchOptions
+from fsdcore.ui.frame.form import bound_to, choice
 from fsdcore.ui.question.controls import Controls
 
 USUAL_AVERSION = 0.1
+_MAIN_GOALS, _MAIN_ORDERS = ("max_return", "min_volatility"), (FIRST.number, SECOND.number)
+_MORE = "more_goals"
 
 
 def editor(controls: Controls) -> None:
-    goal, investors, search = st.columns(3, gap="medium")
+    question = controls.question
+    terms, search = question.terms, question.search.in_effect
+    is_unusual = (
+        terms.objective not in _MAIN_GOALS
+        or terms.order not in _MAIN_ORDERS
+        or terms.margin
+        or search != SearchOptions()
+    )
+    shows_more = bool(st.session_state.get(_MORE, is_unusual))
+    goal, order, more = st.columns(3, gap="medium")
     with goal:
-        _goal(controls)
-    with investors:
-        _investors(controls)
-    with search:
-        _search(controls)
+        _goal(controls, shows_more)
+    with order:
+        _order(controls, shows_more)
+    with more:
+        st.toggle(
+            "More",
+            help="This shows third order, three rarer goals and the settings of the search.",
+            **bound_to(f"{_MORE}-toggle", shows_more, lambda is_on: st.session_state.update({_MORE: is_on})),
+        )
+        if shows_more:
+            _margin(controls)
+            _search(controls)
 
 
-def _goal(controls: Controls) -> None:
+def _goal(controls: Controls, shows_more: bool) -> None:
     terms = controls.question.terms
 
     def aim(question: Question, objective: str) -> Question:
@@ -30,9 +49,10 @@ def _goal(controls: Controls) -> None:
 
     st.radio(
         TERMS["objective"].label,
-        list(OBJECTIVES),
+        [goal for goal in OBJECTIVES if shows_more or goal in (*_MAIN_GOALS, terms.objective)],
         format_func=OBJECTIVES.__getitem__,
-        help="Volatility is the usual size of a swing. The largest lead leaves most room for error.",
+        help="Volatility is the standard deviation of the returns, and tracking error that of the returns less the"
+        " benchmark's.",
         **controls.tie("objective", terms.objective, aim),
     )
     if terms.risk_aversion is not None:
@@ -45,10 +65,20 @@ def _goal(controls: Controls) -> None:
         st.number_input(term.label, value=None, step=0.05, help=term.help, **binding)
 
 
-def _investors(controls: Controls) -> None:
-    question, order, margin = controls.question, TERMS["order"], TERMS["margin"]
-    binding = controls.tie("order", question.terms.order, lambda now, picked: now.with_terms(order=picked))
-    choice(order.label, INVESTORS, help=order.help, **binding)
+def _order(controls: Controls, shows_more: bool) -> None:
+    chosen = controls.question.terms.order
+    numbers = [number for number in ORDERS if shows_more or number in (*_MAIN_ORDERS, chosen)]
+    st.radio(
+        TERMS["order"].label,
+        numbers,
+        format_func=lambda number: ORDERS[number].label,
+        captions=[f"It holds for {ORDERS[number].investors}." for number in numbers],
+        **controls.tie("order", chosen, lambda now, picked: now.with_terms(order=picked)),
+    )
+
+
+def _margin(controls: Controls) -> None:
+    question, margin = controls.question, TERMS["margin"]
     controls.percent(
         f"{margin.label}, % a {question.period}",
         "margin",
@@ -68,7 +98,7 @@ def _search(controls: Controls) -> None:
     if choice("Method", METHODS, help=about, **binding) == "paper":
         return
     with st.container(horizontal=True):
-        about = "Usually a second, a few seconds, or a minute or two. More effort finds and proves more."
+        about = "The three take about a second, a few seconds and a minute. More effort finds and proves more."
         binding = controls.tie("effort", search.effort, lambda now, picked: now.with_search(effort=picked))
         choice("Effort", EFFORT_NAMES, help=about, **binding)
         binding = controls.tie("seed", search.seed, lambda now, typed: now.with_search(seed=typed or 0))

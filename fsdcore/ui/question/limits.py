@@ -10,7 +10,7 @@ import streamlit as st
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints import editing
-from fsdcore.constraints.kinds import Number, Share, share_text
+from fsdcore.constraints.kinds import Number, Share
 from fsdcore.constraints.terms import RISK_CAPS, TERMS, Terms
 from fsdcore.present.question.phrases import describe_cap
 from fsdcore.ui.buy.links import edit_my_portfolio
@@ -21,8 +21,8 @@ from fsdcore.ui.question.controls import Controls, Edit, to_percent, to_share
 _SHORTS = {"none": "None", "capped": "Capped", "unlimited": "Unlimited"}
 _GROUP, _BETWEEN_GROUPS = "Group", ";"
 _COLUMNS = {
-    "asset": {"Least, %": "min_weight", "Most, %": "max_weight"},
-    "group": {"Least, %": "min_group_weight", "Most, %": "max_group_weight"},
+    "asset": {"Minimum, %": "min_weight", "Maximum, %": "max_weight"},
+    "group": {"Minimum, %": "min_group_weight", "Maximum, %": "max_group_weight"},
 }
 _WIDTH = 170
 
@@ -34,7 +34,11 @@ def editor(controls: Controls) -> None:
         about = "Selling borrowed shares, which shows as a negative weight. The paper allows any amount."
         choice("Short sales", _SHORTS, help=about, **controls.tie("shorts", rule, _on_terms(editing.with_short_sales)))
         for keyword, term in TERMS.items():
-            applies = keyword != "max_turnover" and (keyword != "max_short" or rule == "capped")
+            needs = {
+                "max_short": rule == "capped",
+                "max_turnover": terms.current_weights is not None or terms.max_turnover is not None,
+            }
+            applies = needs.get(keyword, True)
             if term.part == "limits" and applies and (term.kind.by == "asset" or isinstance(term.kind, Number)):
                 _number(controls, keyword)
     if rule == "capped" and terms.max_short is not None and terms.max_short >= 0:
@@ -46,9 +50,7 @@ def editor(controls: Controls) -> None:
         _asset_table(controls)
     with by_group:
         _group_table(controls)
-        cap = "" if terms.max_turnover is None else f" ({share_text(terms.max_turnover)})"
-        label = f"My portfolio, and the cap on turnover{cap}"
-        st.button(label, icon=":material/wallet:", on_click=edit_my_portfolio, args=(controls.session,))
+        st.button("Edit my portfolio", icon=":material/wallet:", on_click=edit_my_portfolio, args=(controls.session,))
 
 
 def _on_terms(edit: Callable[[Terms, Any], Terms]) -> Edit:
@@ -104,7 +106,7 @@ def _asset_table(controls: Controls) -> None:
 
     named = [f"{_BETWEEN_GROUPS} ".join(name for name, held in groups.items() if asset in held) for asset in assets]
     table = _shares(question.terms, "asset", assets).assign(**{_GROUP: pd.array(named, dtype="string")})
-    columns = {column: st.column_config.NumberColumn(width=72) for column in _COLUMNS["asset"]}
+    columns = {column: st.column_config.NumberColumn(width=95) for column in _COLUMNS["asset"]}
     columns[_GROUP] = st.column_config.TextColumn(help=f"Put {_BETWEEN_GROUPS} between several groups.")
     on_edit = controls.applying(_on_terms(edit))
     edit_cells(controls.key("asset_limits"), table, columns, on_edit, question.dataset.label, most_rows=7)
@@ -126,7 +128,7 @@ def _group_table(controls: Controls) -> None:
             controls.button("Remove the groups", regrouped({}), type="tertiary")
         elif not sectors:
             st.caption("To limit sectors, drop a table of codes and sectors on the Data page, or type groups here.")
-    columns = {column: st.column_config.NumberColumn(width=72) for column in _COLUMNS["group"]}
+    columns = {column: st.column_config.NumberColumn(width=95) for column in _COLUMNS["group"]}
     on_edit = controls.applying(_on_terms(lambda now, cells: _with_shares(now, "group", cells)))
     edit_cells(
         controls.key("group_limits"), _shares(terms, "group", list(terms.groups or ())), columns, on_edit, most_rows=7

@@ -22,10 +22,10 @@ from fsdcore.ui.question.controls import Controls
 
 _OPEN = "open_part"
 _PARTS: dict[Part, tuple[str, str, Callable[[Controls], None]]] = {
-    Part.ASSETS: ("", "What may the portfolio hold?", assets.editor),
-    Part.BENCHMARK: ("against", "What must it beat?", benchmark.editor),
+    Part.ASSETS: ("", "Which assets may the portfolio hold?", assets.editor),
+    Part.BENCHMARK: ("against", "Which benchmark must it dominate?", benchmark.editor),
     Part.WINDOW: ("over", "Over which stretch of the past?", window.editor),
-    Part.GOAL: ("for", "Of the portfolios that beat it, which is best?", goal.editor),
+    Part.GOAL: ("for", "Which of the dominating portfolios is the best?", goal.editor),
     Part.LIMITS: ("with", "Within which limits?", limits.editor),
 }
 # The buttons are marked from afar: a new key on anything around one would rebuild it, and lose the focus.
@@ -111,7 +111,7 @@ def _show_fault(session: Session, fault: Fault, page: str) -> None:
     elif isinstance(fault.error, Ambiguity):
         ask_about(session, fault.error)
     elif len(session.question.selection.assets) == 1:
-        st.info("A portfolio takes two assets or more. One asset can still be compared with the benchmark.")
+        st.info("A portfolio needs two assets or more. One asset can still be compared with the benchmark.")
         pages.link("compare", "Compare the two")
     else:
         messages.show_error(fault.error)

@@ -1,17 +1,18 @@
 """Choosing the window and the frequency."""
 
+from functools import partial
+
 import streamlit as st
 
+from fsdcore.analysis.adaptation import allowed_frequencies
 from fsdcore.analysis.question import Question
-from fsdcore.data.dataset import period_name
-from fsdcore.data.frequency import FREQUENCIES
 from fsdcore.data.selection import Period, period_at, trailing_window_start
 from fsdcore.errors import InputError
-from fsdcore.present.text import markdown
+from fsdcore.present.text import adjective, markdown
 from fsdcore.ui.frame.form import bound_to, choice, edge_input
 from fsdcore.ui.question.controls import Controls
 
-_LENGTHS = {"week": (52, 104, 260), "month": (36, 60, 120)}
+_LENGTHS = {"week": (52, 104, 260, 520), "month": (36, 60, 120), "quarter": (20, 40), "year": (10, 20)}
 _OTHER_LENGTHS = (130, 260, 520)
 
 
@@ -21,13 +22,16 @@ def editor(controls: Controls) -> None:
         _lengths(controls)
         with st.container(horizontal=True, wrap=False, width=320):
             for name, label, shown in zip(("first", "last"), ("From", "To"), question.window_bounds, strict=True):
-                binding = controls.tie(name, shown, lambda now, edge, name=name: now.with_selection(**{name: edge}))  # type: ignore[misc]
-                edge_input(label, question.data, shown, **binding)
-        if question.data.dated and period_name(question.data.returns.index) == "day":
-            _frequency(controls)
+                change = controls.applying(partial(_with_edge, name))
+                edge_input(label, question.data, shown, controls.key(name), change)
+        _frequency(controls)
     if question.selection.shared_dates:
         st.caption(markdown("Dates on which an asset has no price are skipped, and the next return spans them."))
         controls.button("Stop skipping dates", lambda now: now.with_selection(shared_dates=False))
+
+
+def _with_edge(name: str, question: Question, edge: Period | None) -> Question:
+    return question.with_selection(**{name: edge})
 
 
 def _lengths(controls: Controls) -> None:
@@ -55,17 +59,19 @@ def _lengths(controls: Controls) -> None:
 
 
 def _frequency(controls: Controls) -> None:
-    session = controls.session
+    session, allowed = controls.session, allowed_frequencies(controls.question.data)
+    if len(allowed) < 2:
+        return
 
     def change(period: str) -> None:
         try:
-            session.resample(None if period == "day" else period)
+            session.resample(allowed[period])
         except InputError as error:
             session.notices = [f"{error} The question has not changed."]
 
     choice(
         "Returns",
-        {period: name.capitalize() for period, name in {"day": "daily", **FREQUENCIES}.items()},
-        help="Weekly and monthly returns are compounded from the daily ones.",
-        **bound_to(controls.key("frequency"), session.question.frequency or "day", change),
+        {period: adjective(period).capitalize() for period in allowed},
+        help="Dominance is checked for returns over this period, with the portfolio rebalanced as often.",
+        **bound_to(controls.key("frequency"), session.question.frequency or next(iter(allowed)), change),
     )

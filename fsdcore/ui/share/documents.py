@@ -30,12 +30,12 @@ class Documents:
 
         return report(self._answer(), self.session.backtest_answer, self._options(), self.session.analysis())
 
-    def comparison(self, ranked: RankedEntries) -> bytes:
+    def comparison(self, ranked: RankedEntries, tested: RankedEntries) -> bytes:
         from fsdcore.present.documents.compare import chosen_in, comparison_report
 
         question = self.session.question
         chosen = chosen_in(self.session.analysis(), question)
-        return comparison_report(ranked, self._options(), question.data_notes, question.warnings, *chosen)
+        return comparison_report(ranked, self._options(), question.report_notes, question.warnings, *chosen, tested)
 
     def workbook(self) -> bytes:
         from fsdcore.present.documents.workbook import workbook
@@ -48,4 +48,6 @@ class Documents:
         return None if self.session.run is None else self.session.run.tested_answer()
 
     def _options(self) -> ReportOptions:
-        return ReportOptions(self.form["title"], self.form["author"], self.form["sections"], self.risk_free)
+        return ReportOptions(
+            self.form["title"], self.form["author"], self.form["sections"], self.risk_free, self.form["note"]
+        )

@@ -12,10 +12,10 @@ from fsdcore.analysis.file import schema
 from fsdcore.analysis.file.save import save
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.documents.contents import saved_contents
-from fsdcore.present.documents.options import MAX_TITLE, SECTIONS
+from fsdcore.present.documents.options import MAX_NOTE, MAX_TITLE, SECTIONS
 from fsdcore.present.labels import list_changes
 from fsdcore.present.text import markdown
-from fsdcore.ui.compare.comparison import comparison_of
+from fsdcore.ui.compare.comparison import chosen_period, comparison_of
 from fsdcore.ui.frame.form import Form, bound_to
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.share.documents import Documents
@@ -33,14 +33,17 @@ def share_button(session: Session, page: str) -> None:
 
 def _panel(session: Session, page: str) -> None:
     owner = session.answer or session.backtest_answer
-    form = Form("report", owner.question if owner else session.question, title="", author="", sections=[])
+    form = Form("report", owner.question if owner else session.question, title="", author="", note="", sections=[])
     documents = Documents.of(session, form)
     with st.container(horizontal=True, wrap=False):
         st.text_input("Title", max_chars=MAX_TITLE, live=True, **form.bind("title"))
         st.text_input("Author", max_chars=MAX_TITLE, live=True, width=150, **form.bind("author"))
+    st.text_area("Your note for the first page", max_chars=MAX_NOTE, height=68, **form.bind("note"))
     if page == "compare":
         with suppress(InputError):  # The page says why there is none.
-            content = partial(documents.comparison, comparison_of(session))
+            content = partial(
+                documents.comparison, comparison_of(session), comparison_of(session, chosen_period(session))
+            )
             _download("Download the comparison", content, "comparison", ".html", "text/html", primary=True)
     if owner is None or session.running:
         st.caption("The report and the workbook follow an answer. Press **Find the best portfolio** first.")
@@ -52,7 +55,7 @@ def _panel(session: Session, page: str) -> None:
 def _of_the_answer(session: Session, form: Form, documents: Documents, *, leads: bool) -> None:
     if changes := session.changes_since_run():
         st.caption(markdown(f"These are of the last answer. You have since changed {list_changes(changes)}."))
-    about = "One file that opens anywhere, offline, and prints on A4 or saves as PDF."
+    about = "It is one file that opens in any browser, even offline, and prints on A4 or saves as PDF."
     _download("Download the report", documents.report, "report", ".html", "text/html", primary=leads, help=about)
     with st.expander("Add an appendix", key="appendix", on_change="rerun") as appendix:
         for name in documents.sections if appendix.open else ():
@@ -62,7 +65,7 @@ def _of_the_answer(session: Session, form: Form, documents: Documents, *, leads:
 
             st.checkbox(SECTIONS[name], **bound_to(form.key(f"section-{name}"), name in form["sections"], tick))
     if session.answer is not None:
-        about = "A spreadsheet whose own formulas check the result. Change a weight in it and see."
+        about = "The spreadsheet's own formulas check the result, so you can change a weight and see."
         _download("Download the workbook", documents.workbook, "check", ".xlsx", _XLSX, help=about)
 
 

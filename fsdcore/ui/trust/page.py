@@ -8,14 +8,14 @@ import streamlit as st
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.text import markdown
-from fsdcore.present.trust import walk_forward
+from fsdcore.present.trust import stability, walk_forward
 from fsdcore.ui.frame import cards, messages
 from fsdcore.ui.frame.conclusion import finished_run, show_conclusion, show_no_portfolio
 from fsdcore.ui.frame.memo import remember
+from fsdcore.ui.frame.presenting import is_presenting
 from fsdcore.ui.frame.runs import Run
 from fsdcore.ui.frame.session import Session
 from fsdcore.ui.frame.study_panel import outcome_of
-from fsdcore.ui.question.strip import find
 from fsdcore.ui.trust.backtest.custom import custom_backtest
 from fsdcore.ui.trust.backtest.results import evidence
 from fsdcore.ui.trust.hold_out import hold_out_section
@@ -25,11 +25,13 @@ from fsdcore.ui.trust.sensitivity import sensitivity_section
 
 def trust_page(session: Session) -> None:
     with st.container():
-        finished = finished_run(session, "This page asks whether an answer would have lasted.")
+        finished = finished_run(session, "This page tests whether the same search worked on later data.")
     messages.mark_if_outdated(session)
     with st.container(key="answer"):
         if finished is not None:
             _of_the_answer(session, *finished)
+    if is_presenting():
+        return
     with cards.folded("A backtest with other settings", "own_backtest") as is_open:
         if is_open:
             custom_backtest(session)
@@ -41,14 +43,18 @@ def _of_the_answer(session: Session, run: Run, answer: Answer) -> None:
         show_no_portfolio(session, answer, "test")
     else:
         run.start_walk_forward()
-        run.add_rivals()
-        show_conclusion(session, run, lambda now: [walk_forward.walk_forward_verdict(now, with_reason=True)])
-        _in_and_out_of_sample(session, answer)
+        show_conclusion(
+            session, run, lambda now, testing: [testing or walk_forward.walk_forward_verdict(now, with_reason=True)]
+        )
+        _in_and_out_of_sample(answer)
+        if is_presenting():
+            return
+        _stability(run, answer)
         if answer.walk is not None:
-            sections["rivals"] = "How it was tested, and other rules", partial(_baselines, run, answer)
+            sections["rivals"] = "How it was tested, and other strategies", partial(_baselines, run, answer)
         if answer.has_out_of_sample_periods:
             sections["next"] = "These weights, after their window", partial(hold_out_section, run, answer, shown)
-        sections["fragility"] = "How fragile it is", partial(sensitivity_section, run, answer, shown)
+        sections["fragility"] = "How fragile the dominance is", partial(sensitivity_section, run, answer, shown)
     if shown is not None or answer.luck is not None:
         sections["luck"] = "What hindsight alone gives", partial(reality_check_section, run, answer)
     for key, (title, draw) in sections.items():
@@ -57,36 +63,37 @@ def _of_the_answer(session: Session, run: Run, answer: Answer) -> None:
                 draw()
 
 
-def _in_and_out_of_sample(session: Session, answer: Answer) -> None:
+def _stability(run: Run, answer: Answer) -> None:
+    if not answer.tested:
+        return
+    with cards.frame(stability.TITLE, "", "stability"):
+        if run.stability is None and run.reopened and not st.button("Search again in moved windows"):
+            return
+        run.start_stability()
+        if (found := outcome_of(run.stability, "moved windows", lambda _: None)) is not None:
+            picture, text = st.columns([2, 1], gap="medium")
+            with picture:
+                cards.show_figure(stability.ranges_card(found, answer), "stability", view=run.number)
+            with text:
+                cards.show_finding(stability.finding(found, answer))
+
+
+def _in_and_out_of_sample(answer: Answer) -> None:
     trust, walk, period = answer.trust, answer.walk, answer.question.period
     if trust is None or walk is None:
         return
-    picture, table = st.columns([2, 1])
+    picture, table = st.columns([3, 2])
     with picture:
-        card = remember("trust_card", walk.timeline, lambda: walk_forward.excess_return_card(trust, walk, height=400))
+        card = remember("trust_card", walk.timeline, lambda: walk_forward.excess_return_card(trust, walk, height=340))
         cards.show_card(card, "trust_lead", view=id(walk.timeline))
-    with table, cards.frame("The risk", ""):
+    with table, cards.frame("Risk with hindsight and afterwards", walk_forward.misses(trust), "risk"):
         cards.show_table(walk_forward.risk_table(trust, walk, period))
-        st.caption(walk_forward.misses(trust))
-        if answer.question.terms.objective == "max_return":
-            st.button(
-                "Find the steadiest lead",
-                icon=":material/play_arrow:",
-                help="The most return chases the window's winners. This asks for a smaller lead that swings less.",
-                disabled=bool(session.changes_since_run()),
-                on_click=_steadier,
-                args=(session,),
-            )
-
-
-def _steadier(session: Session) -> None:
-    session.ask(session.question.with_terms(objective="steady_lead").with_search(method="auto", max_iterations=None))
-    find(session)
 
 
 def _baselines(run: Run, answer: Answer) -> None:
     assert answer.walk is not None and answer.trust is not None
+    run.add_rivals()
     st.markdown(markdown(walk_forward.how_tested(answer.trust, answer.walk, answer.question.period)))
     with st.container():
-        outcome_of(run.rivals, "dates are done for the other rules", lambda _: None)
+        outcome_of(run.rivals, "dates are done for the other strategies", lambda _: None)
     evidence(BacktestAnswer(answer.question, answer.walk), "trust")

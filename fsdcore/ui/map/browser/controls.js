@@ -28,6 +28,7 @@ export function connect(map) {
     try: () => map.send("try"),
     png: () => download(map, "png"),
     svg: () => download(map, "svg"),
+    csv: () => download(map, "csv"),
     play: walk((player) => player.toggle()),
     back: walk((player) => player.goTo(Math.ceil(player.time) - 1)),
     next: walk((player) => player.goTo(player.time === player.last ? 0 : player.step + 1)),
@@ -73,11 +74,11 @@ export function showControls(map) {
   const { low, high, step, asked } = scene.lead;
   Object.assign(part("lead"), { min: low, max: high, step, value: state.lead });
   const lead = state.lead ? `${percent(Math.abs(state.lead))} a ${scene.period}` : "none";
-  part("lead-value").textContent = `${state.lead < 0 ? "Tolerance" : "Required lead"}: ${lead}`;
+  part("lead-value").textContent = `${state.lead < 0 ? "Tolerance" : "Required margin"}: ${lead}`;
   part("lead").setAttribute("aria-valuetext", part("lead-value").textContent);
   part("reset-lead").style.visibility = state.lead === asked ? "hidden" : "";
   part("region-name").textContent =
-    state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the lead" : scene.convex ? "For all" : "Dominates";
+    state.lead < 0 ? "Within the tolerance" : state.lead ? "Has the margin" : "Dominates at first order";
   for (const key of map.root.querySelectorAll("[data-key]")) key.hidden = !map.shows(key.dataset.key);
   for (const name of map.root.querySelectorAll("[data-name]")) name.textContent = scene.names[name.dataset.name];
   part("forbidden-key").hidden = !scene.allowed.limited;

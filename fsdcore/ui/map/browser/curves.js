@@ -74,7 +74,7 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps, leads }) {
     );
     say(roundPercent(value), x(value), base + 15, "center");
   }
-  say(`Across: return in one ${period}. Up: share of ${period}s this low`, (left + right) / 2, base + 30, "center");
+  say(`CDF: share of ${period}s at or below each return`, (left + right) / 2, base + 30, "center");
   const stride = Math.ceil(periods / 1500);
   const steps = (values) => {
     const points = [[left, base]];
@@ -126,7 +126,7 @@ export function drawConvergence(canvas, { scene, theme, player }) {
   const x = (step) => 84 + (step / Math.max(means.length - 1, 1)) * (width - 92);
   const rows = [
     ["Return (f)", means, scene.colours.portfolio, bound],
-    [`Distance (${scene.symbol})`, distances, scene.colours.distance, 0],
+    [scene.names.symbol, distances, scene.colours.distance, 0],
   ];
   rows.forEach(([name, values, colour, aim], row) => {
     const [low, high] = [Math.min(...values, aim ?? Infinity), Math.max(...values, aim ?? -Infinity)];

@@ -148,7 +148,10 @@ export class Explorer {
   drawPicture() {
     const { scene, state, part, root } = this;
     const above = root.getBoundingClientRect().top + (root.closest("[data-testid=stMain]")?.scrollTop ?? 0);
-    root.style.setProperty("--height", `${clamp(innerHeight - above - 10, 596, 900)}px`);
+    root.style.setProperty(
+      "--height",
+      `${clamp(innerHeight - above - 10, document.querySelector(".st-key-presenting") ? 400 : 596, 900)}px`,
+    );
     if (state.landscape) this.webGl ??= hasWebGl();
     if (state.landscape && !this.webGl)
       this.flatten("This browser has no WebGL, which the landscape needs, so the map stays flat.");

@@ -128,7 +128,7 @@ export async function drawLandscape(element, map, onPoint) {
     scene: {
       xaxis: axis("w₁"),
       yaxis: axis("w₂"),
-      zaxis: axis(`Distance (${scene.symbol})`),
+      zaxis: axis(scene.names.symbol),
       aspectmode: "manual",
       aspectratio: { x: Math.min(wide, 1.7), y: Math.min(wide, 1.7) / wide, z: 0.55 },
       camera: {

@@ -36,7 +36,7 @@ export function contours({ scene, state, camera, field, theme }, labels) {
 
 export function bands({ scene, state, camera, field, theme }, labels) {
   const drawn = field.bands(state.lead).map(({ level, rings }) => {
-    const words = `${roundPercent(level)} wrong side`;
+    const words = `ε = ${roundPercent(level)}`;
     labels.on(placesOn(scene, rings, camera, [0.4, 0.6]), words, {
       size: 11,
       weight: 600,

@@ -74,7 +74,7 @@ function axes({ scene, camera, theme }) {
       return text(roundPercent(value), { x: box.x - 4, y: y + 4, textAnchor: "end", fontSize });
     });
   const title = (at, room) =>
-    `${fitted(`Share in ${scene.corners[at].phrase}`, room - 40, 13, 400, theme.font)} (w${"₁₂"[at]})`;
+    `${fitted(`Weight of ${scene.corners[at].phrase}`, room - 40, 13, 400, theme.font)} (w${"₁₂"[at]})`;
   const titles =
     text(title(0, box.width), { x: camera.middle[0], y: base + 35 }) +
     text(title(1, box.height), { transform: `translate(13,${camera.middle[1]}) rotate(-90)` });

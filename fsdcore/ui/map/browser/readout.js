@@ -3,9 +3,9 @@
 import { clamp, percent, sharePercent } from "./format.js";
 import { brokenLimit, mean, sharesAt, TOLERANCE } from "./numbers.js";
 
-/** Green only where the portfolio dominates the benchmark itself, has the required lead and keeps the limits. */
+/** Green only where the portfolio dominates the benchmark itself, has the required margin and keeps the limits. */
 export function verdictAt(scene, point, measured, lead) {
-  const { rival, everyone, period } = scene;
+  const { rival, claim, period } = scene;
   const { margin } = measured;
   const broken = brokenLimit(scene, point);
   const dominates = margin >= -TOLERANCE;
@@ -14,7 +14,7 @@ export function verdictAt(scene, point, measured, lead) {
   const periods = `${behind.toLocaleString("en")} of its ${measured.gaps.length.toLocaleString("en")} sorted ${period}s`;
   const miss = scene.convex
     ? `falls short by up to ${percent(-margin)}`
-    : `is behind on ${periods}, by up to ${percent(-margin)}`;
+    : `is worse on ${periods}, by up to ${percent(-margin)}`;
   if (broken)
     return [
       "neutral",
@@ -22,14 +22,9 @@ export function verdictAt(scene, point, measured, lead) {
       `It ${broken}. It ${ties ? `matches ${rival}` : dominates ? "would dominate" : miss}.`,
     ];
   if (ties && dominates) return ["neutral", "Only a tie", `It matches ${rival} at every rank.`];
-  if (dominates && margin >= lead - TOLERANCE)
-    return ["yes", "Yes", `${everyone} would have preferred this portfolio to ${rival}.`];
+  if (dominates && margin >= lead - TOLERANCE) return ["yes", "Yes", claim];
   if (dominates)
-    return [
-      "neutral",
-      "Lead too small",
-      `It dominates, but its smallest lead is ${percent(margin)}, not ${percent(lead)}.`,
-    ];
+    return ["neutral", "Margin too small", `It dominates, but its margin is ${percent(margin)}, not ${percent(lead)}.`];
   const tolerated = margin >= lead - TOLERANCE ? " That is within the tolerance." : "";
   return [...(measured.share <= scene.almost ? ["almost", "Almost"] : ["neutral", "No"]), `It ${miss}.${tolerated}`];
 }
@@ -47,7 +42,7 @@ export function showReadout({ scene, state, part, camera }, { point, title }, me
     title,
     word,
     sentence,
-    "return-name": `Return a ${unit}`,
+    "return-name": scene.year.label,
     return: yearly(measured.mean),
     rival: `${scene.rivalTitle}: ${yearly(mean(scene.benchmark))}`,
     distance: percent(measured.distance),

@@ -49,7 +49,7 @@ def plan_widgets(question: Question) -> None:
     form, period = backtest_form(question), question.period
     with st.container(horizontal=True, wrap=False):
         for name, label in (("first", "Backtest from"), ("last", "Backtest to")):
-            edge_input(label, question.data, form[name], **form.bind(name))
+            edge_input(label, question.data, form[name], form.key(name), partial(form.__setitem__, name))
     with st.container(horizontal=True, wrap=False):
         form.number(
             f"Length of each window, in {period}s",

@@ -64,4 +64,4 @@ def _details(walk: BacktestAnswer) -> None:
             st.caption(markdown(words.TEST_CAPTION))
         st.dataframe(words.windows_table(backtest), hide_index=True)
         messages.show_pairs(settings_of(walk.question, backtest.timeline.plan))
-        messages.show_list(walk.question.data_notes)
+        messages.show_list(walk.question.report_notes)
