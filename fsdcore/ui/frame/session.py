@@ -173,7 +173,7 @@ class Session:
         return not self.running and (has_earlier or self._has_edits or self._unanswered is not None)
 
     def undo(self) -> None:
-        """Return to the last question that was answered. The answer that is left remains listed among the answers so far."""
+        """Return to the last question that was answered. The answer that is left stays in the list of answers."""
         if not self.can_undo:
             return
         if (unanswered := self._unanswered) is not None:
