@@ -55,6 +55,11 @@ def test_a_budget_adds_or_withdraws_money(fsd, budget):
     assert 0 <= left < 170
 
 
+def test_a_plain_account_works_and_the_assumption_is_told(fsd):
+    answer = fsd("Symbol,Quantity,Price,Value\nAA,30,100,3000\nBB,20,50,1000")
+    assert answer["trades"]["currency"] is None and "No currency is stated" in " ".join(answer["notes"])
+
+
 def test_there_are_trades_only_for_holdings_or_a_budget(fsd):
     assert fsd("")["trades"] is None
     assert {row["held"] for row in fsd("", "--budget", "5000")["trades"]["rows"].values()} == {0}
@@ -66,6 +71,8 @@ def test_there_are_trades_only_for_holdings_or_a_budget(fsd):
     [
         ("Symbol,Quantity,Value\nAA,30,30\nBB,20,10", '--account-currency "GBP/GBX"', "--account-currency GBP/GBX"),
         ("Symbol,Value\nAA,€3000\nBB,€1000", "--currency-of USD", "--currency-of USD"),
+        ("Symbol,Quantity,Price\nAA,30,92\nBB,20,46", '--account-currency "EUR/USD"', "--account-currency EUR/USD"),
+        ("Symbol,Value\nAA,3000\nBB,1000\nCash EUR,0.0001", "--account-currency USD", "--account-currency USD"),
         ("Symbol,Value\nAA,3000\nBB,1000\nTotal,7000", "--holdings accept", "--holdings accept"),
         (
             "ISIN,Value\nUS0000000018,3000\nUS0000000026,1000",

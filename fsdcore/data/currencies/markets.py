@@ -38,6 +38,21 @@ _EXCHANGES = {
 BY_SUFFIX = {suffix: code for code, suffixes in _EXCHANGES.items() for suffix in suffixes.split()}
 # These exchanges usually quote in a minor unit, though not for every stock or vendor.
 MINOR_UNIT_EXCHANGES = {"L": "GBX", "JO": "ZAC", "TA": "ILA"}
+# The names by which brokers' exports refer to the larger exchanges.
+_EXCHANGE_NAMES = {
+    "USD": "NASDAQ NYSE AMEX ARCA XNAS XNYS",
+    "CAD": "TSX TSXV XTSE",
+    "GBP": "LSE LON XLON",
+    "EUR": "XETRA XETR ETR IBIS EPA XPAR EAM XAMS XMIL",
+    "CHF": "SIX SWX XSWX",
+    "AUD": "ASX XASX",
+    "HKD": "HKEX SEHK HKG XHKG",
+    "JPY": "TYO XTKS",
+    "KRW": "KRX KOSPI KOSDAQ",
+    "SEK": "XSTO",
+    "INR": "NSE",
+}
+BY_EXCHANGE_NAME = {name: code for code, names in _EXCHANGE_NAMES.items() for name in names.split()}
 # How the stocks of a country are written at home, without a suffix.
 _HOME_CODES = {
     "USD": r"[A-Z]{1,5}([./-][A-Z])?",

@@ -29,6 +29,8 @@ class CurrencySource(StrEnum):
     """The file has a sign, such as $, that several currencies share."""
     SOME_ROWS = "some rows"
     """The file gives it for some rows, or in a column that may only say where the stocks trade."""
+    CONVERTED = "converted"
+    """The file's values were converted from the currencies of its prices into one that it does not state."""
     DATA = "data"
     """The price data gives it for the holdings."""
     TICKERS = "tickers"
@@ -37,7 +39,7 @@ class CurrencySource(StrEnum):
 
     @property
     def is_suggestion(self) -> bool:
-        return self not in (CurrencySource.USER, CurrencySource.FILE, CurrencySource.UNKNOWN)
+        return self in _REASONS
 
 
 _REASONS = {
@@ -123,6 +125,14 @@ def several_markets(markets: Mapping[str, list[str]], has_figures: bool) -> Ambi
         f"Your holdings seem to trade in several markets ({described}), and the account's currency is not stated.",
         ACCOUNT_CURRENCY,
         answers,
+    )
+
+
+def converted_to_unknown() -> Ambiguity:
+    return Ambiguity(
+        "Your portfolio's values were converted from the currencies of its prices, and it does not say into which.",
+        ACCOUNT_CURRENCY,
+        {code: f"an account in {code}" for code in ("EUR", "USD", "GBP")},
     )
 
 

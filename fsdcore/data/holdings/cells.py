@@ -8,7 +8,7 @@ from itertools import zip_longest
 import numpy as np
 
 from fsdcore.data.holdings.parsing import COUNT, CellParser, normalise_cell
-from fsdcore.data.holdings.tickers import TickerMatcher
+from fsdcore.data.holdings.tickers import TickerMatcher, is_code
 from fsdcore.data.holdings.vocabulary import CASH, DATE, TOTAL, Role, role_of
 from fsdcore.data.reading.files import File
 from fsdcore.data.reading.formats.delimited import SEPARATORS, split_text
@@ -38,6 +38,8 @@ class RawTable:
     title: str = ""
     """The line above the header, if that line has a single cell."""
     rows: Rows = field(default_factory=list)
+    sections: list[str] = field(default_factory=list)
+    """For each row, the last line above it that has a single cell, such as "Canadian stocks (CAD)"."""
 
     @cached_property
     def width(self) -> int:
@@ -89,25 +91,44 @@ def split_into_tables(file: File, matcher: TickerMatcher) -> FileContents:
         _check_row_limit(len(rows))
         if _is_transposed(rows, parser, matcher):
             rows = [list(column) for column in zip_longest(*rows, fillvalue="")]
-        header, title, above, fresh = list[str](), "", "", False
+        header, title, above, section, fresh = list[str](), "", "", "", False
         for row in _join_row_pairs(list(filter(any, rows)), parser):
             if sum(map(bool, row)) > 1 and any(map(parser.is_number, row)):
-                own = [] if _is_footer(row, header, parser, matcher) else header
-                blocks.setdefault(tuple(filter(None, own)), RawTable(own, parser, title)).rows.append(row)
+                table = blocks.get(tuple(filter(None, header)))
+                own = [] if _is_footer(row, header, table, parser, matcher) else header
+                table = blocks.setdefault(tuple(filter(None, own)), RawTable(own, parser, title))
+                table.rows.append(row)
+                table.sections.append(section)
                 above, fresh = "", False
                 continue
             loose_rows.append(row)
             if _is_header(row, parser, matcher, first=not header and not blocks):
                 header, title, fresh = _merge_headers(header, row) if fresh else row, above, True
             above = "" if any(row[1:]) else row[0]
+            section = above or section
     return FileContents(list(blocks.values()), loose_rows)
 
 
-def _is_footer(row: list[str], header: list[str], parser: CellParser, matcher: TickerMatcher) -> bool:
-    """Whether a row under a wide table is a label and a number, with the number in the column of names."""
-    if len(header) < 7 or any(row[3:]) or role_of(header[1]) is not Role.NAME or not parser.is_number(row[1]):
+def _is_footer(
+    row: list[str], header: list[str], table: RawTable | None, parser: CellParser, matcher: TickerMatcher
+) -> bool:
+    """Whether a row is a label and its figures, which do not follow the columns of the table above them."""
+    filled = [at for at, cell in enumerate(row) if cell]
+    numbers = [at for at in filled if parser.is_number(row[at])]
+    if len(header) < 4 or len(filled) > 4 or filled[0] in numbers or any(matcher.find(row[at]) for at in filled):
         return False
-    return not (CASH.search(row[0]) or matcher.find(row[0]))
+    label, first = row[filled[0]], [*(table.rows[0] if table else []), *[""] * len(row)]
+    under_text = any(first[at] and not parser.is_number(first[at]) for at in numbers)
+    if parser.is_number(first[filled[0]]) and filled[0] < len(header):
+        is_counted = role_of(header[filled[0]]) not in (Role.CODE, Role.NAME, Role.ACCOUNT, None)
+        if under_text or (is_counted and not (TOTAL.search(label) or CASH.search(label))):
+            return True
+    if CASH.search(label) or filled[-1] > 2:
+        return False
+    if len(header) >= 7 and numbers[0] == 1 and role_of(header[1]) is Role.NAME:
+        return True
+    is_short = len(row) < len(header) - 1 and sum(map(bool, first)) > len(filled) + 1
+    return (under_text or is_short) and not (is_code(label) or TOTAL.search(label) or parser.is_date(label))
 
 
 def _join_row_pairs(rows: Rows, parser: CellParser) -> Rows:

@@ -6,7 +6,7 @@ shape (rows,) and NaN where the row matches no asset.
 """
 
 from dataclasses import dataclass
-from itertools import combinations, permutations, product
+from itertools import combinations, compress, permutations, product
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.parsing import currency_of, has_count_word, is_currency
 from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.tickers import TickerMatcher, is_code
-from fsdcore.data.holdings.vocabulary import DATE, LOCAL, Role, role_of
+from fsdcore.data.holdings.vocabulary import CASH, DATE, LOCAL, Role, role_of
 
 # The identities are tested on every triple of columns, so these limits on columns and rows bound the work.
 _MAX_COLUMNS_COMPARED, _MAX_ROWS_COMPARED = 16, 40
@@ -231,13 +231,14 @@ def _product_columns(
 ) -> dict[int, tuple[int, int]]:
     """Map each column that equals shares * price to its (shares, price) columns.
 
-    A factor of 0.01 is allowed, for prices in pence or in percent of par.
+    A factor of 0.01 is allowed, for prices in pence or in percent of par, and so are those of funds that are quoted per
+    1,000 or 10,000 units.
     """
     numbers, found = block.numbers[:, :_MAX_ROWS_COMPARED], {}
     for pair in combinations(columns, 2):
         worth = numbers[pair[0]] * numbers[pair[1]]
         for col in (col for col in columns if col not in pair and col not in found):
-            if any(_agree(worth * scale, numbers[col], _PRODUCT_TOLERANCE) for scale in (1, 0.01)):
+            if any(_agree(worth * scale, numbers[col], _PRODUCT_TOLERANCE) for scale in (1, 0.01, 1e-3, 1e-4)):
                 ranked = sorted(
                     pair,
                     key=lambda one: (
@@ -292,17 +293,20 @@ def _single_column_layout(
 ) -> ColumnLayout:
     """The layout for a single column of sizes. The unit follows from its role, its symbols or else its sum."""
     cells, numbers = block.columns[size], block.numbers[size]
+    # The cash of a typed list is money even where the holdings are counted in shares.
+    is_held = np.array([not CASH.search(label) for label in block.columns[code]])
+    is_held |= not is_held.any()
     total, signed = float(np.nansum(numbers)), any("%" in cell for cell in cells)
     if signed or role is Role.WEIGHT:
         fractions = not signed and np.nanmax(np.abs(numbers)) <= 1.5 and total < 2.02
         return ColumnLayout(code, name, size, SizeUnit.PERCENT, scale=100 if fractions else 1)
     if role is Role.SHARES or any(map(has_count_word, cells)):
         return ColumnLayout(code, name, size, SizeUnit.SHARES, guessed=guessed)
-    if role in (Role.VALUE, Role.COST) or any(map(currency_of, cells)):
+    if role in (Role.VALUE, Role.COST) or any(map(currency_of, compress(cells, is_held))):
         return ColumnLayout(code, name, size, SizeUnit.AMOUNT)
     if total < 1.01 and np.nanmax(np.abs(numbers)) < 2:
         return ColumnLayout(code, name, size, SizeUnit.PERCENT, scale=100)
-    if abs(total - 100) < 0.5:
+    if abs(total - 100) < 0.5 and not any(map(currency_of, cells)):
         return ColumnLayout(code, name, size, SizeUnit.PERCENT, guessed=True)
-    counted = np.nanmedian(np.abs(numbers)) < _MAX_SHARE_COUNT
+    counted = np.median(np.nan_to_num(np.abs(numbers[is_held]))) < _MAX_SHARE_COUNT
     return ColumnLayout(code, name, size, SizeUnit.SHARES if counted else SizeUnit.AMOUNT, guessed=True)

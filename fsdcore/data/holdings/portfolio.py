@@ -18,6 +18,7 @@ from fsdcore.data.holdings.account_currency import (
     data_currencies,
     trading_currencies,
 )
+from fsdcore.data.holdings.cash import cash_column
 from fsdcore.data.holdings.pricing import Pricing, Quotes
 from fsdcore.data.holdings.tickers import TickerMatcher
 from fsdcore.data.holdings.vocabulary import ONLY_CASH
@@ -235,7 +236,16 @@ class CurrentPortfolio:
         return Money.total([*self.values(data).values(), cash], cash.currency)
 
     def weights(self, data: Dataset) -> dict[str, float]:
-        """Each holding's fraction of the total value. What the weights leave of 1 is cash."""
+        """Each holding's fraction of the total value.
+
+        What the weights leave of 1 is cash. If the data has a column of cash, it counts as held in that column.
+        """
+        weights = self._invested_weights(data)
+        if (column := cash_column(data)) and (rest := 1 - sum(weights.values())) > ROUNDING:
+            weights[column] = weights.get(column, 0.0) + rest
+        return weights
+
+    def _invested_weights(self, data: Dataset) -> dict[str, float]:
         if not (held := self._held()):
             raise InputError("Your portfolio has no holdings yet. Add at least one.")
         if self.unit is SizeUnit.PERCENT:

@@ -23,6 +23,7 @@ from fsdcore.data.holdings.account_currency import (
     SAME_CURRENCY,
     AccountCurrency,
     CurrencySource,
+    converted_to_unknown,
     data_currencies,
     markets_of,
     partly_stated,
@@ -74,6 +75,8 @@ class Pricing:
         if mine.stated_in or mine.other_cash:
             stated = {**mine.stated_in, **{f"cash of {cash:,.2f}": code for code, cash in mine.other_cash.items()}}
             raise partly_stated(stated, self.markets)
+        if mine.currency_source is CurrencySource.CONVERTED:
+            raise converted_to_unknown()
         if len(self.markets) > 1 and mine.has_money:
             raise several_markets(self.markets, mine.has_figures)
         stocks = [name for name in self._held if name in self._data_prices]
@@ -134,7 +137,7 @@ class Pricing:
         """The currency of the data's prices for both lists, with notes on what was assumed for `needed`."""
         known, notes = self._data_currencies, list[str]()
         units: dict[str, str | None] = {name: known[name] for name in (*priced, *needed) if name in known}
-        if len(self.markets) > 1 and self.account_currency.source is not CurrencySource.FILE:
+        if len(self.markets) > 1:
             units = {**trading_currencies(priced, self.data, self.mine.quoted_in), **units}
         unlabelled = [name for name in needed if name not in known]
         for market in dict.fromkeys(map(exchange_suffix, unlabelled)):

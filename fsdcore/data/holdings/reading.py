@@ -4,7 +4,6 @@ The notes that it writes go into saved files and reports. For privacy they quote
 that was left out.
 """
 
-import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -13,19 +12,20 @@ import pandas as pd
 
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.account_currency import CurrencySource
+from fsdcore.data.holdings.assembly import assemble
 from fsdcore.data.holdings.cells import FileContents, split_into_tables
 from fsdcore.data.holdings.columns import numeric_columns
-from fsdcore.data.holdings.conversion import convert_tables, quoted_in
+from fsdcore.data.holdings.conversion import convert_tables
+from fsdcore.data.holdings.mixtures import unnamed_currencies
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.holdings.reconciliation import reconcile
 from fsdcore.data.holdings.rows import LineItem
-from fsdcore.data.holdings.summaries import base_currency, cash_from_summaries
-from fsdcore.data.holdings.tables import PositionTable, find_position_tables, market_value
+from fsdcore.data.holdings.summaries import base_currency
+from fsdcore.data.holdings.tables import PositionTable, find_position_tables
 from fsdcore.data.holdings.tickers import TickerMatcher, is_code
 from fsdcore.data.holdings.vocabulary import SECTOR, Role, role_of
-from fsdcore.data.reading.files import File
+from fsdcore.data.reading.files import File, has_history_across
 from fsdcore.data.selection import require_columns
 from fsdcore.errors import Ambiguity, InputError, list_names, period_label
 
@@ -40,8 +40,6 @@ _DATED_LINE = rb'(?m)^"?\d{1,4}[-/.]\d\d?[-/.]\d{1,4}'
 # A larger file among the price files is not examined as a possible export.
 _MAX_DETECTION_BYTES = 300_000
 _NO_DATA = Dataset("", pd.DataFrame(), "")
-# Weights that sum to within this many percentage points of 100 are taken to be rounded, and are rescaled.
-_WEIGHT_ROUNDING = 0.5
 
 
 @dataclass(frozen=True)
@@ -106,6 +104,10 @@ def _unmatched_isins_message(isins: Mapping[str, str]) -> str:
 
 def is_holdings(file: File, data: Dataset = _NO_DATA) -> bool:
     """Whether a file that came with the price files is an account, not a price history or a list of stocks."""
+    return _looks_like_account(file, data) and not has_history_across(file)
+
+
+def _looks_like_account(file: File, data: Dataset) -> bool:
     if len(file.content) > _MAX_DETECTION_BYTES:
         return False
     if len(set(re.findall(_DATED_LINE, b"\n".join(file.content[:50_000].split(b"\n")[:12])))) >= 8:
@@ -149,26 +151,18 @@ def _read(
     if layout.guessed:
         notes.append("If that is wrong, head the right column Weight, Value or Shares.")
     tables = [_drop_futures_and_worthless(table, notes) for table in tables]
-    tables, currency = convert_tables(tables, data, base_currency(contents.loose_rows), notes)
-    lines = [line for table in tables for line in table.lines]
-    held = [line for line in lines if not line.cash]
-    cash = sum(line.size for line in lines if line.cash and math.isfinite(line.size))
+    base = base_currency(contents.loose_rows)
+    tables, account = convert_tables(tables, data, base, notes)
+    held = [line for table in tables for line in table.lines if not line.cash]
     unread = [other for other in contents.blocks if all(other is not table.block for table in tables)]
-    if not any(line.cash for line in lines) and layout.unit is not SizeUnit.PERCENT:
-        cash = cash_from_summaries(unread, sum(map(market_value, held)))
-    portfolio = _build_portfolio(held, cash, layout.unit, notes)
-    portfolio = replace(
-        portfolio,
-        currency=currency,
-        quoted_in=quoted_in(held, data, currency),
-        confirmed=False,
-        currency_source=CurrencySource.FILE,
-    )
+    portfolio = assemble(tables, unread, account, data, notes, has_base=base is not None)
     if len(portfolio.sizes) > MAX_HOLDINGS:
         raise InputError(f"The limit is {MAX_HOLDINGS:,} holdings, and it has {len(portfolio.sizes):,}. Remove some.")
     notes += _reading_notes(portfolio, held, tables, data)
     if others := sum(bool(other.header) for other in unread):
         notes.append(f"{'Another table was' if others == 1 else f'{others} other tables were'} not read as holdings.")
+    if block.header and any(not other.header for other in unread):
+        notes.append("Figures outside the table were not read as holdings.")
     if unpaired := {
         line.isin: line.description if line.written == line.isin else line.written
         for line in held
@@ -176,7 +170,11 @@ def _read(
     }:
         notes.append(_unmatched_isins_message(unpaired))
     choices = [block.headings[at] for at in numeric_columns(block) if at != layout.code and block.headings[at]]
-    discrepancies = reconcile(tables, Money(cash, currency), last_prices(data))
+    is_mixed = portfolio.stated_in or portfolio.other_cash
+    discrepancies = reconcile(
+        tables, None if is_mixed else Money(portfolio.cash, portfolio.currency), last_prices(data)
+    )
+    discrepancies += unnamed_currencies(tables, portfolio, data)
     if unsized := [
         name for name in _assets_with_garbled_size(contents, tables, matcher) if name not in portfolio.sizes
     ]:
@@ -207,43 +205,6 @@ def _drop_futures_and_worthless(table: PositionTable, notes: list[str]) -> Posit
     return replace(table, lines=[line for line in table.lines if line.row not in rows], totals=totals)
 
 
-def _build_portfolio(held: list[LineItem], cash: float, unit: SizeUnit, notes: list[str]) -> CurrentPortfolio:
-    """Add up the line items by asset.
-
-    Amounts become share counts if every holding has one, at the prices that reproduce the export's own values.
-    """
-
-    def summed(lines: list[LineItem], field: str) -> dict[str, float]:
-        sums: dict[str, float] = {}
-        for line in lines:
-            sums[line.name or "Unnamed"] = sums.get(line.name or "Unnamed", 0.0) + getattr(line, field)
-        return sums
-
-    sizes, shares = summed(held, "size"), summed(held, "shares")
-    if unit is SizeUnit.PERCENT:
-        total = sum(sizes.values()) + cash
-        if 1e-9 < abs(total - 100) <= _WEIGHT_ROUNDING:
-            notes.append(f"They added up to {total:.6g}%, and were scaled to 100%.")
-            sizes = {name: 100 * size / total for name, size in sizes.items()}
-        return CurrentPortfolio(unit, {name: round(size, 12) for name, size in sizes.items()})
-    if unit is SizeUnit.SHARES:
-        return CurrentPortfolio(unit, sizes, cash, {line.name: line.price for line in held if line.price > 0})
-    prices = {name: price for name, count in shares.items() if count and (price := sizes[name] / count) > 0}
-    for line in held:  # Values are rounded to the cent, so a printed price that fits is more exact.
-        if line.name in prices and abs(line.price * shares[line.name] - sizes[line.name]) <= 0.00501:
-            prices[line.name] = line.price
-    if all(
-        name in prices or (math.isnan(size) and math.isfinite(shares[name])) for name, size in sizes.items() if size
-    ):
-        notes.append("They are kept as numbers of shares, at the prices that give those amounts.")
-        return CurrentPortfolio(SizeUnit.SHARES, {name: shares[name] for name in sizes if sizes[name]}, cash, prices)
-    if prices and (uncounted := [name for name, size in sizes.items() if abs(size) > 0 and name not in prices]):
-        notes.append(f"They are kept as amounts, as no number of shares could be read for {list_names(uncounted)}.")
-    if unvalued := [name for name, size in sizes.items() if math.isnan(size)]:
-        notes.append(f"No value is given for {list_names(unvalued)}, which was left out.")
-    return CurrentPortfolio(unit, {name: size for name, size in sizes.items() if abs(size) > 0}, cash, prices)
-
-
 def _reading_notes(
     portfolio: CurrentPortfolio, held: list[LineItem], tables: list[PositionTable], data: Dataset
 ) -> list[str]:
@@ -258,6 +219,8 @@ def _reading_notes(
         notes.append(f"Cash, money-market and pending rows came to {Money(portfolio.cash, portfolio.currency)}.")
     if lots := sum(table.lots for table in tables):
         notes.append(f"Lots that a row of their holding adds up were left out: {lots:,}.")
+    if figures := sum(table.figures for table in tables):
+        notes.append(f"Rows that are figures about the account, such as its cost or gain, were left out: {figures:,}.")
     if totals := [line.size for table in tables for line in table.totals]:
         notes.append(f"{'A total row was' if len(totals) == 1 else f'{len(totals)} total rows were'} left out.")
     at_last = (portfolio.sizes.keys() - portfolio.prices.keys()) & last_prices(data).keys()

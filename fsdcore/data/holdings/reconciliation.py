@@ -23,8 +23,12 @@ _ROW_TOLERANCE, _TOTAL_TOLERANCE, _WEIGHT_TOLERANCE = 0.04, 0.005, 0.02
 _IF_TRANSACTIONS = f"If it is one: {EXPORT_POSITIONS_HINT}"
 
 
-def reconcile(tables: list[PositionTable], cash: Money, prices: dict[str, float]) -> list[str]:
-    """Run every check. `cash` is the account's whole cash balance, and `prices` are the data's last prices."""
+def reconcile(tables: list[PositionTable], cash: Money | None, prices: dict[str, float]) -> list[str]:
+    """Run every check. `prices` are the data's last prices.
+
+    `cash` is the account's whole cash balance. It is None if the rows are still in several currencies, so that they
+    cannot be added up.
+    """
     lines = [line for table in tables for line in table.lines]
     invested = sum(market_value(line) for line in lines if not line.cash)
     discrepancies: list[str] = []
@@ -34,7 +38,7 @@ def reconcile(tables: list[PositionTable], cash: Money, prices: dict[str, float]
             discrepancies.append(
                 f"Its rows have dates and no present price, as in a list of trades. {_IF_TRANSACTIONS}"
             )
-    if tables[0].layout.unit is not SizeUnit.PERCENT and math.isfinite(invested):
+    if cash is not None and tables[0].layout.unit is not SizeUnit.PERCENT and math.isfinite(invested):
         portfolio_values = [invested, invested + cash.amount]
         totals = [message for table in tables for message in _check_totals(table, portfolio_values, cash.currency)]
         confirmed = not totals and any(table.totals for table in tables)
@@ -54,6 +58,8 @@ def _check_rows(table: PositionTable) -> Iterator[str]:
         yield "None of its columns is shares times price, so the column of the sizes is only a guess."
     if table.layout.unit is SizeUnit.AMOUNT and (off := [line.name for line in held if not _is_product(line, held)]):
         yield f"Shares times price is not the value of {list_names(dict.fromkeys(off))}."
+    if table.unexplained:
+        yield "Rows below the holdings were read as cash, but they may be figures such as a cost or a gain."
     groups: dict[tuple[str, str | None], list[LineItem]] = {}
     for line in held:
         groups.setdefault((line.name, line.denomination.quote), []).append(line)

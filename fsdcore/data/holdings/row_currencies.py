@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fsdcore.data.currencies.codes import code_of, major_unit
+from fsdcore.data.holdings.cash import currency_in_label
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
 from fsdcore.data.holdings.parsing import currency_of, is_currency
@@ -19,6 +20,10 @@ class Denomination:
     quote: str | None = None
     listed: bool = False
     """Whether the size's currency comes only from a currency column, which may instead say where the stock trades."""
+    converted: bool = False
+    """Whether the file has converted the size from the currency of the quote."""
+    signed: bool = False
+    """Whether the size's currency was taken from a sign that several currencies share."""
 
 
 def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -> list[Denomination]:
@@ -26,6 +31,8 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
     if layout.unit is SizeUnit.PERCENT:
         return [Denomination()] * len(factors)
     listing = [col for col, cells in enumerate(block.columns) if col != layout.code and _lists_currencies(cells)]
+
+    sections = {title: currency_in_label(title) for title in set(block.sections)}
 
     def own(col: int | None, row: int) -> str | None:
         if col is None:
@@ -35,7 +42,9 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
 
     def listed(beside: int | None, row: int) -> str | None:
         col = min(listing, key=lambda col: abs(col - (beside or 0) - 0.1), default=None)
-        return code_of(cell) if col is not None and is_currency(cell := block.columns[col][row]) else None
+        if col is None:  # Sections in different currencies say as much as a column does.
+            return sections[block.sections[row]] if len(set(sections.values())) > 1 else None
+        return code_of(cell) if is_currency(cell := block.columns[col][row]) else None
 
     # A currency in a heading is the account's, whereas a column of currencies describes the stocks.
     headed = {currency_of(block.headings[col]) or "" for col in numeric_columns(block)}
@@ -49,7 +58,7 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
             found.append(Denomination(size, quote))
         elif len(listing) > 1 and listed(layout.size, row) != listed(layout.price, row):
             found.append(Denomination(listed(layout.size, row), quote))
-        elif any(math.isclose(factor, scale, rel_tol=5e-3) for scale in (1, 100)):
+        elif any(math.isclose(factor, scale, rel_tol=5e-3) for scale in (1, 100, 1e-3, 1e-4)):
             found.append(Denomination(_more_specific(size, quote), quote))
         elif math.isclose(factor, 0.01, rel_tol=5e-3):
             found.append(Denomination(size or (quote and major_unit(quote)[0]), "GBX" if quote == "GBP" else quote))
@@ -58,7 +67,7 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
         elif math.isnan(factor):
             found.append(Denomination(_more_specific(size, listed(layout.size, row)), quote, listed=size is None))
         else:  # The file has converted it.
-            found.append(Denomination(size, quote))
+            found.append(Denomination(size, quote, converted=True))
     return found
 
 

@@ -6,13 +6,25 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fsdcore.data.holdings.cash import currency_in_label, currency_named
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout
-from fsdcore.data.holdings.parsing import is_currency
+from fsdcore.data.holdings.parsing import currency_of, is_currency
 from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.holdings.row_currencies import Denomination, denominations
 from fsdcore.data.holdings.tickers import TickerMatcher, is_code, strip_marks
-from fsdcore.data.holdings.vocabulary import CASH, FUTURE, NOT_HELD, TOTAL, Role, role_of
+from fsdcore.data.holdings.vocabulary import (
+    CASH,
+    FUTURE,
+    JAPANESE_FUND,
+    NOT_HELD,
+    ONLY_CASH,
+    PRICE_OF_10000,
+    REPO,
+    TOTAL,
+    Role,
+    role_of,
+)
 from fsdcore.data.names import is_isin
 
 # The usual ratios of value to shares * price. After 1 come pence or percent of par, an option contract of 100 shares,
@@ -52,6 +64,10 @@ class LineItem:
     description: str = ""
     rate: float = 1.0
     """The exchange rate that converted the amount and the price into the account's currency."""
+    cost: float = math.nan
+    """What was paid for the whole row, in the currency of the size."""
+    called_cash: bool = False
+    """Whether the row's label or price shows it to be cash, as opposed to its merely having no shares."""
 
     @property
     def name(self) -> str:
@@ -67,9 +83,24 @@ def parse_line_items(block: RawTable, layout: ColumnLayout, matcher: TickerMatch
     stated = denominations(block, layout, [line.price / line.quote if line.quote else math.nan for line in lines])
     lines = [replace(line, denomination=one) for line, one in zip(lines, stated, strict=True)]
     lines = [line for line in lines if not (line.cash and NOT_HELD.search(line.written))]
+    if layout.unit is not SizeUnit.PERCENT:
+        lines = [_in_labelled_currency(line, block, layout) if line.cash else line for line in lines]
     if layout.unit is SizeUnit.PERCENT:  # Round percents are often the sum of others by chance.
         lines = [replace(line, may_be_total=line.may_be_total and abs(line.size - 100) < 1) for line in lines]
     return [line for line in lines if math.isfinite(line.size) or (line.written and _keep_without_size(line))]
+
+
+def _in_labelled_currency(line: LineItem, block: RawTable, layout: ColumnLayout) -> LineItem:
+    """Give a cash balance the currency that its label names, unless the file has converted it."""
+    if currency_of(block.headings[layout.size]) or currency_of(block.columns[layout.size][line.row]):
+        return line
+    labels = [line.written, line.description] if line.written else block.rows[line.row][:1]
+    code = next(filter(None, map(currency_in_label, labels)), line.denomination.size)
+    # A converted balance stands beside its original amount.
+    originals = (number for number in (line.shares, *(() if layout.shares else line.numbers)) if abs(number) > 1)
+    if layout.unit is SizeUnit.AMOUNT and any(abs(number / (line.size or 1) - 1) > 5e-3 for number in originals):
+        return replace(line, denomination=Denomination(None, code, converted=True)) if line.shares > 1 else line
+    return line if code == line.denomination.size else replace(line, denomination=Denomination(code, listed=True))
 
 
 def _keep_without_size(line: LineItem) -> bool:
@@ -131,9 +162,11 @@ def _parse_row(
     numbers = tuple(float(one) for one in block.numbers[:, row] if math.isfinite(one))
     words = [cell for cell in block.rows[row] if cell and not block.parser.is_number(cell)]
     size, shares, quote = figures
+    quote = quote or math.nan  # Some brokers write a price of 0 where there is none.
     price, scale = quote, price_multiplier(size, shares, quote, 0)
     if layout.unit is SizeUnit.SHARES:
         shares = size
+        price = quote / 10_000 if _is_japanese_fund(block, layout, row) else quote
     elif math.isnan(size):
         size = shares * quote
     elif scale and abs(shares * quote * scale - size) < 0.0051:
@@ -149,13 +182,17 @@ def _parse_row(
     labelled_total = any(map(TOTAL.search, [code] if is_code(code) and code != "TOTAL" else words))
     labelled_cash = any(map(CASH.search, [code, name] if code or name else words)) or code.endswith("**")
     at_par = abs(price - 1) <= 1e-3
-    is_money = is_currency(code) and (name in ("", code) or CASH.search(name) is not None) and labelled_cash
+    is_repo = asset is None and any(map(REPO.search, words))
+    is_money = is_repo or (asset is None and _names_money(code, name or ("" if code else "".join(words[:1]))))
+    if is_repo and layout.unit is SizeUnit.SHARES and quote > 0:
+        size = shares * quote
     # Some total rows also sum the price column, so a price alone does not make a row a holding.
     sums_prices = math.isfinite(quote) and (labelled_total or _sums_prices(block, layout, row))
     sums_prices = sums_prices and not (layout.unit is SizeUnit.AMOUNT and price_multiplier(size, shares, quote))
     quoted = math.isfinite(quote) and abs(quote - 1) > 1e-3 and not sums_prices
     uncounted = layout.shares is not None and not abs(shares) > 0
     traded = (quoted and not uncounted) or (layout.shares is not None and not uncounted and not at_par)
+    labelled_cash |= is_money
     cash = asset is None and (
         is_money or (not traded and (labelled_cash or at_par or (uncounted and not is_code(code))))
     )
@@ -183,7 +220,28 @@ def _parse_row(
         any(map(FUTURE.fullmatch, words)),
         isin,
         _redact_accounts(name, account_numbers),
+        called_cash=is_money or at_par or code.endswith("**") or (labelled_cash and not (code and is_currency(name))),
     )
+
+
+def _is_japanese_fund(block: RawTable, layout: ColumnLayout, row: int) -> bool:
+    """Whether a row that has no value to check it by is a fund whose price is for 10,000 units."""
+    if layout.price is None:
+        return False
+    code, headings = block.columns[layout.code][row], block.headings
+    is_listed = is_code(code) or re.search(r"(?<!\d)\d{3}[\dA-Z](?!\d)", code)
+    is_fund = any(map(JAPANESE_FUND.search, [code, headings[layout.code], block.sections[row]]))
+    return PRICE_OF_10000.search(headings[layout.price]) is not None or (is_fund and not is_listed)
+
+
+def _names_money(code: str, name: str) -> bool:
+    """Whether a row is a currency or plain cash, whatever quantity and price it shows."""
+    if is_currency(code):
+        return (name in ("", code) and CASH.search(code) is not None) or bool(CASH.search(name) or currency_named(name))
+    is_ticker = is_code(code) and code.isalpha()
+    if ONLY_CASH.fullmatch(code) and (not is_ticker or not name or CASH.search(name)):
+        return True
+    return bool(currency_named(code) or (not is_ticker and currency_named(name)))
 
 
 def _sums_prices(block: RawTable, layout: ColumnLayout, row: int) -> bool:

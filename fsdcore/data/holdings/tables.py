@@ -10,6 +10,8 @@ import numpy as np
 from fsdcore.data.dataset import Dataset
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout, infer_layout
+from fsdcore.data.holdings.costs import with_costs
+from fsdcore.data.holdings.figures import without_figures
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.holdings.rows import LineItem, parse_line_items
 from fsdcore.data.holdings.subtotals import without_lots, without_totals
@@ -31,6 +33,10 @@ class PositionTable:
     """The number of tax lots that were dropped because a summary row includes them."""
     possible_summaries: list[str]
     """The holdings in which one row may be an unmarked summary of the others."""
+    figures: int = 0
+    """The number of rows that were dropped as figures about the account."""
+    unexplained: int = 0
+    """The number of rows that were kept as cash, although they may be such figures."""
 
     @property
     def matched(self) -> set[str]:
@@ -92,10 +98,16 @@ def find_position_tables(
             every = parse_line_items(block, layout, matcher)
             once, possible_summaries = without_lots(every, block)
             lines, totals = without_totals(once)
+            rest = without_figures(lines, totals, block, layout)
             if has_transaction_values(block, layout, lines):
                 traded = True
-            elif any(not line.cash for line in lines):
-                tables.append(PositionTable(block, layout, lines, totals, len(every) - len(once), possible_summaries))
+            elif any(not line.cash for line in rest.positions):
+                lines, lots = with_costs(rest.positions, block, layout, prices), len(every) - len(once)
+                tables.append(
+                    PositionTable(
+                        block, layout, lines, totals, lots, possible_summaries, rest.figures, rest.unexplained
+                    )
+                )
     # In a transaction history, the remaining tables may only summarise the transactions.
     if traded and not any(table.matched or (table.counts_shares and not table.layout.guessed) for table in tables):
         raise InputError(f"It lists trades, and not what is held now. {EXPORT_POSITIONS_HINT}")

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Mapping
 
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.cash import cash_column
 from fsdcore.data.names import match_tickers
 
 _LEGAL_FORMS = (
@@ -22,7 +23,8 @@ class TickerMatcher:
 
     def __init__(self, data: Dataset, pairs: Mapping[str, str] | None = None) -> None:
         """`pairs` holds the user's own matches, from the text in the file to a column."""
-        self._columns = tuple(data.columns)
+        cash = cash_column(data)  # A row of cash is money, and not a number of shares of that column.
+        self._columns = tuple(column for column in data.columns if column != cash)
         names = [*((column, column) for column in self._columns), *data.full_names.items()]
         owners: dict[str, set[str]] = {}
         for column, name in names:

@@ -16,6 +16,7 @@ from fsdcore.data.holdings.rows import LineItem
 from fsdcore.data.holdings.vocabulary import (
     BUY,
     CURRENT_VALUE,
+    EVENT,
     FEE,
     RATING,
     SECURITY_DATE,
@@ -37,6 +38,14 @@ def has_transaction_labels(block: RawTable) -> bool:
     """
     buys, sells = ([sum(map(bool, map(side.match, cells))) for cells in block.columns] for side in (BUY, SELL))
     sided = [col for col in range(block.width) if buys[col] + sells[col] > len(block.rows) / 3]
+    if _varying_dates(block, range(len(block.rows))):
+        # Fees, dividends and transfers may outnumber the trades. One word alone could begin the names of funds.
+        for col, cells in enumerate(block.columns):
+            events = [found[0].casefold() for cell in cells if (found := EVENT.match(cell))]
+            trades = buys[col] + sells[col]
+            kinds = bool(trades) + len(set(events))
+            if events and trades + len(events) > len(block.rows) / 3 and kinds > 1 + _has_position_headings(block):
+                return True
     headed = any(role_of(heading) is Role.TRADE for heading in block.headings)
     lettered = [col for col, cells in enumerate(block.columns) if set(cells) - {""} in SIDE_LETTERS]
     if any(map(CURRENT_VALUE.search, block.headings)):
@@ -61,6 +70,11 @@ def has_transaction_values(block: RawTable, layout: ColumnLayout, lines: list[Li
     """
     if not (dates := _transaction_date_columns(block)):
         return False
+    # In any language, a history has amounts without shares on several days, whereas a balance has one date at most.
+    payments = [line for line in lines if line.size and math.isfinite(line.size) and not abs(line.shares) > 0]
+    days = max(len({block.columns[col][line.row] for line in payments} - {""}) for col in dates)
+    if days > 2 and layout.shares is not None and not _has_position_headings(block):
+        return True
     groups: dict[str, list[LineItem]] = {}
     for line in lines:
         if not line.cash and line.written:
