@@ -21,9 +21,10 @@ _MOST_POINTS, _MOST_FAINT = 700, 60
 
 
 def by_return(ranked: RankedEntries) -> list[str]:
-    """Sort the entries by their compound return since their start, the highest first."""
+    """List the benchmark and the portfolios, and then the others by their compound return since their start."""
     records = ranked.long_run.records
-    return sorted(records, key=lambda name: -(records[name].since_start or records[name].total))
+    leading = (ranked.benchmark, ranked.mine, *ranked.answers)
+    return sorted(records, key=lambda name: (name not in leading, -(records[name].since_start or records[name].total)))
 
 
 def heading(ranked: RankedEntries) -> str:
@@ -70,24 +71,25 @@ def long_run_cards(ranked: RankedEntries, chosen: Sequence[str] = (), height: in
 
 def returns_table(ranked: RankedEntries) -> pd.DataFrame:
     """Tabulate the compound annual returns and the maximum drawdown, in percent. A period that is too long is empty."""
-    records, rows = ranked.long_run.records, {}
+    records, rows, percentages = ranked.long_run.records, {}, []
     starts_differ = len({record.start for record in records.values()}) > 1
     for entry in by_return(ranked):
         record = records[entry]
         figures = {count(years, "year"): record.trailing[years] for years in TRAILING_YEARS}
         figures |= {
             "Since its start": record.since_start,
-            "Total return": record.total,
             "Maximum drawdown": record.max_drawdown,
         }
         row: dict[str, Any] = {
             f"{name}, %": np.nan if value is None else 100 * value for name, value in figures.items()
         }
+        percentages = list(row)
+        row[f"{INVESTED:,} became"] = round(INVESTED * (1 + record.total), 0)
         if starts_differ:
             row["Starts"] = month_of(record.start) if ranked.dataset.dated else str(record.start)
         rows[entry] = row
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Compound annual return over")
-    return measuring(table, dict.fromkeys(table.select_dtypes(float).columns, Quantity.PERCENT))
+    return measuring(table, dict.fromkeys(percentages, Quantity.PERCENT))
 
 
 def returns_note(ranked: RankedEntries) -> str:

@@ -26,7 +26,7 @@ from fsdcore.present.find.verdict import optimality_note
 from fsdcore.present.labels import GLOSSARY
 from fsdcore.present.map.report import map_cards
 from fsdcore.present.performance import sheet
-from fsdcore.present.question.phrases import counted_assets, labels
+from fsdcore.present.question.phrases import counted_assets, goal_phrase, labels
 from fsdcore.present.question.settings import settings_of
 from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.style import Card
@@ -60,7 +60,7 @@ def report(
         else f"{counted_assets(question)} against {benchmark_phrase(benchmark)}",
         options,
         seed=question.search.seed,
-        terms=f"{_few_assets(question)}The search was for the {asked[Part.GOAL]}, with {asked[Part.LIMITS]}.",
+        terms=f"{_few_assets(question)}The goal was the {goal_phrase(question)}, with {asked[Part.LIMITS]}.",
         answer=answer and _answer(answer, options, analysis or Analysis(question, [answer])),
         backtests=trust.backtest_parts(answer, walk, options),
         notes=question.report_notes,

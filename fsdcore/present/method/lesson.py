@@ -38,8 +38,11 @@ def example_verdict(comparison: Comparison) -> Verdict:
 def cdfs_card(comparison: Comparison, title: str = "The two CDFs", x_range: list[float] | None = None) -> Card:
     """Plot the CDFs alone, on a fixed axis so that only the curves move with a control."""
     whole = cdf_figure(comparison)
+    traces = [trace for trace in whole["data"] if "yaxis" not in trace]
+    for curve in (trace for trace in traces if "fill" not in trace):  # A CDF goes on beyond its sample.
+        curve["x"] = np.concatenate([[-1.0], curve["x"][1:-1], [1.0]])
     figure = style.figure(
-        [trace for trace in whole["data"] if "yaxis" not in trace],
+        traces,
         height=400,
         xaxis=style.percent_axis("Return, y", range=x_range or _RANGE),
         yaxis=style.percent_axis(f"Share of {comparison.period}s at or below y", range=[-0.03, 1.03]),

@@ -88,7 +88,7 @@ def path_card(points: Array, step: int) -> Card:
         style.line(
             points[: step + 1, 0].copy(),
             points[: step + 1, 1].copy(),
-            "Path so far",
+            "Path",
             style.NEUTRAL,
             mode="lines+markers",
         ),

@@ -35,6 +35,12 @@ def short_labels(question: Question) -> dict[Part, str]:
     }
 
 
+def goal_phrase(question: Question) -> str:
+    """Name the goal and any unusual settings, for a sentence that has already named the order."""
+    goal, _order, *settings = _goal(question)
+    return f"{goal} ({', '.join(settings)})" if settings else goal
+
+
 def question_summary(question: Question) -> str:
     return "{} against {} over {} for {} with {}".format(*labels(question).values())
 

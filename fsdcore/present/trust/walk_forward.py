@@ -230,7 +230,7 @@ def excess_return_card(trust: WalkForwardSummary, walk: Backtest, height: int = 
         hovermode="x unified",
         margin=style.MARGIN | {"t": 30, "b": 30},
         xaxis=time_axis(when, ""),
-        yaxis=style.percent_axis("Cumulative excess return", hoverformat=".1%"),
+        yaxis=style.percent_axis("Excess return", hoverformat=".1%"),
     )
     caption = sentences(
         "Each line adds up the returns above the benchmark's.", "" if trust.against_equal_weights else SURVIVORS

@@ -9,6 +9,7 @@ import streamlit as st
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.analysis.comparison_period import longer_periods
 from fsdcore.errors import InputError
+from fsdcore.present.buy.tables import decimals_of
 from fsdcore.present.compare import long_run
 from fsdcore.present.compare import ranking as words
 from fsdcore.present.compare.grid import Grid, grid_card
@@ -55,7 +56,10 @@ def compare_page(session: Session) -> None:
 
 
 def _number_columns(table: pd.DataFrame) -> dict[str, Any]:
-    return {str(name): st.column_config.NumberColumn(format="%.2f") for name in table.select_dtypes(float)}
+    return {
+        str(name): st.column_config.NumberColumn(format=f"%,.{decimals_of(table, name)}f")
+        for name in table.select_dtypes(float)
+    }
 
 
 def _long_run(session: Session, ranked: RankedEntries, chosen: list[str]) -> None:
@@ -90,7 +94,7 @@ def _choose_period(session: Session, form: Form) -> None:
             chosen_period(session) or _OWN,
             lambda picked: form.update({"period": None if picked == _OWN else picked}),
         )
-        choice("Returns to compare. Longer periods use all the history, and decide more pairs.", options, **binding)
+        choice("Returns to compare. The longer periods use all the history.", options, **binding)
 
 
 def _everyone(ranked: RankedEntries, form: Form) -> None:

@@ -88,8 +88,8 @@ def _table(form: Form, name: str, original: Dataset) -> Rows | None:
     state = st.session_state
     usual: Rows = [[f"{cell:g}" for cell in row] for row in table_rows(original)]
     wanted = form["table"] or usual
-    key, seed, shown = state.get(_SEED, ("", usual, None))
-    if key not in state or shown != (name, wanted):
+    key, seed, shown = state.get(_SEED, (None, usual, None))
+    if key is None or key not in state or shown != (name, wanted):
         state["example_editors"] = state.get("example_editors", 0) + 1
         key, seed = f"example_table-{state['example_editors']}", wanted
     columns = {column: st.column_config.TextColumn(width=60, alignment="right") for column in original.columns}

@@ -87,7 +87,7 @@ def _in_and_out_of_sample(answer: Answer) -> None:
         card = remember("trust_card", walk.timeline, lambda: walk_forward.excess_return_card(trust, walk, height=340))
         cards.show_card(card, "trust_lead", view=id(walk.timeline))
     with table, cards.frame("Risk with hindsight and afterwards", walk_forward.misses(trust), "risk"):
-        cards.show_table(walk_forward.risk_table(trust, walk, period))
+        messages.show_wrapping_table(walk_forward.risk_table(trust, walk, period))
 
 
 def _baselines(run: Run, answer: Answer) -> None:

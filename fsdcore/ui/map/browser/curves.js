@@ -104,7 +104,7 @@ export function drawCdfs(canvas, { scene, theme }, { sorted, gaps, leads }) {
   const keys = [
     ["This portfolio", colours.portfolio],
     [scene.rivalTitle, colours.benchmark],
-    ["Behind", colours.distance],
+    ["Worse", colours.distance],
   ];
   keys.forEach(([name, colour], row) => {
     trace(
