@@ -31,6 +31,7 @@ from fsdcore.studies.statistics import periods_a_year
 PRESET_WEIGHT_STEP, PRESET_MIN_POSITION, PRESET_MAX_HOLDINGS = 0.01, 0.02, 10
 DEFAULT_MAX_TURNOVER = 0.2
 ADVICE_YEARS = 10  # Advice that rests on a longer history changes less from one quarter to the next.
+_FEWEST_PERIODS = 60  # Ten years hold too few quarters or years, so such data goes further back.
 _YEARS_FOR_WEEKS = 2  # A shorter history has too few weeks, so its daily returns are used.
 _USUAL_PERIODS_A_YEAR = 52  # This stands in where the data does not say how long a period is.
 _CASH_AS_ASSET = 0.02  # Less cash than this is invested.
@@ -163,7 +164,7 @@ def _with_long_window(question: Question, held: list[str], notes: list[str]) -> 
         adapted = to_frequency(question, frequency)
         question = adapted.question
         notes += adapted.notes[2:]  # The first two describe the window, which is replaced here.
-    first = trailing_window_start(dataset, ADVICE_YEARS * _year_of(dataset))
+    first = trailing_window_start(dataset, max(ADVICE_YEARS * _year_of(dataset), _FEWEST_PERIODS))
     return question.with_selection(first=first, last=period_at(dataset, -1), shared_dates=False)
 
 

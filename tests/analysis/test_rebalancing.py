@@ -108,10 +108,11 @@ def test_advice_uses_the_weeks_that_the_holdings_share_and_restates_the_caps_for
     assert sum("0.1%" in note for note in made.notes) == 1 and len(made.notes) == 3
 
 
-def test_advice_on_monthly_data_takes_ten_years_of_months():
-    monthly = Question.default(at_frequency(us_stocks(), "month"))
-    question = improvement_question(monthly, CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5})).question
-    assert (question.period, len(question.problem().returns)) == ("month", 120)
+@pytest.mark.parametrize(("period", "periods"), [("month", 120), ("quarter", 60)])
+def test_advice_on_coarser_data_takes_ten_years_or_sixty_periods(period, periods):
+    coarse = Question.default(at_frequency(us_stocks(), period))
+    question = improvement_question(coarse, CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5})).question
+    assert (question.period, len(question.problem().returns)) == (period, periods)
 
 
 def test_simpler_trading_for_a_holder_sets_no_step_and_is_compared_with_the_looser_answer():

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from fsdcore import InputError, Problem, solve
+from fsdcore.constraints.violations import Violation
 from fsdcore.data.currencies.money import CurrencyMismatchError, Money
-from fsdcore.present.buy.trades import trade_table, trade_verdict
 from fsdcore.studies.buy.frictions import Frictions
 from fsdcore.studies.buy.trade_list import trades_for
 from fsdcore.studies.buy.trades import TradeRequest
@@ -66,13 +66,13 @@ def test_placed_as_printed_they_leave_the_cash_and_break_only_the_limits_that_ar
     budget, result = worth * rng.choice([1, 1, 0.6, 1.7]), solve(problem)
     wanted = result.closest.weights if result.weights is None else result.weights
     trades = trades_to(wanted, problem, prices, worth, budget=budget, cost=25)
-    table = trade_table(trades)
-    moved, after = table["Trade, shares"] * table["Price, EUR"], table["Held now, shares"] + table["Trade, shares"]
-    assert ((table["Trade, shares"] % 1 == 0) | (after == 0)).all() and after["X"] == 0
+    shares, price = pd.Series(shares_of(trades)), pd.Series({row.asset: row.price.amount for row in trades.rows})
+    moved, after = shares * price, pd.Series({row.asset: row.held for row in trades.rows}) + shares
+    assert ((shares % 1 == 0) | (after == 0)).all() and after["X"] == 0
     cost = 0.0025 * moved.abs().sum()
     cash = 0.05 * worth + budget - worth - moved.sum() - cost
     assert (trades.cost.amount, trades.cash.amount) == pytest.approx((cost, cash), abs=0.01) and cash > -0.01
-    weights = (after * table["Price, EUR"] / (budget - cost)).reindex(ASSETS, fill_value=0)
+    weights = (after * price / (budget - cost)).reindex(ASSETS, fill_value=0)
     broken = {
         "max_weight": weights.max() > 0.55 + 1e-9,
         "max_short": -weights.clip(upper=0).sum() > 0.3 + 1e-9,
@@ -134,14 +134,15 @@ def test_the_cost_does_not_push_a_mix_at_the_cap_on_turnover_over_it():
 def test_a_minimum_that_whole_shares_cannot_keep_is_named():
     problem = market(0, margin=-1.0, min_weight=0.25)
     trades = trades_to(dict.fromkeys(ASSETS, 0.25), problem, {"A": 10, "B": 10, "C": 10, "D": 600}, 1_000)
-    assert "D is 0%, under its minimum of 25%." in trade_verdict(trades).text and not trades.passes
+    assert Violation("min_weight", 0, 0.25, "D") in trades.breaches and trades.fails
 
 
 def test_edited_weights_are_bought_as_they_are_and_their_breaches_named():
     problem = market(0, max_weight=0.5, current_weights={"A": 1.0}, max_turnover=1.0)
     trades = trades_to({"B": 0.9}, problem, dict.fromkeys(ASSETS, 10), 1_000)
     assert shares_of(trades) == {"A": -100, "B": 90} and trades.cash == Money(100, "EUR")
-    assert "over its maximum of 50%. Turnover is 190%, over the cap of 100%." in trade_verdict(trades).text
+    found = {breach.keyword: breach.value for breach in trades.breaches}
+    assert found == pytest.approx({"max_weight": 0.9, "max_turnover": 1.9})
 
 
 @pytest.mark.parametrize(("budget", "shares"), [(2_000, {"A": 30, "B": 70}), (500, {"A": -30, "B": -20})])
@@ -173,7 +174,7 @@ def test_cash_in_the_mix_keeps_the_smallest_position():
 def test_a_budget_that_is_too_small_is_told_with_one_that_is_not(table1):
     problem = Problem(*table1)
     trades = trades_to(solve(problem).weights, problem, {"A": 50, "B": 60, "C": 70}, 40)
-    assert "too small" in trade_verdict(trades).headline
+    assert trades.fails and not trades.transactions
     assert trades_to(solve(problem).weights, problem, {"A": 50, "B": 60, "C": 70}, trades.enough.amount).passes
 
 
