@@ -91,13 +91,15 @@ def test_lots_costs_and_tax_are_in_the_trades_and_the_saved_file(fsd):
     export = "Symbol,Quantity,Average cost,Price,Value\nAA,305,$60,$100,$30500\nBB,20,$55,$50,$1000"
     flags = "--lot 10 --lot cc=25,BB=4 --cost 5 --sale-tax 20 --gains-tax 0.25 --save saved.fsd"
     trades = fsd(export, *flags.split())["trades"]
-    rows = trades["rows"]
+    rows, paid = trades["rows"], {"AA": 60, "BB": 55}
     assert {name: row["lot"] for name, row in rows.items()} == {"AA": 10, "BB": 4, "CC": 25}
     assert all(row["trade"] % row["lot"] == 0 for row in rows.values())
     sales = {name: -row["trade"] for name, row in rows.items() if row["trade"] < 0}
     traded = sum(abs(row["trade"]) * row["price"] for row in rows.values())
     sold = sum(count * rows[name]["price"] for name, count in sales.items())
-    assert sold > 0 and trades["cost"] == pytest.approx(0.0005 * traded + 0.002 * sold)
+    gain = sold - sum(count * paid[name] for name, count in sales.items())
+    assert gain > 0 and trades["cost"] == pytest.approx(0.0005 * traded + 0.002 * sold)
+    assert (trades["realised_gain"], trades["gains_tax"]) == pytest.approx((gain, gain / 4))
     saved = open_path(Path("saved.fsd"))
     assert saved.settings("buy", saved.question) == {
         "cost": 5,

@@ -16,6 +16,7 @@ from fsdcore.constraints.kinds import share_text
 from fsdcore.data.currencies.money import Money
 from fsdcore.data.dataset import Dataset, period_name
 from fsdcore.data.gaps import MissingReturnsError, require_complete
+from fsdcore.data.holdings.cash import cash_column
 from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.data.holdings.pricing import last_prices
 from fsdcore.data.selection import Selection, as_period, period_at, trailing_window_start
@@ -333,7 +334,7 @@ def _request(question: Question, problem: Problem, weights: pd.Series, settings:
         worth,
         budget,
         Frictions.from_settings(settings),
-        cash_asset=question.dataset.cash,
+        cash_asset=question.dataset.cash if question.dataset.cash in weights.index else cash_column(data),
         notes=tuple(quotes.notes),
         average_costs={asset: Money(paid, worth.currency) for asset, paid in mine.average_costs.items()},
     )

@@ -122,3 +122,14 @@ def test_simpler_trading_for_a_holder_sets_no_step_and_is_compared_with_the_loos
     assert (limits(made.question), made.question.terms.max_turnover, len(made.notes)) == ((None, None, 3), 0.1, 1)
     before, after = (Answer(one, solve(one.problem(), effort="quick")) for one in (loose, made.question))
     assert [answer_without_presets(one, [before, after]) for one in (before, after)] == [None, before]
+
+
+def test_a_column_of_cash_in_the_data_is_left_as_money():
+    prices = us_stocks().prices[["KO", "XOM", "LLY", "SP500"]].assign(Cash=100.0)
+    data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
+    mine = CurrentPortfolio(SizeUnit.SHARES, {"KO": 450, "XOM": 310}, 20_000, currency="USD")
+    question = improvement_question(Question.default(data), mine).question
+    result = solve(question.problem())
+    trades = trades_of(question, result.problem, result.weights, {})
+    assert question.cash is None and trades.passes and "Cash" not in {row.asset for row in trades.rows}
+    assert trades.cash_weight == pytest.approx(result.weights["Cash"], abs=0.01)
