@@ -20,7 +20,7 @@ def convergence_figure(history: pd.DataFrame, problem: Problem, height: int) -> 
     goal, factor = GOALS[problem.objective], goal_scale(problem)[0]
     best, bound = (factor * shown[name].to_numpy(float) for name in ("best_value", "bound"))
     baseline, violation = factor * benchmark_value(problem), shown["violation"].to_numpy(float)
-    benchmark_name = chart_text(benchmark_title(problem.benchmark), most=14)
+    benchmark_name = chart_text(benchmark_title(problem.benchmark), most=18)
     traces = [
         style.line(seconds, best, "Best found", style.PORTFOLIO, line_width=4, line_shape="hv"),
         style.line(

@@ -86,7 +86,7 @@ def _known_prices(question: Question, answer: Answer, trades: Trades | None) -> 
     """Return the orders' prices or, if there are no orders, those that the user gave."""
     if trades is not None:
         prices = {row.asset: row.price.amount if row.price else None for row in trades.rows}
-        return pd.Series(prices, dtype=float).drop(question.dataset.cash, errors="ignore")
+        return pd.Series(prices, dtype=float).drop([question.dataset.cash], errors="ignore")
     shown, mine = Comparison.of(answer.result), question.my_portfolio
     assets = dict.fromkeys([*mine.sizes, *([] if shown is None else shown.holdings.index), *mine.prices])
     return pd.Series({asset: mine.prices.get(asset) for asset in assets}, dtype=float)

@@ -17,7 +17,7 @@ from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.reading.files import File
 from fsdcore.errors import InputError, list_names
 from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
-from fsdcore.present.buy.tables import in_currency
+from fsdcore.present.buy.tables import Quantity, decimals_of, in_currency, measuring
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.buy.confirmation import confirmation_panel
 from fsdcore.ui.buy.entry import current_entry, entered, receive, set_up_improvement, set_up_improvement_when_ready
@@ -148,9 +148,10 @@ def _table(controls: Controls) -> None:
         return now.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
 
     config = st.column_config
+    decimals = decimals_of(measuring(table, {price: Quantity.PRICE}), price) if price in table else 2
     columns: dict[str, Any] = {
         WEIGHT: config.NumberColumn(format="%.2f", disabled=True),
-        price: config.NumberColumn(format="localized", min_value=1e-6, max_value=1e12, step=1e-6),
+        price: config.NumberColumn(format=f"%,.{decimals}f", min_value=1e-6, max_value=1e12, step=1e-6),
     }
     columns[size] = config.NumberColumn(format="localized")
     if mine.missing_from(data):
