@@ -17,11 +17,11 @@ from fsdcore.analysis.question import Question
 from fsdcore.cli import documents, sources, trust
 from fsdcore.cli import options as flags
 from fsdcore.cli import trades as trading
-from fsdcore.cli.terminal import format_notices, print_stderr, status_line
+from fsdcore.cli.terminal import format_notices, markdown_table, print_stderr, status_line
 from fsdcore.errors import InputError, list_names
 from fsdcore.plausibility import loose_cap_warnings
 from fsdcore.present.conclusion import conclusion
-from fsdcore.present.find import key_figures, sentences
+from fsdcore.present.find import holding, key_figures, sentences
 from fsdcore.present.find.comparison import displayed_portfolio
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import optimality_note
@@ -78,8 +78,8 @@ def solve_command(options: argparse.Namespace) -> None:
     answer = trust.run_validation(options, Answer(question, result, risk_averse=risk_averse))
     analysis = Analysis(question, [answer], forms=forms)
     trades = trading.trade_list(options, analysis, warnings)
-    holding = None if result.weights is None else holding_history(question, result.weights).as_json()
-    more = _risk_averse(answer) | {"holding": holding} | trust.as_data(answer) | trading.as_data(trades)
+    held = None if result.weights is None else holding_history(question, result.weights).as_json()
+    more = _risk_averse(answer) | {"holding": held} | trust.as_data(answer) | trading.as_data(trades)
     print(_as_json(result, notes, warnings, more) if options.json else _as_text(answer, trades))
     documents.write(options, analysis)
     if options.workbook is not None:
@@ -170,6 +170,13 @@ def _risk_averse(answer: Answer) -> dict[str, Any]:
     return {"risk_averse": {"weights": second_order.weights.to_dict(), "expected_return": second_order.expected_return}}
 
 
+def _holding_lines(answer: Answer) -> list[str]:
+    if (table := holding.outcomes_table(answer)).empty:
+        return []
+    closing = holding.outcomes_note(answer), holding.longer_periods(answer)
+    return [holding.outcomes_introduction(answer), "", markdown_table(table.reset_index()), "", *closing, ""]
+
+
 def _as_text(answer: Answer, trades: Trades | None) -> str:
     result, label = answer.result, answer.question.dataset.label
     lines = [
@@ -182,7 +189,7 @@ def _as_text(answer: Answer, trades: Trades | None) -> str:
         lines += [key_figures.annualisation_note(result.problem.returns.index), ""]
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]
-        lines.append("")
+        lines += ["", *_holding_lines(answer)]
     lines += trading.trade_lines(trades, answer.question)
     if answer.second_order_alternative is not None:
         lines.append(f"To use that portfolio, add --order {answer.second_order_alternative.problem.order}.")

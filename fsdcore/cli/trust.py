@@ -5,6 +5,7 @@ compares the in-sample excess return with what the search finds by chance.
 """
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -21,6 +22,7 @@ from fsdcore.present.return_series import ReturnPair
 from fsdcore.present.text import count
 from fsdcore.present.trust import hold_out as later_words
 from fsdcore.present.trust import reality_check as chance_words
+from fsdcore.present.verdict import KeyFigure
 from fsdcore.problem import Problem
 from fsdcore.studies.trust.hold_out import HoldOut, training_selection
 from fsdcore.studies.trust.reality_check import run_reality_check, tested_problem
@@ -104,7 +106,7 @@ def as_lines(answer: Answer) -> list[str]:
     if isinstance(later, HoldOut) and shown is not None:
         lines += ["", later_words.finding(later), *later_words.notes(later)]
         figures = later_words.key_figures(later, ReturnPair.of(shown))
-        lines += [f"{one.label:<20}{one.value:>10}   {one.beside}" for one in figures]
+        lines += figure_lines(figures)
     elif isinstance(later, InputError):
         lines += ["", str(later)]
     if answer.luck is not None:
@@ -112,6 +114,11 @@ def as_lines(answer: Answer) -> list[str]:
         lines += ["", *chance_words.finding(answer.luck, problem), chance_words.what_it_tests(problem)]
         lines.append(chance_words.CANNOT_KNOW)
     return lines
+
+
+def figure_lines(figures: Sequence[KeyFigure]) -> list[str]:
+    width = max(len(figure.label) for figure in figures)
+    return [f"{figure.label:<{width}}{figure.value:>10}   {figure.beside}" for figure in figures]
 
 
 def _held_out(answer: Answer) -> HoldOut | InputError | None:

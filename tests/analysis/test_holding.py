@@ -137,3 +137,6 @@ def test_the_command_covers_the_history_outside_the_window(capsys):
     assert year["portfolio"]["worst"] == pytest.approx(buy_and_hold(returns, printed["weights"], 252).min())
     assert year["benchmark"]["best"] == pytest.approx(factor_funds().prices["SP500"].pct_change(252).max())
     assert (year["runs"], year["dominates_in_window"]) == (len(returns) - 251, None)
+    assert main(["solve", "--sample=funds", "--last=260", "--order=2"]) == 0
+    best = [f"{10_000 * (1 + year[side]['best']):,.0f}" for side in ("portfolio", "benchmark")]
+    assert any(all(amount in line for amount in best) for line in capsys.readouterr().out.splitlines())
