@@ -16,6 +16,7 @@ from fsdcore.errors import InputError, list_names, list_periods, period_label
 Period = date | int
 Holdings = tuple[tuple[str, float], ...]  # Each pair is a column and its weight.
 # The name of cash in `Holdings`. It needs no column, and earns nothing unless cash is among the assets.
+MY_BENCHMARK = "your portfolio"  # The name of the benchmark's series when it is the user's own portfolio.
 CASH = "(cash)"
 
 
@@ -125,7 +126,7 @@ class Selection:
             return returns, members.mean(axis="columns", skipna=False).rename(self.benchmark.value)
         if isinstance(self.benchmark, tuple):
             held = _portfolio_returns(rows, self.benchmark, dataset.cash if dataset.cash in self.assets else None)
-            return returns, held.rename(self.benchmark_name or "your portfolio")
+            return returns, held.rename(self.benchmark_name or MY_BENCHMARK)
         if self.benchmark in self.assets:
             raise InputError(
                 f"{self.benchmark} is both the benchmark and an asset. Remove it from the assets, or choose"

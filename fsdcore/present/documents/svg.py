@@ -29,7 +29,7 @@ def svg(figure: Figure, width: int, height: int | None = None) -> str:
     legend, top = _legend([*traces, *map(_as_trace, bands)] if layout["showlegend"] else [], width)
     height = height or layout["height"]
     panels = [suffix for suffix in ("", "2") if f"yaxis{suffix}" in layout]
-    left = 72 if layout["yaxis"].get("type") == "log" else 58
+    left = 82 if layout["yaxis"].get("type") == "log" else 58
     bottom = height - (38 if layout[f"xaxis{panels[-1]}"]["title"]["text"] else 22)
     parts = [legend]
     for suffix in panels:

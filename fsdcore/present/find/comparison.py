@@ -11,12 +11,15 @@ from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.outcome import is_tie, portfolio_epsilon, proposed_weights
 from fsdcore.check import TOLERANCE, Check
 from fsdcore.data.dataset import period_name
+from fsdcore.data.selection import MY_BENCHMARK, SyntheticBenchmark
 from fsdcore.dominance import Array
 from fsdcore.orders import Order
 from fsdcore.problem import Problem
 from fsdcore.result import Result
 
 CURRENT = "Current portfolio"
+# The data layer's names for these two benchmarks are released as JSON values, so they are translated here.
+_PHRASES = {MY_BENCHMARK: "your current portfolio", SyntheticBenchmark.EQUAL_WEIGHT.value: "the equal-weight portfolio"}
 FOUND = "Proposed portfolio"
 
 
@@ -100,14 +103,12 @@ def displayed_margins(portfolio: Array, benchmark: Array, order: Order) -> Array
 def benchmark_phrase(benchmark: pd.Series) -> str:
     """Name the benchmark for the middle of a sentence."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
-    if name == "your portfolio":
-        return "your current portfolio"
+    name = _PHRASES.get(name, name)
     return f"the {name}" if name in ("S&P 500", "KOSPI", "Index") else name
 
 
 def benchmark_title(benchmark: pd.Series) -> str:
     """Name the benchmark for a legend or a heading."""
     name = "the benchmark" if benchmark.name is None else str(benchmark.name)
-    if name == "your portfolio":
-        return CURRENT
-    return name.removeprefix("the ").capitalize() if name.startswith(("the ", "your ")) else name
+    name = _PHRASES.get(name, name)
+    return name.removeprefix("the ").removeprefix("your ").capitalize() if name.startswith(("the ", "your ")) else name

@@ -4,6 +4,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
+from babel.lists import format_list
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.holding import HoldingHistory, HoldingPeriod, Horizon, holding_history
@@ -55,7 +56,9 @@ def loss_verdict(answer: Answer) -> Verdict:
     """State the worst year of a holder, or the longest shorter period that the history allows."""
     history = history_of(answer)
     ours, theirs = history.rebalanced.portfolio, history.rebalanced.benchmark
-    name, caution = benchmark_title(theirs), sentences(*cautions(answer))
+    failed = _failed_horizons(answer)
+    name = benchmark_title(theirs)
+    caution = sentences(f"Bought and held, it did not dominate over {failed}." if failed else "", *cautions(answer))
     if short := [entry for entry in history.entries if entry.horizon.value <= Horizon.YEAR.value]:
         entry = short[-1]
         headline = (
@@ -88,7 +91,7 @@ def outcomes_table(answer: Answer) -> pd.DataFrame:
 def outcomes_introduction(answer: Answer) -> str:
     benchmark = history_of(answer).rebalanced.benchmark
     return (
-        f"The table shows what {_invested(answer)} became, bought on any {answer.question.period}"
+        f"The table shows what {_invested(answer)} became, bought at any time"
         f" {during(benchmark.index)} and never rebalanced. The figures in brackets are for"
         f" {benchmark_phrase(benchmark)}."
     )
@@ -104,24 +107,29 @@ def outcomes_note(answer: Answer) -> str:
     )
 
 
+def _checked_horizons(answer: Answer, *, dominated: bool) -> list[str]:
+    return [_HORIZONS[entry.horizon] for entry in history_of(answer).entries if entry.dominates_in_window is dominated]
+
+
+def _failed_horizons(answer: Answer) -> str:
+    failed = _checked_horizons(answer, dominated=False)
+    if len(failed) > 2 and not _checked_horizons(answer, dominated=True):
+        return f"any period from {failed[0]} to {failed[-1]}"
+    return format_list(failed, "or", "en_GB")
+
+
 def longer_periods(answer: Answer) -> str:
     """Say whether dominance within the window also holds for someone who does not rebalance."""
-    shown, entries = displayed_portfolio(answer), history_of(answer).entries
+    shown = displayed_portfolio(answer)
     assert shown is not None
-    passed, failed = (
-        list_names(_HORIZONS[entry.horizon] for entry in entries if entry.dominates_in_window is result)
-        for result in (True, False)
-    )
+    passed, failed = list_names(_checked_horizons(answer, dominated=True)), _failed_horizons(answer)
     if not passed and not failed:
         return "The window is too short to check dominance for a longer holding period."
     found = [f"dominated over {passed}" if passed else "", f"did not dominate over {failed}" if failed else ""]
-    rest = (
-        "The window is too short to check longer periods."
-        if any(one.dominates_in_window is None for one in entries)
-        else ""
-    )
+    is_unchecked = any(entry.dominates_in_window is None for entry in history_of(answer).entries)
     return sentences(
-        f"Bought and held within the window, it {', but '.join(filter(None, found))} ({shown.order.name}).", rest
+        f"Bought and held within the window, it {', but '.join(filter(None, found))} ({shown.order.name}).",
+        "The window is too short to check longer periods." if is_unchecked else "",
     )
 
 
@@ -155,12 +163,12 @@ def history_cards(answer: Answer, height: int = 340) -> list[Card]:
     ours, theirs = history.rebalanced.portfolio, history.rebalanced.benchmark
     name, rebalancing = benchmark_title(theirs), rebalancing_phrase(ours.index)
     lines = [
-        growth_line(ours, "Portfolio, rebalanced", style.PORTFOLIO, _MOST_POINTS),
-        growth_line(history.held.portfolio, "Bought and held", style.SKY, _MOST_POINTS) | {"line_width": 1.4},
+        growth_line(ours, "Proposed, rebalanced", style.PORTFOLIO, _MOST_POINTS),
+        growth_line(history.held.portfolio, "Proposed, held", style.SKY, _MOST_POINTS) | {"line_width": 1.4},
         growth_line(theirs, name, style.BENCHMARK, _MOST_POINTS),
     ]
     growth = over_time(lines, ours.index, height=height, hovermode="x unified")
-    falls = drawdown_figure([(ours, "Portfolio, rebalanced", style.PORTFOLIO), (theirs, name, style.BENCHMARK)], height)
+    falls = drawdown_figure([(ours, "Proposed, rebalanced", style.PORTFOLIO), (theirs, name, style.BENCHMARK)], height)
     deepest = [percent(-Statistics.of(side).drawdown, digits=0) for side in (ours, theirs)]
     caption = (
         f"With {rebalancing}, it fell by up to {deepest[0]} from a peak ({name}: {deepest[1]}), and its worst"

@@ -21,7 +21,7 @@ def labels(question: Question) -> dict[Part, str]:
         Part.BENCHMARK: _benchmark(question),
         Part.WINDOW: _window(question),
         Part.GOAL: ", ".join(_goal(question)),
-        Part.LIMITS: ", ".join(_limits(question)),
+        Part.LIMITS: list_names(_limits(question), 1_000),
     }
 
 
