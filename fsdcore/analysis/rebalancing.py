@@ -325,7 +325,8 @@ def _request(question: Question, problem: Problem, weights: pd.Series, settings:
     worth = account_value(question) or budget
     held = mine.values(data, worth) if question.starts_from_my_portfolio else {}
     weights = weights.reindex(problem.returns.columns, fill_value=0.0)
-    quotes = mine.quotes(data, dict.fromkeys([*weights.index[weights != 0], *held]))
+    cash = question.dataset.cash if question.dataset.cash in weights.index else cash_column(data)
+    quotes = mine.quotes(data, [name for name in dict.fromkeys([*weights.index[weights != 0], *held]) if name != cash])
     return TradeRequest(
         problem,
         weights,
@@ -334,7 +335,7 @@ def _request(question: Question, problem: Problem, weights: pd.Series, settings:
         worth,
         budget,
         Frictions.from_settings(settings),
-        cash_asset=question.dataset.cash if question.dataset.cash in weights.index else cash_column(data),
+        cash_asset=cash,
         notes=tuple(quotes.notes),
         average_costs={asset: Money(paid, worth.currency) for asset, paid in mine.average_costs.items()},
     )
