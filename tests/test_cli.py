@@ -72,7 +72,7 @@ def test_an_answer_and_a_backtest_can_be_saved(fsd, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [("--equal-weight", SyntheticBenchmark.EQUAL_WEIGHT.value), ("--portfolio A=0.5,B=0.5", "your portfolio")],
+    [("--equal-weight", SyntheticBenchmark.EQUAL_WEIGHT.value), ("--portfolio A=0.5,B=0.5", "current portfolio")],
 )
 def test_other_benchmarks(fsd, options, words):
     code, out, err = fsd(f"solve table.csv {options} --effort quick")

@@ -185,7 +185,7 @@ def _as_text(answer: Answer, trades: Trades | None) -> str:
         "",
     ]
     if (shown := displayed_portfolio(answer)) is not None:
-        lines += [f"{one.label:<38}{one.value:>10}   {one.beside}" for one in key_figures.key_figures(shown)]
+        lines += trust.figure_lines(key_figures.key_figures(shown))
         lines += [key_figures.annualisation_note(result.problem.returns.index), ""]
         lines.append(f"{shown.name}, rounded (--json gives the exact weights):")
         lines += [f"{percent(weight):>10}  {label(str(asset))}" for asset, weight in shown.holdings.items()]

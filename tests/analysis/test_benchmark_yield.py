@@ -18,6 +18,7 @@ from fsdcore.analysis.file.save import save
 from fsdcore.analysis.holding import holding_history
 from fsdcore.analysis.question import Question
 from fsdcore.cli import main
+from fsdcore.data.currencies.conversion import Conversion, convert
 from fsdcore.data.dataset import FROM_PRICES, NoteKind
 from fsdcore.data.samples import factor_funds, paper_table, us_stocks
 from fsdcore.data.selection import SyntheticBenchmark
@@ -86,6 +87,11 @@ def test_a_report_gets_the_cautions_and_no_note_on_parsing():
     question = Question.default(us_stocks()).with_cash(0.03)
     assert question.parsing_notes == [FROM_PRICES]
     assert question.report_notes == [question.data.source, *question.data.notes[1:], *question.cash_notes]
+
+
+def test_a_report_says_that_currencies_were_converted():
+    question = Question.default(convert(factor_funds(), Conversion("EUR")))
+    assert any("USD" in note and "EUR" in note for note in question.report_notes)
 
 
 def test_the_yield_and_what_is_known_of_dividends_are_saved():

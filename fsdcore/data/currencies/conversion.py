@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.currencies import codes, rates
-from fsdcore.data.dataset import Dataset, period_name
+from fsdcore.data.dataset import Dataset, NoteKind, period_name
 from fsdcore.data.selection import require_columns
 from fsdcore.data.series import simple_returns, true_runs
 from fsdcore.errors import InputError, list_names, list_periods, period_label
@@ -80,11 +80,13 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
         notes.append(f"The return for {period_label(table.index[0])} was left out, as the day it starts is not known.")
         table = table.iloc[1:]
     table = _rows_with_rates(table, foreign, found, priced, conversion.shorten, notes)
+    kinds = dict(dataset.note_kinds)
     for code, names in foreign.items():
         factors = found[code].factors.loc[table.index]
         table[names] = table[names].mul(factors, axis=0) if priced else (1 + table[names]).mul(factors, axis=0) - 1
         used = table.index[table[names].notna().any(axis="columns")]
         notes.append(f"Converted from {code} to {target} {_describe_sources(found[code], used)}: {list_names(names)}.")
+        kinds[notes[-1]] = NoteKind.ASSUMPTION
     if priced:
         table = table * [codes.major_unit(unit)[1] for unit in units.values()]
     notes += _caveats(table.index, conversion, foreign) if foreign else [f"All of it is in {target} already."]
@@ -94,6 +96,7 @@ def convert(dataset: Dataset, conversion: Conversion) -> Dataset:
         returns=simple_returns(table).iloc[1:] if priced else table,
         prices=table if priced else None,
         notes=(*dataset.notes, *notes),
+        note_kinds=kinds,
         benchmark=dataset.benchmark if dataset.benchmark in units else None,
         currencies=dict.fromkeys(units, target),
         alerts=tuple(

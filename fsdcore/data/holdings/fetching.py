@@ -40,6 +40,5 @@ def add_fetched_assets(data: Dataset, symbols: Sequence[str]) -> tuple[Dataset, 
         full_names={**theirs.full_names, **data.full_names},
         currencies={**currencies, **data.currencies},
         alerts=(*data.alerts, *(alert for alert in theirs.alerts if alert.asset in new)),
-        notes=(*data.notes, note),
     )
-    return joined, fetched.failures
+    return joined.with_assumptions([note]), fetched.failures
