@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fsdcore.data.reading.assets.distributions import reinvest
 from fsdcore.data.reading.assets.roles import (
     ColumnRoles,
     SourceColumn,
@@ -19,6 +20,7 @@ from fsdcore.data.reading.assets.roles import (
 )
 from fsdcore.data.reading.assets.value_kind import KindEvidence, evidence_of, infer_kind
 from fsdcore.data.reading.cells.numbers import currency_in, read_numbers
+from fsdcore.data.reading.cells.vocabulary import Field, field_of
 from fsdcore.data.reading.grid import Grid, Indices, require_cells
 from fsdcore.data.reading.hints import Hints, NoTable, Role
 from fsdcore.data.reading.layout.boundaries import TableRegion, describe_rows, find_regions
@@ -158,6 +160,7 @@ def _read_values(
             raise
         # No return is -1,000 or less, so a comma in a negative number is a decimal mark.
         numbers = read_numbers(region.grid, body, columns, labels, "comma", notes)
+    slots = period_codes
     if roles.key is None:
         names = [source.asset or source.label for source in sources]
         values = pivot_rows(region, roles, numbers.values, period_codes, index, names, notes)
@@ -172,8 +175,42 @@ def _read_values(
         assets = list(map(_Asset, names, names, repeat(sources[0]), firsts, repeat(numbers.percent[0])))
         notes.append(f"Each row is one asset on one date, and {header.labels[roles.key] or 'a column'} says which.")
     frame = pd.DataFrame(values, index=index, columns=[asset.key for asset in assets], copy=False)
+    for source in (source for source in sources if source.companions):
+        _adjust_for_distributions(frame, source, region, slots, roles.key is not None, hints, notes)
     frame = drop_empty(frame, names, notes)
     return frame, [asset for asset in assets if asset.key in frame.columns]
+
+
+def _adjust_for_distributions(
+    frame: pd.DataFrame,
+    source: SourceColumn,
+    region: TableRegion,
+    slots: Indices,
+    is_long: bool,
+    hints: Hints,
+    notes: list[str],
+) -> None:
+    """Reinvest the distributions of the source's assets in the frame. `slots` is as in `pivot_rows`."""
+    keys = list(frame.columns) if is_long else [source.column]
+    columns, labels = zip(*((one.column, one.label) for one in source.companions), strict=True)
+    # The price settles the decimal mark, which a few amounts such as 1,250 cannot.
+    values = read_numbers(
+        region.grid, region.body, [source.column, *columns], [source.label, *labels], hints.decimal, []
+    )
+    rows = pd.DataFrame(values.values[:, 1:]).groupby(slots).max()  # A repeated row must not be paid twice.
+    placed = rows.reindex(range(len(frame) * len(keys))).to_numpy().reshape(len(frame), len(keys), -1)
+    told = []
+    for position, key in enumerate(keys):
+        companions = list(zip(source.companions, placed[:, position].T, strict=True))
+        adjusted, note = reinvest(
+            frame[key], companions, source.label, is_unadjusted=field_of(source.label) is not Field.CLOSE
+        )
+        told += [note] if note else []
+        if adjusted is not None:
+            frame[key] = adjusted
+    notes += dict.fromkeys(
+        told or [f"{source.label} was used as it stands, since no distribution was found in {list_names(labels)}."]
+    )
 
 
 def _names_and_currencies(

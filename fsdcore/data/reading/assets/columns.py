@@ -42,12 +42,23 @@ def classify_columns(
 
 
 def _is_row_number_column(region: TableRegion, column: int, label: str) -> bool:
+    """Return whether a column of whole numbers counts the rows, upwards or downwards.
+
+    Prices in a made-up table can rise in ones too, so a column after the dates needs more evidence than one before.
+    """
     before_dates, named = column < (region.date_column or 0), vocabulary.is_row_number_heading(label)
-    if before_dates == named and label.casefold() != "index":
-        return named
-    counts = region.grid.texts(region.body[:50], [column]).to_pylist()
-    expected = [[str(number) for number in range(start, start + len(counts))] for start in (0, 1)]
-    return len(counts) > 2 and counts in expected
+    if before_dates and named:
+        return True
+    for rows in (region.body[:10], region.body):  # The first rows rule out most columns cheaply.
+        counts = numbers.parse_or_nan(region.grid, rows, [column], "point")[:, 0]
+        steps = np.diff(counts) * np.sign(counts[-1] - counts[0])
+        if len(counts) < 3 or not (steps > 0).all():
+            return False
+    is_key = vocabulary.heading_key(label) in ("id", "index")
+    if before_dates:
+        return is_key or bool(np.median(steps) == 1)
+    from_one = counts.min() <= 1 and (named or is_key or len(counts) >= 10)
+    return bool((steps == 1).all() and (from_one or (bool(label) and (named or is_key) and len(counts) >= 10)))
 
 
 def find_asset_column(

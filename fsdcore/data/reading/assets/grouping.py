@@ -4,6 +4,7 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from fsdcore.data.reading.assets.funds import Fund
 from fsdcore.data.reading.assets.relations import Relations
 from fsdcore.data.reading.cells import vocabulary
 from fsdcore.data.reading.cells.numbers import CURRENCY_CODES
@@ -25,7 +26,7 @@ class ColumnGroup:
     """Whether the headings name fields, such as Open and Close. If not, the price is headed by the asset's name."""
 
 
-def group_columns(columns: list[int], header: Header, relations: Relations) -> list[ColumnGroup]:
+def group_columns(columns: list[int], header: Header, relations: Relations, fund: Fund | None) -> list[ColumnGroup]:
     """Group the columns by a second header row, or else by shared parts of headings, or else by their numbers.
 
     A column that fits no group, such as a stray volume, is left out.
@@ -36,6 +37,8 @@ def group_columns(columns: list[int], header: Header, relations: Relations) -> l
     groups = _by_affix(labels, relations)
     taken = {column for group in groups for column in group.labels}
     rest = {column: label for column, label in labels.items() if column not in taken}
+    if fund is not None and not groups:
+        return _around_fund(fund, labels, relations)
     has_bar = any(bar[0] in rest for bar in relations.bars)
     known = [label for label in rest.values() if field_of(label) is not None]
     if has_bar or lists_fields(rest.values()) or (groups and len(known) > 1 and lists_fields(known)):
@@ -60,6 +63,19 @@ def fields_by_label(downloads: list[Labels], relations: Relations) -> dict[str, 
         label: Field.ADJUSTED if Field.ADJUSTED in own else max(own, key=lambda kind: (own[kind], kind))
         for label, own in votes.items()
     }
+
+
+def _around_fund(fund: Fund, labels: Labels, relations: Relations) -> list[ColumnGroup]:
+    """Group a fund's columns, and make each other price an asset, as the fund's benchmark is."""
+    own = {
+        c: label for c, label in labels.items() if relations.closes.get(c) == fund.price or field_of(label) is not None
+    }
+    if fund.is_alone:
+        own = {c: label for c, label in labels.items() if not _is_separate_asset(c, labels, relations, False)}
+    others = _one_column_per_asset({c: label for c, label in labels.items() if c not in own}, relations)
+    heading = labels[fund.price]
+    is_name = field_of(heading) is None and (others or looks_like_ticker(heading) or vocabulary.split_field(heading))
+    return sorted([ColumnGroup(heading if is_name else None, own), *others], key=lambda group: min(group.labels))
 
 
 def _by_second_row(labels: Labels, owners: Labels, relations: Relations) -> list[ColumnGroup]:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsdcore.data.reading.assets.columns import classify_columns, find_asset_column, find_full_names
+from fsdcore.data.reading.assets.distributions import Companion
+from fsdcore.data.reading.assets.funds import MAX_COLUMNS, Fund, companions_of, find_fund, record_fund
 from fsdcore.data.reading.assets.grouping import ColumnGroup, fields_by_label, group_columns
 from fsdcore.data.reading.assets.price_column import (
     best_column,
@@ -23,6 +25,8 @@ from fsdcore.data.reading.layout.header import Header, Labels
 from fsdcore.data.table import ValueKind
 from fsdcore.errors import Ambiguity, InputError, list_names
 
+_FUND_ROWS = 10_000  # This is forty years of days.
+
 
 @dataclass(frozen=True)
 class SourceColumn:
@@ -35,6 +39,8 @@ class SourceColumn:
     field: Field = Field.VALUE
     unit: ValueKind | None = None
     """The unit, if the column was found to equal the returns of a price column."""
+    companions: tuple[Companion, ...] = ()
+    """The columns with which a price may be adjusted for distributions."""
 
 
 @dataclass(frozen=True)
@@ -87,8 +93,13 @@ def assign_roles(
     if not figures:
         raise NoTable("There is no column of numbers. Put each asset's prices or returns in a column beside the dates.")
     relations = _sample_relations(region, figures, key, period_codes, hints)
+    fund = (
+        None
+        if header.asset_names and len(set(header.asset_names.values())) > 1
+        else _find_fund(region, {column: labels[column] for column in figures}, key, period_codes, relations, hints)
+    )
     if key is None:
-        groups = group_columns(figures, header, relations)
+        groups = group_columns(figures, header, relations, fund)
     else:
         groups = [ColumnGroup(None, {column: labels[column] for column in figures})]
     if not header.rows:
@@ -96,7 +107,7 @@ def assign_roles(
     sources = _choose_sources(groups, {column: labels[column] for column in figures}, relations, hints)
     if not sources:
         raise NoTable("No column is left to read. Give a column of numbers the role of prices or returns.")
-    sources = sources[-1:] if key is not None else sources
+    sources = _with_companions(sources[-1:] if key is not None else sources, groups, relations, fund, hints)
     if absent := sorted(set(filter(None, header.asset_names.values())) - {header.asset_names.get(c) for c in figures}):
         notes.append(f"Left out, as empty: {list_names(absent)}.")
     _require_names(region, sources)
@@ -139,6 +150,41 @@ def _sample_relations(
     both = region.body[np.concatenate([rows[follows + 1], rows[follows]])]
     now, before = np.split(numbers.parse_or_nan(region.grid, both, columns, hints.decimal), 2)
     return find_relations(now, before).reindexed(columns)
+
+
+def _find_fund(
+    region: TableRegion, labels: Labels, key: int | None, period_codes: Indices, relations: Relations, hints: Hints
+) -> Fund | None:
+    """Look for a fund's columns in the latest rows of one asset, and add what is found to the relations.
+
+    Distributions are rare, so a sample of the rows would miss them.
+    """
+    if not 2 <= len(labels) <= MAX_COLUMNS or relations.bars:
+        return None
+    owners = np.zeros(len(period_codes), np.int8) if key is None else region.grid.distinct(region.body, key)[1]
+    rows = np.flatnonzero(owners == np.bincount(owners).argmax())
+    rows = rows[np.argsort(period_codes[rows], kind="stable")][-_FUND_ROWS:]
+    history = numbers.parse_or_nan(region.grid, region.body[rows], list(labels), hints.decimal)
+    if (fund := find_fund(labels, dict(zip(labels, history.T, strict=True)), relations)) is not None:
+        record_fund(fund, relations)
+    return fund
+
+
+def _with_companions(
+    sources: list[SourceColumn], groups: list[ColumnGroup], relations: Relations, fund: Fund | None, hints: Hints
+) -> list[SourceColumn]:
+    """Give each unadjusted price the columns that tell of its distributions, unless the user chose that column."""
+    group_of = {column: group for group in groups if group.has_fields for column in group.labels}
+    wanted = {name.casefold() for name in hints.wanted}
+
+    def companions(source: SourceColumn) -> tuple[Companion, ...]:
+        is_chosen = source.column in hints.columns or source.label.casefold() in wanted
+        if is_chosen or source.column not in group_of or source.field < Field.CLOSE:
+            return ()
+        labels = group_of[source.column].labels
+        return companions_of({c: labels[c] for c in labels if c not in hints.columns}, relations, fund)
+
+    return [replace(source, companions=own) if (own := companions(source)) else source for source in sources]
 
 
 def _without_headings(groups: list[ColumnGroup], grid: Grid, hints: Hints) -> list[ColumnGroup]:
@@ -219,18 +265,20 @@ def _note_chosen_columns(
 ) -> None:
     fields = {column: label for group in groups if group.has_fields for column, label in group.labels.items()}
     read = {source.column for source in sources}
+    helping = {companion.column for source in sources for companion in source.companions}
 
     def named(column: int) -> str:
         return fields.get(column) or header.labels[column] or f"{region.grid.column_word} {column + 1}"
 
     chosen = [source for source in sources if source.column in fields]
-    if others := list(dict.fromkeys(named(column) for column in fields if column not in read)):
+    if others := list(dict.fromkeys(named(column) for column in fields if column not in read | helping)):
         taken = list_names(dict.fromkeys(source.label for source in chosen))
         notes.append(
             f"{taken} was used, and not {list_names(others)}." if taken else f"Left out: {list_names(others)}."
         )
-        if plain := list(dict.fromkeys(one.label for one in chosen if one.field in (Field.CLOSE, Field.PRICE))):
-            notes.append(f"{list_names(plain)} may not be adjusted for dividends and splits.")
+        plain = [one.label for one in chosen if one.field in (Field.CLOSE, Field.PRICE) and not one.companions]
+        if plain:
+            notes.append(f"{list_names(dict.fromkeys(plain))} may not be adjusted for dividends and splits.")
     unused = [column for column in columns if column not in read and column not in fields]
     by_reason: dict[str, list[str]] = {}
     for column in unused:

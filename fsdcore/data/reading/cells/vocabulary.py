@@ -5,6 +5,8 @@ import re
 import unicodedata
 from enum import IntEnum
 
+from fsdcore.data.reading.cells.fund_headings import FundField, fund_field_of
+
 
 class Field(IntEnum):
     """The meaning of one of an asset's columns. A lower value is a better column to read."""
@@ -28,7 +30,7 @@ _FIELD_WORDS = {
     " totreturnindexgrossdvds totreturnindexnetdvds totalreturnindex 調整後終値",
     Field.CLOSE: "close closelast closeprice closingprice closing 종가 zamkniecie zamknięcie schluss schlusskurs"
     f" clôture cierre chiusura fechamento slot slotkoers 終値 收盘 收盘价 收盤價 종가지수 закрытие {' '.join(_LAST)}",
-    Field.PRICE: "price prices prc nav indexvalue kurs 가격 주가 기준가",
+    Field.PRICE: "price prices prc indexvalue kurs 가격 주가",
     Field.RETURN: "return returns ret totalreturn dailyreturn monthlyreturn 수익률 收益率 回报率 報酬率 rendite",
     Field.VALUE: "value obsvalue",
     Field.OTHER: "open high low vol change chg pctchange changepercent dividends dividend stocksplits splits"
@@ -39,8 +41,10 @@ _FIELD_WORDS = {
     f" najnizszy eröffn eröffnung hoch tief ouv apertura máximo mínimo var {' '.join(_VOLUME)}",
 }
 _FIELDS = {heading_key: field for field, words in _FIELD_WORDS.items() for heading_key in words.split()}
-_DATE = r"(trade|trading|observation|asof|price|cal|data|exchange)?dates?|date(time|utc)|timestamp|datum|data|fecha"
+_FUND_FIELDS = {FundField.REINVESTED: Field.ADJUSTED, FundField.NAV: Field.PRICE, FundField.BID: Field.PRICE}
+_DATE = r"(trade|trading|observation|asof|nav|valuation|price|cal|data|exchange)?dates?|date(time|utc)|timestamp|datum|data|fecha"
 _DATE += "|caldt|dt|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth|дата"
+_DATE += "|净值日期|淨值日期|基準日|年月日"
 _PERIODS = {
     "day": "day|일",
     "week": "week|주|주차",
@@ -60,6 +64,8 @@ _NAME += "|comnam|conm|unternehmen|société|empresa|название|(股票|�
 _CODE += (
     "|(股票|证券|證券)?(代码|代碼|代號)|(銘柄|証券)?コード|código|codice|kod|kode|kürzel|wkn|тикер|код|stkcd|tscode"
 )
+_INDEX = r"^\^|index|benchmark|s&?p ?500|kospi|kosdaq|nikkei|코스피|코스닥|지수$|指数$|벤치마크|ベンチマーク|比较基准"
+_INDEX += r"|\b(msci|ftse|stoxx|topix|russell|[ií]ndice)\b"
 # The broadest classification comes first.
 _SECTORS = (
     "sector|sektor|secteur|settore|setor|сектор|섹터|セクター|板块",
@@ -85,12 +91,15 @@ def heading_key(name: str) -> str:
 
 
 def field_of(name: str) -> Field | None:
+    if (of_fund := fund_field_of(name)) is not None:
+        return _FUND_FIELDS.get(of_fund, Field.OTHER)
     return Field.OTHER if _CUMULATIVE.fullmatch(heading_key(name)) else _FIELDS.get(heading_key(name))
 
 
 def is_fallback_field(name: str) -> bool:
     """Return whether a heading loses a tie, as a last trade does to a close and a return to a total return."""
-    return heading_key(name) in _LAST or (field_of(name) is Field.RETURN and heading_key(name) != "totalreturn")
+    is_plain_return = field_of(name) is Field.RETURN and heading_key(name) != "totalreturn"
+    return heading_key(name) in _LAST or is_plain_return or fund_field_of(name) is FundField.BID
 
 
 def split_field(name: str) -> tuple[str, str] | None:
@@ -111,7 +120,7 @@ def looks_like_ticker(name: str) -> bool:
 
 
 def is_index_heading(name: str) -> bool:
-    return bool(re.search(r"^\^|index|benchmark|s&?p ?500|kospi|kosdaq|nikkei|코스피|코스닥|지수$|指数$", name, re.I))
+    return bool(re.search(_INDEX, name, re.I))
 
 
 def is_indicator_heading(name: str) -> bool:
@@ -162,7 +171,7 @@ def is_currency_heading(name: str) -> bool:
 
 
 def is_row_number_heading(name: str) -> bool:
-    return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번", heading_key(name)))
+    return bool(re.fullmatch(r"|unnamed\d+|no|nr|row|level0|번호|순번|序号|序號", heading_key(name)))
 
 
 def is_volume_heading(name: str) -> bool:
