@@ -33,7 +33,7 @@ def quote_program(path: str, *, windows: bool) -> str:
 
 def upgrade(packages: Sequence[str] = AGEING) -> list[str]:
     """Upgrade the packages, and return a sentence about each. Their dependencies change only if they must."""
-    before = [installed_version(name) for name in packages]
+    before = [_version(name) for name in packages]
     if subprocess.run([*_installer(packages), "--quiet", "--only-binary", ":all:", *packages]).returncode:
         raise InputError(
             "Upgrading failed; the installer's message is above. Close the dashboard, check the connection, and run"
@@ -42,7 +42,7 @@ def upgrade(packages: Sequence[str] = AGEING) -> list[str]:
     invalidate_caches()
     return [
         f"{name} stays at {old}: no newer version was found." if old == new else f"{name} went from {old} to {new}."
-        for name, old, new in zip(packages, before, map(installed_version, packages), strict=True)
+        for name, old, new in zip(packages, before, map(_version, packages), strict=True)
     ]
 
 
@@ -56,7 +56,7 @@ def _installer(packages: Sequence[str]) -> list[str]:
     raise InputError("This Python has no pip, and neither uv nor pip is on the path. Install one, and run this again.")
 
 
-def installed_version(package: str) -> str:
+def _version(package: str) -> str:
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from fsdcore import __version__
 from fsdcore.cli import compare, fetch, solve, sources, studies
 from fsdcore.cli.outputs import checked_stdout
-from fsdcore.cli.terminal import print_stderr
+from fsdcore.cli.terminal import ReportedInterrupt, print_stderr
 from fsdcore.errors import Ambiguity, InputError
-from fsdcore.installation import installed_version, upgrade
+from fsdcore.installation import upgrade
 from fsdcore.sources.data_options import add_data_options
 
 
@@ -30,8 +31,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except InputError as error:
         print_stderr(f"fsd: {error}")
         return 2
-    except KeyboardInterrupt:
-        print_stderr("fsd: Stopped before the work was done.")
+    except KeyboardInterrupt as interrupt:
+        if not isinstance(interrupt, ReportedInterrupt):
+            print_stderr("Stopped before the work was done.")
         return 130
     return 0
 
@@ -40,7 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="fsd", description="Find the highest-return portfolio that stochastically dominates a benchmark."
     )
-    parser.add_argument("--version", action="version", version=f"fsd {installed_version('fsdcore')}")
+    parser.add_argument("--version", action="version", version=f"fsd {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     def command(name: str, summary: str, run: Any) -> argparse.ArgumentParser:

@@ -15,19 +15,20 @@ from fsdcore.sources.file_options import expand_globs
 
 def add_report_options(add: Callable[..., object]) -> None:
     add("--report", type=Path, metavar="FILE.html", help="also write a report that opens in any browser")
-    add("--title", default="", help="of the report")
-    add("--author", default="", help="of the report")
+    add("--title", default="", help="the report's title")
+    add("--author", default="", help="the report's author")
 
 
 def add_document_options(parser: argparse.ArgumentParser) -> None:
     add_report_options(add := parser.add_argument_group("documents").add_argument)
+    add("--note", default="", metavar="TEXT", help="the author's note, for the first page of the report")
     add("--sections", metavar="A,B", help=f"an appendix to the report, from: {','.join(SECTIONS)}")
     add(
         "--risk-free",
         type=float,
         default=0.0,
         metavar="R",
-        help="a year, for the Sharpe and Sortino ratios (default: 0)",
+        help="the annual risk-free rate, for the Sharpe and Sortino ratios (default: 0)",
     )
     add("--save", type=Path, metavar="FILE.fsd", help="also save the analysis, with all of its data, for fsd app")
 
@@ -60,4 +61,4 @@ def write_report(path: Path, content: bytes) -> None:
 def _report_options(options: argparse.Namespace) -> ReportOptions:
     asked_for = [name for name, flag in (("luck", "luck"), ("next", "hold_out")) if getattr(options, flag, None)]
     named = asked_for if options.sections is None else filter(None, map(str.strip, options.sections.split(",")))
-    return ReportOptions(options.title, options.author, tuple(named), options.risk_free)
+    return ReportOptions(options.title, options.author, tuple(named), options.risk_free, options.note)

@@ -18,6 +18,10 @@ _MOST_WARNINGS = 30
 _WIDTH = 78
 
 
+class ReportedInterrupt(KeyboardInterrupt):
+    """Ctrl-C was pressed, and the user has been told what it stopped."""
+
+
 def print_stderr(*lines: str) -> None:
     """Print lines on standard error. If that fails there is nowhere to say so, and the work goes on."""
     try:
@@ -52,18 +56,20 @@ def run_with_progress(steps: Steps[T], unit: str, preamble: list[str]) -> T:
 
     The preamble is printed once the first step has succeeded.
     """
-    latest = None
+    latest, done = None, f"any of the {unit} were done"
     with status_line() as show, closing(steps):
         try:
             for step in steps:
                 print_stderr(*preamble)  # This waits until now so that a bad option prints only its error.
                 preamble.clear()
                 latest = step.partial
+                done = f"all the {unit} were done ({step.done} of {step.total})"
                 show(f"{step.done} of {step.total} {unit}")
         except KeyboardInterrupt:
+            show("")
+            print_stderr(f"Stopped early, before {done}.")
             if latest is None:
-                raise
-            print_stderr("Stopped early. This is what was ready.")
+                raise ReportedInterrupt from None
     assert latest is not None
     return latest
 

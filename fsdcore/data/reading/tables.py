@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.reading.assets.distributions import reinvest
+from fsdcore.data.reading.assets.funds import MAX_COLUMNS
 from fsdcore.data.reading.assets.roles import (
     ColumnRoles,
     SourceColumn,
@@ -247,8 +248,21 @@ def _split_by_kind(
         found.notes.append(f"{who} were {'read as' if hints.values == kind else 'taken to be'} {kind.description}.")
         if kind is ValueKind.PRICES and part is frame and len(void := part.index[~(part > 0).any(axis="columns")]):
             found.notes.append(f"Dates with no price above zero were left out: {list_periods(void)}.")
+        if kind is ValueKind.PRICES:
+            found.notes += _doubts_about_size(part.max().set_axis(names))
         found.columns |= {asset.source.column: Role.PRICE if kind is ValueKind.PRICES else Role.RETURN for asset in own}
         yield part, kind
+
+
+def _doubts_about_size(highest: pd.Series) -> list[str]:
+    """Note the columns of a small table that are in the millions, and far above every column that is not."""
+    large = highest > 1e6
+    if len(highest) > MAX_COLUMNS or not highest[large].min() > 1_000 * highest[~large].max():
+        return []
+    return [
+        f"The numbers of {list_names(highest.index[large])} are in the millions, but were read as prices. If they are"
+        " a fund's size or its number of units, leave them out."
+    ]
 
 
 def _check_widths(region: TableRegion, header: Header, roles: ColumnRoles, hints: Hints, notes: list[str]) -> None:

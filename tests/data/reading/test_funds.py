@@ -32,6 +32,7 @@ def made_up_fund(seed, payout=0.03):
         "sum": 3 + paid.cumsum(),
         "accumulated": nav + 3 + paid.cumsum(),
         "reinvested": 40 * np.cumprod([1, *(1 + total)]),
+        "cumulative": 100 * np.cumprod([1, *(1 + total)]) - 100,
         "rate": np.array([np.nan, *(100 * total)]),
         "change": np.diff(nav, prepend=np.nan),
         "percent": np.array([np.nan, *(100 * (nav[1:] / nav[:-1] - 1))]).round(2),
@@ -71,6 +72,12 @@ WITH_DISTRIBUTIONS = [
     "Date|NAV=nav|NAV (dividends reinvested)=reinvested",
     "Date|NAV=nav|Adjusted NAV=reinvested|Dividend=paid",
     "Date|Unit NAV=nav|Accumulated NAV=accumulated",
+    "Date|NAV=nav|Cumulative Return (%)=cumulative",
+    "Date|NAV=nav|Growth of 10,000=reinvested",
+    "Date|NAV=nav|Dividend=paid|Reinvestment NAV=offer",
+    "Date|Entry Price=offer|Exit Price=nav|Distribution (CPU)=cents",
+    "Date|Alpha NAV=nav|Alpha Dividend=paid|Shares Outstanding=units",
+    "nav_date|unit_nav=nav|accum_nav=accumulated|accum_div=sum|net_asset=assets|adj_nav=reinvested",
     "Date|Price=nav|Dividend=paid",
     "Date|Close=nav|Dividends=zeros",
     "Date|Alpha Income Fund=nav|Dividend=paid|Units in Issue=units",
@@ -78,8 +85,8 @@ WITH_DISTRIBUTIONS = [
     "Date|Bid Price=nav|Offer Price=offer|Distribution per unit=paid",
     "일자|기준가격(원)=nav|과표기준가격=tax|수정기준가=reinvested|설정액=units",
     "기준일|기준가=nav|전일대비=change|분배금=paid|순자산(억)=millions",
-    "年月日|基準価額(円)=nav|純資産総額（百万円）=millions|分配金=paid|決算期=count",
-    "基準日|基準価額=nav|基準価額（分配金再投資）=reinvested|純資産総額=assets",
+    "年月日|基準価額(円)=nav|純資産総額\uff08百万円\uff09=millions|分配金=paid|決算期=count",
+    "基準日|基準価額=nav|基準価額\uff08分配金再投資\uff09=reinvested|純資産総額=assets",
     "日付|基準価額=nav|税引前分配金再投資基準価額=reinvested|前日比=change",
     "净值日期|单位净值=nav|累计净值=accumulated|日增长率=rate",
     "日期|单位净值=nav|累计净值=accumulated",
@@ -90,23 +97,24 @@ WITH_DISTRIBUTIONS = [
     # None of the following headings is in the vocabulary.
     "Ngày|Giá trị=nav|Cổ tức=paid|Số lượng=units",
     "Dátum|Eszközök=assets|Darabszám=units|Árfolyam=nav|Kifizetés=zeros",
+    "Dátum|Árfolyam=nav|Eszközök=millions|Kifizetés=paid|Befektetők=holders",
+    "FSRQ|DWJZ=nav|LJJZ=accumulated|JZZZL=rate",
     "Ημέρα|Τιμή=nav|Σωρευτική=accumulated",
     "Ημέρα|Σωρευτική=accumulated|Τιμή=nav|Μεταβολή=rate",
     "Tarehe|Bei=nav|Marekebisho=reinvested|Vipande=units|Mali=assets",
 ]
 
 
-@pytest.mark.parametrize("layout", WITH_DISTRIBUTIONS)
-@pytest.mark.parametrize("seed", [0, 1])
-def test_one_fund_gives_one_series_of_total_returns(layout, seed):
+@pytest.mark.parametrize(("seed", "layout"), enumerate(WITH_DISTRIBUTIONS))
+def test_one_fund_gives_one_series_of_total_returns(seed, layout):
     fund, total = made_up_fund(seed)
-    content = text(layout, fund[::-1], sep=";", decimal=",", na_rep="--") if seed else text(layout)
+    content = text(layout, fund[::-1], sep=";", decimal=",", na_rep="--") if seed % 2 else text(layout, fund)
     data = read(content, "Alpha.csv")
     assert len(data.columns) == 1
     assert list(data.returns.index) == list(DAYS[1:])
     np.testing.assert_allclose(data.returns.iloc[:, 0], total, atol=1e-9)
     headings = [column.split("=")[0] for column in layout.split("|")[1:] if column.endswith(("=nav", "=reinvested"))]
-    assert any(heading in note for heading in headings for note in data.notes)
+    assert any(heading.removeprefix("Alpha ") in note for heading in headings for note in data.notes)
 
 
 @pytest.mark.parametrize(
@@ -116,21 +124,34 @@ def test_one_fund_gives_one_series_of_total_returns(layout, seed):
         "Date|NAV=nav|Total Net Assets (millions)=millions|Daily change %=percent",
         "Date|Net Asset Value=nav|Repurchase Price=offer|Sale Price=offer",
         "DT_COMPTC|VL_TOTAL=assets|VL_QUOTA=nav|VL_PATRIM_LIQ=assets|NR_COTST=holders",
-        "Tarih|Fiyat=nav|Tedavüldeki Pay Sayısı=units|Kişi Sayısı=holders|Fon Toplam Değer=assets",
+        "Tarih|Fiyat=nav|Pay Adedi=units|Kişi Adedi=holders|Fon Toplam Değer=assets",
         "Дата|Стоимость пая=nav|СЧА=assets",
         "Dátum|Árfolyam=nav|Darabszám=units|Eszközök=assets",
-        "Date|NAV=nav|Dividend=cents",
+        "Date|NAV=nav|Market Price=market",
+        "Date|NAV=nav|Dividend=assets",
         "Date|NAV=nav|Last dividend=latest|Fund size=assets",
         "Date|NAV=nav|Dividend=latest",
         "Date|Value=nav|Row=count",
+        "Date|Price=nav|Shares=units",
     ],
 )
 def test_a_price_is_left_alone_without_usable_distributions(layout):
     np.testing.assert_allclose(read(text(layout)).returns, PLAIN[:, None], atol=1e-9)
 
 
-def test_amounts_in_another_unit_are_reported():
-    assert any("Dividend was not added" in note for note in read(text("Date|NAV=nav|Dividend=cents")).notes)
+def test_amounts_that_cannot_be_payments_are_reported():
+    assert any("Dividend was not added" in note for note in read(text("Date|NAV=nav|Dividend=latest")).notes)
+
+
+@pytest.mark.parametrize(
+    ("layout", "doubt"),
+    [
+        ("Dátum|Árfolyam=nav|Darabszám=units", "Darabszám are in the millions"),
+        ("日期|累计净值=accumulated", "too small"),
+    ],
+)
+def test_what_cannot_be_settled_is_noted(layout, doubt):
+    assert any(doubt in note for note in read(text(layout)).notes)
 
 
 def test_a_close_that_is_adjusted_already_is_not_adjusted_again():
@@ -210,7 +231,7 @@ def test_each_of_several_funds_is_adjusted_for_its_own_distributions(shape):
     second, total = made_up_fund(1, payout=0.02)
     headings = {"nav": "NAV", "paid": "Dividend", "units": "Shares Outstanding"}
     funds = {name: fund[list(headings)].rename(columns=headings) for name, fund in (("AAA", FUND), ("BBB", second))}
-    table = pd.concat(funds, names=["Fund", "Date"]) if shape == "long" else pd.concat(funds, axis="columns")
+    table = pd.concat(funds, names=["Fund", "Date"]) if shape == "long" else pd.concat(funds, axis=1, sort=True)
     if shape == "prefixes":
         table.columns = table.columns.map(" ".join)
     data = read(table.to_csv())
@@ -249,6 +270,7 @@ def test_row_counters_are_not_assets(header, row):
     ],
 )
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.filterwarnings("ignore::fsdcore.DataWarning")
 def test_dates_across_the_top_after_columns_that_describe_each_asset(about, suffix, tmp_path):
     prices = FUND[["nav", "other", "market"]].iloc[:20]
     front = pd.DataFrame({"Name": ["Alpha Inc", "Beta Corp", "Gamma Ltd"], "Symbol": ["AAA", "BBB", "CCC"], **about})

@@ -166,7 +166,7 @@ REMEDIES = [
     (zipped(PRICES), "Unpack it", PRICES),
     (gzip.compress(PRICES.encode()), "Use CSV", PRICES),
     (
-        [DAILY, YEAR.resample("QE").last().rename("B").to_csv()],
+        [YEAR.resample("W-FRI").last().rename("A").to_csv(), YEAR.resample("QE").last().rename("B").to_csv()],
         "Use series of one frequency",
         [DAILY, DAILY.replace("A", "B")],
     ),

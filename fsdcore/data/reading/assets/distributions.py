@@ -4,7 +4,7 @@ The total return of a period is (p[t] + d[t]) / p[t-1] - 1, for prices p and a d
 ex-date. The adjusted prices have these returns and end at the last real price, so that a holding is valued correctly.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -28,6 +28,7 @@ class Evidence(Enum):
     AMOUNTS = auto()
     RETURNS = auto()
     ACCUMULATED = auto()
+    CUMULATIVE_RETURNS = auto()
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,15 @@ def _fall_per_payment(prices: Array, payments: Array) -> tuple[float, float]:
 
 
 def accumulated_payments(prices: Array, accumulated: Array) -> Array | None:
-    """Return the payments by which a column draws away from the price, or None if it is not the price plus their sum."""
+    """Return the payments by which a column draws away from the price, or None unless it adds them to the price."""
+    if not (accumulated[-5:] > prices[-5:]).any():
+        return None
     paid = pd.Series(accumulated - prices).ffill().bfill().to_numpy()
     steps = np.diff(paid, prepend=paid[0])
     steps[np.abs(steps) < _LEAST_GAP / 2 * prices] = 0
     moves = np.abs(np.diff(prices))
     is_parallel = np.median(np.abs(np.diff(paid))) < 0.01 * np.median(moves)
-    return steps if is_parallel and (steps >= 0).all() and paid[-1] > 0 else None
+    return steps if is_parallel and (steps >= 0).all() else None
 
 
 def reinvest(
@@ -77,29 +80,39 @@ def reinvest(
     adjusted = prices.to_numpy().copy()
     if len(priced := np.flatnonzero(adjusted > 0)) < 2:
         return None, None
-    quoted, doubt = adjusted[priced], None
-    dates = prices.index[priced]
+    quoted, dates = adjusted[priced], prices.index[priced]
     years = (dates[-1] - dates[0]).days / 365 if isinstance(dates, pd.DatetimeIndex) else np.inf
-    growth, how = None, ""
-    if amounts := _distinct_amounts([pair for pair in companions if pair[0].evidence is Evidence.AMOUNTS], priced):
-        payments, names = np.sum(list(amounts.values()), axis=0), list_names(amounts)
-        if _are_credible(quoted, payments, years, is_unadjusted):
-            growth, how = (quoted + payments)[1:] / quoted[:-1], f"by reinvesting {names} on the dates given"
-        else:
-            doubt = f"{names} was not added to the returns, because {label} is not seen to fall by those amounts."
-    for companion, values in sorted(companions, key=lambda pair: pair[0].evidence.value):
-        if growth is None and companion.evidence is Evidence.RETURNS:
-            growth = _reported_growth(quoted, values[priced], companion.unit)
-            how = f"by compounding {companion.label}, which allows for them"
-        elif growth is None and companion.evidence is Evidence.ACCUMULATED:
-            steps = accumulated_payments(quoted, values[priced])
-            growth = None if steps is None or not steps.any() else (quoted + steps)[1:] / quoted[:-1]
-            how = f"by reinvesting each rise in its difference from {companion.label}"
-    if growth is None:
-        return None, doubt
-    level = np.cumprod([1.0, *growth])
-    adjusted[priced] = quoted[-1] * level / level[-1]
-    return adjusted, f"{label} was adjusted for distributions, {how}. To read it as it stands, choose it as the column."
+    amounts = _distinct_amounts([pair for pair in companions if pair[0].evidence is Evidence.AMOUNTS], priced)
+
+    def ways() -> Iterator[tuple[Array | None, str]]:
+        if amounts:
+            payments, how = np.sum(list(amounts.values()), axis=0), f"reinvesting {list_names(amounts)}"
+            if _are_credible(quoted, payments, years, is_unadjusted):
+                yield _growth(quoted, payments), f"{how} on the dates given"
+            if (payments >= 0).all() and shows_as_falls(quoted, payments / 100):
+                yield _growth(quoted, payments / 100), f"{how}, which the falls in price show to be in hundredths"
+        for companion, values in sorted(companions, key=lambda pair: pair[0].evidence.value):
+            own = values[priced]
+            if companion.evidence is Evidence.ACCUMULATED:
+                if (steps := accumulated_payments(quoted, own)) is not None and steps.any():
+                    yield _growth(quoted, steps), f"reinvesting each rise in its difference from {companion.label}"
+            elif companion.evidence is not Evidence.AMOUNTS:
+                for reported in _reported_growths(own, companion):
+                    yield _if_higher(quoted, reported), f"following {companion.label}, which allows for them"
+
+    for growth, how in ways():
+        if growth is not None:
+            level = np.cumprod([1.0, *growth])
+            adjusted[priced] = quoted[-1] * level / level[-1]
+            undo = f"To read {label} as it stands, choose it as the column."
+            return adjusted, f"The returns are those of {label}, adjusted for distributions by {how}. {undo}"
+    if not amounts:
+        return None, None
+    return None, f"{list_names(amounts)} was not added to the returns, because {label} is not seen to fall by as much."
+
+
+def _growth(prices: Array, payments: Array) -> Array:
+    return (prices + payments)[1:] / prices[:-1]
 
 
 def _distinct_amounts(columns: list[tuple[Companion, Array]], priced: Array) -> dict[str, Array]:
@@ -135,17 +148,26 @@ def _are_credible(prices: Array, payments: Array, years: float, is_unadjusted: b
     return bool(yields.max() < _LARGE_PAYMENT or 0.5 < _fall_per_payment(prices, payments)[0] < 2)
 
 
-def _reported_growth(prices: Array, returns: Array, unit: ValueKind | None) -> Array | None:
-    """Return the growth factors of a column of returns, if it exceeds the price's own returns on a few dates.
+def _reported_growths(returns: Array, companion: Companion) -> list[Array]:
+    """Convert a column of returns to each period's growth factor, once for each unit that it may be in."""
+    if companion.evidence is Evidence.CUMULATIVE_RETURNS:
+        levels = (np.where(returns > -scale, scale + returns, np.nan) for scale in (1, 100))
+        return [level[1:] / level[:-1] for level in levels]
+    if companion.unit is ValueKind.LOG:
+        return [np.exp(returns[1:].clip(max=100))]
+    return [1 + returns[1:] / (100 if companion.unit is ValueKind.PERCENT else 1)]
 
-    Otherwise it adds nothing to the price, which is then preferred because the returns are usually rounded.
+
+def _if_higher(prices: Array, reported: Array) -> Array | None:
+    """Return the reported growth factors, if they exceed the price's own on a few dates and match them on the others.
+
+    Otherwise they add nothing to the price, which is then preferred because reported returns are usually rounded.
     """
     own = prices[1:] / prices[:-1]
-    reported = (
-        np.exp(returns[1:]) if unit is ValueKind.LOG else 1 + returns[1:] / (100 if unit is ValueKind.PERCENT else 1)
-    )
     reported = np.where(reported > 0, reported, own)
     gaps = reported - own
-    differing = gaps[np.abs(gaps) > max(_LEAST_GAP, 8 * float(np.median(np.abs(gaps))))]
+    rounding = float(np.median(np.abs(gaps)))
+    differing = gaps[np.abs(gaps) > max(_LEAST_GAP, 8 * rounding)]
     is_split = np.abs(differing) > 0.3
-    return reported if 0 < len(differing) < 0.4 * len(gaps) and ((differing > 0) | is_split).all() else None
+    matches = rounding <= 0.2 * np.median(np.abs(own - 1))
+    return reported if matches and 0 < len(differing) < 0.4 * len(gaps) and ((differing > 0) | is_split).all() else None

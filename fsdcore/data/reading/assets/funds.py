@@ -18,7 +18,14 @@ import numpy as np
 from fsdcore.data.reading.assets.distributions import Companion, Evidence, accumulated_payments, shows_as_falls
 from fsdcore.data.reading.assets.relations import Relations
 from fsdcore.data.reading.cells.fund_headings import FundField, fund_field_of, mentions_distribution
-from fsdcore.data.reading.cells.vocabulary import Field, field_of, is_index_heading, looks_like_ticker, split_field
+from fsdcore.data.reading.cells.vocabulary import (
+    Field,
+    field_of,
+    heading_key,
+    is_index_heading,
+    looks_like_ticker,
+    split_field,
+)
 from fsdcore.data.reading.layout.header import Labels
 from fsdcore.dominance import Array
 
@@ -41,40 +48,35 @@ class Fund:
 
 def find_fund(labels: Labels, history: dict[int, Array], relations: Relations) -> Fund | None:
     """Find a fund among the columns, or return None. `history` holds each column's values, oldest first."""
-    if any(bar[0] in labels for bar in relations.bars) or len(labels) < 2:
-        return None
     known = {column: kind for column, label in labels.items() if (kind := fund_field_of(label)) is not None}
-    named = [column for column, kind in known.items() if kind in _PRICES]
-    if all(map(looks_like_ticker, labels.values())) and len(known) < 2:
-        return None
+    if all(map(looks_like_ticker, labels.values())) and len(known) == 1 and len(labels[min(known)]) <= 5:
+        known = {}  # NAV and AUM are tickers too.
     prices = [column for column in labels if column in relations.price_like and _is_dense(history[column])]
+    named = sorted((c for c in known if known[c] in _PRICES), key=lambda column: _PRICES.index(known[column]))
     named = named or [c for c in prices if (pair := split_field(labels[c])) and fund_field_of(pair[1]) in _PRICES]
-    candidates = sorted(named, key=lambda c: _PRICES.index(known.get(c, FundField.NAV))) or [
-        column for column in prices if column not in known and field_of(labels[column]) is not Field.OTHER
-    ]
-    found = {price: _related_columns(price, labels, history) for price in candidates}
-    if not found:
+    candidates = named or [c for c in prices if c not in known and field_of(labels[c]) is not Field.OTHER]
+    if not (found := {price: _related_columns(price, labels, history) for price in candidates}):
         return None
     price = max(found, key=lambda column: (len(found[column]), np.nanmedian(history[column]) < _LARGE))
-    fund = Fund(price, found[price])
-    others = {column: kind for column, kind in known.items() if column != price}
-    # A fund may be called Dividend, but then its column is a price.
-    fund.fields |= {c: kind for c, kind in others.items() if named or kind is FundField.OTHER or c not in prices}
-    is_headed = bool(named) and (price in known or len(named) == 1)
-    if not (fund.fields or is_headed):
+    is_headed = price in known or named == [price]
+    fields = found[price]
+    rivals = [c for c in candidates if c != price and c not in fields and not _is_count(history[c], history[price])]
+    for column in labels.keys() - {price}:
+        # A fund may be called Dividend, but then its column is a price.
+        if column in known and (is_headed or known[column] is FundField.OTHER):
+            fields[column] = known[column]
+        elif field_of(labels[price]) is not None and heading_key(labels[column]) in ("shares", "units"):
+            fields[column] = FundField.OTHER
+        elif column not in fields and column not in prices and mentions_distribution(labels[column]):
+            # Beside several prices, none of which falls by them, the amounts could be any one's.
+            fields[column] = FundField.OTHER if rivals and not is_headed else FundField.DISTRIBUTION
+    if not fields and price not in known:
         return None
-    for column in (column for column in prices if column != price and column not in fund.fields):
-        if is_index_heading(labels[column]) or (column in named and not is_headed):
-            continue
-        if (kind := _proportional_field(history[price], history[column])) is not None:
-            fund.fields[column] = kind
-        elif _is_size(history[column], history[price]) and not looks_like_ticker(labels[column]):
-            fund.fields[column] = FundField.OTHER
-    fund.fields |= {
-        c: FundField.OTHER for c in labels if c not in prices and c not in fund.fields and is_headed and c != price
-    }
-    fund.is_alone = is_headed and bool(fund.fields)
-    return fund if fund.fields else None
+    for column in (c for c in prices if c != price and c not in fields and (is_headed or c not in named)):
+        if kind := _dependent_field(labels[column], history[column], history[price], fields, history):
+            fields[column] = kind
+    unlike_prices = dict.fromkeys(labels.keys() - relations.price_like - {price}, FundField.OTHER)
+    return Fund(price, unlike_prices | fields, is_headed)
 
 
 def record_fund(fund: Fund, relations: Relations) -> None:
@@ -103,6 +105,8 @@ def companions_of(labels: Labels, relations: Relations, fund: Fund | None) -> tu
             companions.append(Companion(column, label, Evidence.ACCUMULATED))
         elif is_fund and column in relations.units:
             companions.append(Companion(column, label, Evidence.RETURNS, relations.units[column]))
+        elif is_fund and column in relations.cumulative:
+            companions.append(Companion(column, label, Evidence.CUMULATIVE_RETURNS))
     return tuple(companions)
 
 
@@ -113,28 +117,44 @@ def _is_dense(values: Array) -> bool:
 
 
 def _related_columns(price: int, labels: Labels, history: dict[int, Array]) -> dict[int, FundField]:
-    rows = history[price] > 0
+    """Find the distributions, accumulated value, units and net assets that go with a price, from the numbers alone."""
+    if (rows := history[price] > 0).sum() < _MIN_ROWS:
+        return {}
     prices, others = history[price][rows], {c: history[c][rows] for c in labels if c != price}
     found: dict[int, FundField] = {}
-    for column, values in others.items() if len(prices) >= _MIN_ROWS else ():
-        paid = values > 0
-        if (values < 0).any():
+    for column, values in others.items():
+        if (values < 0).any() or not (paid := values > 0).any():
             continue
-        if 0 < paid.mean() < 0.4 and (paid.sum() < 3 or not _is_dense(values)):
-            is_small = np.nanmax(values / prices) < 0.5
-            if mentions_distribution(labels[column]) or (is_small and shows_as_falls(prices, values)):
+        if paid.mean() < 0.4 and not _is_dense(values):
+            if np.nanmax(values / prices) < 0.5 and shows_as_falls(prices, values):
                 found[column] = FundField.DISTRIBUTION
-        elif paid.mean() > 0.9 and (steps := accumulated_payments(prices, values)) is not None:
-            # Made-up prices often differ by a constant, so only a payment is evidence.
-            if shows_as_falls(prices, steps):
-                found[column] = FundField.ACCUMULATED
-    full = {c: np.log(values) for c, values in others.items() if len(prices) >= _MIN_ROWS and (values > 0).all()}
-    move = np.abs(np.diff(np.log(prices))).mean() if full else 0
-    for units, assets in permutations(full, 2):
-        if min(np.median(others[units]), np.median(others[assets])) > max(_LARGE, np.median(prices)):
-            if np.abs(np.diff(full[assets] - full[units] - np.log(prices))).mean() < 0.05 * move:
-                found |= dict.fromkeys((units, assets), FundField.OTHER)
+            continue
+        steps = accumulated_payments(prices, values) if paid.mean() > 0.9 else None
+        if steps is not None and shows_as_falls(prices, steps):  # A constant difference alone is no evidence.
+            found[column] = FundField.ACCUMULATED
+    least, moves = max(_LARGE, prices.min()), np.diff(np.log(prices))
+    sizes = {column: np.diff(np.log(values)) for column, values in others.items() if (values > least).all()}
+    for units, assets in permutations(sizes, 2):
+        if np.abs(sizes[assets] - sizes[units] - moves).mean() < 0.05 * np.abs(moves).mean():
+            found |= dict.fromkeys((units, assets), FundField.OTHER)
     return found
+
+
+def _dependent_field(
+    label: str, values: Array, prices: Array, fields: dict[int, FundField], history: dict[int, Array]
+) -> FundField | None:
+    """Return what a column that moves like a price tells of the fund, or None if it may be another asset."""
+    if is_index_heading(label):
+        return None
+    if (kind := _proportional_field(prices, values)) is not None:
+        return kind
+    if _is_count(values, prices) and not looks_like_ticker(label):
+        return FundField.OTHER
+    rows = (prices > 0) & (values > 0)
+    for payments in (history[column] for column, kind in fields.items() if kind is FundField.DISTRIBUTION):
+        if shows_as_falls(values[rows], (payments * values)[rows] / prices[rows]):  # Net assets fall with the price.
+            return FundField.OTHER
+    return None
 
 
 def _proportional_field(prices: Array, values: Array) -> FundField | None:
@@ -152,6 +172,7 @@ def _proportional_field(prices: Array, values: Array) -> FundField | None:
     return FundField.REINVESTED if len(jumps) and (jumps > 0).all() else FundField.OTHER
 
 
-def _is_size(values: Array, prices: Array) -> bool:
-    """Return whether a column is too large for a price beside this one, as a number of units or net assets are."""
-    return bool(np.nanmedian(values) > max(_LARGE, 500 * np.nanmedian(prices)))
+def _is_count(values: Array, prices: Array) -> bool:
+    """Return whether a column is too large for a price beside this one, or is whole where this has fractions."""
+    is_whole = not (values % 1 > 0).any() and (prices % 1 > 0).any()
+    return bool(is_whole or np.nanmedian(values) > max(_LARGE, 500 * np.nanmedian(prices)))

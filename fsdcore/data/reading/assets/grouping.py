@@ -4,9 +4,10 @@ import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
-from fsdcore.data.reading.assets.funds import Fund
+from fsdcore.data.reading.assets.funds import Fund, record_fund
 from fsdcore.data.reading.assets.relations import Relations
 from fsdcore.data.reading.cells import vocabulary
+from fsdcore.data.reading.cells.fund_headings import FundField, fund_field_of
 from fsdcore.data.reading.cells.numbers import CURRENCY_CODES
 from fsdcore.data.reading.cells.vocabulary import Field, field_of, looks_like_ticker
 from fsdcore.data.reading.layout.header import Header, Labels, lists_fields
@@ -67,6 +68,7 @@ def fields_by_label(downloads: list[Labels], relations: Relations) -> dict[str, 
 
 def _around_fund(fund: Fund, labels: Labels, relations: Relations) -> list[ColumnGroup]:
     """Group a fund's columns, and make each other price an asset, as the fund's benchmark is."""
+    record_fund(fund, relations)
     own = {
         c: label for c, label in labels.items() if relations.closes.get(c) == fund.price or field_of(label) is not None
     }
@@ -203,7 +205,8 @@ def _one_column_per_asset(labels: Labels, relations: Relations) -> list[ColumnGr
     grouped: dict[int, Labels] = defaultdict(dict)
     for column, label in labels.items():
         close = relations.closes.get(column, column)
-        if column not in relations.volumes and not vocabulary.is_volume_heading(label):
+        is_size = fund_field_of(label) is FundField.OTHER and not looks_like_ticker(label)
+        if column not in relations.volumes and not vocabulary.is_volume_heading(label) and not is_size:
             grouped[close if close in labels else column][column] = label
     groups = [ColumnGroup(labels[close], own, has_fields=False) for close, own in grouped.items()]
     if len(groups) == 1 and (name := groups[0].name) and len(labels) > 1 and not looks_like_ticker(name):

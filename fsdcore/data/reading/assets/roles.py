@@ -17,6 +17,7 @@ from fsdcore.data.reading.assets.price_column import (
 )
 from fsdcore.data.reading.assets.relations import Relations, find_relations
 from fsdcore.data.reading.cells import numbers, vocabulary
+from fsdcore.data.reading.cells.fund_headings import FundField, fund_field_of
 from fsdcore.data.reading.cells.vocabulary import Field, field_of
 from fsdcore.data.reading.grid import Grid, Indices, quoted, sample_evenly
 from fsdcore.data.reading.hints import Hints, NoTable, Role
@@ -98,6 +99,8 @@ def assign_roles(
         if header.asset_names and len(set(header.asset_names.values())) > 1
         else _find_fund(region, {column: labels[column] for column in figures}, key, period_codes, relations, hints)
     )
+    if fund is not None and (key is not None or header.asset_names):
+        record_fund(fund, relations)
     if key is None:
         groups = group_columns(figures, header, relations, fund)
     else:
@@ -155,19 +158,14 @@ def _sample_relations(
 def _find_fund(
     region: TableRegion, labels: Labels, key: int | None, period_codes: Indices, relations: Relations, hints: Hints
 ) -> Fund | None:
-    """Look for a fund's columns in the latest rows of one asset, and add what is found to the relations.
-
-    Distributions are rare, so a sample of the rows would miss them.
-    """
+    """Look for a fund's columns in the latest rows of one asset. A sample would miss the rare distributions."""
     if not 2 <= len(labels) <= MAX_COLUMNS or relations.bars:
         return None
     owners = np.zeros(len(period_codes), np.int8) if key is None else region.grid.distinct(region.body, key)[1]
     rows = np.flatnonzero(owners == np.bincount(owners).argmax())
     rows = rows[np.argsort(period_codes[rows], kind="stable")][-_FUND_ROWS:]
     history = numbers.parse_or_nan(region.grid, region.body[rows], list(labels), hints.decimal)
-    if (fund := find_fund(labels, dict(zip(labels, history.T, strict=True)), relations)) is not None:
-        record_fund(fund, relations)
-    return fund
+    return find_fund(labels, dict(zip(labels, history.T, strict=True)), relations)
 
 
 def _with_companions(
@@ -279,6 +277,8 @@ def _note_chosen_columns(
         plain = [one.label for one in chosen if one.field in (Field.CLOSE, Field.PRICE) and not one.companions]
         if plain:
             notes.append(f"{list_names(dict.fromkeys(plain))} may not be adjusted for dividends and splits.")
+    for label in (one.label for one in sources if fund_field_of(one.label) is FundField.ACCUMULATED):
+        notes.append(f"{label} adds up distributions without reinvesting them, so its returns may be too small.")
     unused = [column for column in columns if column not in read and column not in fields]
     by_reason: dict[str, list[str]] = {}
     for column in unused:

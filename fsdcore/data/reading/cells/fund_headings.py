@@ -26,13 +26,11 @@ _NAV = (
     "|基準価[額格]|基准价|valeur(liquidative|dela?part)|vl|valorliquidativo|valor(de|dela|da)?(cuota(parte)?|cota|unidad)"
     "|vlquota|cota|valore(della)?quota|anteils?(wert|preis)|(netto)?inventarwert|fondspreis|niw|intrinsiekewaarde"
     "|indreværdi|andels(kurs|verdi|varde)|navkurs|osuudenarvo|wartoscjednostki(uczestnictwa)?|wycena|hodnotapodilu"
-    "|(birim)?paydegeri|(birim)?(pay)?fiyat[ıi]?|(расчетная)?(стоимость|цена)пая|пай|nab|nilaiaktivabersih"
+    "|(birim)?paydegeri|(birim)?(pay)?fiyat[\u0131i]?|(расчетная)?(стоимость|цена)пая|пай|nab|nilaiaktivabersih"
 )
 _PER_UNIT = "((per|par|pro|por|je|pr)(share|unit|part|anteil|aandeel|andel|accion|cuota|participacion))?"
-_REINVESTED = (
-    "adj(usted)?|reinvest[a-z]*|totalreturn|수정|[复復]权|還原|(税引前)?(分配金)?再投資(後|ベース)?|ajust[a-z]+"
-)
-_REINVESTED += "|bereinigt[a-z]*|wiederanlage|rettificat[oa]"
+_REINVESTED = "adj(usted)?|reinvest(ed|i[a-z]*)|reinvertid[oa]s?|totalreturn"
+_REINVESTED += "|수정|[复復]权|還原|(税引前)?(分配金)?再投資(後|ベース)?|ajust[a-z]+|bereinigt[a-z]*|wiederanlage|rettificat[oa]"
 _ACCUMULATED = "(ac)?cum(ulat(ive|ed))?|累[计計積]|누적|kumuliert[a-z]*|a?cumul[a-z]+"
 _DISTRIBUTION = (
     "dividend[a-z]{0,2}|distributions?|distribuc[a-z]+|distribuzion[ei]|capitalgains?|payouts?|분배금|배당금?|分配金"
@@ -41,7 +39,7 @@ _DISTRIBUTION = (
 )
 _OTHER = (
     "(shares|units)(outstanding|inissue|issued)|(outstanding|numberof|noof|total)(shares|units)|(total|fund)?netassets"
-    "|totalnav|totalnetassetvalue|totalassets|fundsize|aum|assetsundermanagement|(offer|issue|sale|ask)price"
+    "|totalnav|totalnetassetvalue|totalassets|fundsize|aum|assetsundermanagement|(offer|issue|sale|ask|entry)price"
     "|premiumdiscount|과표기준가격?|순자산(총액)?|설정(잔액|액|원본|좌수)|좌수|純資産(総額|残高)?|(受益権)?総?口数|基金(规模|規模|份额)"
     "|资产净值|ausgabe(preis|kurs)|fonds(volumen|vermogen)|(umlaufende|anzahl)anteile|anteileimumlauf|zwischengewinn"
     "|aktiengewinn|actifnet|encours|nombredeparts|patrimonio(neto|netto|liquido)?|participes|participaciones|cotistas"
