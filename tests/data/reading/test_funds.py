@@ -105,7 +105,7 @@ WITH_DISTRIBUTIONS = [
 ]
 
 
-@pytest.mark.parametrize(("seed", "layout"), enumerate(WITH_DISTRIBUTIONS))
+@pytest.mark.parametrize(("seed", "layout"), list(enumerate(WITH_DISTRIBUTIONS)))
 def test_one_fund_gives_one_series_of_total_returns(seed, layout):
     fund, total = made_up_fund(seed)
     content = text(layout, fund[::-1], sep=";", decimal=",", na_rep="--") if seed % 2 else text(layout, fund)
@@ -185,6 +185,17 @@ def test_a_distribution_may_have_a_row_of_its_own_and_a_row_may_be_repeated():
     np.testing.assert_allclose(read(text("Date|NAV=nav|Dividend=paid", fund)).returns, TOTAL[:, None], atol=1e-9)
 
 
+def test_reported_returns_are_compounded_over_a_date_without_a_price():
+    fund = FUND.assign(nav=FUND["nav"].mask(DAYS[20] == DAYS))
+    returns = read(text("日期|单位净值=nav|日增长率=rate", fund)).returns
+    np.testing.assert_allclose(returns.iloc[:, 0], FUND["reinvested"].drop(DAYS[20]).pct_change().iloc[1:], atol=1e-9)
+
+
+def test_spaces_that_do_not_break_in_a_date():
+    content = text("As Of|NAV=nav|Dividend=paid", date_format="%b\u00a0%d,\u00a0%Y")
+    np.testing.assert_allclose(read(content).returns, TOTAL[:, None], atol=1e-9)
+
+
 def test_a_damaged_distribution_is_refused():
     fund = FUND.astype({"zeros": object})
     fund.loc[DAYS[20], "zeros"] = "O.75"
@@ -215,6 +226,9 @@ def test_another_asset_beside_a_fund_is_kept(layout, names):
     "layout",
     [
         "Date|AAPL=other|NAV=nav|MSFT=market",
+        "Date|NAV=nav|AAPL=other|S&P 500=market",
+        "Date|NAV=nav|Apple=other|Nestlé=market|Toyota=millions",
+        "Date|NAB=nav|Westpac=other",
         "Date|Alpha Inc=nav|Alpha Acc=reinvested",
         "Date|Dividend=nav|Growth=other",
         "Date|Alpha NAV=nav|Beta NAV=other",

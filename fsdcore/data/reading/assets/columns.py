@@ -1,6 +1,7 @@
 """Separates numeric columns from text columns, and finds the column that names the assets of a long table."""
 
 import numpy as np
+import pyarrow as pa
 
 from fsdcore.data.reading.cells import numbers, vocabulary
 from fsdcore.data.reading.cells.vocabulary import field_of
@@ -10,6 +11,8 @@ from fsdcore.data.reading.layout.boundaries import TableRegion
 from fsdcore.data.reading.layout.header import Header, Labels
 from fsdcore.errors import list_names
 
+_WHOLE = r"\d+(\.0)?"
+
 
 def classify_columns(
     region: TableRegion, header: Header, hints: Hints, notes: list[str]
@@ -18,7 +21,7 @@ def classify_columns(
     grid, body, labels = region.grid, region.body, header.labels
     sample = sample_evenly(body, 40)
     figures = grid.matches(numbers.NUMBER, sample, region.columns).sum(axis=0)
-    whole = grid.matches(r"\d+(\.0)?", sample, region.columns).all(axis=0)
+    whole = grid.matches(_WHOLE, sample, region.columns).all(axis=0)
     columns, words, empty = [], [], []
     for column, count, is_whole in zip(region.columns, figures, whole, strict=True):
         if hints.columns.get(column) in (Role.PRICE, Role.RETURN, Role.NAMES):
@@ -50,15 +53,17 @@ def _is_row_number_column(region: TableRegion, column: int, label: str) -> bool:
     if before_dates and named:
         return True
     for rows in (region.body[:10], region.body):  # The first rows rule out most columns cheaply.
-        counts = numbers.parse_or_nan(region.grid, rows, [column], "point")[:, 0]
+        if not matching(texts := region.grid.texts(rows, [column]), _WHOLE).all():
+            return False
+        counts = texts.cast(pa.float64()).to_numpy()
         steps = np.diff(counts) * np.sign(counts[-1] - counts[0])
         if len(counts) < 3 or not (steps > 0).all():
             return False
     is_key = vocabulary.heading_key(label) in ("id", "index")
     if before_dates:
         return is_key or bool(np.median(steps) == 1)
-    from_one = counts.min() <= 1 and (named or is_key or len(counts) >= 10)
-    return bool((steps == 1).all() and (from_one or (bool(label) and (named or is_key) and len(counts) >= 10)))
+    signs = [counts.min() <= 1, named or is_key, len(counts) >= 10]
+    return bool((steps == 1).all() and sum(signs) >= 2)
 
 
 def find_asset_column(

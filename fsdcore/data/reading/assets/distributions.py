@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from fsdcore.data.reading.cells.fund_headings import mentions_accumulation
+from fsdcore.data.reading.grid import Indices
 from fsdcore.data.table import ValueKind
 from fsdcore.dominance import Array
 from fsdcore.errors import list_names
@@ -92,12 +93,11 @@ def reinvest(
             if (payments >= 0).all() and shows_as_falls(quoted, payments / 100):
                 yield _growth(quoted, payments / 100), f"{how}, which the falls in price show to be in hundredths"
         for companion, values in sorted(companions, key=lambda pair: pair[0].evidence.value):
-            own = values[priced]
             if companion.evidence is Evidence.ACCUMULATED:
-                if (steps := accumulated_payments(quoted, own)) is not None and steps.any():
+                if (steps := accumulated_payments(quoted, values[priced])) is not None and steps.any():
                     yield _growth(quoted, steps), f"reinvesting each rise in its difference from {companion.label}"
             elif companion.evidence is not Evidence.AMOUNTS:
-                for reported in _reported_growths(own, companion):
+                for reported in _reported_growths(values, priced, companion):
                     yield _if_higher(quoted, reported), f"following {companion.label}, which allows for them"
 
     for growth, how in ways():
@@ -115,7 +115,7 @@ def _growth(prices: Array, payments: Array) -> Array:
     return (prices + payments)[1:] / prices[:-1]
 
 
-def _distinct_amounts(columns: list[tuple[Companion, Array]], priced: Array) -> dict[str, Array]:
+def _distinct_amounts(columns: list[tuple[Companion, Array]], priced: Indices) -> dict[str, Array]:
     """Return each column's payments on the dates that have a price, leaving out what another column already counts."""
     amounts: dict[str, Array] = {}
     for companion, values in columns:
@@ -148,14 +148,16 @@ def _are_credible(prices: Array, payments: Array, years: float, is_unadjusted: b
     return bool(yields.max() < _LARGE_PAYMENT or 0.5 < _fall_per_payment(prices, payments)[0] < 2)
 
 
-def _reported_growths(returns: Array, companion: Companion) -> list[Array]:
-    """Convert a column of returns to each period's growth factor, once for each unit that it may be in."""
+def _reported_growths(returns: Array, priced: Indices, companion: Companion) -> list[Array]:
+    """Convert returns to the growth factors from each priced row to the next, once for each unit they may be in."""
     if companion.evidence is Evidence.CUMULATIVE_RETURNS:
-        levels = (np.where(returns > -scale, scale + returns, np.nan) for scale in (1, 100))
+        levels = (np.where(returns > -scale, scale + returns, np.nan)[priced] for scale in (1, 100))
         return [level[1:] / level[:-1] for level in levels]
     if companion.unit is ValueKind.LOG:
-        return [np.exp(returns[1:].clip(max=100))]
-    return [1 + returns[1:] / (100 if companion.unit is ValueKind.PERCENT else 1)]
+        factors = np.exp(returns.clip(max=100))
+    else:
+        factors = 1 + returns / (100 if companion.unit is ValueKind.PERCENT else 1)
+    return [np.multiply.reduceat(factors[: priced[-1] + 1], priced[:-1] + 1)]
 
 
 def _if_higher(prices: Array, reported: Array) -> Array | None:

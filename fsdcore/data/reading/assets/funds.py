@@ -31,6 +31,7 @@ from fsdcore.dominance import Array
 
 MAX_COLUMNS = 16  # A wider table is not searched for these relations, because every pair and triple is tried.
 _MIN_ROWS = 8
+_MOST_RIVALS = 2  # With more unexplained prices than this, one heading does not make a table a fund's file.
 _LARGE = 1e5  # Numbers of units, and net assets, are taken to be above this.
 _PRICES = (FundField.NAV, FundField.BID, FundField.REINVESTED)
 
@@ -49,7 +50,8 @@ class Fund:
 def find_fund(labels: Labels, history: dict[int, Array], relations: Relations) -> Fund | None:
     """Find a fund among the columns, or return None. `history` holds each column's values, oldest first."""
     known = {column: kind for column, label in labels.items() if (kind := fund_field_of(label)) is not None}
-    if all(map(looks_like_ticker, labels.values())) and len(known) == 1 and len(labels[min(known)]) <= 5:
+    tickers = [column for column, label in labels.items() if looks_like_ticker(label) and len(label) <= 6]
+    if len(known) == 1 and len(tickers) > 1 and min(known) in tickers and relations.price_like.issuperset(tickers):
         known = {}  # NAV and AUM are tickers too.
     prices = [column for column in labels if column in relations.price_like and _is_dense(history[column])]
     named = sorted((c for c in known if known[c] in _PRICES), key=lambda column: _PRICES.index(known[column]))
@@ -60,7 +62,7 @@ def find_fund(labels: Labels, history: dict[int, Array], relations: Relations) -
     price = max(found, key=lambda column: (len(found[column]), np.nanmedian(history[column]) < _LARGE))
     is_headed = price in known or named == [price]
     fields = found[price]
-    rivals = [c for c in candidates if c != price and c not in fields and not _is_count(history[c], history[price])]
+    rivals = [c for c in prices if c != price and c not in fields and not _is_count(history[c], history[price])]
     for column in labels.keys() - {price}:
         # A fund may be called Dividend, but then its column is a price.
         if column in known and (is_headed or known[column] is FundField.OTHER):
@@ -70,13 +72,15 @@ def find_fund(labels: Labels, history: dict[int, Array], relations: Relations) -
         elif column not in fields and column not in prices and mentions_distribution(labels[column]):
             # Beside several prices, none of which falls by them, the amounts could be any one's.
             fields[column] = FundField.OTHER if rivals and not is_headed else FundField.DISTRIBUTION
-    if not fields and price not in known:
+    if not fields and (price not in known or len(rivals) > _MOST_RIVALS):
         return None
-    for column in (c for c in prices if c != price and c not in fields and (is_headed or c not in named)):
+    unexplained = [c for c in prices if c != price and c not in fields and (is_headed or c not in named)]
+    for column in unexplained if is_headed or len(unexplained) <= 2 * _MOST_RIVALS else ():
         if kind := _dependent_field(labels[column], history[column], history[price], fields, history):
             fields[column] = kind
     unlike_prices = dict.fromkeys(labels.keys() - relations.price_like - {price}, FundField.OTHER)
-    return Fund(price, unlike_prices | fields, is_headed)
+    strangers = [c for c in rivals if c not in fields and not is_index_heading(labels[c])]
+    return Fund(price, unlike_prices | fields, is_headed and len(strangers) <= _MOST_RIVALS + len(fields))
 
 
 def record_fund(fund: Fund, relations: Relations) -> None:
@@ -175,4 +179,4 @@ def _proportional_field(prices: Array, values: Array) -> FundField | None:
 def _is_count(values: Array, prices: Array) -> bool:
     """Return whether a column is too large for a price beside this one, or is whole where this has fractions."""
     is_whole = not (values % 1 > 0).any() and (prices % 1 > 0).any()
-    return bool(is_whole or np.nanmedian(values) > max(_LARGE, 500 * np.nanmedian(prices)))
+    return bool(is_whole or np.nanmedian(values) > max(_LARGE, 500 * float(np.nanmedian(prices))))

@@ -69,9 +69,7 @@ def fields_by_label(downloads: list[Labels], relations: Relations) -> dict[str, 
 def _around_fund(fund: Fund, labels: Labels, relations: Relations) -> list[ColumnGroup]:
     """Group a fund's columns, and make each other price an asset, as the fund's benchmark is."""
     record_fund(fund, relations)
-    own = {
-        c: label for c, label in labels.items() if relations.closes.get(c) == fund.price or field_of(label) is not None
-    }
+    own = {c: label for c, label in labels.items() if relations.closes.get(c) == fund.price}
     if fund.is_alone:
         own = {c: label for c, label in labels.items() if not _is_separate_asset(c, labels, relations, False)}
     others = _one_column_per_asset({c: label for c, label in labels.items() if c not in own}, relations)

@@ -32,7 +32,7 @@ _SHAPES = (
     r"\d{1,4}\s*[-/.년年]\s*\d\d?\s*[-/.월月]\s*\d{1,4}\s*[.일日]?",
     r"\d{4} \d\d? \d\d?|\d\d? \d\d? \d{4}",
     r"\d{4}\s*[-/년年M]\s*\d\d?\s*[월月]?|\d{4}\. ?\d\d?\.|\d\d?[-/]\d{4}|\d\d년\s*\d\d?월",
-    rf"(?:{_DAY}[-/. ]*)?{_ENGLISH}[-/., ']*{_DAY}(?:[-/., ']+\d{{2,4}})?|\d{{2,4}}[-/. ]*{_ENGLISH}",
+    rf"(?:{_DAY}[-/. ]*)?{_ENGLISH}(?:{_BREAK}|')*{_DAY}(?:(?:{_BREAK}|')+\d{{2,4}})?|\d{{2,4}}[-/. ]*{_ENGLISH}",
     # With a day and a year around it, any word is a month.
     rf"{_EXTRA_WORDS}\d\d?(?:er|º)?{_GAP}{_WORD}{_GAP}(?:\d\d|{_YEAR}{_BREAK}{{0,2}}{_EXTRA_WORDS})",
     rf"{_EXTRA_WORDS}{_YEAR}{_GAP}(?:{_WORD}{_GAP}\d\d?{_BREAK}{{0,3}}{_EXTRA_WORDS}|\d\d?{_GAP}{_WORD}\.?)",
@@ -103,7 +103,7 @@ def read_periods(texts: list[str], name: str, date_order: str | None, describe: 
     `name` is the column's heading, and `date_order` is a key of DATE_ORDERS if the user chose one. Raises Ambiguity if
     the day and the month cannot be told apart.
     """
-    written = pd.Series(texts, dtype="str")
+    written = pd.Series(texts, dtype="str").str.replace("[\xa0\u202f]", " ", regex=True)
     if (
         written.str.fullmatch(PERIOD_NUMBER, case=False).all()
         and not is_written_date(pa.array(texts, pa.string())).all()

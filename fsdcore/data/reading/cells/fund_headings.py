@@ -22,15 +22,17 @@ class FundField(Enum):
 
 
 _NAV = (
-    "navps|nav|netassetvalue|unit(price|value)|(unit|fund)nav|fundprice|midprice|기준가[격액]?|순자산가치|(单位|單位|份额|基金)?[净淨]值"
+    "navps|nav|netassetvalue|unit(price|value)|(unit|fund)nav|fundprice|midprice"
+    "|기준가[격액]?|순자산가치|(单位|單位|份额|基金)?[净淨]值"
     "|基準価[額格]|基准价|valeur(liquidative|dela?part)|vl|valorliquidativo|valor(de|dela|da)?(cuota(parte)?|cota|unidad)"
-    "|vlquota|cota|valore(della)?quota|anteils?(wert|preis)|(netto)?inventarwert|fondspreis|niw|intrinsiekewaarde"
+    "|vlquota|cota|valore(della)?quota|anteils?(wert|preis)|(netto)?inventarwert|fondspreis|intrinsiekewaarde"
     "|indreværdi|andels(kurs|verdi|varde)|navkurs|osuudenarvo|wartoscjednostki(uczestnictwa)?|wycena|hodnotapodilu"
-    "|(birim)?paydegeri|(birim)?(pay)?fiyat[\u0131i]?|(расчетная)?(стоимость|цена)пая|пай|nab|nilaiaktivabersih"
+    "|(birim)?paydegeri|(birim)?(pay)?fiyat[\u0131i]?|(расчетная)?(стоимость|цена)пая|пай|nilaiaktivabersih"
 )
 _PER_UNIT = "((per|par|pro|por|je|pr)(share|unit|part|anteil|aandeel|andel|accion|cuota|participacion))?"
 _REINVESTED = "adj(usted)?|reinvest(ed|i[a-z]*)|reinvertid[oa]s?|totalreturn"
-_REINVESTED += "|수정|[复復]权|還原|(税引前)?(分配金)?再投資(後|ベース)?|ajust[a-z]+|bereinigt[a-z]*|wiederanlage|rettificat[oa]"
+_REINVESTED += "|수정|[复復]权|還原|(税引前)?(分配金)?再投資(後|ベース)?"
+_REINVESTED += "|ajust[a-z]+|bereinigt[a-z]*|wiederanlage|rettificat[oa]"
 _ACCUMULATED = "(ac)?cum(ulat(ive|ed))?|累[计計積]|누적|kumuliert[a-z]*|a?cumul[a-z]+"
 _DISTRIBUTION = (
     "dividend[a-z]{0,2}|distributions?|distribuc[a-z]+|distribuzion[ei]|capitalgains?|payouts?|분배금|배당금?|分配金"

@@ -42,9 +42,9 @@ _FIELD_WORDS = {
 }
 _FIELDS = {heading_key: field for field, words in _FIELD_WORDS.items() for heading_key in words.split()}
 _FUND_FIELDS = {FundField.REINVESTED: Field.ADJUSTED, FundField.NAV: Field.PRICE, FundField.BID: Field.PRICE}
-_DATE = r"(trade|trading|observation|asof|nav|valuation|price|cal|data|exchange)?dates?|date(time|utc)|timestamp|datum|data|fecha"
+_DATE = r"(trade|trading|observation|asof|nav|valuation|price|cal|data|exchange)?dates?|date(time|utc)"
 _DATE += "|caldt|dt|일자|날짜|일시|기준일자?|거래일자?|년월일|연월일|연월|년월|日付|日期|yyyymm(dd)?|yearmonth|дата"
-_DATE += "|净值日期|淨值日期|基準日|年月日"
+_DATE += "|timestamp|datum|data|fecha|净值日期|淨值日期|基準日|年月日"
 _PERIODS = {
     "day": "day|일",
     "week": "week|주|주차",
