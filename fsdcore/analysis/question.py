@@ -394,13 +394,6 @@ class Question:
         return [note]
 
     @property
-    def data_notes(self) -> list[str]:
-        """The source of the data, followed by the question's notes without repeats."""
-        # A note need not begin with the file's name if the source has just given it.
-        prefix = f"{self.data.name}: " if self.data.name in self.data.source else ""
-        return list(dict.fromkeys([self.data.source, *(note.removeprefix(prefix) for note in self.notes)]))
-
-    @property
     def warnings(self) -> list[str]:
         return self.selection.warnings(self.dataset)
 
