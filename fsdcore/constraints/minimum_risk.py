@@ -7,6 +7,7 @@ local search, which proves nothing.
 import numpy as np
 
 from fsdcore.constraints.arrays import ROUNDING, Limits
+from fsdcore.constraints.cone_solver import Outcome, solve_cones
 from fsdcore.dominance import Array
 from fsdcore.interrupts import stop_if_asked
 
@@ -16,10 +17,12 @@ MOVES_AT_ONCE = 64  # The candidate transfers that are tested against the limits
 MOST_TRIED = 16 * MOVES_AT_ONCE  # The candidates that are tested before the search gives up.
 
 
-def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> Array:
-    """Return the weights that minimise e, where each cone `(R, cap, give)` asks `|R @ w| <= cap + give * e`."""
-    import clarabel  # Both are slow to import, and rarely needed.
-    from scipy import sparse
+def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> tuple[Array, float]:
+    """Minimise e, where each cone `(R, cap, give)` asks `|R @ w| <= cap + give * e`.
+
+    Return the weights and a lower bound on e. If the solver fails, they are equal weights and minus infinity.
+    """
+    from scipy import sparse  # Slow to import, and rarely needed.
 
     count, caps = len(limits.lower), limits.sale_caps
     width = count * (1 + len(caps)) + 1  # The weights, the sales under each cap, and e.
@@ -35,25 +38,15 @@ def least_excess(limits: Limits, cones: list[tuple[Array, float, float]]) -> Arr
         sales = sparse.eye_array(count, width, k=place * count, format="csr")
         rules += [(-weights - sales, -marks), (-sales, np.zeros(count)), (total @ sales, np.array([most]))]
     rules = [(rows[np.flatnonzero(np.isfinite(ends))], ends[np.isfinite(ends)]) for rows, ends in rules]
-    kinds = [clarabel.ZeroConeT(1), clarabel.NonnegativeConeT(sum(len(ends) for _, ends in rules))]
+    sizes = [1, sum(len(ends) for _, ends in rules), *(1 + len(matrix) for matrix, _, _ in cones)]
     rules.insert(0, (total @ weights, np.ones(1)))
     for matrix, most, give in cones:
         rules += [(-give * excess, np.array([most])), (sparse.csr_array(matrix) @ weights, np.zeros(len(matrix)))]
-        kinds.append(clarabel.SecondOrderConeT(1 + len(matrix)))
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
     stop_if_asked()
-    solution = clarabel.DefaultSolver(
-        sparse.csc_matrix((width, width)),
-        excess.toarray()[0],
-        sparse.csc_matrix(sparse.vstack([rows for rows, _ in rules])),
-        np.concatenate([ends for _, ends in rules]),
-        kinds,
-        settings,
-    ).solve()
-    found = np.array(solution.x[:count])
-    return found if np.isfinite(found).all() else np.full(count, 1 / count)
+    matrix, sides = sparse.vstack([rows for rows, _ in rules]), np.concatenate([ends for _, ends in rules])
+    solution = solve_cones(excess.toarray()[0], matrix, sides, sizes, stop_if_asked)
+    usable = solution.outcome in (Outcome.SOLVED, Outcome.FEASIBLE)
+    return solution.point[:count] if usable else np.full(count, 1 / count), solution.lower_bound
 
 
 def reduce_risk_by_transfers(limits: Limits, caps: list[tuple[Array, float]], weights: Array) -> Array:

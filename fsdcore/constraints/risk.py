@@ -185,13 +185,18 @@ class RiskCaps:
         even = self._nearby.convex(np.full(len(self.limits.lower), 1 / len(self.limits.lower)))
         if all(cap.risk(even) <= WELL_INSIDE * cap.most for cap in self.each):
             return even
-        return min(even, self.least_risk_weights(), key=lambda weights: float(self.excess(weights)))
+        return min(even, self.least_risk[0], key=lambda weights: float(self.excess(weights)))
 
-    def least_risk_weights(self, *, first_is_kept: bool = False) -> Array:
-        """Return the weights within the convex limits that have the least excess, optionally keeping the first cap."""
-        gives = [float(place > 0 or not first_is_kept) for place in range(len(self.each))]
-        cones = [(cap.factor, cap.most, give) for cap, give in zip(self.each, gives, strict=True)]
-        return self._nearby.convex(least_excess(self.limits.relaxed, cones))
+    @cached_property
+    def least_risk(self) -> tuple[Array, float]:
+        """The weights within the convex limits that have the least excess, and a lower bound on that excess."""
+        return self.least_excess_beside(0)
+
+    def least_excess_beside(self, kept: int) -> tuple[Array, float]:
+        """Do as `least_risk` does for the later caps, among the weights that keep the first `kept` of them."""
+        cones = [(cap.factor, cap.most, float(place >= kept)) for place, cap in enumerate(self.each)]
+        weights, lower_bound = least_excess(self.limits.relaxed, cones)
+        return self._nearby.convex(weights), lower_bound
 
     def allowed_near(self, weights: Array) -> Array | None:
         """Return nearby weights that keep the other limits, moved until they keep the caps too or no move helps."""

@@ -26,7 +26,7 @@ class CapTooLow(InputError):
         kept = "these limits" if beside is None else f"these limits and the cap on {RISK_CAPS.get(beside, beside)}"
         risk = RISK_CAPS.get(keyword, keyword)
         super().__init__(
-            f"No mix within {kept} has a {risk} as low as {share_text(cap)} a period. The least"
+            f"No portfolio within {kept} has a {risk} as low as {share_text(cap)} a period. The least"
             f" {'that can be met' if proved else 'found'} is {share_text(enough)}:"
             f" raise {keyword} to {enough:.4g} or more."
         )
@@ -38,21 +38,26 @@ class CapTooLow(InputError):
 def require_reachable(caps: RiskCaps, scale: float) -> None:
     """Raise CapTooLow if the caps cannot be met under the convex constraints.
 
-    A conflict that arises only from the discrete constraints is left for the search to find.
+    A conflict that arises only from the discrete constraints is left for the search to find. So is one that the conic
+    solver could not confirm.
     """
-    if not caps or caps.excess(caps.inside) * scale <= _SLACK:
+
+    def out_of_reach(some: RiskCaps) -> bool:
+        return bool(some.excess(some.inside) * scale > _SLACK and some.least_risk[1] > 0)
+
+    if not caps or not out_of_reach(caps):
         return
     for cap in caps.each:
-        alone = replace(caps, each=(cap,))
-        weights, beside = (alone if len(caps.each) > 1 else caps).inside, None
-        if alone.excess(weights) * scale > _SLACK:
+        alone = replace(caps, each=(cap,)) if len(caps.each) > 1 else caps
+        if out_of_reach(alone):
+            (weights, lower_bound), beside = alone.least_risk, None
             break
     else:
-        weights, beside = caps.least_risk_weights(first_is_kept=True), caps.each[0].keyword
+        (weights, lower_bound), beside = caps.least_excess_beside(1), caps.each[0].keyword
     if caps.limits.discrete:
         found = replace(caps, each=(replace(cap, most=0.0),)).allowed_near(weights)
         if beside is not None and found is not None:
             found = replace(caps, each=caps.each[:1]).allowed_near(found)
         weights = weights if found is None else found
     least = float(cap.risk(weights)) * scale
-    raise CapTooLow(cap.keyword, cap.most * scale, least, not caps.limits.discrete, beside)
+    raise CapTooLow(cap.keyword, cap.most * scale, least, lower_bound > -math.inf and not caps.limits.discrete, beside)

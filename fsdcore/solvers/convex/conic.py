@@ -9,16 +9,16 @@ itself, so no proof trusts the conic solver.
 
 from dataclasses import dataclass
 
-import clarabel
 import numpy as np
 from numpy.typing import NDArray
 
+from fsdcore.constraints.cone_solver import Outcome, solve_cones
 from fsdcore.dominance import Array
 from fsdcore.interrupts import StopCheck
 from fsdcore.solvers.convex.linear_programme import LinearProgramme
 from fsdcore.solvers.model import Model
 
-_SNAP = 1e-7  # An interior-point method stops about this far from the limits that it means to reach.
+SNAP = 1e-7  # An interior-point method stops about this far from the limits that it means to reach.
 MANY_ASSETS = 80  # From here on, most weights stay at their minimum, and solving without them is far quicker.
 NEW_COLUMNS = 30  # The fewest assets that a round of column generation adds. Both counts affect only the speed.
 
@@ -59,9 +59,13 @@ def solve_conic(
     if near is not None and assets >= MANY_ASSETS:
         used[:assets] = near > programme.lower[:assets] + 1e-6
     while True:
-        point, multipliers, cone_duals, solved = _solve_among(model, programme, cones, quadratic, used, pause)
-        if not np.isfinite(np.concatenate([point, multipliers, *cone_duals])).all():
-            return None
+        point, multipliers, cone_duals, outcome = _solve_among(model, programme, cones, quadratic, used, pause)
+        if outcome is Outcome.FAILED:
+            if used.all():
+                return None
+            used[:] = True
+            continue
+        solved = outcome is not Outcome.INFEASIBLE
         # Without a solution the multipliers are a certificate, which an asset with a gain would spoil.
         slopes = model.costs()[:-1] - (
             0 if quadratic is None else quadratic.curvature @ (point[:assets] - quadratic.centre)
@@ -74,12 +78,36 @@ def solve_conic(
         outside = np.flatnonzero(~used[:assets])
         count = max(NEW_COLUMNS, min(len(helpful), used.sum() // 2))
         used[outside[np.argsort(-gains[outside], kind="stable")[:count]]] = True
+    if solved and np.isinf(model.convex_limits.lower).any():
+        cone_duals = _without_residual(
+            model, point[:assets], multipliers @ programme.rows[:, :assets], cones, cone_duals
+        )
     slopes = np.array([_normalised(dual, 1e-300) @ cap.factor for dual, cap in zip(cone_duals, caps, strict=False)])
     programme.set_tangents(slopes, np.array([cap.most for cap in caps]))
     if not solved:
         return None
     costs = model.costs(_normalised(cone_duals[-1], risk) if risk else None)
     return ConicSolution(point[: assets + 1], costs, multipliers[programme.first_row :])
+
+
+def _without_residual(
+    model: Model, weights: Array, of_rows: Array, cones: list[tuple[Array, float]], duals: list[Array]
+) -> list[Array]:
+    """Correct the cones' dual vectors by least squares, so that each weight between its bounds has no reduced cost.
+
+    An interior-point method leaves a small one, which makes the bound infinite if that weight has no limit.
+    """
+    limits = model.convex_limits
+    free = (weights > limits.lower + 1e-6) & (weights < limits.upper - 1e-6)
+    if not cones:
+        return duals
+    factors = np.vstack([factor for factor, _ in cones])[:, free]
+    residual = (model.costs()[:-1] + of_rows)[free] - np.concatenate(duals) @ factors
+    # A cone that is slack has no multiplier, so each takes a part in proportion to its own.
+    parts = np.concatenate([np.full(len(dual), np.linalg.norm(dual)) for dual in duals])
+    budget = np.ones((1, factors.shape[1]))
+    change = parts * np.linalg.lstsq(np.vstack([parts[:, None] * factors, budget]).T, residual)[0][:-1]
+    return np.split(np.concatenate(duals) + change, np.cumsum([len(dual) for dual in duals[:-1]], dtype=int))
 
 
 def _normalised(dual: Array, least_length: float) -> Array:
@@ -94,12 +122,11 @@ def _solve_among(
     quadratic: QuadraticTerm | None,
     used: NDArray[np.bool_],
     pause: StopCheck,
-) -> tuple[Array, Array, list[Array], bool]:
+) -> tuple[Array, Array, list[Array], Outcome]:
     """Solve with the unused columns at their lower bounds.
 
-    Return the point, the multipliers of the rows, the dual vector of each cone, and whether the programme was feasible.
+    Return the point, the multipliers of the rows, the dual vector of each cone, and the solver's outcome.
     """
-    from scipy import sparse  # Slow to import, and not needed for linear problems.
 
     point, width = np.where(used, 0.0, programme.lower), int(used.sum())
     chosen, risk = used[: model.assets], model.objective.risk
@@ -113,15 +140,15 @@ def _solve_among(
     signs = np.repeat([1, -1, 1], [fixed.sum(), below.sum(), above.sum()])
     blocks, sides = [np.zeros((len(which), columns))], [floors[fixed], -floors[below], ceilings[above]]
     blocks[0][:, :width] = signs[:, None] * rows[which]
-    kinds = [clarabel.ZeroConeT(int(fixed.sum())), clarabel.NonnegativeConeT(int(below.sum() + above.sum()))]
-    nonzero = []
+
+    bases = []
     for factor, most in cones:
-        spread = factor @ point[: model.assets]
-        nonzero.append(factor[:, chosen].any(axis=1) | (spread != 0))
-        blocks.append(np.zeros((1 + nonzero[-1].sum(), columns)))
-        blocks[-1][1:, :held] = -factor[np.ix_(nonzero[-1], chosen)]
-        sides.append(np.append(most, spread[nonzero[-1]]))
-        kinds.append(clarabel.SecondOrderConeT(len(blocks[-1])))
+        # The cone needs no more rows than it has columns, and a triangle halves the entries.
+        basis, triangle = _compressed(np.column_stack([factor[:, chosen], factor @ point[: model.assets]]))
+        bases.append(basis)
+        blocks.append(np.zeros((1 + len(triangle), columns)))
+        blocks[-1][1:, :held] = -triangle[:, :-1]
+        sides.append(np.append(most, triangle[:, -1]))
     losses, squares = np.zeros(columns), np.zeros((columns, columns))
     losses[:width] = -np.append(model.costs(), np.zeros(len(used) - model.assets - 1))[used]
     if risk:
@@ -129,41 +156,26 @@ def _solve_among(
     if quadratic is not None:
         squares[:held, :held] = np.triu(quadratic.curvature[np.ix_(chosen, chosen)])
         losses[:held] += (quadratic.curvature @ (point[: model.assets] - quadratic.centre))[chosen]
-    size, matrix = (model.objective.mean + risk) or 1.0, sparse.csc_matrix(np.vstack(blocks))
-
-    settings = clarabel.DefaultSettings()
-    settings.verbose, settings.max_threads = False, 1
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-11
-    if matrix.nnz < 50_000:
-        settings.direct_solve_method = "qdldl"  # The default turns to a method for large matrices too soon.
-    solver = clarabel.DefaultSolver(
-        sparse.csc_matrix(squares / size), losses / size, matrix, np.concatenate(sides), kinds, settings
+    size = (model.objective.mean + risk) or 1.0
+    sizes = [int(fixed.sum()), int(below.sum() + above.sum()), *map(len, blocks[1:])]
+    solution = solve_cones(losses / size, np.vstack(blocks), np.concatenate(sides), sizes, pause, squares / size)
+    of_rows, *of_cones = np.split(
+        size * solution.multipliers, np.cumsum([len(block) for block in blocks[:-1]], dtype=int)
     )
-    solution = _interruptibly(solver, pause) if matrix.nnz > 20_000 else solver.solve()
-    of_rows, *of_cones = np.split(size * np.array(solution.z), np.cumsum([len(block) for block in blocks[:-1]]))
-    point[used] = solution.x[:width]
-    cone_duals: list[Array] = [np.zeros(len(nonzero_rows)) for nonzero_rows in nonzero]
-    for dual, nonzero_rows, duals in zip(cone_duals, nonzero, of_cones, strict=True):
-        dual[nonzero_rows] = -duals[1:]
+    point[used] = solution.point[:width]
+    cone_duals = [-basis @ duals[1:] for basis, duals in zip(bases, of_cones, strict=True)]
     multipliers = np.bincount(which, -signs * of_rows, len(rows))[: len(programme.rows)].astype(float)
-    return point, multipliers, cone_duals, "Infeasible" not in str(solution.status)
+    return point, multipliers, cone_duals, solution.outcome
 
 
-def _interruptibly(solver: clarabel.DefaultSolver, pause: StopCheck) -> clarabel.DefaultSolution:
-    interruptions: list[Exception] = []
-
-    def should_stop(_: object) -> bool:
-        try:
-            pause()
-        except Exception as stop:  # It cannot pass through Clarabel.
-            interruptions.append(stop)
-        return bool(interruptions)
-
-    solver.set_termination_callback(should_stop)
-    solution = solver.solve()
-    if interruptions:
-        raise interruptions[0]
-    return solution
+def _compressed(factor: Array) -> tuple[Array, Array]:
+    """Return Q with orthonormal columns and R with few entries, such that `factor = Q @ R`."""
+    rows, columns = factor.shape
+    if np.count_nonzero(factor) > columns * (columns + 1) / 2 + columns:
+        basis, triangle = np.linalg.qr(factor)
+        return basis, triangle
+    nonzero = factor.any(axis=1)
+    return np.eye(rows)[:, nonzero], factor[nonzero]
 
 
 def set_cap_tangents(model: Model, programme: LinearProgramme, weights: Array) -> None:
@@ -174,7 +186,7 @@ def set_cap_tangents(model: Model, programme: LinearProgramme, weights: Array) -
 
 def snap_to_vertex(model: Model, programme: LinearProgramme, point: Array, pause: StopCheck) -> Array:
     """Return a vertex next to an interior-point solution. It keeps the rows exactly, and has no tiny weights."""
-    programme.confine((-np.inf, point[-1] + 1) if model.objective.margin else (0.0, 0.0), point[:-1], _SNAP)
+    programme.confine((-np.inf, point[-1] + 1) if model.objective.margin else (0.0, 0.0), point[:-1], SNAP)
     programme.set_costs(model.tangent(point[:-1]))
     set_cap_tangents(model, programme, point[:-1])
     vertex = programme.solve(pause)

@@ -10,10 +10,11 @@ from collections.abc import Callable
 import numpy as np
 
 from fsdcore.dominance import Array
-from fsdcore.solvers.convex.conic import QuadraticTerm, snap_to_vertex, solve_conic
+from fsdcore.solvers.convex.conic import SNAP, QuadraticTerm, snap_to_vertex, solve_conic
 from fsdcore.solvers.convex.cuts import PRECISION
 from fsdcore.solvers.convex.cutting_planes import MAX_ROUNDS, REACHES, CuttingPlanes, Margins
 from fsdcore.solvers.model import Model
+from fsdcore.solvers.search import OPTIMALITY_GAP
 
 CONIC_ROUNDS = 300  # The most rounds at third order.
 CONIC_PIVOTS = 300  # One conic solve takes about as long as this many pivots.
@@ -54,9 +55,22 @@ def maximise_conic(
             planes.end_round(best, offer=not finished and gap > 1e-6)
         if np.abs(best[:-1] - centre).max() < 0.99 * reach or enough(best):
             break
-    if not planes.offer(snap_to_vertex(goal, programme, best, planes.report)):
-        planes.offer(best)
+    _offer_tidiest(planes, goal, best)
     return best, costs
+
+
+def _offer_tidiest(planes: CuttingPlanes, goal: Model, best: Array) -> None:
+    """Offer the point without the tiny weights that the conic solver leaves, unless that costs too much of its value.
+
+    A nearby vertex usually does as well. At the tip of a cone, such as a portfolio of cash alone, every move adds risk.
+    """
+    enough = goal.value_of_point(best) - OPTIMALITY_GAP / 10
+    weights = np.where(np.abs(best[:-1]) < SNAP, 0.0, best[:-1])
+    rounded = np.append(weights / weights.sum(), best[-1])
+    vertex = snap_to_vertex(goal, planes.programme, best, planes.report)
+    for point in sorted((vertex, rounded, best), key=lambda point: np.count_nonzero(point[:-1])):
+        if planes.offer(point) and goal.value_of_point(point) >= enough:
+            return
 
 
 def _made_feasible(planes: CuttingPlanes, goal: Model, outer: Array) -> Array:

@@ -113,11 +113,15 @@ class Relaxation:
         """Return the best point found and a proved bound. If the model is curved, conic rounds find the point."""
         planes, bound, curved = self._planes, np.inf, goal.conic or goal.order.relaxed.curved
         if not goal.objective.risk:
-            shortable = int((goal.convex_limits.lower < 0).sum()) if goal.order.relaxed.curved else 0
+            # Cuts approach a cone so slowly that more rounds would use up the work before any conic round.
+            shortable = 0 if goal.conic else int((goal.convex_limits.lower < 0).sum())
             rounds = LINEAR_ROUNDS + ROUNDS_PER_SHORT * shortable if curved else MAX_ROUNDS
+            work = planes.work
+            planes.work = min(work, (work + planes.programme.work) / 2) if curved else work  # The rest is for SQP.
             inner, bound = planes.maximise(
                 goal.costs(), inner, margins, enough, rounds, bounds_objective=bounds_objective
             )
+            planes.work = work
             if not curved or bound - goal.costs() @ inner <= 1e-7 or enough(inner, bound):
                 return inner, bound
         inner, costs = maximise_conic(planes, goal, inner, margins, lambda point: enough(point, bound))

@@ -112,7 +112,7 @@ class CardinalitySearch:
         self._search.offer(model.tracking_weights())
         self._search.offer(self._starts[0])
         if model.risk_caps and self._search.incumbent is None and self._search.closest is None:
-            self._search.offer(model.allowed_near(model.risk_caps.least_risk_weights()))
+            self._search.offer(model.allowed_near(model.risk_caps.least_risk[0]))
         self._improve(self._starts[:1])
 
     def run_round(self, steps: int, *, last: bool = False) -> None:
