@@ -99,7 +99,8 @@ def make_environment() -> None:
         if asked.stdout.split() == sys.version.encode().split():
             return
     try:
-        venv.create(ENVIRONMENT, with_pip=True, clear=True)
+        # `python -m venv` links to the interpreter in the same way, because some builds do not run when copied.
+        venv.create(ENVIRONMENT, with_pip=True, clear=True, symlinks=os.name != "nt")
     except (OSError, subprocess.CalledProcessError):
         sys.exit(
             "The environment could not be made. Close whatever runs from .venv. On Debian or Ubuntu, install"

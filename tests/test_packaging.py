@@ -105,6 +105,7 @@ def test_run_py_takes_the_wheels_that_fit_and_follows_the_python(tmp_path, index
 
     assert start() == (["2", "1"], True, ["fit it are", "no solver"])
     assert start() == (["2", "1"], False, ["fit it are", "no solver"])
+    assert (project / ".venv" / "bin" / "python").is_symlink() == (os.name != "nt")
     wheel(index, "solver", 1)
     (project / "requirements.txt").write_text("")
     assert start() == (["2", "1"], True, ["fit it are"])

@@ -20,6 +20,8 @@ from fsdcore.interrupts import stop_if_asked
 NODES = 100
 MAX_NODES = 20_000
 BIG_M = 100.0  # This stands in for a missing bound on a weight, since the indicator rows need a finite one.
+# The objective is never negative, so the second status means infeasible too.
+_INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
 
 
 def nearest_feasible(
@@ -30,6 +32,13 @@ def nearest_feasible(
     `gap` is the relative MILP gap. `lots` gives each asset its own lot size as a weight, and a share of up to `cash`
     may then stay uninvested.
     """
+    return search_weights(limits, wanted, gap, lots=lots, cash=cash)[0]
+
+
+def search_weights(
+    limits: Limits, wanted: Array, gap: float, *, lots: Array | None = None, cash: float = 0.0
+) -> tuple[Array | None, bool]:
+    """Do as `nearest_feasible` does, and also say whether HiGHS showed that there are none, rather than giving up."""
     count = len(wanted)
     highs = build_milp(limits, wanted, np.full(count, limits.step) if lots is None else lots, cash)
     highs.setOptionValue("mip_rel_gap", gap)
@@ -37,11 +46,15 @@ def nearest_feasible(
         highs.setOptionValue("mip_max_nodes", nodes)
         highs.setOptionValue("mip_max_improving_sols", solutions)
         _run(highs)
-        if _has_solution(highs) or highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            break
-    if not _has_solution(highs):
-        return None
-    found = np.array(highs.getSolution().col_value)
+        if _has_solution(highs):
+            return _weights_of(highs, limits, lots), False
+        if highs.getModelStatus() in _INFEASIBLE:
+            return None, True
+    return None, False
+
+
+def _weights_of(highs: highspy.Highs, limits: Limits, lots: Array | None) -> Array | None:
+    count, found = len(limits.lower), np.array(highs.getSolution().col_value)
     if lots is not None:
         return np.rint(found[:count]) * lots
     if limits.step:

@@ -59,12 +59,16 @@ def nearest_in_box(points: Array, lower: Array, upper: Array, total: float = 1.0
 
 def _nearest_between(point: Array, rows: Array, lowest: Array, highest: Array) -> Array:
     """Return the nearest point for which `lowest <= rows @ point <= highest`."""
-    from scipy.optimize import nnls  # Slow to import, and only needed with groups.
+    from scipy.optimize import lsq_linear, nnls  # Slow to import, and only needed with groups.
 
     rows, floors = np.vstack([rows, -rows]), np.append(lowest, -highest)
     rows, floors = rows[np.isfinite(floors)], floors[np.isfinite(floors)]
     needs = floors - rows @ point - _ROUNDING / 10
     size = max(float(needs.max()), 1e-3)
     matrix, aim = np.vstack([rows.T, needs / size]), np.append(np.zeros(len(point)), 1.0)
-    residual = matrix @ nnls(matrix, aim, maxiter=50 * len(rows))[0] - aim
+    try:
+        multipliers = nnls(matrix, aim, maxiter=50 * len(rows))[0]
+    except RuntimeError:  # This is how it reports its limit on iterations. The other method is slower.
+        multipliers = lsq_linear(matrix, aim, (0, np.inf), method="bvls", tol=1e-14).x
+    residual = matrix @ multipliers - aim
     return point + size * residual[:-1] / max(-residual[-1], 1e-12)

@@ -11,7 +11,7 @@ from fsdcore.constraints.arrays import ROUNDING, Limits
 from fsdcore.constraints.discrete import Cardinality, MinimumPosition, WeightStep
 from fsdcore.constraints.kinds import share_text
 from fsdcore.constraints.linear import TurnoverCap, WeightBounds
-from fsdcore.constraints.milp import nearest_feasible
+from fsdcore.constraints.milp import nearest_feasible, search_weights
 from fsdcore.constraints.rounding import WeightRepair
 from fsdcore.constraints.terms import Terms
 from fsdcore.dominance import Array
@@ -25,14 +25,20 @@ def require_tradable(limits: Limits, terms: Terms, assets: pd.Index) -> None:
     """Raise an InputError if these constraints cannot be met. The linear ones must already be known to agree."""
     _require_fraction(limits, terms)
     _require_dividing_step(limits, terms)
-    if limits.discrete and not _is_feasible(limits):
-        ways = ", or ".join(_with_turnover(way, changed, terms) for way, changed in _remedies(limits))
-        raise InputError(
-            "No weights that add up to 100% keep all these limits:"
-            f" {'; '.join([*_describe_discrete(limits), *_describe_linear(limits, assets)])}. It would work to {ways}."
-        )
+    if limits.discrete:
+        _require_discrete_feasibility(limits, terms, assets)
     if terms.max_turnover is not None:
         _require_enough_turnover(limits, terms, terms.max_turnover, assets)
+
+
+def _require_discrete_feasibility(limits: Limits, terms: Terms, assets: pd.Index) -> None:
+    found, proved = _search(limits.without(TurnoverCap))
+    if found is not None:
+        return
+    none = "No weights that add up to 100%" if proved else "No weights were found that add up to 100% and"
+    kept = "; ".join([*_describe_discrete(limits), *_describe_linear(limits, assets)])
+    ways = ", or ".join(_with_turnover(way, changed, terms) for way, changed in _remedies(limits))
+    raise InputError(f"{none} keep all these limits: {kept}. It would work to {ways}.")
 
 
 def _require_dividing_step(limits: Limits, terms: Terms) -> None:
@@ -103,16 +109,21 @@ def _require_enough_turnover(limits: Limits, terms: Terms, cap: float, assets: p
 
 
 def _feasible_weights(limits: Limits) -> Array | None:
+    return _search(limits)[0]
+
+
+def _search(limits: Limits) -> tuple[Array | None, bool]:
+    """Return weights that keep the constraints or None, and whether it was shown that there are none."""
     box = limits.relaxed
     if (box.lower > box.upper).any() or box.lower.sum() > 1 + ROUNDING:
-        return None
+        return None, True
     most = np.sort(np.maximum(box.upper, 0))[::-1][: int(min(limits.max_holdings, len(box.upper)))].sum()
     if min(most, box.upper.sum()) < 1 - ROUNDING:
-        return None
+        return None, True
     # Rounding is quick and usually succeeds. It can fail under group constraints, and the MILP then decides.
     nearby = WeightRepair(limits.using(box.the(WeightBounds)))
     rounded = nearby.rounded(np.zeros_like(box.lower))
-    return nearest_feasible(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else rounded
+    return search_weights(limits, np.zeros_like(box.lower), gap=1.0) if rounded is None else (rounded, False)
 
 
 def _is_feasible(limits: Limits) -> bool:

@@ -11,6 +11,7 @@ import signal
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any, TypeVar
@@ -21,7 +22,10 @@ from fsdcore.interrupts import blocking_sigint
 from fsdcore.workers.blas import one_thread
 
 T = TypeVar("T")
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# The last is for Apple's Accelerate, which threadpoolctl cannot limit once it is loaded.
+_ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "BLIS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
 _may_use_second_core = False
 
 
@@ -48,12 +52,18 @@ class Pool:
         )
 
     def submit(self, task: Callable[[], T]) -> "Future[T]":
+        """Raises BrokenProcessPool if a worker has died, or cannot be started."""
         with blocking_sigint():
-            future: Future[T] = self._executor.submit(on_one_thread, task)
+            try:
+                future: Future[T] = self._executor.submit(on_one_thread, task)
+            except OSError as error:  # After a worker's death, loky closes its pipes from another thread.
+                raise BrokenProcessPool(str(error)) from error
         return future
 
     def kill(self) -> None:
-        self._executor.shutdown(kill_workers=True)
+        """End the workers and their children, which loky finds with psutil."""
+        with suppress(OSError):  # A broken pool may already have closed the pipe that wakes its thread.
+            self._executor.shutdown(kill_workers=True)
 
 
 def cores() -> int:

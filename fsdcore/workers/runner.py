@@ -7,7 +7,7 @@ one visitor's study leaves the others running.
 import threading
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
@@ -119,17 +119,43 @@ def _cluster(address: str) -> Iterator[_Executor]:
         except (OSError, ValueError):
             raise InputError(f"No Dask scheduler answers at {address}. Start one, or check the address.") from None
         executor, last_seen = client.get_executor(pure=False), time.monotonic()
-        stack.callback(executor.shutdown, wait=False)
+        lost = (
+            f"The Dask scheduler at {address} shut down, or cancelled the work, before the run had finished."
+            " Check that it is running, and try again."
+        )
+
+        @stack.callback
+        def cancel_the_rest() -> None:
+            with suppress(Exception):  # Without a scheduler there is nothing to cancel.
+                executor.shutdown(wait=False)
+
+        @contextmanager
+        def explaining_loss() -> Iterator[None]:
+            try:
+                yield
+            except Exception as error:
+                if isinstance(error, OSError) or client.status != "running":
+                    raise InputError(lost) from error
+                raise
+
+        def submit(task: Callable[[], T]) -> "Future[T]":
+            with explaining_loss():
+                future: Future[T] = executor.submit(on_one_thread, task)
+            return future
 
         def require_workers() -> None:
             nonlocal last_seen
-            with suppress(OSError):  # The scheduler may go while it is being asked, which is once a second.
-                if time.monotonic() - last_seen > 1 and client.status == "running" and client.nthreads():
+            if client.status != "running":
+                raise InputError(lost)
+            with explaining_loss():  # The scheduler may go while it is being asked, which is once a second.
+                if time.monotonic() - last_seen > 1 and client.nthreads():
                     last_seen = time.monotonic()
             if time.monotonic() - last_seen >= NO_WORKER_SECONDS:
-                raise InputError(
-                    "The Dask cluster has had no worker, or no scheduler, for 30 s. Start one and try again."
-                )
+                raise InputError("The Dask cluster has had no worker for 30 s. Start one and try again.")
 
-        threads = max(sum(client.nthreads().values()), 1)
-        yield _Executor(partial(executor.submit, on_one_thread), threads, require_workers)
+        with explaining_loss():
+            threads = max(sum(client.nthreads().values()), 1)
+        try:
+            yield _Executor(submit, threads, require_workers)
+        except CancelledError as error:
+            raise InputError(lost) from error

@@ -2,6 +2,7 @@ import pickle
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from skfolio import FailedPortfolio
 from skfolio.exceptions import OptimizationError
@@ -68,3 +69,51 @@ def test_mistakes_are_explained(table1):
         DominanceOptimizer().fit(table1[0])
     with pytest.raises(TypeError, match="max_weights"):
         DominanceOptimizer(max_weights=0.5)
+
+
+def selecting(k, **terms):
+    selection = SelectKExtremes(k=k).set_output(transform="pandas")
+    return Pipeline([("few", selection), ("best", DominanceOptimizer(order=2, margin=-0.05, **terms))])
+
+
+def test_holdings_that_a_selection_drops_count_as_sold(us_year):
+    kept = selecting(5).fit(*us_year)[-1].feature_names_in_
+    dropped = us_year[0].columns.difference(kept)[0]
+    held = dict.fromkeys(kept, 0.16) | {dropped: 0.2}
+    chosen = selecting(5, previous_weights=held, max_turnover=0.5).fit(*us_year)[-1].weights_
+    assert np.abs(chosen - 0.16).sum() + 0.2 == pytest.approx(0.5)
+    for keyword in ("previous_weights", "current_weights"):
+        with pytest.raises(InputError, match=f"turnover of at most 50%.*{dropped}.*200%"):
+            selecting(5, max_turnover=0.5, **{keyword: {dropped: 1.0}}).fit(*us_year)
+
+
+def test_a_walk_forward_with_a_selection_keeps_the_cap_on_turnover(us_year):
+    pipeline = selecting(16, max_turnover=0.5, max_weight=0.1)
+    folds = cross_val_predict(pipeline, *us_year, cv=WalkForward(train_size=100, test_size=40))
+    weights = pd.DataFrame([one.weights_dict for one in folds]).fillna(0)
+    assert len({tuple(one.assets) for one in folds}) > 1
+    assert weights.diff().abs().sum(axis=1).max() == pytest.approx(0.5)
+
+
+def test_limits_on_assets_that_a_selection_drops_are_ignored_with_a_warning(us_year):
+    kept = list(selecting(5).fit(*us_year)[-1].feature_names_in_)
+    dropped = us_year[0].columns.difference(kept)[0]
+    limits = {
+        "min_weight": {dropped: 0.1, kept[0]: 0.15},
+        "max_weight": pd.Series({dropped: 0.2, kept[0]: 0.15}),
+        "groups": {"some": [dropped, *kept[1:3]], "gone": [dropped]},
+        "min_group_weight": {"some": 0.3, "gone": 0.1},
+        "max_group_weight": 0.3,
+    }
+    with pytest.warns(UserWarning, match=f"{dropped}.*gone"):
+        weights = selecting(5, **limits).fit(*us_year)[-1].weights_
+    assert (weights[0], weights[1:3].sum()) == pytest.approx((0.15, 0.3))
+
+
+def test_turnover_without_names_is_matched_by_position_or_refused(table1):
+    returns, benchmark = map(np.asarray, table1)
+    with pytest.warns(UserWarning, match="by position"):
+        DominanceOptimizer(order=2, max_turnover=2, previous_weights=[1, 0, 0]).fit(returns, benchmark)
+    for previous in ([0.5, 0.5], {"A": 1.0}):
+        with pytest.raises(InputError, match="turnover cannot be measured"):
+            DominanceOptimizer(max_turnover=0.5, previous_weights=previous).fit(returns, benchmark)

@@ -77,3 +77,12 @@ def test_stop_ends_the_explanation_of_a_conflict():
     limits = {"groups": groups, "min_group_weight": 0.25, "max_group_weight": 0.4, "max_holdings": 4}
     with stoppable_by(SetInsideTheSolver()), pytest.raises(Stopped):
         Problem(rng.normal(0, 0.01, (9, 30)), np.zeros(9), **limits)
+
+
+def test_an_idle_process_whose_pipe_has_just_closed_is_replaced(processes, monkeypatch):
+    def closed(*arguments):
+        raise OSError("handle is closed")
+
+    first = processes.run(counts, lambda _: None, threading.Event())
+    monkeypatch.setattr(processes._idle[-1]._pool._executor, "submit", closed)
+    assert processes.run(counts, lambda _: None, threading.Event()) != first

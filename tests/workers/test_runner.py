@@ -141,3 +141,18 @@ def test_stop_ends_a_run_that_waits_on_dask():
     with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as empty:
         threading.Timer(0.5, stop.set).start()
         assert list(Runner(scheduler=empty.scheduler_address, stop=stop).run([int])) == []
+
+
+@pytest.mark.parametrize("between_batches", [False, True])
+def test_a_scheduler_that_shuts_down_is_explained(cluster, between_batches):
+    with pytest.raises(InputError, match="shut down"), Runner(scheduler=cluster.scheduler_address).session() as run:
+        answers = run([int] if between_batches else [int, *[partial(time.sleep, 0.5)] * 1_000])
+        assert next(answers) == (0, 0)
+        cluster.sync(cluster.scheduler.close)
+        list(run([int]) if between_batches else answers)
+
+
+@pytest.mark.parametrize("name", ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"])
+def test_workers_start_with_one_thread(name, monkeypatch):
+    monkeypatch.setenv(name, "8")
+    assert list(Runner(2).run([partial(os.getenv, name)])) == [(0, "1")]

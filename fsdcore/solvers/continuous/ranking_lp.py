@@ -5,6 +5,10 @@ first-order region is the union of these polyhedra over all rankings. The search
 weights, solves that LP, sorts the periods again and repeats, so it ends exactly on a vertex near its start.
 
 The rows are elastic, so the start need not dominate. A period gets its row only once it comes near its floor.
+
+A cap on risk makes each LP a cone programme, which cannot start from the last solution. That is too slow for a large
+problem, so there the cap is replaced by its tangent inside a trust region, as in successive linear programming (Nocedal
+and Wright, 2006, section 18.5).
 """
 
 import numpy as np
@@ -20,12 +24,19 @@ SLACK_PRICE = 100.0  # The price of a shortfall is high, so that feasibility com
 MAX_ROUNDS = 40
 MAX_WORK = 2e8  # This limit on `LinearProgramme.work` leaves a large problem only a round or two.
 REACH = 100.0  # The weights stay this near their start, which keeps an LP with few rows bounded.
+LARGE = 25_000  # From this many returns on, caps on risk are replaced by their tangents.
+# The trust region is sized so that the tangent understates the risk by about this share of the cap, first and last.
+CURVATURE_ERRORS = (1e-2, 1e-5)
+CORRECTIONS = 4  # The most times that a step is solved again with lower tangents, to bring it inside the caps.
+MOST_ROWS_AT_ONCE = 100  # Inside a trust region, few periods can reach their floors.
 _ROUNDING = 1e-9
 
 
 def polish(model: Model, weights: Array, pause: StopCheck, rounds: int = MAX_ROUNDS) -> Array:
     """Improve the weights by up to `rounds` ranking LPs, and return the best. It may still fail to dominate."""
-    polyhedron = _Polyhedron(model, weights, pause)
+    if model.risk_caps and model.returns.size >= LARGE:
+        return _polish_by_tangents(model, weights, pause, rounds)
+    polyhedron = _Polyhedron(model, weights, pause, conic=model.conic)
     merit = -np.inf
     for _ in range(rounds):
         if (vertex := polyhedron.best_point(weights)) is None:
@@ -34,6 +45,34 @@ def polish(model: Model, weights: Array, pause: StopCheck, rounds: int = MAX_ROU
         if merit > previous:
             weights = vertex
         if merit <= previous + _ROUNDING or polyhedron.programme.work > MAX_WORK:
+            break
+    return weights
+
+
+def _polish_by_tangents(model: Model, weights: Array, pause: StopCheck, rounds: int) -> Array:
+    weights, caps = model.project(weights), model.risk_caps.each
+    polyhedron = _Polyhedron(model, weights, pause, conic=False, most_rows=MOST_ROWS_AT_ONCE)
+    mosts, merit, error = np.array([cap.most for cap in caps]), merit_of(model, weights), CURVATURE_ERRORS[0]
+    # If every weight moves by r in a random direction, the risk exceeds its tangent by (r * spread)² / (2 * most).
+    spreads = np.array([np.linalg.norm(cap.factor - cap.factor.mean(axis=1, keepdims=True)) for cap in caps])
+    unit = float((mosts / np.maximum(spreads, _ROUNDING)).min())
+    for _ in range(rounds):
+        slopes, ceilings, point = np.array([cap.slopes(weights) for cap in caps]), mosts * (1 - error / 2), None
+        for _ in range(CORRECTIONS):
+            polyhedron.programme.set_tangents(slopes, ceilings)
+            if (point := polyhedron.best_point(weights, unit * np.sqrt(2 * error))) is None:
+                break
+            risks = np.array([cap.risk(point) for cap in caps])
+            if (risks <= mosts).all():
+                break
+            ceilings = np.where(risks > mosts, slopes @ point - 1.2 * (risks - mosts), ceilings)
+        point = weights if point is None else model.risk_caps.pulled_in(point)
+        gain = merit_of(model, point) - merit
+        if gain > 0:
+            weights, merit = point, merit + gain
+        if gain < error * abs(model.value(weights) - model.baseline) / 4:
+            error /= 5
+        if error < CURVATURE_ERRORS[1] or polyhedron.programme.work > MAX_WORK:
             break
     return weights
 
@@ -52,35 +91,35 @@ def _price(model: Model) -> float:
 
 
 class _Polyhedron:
-    def __init__(self, model: Model, start: Array, pause: StopCheck) -> None:
-        self._model, self._pause = model, pause
+    def __init__(self, model: Model, start: Array, pause: StopCheck, *, conic: bool, most_rows: float = np.inf) -> None:
+        self._model, self._pause, self._conic = model, pause, conic
         self._margins = (-np.inf, np.inf) if model.objective.margin else (0.0, 0.0)
         self.programme = LinearProgramme(model.convex_limits, tangents=len(model.risk_caps.each))
         self._periods = np.empty(0, int)
         inside = (start > model.convex_limits.lower + 1e-4) & (start < model.convex_limits.upper - 1e-4)
-        self._batch = 30 + 2 * int(inside.sum())
+        self._batch = int(min(30 + 2 * inside.sum(), most_rows))
 
-    def best_point(self, weights: Array) -> Array | None:
+    def best_point(self, weights: Array, reach: float = REACH) -> Array | None:
         """Return the best weights that keep each period at or above the target at its present rank."""
         model, programme = self._model, self.programme
         returns, floors = model.returns @ weights, np.empty(model.periods)
         floors[np.argsort(returns, kind="stable")] = model.target
         programme.set_row_limits(floors[self._periods])
         programme.set_costs(model.tangent(weights))
-        programme.confine(self._margins, weights, REACH)
+        programme.confine(self._margins, weights, reach)
         if not self._periods.size:
             self._add_rows(returns - floors, floors, below=np.inf)
         while (point := self._solve(weights)) is not None:
             if not self._add_rows(model.returns @ point[:-1] - point[-1] - floors, floors, below=-1e-11):
-                return model.risk_caps.pulled_in(
-                    (snap_to_vertex(model, programme, point, self._pause) if model.conic else point)[:-1],
-                    slack=_ROUNDING,
-                )
+                if not self._conic:
+                    return point[:-1]
+                vertex = snap_to_vertex(model, programme, point, self._pause)
+                return model.risk_caps.pulled_in(vertex[:-1], slack=_ROUNDING)
         return None
 
     def _solve(self, near: Array) -> Array | None:
         self._pause()
-        if self._model.conic and (answer := solve_conic(self._model, self.programme, self._pause, near)):
+        if self._conic and (answer := solve_conic(self._model, self.programme, self._pause, near)):
             return answer.point
         return self.programme.solve(self._pause)
 
