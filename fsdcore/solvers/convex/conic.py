@@ -38,6 +38,8 @@ class ConicSolution:
     """Linear costs that are nowhere below the objective, and have the same maximum."""
     multipliers: Array
     """The dual values of the rows that the caller added."""
+    bound: float
+    """An upper bound on the costs over the linear programme with its new tangents, which may be infinite."""
 
 
 def solve_conic(
@@ -78,36 +80,39 @@ def solve_conic(
         outside = np.flatnonzero(~used[:assets])
         count = max(NEW_COLUMNS, min(len(helpful), used.sum() // 2))
         used[outside[np.argsort(-gains[outside], kind="stable")[:count]]] = True
-    if solved and np.isinf(model.convex_limits.lower).any():
-        cone_duals = _without_residual(
-            model, point[:assets], multipliers @ programme.rows[:, :assets], cones, cone_duals
-        )
+    if solved and cones and np.isinf(model.convex_limits.lower).any():
+        of_rows = multipliers @ programme.rows[:, :assets]
+        cone_duals, of_budget = _without_residual(model, point[:assets], of_rows, cones, cone_duals)
+        multipliers[0] -= of_budget
     slopes = np.array([_normalised(dual, 1e-300) @ cap.factor for dual, cap in zip(cone_duals, caps, strict=False)])
     programme.set_tangents(slopes, np.array([cap.most for cap in caps]))
     if not solved:
         return None
     costs = model.costs(_normalised(cone_duals[-1], risk) if risk else None)
-    return ConicSolution(point[: assets + 1], costs, multipliers[programme.first_row :])
+    first = programme.first_row
+    multipliers[first - len(caps) : first] = [-np.linalg.norm(dual) for dual in cone_duals[: len(caps)]]
+    bound = programme.weak_duality(np.pad(costs, (0, len(point) - len(costs))), -multipliers)
+    return ConicSolution(point[: assets + 1], costs, multipliers[first:], bound)
 
 
 def _without_residual(
     model: Model, weights: Array, of_rows: Array, cones: list[tuple[Array, float]], duals: list[Array]
-) -> list[Array]:
+) -> tuple[list[Array], float]:
     """Correct the cones' dual vectors by least squares, so that each weight between its bounds has no reduced cost.
 
-    An interior-point method leaves a small one, which makes the bound infinite if that weight has no limit.
+    An interior-point method leaves a small one, which makes the bound infinite if that weight has no limit. Also return
+    the part of the correction that falls to the multiplier of the budget.
     """
     limits = model.convex_limits
     free = (weights > limits.lower + 1e-6) & (weights < limits.upper - 1e-6)
-    if not cones:
-        return duals
     factors = np.vstack([factor for factor, _ in cones])[:, free]
     residual = (model.costs()[:-1] + of_rows)[free] - np.concatenate(duals) @ factors
     # A cone that is slack has no multiplier, so each takes a part in proportion to its own.
     parts = np.concatenate([np.full(len(dual), np.linalg.norm(dual)) for dual in duals])
     budget = np.ones((1, factors.shape[1]))
-    change = parts * np.linalg.lstsq(np.vstack([parts[:, None] * factors, budget]).T, residual)[0][:-1]
-    return np.split(np.concatenate(duals) + change, np.cumsum([len(dual) for dual in duals[:-1]], dtype=int))
+    change = np.linalg.lstsq(np.vstack([parts[:, None] * factors, budget]).T, residual)[0]
+    ends = np.cumsum([len(dual) for dual in duals[:-1]], dtype=int)
+    return np.split(np.concatenate(duals) + parts * change[:-1], ends), float(change[-1])
 
 
 def _normalised(dual: Array, least_length: float) -> Array:

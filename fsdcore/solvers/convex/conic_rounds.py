@@ -2,7 +2,7 @@
 
 Cuts alone approach a curved boundary slowly. Standard deviations therefore go to the conic solver as cones, and the
 curvature of the third-order constraints joins the objective, as in sequential quadratic programming (Nocedal and
-Wright, 2006, chapter 18). These rounds only find a point. The bound is proved afterwards, by linear programmes.
+Wright, 2006, chapter 18). The bounds come from weak duality in the linear programme, not from the conic solver.
 """
 
 from collections.abc import Callable
@@ -22,10 +22,10 @@ CONIC_PIVOTS = 300  # One conic solve takes about as long as this many pivots.
 
 def maximise_conic(
     planes: CuttingPlanes, goal: Model, inner: Array, margins: Margins, enough: Callable[[Array], bool]
-) -> tuple[Array, Array]:
-    """Return the best point found, and linear costs that are nowhere below the objective, for proving a bound."""
+) -> tuple[Array, Array, float]:
+    """Return the best point found, linear costs that are nowhere below the objective, and a proved bound."""
     programme, cuts, curved = planes.programme, planes.cuts, goal.order.relaxed.curved
-    costs, quadratic, best = goal.tangent(inner[:-1]), None, inner
+    costs, quadratic, best, bound = goal.tangent(inner[:-1]), None, inner, np.inf
     # An optimum holds few assets, unless shrinkage rewards spreading the weight.
     near = None if goal.objective.shrinkage else goal.project(30 * goal.means)
     until = planes.rounds + (CONIC_ROUNDS if curved else MAX_ROUNDS)
@@ -35,7 +35,7 @@ def maximise_conic(
         while not finished and planes.rounds < until and planes.begin_round():
             if (answer := solve_conic(goal, programme, planes.report, near, quadratic)) is None:
                 break
-            outer, costs, near = answer.point, answer.costs, answer.point[:-1]
+            outer, costs, near, bound = answer.point, answer.costs, answer.point[:-1], min(bound, answer.bound)
             programme.work += CONIC_PIVOTS * (programme.rows.size + goal.assets * min(goal.returns.shape) // 2)
             best = max(best, _made_feasible(planes, goal, outer), key=goal.value_of_point)
             gap, step = goal.value_of_point(outer) - goal.value_of_point(best), 0.0
@@ -56,7 +56,7 @@ def maximise_conic(
         if np.abs(best[:-1] - centre).max() < 0.99 * reach or enough(best):
             break
     _offer_tidiest(planes, goal, best)
-    return best, costs
+    return best, costs, bound
 
 
 def _offer_tidiest(planes: CuttingPlanes, goal: Model, best: Array) -> None:

@@ -158,7 +158,7 @@ class LinearProgramme:
 
     def proved_bound(self) -> float:
         """After a successful solve, return an upper bound on the objective, which may be infinite."""
-        return self._weak_duality(self._costs, np.array(self._highs.getSolution().row_dual))
+        return self.weak_duality(self._costs, np.array(self._highs.getSolution().row_dual))
 
     def proved_empty(self) -> bool:
         """After a failed solve, say whether the solver's Farkas certificate really proves infeasibility."""
@@ -168,9 +168,9 @@ class LinearProgramme:
         if not (exists and ray.any()):
             return False
         ray = ray / np.abs(ray).max()
-        return any(self._weak_duality(0 * self._costs, sign * ray) < -1e-12 for sign in (-1, 1))
+        return any(self.weak_duality(0 * self._costs, sign * ray) < -1e-12 for sign in (-1, 1))
 
-    def _weak_duality(self, costs: Array, multipliers: Array) -> float:
+    def weak_duality(self, costs: Array, multipliers: Array) -> float:
         """Return the bound that these multipliers give. It is valid whether or not they are optimal."""
         sides = np.where(multipliers > 0, self.ceilings, self.floors)
         usable = np.isfinite(sides)

@@ -124,9 +124,15 @@ class Relaxation:
             planes.work = work
             if not curved or bound - goal.costs() @ inner <= 1e-7 or enough(inner, bound):
                 return inner, bound
-        inner, costs = maximise_conic(planes, goal, inner, margins, lambda point: enough(point, bound))
+        inner, costs, by_duals = maximise_conic(planes, goal, inner, margins, lambda point: enough(point, bound))
         if enough(inner, bound):
             return inner, bound
+        bound = min(bound, by_duals)
+        if bounds_objective:
+            self._search.tighten(bound)
+            # Without limits on the weights, the linear programme below is so degenerate that it can fail.
+            if self._search.solved and np.isinf(goal.convex_limits.lower).any():
+                return inner, bound
         value, offers, planes.offers = goal.value_of_point(inner), planes.offers, False
         # Even if the rounds above used all the work, a bound is worth having.
         planes.work = max(planes.work, planes.programme.work) + planes.work / 2
