@@ -87,3 +87,10 @@ def test_the_least_volatility_is_that_of_cash(order, min_weight, us_year):
     returns, benchmark = us_year[0].assign(Cash=1e-4), 0 * us_year[1] + 5e-5
     result = solve(Problem(returns, benchmark, order=order, objective="min_volatility", min_weight=min_weight))
     assert (result.status, result.weights["Cash"]) == (Status.OPTIMAL, pytest.approx(1, abs=1e-6))
+
+
+def test_third_order_starts_from_the_second_order_answer_with_many_short_sales():
+    returns, benchmark = truth.random_returns(0, 150, 45)
+    second, third = (solve(Problem(returns, benchmark, order=order, min_weight=None)) for order in (2, 3))
+    assert third.status is Status.OPTIMAL
+    assert third.history.query("iteration >= 1")["best_value"].iloc[0] >= 0.99 * second.value

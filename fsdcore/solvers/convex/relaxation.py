@@ -62,12 +62,11 @@ class Relaxation:
     def _solve_both_phases(self) -> None:
         model, search, planes = self._model, self._search, self._planes
         exactly = model.objective.margin and not search.has_ray  # Phase one is then the whole problem.
-        inside, widest = False, np.inf
+        start, widest = None, np.inf
         free = (model.convex_limits.lower < 0).sum() >= MANY_FREE_WEIGHTS
-        if free and not (model.objective.margin or search.has_ray or model.risk_caps or model.order.relaxed.curved):
-            self._warm_start()
-            inside = self.inner[-1] > PRECISION
-        if not inside:
+        if free and not (model.objective.margin or search.has_ray or model.risk_caps):
+            start = self._warm_start()
+        if start is None:
             planes.inner, widest = self._maximise(
                 model.for_margin(),
                 self.inner,
@@ -79,7 +78,9 @@ class Relaxation:
         if widest < -(TOLERANCE / model.scale + 10 * PRECISION):
             search.proved_infeasible = True
         if self.inner[-1] >= -10 * PRECISION and not (search.has_ray or exactly):
-            self.optimum, _ = self._maximise(model, *planes.inner_at_zero_margin(), bounds_objective=True)
+            inner, margins = planes.inner_at_zero_margin()
+            inner = inner if start is None else np.append(start, 0.0)
+            self.optimum, _ = self._maximise(model, inner, margins, bounds_objective=True)
 
     def _proves_caps_out_of_reach(self) -> bool:
         programme, report = self._planes.programme, self._planes.report
@@ -87,19 +88,27 @@ class Relaxation:
         solve_conic(self._model, programme, report)
         return programme.solve(report) is None and programme.proved_empty()
 
-    def _warm_start(self) -> None:
-        model, planes = self._model, self._planes
+    def _warm_start(self) -> Array | None:
+        """Approach the SSD optimum by ADMM, and return the best weights that have a margin to spare, if any do.
+
+        Third order starts from the same weights, because they dominate at that order too.
+        """
+        model, planes, curved = self._model, self._planes, self._model.order.relaxed.curved
         iterations = int(min(planes.work / model.returns.size * 5, 5_000))
         points, multipliers = admm_iterates(
             model, max(iterations, 200), lambda weights: planes.end_round(np.append(weights, 0), offer=False)
         )
         if inside := [point for point in map(planes.cuts.with_margin, points) if point[-1] > PRECISION]:
-            planes.inner = max(inside, key=lambda point: model.value(point[:-1]))
-            planes.offer(self.inner)
-        if multipliers.sum() > 0:
+            best = max(inside, key=lambda point: model.value(point[:-1]))
+            planes.inner = max(inside, key=lambda point: point[-1]) if curved else best  # SQP needs room to retreat.
+            planes.offer(best)
+        if multipliers.sum() > 0 and not curved:
             # Under any weighting of the periods, dominating returns do no worse than the target's worst ranking.
             shares = multipliers / multipliers.sum()
             planes.cuts.add_permanent(shares, float(np.sort(shares)[::-1] @ model.target))
+        if inside:
+            return best[:-1]
+        return self.inner[:-1] if self.inner[-1] > PRECISION else None
 
     def _maximise(
         self,
@@ -115,7 +124,8 @@ class Relaxation:
         if not goal.objective.risk:
             # Cuts approach a cone so slowly that more rounds would use up the work before any conic round.
             shortable = 0 if goal.conic else int((goal.convex_limits.lower < 0).sum())
-            rounds = LINEAR_ROUNDS + ROUNDS_PER_SHORT * shortable if curved else MAX_ROUNDS
+            each = 1 if shortable >= MANY_FREE_WEIGHTS else ROUNDS_PER_SHORT  # With that many, ADMM has come near.
+            rounds = LINEAR_ROUNDS + each * shortable if curved else MAX_ROUNDS
             work = planes.work
             planes.work = min(work, (work + planes.programme.work) / 2) if curved else work  # The rest is for SQP.
             inner, bound = planes.maximise(
