@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fsdcore.notebook import set_renderer as _set_renderer
+from fsdcore.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from fsdcore.errors import InputError
@@ -22,7 +23,6 @@ if TYPE_CHECKING:
     from fsdcore.problem import Problem
     from fsdcore.result import Portfolio, Progress, Result, Status
 
-__version__ = "0.4.0"
 __all__ = [
     "DataWarning",
     "DominanceOptimizer",

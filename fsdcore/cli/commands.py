@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from fsdcore import __version__
 from fsdcore.cli import compare, fetch, solve, sources, studies
 from fsdcore.cli.outputs import checked_stdout
 from fsdcore.cli.terminal import ReportedInterrupt, print_stderr
 from fsdcore.errors import Ambiguity, InputError
 from fsdcore.installation import upgrade
 from fsdcore.sources.data_options import add_data_options
+from fsdcore.version import __version__
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -48,6 +48,8 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
     if not trades.in_shares:
         wanted = f"Whole shares need the price of {list_names(request.unpriced)}."
         return "These orders are in percent and money only.", [wanted, *flaws, *broken]
+    if request.held and not trades.transactions:
+        return "There is nothing to trade, because every trade would be too small for whole lots.", broken
     if request.account.bought.size and not trades.after.any():
         return "The budget is too small to buy one share.", [_larger(trades)]
     scope = (

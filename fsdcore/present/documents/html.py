@@ -9,12 +9,12 @@ import plotly
 from markupsafe import Markup
 from plotly.io.json import to_json_plotly
 
-import fsdcore
 from fsdcore.present import verdict
 from fsdcore.present.buy.tables import as_text
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.svg import svg
 from fsdcore.present.style import Figure
+from fsdcore.version import __version__
 
 _PLOTLY = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
 _PAPER, _HALF, _PHONE = 676, 330, 350  # Pixels across. The first is A4 within its margins.
@@ -50,7 +50,7 @@ def render(template: str, usual_title: str, options: ReportOptions, **parts: Any
     page = environment.get_template(template).render(
         title=options.title or usual_title,
         byline=" · ".join(filter(None, (options.author, date.today().isoformat()))),
-        version=fsdcore.__version__,
+        version=__version__,
         note=options.note.strip(),
         sections=options.sections,
         style=Markup(verdict.STYLE),

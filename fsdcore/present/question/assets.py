@@ -26,7 +26,7 @@ def asset_table(question: Question) -> pd.DataFrame:
     def warnings(asset: str) -> str:
         found = alerts.warnings(dataset, [asset], rows.index) if asset in warned else []
         gap = [f"No return for {count(missing[asset], question.period)}."] if missing[asset] else []
-        return " ".join([*gap, *(text.removeprefix(dataset.label(asset)).lstrip(" :") for text in found)])
+        return " ".join([*gap, *found])
 
     table = pd.DataFrame(
         {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fsdcore.analysis.answer import Answer
+from fsdcore.errors import list_names
 from fsdcore.present import style
 from fsdcore.present.style import Card
 from fsdcore.present.text import chart_text, count, percent
@@ -23,6 +24,10 @@ def finding(stability: Stability, answer: Answer) -> list[str]:
         )
     else:
         found.append("No portfolio was found when the window was moved by about two weeks.")
+    if others := [
+        window.replaced for window in stability.windows if window is not main and window.replaced is not None
+    ]:
+        found.append(f"The other moves replaced {list_names((percent(share, digits=0) for share in others), 10)}.")
     if missed := sum(not window.found for window in stability.windows):
         found.append(
             f"In {missed} of the {len(stability.windows)} moved windows no dominating portfolio was found, so the"

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-import fsdcore
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.comparison import answer_name
 from fsdcore.analysis.reproduce import FILE_NAME, Fidelity, checked_fidelity, reproduction
@@ -13,6 +12,7 @@ from fsdcore.ui.frame.downloads import csv_button
 from fsdcore.ui.frame.memo import remember
 from fsdcore.ui.frame.points import inspect_and_take
 from fsdcore.ui.frame.session import KEPT_RUNS, Session
+from fsdcore.version import __version__
 
 _FIDELITY = {
     Fidelity.STOPPED: "This search was stopped early, so a full run may give other weights.",
@@ -53,7 +53,7 @@ def reproduce_section(answer: Answer) -> None:
     if fidelity is Fidelity.UNCHECKED and st.button("Check by searching again"):
         with st.spinner("Searching"):
             fidelity = checked_fidelity(answer)
-    st.caption(f"{_FIDELITY[fidelity]} This is version {fsdcore.__version__}.")
+    st.caption(f"{_FIDELITY[fidelity]} This is version {__version__}.")
 
 
 def answers_section(session: Session) -> None:

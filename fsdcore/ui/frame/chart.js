@@ -40,13 +40,13 @@ function dress(figure, plot, data) {
   plot.style.overflowX = layout.width > plot.clientWidth ? "auto" : "clip";
   layout.font = { ...layout.font, color: ink, family: font, ...(layout.width < NARROW && { size: 11 }) };
   layout.hoverlabel = { ...layout.hoverlabel, bgcolor: paper, font: { color: ink } };
-  if (isPresenting()) enlarge(layout, plot);
   layout.uirevision = data.view;
   if (TOUCH) layout.dragmode = false; // A finger on the chart scrolls the page.
   if (layout.width < NARROW) {
     layout.legend = { ...layout.legend, font: { size: 10 } };
     layout.margin = { ...layout.margin, l: 8, r: 8 };
   }
+  if (isPresenting()) enlarge(layout, plot);
   if (layout.yaxis?.scaleanchor)
     layout.height = Math.min(layout.height, layout.width + (layout.width < NARROW ? 130 : 60));
   for (const trace of figure.data.filter((trace) => trace.meta === "ink")) {

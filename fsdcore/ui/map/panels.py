@@ -105,7 +105,8 @@ def map_panel(session: Session, form: Form, subject: Subject) -> None:
         links.try_weights(session.run.answer, subject.weights(np.array(state.pin)))
     if subject.choice.note:
         st.caption(subject.choice.note)
-    show_warnings(subject.question.warnings)
+    if not is_presenting():
+        show_warnings(subject.question.warnings)
 
 
 def _own(session: Session, form: Form) -> Choice:
