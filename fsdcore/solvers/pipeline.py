@@ -41,6 +41,7 @@ from fsdcore.solvers.proofs.cardinality_branching import CardinalityBranching, c
 from fsdcore.solvers.proofs.enumeration import count_lattice_points, prove_by_enumeration
 from fsdcore.solvers.proofs.prover import FEW_ASSETS, FEW_PERIODS, Prover
 from fsdcore.solvers.proofs.tightening.cutoffs import lower_the_bound
+from fsdcore.solvers.proofs.tightening.region import applies as bound_can_fall
 from fsdcore.solvers.search import Search
 from fsdcore.solvers.stronger_order import try_stronger_orders
 from fsdcore.workers import second_core
@@ -53,6 +54,7 @@ CLOSEST_STEPS, ALMOST_STEPS = 900, 200
 LIKELY_PRUNED = 1_000  # Enumeration is tried on a lattice this many times its budget, because most of it is pruned.
 CONVEX_WORK_FACTOR = 8  # At a convex order the relaxation is the problem itself, so it gets more of the work.
 WARM_UP_STEPS = 400  # A short round of annealing gives the proof of a small problem an incumbent to prune with.
+SURE_EXTRA_ROUNDS = 2  # If the bound is to be tightened, later extra rounds run only while the incumbent improves.
 
 Stage = Callable[[], object]
 
@@ -221,7 +223,12 @@ def _first_order(search: Search, relaxation: Relaxation, effort: Effort, seed: i
         nonlocal stopped_early
         last = number + 1 == len(round_steps)
         steps = round_steps[number] * (0.6 if boxes else 1)  # Problems small enough to prove need fewer steps.
-        stopped_early = stopped_early or (effort.stops_early and not last and not annealer.should_continue)
+        may_stop = effort.stops_early or (
+            number >= len(effort.rounds) + SURE_EXTRA_ROUNDS
+            and search.incumbent is not None
+            and bound_can_fall(model, search.bound)
+        )
+        stopped_early = stopped_early or (may_stop and not last and not annealer.should_continue)
         if not stopped_early or (last and search.incumbent is not None):
             annealer.run_round(int(steps), last=last, paired=effort.paired)
 

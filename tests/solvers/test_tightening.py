@@ -24,6 +24,8 @@ from fsdcore.solvers import pipeline
 from fsdcore.solvers.progress import can_tighten, tighten, tighten_with_updates, with_tighter_bound
 from fsdcore.solvers.proofs.tightening.cutoffs import lower_the_bound
 from fsdcore.solvers.search import Search
+from fsdcore.studies.method.experiments import Grid, run_experiment
+from fsdcore.workers.runner import Runner
 from tests import truth
 from tests.solvers.test_proofs import MORE, awkward_returns
 
@@ -198,6 +200,12 @@ def test_unlimited_short_sales_of_a_repeated_column_are_left_alone(unproved):
     problem = replace(unproved.problem, min_weight=None)
     repeated = replace(problem, returns=problem.returns.assign(again=problem.returns.iloc[:, 0]))
     assert can_tighten(replace(unproved, problem=problem)) and not can_tighten(replace(unproved, problem=repeated))
+
+
+def test_each_draw_of_an_experiment_has_the_tighter_bound(us_year):
+    grid = Grid(sizes=(20,), lengths=(60,), draws=1, iterations=10, cap=0.01)
+    (draw,) = list(run_experiment(*us_year, grid, Runner()))[-1].partial.draws
+    assert draw.first_auto.value <= draw.tighter_bound < draw.bound - 1e-7
 
 
 def test_only_thorough_effort_tightens_the_bound(unproved, monkeypatch):

@@ -24,7 +24,7 @@ from fsdcore.workers.runner import Runner, Step, Steps
 
 MAX_LENGTH = 520  # The T² programme's matrix then has about 8 million entries at 30 assets.
 MAX_DRAWS = 2_000
-TIGHTENING_WORK = {"quick": 4e8, "normal": 2e9, "thorough": 0.0}  # A thorough search has already tightened its bound.
+TIGHTENING_WORK = {"quick": 3e8, "normal": 2e9, "thorough": 0.0}  # A thorough search has already tightened its bound.
 
 
 @dataclass(frozen=True)

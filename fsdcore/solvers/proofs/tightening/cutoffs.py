@@ -9,7 +9,7 @@ from contextlib import suppress
 import numpy as np
 
 from fsdcore.solvers.proofs.tightening.programme import NO_LEVELS, LevelProgramme
-from fsdcore.solvers.proofs.tightening.region import Budget, OutOfWork, Region
+from fsdcore.solvers.proofs.tightening.region import SAFETY, Budget, OutOfWork, Region
 from fsdcore.solvers.proofs.tightening.tree import Tree, last_cutoff
 from fsdcore.solvers.search import BaseSearch
 
@@ -41,7 +41,8 @@ def lower_the_bound(search: BaseSearch, work: float) -> None:
         ssd_bound = root.maximise(ROOT_DEPTH, ROOT_ROUNDS)[1]
         if not np.isfinite(ssd_bound):
             return
-        gap = ssd_bound - search.incumbent_value
+        search.tighten(ssd_bound + SAFETY)
+        gap = max(ssd_bound - search.incumbent_value, SAFETY)
         step = max(FIRST_STEP - (ssd_bound - search.bound) / gap, STEP_RANGE[0])
         tree = None
         while not search.solved:

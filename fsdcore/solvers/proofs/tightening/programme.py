@@ -33,8 +33,8 @@ _OPTIONS = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_dual_edge_weight_strategy": 2,
-    "simplex_scale_strategy": 1,
+    "simplex_dual_edge_weight_strategy": 2,  # Steepest edge, which saves more pivots here than it costs.
+    "simplex_scale_strategy": 0,  # The returns are already scaled.
     "simplex_iteration_limit": MAX_PIVOTS,
 }
 _Status = highspy.HighsModelStatus

@@ -24,11 +24,11 @@ class OutOfWork(Exception):
 
 
 class Budget:
-    """Counts work in the units of `LevelProgramme.solve`, so that a result does not depend on the machine's load."""
+    """Counts work in the units of `LevelProgramme`, so that a result does not depend on the machine's load."""
 
     def __init__(self, work: float, pause: StopCheck) -> None:
         self.left, self.spent = work, 0.0
-        self._pause, self._paused_at = pause, 0.0
+        self.pause, self._paused_at = pause, 0.0
 
     def spend(self, work: float) -> None:
         self.left, self.spent = self.left - work, self.spent + work
@@ -36,7 +36,7 @@ class Budget:
             raise OutOfWork
         if self.spent - self._paused_at >= WORK_BETWEEN_PAUSES:
             self._paused_at = self.spent
-            self._pause()
+            self.pause()
 
 
 @dataclass(frozen=True, eq=False)

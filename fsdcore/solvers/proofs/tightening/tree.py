@@ -16,9 +16,8 @@ from fsdcore.solvers.proofs.tightening.region import SAFETY, Budget, Region
 from fsdcore.solvers.search import PROOF_GAP, BaseSearch
 
 # These are empirical settings. They affect how far the bound falls, never whether it is valid.
-CUT_DEPTH, CUT_ROUNDS = 0.03, 5
+CUT_DEPTH, CUT_ROUNDS = 0.01, 5
 FINE_CUT_DEPTH = 1e-3  # A new level enlarges every later programme, so even a shallow cut is tried first.
-WIDEST, WIDTH_POWER, SPARE_POWER = 1e3, 1, 1
 _ROUNDING = 5e-7  # A shortfall this small may be due to the tolerance of the LP solver.
 
 
@@ -90,7 +89,7 @@ class Tree:
         violated = self._levels[shortfalls[self._levels] > _ROUNDING]
         if not violated.size:
             if shortfalls.max() <= _ROUNDING:
-                self._search.offer(polish(self._search.model, weights, lambda: None))
+                self._search.offer(polish(self._search.model, weights, self._budget.pause))
                 self.cutoff = max(self.cutoff, last_cutoff(self._search))
                 return self._close(node)
             if not programme.cut_off(weights, FINE_CUT_DEPTH):
@@ -111,8 +110,9 @@ class Tree:
             return self._close(node)
         out_of_reach = np.minimum(missed, np.searchsorted(region.levels, self._ranges.high, side="right"))
         spare = region.allowed - np.bincount(out_of_reach, minlength=len(region.levels) + 1).cumsum()[:-1]
-        widths = (self._ranges.high - self._ranges.low)[periods].clip(SAFETY, WIDEST)
-        scores = gaps / widths**WIDTH_POWER / (np.maximum(spare[levels], 0) + 1) ** SPARE_POWER
+        # At the top of its range a period brings the mean down to the cutoff, so a gap is measured against that room.
+        room = (self._ranges.high - earned)[periods].clip(SAFETY, 1 / SAFETY)
+        scores = gaps / room / (np.maximum(spare[levels], 0) + 1)
         chosen = candidates[scores[candidates].argmax()]
         period, level = int(periods[chosen]), int(levels[chosen])
         return [Node(node.bound, node, period, level, reaches) for reaches in (True, False)]
