@@ -49,7 +49,7 @@ def convert_tables(
     `base` is the base currency that the file states for the account, if any. If the currency is unknown, nothing is
     converted, and each row keeps the currency that it states.
     """
-    tables = [_unify_if_reconciled(table) for table in _resolve_signs(tables, data, base, notes)]
+    tables = [_unify_if_reconciled(table, notes) for table in _resolve_signs(tables, data, base, notes)]
     lines = [line for table in tables for line in table.lines]
     account = AccountCurrency(base, CurrencySource.FILE) if base else _currency_of_rows(lines, data)
     if (currency := account.code) is None:
@@ -131,7 +131,7 @@ def _resolve_signs(
     return [table.map_lines(coded) for table in tables]
 
 
-def _unify_if_reconciled(table: PositionTable) -> PositionTable:
+def _unify_if_reconciled(table: PositionTable, notes: list[str]) -> PositionTable:
     """Treat the sizes as one currency, whatever their labels, if they match the file's weights or total unconverted."""
     lines = table.lines
     marked = [line for line in lines if line.denomination.size]
@@ -150,6 +150,10 @@ def _unify_if_reconciled(table: PositionTable) -> PositionTable:
     cash = {line.denomination.size for line in marked if line.cash}
     code = next((min(filter(None, one)) for one in (proved, cash) if len(one) == 1), None)
 
+    if len(codes) > 1:
+        notes.append("Its rows name several currencies, but they add up as they stand, so none was converted.")
+    if len(codes) > 1 and proved and not proportional:
+        table = replace(table, totalled_across=tuple(sorted(filter(None, codes))))
     unified = Denomination(None if only_cash else code, listed=True)
     return table.map_lines(lambda line: replace(line, denomination=replace(unified, quote=line.denomination.quote)))
 

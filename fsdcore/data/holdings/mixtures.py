@@ -15,6 +15,11 @@ _REMEDY = "If they are in different currencies, add a column headed Currency."
 
 def unnamed_currencies(tables: list[PositionTable], mine: CurrentPortfolio, data: Dataset) -> Iterator[str]:
     """Yield a sentence for each sign. Holdings of several known markets are asked about when they are valued."""
+    for table in (table for table in tables if table.totalled_across):
+        yield (
+            f"Its total adds up rows in the currencies {list_names(table.totalled_across)} as they stand. If they"
+            " still have to be converted, remove the total."
+        )
     markets = set(markets_of(mine.sizes, data, mine.quoted_in))
     if mine.unit is SizeUnit.PERCENT or len(markets) > 1:
         return

@@ -5,11 +5,12 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fsdcore.data.currencies.codes import code_of, major_unit
-from fsdcore.data.holdings.cash import currency_in_label
+from fsdcore.data.holdings.cash import currency_in_label, currency_named
 from fsdcore.data.holdings.cells import RawTable
 from fsdcore.data.holdings.columns import ColumnLayout, numeric_columns
 from fsdcore.data.holdings.parsing import currency_of, is_currency
 from fsdcore.data.holdings.portfolio import SizeUnit
+from fsdcore.data.holdings.vocabulary import CURRENCY
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,11 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
     """The currencies of each row. `factors` holds each row's size / (shares * quote), or NaN if that is unknown."""
     if layout.unit is SizeUnit.PERCENT:
         return [Denomination()] * len(factors)
-    listing = [col for col, cells in enumerate(block.columns) if col != layout.code and _lists_currencies(cells)]
+    listing = [
+        col
+        for col, cells in enumerate(block.columns)
+        if col != layout.code and (_lists_currencies(cells) or CURRENCY.fullmatch(block.headings[col]))
+    ]
 
     sections = {title: currency_in_label(title) for title in set(block.sections)}
 
@@ -44,7 +49,7 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
         col = min(listing, key=lambda col: abs(col - (beside or 0) - 0.1), default=None)
         if col is None:  # Sections in different currencies say as much as a column does.
             return sections[block.sections[row]] if len(set(sections.values())) > 1 else None
-        return code_of(cell) if is_currency(cell := block.columns[col][row]) else None
+        return _listed_code(block.columns[col][row])
 
     # A currency in a heading is the account's, whereas a column of currencies describes the stocks.
     headed = {currency_of(block.headings[col]) or "" for col in numeric_columns(block)}
@@ -69,6 +74,12 @@ def denominations(block: RawTable, layout: ColumnLayout, factors: list[float]) -
         else:  # The file has converted it.
             found.append(Denomination(size, quote, converted=True))
     return found
+
+
+def _listed_code(cell: str) -> str | None:
+    """The code in a cell of a column of currencies, where "usd" and "US Dollar" can mean nothing else."""
+    code = code_of(cell.rstrip("."))
+    return code if is_currency(code) else currency_of(cell) or currency_named(cell)
 
 
 def _lists_currencies(cells: list[str]) -> bool:

@@ -37,6 +37,8 @@ class PositionTable:
     """The number of rows that were dropped as figures about the account."""
     unexplained: int = 0
     """The number of rows that were kept as cash, although they may be such figures."""
+    totalled_across: tuple[str, ...] = ()
+    """The different currencies of rows that the file's total adds up as they stand, where that may be its mistake."""
 
     @property
     def matched(self) -> set[str]:

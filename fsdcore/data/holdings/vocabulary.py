@@ -157,6 +157,7 @@ NOT_A_COST = re.compile(
 # Headings of the units of a Japanese fund, and of its price for 10,000 of them.
 FUND_UNITS = re.compile(r"口数|\(口\)|\[口\]")
 PRICE_OF_10000 = re.compile(r"基準価[額格]|万口")
+CURRENCY = re.compile(r"currency|ccy|währung|devise|divisa|moneda|valuta|통화|通貨|币种|幣別", re.I)
 JAPANESE_FUND = re.compile(r"ファンド|投信|投資信託|インデックス|emaxis|ifree", re.I)
 # Labels of cash in a currency other than the account's.
 FOREIGN = re.compile(r"foreign|fremdwährung|devises|divisas|외화|外貨|外币", re.I)

@@ -151,6 +151,17 @@ def test_signs_of_a_currency_that_is_not_named_are_asked_about(text, dataset):
         read(text, dataset)
 
 
+@pytest.mark.parametrize("names", [("usd", "EUR."), ("US Dollar", "Euro"), ("$", "€")])
+def test_a_column_of_currencies_need_not_hold_codes(names):
+    mine = read("Symbol,Quantity,Price,Value,Currency\nAA,30,100,3000,{}\nZZ,2,100,200,{}".format(*names), AMERICAN)
+    assert mine.worth(AMERICAN) == Money(pytest.approx(3_000 + 200 / EURO, rel=1e-5), "USD")
+
+
+def test_a_total_across_currencies_does_not_silently_overrule_them():
+    with pytest.raises(Ambiguity, match="EUR and USD as they stand"):
+        read("Symbol,Quantity,Price,Value,Currency\nAA,30,100,3000,USD\nCash,,,200,EUR\nTotal,,,3200,", AMERICAN)
+
+
 def test_values_converted_into_an_unnamed_currency_are_asked_about():
     dollars = data({"AA": 104, "BB": 47}, "USD")
     with pytest.raises(Ambiguity, match="into which"):
