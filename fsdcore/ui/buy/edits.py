@@ -72,9 +72,10 @@ def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
         exact.weights, assets, {name: form[name] for name in ("edited_for", "weight_edits")}
     )
     weights: Array = exact.weights if edited is None else edited
-    table = pd.DataFrame({edited_weights.WEIGHT_COLUMN: 100 * weights}, assets).iloc[
-        np.argsort(-exact.weights, kind="stable")
-    ]
+    # Weights from the map arrive for every asset, largest first. That order is kept, so that rows never move.
+    given = list(form["weight_edits"]) if edited is not None else []
+    rows = given if set(given) == set(assets) else list(assets[np.argsort(-exact.weights, kind="stable")])
+    table = pd.DataFrame({edited_weights.WEIGHT_COLUMN: 100 * weights}, assets).loc[rows]
     column = st.column_config.NumberColumn(format="%.4f", min_value=-_MOST_PERCENT, max_value=_MOST_PERCENT)
     edit_cells(
         form.key("weight_edits"),
@@ -86,8 +87,8 @@ def _edit(form: Form, answer: Answer, exact: Comparison) -> Comparison:
     with st.container(horizontal=True):
         total = weights.sum()
         scaled = {
-            asset: {edited_weights.WEIGHT_COLUMN: float(100 * w / (total or 1))}
-            for asset, w in zip(assets, weights, strict=True)
+            asset: {edited_weights.WEIGHT_COLUMN: float(percent / (total or 1))}
+            for asset, percent in table[edited_weights.WEIGHT_COLUMN].items()
         }
         off = total > 1e-3 and abs(total - 1) > TOLERANCE
         st.button("Scale to 100%", disabled=not off, on_click=form.update, args=({"weight_edits": scaled},))

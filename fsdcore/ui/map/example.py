@@ -68,7 +68,7 @@ def edited_example(form: Form) -> Subject:
         "example_subject", (dataset.key, form["shorts"]), lambda: Subject.of(Choice.of(question, None, None))
     )
     if name == Example.SHARPE_FAILS and rows is None and form["drawn_for"] != subject.key:
-        weights = highest_sharpe_weights(dataset.returns.iloc[:, :3].to_numpy())
+        weights = highest_sharpe_weights(dataset.returns.iloc[:, :3])
         form.update(
             {
                 "drawn_for": subject.key,

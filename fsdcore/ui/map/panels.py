@@ -69,9 +69,7 @@ def _remedies(session: Session, form: Form, subject: Subject) -> None:
 
     is_usual = question.period == "day" and not question.terms.dominance.convex
     offer = (
-        "Each of these changes gives a region:"
-        if remedies
-        else "No simple change gives a region here, but the small examples have one."
+        "To see some that do:" if remedies else "No simple change gives a region here, but the small examples have one."
     )
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         st.markdown(f"{EMPTY_MAP if is_usual else ''} {offer}", width="content")
@@ -100,9 +98,9 @@ def map_panel(session: Session, form: Form, subject: Subject) -> None:
             _remedies(session, form, subject)
     obstacle = _why_no_trial(subject, example)
     change = show_map(shown | {"example": example, "noTrial": obstacle}, state, partial(settings.keep, form, asked))
-    if change and change.action == "try" and change.key == subject.key and state.pin and not obstacle:
+    if change and change.action == "try" and change.key == subject.key and change.state.pin and not obstacle:
         assert session.run is not None and session.run.answer is not None
-        links.try_weights(session.run.answer, subject.weights(np.array(state.pin)))
+        links.try_weights(session, session.run.answer, subject.weights(np.array(change.state.pin)))
     if subject.choice.note:
         st.caption(subject.choice.note)
     if not is_presenting():
