@@ -289,10 +289,17 @@ class Question:
         """Notes on current holdings that are not among the assets, and on those left out of the user's portfolio."""
         outside = self.terms.held_outside(self.selection.assets)
         named = list_names((f"{name} ({100 * weight:.3g}%)" for name, weight in outside.items()), 1_000)
-        notes = [f"Held now but not among the assets, so sold and counted as turnover: {named}."] if outside else []
+        notes = (
+            [f"These holdings are not among the assets, so they are sold and count as turnover: {named}."]
+            if outside
+            else []
+        )
         apart = [name for name in self.mine.left_out if name not in self.mine.sizes]
         if apart and (self.starts_from_my_portfolio or self.benchmark_is_my_portfolio):
-            notes.append(f"Left out of your portfolio, so neither counted nor traded: {list_names(apart, 1_000)}.")
+            notes.append(
+                "These were left out of your portfolio, and are neither counted nor traded:"
+                f" {list_names(apart, 1_000)}."
+            )
         return notes
 
     def problem(self) -> Problem:
@@ -386,7 +393,7 @@ class Question:
         if (rate := self.cash_in_use) is None:
             return []
         name, benchmark = self.dataset.cash, self.selection.benchmark
-        note = f"{name} is not from the data: it earns the same every {self.period}, {share_text(rate)} in a year."
+        note = f"{name} is assumed to earn {share_text(rate)} a year."
         if isinstance(benchmark, SyntheticBenchmark):
             note += " It is not part of the equal-weight portfolio."
         if name in self.selection.assets and (self.starts_from_my_portfolio or isinstance(benchmark, tuple)):

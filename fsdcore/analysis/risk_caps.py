@@ -48,7 +48,7 @@ class CapUnit:
         """Restate the error in the displayed unit and with the dashboard's labels."""
         limits = "your other limits" if error.beside is None else f"your limits and cap on {RISK_CAPS[error.beside]}"
         return InputError(
-            f"No mix within {limits} has a {RISK_CAPS[error.keyword]} as low as {self.text(error.cap)}. The least"
+            f"No portfolio within {limits} has a {RISK_CAPS[error.keyword]} as low as {self.text(error.cap)}. The least"
             f" {'that can be met' if error.proved else 'found'} is {self.text(self.rounded_up(error.least))}:"
             f" raise “{TERMS[error.keyword].label}” to that, or leave it empty."
         )

@@ -14,7 +14,7 @@ from fsdcore.orders.second import SecondOrder
 class FirstOrder(Order):
     number, convex = 1, False
     name, investors, label = "first order", "every investor who prefers more to less", "First order"
-    audience, symbol, margin_name = "every investor", "g", "Difference at each rank"
+    symbol, margin_name = "g", "Difference at each rank"
     violation_name = "average shortfall"
     meaning = "Sort both from worst {period} to best, and it is at least as good at all {periods} places."
     cdf_caption = "To dominate, its curve must never be left of the benchmark's."

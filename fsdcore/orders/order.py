@@ -26,10 +26,8 @@ class Order(ABC):
     """The investors who agree with this order, as the subject of a sentence."""
     label: ClassVar[str]
     """The order's entry in a menu."""
-    audience: ClassVar[str]
-    """A short form of `investors`, which completes "It dominates for ..."."""
     meaning: ClassVar[str]
-    """A template that explains dominance, with the fields `period` (as in "day") and `periods` (as in "260 days")."""
+    """A template that explains dominance, with the fields `period` (as in "day") and `periods` (their number)."""
     margin_name: ClassVar[str]
     """The axis title for a chart of the margin at each rank."""
     cdf_caption: ClassVar[str]

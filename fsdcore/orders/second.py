@@ -18,7 +18,7 @@ from fsdcore.orders.order import ConvexOrder
 class SecondOrder(ConvexOrder):
     number, curved = 2, False
     name, investors, label = "second order", "every risk-averse investor", "Second order"
-    audience, symbol, margin_name = "the risk-averse", "h", "Average difference up to each rank"
+    symbol, margin_name = "h", "Average difference up to each rank"
     violation_name = "largest cumulative shortfall"
     meaning = "However many of the worst {period}s you count, its own were at least as good on average."
     cdf_caption = "At second order the curves may cross, but the bars must not be negative."

@@ -25,7 +25,7 @@ class ThirdOrder(ConvexOrder):
     name = "third order"
     investors = "every risk-averse investor who also prefers positive skewness"
     label = "Third order"
-    audience, symbol, margin_name = "the prudent", "d", "Third-order margin at each rank"
+    symbol, margin_name = "d", "Third-order margin at each rank"
     violation_name = "return that would have to be added"
     meaning = "It earned at least as much on average, and its downside risk was no greater for any target return."
     cdf_caption = "At third order the curves may cross, but the bars must not be negative."

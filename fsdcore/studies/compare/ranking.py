@@ -60,7 +60,7 @@ class DominanceTable:
 
 
 def entries_of(
-    dataset: Dataset, selection: Selection, mixes: Mapping[str, Mapping[str, float] | pd.Series] | None = None
+    dataset: Dataset, selection: Selection, portfolios: Mapping[str, Mapping[str, float] | pd.Series] | None = None
 ) -> pd.DataFrame:
     """Return the window's returns for the assets, then the named portfolios, and last the benchmark.
 
@@ -69,7 +69,7 @@ def entries_of(
     """
     held = {
         name: {asset: weight for asset, weight in weights.items() if weight and asset != CASH}
-        for name, weights in (mixes or {}).items()
+        for name, weights in (portfolios or {}).items()
     }
     others = (str(asset) for weights in held.values() for asset in weights)
     rows = replace(selection, assets=(*selection.assets, *others)).rows(dataset)
