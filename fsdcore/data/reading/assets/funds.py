@@ -96,7 +96,7 @@ def record_fund(fund: Fund, relations: Relations) -> None:
 
 def companions_of(labels: Labels, relations: Relations, fund: Fund | None) -> tuple[Companion, ...]:
     """List the columns of one asset that may tell of its distributions."""
-    if any(bar[0] in labels for bar in relations.bars):
+    if any(bar[0] in labels for bar in relations.bars) or {"high", "low"} <= set(map(heading_key, labels.values())):
         return ()  # Downloads of stocks list dividends beside prices that are adjusted already.
     inferred = {} if fund is None else fund.fields
     kinds = {column: fund_field_of(label) or inferred.get(column) for column, label in labels.items()}

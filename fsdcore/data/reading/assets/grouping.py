@@ -70,6 +70,8 @@ def _around_fund(fund: Fund, labels: Labels, relations: Relations) -> list[Colum
     """Group a fund's columns, and make each other price an asset, as the fund's benchmark is."""
     record_fund(fund, relations)
     own = {c: label for c, label in labels.items() if relations.closes.get(c) == fund.price}
+    if field_of(labels[fund.price]) is not None:
+        own = {c: label for c, label in labels.items() if c in own or field_of(label) is not None}
     if fund.is_alone:
         own = {c: label for c, label in labels.items() if not _is_separate_asset(c, labels, relations, False)}
     others = _one_column_per_asset({c: label for c, label in labels.items() if c not in own}, relations)
