@@ -8,10 +8,11 @@ import pandas as pd
 import pytest
 
 from fsdcore.cli import main
+from fsdcore.orders import SECOND
 from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests import labels, truth
-from tests.facts import mentions
+from tests.facts import mentions, states_its_scope
 
 SOLVE = "solve prices.csv --benchmark INDEX --order 2"
 
@@ -35,6 +36,14 @@ def prices(tmp_path):
     table = pd.DataFrame(100 * np.cumprod(1 + returns, axis=0), weeks, ["AA", "BB", "CC", "INDEX"])
     table.to_csv(tmp_path / "prices.csv")
     return table
+
+
+def test_a_yes_states_its_scope_and_what_a_holder_could_lose(fsd, prices, capsys):
+    assert main([*SOLVE.split(), "--last", "52"]) == 0
+    text = " ".join(capsys.readouterr().out.split())
+    assert states_its_scope(text, SECOND, "weekly", "Oct 2021", "Sep 2022")
+    worst_year = 10_000 * (prices / prices.shift(52)).min()
+    assert mentions(text, f"{worst_year['AA']:,.0f}", f"{worst_year['INDEX']:,.0f}")
 
 
 def test_trust_gives_the_leads_for_one_period(fsd, prices):

@@ -14,4 +14,4 @@ def test_every_member_has_words_of_its_own(members, words):
 
 
 def test_changes_are_listed_as_in_a_sentence():
-    assert list_changes([Change.WINDOW, Change.MARGIN]) == "the window and the required lead"
+    assert list_changes([Change.WINDOW, Change.MARGIN]) == "the window and the required margin"

@@ -18,6 +18,19 @@ def untested(request, monkeypatch):
         monkeypatch.setattr("fsdcore.ui.frame.runs.Run.start_walk_forward", lambda _: None)
 
 
+@pytest.fixture(autouse=True)
+def untightened(request, monkeypatch):
+    """Tightening the bound keeps a core busy, so it runs only for the tests that use `tightening`."""
+    if "tightening" not in request.fixturenames:
+        monkeypatch.setattr("fsdcore.ui.frame.runs.Run.start_tightening", lambda _: None)
+
+
+@pytest.fixture
+def tightening(monkeypatch):
+    """Sets for how many seconds the app tightens the bound."""
+    return lambda seconds: monkeypatch.setattr("fsdcore.ui.frame.jobs.TIGHTENING_SECONDS", seconds)
+
+
 @pytest.fixture
 def downloads(monkeypatch):
     """What each download button that has been drawn gives, by the name of its file without the date."""

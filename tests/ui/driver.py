@@ -12,11 +12,14 @@ from fsdcore.present.find.steps import steps_after
 from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
 from fsdcore.present.question.phrases import short_labels
 from fsdcore.ui.frame import pages
+from tests import labels
+from tests.facts import tables_in, text_of
 from tests.truth import ROOT
 
 WIDGETS = ("button", "button_group", "multiselect", "selectbox", "number_input", "date_input", "radio", "toggle")
 WIDGETS += ("text_area", "text_input", "slider", "checkbox")
 PAGES = list(pages.PAGES)
+UNDER_MORE = ("effort", "seed", "margin", "method")
 
 
 def plain(markdown):
@@ -43,14 +46,38 @@ class App:
     def visit(self):
         return self.test.session_state["session"]
 
-    def run(self):
+    def run(self, sent=None):
+        """`sent` maps the ids of elements that AppTest cannot drive to what a browser would send for them."""
         for key in self.unfolded:  # AppTest does not keep the state of these.
             self.test.session_state[key] = True
-        self.test.run()
+        if sent is None:
+            self.test.run()
+        else:
+            states = self.test._tree.get_widget_states()
+            for element, value in sent.items():
+                states.widgets.add(id=element, string_value=json.dumps(value))
+            self.test._run(states)
         assert not self.test.exception
         self.page = self.test.session_state["last_page"]
         if self.has_menu:  # Nor does it follow the app to another page.
             self.test.switch_page(f"pages/{self.page}.py")
+
+    def type_cell(self, editor, row, column, value):
+        """Types into the table whose key starts with `editor`. The row is a part of its label, or its position."""
+        (table,) = (one for one in self.test.dataframe if f"-{editor}" in one.proto.id)
+        if isinstance(row, str):
+            (row,) = (at for at, label in enumerate(table.value.index) if row in label)
+        self.run({table.proto.id: {"edited_rows": {row: {column: value}}, "added_rows": [], "deleted_rows": []}})
+
+    def paste_holdings(self, text, *, confirm=True):
+        self.widget("pasted_holdings").set_value(text)
+        self.click(labels.READ_HOLDINGS)
+        if confirm:
+            self.click("confirm_holdings")
+
+    def has(self, name):
+        """Whether the widget is on the page as it stands."""
+        return any(is_named(one, name) for kind in WIDGETS for one in self.test.get(kind))
 
     def unfold(self, *keys):
         self.unfolded |= {f"folded-{key}" for key in keys}
@@ -66,6 +93,8 @@ class App:
 
     def widget(self, name):
         """If it is not on the page, the parts of the question are opened one by one until it is."""
+        if name in UNDER_MORE:
+            self.show_more_goals()
         for part in (None, *Part):
             if part is not None:
                 self.edit(part)
@@ -74,6 +103,11 @@ class App:
                 (only,) = found
                 return only
         raise LookupError(name)
+
+    def show_more_goals(self):
+        self.edit(Part.GOAL)
+        if not self.widget("more_goals").value:
+            self.set("more_goals", True)
 
     def buy(self, topic):
         self.open("buy")
@@ -176,6 +210,20 @@ class App:
     def table(self, heading):
         """The first with a column that starts so."""
         return next(one.value for one in self.test.dataframe if any(name.startswith(heading) for name in one.value))
+
+    def plain_table(self, heading):
+        """The table of texts with this heading over any column, or None."""
+        tables = (table for one in self.test.get("html") for table in tables_in(one.proto.body))
+        return next((table for table in tables if heading in (table.index.name, *table.columns)), None)
+
+    @property
+    def orders(self):
+        return self.plain_table(labels.ORDER)
+
+    @property
+    def figures(self):
+        """The text of the large figures."""
+        return " ".join(text_of(one.proto.body) for one in self.test.get("html") if '"fsd-figures"' in one.proto.body)
 
     def text(self, kind):
         return plain(" ".join(element.value for element in self.test.get(kind)))

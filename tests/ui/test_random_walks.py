@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 from fsdcore.analysis.file.load import open_analysis
+from fsdcore.present.buy.trades import WANTED
 from fsdcore.present.labels import TRUST_VERDICTS
 from tests import labels
 from tests.ui.driver import PAGES, App
@@ -53,6 +54,8 @@ class Walk:
     def change_the_question(self):
         key = self.random.choice(list(QUESTION))
         self.asked[key] = self.random.choice(QUESTION[key])
+        if key == "order":
+            self.app.show_more_goals()
         self.app.set(key, self.asked[key])
 
     def type(self):
@@ -98,21 +101,20 @@ class Walk:
     def shown(self):
         app, downloads = self.app, self.downloads
         codes = {app.visit.dataset.title(asset): asset for asset in self.weights.index}
-        app.unfolded = set()
+        app.unfolded = {"folded-holdings"}
         app.open("find")
         bars = app.chart("weights")
         assert bool(app.says("stale")) != self.is_answered
         yield "Find", zip(map(codes.get, bars["layout"]["yaxis"]["ticktext"]), bars["data"][0]["x"], strict=True)
         yield "CSV", pd.read_csv(io.BytesIO(downloads["weights.csv"]()), index_col="asset")["weight"]
         app.open("compare")
-        yield "Compare", app.test.session_state["memo-league"][1].answers[labels.THE_ANSWER]
+        yield "Compare", app.test.session_state["memo-comparison-None"][1].answers[labels.THE_ANSWER]
         if self.is_answered:
             app.open("three_assets")
             drawn = app.test.session_state["memo-trio_map"][1]
             yield "Map", zip(drawn.problem.returns.columns, drawn.plane.weights(drawn.focus).round(9), strict=True)
             app.buy("trades")
-            orders = app.table(labels.PROPOSED_PERCENT)[labels.PROPOSED_PERCENT]
-            yield "Buy", (orders / 100).rename(lambda label: re.search(r"\((\w+)\)", label)[1])
+            yield "Buy", pd.read_csv(io.BytesIO(downloads["orders.csv"]()), index_col=0)[WANTED] / 100
         app.share()
         page = downloads["report.html"]().decode()
         rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)

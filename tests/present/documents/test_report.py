@@ -13,6 +13,7 @@ from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
 from tests import labels
 from tests.examples import awkward_answer
+from tests.facts import text_of
 from tests.studies.trust import test_backtest
 
 BACKTEST, WITH_IT = labels.BACKTEST_SECTION.encode(), ReportOptions(sections=["backtest"])
@@ -49,10 +50,12 @@ def test_no_option_changes_the_first_page_whose_charts_need_no_script():
     answer = with_walk_forward(answer_to(question), lambda steps: list(steps)[-1].partial)
     pages = [report(answer, options=ReportOptions(sections=chosen)).decode() for chosen in ((), SECTIONS)]
     (first,) = {page.partition('<section class="first">')[2].partition("</section>")[0] for page in pages}
-    assert [f">{said.word}<" in first for said in conclusion(answer)] == [True, True]
+    assert [said.headline in text_of(first) for said in conclusion(answer)] == [True] * 3
+    assert all(f">{said.word}<" in first for said in conclusion(answer)[:2])
     assert "<svg" in first and "<script" not in first
-    for heading in (labels.TRADES_SECTION, labels.TRUST_SECTION):
-        assert all(f"<h2>{heading}</h2>" in page for page in pages)
+    assert all(f"<h2>{labels.TRUST_SECTION}</h2>" in page for page in pages)
+    # Without a budget or an account the orders are only an example, so they are in the appendix.
+    assert [f"<h2>{labels.TRADES_SECTION}</h2>" in page for page in pages] == [False, True]
     # Other tests look for the absence of these headings, which proves nothing unless they can be present.
     assert all(f"<h2>{heading}</h2>" in pages[1] for heading in (labels.DETAIL_SECTION, labels.GLOSSARY_SECTION))
     assert len(pages[0]) < 300_000 < len(pages[1])  # Plotly comes along only for the appendix.

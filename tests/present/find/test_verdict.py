@@ -61,7 +61,7 @@ def test_the_first_words_and_only_a_yes_is_green(question, word, tone):
 def test_only_a_proof_is_called_proved():
     stopped = dominance_verdict(answer_to(Question.default(us_stocks()), time_limit=0))
     assert stopped.word == OUTCOMES[Outcome.NONE_FOUND] and labels.PROVED not in stopped.text
-    assert labels.STOPPED_EARLY.lower() in stopped.text
+    assert labels.STOPPED_EARLY in stopped.text
     almost = answer_to(only(NEARLY))
     assert labels.PROVED in dominance_verdict(almost).text
     assert (
@@ -71,8 +71,8 @@ def test_only_a_proof_is_called_proved():
 
 def test_a_no_goes_on_to_the_risk_averse():
     answer = answer_to(only(BENCHMARK / 2))
-    first, second = conclusion(answer)
-    assert first.word == OUTCOMES[Outcome.NO] and SECOND.investors in second.headline
+    first, second, _ = conclusion(answer)
+    assert first.word == OUTCOMES[Outcome.NO] and SECOND.full_name in second.headline
     assert Comparison.of(answer.result) is None and displayed_portfolio(answer).order == SECOND
 
 
@@ -83,7 +83,7 @@ def test_a_no_goes_on_to_the_risk_averse():
         (FAR, ["−2.4%", "K", "−2.0%"]),
     ],
 )
-def test_with_nothing_for_them_either_no_mix_is_offered_and_one_fact_says_why(portfolio, facts):
+def test_with_nothing_for_them_either_no_portfolio_is_offered_and_one_fact_says_why(portfolio, facts):
     """The first fact is the best mean return or the best worst period of any portfolio. The last is the benchmark's."""
     answer = answer_to(only(portfolio))
     (said,) = conclusion(answer)
@@ -130,7 +130,7 @@ def test_the_yearly_figures_agree_with_skfolio(us_year):
     import skfolio
 
     theirs = skfolio.Portfolio(us_year[0], np.full(20, 0.05))
-    shown = key_figures.key_figures(Comparison(Problem(*us_year), np.full(20, 0.05)), str)
+    shown = key_figures.key_figures(Comparison(Problem(*us_year), np.full(20, 0.05)))
     assert [float(one.value.strip("%")) / 100 for one in shown[:2]] == pytest.approx(
         [theirs.annualized_mean, theirs.annualized_standard_deviation], abs=5e-4
     )

@@ -13,6 +13,7 @@ from fsdcore.constraints.terms import TERMS
 from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.samples import us_stocks
 from fsdcore.data.yahoo.download import Download
+from fsdcore.present.buy.sweeps import BUTTONS
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
 from fsdcore.present.documents.workbook import workbook
@@ -34,51 +35,44 @@ def small(app):
     return app
 
 
-def paste(app, text):
-    app.widget("pasted_holdings").set_value(text)
-    app.click(labels.READ_HOLDINGS)
-
-
 def test_the_orders_follow_the_answer_and_the_budget(small):
     small.solve()
     small.click(labels.SEE_TRADES)
-    assert labels.IN_WHOLE_SHARES in small.conclusion
+    assert labels.IN_WHOLE_SHARES in small.conclusion and len(small.orders)
     small.set("budget", 50.0)
     assert labels.BUDGET_TOO_SMALL in small.conclusion
     small.set("budget", -1.0)
     assert labels.ABOVE_ZERO in small.text("error")
     small.set("order", 1)
-    assert labels.QUESTION_CHANGED in small.text("info") and not small.test.dataframe
+    assert labels.QUESTION_CHANGED in small.text("info") and small.orders is None
 
 
 def test_improve_my_portfolio_from_the_first_page_to_orders_that_survive_a_restart(app):
     app.click(labels.IMPROVE)
-    paste(app, EXPORT.replace("VTI,5,200", "PEP,5,180").replace("180,1000", "180,900"))
+    app.paste_holdings(EXPORT.replace("VTI,5,200", "PEP,5,180").replace("180,1000", "180,900"))
     terms = app.visit.question.terms
-    assert app.shown_question.benchmark_is_my_portfolio and (terms.order, terms.max_turnover, terms.weight_step) == (
-        2,
-        0.2,
-        0.01,
-    )
+    assert app.shown_question.benchmark_is_my_portfolio and app.visit.question.problem().returns.shape[0] == 520
+    assert (terms.order, terms.objective, terms.max_turnover, terms.weight_step) == (2, "min_volatility", 0.2, None)
+    assert app.visit.question.frequency == "week"
     app.solve()
     app.click(labels.SEE_TRADES)
     app.set("added", 5_000.0)
-    orders = app.test.dataframe[0].value
+    orders = app.orders
     other = App("app.py")
     other.upload("mine.fsd", save(app.visit.analysis()))
     other.open("buy")
     assert other.widget("added").value == 5_000
-    pd.testing.assert_frame_equal(other.test.dataframe[0].value, orders)
+    pd.testing.assert_frame_equal(other.orders, orders)
 
 
 def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
     app.click(labels.IMPROVE)
-    paste(app, "Symbol,Quantity\nAAPL,200\nKO,450\n")
+    app.paste_holdings("Symbol,Quantity\nAAPL,200\nKO,450\n")
     app.solve()
     app.click(labels.SEE_TRADES)
     app.visit.ask(app.visit.question.holding(app.visit.question.mine.with_prices({"XOM": 115, "AAPL": 130})))
     app.run()
-    assert 130 in app.test.dataframe[0].value[labels.PRICE_IN_USD].tolist()
+    assert 130 in app.orders[labels.PRICE_IN_USD].astype(float).tolist()
     assert app.visit.current_answer is not None and not app.visit.can_undo
     page = report(app.visit.answer, None, ReportOptions(), app.visit.analysis()).decode()
     assert labels.EARLIER_PRICES in page
@@ -88,26 +82,27 @@ def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
     assert (app.visit.question.mine.prices, app.visit.changes_since_run()) == ({"XOM": 115, "AAPL": 130}, [])
 
 
-def test_switching_from_shares_to_weights_converts_them(small):
+def test_switching_from_shares_to_weights_shows_them_and_keeps_the_shares(small):
     small.buy("mine")
-    paste(small, "Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")
+    small.paste_holdings("Symbol,Quantity,Price\nKO,100,60\nXOM,20,100\n")
     small.set("unit", SizeUnit.PERCENT)
-    assert small.visit.question.mine.sizes == pytest.approx({"KO": 75, "XOM": 25})
+    assert small.table(labels.WEIGHT).iloc[:, 0].tolist() == pytest.approx([75, 25])
+    assert small.visit.question.mine.sizes == {"KO": 100, "XOM": 20}
 
 
 def test_an_export_serves_the_orders_the_curves_and_the_documents_without_its_account(small):
     small.solve()
     small.buy("mine")
-    paste(small, EXPORT)
+    small.paste_holdings(EXPORT)
     assert small.visit.question.terms.current_weights == pytest.approx({"KO": 0.6, "XOM": 0.2, "VTI": 0.1})
     assert mentions(small.text("warning"), "VTI") and not mentions(small.text("warning"), "KO")
     for topic in ("max_holdings", "max_turnover"):
-        small.buy(topic)
-        small.study(labels.DRAW_CURVE)
+        small.buy("max_holdings")
+        small.study(BUTTONS[topic])
         answer = small.visit.answer
-        small.set("point", small.widget("point").options[-1])
+        small.set(f"point-{topic}", small.widget(f"point-{topic}").options[-1])
         assert small.visit.answer is answer
-        small.click(labels.USE_PORTFOLIO)
+        small.click(f"use-{topic}")
         assert getattr(small.visit.question.terms, topic) is not None and not small.says("stale")
     content = save(small.visit.analysis())
     opened = open_analysis(content, "a.fsd")
@@ -126,7 +121,7 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     monkeypatch.setattr("fsdcore.data.holdings.fetching.download", lambda *_: fetched)
     small.set("benchmark_kind", "own")
     small.click(labels.EDIT_MINE)
-    paste(small, EXPORT)
+    small.paste_holdings(EXPORT)
     fault = small.shown_fault
     assert (fault.part, fault.is_of_my_portfolio) == (Part.BENCHMARK, True) and mentions(str(fault.error), "VTI")
     assert open_analysis(save(small.visit.analysis()), "a.fsd").question.mine.sizes["VTI"] == 5
@@ -162,12 +157,12 @@ def test_bad_limits_are_told_in_the_users_words(terms, facts):
 def test_an_export_that_does_not_add_up_is_shown_and_used_only_on_request(app):
     export = "Symbol,Quantity,Price,Value\nKO,30,60,1800\nXOM,20,100,2000\nTotal,,,9000\n"
     app.click(labels.IMPROVE)
-    paste(app, export)
+    app.paste_holdings(export, confirm=False)
     assert labels.EXPORT_DOES_NOT_ADD_UP in app.text("warning") and not app.visit.question.my_portfolio.sizes
     assert app.test.dataframe[0].value[labels.VALUE].tolist() == ["1,800", "2,000"]
     app.click(labels.DISCARD_HOLDINGS)
     assert not app.text("warning") and not app.visit.question.my_portfolio.sizes
-    paste(app, export)
+    app.paste_holdings(export, confirm=False)
     app.click(labels.ACCEPT_HOLDINGS)
     assert app.visit.question.my_portfolio.sizes == {"KO": 30, "XOM": 20}
     assert app.shown_question.benchmark_is_my_portfolio
@@ -175,7 +170,8 @@ def test_an_export_that_does_not_add_up_is_shown_and_used_only_on_request(app):
 
 def test_isins_that_match_nothing_are_paired_on_the_page(app):
     app.click(labels.IMPROVE)
-    paste(app, "ISIN,Name,Quantity,Price,Value\nUS0000000018,Alpha,30,60,1800\nNL0000000026,Beta,20,100,2000\n")
+    export = "ISIN,Name,Quantity,Price,Value\nUS0000000018,Alpha,30,60,1800\nNL0000000026,Beta,20,100,2000\n"
+    app.paste_holdings(export, confirm=False)
     app.set("pair-*-US0000000018", "KO")
     app.set("pair-*-NL0000000026", "XOM")
     app.click(labels.READ_WITH_PAIRS)
@@ -185,7 +181,7 @@ def test_isins_that_match_nothing_are_paired_on_the_page(app):
 
 def test_buy_opens_on_the_orders_once_a_portfolio_has_been_improved(app):
     app.click(labels.IMPROVE)
-    paste(app, "KO 60%\nXOM 40%")
+    app.paste_holdings("KO 60%\nXOM 40%")
     app.solve()
     app.open("buy")
     assert app.widget("topic").value == "trades"

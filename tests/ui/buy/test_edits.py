@@ -1,6 +1,5 @@
 import pytest
 
-from fsdcore.present.text import percents_apart
 from tests import labels, truth
 from tests.facts import mentions
 
@@ -21,12 +20,14 @@ def test_rounded_weights_are_checked_and_change_nothing_until_they_are_taken(sol
     assert solved.visit.answer.result is answer.result
 
 
-def test_a_buyable_answer_is_one_click_away(solved):
+def test_a_simpler_answer_is_one_control_away_and_its_cost_is_told(solved):
+    solved.unfold("holdings")
     assert solved.test.dataframe[0].value[labels.WEIGHT].to_dict() == {"A": "47.54%", "B": "41.21%", "C": "11.25%"}
     before = solved.visit.answer.result.expected_return
-    solved.solve(labels.FIND_BUYABLE)
+    solved.buy("max_holdings")
+    solved.solve("simplify")
     result = solved.visit.answer.result
     held = 100 * result.weights[result.weights != 0]
     assert (held.min() >= 2, list(held)) == (True, pytest.approx(list(held.round())))
     assert truth.dominates(result.problem.returns @ result.weights, result.problem.benchmark, 1)
-    assert mentions(solved.text("markdown"), *percents_apart(result.expected_return, before))
+    assert mentions(solved.text("markdown"), f"{result.expected_return:.3%}", f"{before:.3%}")

@@ -23,6 +23,16 @@ def test_a_bad_upload_leaves_the_data_in_place(app):
     assert app.visit.source == "us" and app.visit.dataset.name in app.text("subheader")
 
 
+def test_a_bad_file_keeps_the_good_one_that_came_before(app):
+    app.upload("good.csv", PRICES.to_csv())
+    data = app.visit.dataset
+    app.upload("bad.csv", "Date,A\n2021-03-15,100\n2021-03-16,1o1\n2021-03-17,102\n")
+    assert mentions(app.text("error"), "bad.csv") and app.visit.dataset is data
+    app.click("restore_files")
+    assert (app.widget("file_names").value, len(app.test.error)) == (["good.csv"], 0)
+    assert app.visit.dataset.returns.equals(data.returns)
+
+
 def test_one_answer_serves_every_file_that_asks(app):
     text = "Date,Close\n01/02/2021,10\n02/02/2021,11\n03/02/2021,13\n"
     app.upload("A.csv", text, ("B.csv", text), ("C.csv", "Date,C\n2021-02-01,5\n2021-02-02,6\n2021-02-03,5\n"))

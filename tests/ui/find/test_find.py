@@ -10,6 +10,7 @@ from fsdcore.orders import FIRST, SECOND
 from fsdcore.present.conclusion import conclusion
 from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import CHANGES, GOALS
+from fsdcore.solvers.progress import solve_with_updates
 from tests import labels, searches
 from tests.facts import mentions
 
@@ -19,8 +20,8 @@ def test_one_button_gives_a_yes_with_yearly_figures(app):
     app.set("effort", "quick")
     app.solve()
     assert app.outcomes[0] == ("yes", Outcome.YES) and app.shows(dominance_verdict(app.visit.answer))
-    assert mentions(app.says("yes").lower(), FIRST.investors, "s&p 500")
-    assert any(mentions(one.proto.body, "S&amp;P 500", "−18.4%") for one in app.test.get("html"))
+    assert mentions(app.says("yes"), FIRST.full_name, "S&P 500")
+    assert mentions(app.figures, "S&P 500: −18.4%")
     assert not app.test.warning
 
 
@@ -29,7 +30,7 @@ def test_the_button_works_on_every_page(app):
     app.open("method")
     app.solve()
     assert app.page == "find"
-    assert SECOND.investors in app.says("yes").lower() and labels.PROVED_OPTIMAL in app.text("caption")
+    assert SECOND.full_name in app.says("yes") and labels.PROVED_OPTIMAL in app.text("caption")
 
 
 @pytest.mark.parametrize(("address", "page"), [("results", "find"), ("backtest", "trust")])
@@ -38,23 +39,23 @@ def test_an_old_address_leads_to_the_page_that_took_it_over(app, address, page):
     assert app.page == page
 
 
-def test_a_no_offers_no_mix_and_says_why(app):
+def test_a_no_offers_no_portfolio_and_says_why(app):
     app.choose("AAPL", "AMD", "BAC")
     app.solve()
     assert app.outcomes == [("neutral", Outcome.NO)] and app.shows(dominance_verdict(app.visit.answer))
     assert mentions(app.conclusion, "−21%", "−18%")  # The most that any portfolio earned, and what the index did.
-    assert not {labels.USE_PORTFOLIO, labels.FIND_BUYABLE, labels.SEE_TRADES} & {one.label for one in app.test.button}
+    assert not any(map(app.has, (labels.USE_PORTFOLIO, "cap_weights", labels.SEE_TRADES)))
     for page, words in (("trust", labels.NOTHING_TO_TEST), ("buy", labels.NOTHING_TO_TRADE)):
         app.open(page)
         assert words in app.text("markdown")
 
 
-def test_the_mix_for_the_risk_averse_is_offered_unasked_and_taken_only_when_asked(app):
+def test_the_portfolio_for_the_risk_averse_is_offered_unasked_and_taken_only_when_asked(app):
     app.choose("JNJ", "KO", "PEP")
     app.solve()
     offered = app.visit.answer.second_order_alternative
-    _, offer = conclusion(app.visit.answer)
-    assert app.shows(offer) and SECOND.investors in offer.headline
+    _, offer, _ = conclusion(app.visit.answer)
+    assert app.shows(offer) and SECOND.full_name in offer.headline
     assert (app.visit.question.terms.order, app.says("yes")) == (1, "")
     app.click(labels.USE_PORTFOLIO)
     assert (app.visit.answer.result, app.shown_question.terms.order) == (offered, 2)
@@ -119,12 +120,13 @@ def test_searching_longer_raises_the_effort(app, searching):
 )
 def test_each_goal(app, objective, words):
     app.set("order", 2)
+    app.show_more_goals()
     app.set("objective", objective)
     app.set("shorts", "capped")
     assert mentions(app.text("caption"), "130%", "30%", "160%")
     app.solve()
     gross_exposure = app.visit.answer.result.weights.abs().sum()
-    assert mentions(app.says("yes"), f"{gross_exposure:.1%}") and words in app.text("caption")
+    assert app.says("yes") and mentions(app.conclusion, f"{gross_exposure:.1%}") and words in app.text("caption")
 
 
 def test_unlimited_returns_are_explained(app):
@@ -133,7 +135,7 @@ def test_unlimited_returns_are_explained(app):
     app.solve()
     assert app.outcomes[0] == ("neutral", Outcome.UNLIMITED) and "min_weight" not in app.says("neutral")
     app.take_step("--max-short 0.3")
-    assert mentions(app.says("yes"), "160.0%")
+    assert app.says("yes") and mentions(app.conclusion, "160.0%")
 
 
 def test_an_answer_is_grey_while_its_question_differs(app):
@@ -173,11 +175,11 @@ def test_a_run_survives_widgets_and_pages_and_stop_keeps_its_best(app, searching
 @pytest.mark.parametrize(
     ("search", "message"), [(searches.fails, labels.SOLVER_FAILED), (searches.dies, labels.WORKER_KILLED)]
 )
-def test_a_failure_is_a_message_and_the_next_search_works(app, searching, monkeypatch, search, message):
+def test_a_failure_is_a_message_and_the_next_search_works(app, searching, search, message):
     searching(search)
     app.set("order", 2)
     app.solve()
     assert message in app.text("error")
-    monkeypatch.undo()
+    searching(solve_with_updates)
     app.solve()
     assert app.says("yes")

@@ -80,6 +80,13 @@ def test_a_bad_choice_gets_one_message_at_its_part_and_stays(app, key, value, pa
     assert app.widget(key).value == value
 
 
+@pytest.mark.parametrize(("key", "typed", "edge"), [("last", date(2024, 5, 6), 1), ("first", date(1970, 1, 5), 0)])
+def test_a_date_outside_the_data_is_told_with_the_one_that_is_used(app, key, typed, edge):
+    app.set(key, typed)
+    used = us_stocks().returns.index[-edge].date()
+    assert mentions(app.text("info"), typed, used) and app.shown_question.window_bounds[edge] == used
+
+
 def test_a_minimum_below_zero_shows_as_short_sales(app):
     app.set("min_weight", -5.0)
     assert app.widget("shorts").value == "unlimited"
@@ -150,10 +157,11 @@ def test_my_own_portfolio_as_the_benchmark_can_be_only_a_tie(app):
     app.choose("GE", "KO", "PEP")
     app.solve()
     assert app.outcomes[0] == ("neutral", Outcome.TIE)
-    assert mentions(app.says("neutral"), FIRST.investors, app.visit.answer.result.problem.benchmark.name)
+    assert mentions(app.says("neutral"), FIRST.full_name, app.visit.answer.result.problem.benchmark.name)
 
 
 def test_caps_on_risk_are_typed_by_the_year_and_one_too_low_names_the_least_that_works(app):
+    app.show_more_goals()
     app.set("order", 3)
     app.set("max_volatility", 5.0)
     least = max(map(float, re.findall(r"([\d.]+)%", app.text("error"))))
@@ -164,6 +172,6 @@ def test_caps_on_risk_are_typed_by_the_year_and_one_too_low_names_the_least_that
     app.solve()
     result = app.visit.answer.result
     ahead = result.problem.returns @ result.weights - result.problem.benchmark
-    assert THIRD.investors in app.says("yes").lower() and ahead.std() * 252**0.5 == pytest.approx(0.1, rel=0.01)
+    assert THIRD.full_name in app.says("yes") and ahead.std() * 252**0.5 == pytest.approx(0.1, rel=0.01)
     app.set("frequency", "week")
     assert app.widget("max_volatility").value == pytest.approx(20)

@@ -9,7 +9,7 @@ from fsdcore.present.trust.backtest.conclusion import finding
 from tests import labels
 from tests.analysis.test_file import VERSION_1
 from tests.data.test_assembly import PRICES
-from tests.facts import mentions
+from tests.facts import mentions, text_of
 from tests.ui.driver import PAGES, App, strip_of
 
 
@@ -57,6 +57,20 @@ def test_the_question_survives_saving_and_a_damaged_file_replaces_nothing(app):
     other.open("data")
     other.click(labels.FORGET_DATA)
     assert (other.visit.runs, other.visit.source) == ([], "us")
+
+
+def test_the_authors_note_is_reported_and_saved_and_notes_on_parsing_are_not_reported(app, downloads):
+    app.upload("mine.csv", PRICES.to_csv(sep=";", decimal=","))
+    app.set("order", 2)
+    app.solve()
+    app.share()
+    app.set("note-report", note := "For <b>Ana</b> & Bo")
+    text, parsing = text_of(downloads["report.html"]().decode()), app.visit.question.parsing_notes
+    assert note in text and parsing and not any(one in text for one in parsing)
+    other = App("app.py")
+    other.upload("mine.fsd", downloads["analysis.fsd"]())
+    other.share()
+    assert other.widget("note-report").value == note
 
 
 def test_saving_says_what_goes_in_and_leaves_other_data_out_unless_asked(app, downloads):
