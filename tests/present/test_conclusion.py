@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from fsdcore import buy_and_hold, solve
+from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import for_most_return, improvement_question
@@ -121,7 +122,8 @@ def test_a_holder_of_the_best_portfolio_is_told_to_keep_it(held, keeps):
     swings = np.random.default_rng(0).normal(0, 0.03, 150)
     answer = answer_to(improving({held: 1.0}, Wild=swings - 0.001, Calm=swings / 10 + 0.005, Index=swings))
     assert (KEEP in [row.headline for row in conclusion(answer)]) == keeps
-    page = report(answer).decode()
+    budget = FormValues("buy", answer.question.data, answer.question.frequency, {"budget": 50_000.0})
+    page = report(answer, analysis=Analysis(answer.question, [answer], forms=[budget])).decode()
     (orders,) = (table for table in tables_in(page) if labels.ORDER in table)
     assert (KEEP in page) == keeps == (orders[labels.ORDER].tolist() == [labels.KEEP_ORDER])
 

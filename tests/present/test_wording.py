@@ -27,10 +27,10 @@ def answer_to(question):
 def test_the_whole_strip():
     saved = open_analysis(VERSION_1, "old.fsd").question
     assert [" | ".join(short_labels(question).values()) for question in (USUAL, TABLE, saved)] == [
-        "20 US stocks | S&P 500 | Dec 2021 – Dec 2022, daily | most return | no short sales",
-        "A, B and C | KOSPI | periods 1 – 5 | most return | no short sales",
+        "20 US stocks | S&P 500 | Dec 2021 – Dec 2022, daily | highest return, first order | no short sales",
+        "A, B and C | KOSPI | periods 1 – 5 | highest return, first order | no short sales",
         "Alpha, 베타 and Gamma | Made-up index | 1 Feb 2021 – 12 Mar 2021, daily"
-        " | most return, a tolerance of 0.6%, 1 more | 2 limits",
+        " | highest return, first order, 2 more | 2 limits",
     ]
 
 
@@ -43,14 +43,18 @@ def test_the_whole_strip():
         (USUAL.against((("KO", 1.0),)), Part.BENCHMARK, "my portfolio"),
         (USUAL.with_selection(first=date(2022, 6, 24)), Part.WINDOW, "Jun 2022 – Dec 2022, daily"),
         (replace(USUAL, frequency="week"), Part.WINDOW, "Dec 2021 – Dec 2022, weekly"),
-        (USUAL.with_terms(order=2), Part.GOAL, "most return, for the risk-averse"),
-        (USUAL.with_search(effort="thorough"), Part.GOAL, "most return, thorough search"),
-        (USUAL.with_search(seed=4), Part.GOAL, "most return, seed 4"),
+        (USUAL.with_terms(order=2), Part.GOAL, "highest return, second order"),
+        (USUAL.with_search(effort="thorough"), Part.GOAL, "highest return, first order, 1 more"),
         (USUAL.with_terms(max_weight=0.7), Part.LIMITS, "2 limits"),
     ],
 )
 def test_one_part_of_the_strip(question, part, label):
     assert short_labels(question)[part] == label
+
+
+def test_what_the_strip_only_counts_is_spelt_out_in_full():
+    question = USUAL.with_terms(margin=-0.006).with_search(effort="thorough", seed=4)
+    assert labels(question)[Part.GOAL] == "highest return, first order, a tolerance of 0.6%, thorough search, seed 4"
 
 
 def test_a_negative_minimum_is_called_short_sales():
@@ -60,11 +64,19 @@ def test_a_negative_minimum_is_called_short_sales():
 @pytest.mark.parametrize(
     ("question", "opening"),
     [
-        (TABLE, "Looking back: Yes. Every investor would have preferred this mix to the KOSPI."),
-        (LOSERS, "Looking back: No. There is no mix that every investor would have preferred to the S&P 500."),
+        (
+            TABLE,
+            "Does it dominate? Yes. Its one-period returns dominated those of the KOSPI in periods 1 to 5"
+            " (first-order stochastic dominance).",
+        ),
+        (
+            LOSERS,
+            "Does it dominate? No. No portfolio's daily returns dominated those of the S&P 500 from Dec 2021 to"
+            " Dec 2022 (first-order stochastic dominance).",
+        ),
         (
             USUAL.with_selection(first=date(2022, 12, 15)).with_terms(min_weight=None),
-            "Looking back: Unlimited. With unlimited short sales, there is no best mix.",
+            "Does it dominate? Unlimited. With unlimited short sales, there is no best portfolio.",
         ),
     ],
     ids=["yes", "no", "unlimited"],
@@ -80,5 +92,8 @@ def test_the_next_steps_after_a_no():
 
 def test_the_verdicts_of_the_lesson():
     verdicts = (example_verdict(example(*sliders)) for sliders in ((0.008, 1.0), (0.001, 0.6), (0.005, 1.6)))
-    openings = [verdict.headline.partition(":")[0] for verdict in verdicts]
-    assert openings == ["The portfolio dominates", "Only second-order dominance", "No dominance"]
+    assert [verdict.headline for verdict in verdicts] == [
+        "The portfolio's daily returns dominate the index's at first order.",
+        "The portfolio dominates at second order only.",
+        "The portfolio does not dominate at first or second order.",
+    ]

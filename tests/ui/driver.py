@@ -57,7 +57,7 @@ class App:
             for element, value in sent.items():
                 states.widgets.add(id=element, string_value=json.dumps(value))
             self.test._run(states)
-        assert not self.test.exception
+        assert not self.test.exception, [(one.message, one.stack_trace[-3:]) for one in self.test.exception]
         self.page = self.test.session_state["last_page"]
         if self.has_menu:  # Nor does it follow the app to another page.
             self.test.switch_page(f"pages/{self.page}.py")

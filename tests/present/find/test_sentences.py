@@ -28,8 +28,8 @@ def test_a_limit_is_rounded_outwards():
 
 def test_a_miss_is_told_in_periods_and_points(table1):
     told = almost_dominance.shortfall_sentence(Comparison(Problem(*table1), np.array([0.0, 1.0, 0.0])))
-    # Three of the five ranks hold, and the worst period is −8.16% against −2.40%.
-    assert re.findall(r"\d+(?:\.\d+)?", told) == ["3", "5", "5.8"] and labels.WORST_FALLS_SHORT in told
+    # Two of the five ranks fall short, and the worst period is −8.16% against −2.40%.
+    assert re.findall(r"\d+(?:\.\d+)?", told) == ["2", "5", "5.8"] and labels.WORST_FALLS_SHORT in told
 
 
 def test_the_weights_file_is_exact_and_holds_no_formula(table1):

@@ -73,7 +73,7 @@ def test_todays_prices_leave_the_answer_standing_and_outlast_undo(app):
     app.visit.ask(app.visit.question.holding(app.visit.question.mine.with_prices({"XOM": 115, "AAPL": 130})))
     app.run()
     assert 130 in app.orders[labels.PRICE_IN_USD].astype(float).tolist()
-    assert app.visit.current_answer is not None and not app.visit.can_undo
+    assert app.visit.current_answer is not None and not app.says("stale")
     page = report(app.visit.answer, None, ReportOptions(), app.visit.analysis()).decode()
     assert labels.EARLIER_PRICES in page
     app.solve()
@@ -127,7 +127,9 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     assert open_analysis(save(small.visit.analysis()), "a.fsd").question.mine.sizes["VTI"] == 5
     small.click(labels.FETCH_HOLDING.format("VTI"))
     problem = small.visit.question.problem()
-    expected = us_stocks().returns.loc[problem.returns.index, ["KO", "XOM", "SP500"]] @ [0.6, 0.2, 0.1]
+    closes = us_stocks().prices[["KO", "XOM", "SP500"]]
+    weekly = closes.groupby(closes.index.to_period("W")).tail(1).pct_change()
+    expected = weekly.loc[problem.returns.index] @ [0.6, 0.2, 0.1]
     pd.testing.assert_series_equal(problem.benchmark, expected, check_names=False)
     assert list(problem.returns.columns) == ["KO", "LLY", "MRK", "XOM", "VTI", "Cash"]
 

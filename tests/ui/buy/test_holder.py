@@ -57,7 +57,7 @@ def test_no_order_is_given_anywhere_until_the_holdings_are_confirmed(unconfirmed
     app.open("buy")
     app.share()
     read = app.plain_table(labels.VALUE)[labels.VALUE]
-    assert mentions(" ".join(read), "62,570", "18,783", "21,916", "103,269")
+    assert numbers_in(" ".join(read)) == [62_570, 18_783, 21_916, 0, 103_269]
     assert (app.orders, reported_orders(downloads), in_workbook(downloads)) == (None, None, False)
     assert "orders.csv" not in downloads
     other = App("app.py")
@@ -108,7 +108,9 @@ def test_typing_a_price_never_changes_the_shares_held(holder, downloads):
     holder.set("unit", SizeUnit.AMOUNT)
     holder.buy("trades")
     holder.type_cell("trades", "AMD", labels.PRICE_IN_USD, 57.0)
-    assert holder.visit.question.mine.sizes == SHARES and traded(downloads).loc["AMD", "price"] == 57
+    assert (
+        holder.visit.question.mine.sizes == SHARES and 57 in holder.orders[labels.PRICE_IN_USD].astype(float).tolist()
+    )
     holder.set("withdraw_all", True)
     assert traded(downloads).loc["AMD"].tolist() == [-1000, 57, -57_000]
 

@@ -34,6 +34,6 @@ def test_the_tests_never_contradict_each_other(rejected):
     stands = (text.tests_table(backtest)[labels.TEST_RESULT] == labels.NOT_REJECTED).tolist()
     assert stands[0] <= stands[2] and stands[1] <= stands[3]
     told = significance_sentence(backtest.evidence, FIRST, "the rule", "K", "day")
-    both = labels.BOTH_AHEAD in told
-    assert (both or labels.IS_AHEAD.format("K") in told) != stands[0]
-    assert (both or labels.IS_AHEAD.format("The rule") in told) != stands[1]
+    both = labels.BOTH_REJECTED in told
+    assert (both or labels.CLAIM_REJECTED.format("the rule") in told) != stands[0]
+    assert (both or labels.CLAIM_REJECTED.format("K") in told) != stands[1]
