@@ -115,6 +115,7 @@ PATH_SERIES = "The paper's path"
 GRID_SERIES = "Weight steps"
 
 # The shortest part of a message that tells it from the others, where no name, number or state does.
+MY_PORTFOLIO = "your current portfolio"
 HINDSIGHT = "hindsight"
 DID_NOT_DOMINATE = "did not dominate"
 LESS_VOLATILE = "less volatile"

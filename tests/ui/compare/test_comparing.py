@@ -37,12 +37,19 @@ def test_it_opens_without_a_search_and_its_headline_table_and_file_agree(app, do
     standings = table.iloc[:, 0]
     at_second_order = standing_text(Standing(Relation.DOMINATES, 2, False, 0.0))
     assert set(table.index[standings == at_second_order]) == set(map(us_stocks().title, wins))
-    counted = numbers_in(said.headline)
-    assert counted[0] == standings.str.startswith(at_second_order.split()[0]).sum()
-    assert counted[-1] == (standings == ALMOST).sum() > 0
+    assert numbers_in(said.headline)[0] == standings.str.startswith(at_second_order.split()[0]).sum()
     assert table.loc["Merck", labels.MEAN_RETURN_PERCENT] == pytest.approx(100 * 252 * RETURNS["MRK"].mean(), rel=0.01)
     saved = pd.read_csv(io.BytesIO(downloads["comparison.csv"]()), index_col="Entry")
     assert saved.iloc[:, 0].tolist() == standings.tolist() and not app.visit.runs
+
+
+def test_the_headline_counts_a_fund_that_only_almost_dominates_as_the_table_does(app):
+    index = RETURNS["SP500"]
+    nearly = (index + 0.002).mask(index == index.min(), index - 0.001)
+    app.upload("funds.csv", pd.DataFrame({"Nearly": nearly, "Worse": index - 0.001, "Index": index}).to_csv())
+    app.open("compare")
+    assert app.table(labels.AGAINST).iloc[:, 0].eq(ALMOST).loc[lambda is_so: is_so].index.tolist() == ["Nearly"]
+    assert numbers_in(summary(league(app)).headline) == [2, 1] and app.shows(summary(league(app)))
 
 
 def test_it_leads_with_the_long_run_and_a_young_fund_shortens_no_other(app, downloads):

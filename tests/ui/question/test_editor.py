@@ -157,7 +157,7 @@ def test_my_own_portfolio_as_the_benchmark_can_be_only_a_tie(app):
     app.choose("GE", "KO", "PEP")
     app.solve()
     assert app.outcomes[0] == ("neutral", Outcome.TIE)
-    assert mentions(app.says("neutral"), FIRST.full_name, app.visit.answer.result.problem.benchmark.name)
+    assert mentions(app.says("neutral"), FIRST.full_name, labels.MY_PORTFOLIO)
 
 
 def test_caps_on_risk_are_typed_by_the_year_and_one_too_low_names_the_least_that_works(app):
