@@ -95,7 +95,9 @@ def returns_table(ranked: RankedEntries) -> pd.DataFrame:
 def returns_note(ranked: RankedEntries) -> str:
     has_portfolios = ranked.answers or ranked.mine
     return sentences(
-        "An empty cell means that the history is too short." if returns_table(ranked).isna().any(axis=None) else "",
+        "A return is given only where the history is long enough."
+        if returns_table(ranked).isna().any(axis=None)
+        else "",
         "Portfolios are rebalanced every period." if has_portfolios else "",
         "The proposed portfolio was chosen with hindsight." if ranked.answers else "",
         *ranked.long_run.notes,
