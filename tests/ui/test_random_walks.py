@@ -13,6 +13,7 @@ from fsdcore.analysis.file.load import open_analysis
 from fsdcore.present.buy.trades import WANTED
 from fsdcore.present.labels import TRUST_VERDICTS
 from tests import labels
+from tests.facts import tables_in
 from tests.ui.driver import PAGES, App
 
 FOLDS = ("details", "close_up", "rivals", "next", "fragility", "own_backtest", "answers")
@@ -117,9 +118,16 @@ class Walk:
             yield "Buy", pd.read_csv(io.BytesIO(downloads["orders.csv"]()), index_col=0)[WANTED] / 100
         app.share()
         page = downloads["report.html"]().decode()
-        rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
-        yield "Report", {code: float(share) / 100 for _, code, share in rows}
-        assert f"{TRUST_VERDICTS[app.visit.answer.trust.verdict]}." in page
+        if "budget" not in self.typed:
+            rows = re.findall(r"<span>([^<]+) \((\w+)\)</span><span><b>([\d.]+)%", page)
+            yield "Report", {code: float(share) / 100 for _, code, share in rows}
+        else:  # Orders in whole shares then take the place of the weights.
+            (reported,) = (table for table in tables_in(page) if labels.ORDER in table)
+            shares = reported[labels.WEIGHT].str.rstrip("%").astype(float) / 100
+            held = self.weights[self.weights != 0].rename(app.visit.dataset.label)
+            assert shares.to_dict() == pytest.approx(held.to_dict(), abs=0.02)
+            assert not self.is_answered or reported.equals(app.orders)
+        assert f">{TRUST_VERDICTS[app.visit.answer.trust.verdict]}<" in page
         assert (f"<h2>{labels.GLOSSARY_SECTION}" in page) == bool(self.typed.get("section-words"))
         sheet = openpyxl.load_workbook(io.BytesIO(downloads["check.xlsx"]()))["Weights"]
         cells = sheet.iter_rows(max_col=2, values_only=True)

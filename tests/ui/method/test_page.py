@@ -24,6 +24,7 @@ def test_every_step_has_a_formula_one_slider_and_a_picture_that_follows_it(app, 
     for name in STEPS:
         step(name)
         (slider,) = app.test.slider
+        app.set(slider.key, type(slider.value)(slider.min))
         before = app.chart(f"lesson_{name}_0"), app.conclusion
         app.set(slider.key, type(slider.value)(slider.max))
         assert app.test.latex and app.chart(f"lesson_{name}_0") != before[0] and app.conclusion != before[1], name

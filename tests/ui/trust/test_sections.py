@@ -3,7 +3,7 @@ from datetime import date
 
 import pytest
 
-from fsdcore import solve
+from fsdcore import Problem, solve
 from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.save import save
 from fsdcore.data.samples import us_stocks
@@ -87,7 +87,7 @@ def test_the_stability_of_the_weights_is_that_of_a_search_in_the_moved_window(av
     averse.finish()
     moved = averse.visit.run.stability.result.main
     returns = us_stocks().returns.iloc[-270:-10]
-    again = solve(returns[["KO", "LLY", "MRK", "XOM"]], returns["SP500"], order=2)
+    again = solve(Problem(returns[["KO", "LLY", "MRK", "XOM"]], returns["SP500"], order=2))
     replaced = (again.weights - answer.result.weights).abs().sum() / 2
     assert moved.shift == -10 and mentions(averse.text("markdown"), "10 days", f"{replaced:.0%}")
     dots = averse.chart("stability")["data"][1]["x"]
