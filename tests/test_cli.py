@@ -13,7 +13,6 @@ from fsdcore.analysis.file.load import open_path
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.cli import main
 from fsdcore.data.samples import paper_table, us_stocks
-from fsdcore.data.selection import SyntheticBenchmark
 from fsdcore.present.find.verdict import dominance_verdict
 from fsdcore.present.labels import OUTCOMES
 from tests import labels, truth
@@ -72,7 +71,7 @@ def test_an_answer_and_a_backtest_can_be_saved(fsd, tmp_path):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [("--equal-weight", SyntheticBenchmark.EQUAL_WEIGHT.value), ("--portfolio A=0.5,B=0.5", "current portfolio")],
+    [("--equal-weight", "equal-weight portfolio"), ("--portfolio A=0.5,B=0.5", "current portfolio")],
 )
 def test_other_benchmarks(fsd, options, words):
     code, out, err = fsd(f"solve table.csv {options} --effort quick")

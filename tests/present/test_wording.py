@@ -58,7 +58,7 @@ def test_what_the_strip_only_counts_is_spelt_out_in_full():
 
 
 def test_a_negative_minimum_is_called_short_sales():
-    assert labels(USUAL.with_terms(min_weight=-0.05))[Part.LIMITS] == "short sales, at least −5% in each asset"
+    assert labels(USUAL.with_terms(min_weight=-0.05))[Part.LIMITS] == "short sales and at least −5% in each asset"
 
 
 @pytest.mark.parametrize(
