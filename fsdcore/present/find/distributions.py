@@ -61,7 +61,7 @@ def cdf_figure(comparison: Comparison | ReturnPair, zoom: Zoom = "all", height: 
         height=height,
         margin=_MARGIN,
         barmode="overlay",
-        meta={"titles": {"xaxis2": "Rank"}},
+        meta={"titles": {"xaxis2": "Rank"}, "numeric": ["xaxis2"]},
         xaxis=style.percent_axis(f"{adjective(period).capitalize()} return", range=x_range),
         yaxis=style.percent_axis(
             f"Share of {period}s<br>at or below", range=y_range, domain=[lower + _GAP / room, 1], nticks=4

@@ -52,7 +52,8 @@ function csvOf(plot) {
     if (trace.fill === "toself" && !trace.name) continue;
     const axes = ["x", "y"].map((letter) => `${letter}axis${(trace[`${letter}axis`] ?? letter).slice(1)}`);
     const [across, up] = axes.map((name) => axisTitle(plot, layout, name));
-    const named = (name, value) => layout[name]?.ticktext?.[layout[name].tickvals.indexOf(value)] ?? value;
+    const label = (name, value) => layout[name]?.ticktext?.[layout[name].tickvals.indexOf(value)] ?? value;
+    const named = (name, value) => (layout.meta?.numeric?.includes(name) ? value : label(name, value));
     const add = (series, x, y, value) => rows.push([series, across, named(axes[0], x), up, named(axes[1], y), value]);
     if (trace.z) {
       for (const [row, values] of trace.z.entries())
