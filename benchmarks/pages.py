@@ -13,8 +13,10 @@ import pandas as pd
 from playwright.sync_api import Locator, Page
 
 from fsdcore.data.samples import us_stocks
-from tests.browser import driver
-from tests.browser.driver import button
+from fsdcore.ui.frame.pages import PAGES
+from tests.browser import driver, labels
+from tests.browser.driver import button, keyed_button
+from tests.labels import STOP, STOPPED_EARLY
 
 # This script measures the seconds from the next click until each condition holds, checking on every frame.
 _STOPWATCH = """conditions => {
@@ -49,11 +51,11 @@ _FRAMES_A_SECOND = """() => new Promise(resolve => {
   })();
 })"""
 _CHARTS = {
-    "Trust": "trust_lead",
-    "Compare": "pair_cdf",
-    "Map": "trio_map",
-    "Data": "data_growth",
-    "Find": "convergence",
+    "trust": "trust_lead",
+    "compare": "long_growth",
+    "three_assets": "trio_map",
+    "data": "data_growth",
+    "find": "convergence",
 }
 
 
@@ -71,36 +73,35 @@ def one_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     def settle() -> None:
         page.wait_for_timeout(1500)
 
-    def link(title: str) -> Locator:
-        return page.get_by_test_id("stTopNavLink").filter(has_text=title)
-
     page.goto(address)
     driver.plot(page, "preview").wait_for()
     settle()
-    find = button(page, "Find the best portfolio")
-    yield "First dominating portfolio on screen, s", wait_after(page, find, "says('One passes')")
+    find = keyed_button(page, "find")
+    yield "First dominating portfolio on screen, s", wait_after(page, find, f"says({labels.HAS_INCUMBENT!r})")
     driver.trusted(page)
-    for title, key in _CHARTS.items():
+    page.get_by_text(labels.STILL_TIGHTENING).wait_for(state="detached")
+    for name, key in _CHARTS.items():
         settle()
-        shown, drawn = waits_after(page, link(title), f"mounted('{key}')", f"drawn('{key}')")
+        title, link = PAGES[name][0], driver.menu_link(page, name)
+        shown, drawn = waits_after(page, link, f"mounted('{key}')", f"drawn('{key}')")
         yield f"Switch to {title}: page shown, s", shown
         yield f"Switch to {title}: first chart drawn, s", drawn
 
-    driver.edit(page, "goal")
-    page.get_by_text("Thorough").click()
+    driver.edit_search(page)
+    page.get_by_text(labels.THOROUGH, exact=True).click()
     settle()
     find.click()
-    page.get_by_text("One passes").wait_for()
+    page.get_by_text(labels.HAS_INCUMBENT).wait_for()
     yield "Live plot, updates a second", page.evaluate(_UPDATES_A_SECOND)
-    yield "Stop, until the answer, s", wait_after(page, button(page, "Stop"), "says('Stopped early')")
+    yield "Stop, until the answer, s", wait_after(page, button(page, STOP), f"says({STOPPED_EARLY!r})")
 
 
 def map_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     def load(name: str, returns: pd.DataFrame) -> None:
-        driver.go_to(page, "Data")
+        driver.open_page(page, "data")
         driver.upload(page, name, returns.to_csv().encode())
-        page.get_by_text(f"In use: {name}").wait_for()
-        driver.go_to(page, "Map")
+        page.get_by_text(labels.IN_USE.format(name)).wait_for()
+        driver.open_page(page, "three_assets")
         page.locator("[data-drawn]").wait_for()
 
     def after(target: Locator, condition: str) -> float:
@@ -112,12 +113,12 @@ def map_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
         driver.edit(page, "window")
         redrawn = f"(map => !map.stale && map.scene.benchmark.length === {periods})(drawn('trio_map').explorer)"
         seconds = after(page.get_by_text(label, exact=True), redrawn)
-        button(page, "Done").click()
+        keyed_button(page, "done").click()
         return seconds
 
     def corner(number: int, name: str) -> float:
         page.wait_for_timeout(1000)
-        box = page.get_by_role("combobox", name=f"Corner {number}")
+        box = page.get_by_role("combobox", name=labels.CORNER.format(number))
         box.click()
         box.fill(name)
         return after(page.get_by_role("option", name=name), f"drawn('trio_map').dataset.drawn.includes('{name[1:]}')")
@@ -126,9 +127,9 @@ def map_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     page.goto(address)
     load("long.csv", sample.tail(2_600))
     yield "Map, a new window of 2,600 periods, s", window("All 2,600", 2_600)
-    yield "Map, a new trio at 2,600 periods, s", corner(3, "Equal weights")
+    yield "Map, three new assets at 2,600 periods, s", corner(3, "Equal weights")
     yield "Map, a new window of 260 periods, s", window("260 days", 260)
-    yield "Map, a new trio at 260 periods, s", corner(3, "WMT")
+    yield "Map, three new assets at 260 periods, s", corner(3, "WMT")
 
     # Fifty assets: the sample's twenty, and thirty made of two of them each.
     stocks, rng = sample.tail(1_000).drop(columns="SP500"), np.random.default_rng(0)
@@ -137,7 +138,10 @@ def map_visit(page: Page, address: str) -> Iterator[tuple[str, float]]:
     window("All 1,000", 1_000)
     page.wait_for_timeout(2500)
     yield "Map, frames a second under the pointer at 1,000 periods", page.evaluate(_FRAMES_A_SECOND)
-    yield "Finder, 50 assets at 1,000 periods, s", after(button(page, "Find trios"), "says('More trios')")
+    yield (
+        "Finder, 50 assets at 1,000 periods, s",
+        after(button(page, labels.FIND_TRIOS), "document.querySelector('.st-key-choose-trio-0')"),
+    )
 
 
 def main() -> None:
@@ -150,6 +154,7 @@ def main() -> None:
         for visit in range(options.rounds + 1):
             for journey in [map_visit] if options.only_map else [one_visit, map_visit]:
                 page = browser.new_page(viewport={"width": 1440, "height": 900})
+                page.set_default_timeout(180_000)
                 for name, value in journey(page, address):
                     if visit:  # The first visit warms the server.
                         measured[name].append(value)

@@ -1,5 +1,6 @@
 import os
 import sys
+from contextlib import contextmanager
 
 import pytest
 
@@ -27,9 +28,9 @@ def patient_address():
         yield started
 
 
-@pytest.fixture
-def page(browser):
-    """Fails the test if the page throws, shows an exception or asks anything of another host."""
+@contextmanager
+def watched_page(browser):
+    """Fails if the page throws, shows an exception or asks anything of another host."""
     opened = browser.new_page(viewport={"width": 1366, "height": 1100})
     opened.set_default_timeout(60_000)
     faults = []
@@ -43,3 +44,16 @@ def page(browser):
     exceptions = opened.get_by_test_id("stException").count()
     opened.close()
     assert (faults, exceptions) == ([], 0)
+
+
+@pytest.fixture
+def page(browser):
+    with watched_page(browser) as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def shared_page(browser):
+    """One visit for several tests, so that they can share a search."""
+    with watched_page(browser) as opened:
+        yield opened

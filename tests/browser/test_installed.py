@@ -8,9 +8,8 @@ import pytest
 
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.present.labels import OUTCOMES
-from tests import labels
 from tests.browser import driver
-from tests.browser.driver import button, open_page, plot
+from tests.browser.driver import button, keyed_button, open_page, plot
 
 INSTALLED = os.environ.get("FSD_INSTALLED", "").split(os.pathsep)
 pytestmark = [
@@ -27,7 +26,7 @@ def test_fsd_solve(fsd, tmp_path):
 def test_fsd_app_brings_its_pages_and_settings(fsd, page, tmp_path):
     with driver.server([fsd], tmp_path) as address:
         page.goto(address)
-        button(page, labels.FIND).click()
+        keyed_button(page, "find").click()
         driver.verdict(page, OUTCOMES[Outcome.YES])
         open_page(page, "data")
         plot(page, "data_growth").wait_for()

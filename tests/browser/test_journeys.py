@@ -1,4 +1,6 @@
+import io
 import subprocess
+from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
@@ -10,16 +12,17 @@ from fsdcore.orders import SECOND
 from fsdcore.present.labels import OUTCOMES
 from fsdcore.present.question.phrases import short_labels
 from fsdcore.ui.frame.pages import PAGES
-from tests import labels, truth
-from tests.browser import driver
-from tests.browser.driver import button, edit, open_page, plot, share, upload
+from tests import truth
+from tests.browser import driver, labels
+from tests.browser.driver import button, edit, keyed_button, open_page, plot, share, upload
+from tests.labels import GROUP_BY_SECTOR, OUT_OF_DATE, SEARCH_RUNNING, STOP, STOPPED_EARLY, TRUST_SECTION
 
 USUAL = Question.default(us_stocks())
 # On every frame: which element holds the plot, how many points it has, and whether it is drawn.
-WATCH = """finished => {
+WATCH = """() => {
   window.seen = {plots: new Set(), lengths: new Set(), blanks: 0};
   (function look() {
-    if (document.body.textContent.includes(finished)) return;
+    if (document.querySelector(".fsd-verdict.yes")) return;
     const plot = document.querySelector(".st-key-convergence .js-plotly-plot");
     if (plot?.querySelector("path.js-line")) {
       seen.plots.add(plot);
@@ -31,28 +34,36 @@ WATCH = """finished => {
 
 
 def downloaded_weights(page):
-    with page.expect_download() as download:
-        button(page, labels.DOWNLOAD_WEIGHTS).click()
-    return pd.read_csv(download.value.path(), index_col="asset")["weight"]
+    driver.unfold(page, "holdings")
+    content = driver.downloaded(page, button(page, labels.DOWNLOAD_WEIGHTS))
+    return pd.read_csv(io.BytesIO(content), index_col="asset")["weight"]
 
 
-def pdf_pages(page, folder):
+def printed_pages(page, folder):
+    """Return the text of each page, and the share of its height that comes before its last line of text."""
     page.pdf(path=(path := folder / "report.pdf"), prefer_css_page_size=True)
-    return subprocess.check_output(["pdftotext", path, "-"], text=True).split("\f")[:-1]
+    texts = subprocess.check_output(["pdftotext", path, "-"], text=True).split("\f")[:-1]
+    filled = []
+    for sheet in ElementTree.fromstring(subprocess.check_output(["pdftotext", "-bbox", path, "-"])).iterfind(
+        ".//{*}page"
+    ):
+        *lines, _page_number = sorted(float(word.get("yMax")) for word in sheet)
+        filled.append(max(lines, default=0) / float(sheet.get("height")))
+    return [" ".join(text.split()) for text in texts], filled
 
 
 def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     page.goto(address)
     plot(page, "preview").wait_for()
-    page.evaluate(WATCH, labels.BEST_FOUND)
-    button(page, labels.FIND).dblclick()
+    page.evaluate(WATCH)
+    keyed_button(page, "find").dblclick()
     driver.verdict(page, OUTCOMES[Outcome.YES])
     plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
     assert (plots, blanks) == (1, 0)
     assert updates >= 3
     weights = downloaded_weights(page)
     assert truth.dominates(us_year[0] @ weights, us_year[1])
-    assert button(page, labels.UNDO).count() == 0  # The double click made one run.
+    assert keyed_button(page, "undo").count() == 0  # The double click made one run.
 
     share(page)
     page.get_by_label(labels.TITLE, exact=True).fill("For the board")
@@ -62,19 +73,17 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
         open_page(page, name)
         plot(page, key).wait_for(timeout=300_000)
     share(page)
-    with page.expect_download() as download:
-        button(page, labels.DOWNLOAD_REPORT).click()
-    download.value.save_as(report := tmp_path / "report.html")
+    (report := tmp_path / "report.html").write_bytes(driver.downloaded(page, button(page, labels.DOWNLOAD_REPORT)))
 
     preview = browser.new_page(java_script_enabled=False, offline=True)
     preview.goto(report.as_uri())
     assert preview.locator(".first figure svg").first.bounding_box()["height"] > 200
-    pages = pdf_pages(preview, tmp_path)
+    pages, filled = printed_pages(preview, tmp_path)
     preview.close()
     assert len(pages) in (2, 3)
+    assert min(filled) > 0.3, "A page is nearly empty."
     assert all(
-        words in pages[0]
-        for words in ("For the board", OUTCOMES[Outcome.YES], labels.TRUST_SECTION, f"{weights.max():.1%}")
+        words in pages[0] for words in ("For the board", OUTCOMES[Outcome.YES], TRUST_SECTION, f"{weights.max():.1%}")
     )
     page.goto(report.as_uri())
     page.evaluate("() => { window.print = () => { window.printed = true } }")
@@ -84,7 +93,7 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
 
 def test_esc_closes_a_panel_and_returns_the_focus(page, address):
     page.goto(address)
-    edit(page, "goal")
+    driver.edit_search(page)
     page.get_by_label(labels.SEED, exact=True).focus()
     page.keyboard.press("Escape")
     page.locator(".st-key-editing-goal").wait_for(state="detached")
@@ -100,16 +109,16 @@ def test_an_old_address_as_the_first_request_to_a_server(page, old, new):
 
 def test_a_run_outlives_a_page_switch_and_a_reload_and_stop_keeps_its_best(page, patient_address):
     page.goto(patient_address)
-    button(page, labels.FIND).click()
+    keyed_button(page, "find").click()
     page.get_by_text(labels.HAS_INCUMBENT).wait_for()
     open_page(page, "trust")
-    page.get_by_text(labels.SEARCH_RUNNING).wait_for()
+    page.get_by_text(SEARCH_RUNNING).wait_for()
     page.reload()
-    page.get_by_text(labels.SEARCH_RUNNING).wait_for()
+    page.get_by_text(SEARCH_RUNNING).wait_for()
     open_page(page, "find")
-    button(page, labels.STOP).click()
-    page.get_by_text(labels.STOPPED_EARLY).wait_for()
-    assert page.get_by_text(labels.OUT_OF_DATE).count() == 0
+    button(page, STOP).click()
+    page.get_by_text(STOPPED_EARLY).wait_for()
+    assert page.get_by_text(OUT_OF_DATE).count() == 0
 
 
 @pytest.mark.parametrize("reply", [{"status": 404}, {"body": "", "content_type": "text/javascript"}])
@@ -126,14 +135,13 @@ def test_names_stay_text(page, address):
     upload(page, "_my_.csv", table)
     page.get_by_text(labels.IN_USE.format("_my_.csv")).wait_for()
     open_page(page, "find")
-    button(page, labels.FIND).click()
+    keyed_button(page, "find").click()
     driver.verdict(page, OUTCOMES[Outcome.YES])
-    assert names[0] in page.locator(".fsd-figures").inner_text()
-    assert page.locator(".fsd-figures, .st-key-strip").locator("a, b, img, .katex").count() == 0
+    assert names[0] in page.locator(".st-key-answer .fsd-box").inner_text()
+    assert page.locator(".fsd-box, .fsd-figures, .st-key-strip").locator("a, b, img, .katex").count() == 0
     plot(page, "weights").locator(".ytick").first.wait_for()
     assert sorted(plot(page, "weights").locator(".ytick").all_text_contents()) == sorted(names)
-    page.get_by_text(labels.DETAILS, exact=True).click()
-    listed = page.locator("[data-testid=stTable] td", has_text="삼").last
+    listed = driver.unfold(page, "details").locator("[data-testid=stTable] td", has_text="삼").last
     assert all(name in listed.text_content().replace("\u2060", "") for name in names)
     open_page(page, "compare")
     plot(page, "grid").locator(".ytick text").first.wait_for()
@@ -149,29 +157,20 @@ def test_a_group_limit_typed_in_the_table_is_kept_and_obeyed(page, address):
     page.goto(address)
     plot(page, "preview").wait_for()
     edit(page, "goal")
-    page.get_by_role("radio", name=labels.SECOND_ORDER).click()
-    page.get_by_text(SECOND.investors).wait_for()
+    page.get_by_role("radiogroup").get_by_text(SECOND.label, exact=True).click()
+    keyed_button(page, "part-goal").filter(has_text=SECOND.name).wait_for()
     edit(page, "limits")
-    button(page, labels.GROUP_BY_SECTOR).click()
+    button(page, GROUP_BY_SECTOR).click()
     groups = page.get_by_test_id("stDataFrame").nth(1)
     groups.locator("canvas").first.wait_for()
-    energy_at_most = {"x": groups.bounding_box()["width"] - 30, "y": 35 * 3.5}
-    editor = page.locator("#portal input")
-    for _ in range(30):  # The grid ignores clicks until it has been laid out.
-        groups.click(position=energy_at_most)
-        page.wait_for_timeout(400)
-        if editor.count():
-            break
-    editor.fill("10")
-    page.wait_for_timeout(400)
-    editor.press("Enter")
+    driver.type_in_cell(page, groups, groups.bounding_box()["width"] - 30, 2, "10")  # The maximum of Energy.
     button(
         page, short_labels(USUAL.with_terms(groups={"Energy": ["XOM"]}, max_group_weight={"Energy": 0.1}))[Part.LIMITS]
     ).wait_for()
     open_page(page, "data")
     plot(page, "data_growth").wait_for()
     open_page(page, "find")
-    button(page, labels.FIND).click()
+    keyed_button(page, "find").click()
     driver.verdict(page, OUTCOMES[Outcome.YES])
     weights = downloaded_weights(page)
     assert weights[["CVX", "RRC", "XOM"]].sum() == pytest.approx(0.1)
@@ -184,14 +183,32 @@ def test_an_asset_is_ticked_in_the_table(page, address):
     for question in (USUAL.with_selection(assets=USUAL.selection.assets[1:]), USUAL):
         table.locator("canvas").first.wait_for()
         page.wait_for_timeout(1_500)  # The grid ignores clicks until it has been laid out.
-        table.click(position={"x": 90, "y": 35 * 1.5})
+        table.click(position={"x": 90, "y": driver.ROW_HEIGHT * 1.5})
         button(page, short_labels(question)[Part.ASSETS]).wait_for()
+
+
+def test_the_table_of_assets_stays_still_from_none_to_two(page, address):
+    page.goto(address)
+    edit(page, "assets")
+    table = page.get_by_test_id("stDataFrame")
+    table.locator("canvas").first.wait_for()
+    boxes = []
+    for ticked in range(3):
+        if ticked:
+            table.click(position={"x": 90, "y": driver.ROW_HEIGHT * (ticked + 0.5)})
+        else:
+            button(page, labels.SELECT_NONE).click()
+        label = short_labels(USUAL.with_selection(assets=USUAL.selection.assets[:ticked]))[Part.ASSETS]
+        keyed_button(page, "part-assets").get_by_text(label, exact=True).wait_for()
+        page.wait_for_timeout(1_500)  # The grid ignores clicks until it has been laid out.
+        boxes.append(table.bounding_box())
+    assert boxes[1:] == [pytest.approx(boxes[0], abs=1)] * 2
 
 
 def test_an_error_is_on_screen_on_a_phone(page, address):
     page.set_viewport_size({"width": 390, "height": 600})
     page.goto(address)
-    edit(page, "goal")
+    driver.edit_search(page)
     page.get_by_label(labels.SEED, exact=True).fill("-1")
     page.keyboard.press("Enter")
     error = page.get_by_text(labels.BAD_SEED)
@@ -210,7 +227,7 @@ def test_a_search_outlasts_a_network_drop_of_8_seconds(page, patient_address):
       };
     }""")
     page.goto(patient_address)
-    button(page, labels.FIND).click()
+    keyed_button(page, "find").click()
     page.get_by_text(labels.HAS_INCUMBENT).wait_for()
     page.evaluate("window.offline = true; sockets.at(-1).close()")
     page.wait_for_timeout(8_000)
@@ -218,4 +235,4 @@ def test_a_search_outlasts_a_network_drop_of_8_seconds(page, patient_address):
     page.evaluate("window.offline = false")
     page.wait_for_function("sockets.at(-1).readyState === 1")
     open_page(page, "trust")
-    page.get_by_text(labels.SEARCH_RUNNING).wait_for()
+    page.get_by_text(SEARCH_RUNNING).wait_for()

@@ -7,12 +7,13 @@ import pytest
 
 from fsdcore import dominance
 from fsdcore.analysis.outcome import Outcome
+from fsdcore.data.samples import paper_table
 from fsdcore.present.labels import OUTCOMES
 from fsdcore.present.map.scene import scene
 from fsdcore.present.map.subject import Choice, Subject
-from tests import labels
-from tests.browser import driver
-from tests.browser.driver import button, open_page
+from tests.browser import driver, labels
+from tests.browser.driver import button, keyed_button, open_page
+from tests.labels import MAP_EMPTY, MAP_WITH_MARGIN
 from tests.maps import LIMITS, six_stock_question
 
 EXPLORER = "document.querySelector('.fsd-map').explorer"
@@ -49,8 +50,7 @@ def pixel_of(page, *point):
 
 
 def from_menu(page, name):
-    if page.locator(".fsd-map details[open]").count() == 0:
-        page.get_by_text(labels.MAP_MENU).click()
+    driver.open_map_menu(page)
     button(page, name).click()
 
 
@@ -70,7 +70,7 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
         says(page, "step", labels.LAST_STEP)
         assert page.locator(".fsd-map path.region").get_attribute("d").count("M") == 2
         page.mouse.move(*pixel_of(page, 0.1, 0.8))
-        says(page, "sentence", labels.POINT_IS_BEHIND)
+        says(page, "sentence", labels.POINT_IS_WORSE)
         page.mouse.click(*pixel_of(page, 0.25, 0.05))
         page.keyboard.press("Shift+ArrowRight")
         says(page, "title", labels.PINNED_POINT)
@@ -86,18 +86,18 @@ def test_a_deep_link_to_a_new_server_then_the_papers_figure_by_hand(page):
         page.wait_for_function(f"{EXPLORER}.scene.path.points[0][1] > 0.85")
         button(page, labels.NEXT_STEP).click()
         says(page, "step", labels.FIRST_STEP_RESTORES)
-        with page.expect_download() as download:
-            from_menu(page, labels.DOWNLOAD_SVG)
-        assert labels.MAP_TITLE.format("A, B and C") in ElementTree.parse(download.value.path()).getroot().itertext()
+        driver.open_map_menu(page)
+        picture = ElementTree.fromstring(driver.downloaded(page, part(page, "svg")))
+        assert labels.MAP_TITLE.format("A, B and C") in picture.itertext()
 
         part(page, "lead").press("End")
-        page.get_by_text(re.compile(f"{labels.MAP_EMPTY}.*KOSPI.*{labels.MAP_WITH_MARGIN}")).wait_for()
+        page.get_by_text(re.compile(f"{MAP_EMPTY}.*KOSPI.*{MAP_WITH_MARGIN}")).wait_for()
         page.evaluate(NO_WEBGL)
         from_menu(page, labels.LANDSCAPE)
         says(page, "notice", labels.NO_WEBGL)
         assert part(page, "flat").is_visible()
         open_page(page, "find")
-        button(page, labels.FIND).wait_for()
+        keyed_button(page, "find").wait_for()
 
 
 def test_the_browser_judges_every_point_as_the_library_does(page, address):
@@ -128,9 +128,23 @@ def test_the_browser_judges_every_point_as_the_library_does(page, address):
     assert greens
 
 
+def test_editing_a_cell_of_the_small_example_changes_the_map(page, address):
+    page.goto(f"{address}/three_assets")
+    driver.show_small_example(page)
+    region = page.locator(".fsd-map path.region")
+    before, table = region.get_attribute("d"), page.get_by_test_id("stDataFrame")
+    driver.type_in_cell(page, table, table.bounding_box()["width"] - 30, 0, "-1.25")  # The KOSPI's first return.
+    page.wait_for_function(
+        f"!{EXPLORER}.stale && {EXPLORER}.scene.benchmark.some(one => Math.abs(one + 0.0125) < 1e-9)"
+    )
+    expected = [-0.0125, *paper_table().returns["KOSPI"].iloc[1:]]
+    assert sorted(page.evaluate(f"[...{EXPLORER}.scene.benchmark]")) == pytest.approx(sorted(expected))
+    assert region.get_attribute("d") not in (before, "", None)
+
+
 def test_corners_that_are_chosen_one_after_the_other_stay(page, address):
     page.goto(address)
-    button(page, labels.FIND).click()
+    keyed_button(page, "find").click()
     driver.verdict(page, OUTCOMES[Outcome.YES])
     open_page(page, "three_assets")
     page.locator(".fsd-map[data-drawn]").wait_for()

@@ -1,17 +1,22 @@
 """Journeys that end in something to show: a next step, a report, a saved analysis; and several visitors at once."""
 
+import io
 import re
+
+import pandas as pd
 
 from fsdcore.analysis.outcome import Outcome
 from fsdcore.data.samples import us_stocks
-from fsdcore.orders import SECOND
+from fsdcore.orders import FIRST, SECOND
 from fsdcore.present.documents.options import SECTIONS, ReportOptions
 from fsdcore.present.documents.report import report
 from fsdcore.present.labels import OUTCOMES
-from tests import labels
-from tests.browser import driver
-from tests.browser.driver import button, open_page, upload
+from tests.browser import driver, labels
+from tests.browser.driver import button, keyed_button, open_page, upload
 from tests.examples import NAMES, awkward_answer
+from tests.labels import QUEUED, STOP, USE_PORTFOLIO
+
+WEIGHTS = "document.querySelector('.st-key-weights .fsd-chart')"
 
 
 def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, address, browser, tmp_path):
@@ -24,14 +29,12 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     page.locator("input[type=file]").set_input_files(downloads)
     page.get_by_text(labels.COLUMNS_LOADED.format(4)).wait_for()
     open_page(page, "find")
-    button(page, labels.FIND).click()
-    page.locator(".fsd-verdict strong", has_text=SECOND.investors).wait_for()
-    button(page, labels.USE_PORTFOLIO).click()
+    keyed_button(page, "find").click()
+    page.locator(".fsd-verdict strong", has_text=SECOND.name).wait_for()
+    button(page, USE_PORTFOLIO).click()
     verdict = driver.verdict(page, OUTCOMES[Outcome.YES]).inner_text()
     driver.share(page)
-    with page.expect_download() as download:
-        button(page, labels.SAVE_ANALYSIS).click()
-    download.value.save_as(saved := tmp_path / "mine.fsd")
+    (saved := tmp_path / "mine.fsd").write_bytes(driver.downloaded(page, button(page, labels.SAVE_ANALYSIS)))
 
     other = browser.new_page()
     other.goto(f"{address}/data")
@@ -46,9 +49,11 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     with driver.server(file=saved) as reopened:
         page.goto(f"{reopened}/results")
         assert driver.verdict(page, OUTCOMES[Outcome.YES]).inner_text() == verdict
-        open_page(page, "compare")
-        page.get_by_text(labels.EARLIER_ANSWERS).click()
-        page.get_by_test_id("stTable").get_by_text(SECOND.audience).wait_for()
+        table = driver.downloaded(
+            page, driver.unfold(page, "answers").get_by_test_id("stDownloadButton").locator("button:visible")
+        )
+        goals = pd.read_csv(io.BytesIO(table))["Goal"]
+        assert [goal.split(", ")[1] for goal in goals] == [SECOND.name, FIRST.name]
 
 
 def test_names_stay_text_in_a_report_that_prints_on_a4(page, tmp_path):
@@ -65,8 +70,8 @@ def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address
     names = ["Ant", "Bee", "Cat", "Dog", "Eel"]
     pages = [driver.ready_visitor(browser, patient_address, name, charts=False) for name in names]
     for position, page in enumerate(pages, -1):
-        button(page, labels.FIND).click()
-        page.get_by_text(labels.QUEUED.format(position) if position > 0 else labels.HAS_INCUMBENT).wait_for()
+        keyed_button(page, "find").click()
+        page.get_by_text(QUEUED.format(position) if position > 0 else labels.HAS_INCUMBENT).wait_for()
     open_page(pages[4], "data")
     pages[4].get_by_text(labels.IN_USE.format("Eel.csv")).wait_for()
     open_page(pages[4], "find")
@@ -75,10 +80,11 @@ def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address
         assert set(re.findall(rf"({'|'.join(names)})[.A-Z]", page.inner_text("body"))) == {name}
 
     pages[0].close()
-    pages[3].get_by_text(labels.QUEUED.format(1)).wait_for()
+    pages[3].get_by_text(QUEUED.format(1)).wait_for()
     for name, page in list(zip(names, pages, strict=True))[1:]:
         page.get_by_text(labels.HAS_INCUMBENT).wait_for()
-        button(page, labels.STOP).click()
-        holdings = driver.verdict(page, OUTCOMES[Outcome.YES]).page.locator(".fsd-figures").inner_text()
+        button(page, STOP).click()
+        driver.verdict(page, OUTCOMES[Outcome.YES])
+        holdings = " ".join(page.evaluate(f"JSON.parse({WEIGHTS}.fsdData.figure).layout.yaxis.ticktext"))
         assert set(re.findall("|".join(names), holdings)) == {name}
         page.close()
