@@ -58,9 +58,7 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     page.evaluate(WATCH)
     keyed_button(page, "find").dblclick()
     driver.verdict(page, OUTCOMES[Outcome.YES])
-    plots, updates, blanks = page.evaluate("[seen.plots.size, seen.lengths.size, seen.blanks]")
-    assert (plots, blanks) == (1, 0)
-    assert updates >= 3
+    assert page.evaluate("[seen.plots.size, seen.blanks]") == [1, 0]
     weights = downloaded_weights(page)
     assert truth.dominates(us_year[0] @ weights, us_year[1])
     assert keyed_button(page, "undo").count() == 0  # The double click made one run.
@@ -89,6 +87,21 @@ def test_from_the_sample_to_a_report(page, browser, address, us_year, tmp_path):
     page.evaluate("() => { window.print = () => { window.printed = true } }")
     page.get_by_role("button", name=labels.PRINT).click()
     assert page.evaluate("window.printed")
+
+
+def test_the_live_plot_is_updated_in_place(page, address):
+    page.goto(address)
+    driver.edit_search(page)
+    page.get_by_text(labels.THOROUGH, exact=True).click()  # A normal search may end before its third update.
+    label = short_labels(USUAL.with_search(effort="thorough"))[Part.GOAL]
+    keyed_button(page, "part-goal").filter(has_text=label).wait_for()
+    page.evaluate(WATCH)
+    keyed_button(page, "find").click()
+    page.wait_for_function("seen.lengths.size >= 3")
+    page.get_by_text(labels.HAS_INCUMBENT).wait_for()
+    button(page, STOP).click()
+    driver.verdict(page, OUTCOMES[Outcome.YES])
+    assert page.evaluate("[seen.plots.size, seen.blanks]") == [1, 0]
 
 
 def test_esc_closes_a_panel_and_returns_the_focus(page, address):

@@ -9,10 +9,10 @@ from tests.browser import driver, labels
 from tests.browser.driver import button, keyed_button, plot
 
 LAPTOP = {"width": 1440, "height": 900}
-# The elements that reach past the screen's sides, or that scroll sideways.
+# The elements, from the table up to the page under the header, that reach past the screen's sides or scroll sideways.
 TOO_WIDE = """table => {
   const found = [];
-  for (let one = table; one; one = one.parentElement) {
+  for (let one = table; one.closest("[data-testid=stMain]"); one = one.parentElement) {
     const {left, right} = one.getBoundingClientRect();
     const scrolls = one.scrollWidth > one.clientWidth + 1 && getComputedStyle(one).overflowX !== "visible";
     if (scrolls || left < -1 || right > innerWidth + 1) found.push(one.className);

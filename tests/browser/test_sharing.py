@@ -30,7 +30,7 @@ def test_from_downloads_with_no_answer_to_a_saved_and_reopened_analysis(page, ad
     page.get_by_text(labels.COLUMNS_LOADED.format(4)).wait_for()
     open_page(page, "find")
     keyed_button(page, "find").click()
-    page.locator(".fsd-verdict strong", has_text=SECOND.name).wait_for()
+    page.locator(".fsd-verdict strong", has_text=SECOND.full_name).wait_for()
     button(page, USE_PORTFOLIO).click()
     verdict = driver.verdict(page, OUTCOMES[Outcome.YES]).inner_text()
     driver.share(page)
