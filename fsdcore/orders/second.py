@@ -20,7 +20,7 @@ class SecondOrder(ConvexOrder):
     name, investors, label = "second order", "every risk-averse investor", "Second order"
     symbol, margin_name = "h", "Average difference up to each rank"
     violation_name = "largest cumulative shortfall"
-    meaning = "However many of the worst {period}s you count, its own were at least as good on average."
+    meaning = "Its worst {period} was no worse, nor was the average of its worst two, its worst three, and so on."
     cdf_caption = "At second order the curves may cross, but the bars must not be negative."
     curve_meaning = "Each curve is the average shortfall from a target."
 

@@ -17,7 +17,9 @@ BOUND = "#8A63D2"
 VIOLATION = "#D1408A"
 NEUTRAL = "#868C96"
 AMBER = "#F5AF19"  # For Almost.
-BROWN, SKY = "#A9764F", "#56B4E9"  # For rivals that have no colour of their own.
+BROWN, SKY = "#A9764F", "#56B4E9"
+# These are for series that have no colour of their own. None is near the benchmark's orange.
+SERIES = ("#009E73", BOUND, VIOLATION, SKY, "#7A5230", "#566170", "#1F3F9F", "#B01818", "#9DBF00")
 # Room for the usual labels and legend. Plotly makes more when needed, but draws twice to do it.
 MARGIN = {"l": 72, "r": 14, "t": 44, "b": 54}
 

@@ -109,7 +109,7 @@ def _from_amounts_or_shares(held: list[LineItem], unit: SizeUnit, notes: list[st
     if all(
         name in prices or (math.isnan(size) and math.isfinite(shares[name])) for name, size in sizes.items() if size
     ):
-        notes.append("They are kept as numbers of shares, at the prices that give those amounts.")
+        notes.append("We kept the file's numbers of shares, with the prices that match its values.")
         return CurrentPortfolio(SizeUnit.SHARES, {name: shares[name] for name in sizes if sizes[name]}, prices=prices)
     if prices and (uncounted := [name for name, size in sizes.items() if abs(size) > 0 and name not in prices]):
         notes.append(f"They are kept as amounts, as no number of shares could be read for {list_names(uncounted)}.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -80,7 +80,8 @@ def trade_list(answer: Answer, question: Question, analysis: Analysis) -> Exhibi
         if budget_is_example(question, analysis)
         else ""
     )
-    return trade_exhibit(trades, question, sentences(example, older_than_prices(answer, question)))
+    exhibit = trade_exhibit(trades, question, sentences(example, older_than_prices(answer, question)))
+    return replace(exhibit, verdict=trade_verdict(trades, is_repriced=question.is_repriced_from(answer.question)))
 
 
 def trade_exhibit(trades: Trades, question: Question, remark: str | None = None) -> Exhibit:

@@ -11,7 +11,7 @@ from fsdcore.errors import InputError, period_label
 from fsdcore.present.buy.tables import Quantity, in_currency, measuring
 from fsdcore.present.text import percent
 
-PRICE, WEIGHT = "Price", "Weight, %"
+PRICE, WEIGHT, AVERAGE_COST = "Price", "Weight, %", "Average cost"
 SIZES = {SizeUnit.PERCENT: WEIGHT, SizeUnit.AMOUNT: "Amount", SizeUnit.SHARES: "Shares"}
 
 
@@ -47,7 +47,7 @@ def portfolio_table(question: Question) -> pd.DataFrame:
         in_currency(SIZES[mine.unit], currency_of(question) if mine.unit is SizeUnit.AMOUNT else None): mine.sizes
     }
     if mine.unit is SizeUnit.SHARES:
-        columns[price_heading(question)] = _prices(question)
+        columns[price_heading(question)], columns[AVERAGE_COST] = _prices(question), mine.average_costs
     columns.setdefault(WEIGHT, {name: 100 * weight for name, weight in _weights(question).items()})
     return pd.DataFrame(columns, pd.Index(list(mine.sizes), name="Asset"), dtype=float)
 
@@ -82,14 +82,17 @@ def review_table(found: Review, data: Dataset) -> pd.DataFrame:
             data.label(one.name),
             "" if one.shares is None else f"{one.shares:,.10g}",
             text(one.price),
+            text(one.average_cost),
             text(one.value),
             "" if one.weight is None else percent(one.weight, digits=1),
         )
         for one in found.holdings
     ]
-    rows += [("Cash", "", "", text(cash), "") for cash in found.cash] or [("Cash", "", "", "none", "")]
-    rows += [] if found.total is None else [("Total", "", "", text(found.total), "")]
-    table = pd.DataFrame(rows, columns=["Holding", "Shares", PRICE, "Value", "Weight"]).set_index("Holding")
+    rows += [("Cash", "", "", "", text(cash), "") for cash in found.cash] or [("Cash", "", "", "", "none", "")]
+    rows += [] if found.total is None else [("Total", "", "", "", text(found.total), "")]
+    table = pd.DataFrame(rows, columns=["Holding", "Shares", PRICE, AVERAGE_COST, "Value", "Weight"]).set_index(
+        "Holding"
+    )
     return table.loc[:, (table != "").any()]
 
 

@@ -14,7 +14,9 @@ MOST_DECIMALS = 6
 def as_csv(table: pd.DataFrame) -> bytes:
     """Write the table at full precision. The byte order mark lets Excel recognise UTF-8."""
     safe = table.map(lambda cell: spreadsheet_text(cell) if isinstance(cell, str) else cell)
-    return safe.rename(index=spreadsheet_text, columns=spreadsheet_text).to_csv().encode("utf-8-sig")
+    return (
+        safe.rename(index=spreadsheet_text, columns=spreadsheet_text).to_csv(float_format="%.15g").encode("utf-8-sig")
+    )
 
 
 class Quantity(StrEnum):

@@ -138,7 +138,7 @@ def trade_notes(trades: Trades, question: Question) -> list[str]:
         notes.append("The shares that you hold now are worked out from these prices.")
     if request.held and request.added and trades.purpose is not Purpose.CLOSE:
         moved = "added" if request.added.amount > 0 else "withdrawn"
-        notes.append(f"{abs(request.added)} is {moved}, which does not count as turnover.")
+        notes.append(f"The money that is {moved} does not count as turnover.")
     if lots := [f"{question.data.title(row.asset)} ({row.lot:,})" for row in trades.rows if row.lot != 1]:
         notes.append(f"Trades are in whole lots, except to sell out: {list_names(lots, 6)}.")
     if any(

@@ -12,32 +12,35 @@ from fsdcore.present.find.sentences import during, rebalancing_phrase, returns_p
 from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.text import percent, sentences
 from fsdcore.present.trust.walk_forward import decisive_verdict
-from fsdcore.present.verdict import Verdict
+from fsdcore.present.verdict import Tone, Verdict
 from fsdcore.studies.buy.trades import Purpose, Trades
 
 KEEP = "Keep what you have."
 REPRICED = "The portfolio was found at earlier prices, and the orders are checked at the new ones."
 
 
-def trade_verdict(trades: Trades, caution: str = "") -> Verdict:
+def trade_verdict(trades: Trades, caution: str = "", *, is_repriced: bool = False) -> Verdict:
     """Say whether the weights of the whole shares pass the check, and name each limit that they break."""
+    request = trades.request
     if trades.purpose is Purpose.CLOSE:
-        return Verdict(f"These orders sell everything, and you receive {abs(trades.request.added)} after costs.")
-    if trades.purpose is Purpose.KEEP:
-        detail = (
-            "The orders below only add or withdraw money in proportion."
-            if trades.transactions
-            else "There is nothing to trade."
+        return Verdict(f"These orders sell everything, and you receive {abs(request.added)} after costs.")
+    flow = ""
+    if request.held and request.added:
+        flow = (
+            f"The orders {'invest a further' if request.added.amount > 0 else 'raise a withdrawal of'}"
+            f" {abs(request.added)}."
         )
+    if trades.purpose is Purpose.KEEP:
+        detail = f"{flow} They keep your present proportions." if trades.transactions else "There is nothing to trade."
         return Verdict(KEEP, [f"The search found no portfolio that is better by enough to be worth trading. {detail}"])
     headline, details = _checked(trades)
-    return Verdict(
-        headline,
-        [sentences(*details)],
-        "bad" if trades.fails else "neutral",
-        "Take care" if trades.fails else "",
-        caution,
-    )
+    if is_repriced and trades.fails:
+        headline = (
+            "Prices have changed since the search, and at the new prices these orders fail the check. Search"
+            " again before you trade."
+        )
+    tone: Tone = "bad" if trades.fails else "neutral"
+    return Verdict(headline, [sentences(flow, *details)], tone, "Take care" if trades.fails else "", caution)
 
 
 def _checked(trades: Trades) -> tuple[str, list[str]]:
@@ -82,11 +85,11 @@ def reminder(answer: Answer, question: Question) -> str:
     """Remind whoever places the orders of the walk-forward verdict, and of the age of the data."""
     verdict = decisive_verdict(answer)
     tested = (
-        "has not been tested on later data"
+        "Whether this search worked afterwards has not been tested."
         if verdict is None
-        else f"was rated “{TRUST_VERDICTS[verdict]}” on later data"
+        else f"When we tested whether this search worked afterwards, the verdict was “{TRUST_VERDICTS[verdict]}”."
     )
-    return sentences(f"This search {tested}, and is not a forecast.", older_than_prices(answer, question))
+    return sentences(tested, "This is not a forecast.", older_than_prices(answer, question))
 
 
 def older_than_prices(answer: Answer, question: Question) -> str:
@@ -104,9 +107,15 @@ def improvement_sentence(trades: Trades) -> str:
         return ""
     periods, unit = annualisation(trades.request.problem.returns.index)
     digits = 1 if unit == "year" else 2
-    risk = [percent(periods**0.5 * one, digits=digits) for one in (change.volatility_before, change.volatility_after)]
-    mean = [percent(periods * one, digits=digits) for one in (change.mean_before, change.mean_after)]
-    return (
-        f"With hindsight and before costs, these trades take the {volatility_label(unit).lower()} from {risk[0]}"
-        f" to {risk[1]}, and the {return_label(unit).lower()} from {mean[0]} to {mean[1]}."
+
+    def effect(label: str, before: float, after: float) -> str:
+        was, now = percent(before, digits=digits), percent(after, digits=digits)
+        if was == now:
+            return f"leave the {label.lower()} at {now}"
+        return f"{'raise' if after > before else 'lower'} the {label.lower()} from {was} to {now}"
+
+    risk = effect(
+        volatility_label(unit), periods**0.5 * change.volatility_before, periods**0.5 * change.volatility_after
     )
+    mean = effect(return_label(unit), periods * change.mean_before, periods * change.mean_after)
+    return f"With hindsight and before costs, these trades {risk}, and {mean}."

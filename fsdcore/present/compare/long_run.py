@@ -16,7 +16,6 @@ from fsdcore.present.style import Card
 from fsdcore.present.text import capital, count, sentences
 from fsdcore.studies.compare.long_run import TRAILING_YEARS
 
-_COLOURS = ("#009E73", style.BOUND, style.VIOLATION, style.SKY, style.BROWN, "#8F9B00", "#D55E00", "#00838F", "#566170")
 _MOST_POINTS, _MOST_FAINT = 700, 60
 
 
@@ -38,9 +37,9 @@ def _colours(ranked: RankedEntries, chosen: Sequence[str]) -> dict[str, str]:
     entries = by_return(ranked)
     fixed = dict.fromkeys(list(ranked.answers)[:1], style.PORTFOLIO) | {ranked.benchmark or "": style.BENCHMARK}
     others = [entry for entry in entries if entry not in fixed]
-    if len(others) > len(_COLOURS):
+    if len(others) > len(style.SERIES):
         others = [entry for entry in others if entry in (*chosen, ranked.mine)]
-    colours = fixed | dict(zip(others, _COLOURS, strict=False))
+    colours = fixed | dict(zip(others, style.SERIES, strict=False))
     return {entry: colours[entry] for entry in entries if entry in colours}
 
 
@@ -55,7 +54,7 @@ def long_run_cards(ranked: RankedEntries, chosen: Sequence[str] = (), height: in
     ]
     lines += [
         growth_line(records[entry].returns, title_of(ranked, entry), colour, _MOST_POINTS)
-        | {"line_width": 2.6 if entry == ranked.benchmark else 1.6}
+        | {"line_width": 3.2 if entry == ranked.benchmark else 1.6}
         for entry, colour in colours.items()
     ]
     series = [(records[entry].returns, title_of(ranked, entry), colour) for entry, colour in colours.items()]

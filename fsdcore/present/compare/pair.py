@@ -5,7 +5,7 @@ from typing import Self
 
 from fsdcore.analysis.comparison import RankedEntries
 from fsdcore.orders import FIRST, ORDERS, SECOND, Order
-from fsdcore.present.compare.ranking import phrase_of, ranked_entries, relation_of, title_of
+from fsdcore.present.compare.ranking import phrase_of, ranked_entries, relation_of, title_of, too_few_periods
 from fsdcore.present.find.cards import cdf_card
 from fsdcore.present.find.holdings import growth_figure
 from fsdcore.present.find.key_figures import side_by_side
@@ -40,7 +40,11 @@ class Pair:
             ),
         ]
         return cls(
-            Verdict(_headline(ranked, one, other), [test, " ".join(filter(None, [window, *cautions]))]),
+            Verdict(
+                _headline(ranked, one, other),
+                [test, " ".join(filter(None, [window, *cautions]))],
+                caution=too_few_periods(returns.index),
+            ),
             side_by_side(pair),
             [cdf_card(pair, height=380), Card("Growth of 10,000", growth_figure(pair), "")],
         )
@@ -74,10 +78,11 @@ def significance_sentence(evidence: Evidence, order: Order, one: str, other: str
     tested = SECOND if order.convex else FIRST
     ours, theirs = (evidence.refutes(tested.number, forward=way) for way in (True, False))
     if ours and theirs:
-        return f"A statistical test rejects dominance at {tested.name} in both directions."
+        return f"Allowing for chance, the evidence is that neither truly dominates at {tested.name}."
     if ours or theirs:
+        rejected, undecided = (one, other) if ours else (other, one)
         return (
-            f"A statistical test rejects the claim that {one if ours else other} dominates at {tested.name}, but"
-            " not the reverse."
+            f"Allowing for chance, the evidence is that {rejected} does not dominate at {tested.name}. Whether"
+            f" {undecided} truly does remains open."
         )
-    return f"A statistical test cannot tell which of the two, if either, truly dominates at {tested.name}."
+    return f"Allowing for chance, we cannot tell which of the two, if either, truly dominates at {tested.name}."

@@ -16,6 +16,7 @@ from fsdcore.present.verdict import Verdict
 from fsdcore.studies.compare.standings import Relation, Standing, Standings
 from fsdcore.studies.statistics import Statistics
 
+_FEW_PERIODS = 30  # A rule of thumb for when to warn that a sample is small.
 ALMOST = "Almost dominates"
 AUDIENCES = (
     "First-order dominance means that every investor who prefers more to less would have chosen it, and"
@@ -25,7 +26,7 @@ AUDIENCES = (
 P_VALUE = "p-value"
 P_VALUE_MEANING = (
     "The p-value tests the claim that an entry dominates the benchmark at second order: a value below 0.05 is"
-    " evidence against that claim, and a larger one does not prove it."
+    " evidence against that claim, and a larger one does not prove it. It is 1 where that dominance was observed."
 )
 
 
@@ -85,7 +86,7 @@ def summary(ranked: RankedEntries) -> Verdict:
             if len(kept) == len(ranked.entries)
             else f"Nothing stochastically dominated {list_names(kept, 5)}."
         )
-        return Verdict(headline, [scope, *ranked.notes])
+        return Verdict(headline, [scope, *ranked.notes], caution=too_few_periods(index))
     standings, benchmark = ranked.standings, phrase_of(ranked, ranked.benchmark)
     orders = [one.order for one in standings.entries.values() if one.relation is Relation.DOMINATES]
     by_order = list_names(
@@ -96,9 +97,17 @@ def summary(ranked: RankedEntries) -> Verdict:
         f"of these {len(standings.entries):,} stochastically dominated {benchmark}",
     )
     headline = f"{len(orders):,} {others}: {by_order}." if orders else f"None {others}, at any order."
+    if len(set(orders)) == 1:
+        headline = f"{len(orders):,} {others}, at {ORDERS[orders[0] or 1].name}."
     if almost:
         headline += f" {'Another' if orders else 'However,'} {almost:,} almost dominated it at first order."
-    return Verdict(headline, [scope, *ranked.notes])
+    return Verdict(headline, [scope, *ranked.notes], caution=too_few_periods(index))
+
+
+def too_few_periods(index: pd.Index) -> str:
+    if len(index) >= _FEW_PERIODS:
+        return ""
+    return f"Only {len(index)} {returns_phrase(index)} are compared, and so few can dominate by chance alone."
 
 
 def standing_text(standing: Standing | None) -> str:

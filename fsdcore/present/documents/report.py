@@ -34,7 +34,7 @@ from fsdcore.present.text import count, percent
 from fsdcore.present.trust import sensitivity
 from fsdcore.studies.statistics import Statistics
 
-_FIRST_PAGE_HOLDINGS, _NAMED_LETTERS = 13, 120
+_FIRST_PAGE_HOLDINGS, _LISTED_ASSETS, _NAMED_LETTERS = 23, 12, 120
 
 
 def report(
@@ -85,7 +85,7 @@ def _answer(answer: Answer, options: ReportOptions, analysis: Analysis) -> dict[
         "question": sentences.question(result.problem, counted_assets(question)),
         "meaning": sentences.what_dominance_means(result.problem if shown is None else shown.problem),
         "conclusion": conclusion(answer),
-        "afterwards": later["finding"] if later else "",
+        "findings": " ".join(filter(None, [_prices_note(answer, now, orders), later["finding"] if later else ""])),
         "reopened": sentences.REOPENED if answer.reopened else "",
         "shown": shown and _portfolio(answer, shown, question if now.is_repriced_from(question) else now),
         "assets": None if shown else _assets(answer),
@@ -110,6 +110,17 @@ def _compared(answer: Answer, question: Question, analysis: Analysis) -> dict[st
     return compare_part(RankedEntries.of(question, [answer]), *chosen_in(analysis, question))
 
 
+def _prices_note(answer: Answer, question: Question, orders: Exhibit | None) -> str:
+    if not question.is_repriced_from(answer.question):
+        return ""
+    if orders is not None and orders.trades is not None and orders.trades.fails:
+        return (
+            "The answers above are at the prices of the search. At the newer prices the orders fail the check, so"
+            " the search should be run again."
+        )
+    return "The answers above are at the prices of the search, and the orders are checked at newer ones."
+
+
 def _orders(orders: Exhibit, question: Question) -> dict[str, Any]:
     trades = orders.trades
     return {
@@ -126,7 +137,7 @@ def _assets(answer: Answer) -> dict[str, Any]:
     problem, title = answer.result.problem, answer.question.dataset.title
     figure = assets_figure(problem.returns, problem.benchmark, title)
     periods, unit = annualisation(problem.returns.index)
-    best = problem.returns.mean().nlargest(_FIRST_PAGE_HOLDINGS).index
+    best = problem.returns.mean().nlargest(_LISTED_ASSETS).index
     series = [
         (benchmark_title(problem.benchmark), problem.benchmark),
         *((title(str(name)), problem.returns[name]) for name in best),

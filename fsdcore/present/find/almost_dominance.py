@@ -21,13 +21,18 @@ def epsilon_text(share: float) -> str:
 
 
 def shortfall_sentence(shown: Comparison) -> str:
+    if shown.order.convex:
+        lacking = points(shown.order.margin(shown.portfolio, shown.bar))
+        return (
+            f"Every {shown.period}'s return would have to be {lacking} higher for it to dominate at {shown.order.name}."
+        )
     gaps = dominance.rank_gaps(shown.portfolio, shown.bar)
     behind = int((gaps < -TOLERANCE).sum())
     size = f"by {points(gaps.min())}" if behind == 1 else f"by at most {points(gaps.min())}"
     among = f", including the worst {shown.period}" if gaps[0] < -TOLERANCE else ""
     return (
-        f"Sort both from worst {shown.period} to best, and it falls short at {behind:,} of {len(gaps):,}"
-        f" places{among}, {size}."
+        f"Sort both from worst {shown.period} to best, and it falls short in {behind:,} of {len(gaps):,}"
+        f" positions{among}, {size}."
     )
 
 

@@ -56,22 +56,23 @@ def loss_verdict(answer: Answer) -> Verdict:
     """State the worst year of a holder, or the longest shorter period that the history allows."""
     history = history_of(answer)
     ours, theirs = history.rebalanced.portfolio, history.rebalanced.benchmark
-    failed = _failed_horizons(answer)
-    name = benchmark_title(theirs)
-    caution = sentences(f"Bought and held, it did not dominate over {failed}." if failed else "", *cautions(answer))
-    if short := [entry for entry in history.entries if entry.horizon.value <= Horizon.YEAR.value]:
-        entry = short[-1]
-        headline = (
-            f"Bought and held for {_HORIZONS[entry.horizon]} at any time {during(ours.index)}, {_invested(answer)}"
-            f" became {_became(entry.portfolio.worst)} at worst ({name}: {_became(entry.benchmark.worst)})."
-        )
-    else:
-        falls = [_became(Statistics.of(side).drawdown) for side in (ours, theirs)]
+    name, failed = benchmark_title(theirs), _failed_horizons(answer)
+    unbalanced = f"Without rebalancing, dominance failed over {failed}." if failed else ""
+    caution, falls = sentences(unbalanced, *cautions(answer)), [Statistics.of(side).drawdown for side in (ours, theirs)]
+    if not (short := [entry for entry in history.entries if entry.horizon.value <= Horizon.YEAR.value]):
         headline = (
             f"Invested at the worst time {during(ours.index)}, with {rebalancing_phrase(ours.index)},"
-            f" {_invested(answer)} fell to {falls[0]} ({name}: {falls[1]})."
+            f" {_invested(answer)} fell to {_became(falls[0])} ({name}: {_became(falls[1])})."
         )
-    return Verdict(headline, caution=caution, topic=TOPIC)
+        return Verdict(headline, caution=caution, topic=TOPIC)
+    entry = short[-1]
+    headline = (
+        f"In its worst {_HORIZONS[entry.horizon].split()[-1]} {during(ours.index)}, {_invested(answer)} bought and"
+        f" held became {_became(entry.portfolio.worst)} ({name}: {_became(entry.benchmark.worst)})."
+    )
+    return Verdict(
+        headline, [f"Its largest fall from a peak was {percent(-falls[0], digits=0)}."], caution=caution, topic=TOPIC
+    )
 
 
 def outcomes_table(answer: Answer) -> pd.DataFrame:

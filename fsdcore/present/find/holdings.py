@@ -64,15 +64,20 @@ def growth_figure(pair: ReturnPair) -> style.Figure:
 
 
 def assets_figure(returns: pd.DataFrame, benchmark: pd.Series | None, label: Callable[[str], str]) -> style.Figure:
-    """Plot the growth of each asset, with the benchmark drawn on top."""
-    shown = returns.columns[:MOST_LINES]
-    faint = style.faded(style.NEUTRAL, 0.6)
-    traces = [
-        growth_line(returns[asset], label(asset), faint, _MOST_POINTS) | {"line_width": 1, "showlegend": False}
-        for asset in shown
-    ]
-    some = "Each asset" if len(shown) == returns.shape[1] else f"The first {len(shown)} assets"
-    traces.append(style.line([None], [None], some, faint))
+    """Plot the growth of each asset, with the benchmark drawn on top. A few assets each get a colour and a name."""
+    shown, faint = returns.columns[:MOST_LINES], style.faded(style.NEUTRAL, 0.6)
+    if len(shown) <= len(style.SERIES):
+        traces = [
+            growth_line(returns[asset], label(asset), colour, _MOST_POINTS) | {"line_width": 1.4}
+            for asset, colour in zip(shown, style.SERIES, strict=False)
+        ]
+    else:
+        traces = [
+            growth_line(returns[asset], label(asset), faint, _MOST_POINTS) | {"line_width": 1, "showlegend": False}
+            for asset in shown
+        ]
+        some = "Each asset" if len(shown) == returns.shape[1] else f"The first {len(shown)} assets"
+        traces.append(style.line([None], [None], some, faint))
     if benchmark is not None:
         title = benchmark_title(benchmark)
         traces.append(growth_line(benchmark, title, style.BENCHMARK, _MOST_POINTS) | {"line_width": 3})

@@ -35,6 +35,8 @@ def span(index: pd.Index) -> str:
     """Describe a window, as in "260 days from 2021-12-16 to 2022-12-28"."""
     periods = count(len(index), period_name(index))
     if isinstance(index, pd.DatetimeIndex):
+        if period_name(index) in ("month", "quarter", "year"):  # Each is labelled by its last day.
+            return f"{periods} that ended between {period_label(index[0])} and {period_label(index[-1])}"
         return f"{periods} from {period_label(index[0])} to {period_label(index[-1])}"
     return f"{periods} numbered {index[0]} to {index[-1]}"
 
@@ -61,7 +63,7 @@ def rebalancing_phrase(index: pd.Index) -> str:
     return "rebalancing every period" if period == "period" else f"{adjective(period)} rebalancing"
 
 
-def dominance_claim(problem: Problem, subject: str = "Its", verb: str = "dominated") -> str:
+def dominance_claim(problem: Problem, subject: str = "The portfolio's", verb: str = "dominated") -> str:
     """State what was checked: the period of the returns, the benchmark, the window and the order."""
     index = problem.returns.index
     return (

@@ -44,8 +44,8 @@ def _data_warnings(answer: Answer, shown: Comparison | None) -> str:
     held, periods = [] if shown is None else list(shown.holdings.index), answer.result.problem.returns.index
     flagged = {alert.asset for alert in question.dataset.alerts}
     doubted = [asset for asset in held if asset in flagged and alerts.warnings(question.dataset, [asset], periods)]
-    whose = f", so the returns of {list_names(map(question.dataset.title, doubted), 3)} may be wrong" if doubted else ""
-    return f"The data has {count(len(warnings), 'warning')}{whose}."
+    whose = f"Among its holdings, the returns of {list_names(map(question.dataset.title, doubted), 3)} look suspect."
+    return sentences(f"The data has {count(len(warnings), 'warning')}.", whose if doubted else "")
 
 
 def second_order_offer(answer: Answer) -> Verdict | None:

@@ -89,7 +89,11 @@ def map_verdict(subject: Subject, trio: TrioMap) -> Verdict:
         details.append("Lower the required margin to see more.")
     else:
         headline = f"Every {'violet' if convex else 'blue'} portfolio {does}."
-        details.append(f"The region has {count(len(pieces), 'piece')}." if not convex and regions.complete else "")
+        details.append(
+            f"The region has {count(len(pieces), 'piece')}."
+            if not convex and regions.complete and len(pieces) > 1
+            else ""
+        )
     if not regions.complete:
         details.append("The first-order region was too intricate to finish, so it is sketched from a grid.")
     if trio.open_ended:

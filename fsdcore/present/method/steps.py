@@ -45,7 +45,8 @@ STEPS = {
         "The violation g",
         (
             (
-                "A portfolio with weights $w$ earns $X = xw$. Ryu (2009) measures how far it is from dominating by"
+                "With the assets' returns $x$ and the weights $w$, a portfolio earns $X = xw$. Ryu (2009) measures"
+                " how far it is from dominating by"
                 " the area where its CDF is above the benchmark's:",
                 r"\begin{aligned} g(w) &= \int \max\big(F_X(y) - F_K(y),\, 0\big)\, dy \\"
                 r" &= \frac{1}{T} \sum_{k=1}^{T} \max\big(K_{(k)} - X_{(k)},\, 0\big). \end{aligned}",
@@ -61,7 +62,8 @@ STEPS = {
         "The two moves of the algorithm",
         (
             (
-                "Where $g(w) > 0$, it **restores** dominance by stepping towards a violation of zero:",
+                "The algorithm repeats two moves, each with a step size $\\lambda$. Where $g(w) > 0$, it **restores**"
+                " dominance by stepping towards a violation of zero:",
                 r"w \leftarrow w - \lambda\, \frac{g(w)}{\lVert \nabla g \rVert^2}\, \nabla g.",
             ),
             (

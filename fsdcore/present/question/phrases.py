@@ -29,7 +29,10 @@ def short_labels(question: Question) -> dict[Part, str]:
     """Abridge the labels to fit on one row. `labels` spells out whatever these only count."""
     limits, (goal, *more) = _limits(question), _goal(question)
     kept = more if len(more) < 2 else [more[0], f"{len(more) - 1} more"]
+    if question.terms.max_turnover is not None and short_sales(question.active_terms) == "none" and len(limits) == 2:
+        limits = limits[1:]  # The cap on turnover shapes the advice, and the other limit is the default.
     return labels(question) | {
+        Part.ASSETS: _assets(question, with_source=False),
         Part.GOAL: ", ".join([goal, *kept]),
         Part.LIMITS: limits[0] if len(limits) == 1 else count(len(limits), "limit"),
     }
@@ -89,11 +92,11 @@ def counted_assets(question: Question, source: str = "") -> str:
     )
 
 
-def _assets(question: Question) -> str:
+def _assets(question: Question, *, with_source: bool = True) -> str:
     data, assets = question.data, question.selection.assets
     if 0 < len(assets) <= 3 and sum(len(data.title(asset)) for asset in assets) < 28:
         return list_names(map(data.title, assets))
-    return counted_assets(question, f" in {shortened(data.name, 24)}" if data.noun == "asset" else "")
+    return counted_assets(question, f" in {shortened(data.name, 24)}" if with_source and data.noun == "asset" else "")
 
 
 def _benchmark(question: Question) -> str:

@@ -16,7 +16,6 @@ from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.fits import EQUAL_WEIGHT, PORTFOLIO
 from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.walk_forward import Risk, WalkForwardSummary, WalkForwardVerdict
-from fsdcore.studies.trust.walk_forward_plan import min_out_of_sample_periods
 
 TOPIC = "Did it work afterwards?"
 SURVIVORS = "Equal weights show what the list of assets earned without any search."
@@ -90,38 +89,35 @@ def excess_return_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
 
 
 def _equal_weights(trust: WalkForwardSummary, walk: Backtest) -> str:
-    return (
-        ""
-        if trust.against_equal_weights
-        else "Equal weights {} it by {} points.".format(*_by(walk, trust.equal_weight_excess))
-    )
+    verb, size = _by(walk, trust.equal_weight_excess)
+    return "" if trust.against_equal_weights else f"Equal weights {verb} {benchmark_phrase(walk.benchmark)} by {size}."
 
 
 def _dominated_again(trust: WalkForwardSummary, walk: Backtest, period: str) -> str:
     every, in_a_year = walk.timeline.plan.every, periods_a_year(walk.timeline.index) or 0
-    name = "quarter" if every == in_a_year // 4 else period if every == 1 else "holding period"
+    name = "quarter" if every == in_a_year // 4 else period if every == 1 else count(every, period)
     return (
-        f"The portfolios dominated again in {trust.dominated_again} of the {count(trust.choices, name)} that followed."
+        f"Of those {count(trust.choices, 'portfolio')}, {trust.dominated_again or 'none'} dominated in the"
+        f" following {name}."
     )
 
 
 def _risk_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
     if trust.risk.ratio is None:
         return f"Run at {_dates(trust)}, this search could not lower a volatility that was already zero."
-    change = f"{percent(abs(trust.risk.ratio - 1), digits=0)} {'less' if trust.risk.ratio < 1 else 'more'}"
     return (
-        f"Run at {_dates(trust)}, this search gave portfolios that were afterwards {change} volatile than"
-        f" {benchmark_phrase(walk.benchmark)}."
+        f"Run at {_dates(trust)}, this search gave portfolios that afterwards had"
+        f" {percent(trust.risk.ratio, digits=0)} of the volatility of {benchmark_phrase(walk.benchmark)}."
     )
 
 
 def _cost_in_return(trust: WalkForwardSummary, walk: Backtest) -> str:
     excess, unit = trust.excess_return or 0, annualisation(walk.benchmark.index)[1]
-    earned = f"They earned {_points(walk, abs(excess))} percentage points a {unit} {'more' if excess >= 0 else 'less'}"
+    earned = f"They earned {_points(walk, abs(excess))} percentage points a {unit} {'more' if excess >= 0 else 'less'}."
     return (
-        f"{earned}, but lower risk may cost a little return."
-        if excess >= 0
-        else f"{earned}, as lower risk may cost return."
+        f"Lowering risk may cost a little return. {earned}"
+        if excess < 0
+        else f"{earned} In general, lowering risk may cost a little return."
     )
 
 
@@ -141,13 +137,14 @@ def _risk_reason(trust: WalkForwardSummary, walk: Backtest) -> str:
 
 
 def _too_little(answer: Answer, trust: WalkForwardSummary) -> Verdict:
-    period, needed = answer.question.period, min_out_of_sample_periods(answer.question.dataset.returns.index)
-    more = "a longer history" if trust.periods_needed is None else count(trust.periods_needed, f"more {period}")
-    headline = (
-        f"A test on later data needs {count(needed, period)} that the search never saw, and there are"
-        f" {trust.periods:,}."
+    period = answer.question.period
+    more = (
+        "a longer history"
+        if trust.periods_needed is None
+        else f"about {count(trust.periods_needed, f'more {period}')} of data"
     )
-    remedy = f"It would take {more}. Until then, this result rests on hindsight alone, and is not a forecast."
+    headline = "The data is too short to test whether this search would have worked at earlier dates."
+    remedy = f"That would take {more}. Until then, this result rests on hindsight alone, and is not a forecast."
     return Verdict(headline, [remedy], word=TRUST_VERDICTS[WalkForwardVerdict.TOO_LITTLE], topic=TOPIC)
 
 

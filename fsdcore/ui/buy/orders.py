@@ -57,7 +57,7 @@ def order_list(session: Session, answer: Answer) -> None:
     if trades is None:
         return
     with verdict:
-        messages.show_verdict(trade_verdict(trades, caution=reminder(answer, question)))
+        messages.show_verdict(trade_verdict(trades, reminder(answer, question), is_repriced=session.is_repriced))
     with figures:
         messages.show_figures(words.trade_figures(trades))
     with table:

@@ -1,6 +1,7 @@
 """The editor of the current portfolio, which takes a file, a pasted list or a table."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -16,7 +17,7 @@ from fsdcore.data.holdings.fetching import add_fetched_assets
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.reading.files import File
 from fsdcore.errors import InputError, list_names
-from fsdcore.present.buy.portfolio import WEIGHT, currency_of, portfolio_table, price_heading, summary
+from fsdcore.present.buy.portfolio import AVERAGE_COST, WEIGHT, currency_of, portfolio_table, price_heading, summary
 from fsdcore.present.buy.tables import Quantity, decimals_of, in_currency, measuring
 from fsdcore.present.text import count, markdown
 from fsdcore.ui.buy.confirmation import confirmation_panel
@@ -73,7 +74,7 @@ def _uses(controls: Controls) -> None:
                 args=(controls.session,),
             )
         binding = controls.tie("starts", question.starts_from_my_portfolio, Question.with_start_from_my_portfolio)
-        st.toggle("Orders start from it", help="Otherwise they start from cash.", **binding)
+        st.toggle("Start the orders from these holdings", help="Otherwise they start from cash.", **binding)
 
 
 def _convert(session: Session, unit: SizeUnit) -> None:
@@ -145,6 +146,8 @@ def _table(controls: Controls) -> None:
             now = with_sizes(now, sizes, data)
         if prices := {name: row[price] for name, row in cells.items() if price in row}:
             now = with_typed_prices(now, prices, data)
+        costs = now.average_costs | {name: row[AVERAGE_COST] for name, row in cells.items() if AVERAGE_COST in row}
+        now = replace(now, average_costs={name: cost for name, cost in costs.items() if cost is not None})
         return now.renamed({name: row[_CODE] for name, row in cells.items() if row.get(_CODE)})
 
     config = st.column_config
@@ -153,6 +156,12 @@ def _table(controls: Controls) -> None:
         WEIGHT: config.NumberColumn(format="%.2f", disabled=True),
         price: config.NumberColumn(format=f"%,.{decimals}f", min_value=1e-6, max_value=1e12, step=1e-6),
     }
+    columns[AVERAGE_COST] = config.NumberColumn(
+        format="%,.2f",
+        min_value=0.0,
+        max_value=1e12,
+        help="This is what you paid for one share, and gives the realised gain.",
+    )
     columns[size] = config.NumberColumn(format="localized")
     if mine.missing_from(data):
         table[_CODE] = pd.array(
@@ -206,7 +215,7 @@ def _source(session: Session) -> None:
             binding = bound_to(
                 "holdings_column", read.column, lambda column: receive(session, file, column, entry.pairs)
             )
-            st.selectbox("Column with the sizes", read.columns, **binding)
+            st.selectbox("The column that says how much you hold", read.columns, **binding)
 
 
 def _offer_missing(session: Session) -> None:
@@ -220,7 +229,8 @@ def _offer_missing(session: Session) -> None:
         set_up_improvement_when_ready(session)
 
     message = (
-        f"The data has no prices for {list_names(missing, 8)}. As it stands, the orders would sell that. To improve"
+        f"The data has no prices for {list_names(missing, 8)}. Unless you act, the orders will sell every such"
+        " holding. To improve"
         " your portfolio, load the prices, pair each holding with a code in the table, or leave it out."
     )
     st.warning(markdown(message), icon=":material/warning:")

@@ -32,7 +32,7 @@ def ask_about_export(session: Session, file: File, doubt: ReconciliationError) -
             binding = bound_to(
                 "doubted_column", doubt.read.column, lambda column: receive(session, file, column, entry.pairs)
             )
-            st.selectbox("Read the sizes from", doubt.read.columns, width=220, **binding)
+            st.selectbox("Read how much you hold from", doubt.read.columns, width=220, **binding)
         st.button("Use it as read", on_click=accept, args=(session, file, doubt.read))
         st.button("Discard it", on_click=discard)
 

@@ -94,7 +94,7 @@ def _choose_period(session: Session, form: Form) -> None:
             chosen_period(session) or _OWN,
             lambda picked: form.update({"period": None if picked == _OWN else picked}),
         )
-        choice("Returns to compare. The longer periods use all the history.", options, **binding)
+        choice("Returns to compare. The longer periods use all the history that the entries share.", options, **binding)
 
 
 def _everyone(ranked: RankedEntries, form: Form) -> None:

@@ -17,7 +17,8 @@ from fsdcore.version import __version__
 _FIDELITY = {
     Fidelity.STOPPED: "This search was stopped early, so a full run may give other weights.",
     Fidelity.EDITED: "These weights were set by hand. The code repeats the search that they started from.",
-    Fidelity.UNCHECKED: "Both give the same weights, unless this answer was taken from a curve, started from earlier"
+    Fidelity.UNCHECKED: "Both give the same weights, unless this answer was picked from a trade-off chart, started from"
+    " earlier"
     " weights,"
     " or"
     " saved by another version.",

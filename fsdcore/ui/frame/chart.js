@@ -28,7 +28,7 @@ const isPresenting = () => Boolean(document.querySelector(".st-key-presenting"))
 /** On a projector the type is larger, and the chart fills the rest of the screen. */
 function enlarge(layout, plot) {
   const top = plot.getBoundingClientRect().top + plot.closest("[data-testid=stMain]").scrollTop;
-  layout.height = Math.max(innerHeight - top - 30, 240);
+  layout.height = Math.max(innerHeight - top - (plot.closest("[class*=st-key-card-lesson]") ? 85 : 30), 240);
   layout.font.size = 16;
   layout.legend = { ...layout.legend, font: { size: 15 } };
 }

@@ -54,6 +54,9 @@ def show_pairs(pairs: Mapping[str, str]) -> None:
 
 def mark_if_outdated(session: Session) -> None:
     with st.container(key="outdated"):
+        if session.is_repriced:
+            text = "You have typed new prices since this search. Press **Find the best portfolio** to search at those."
+            st.info(text, icon=":material/history:")
         if session.run is not None:
             mark_changes(
                 "search" if session.running else "answer", session.run.job.question, session.changes_since_run()

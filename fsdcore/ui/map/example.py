@@ -35,7 +35,7 @@ def example_controls(form: Form) -> None:
         **binding,
     )
     st.toggle("Allow short sales", **form.bind("shorts"))
-    st.markdown(":orange-badge[Not your question]", width="content")
+    st.markdown(":orange-badge[Separate from your data]", width="content")
 
 
 def edited_example(form: Form) -> Subject:

@@ -9,7 +9,9 @@ from fsdcore.present.method import lesson, moves, table_1
 from fsdcore.present.method.steps import STEPS
 from fsdcore.present.style import Card
 from fsdcore.present.verdict import Verdict
-from fsdcore.ui.frame import cards, messages
+from fsdcore.ui.frame import cards, messages, pages
+from fsdcore.ui.frame.form import view_form
+from fsdcore.ui.frame.presenting import is_presenting
 
 Shown = tuple[Verdict, list[Card]]
 
@@ -23,6 +25,14 @@ def lesson_step(name: str) -> None:
             st.markdown(paragraph)
             if formula:
                 st.latex(formula)
+        if not is_presenting():
+            about = (
+                "This opens the map beside the paper's Table 1, which you can edit there. The lesson keeps the"
+                " printed numbers."
+            )
+            if st.button("Change the small example", icon=":material/edit:", key="edit_example", help=about):
+                view_form()["trio_source"] = "paper"
+                pages.switch_to("three_assets")
     with pictures:
         verdict, figures = _CONTROLS[name]()
         messages.show_verdict(verdict)

@@ -82,7 +82,9 @@ def strip(session: Session, page: str) -> None:
             st.button(
                 "Find the best portfolio",
                 key="find",
-                type="primary" if session.answer is None or session.changes_since_run() else "secondary",
+                type="primary"
+                if session.answer is None or session.changes_since_run() or session.is_repriced
+                else "secondary",
                 icon=":material/play_arrow:",
                 disabled=session.running or fault is not None,
                 on_click=find,

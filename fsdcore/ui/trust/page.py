@@ -70,7 +70,9 @@ def _stability(run: Run, answer: Answer) -> None:
         if run.stability is None and run.reopened and not st.button("Search again in moved windows"):
             return
         run.start_stability()
-        if (found := outcome_of(run.stability, "moved windows", lambda _: None)) is not None:
+        if (
+            found := outcome_of(run.stability, "searches in slightly moved windows are done", lambda _: None)
+        ) is not None:
             picture, text = st.columns([2, 1], gap="medium")
             with picture:
                 cards.show_figure(stability.ranges_card(found, answer), "stability", view=run.number)
