@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from fsdcore.analysis.faults import first_fault
 from fsdcore.analysis.question import Question
 from fsdcore.constraints import editing
 
@@ -28,4 +29,4 @@ def with_capped_weights(question: Question) -> Question | None:
     if (cash := question.dataset.cash) in question.selection.assets:
         terms = editing.with_named_limits(terms, "max_weight", {cash: 1.0})
     capped = replace(question, terms=terms)
-    return capped if len(assets) * SUGGESTED_CAP > 1 and capped.fault() is None else None
+    return capped if len(assets) * SUGGESTED_CAP > 1 and first_fault(capped) is None else None

@@ -1,22 +1,18 @@
 """The question: the data, assets, benchmark, window, objective, constraints and search settings as one value."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 from typing import Any, Self
 from weakref import WeakKeyDictionary
 
 from fsdcore.analysis.benchmark_yield import accepts_yield, with_yield, yield_note
 from fsdcore.analysis.cash import cash_name, with_cash
 from fsdcore.analysis.changes import Change, changed_terms
-from fsdcore.analysis.constraint_errors import require_in_range
-from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.kinds import share_text
-from fsdcore.constraints.risk_conflicts import CapTooLow
-from fsdcore.constraints.terms import DEFAULTS, TERMS, Terms
+from fsdcore.constraints.terms import DEFAULTS, Terms
 from fsdcore.data.assembly import resampled
 from fsdcore.data.dataset import Dataset, NoteKind, period_name
-from fsdcore.data.gaps import MissingReturnsError, require_complete
+from fsdcore.data.gaps import require_complete
 from fsdcore.data.holdings.portfolio import ROUNDING, CurrentPortfolio, SizeUnit
 from fsdcore.data.selection import (
     CASH,
@@ -27,10 +23,9 @@ from fsdcore.data.selection import (
     SyntheticBenchmark,
     period_at,
     trailing_window_start,
-    window,
 )
 from fsdcore.errors import InputError, list_names
-from fsdcore.problem import MAX_PERIODS, Problem, problem_without_data
+from fsdcore.problem import Problem
 from fsdcore.solvers.options import SearchOptions
 from fsdcore.studies.statistics import periods_a_year
 from fsdcore.studies.trust.backtest.timeline import Plan, Timeline
@@ -42,32 +37,11 @@ _with_cash: WeakKeyDictionary[Dataset, dict[float, Dataset]] = WeakKeyDictionary
 _with_yield: WeakKeyDictionary[Dataset, dict[tuple[Benchmark, float], Dataset]] = WeakKeyDictionary()
 
 
-class Part(StrEnum):
-    """The sections in which a question is edited."""
-
-    ASSETS = "assets"
-    BENCHMARK = "benchmark"
-    WINDOW = "window"
-    GOAL = "goal"
-    LIMITS = "limits"
-
-
-@dataclass(frozen=True)
-class Fault:
-    """The reason why a question cannot be solved, and the part of it that the user should correct."""
-
-    part: Part
-    error: InputError
-    is_of_my_portfolio: bool = False
-    allows_comparing: bool = False
-    """Whether the Compare page still works. It accepts a single asset, and skips dates with missing returns."""
-
-
 @dataclass(frozen=True, eq=False)
 class Question:
     """Everything that the user has specified. `problem` turns it into the input of the solvers.
 
-    A question is not validated when it is built, so that a mistake never loses what the user typed. `fault` validates
+    A question is not validated when it is built, so that a mistake never loses what the user typed. `faults.first_fault` validates
     it.
     """
 
@@ -259,7 +233,7 @@ class Question:
     def _my_weights(self, mine: CurrentPortfolio) -> dict[str, float]:
         try:
             return mine.weights(self.data)
-        except InputError:  # `fault` reports the cause to the user.
+        except InputError:  # `faults.first_fault` reports the cause to the user.
             return {}
 
     def _as_benchmark(self, mine: CurrentPortfolio) -> Holdings:
@@ -270,18 +244,6 @@ class Question:
     def require_my_portfolio(self) -> None:
         """Raise InputError if trades start from the user's portfolio and its weights cannot be computed."""
         if self.starts_from_my_portfolio and self.mine.sizes:
-            self.mine.weights(self.data)
-
-    def _require_my_benchmark(self) -> None:
-        if not self.benchmark_is_my_portfolio:
-            return
-        if missing := self.my_portfolio.missing_from(self.data):
-            them = "it" if len(missing) == 1 else "them"
-            raise InputError(
-                f"As the benchmark, your portfolio needs returns for all that it holds, and the data has none for"
-                f" {list_names(missing, 12)}. Fetch {them}, or leave {them} out."
-            )
-        if self.mine.sizes or not self.selection.benchmark:
             self.mine.weights(self.data)
 
     @property
@@ -320,34 +282,6 @@ class Question:
     def trust_timeline(self) -> Timeline | None:
         """Lay out the standard walk-forward test, or return None if there is too little history for one."""
         return walk_forward_timeline(self.dataset, self.selection, self.active_terms)
-
-    def fault(self) -> Fault | None:
-        """Return the first fault, or None if the question can be solved. Each check relies on those before it."""
-        assets = self.selection.assets
-        goal = {keyword: value for keyword, value in self.terms.keywords.items() if TERMS[keyword].part == "goal"}
-        checks: list[tuple[Part, Callable[[], object]]] = [
-            (Part.ASSETS, lambda: problem_without_data(DEFAULTS, assets)),
-            (Part.WINDOW, self._require_window),
-            (Part.BENCHMARK, self._require_my_benchmark),
-            (Part.BENCHMARK, lambda: self.selection.take(self.dataset)),
-            (Part.GOAL, lambda: Terms(**goal).checked(assets)),
-            (Part.GOAL, lambda: self.search.require_usable(self.terms.objective)),
-            (Part.LIMITS, self.require_my_portfolio),
-            (Part.LIMITS, lambda: require_in_range(self.terms, self.search)),
-            (Part.LIMITS, lambda: problem_without_data(self.active_terms, assets)),
-            (Part.ASSETS, self.problem),
-        ]
-        for part, check in checks:
-            try:
-                check()
-            except CapTooLow as error:
-                return Fault(Part.LIMITS, CapUnit.of(self.dataset).restate_error(error))
-            except InputError as error:
-                is_mine = check in (self._require_my_benchmark, self.require_my_portfolio)
-                is_gaps = isinstance(error, MissingReturnsError)
-                part = Part.WINDOW if is_gaps else part
-                return Fault(part, error.with_traceback(None), is_mine, is_gaps or len(assets) == 1)
-        return None
 
     @property
     def notes(self) -> list[str]:
@@ -436,15 +370,6 @@ class Question:
     def is_repriced_from(self, earlier: "Question") -> bool:
         """Return whether the only change is in prices, which have moved the weights of the user's portfolio."""
         return self.changes_from(earlier) == [Change.PRICES]
-
-    def _require_window(self) -> None:
-        periods = len(window(self.dataset, self.selection.first, self.selection.last))
-        if periods < 2:
-            raise InputError(f"At least 2 {self.period}s are needed, and the window has {periods}. Make it longer.")
-        if periods > MAX_PERIODS:
-            raise InputError(
-                f"The limit is {MAX_PERIODS:,} {self.period}s, and the window has {periods:,}. Shorten it."
-            )
 
 
 def at_frequency(data: Dataset, frequency: str | None) -> Dataset:

@@ -10,6 +10,7 @@ from fsdcore.analysis.adaptation import to_data, to_frequency
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.changes import Change
+from fsdcore.analysis.faults import first_fault
 from fsdcore.analysis.file.load import open_path
 from fsdcore.analysis.file.save import save
 from fsdcore.analysis.question import Question
@@ -49,7 +50,7 @@ def test_ticking_and_unticking_loses_nothing(plain):
     unticked = ticked.with_cash(None)
     assert ticked.data is plain.data
     assert (ticked.selection.assets, ticked.warnings) == (("KO", "PEP", "Cash"), plain.warnings)
-    assert (unticked.changes_from(plain), unticked.fault()) == ([], None)
+    assert (unticked.changes_from(plain), first_fault(unticked)) == ([], None)
     assert unticked.with_cash(0.0).identity == ticked.identity != ticked.with_cash(0.01).identity
     assert unticked.with_cash(0.0).problem().max_weight["Cash"] == 0.3
     assert ticked.changes_from(plain) == [Change.ASSETS]
@@ -98,7 +99,7 @@ def test_it_follows_revised_data_or_is_told_to_be_gone(plain):
     kept = to_data(question, revised)
     assert (kept.question.selection.assets, kept.question.cash, kept.notes) == (("GEV", "KO", "PEP", "Cash"), 0.04, [])
     benchmark = to_data(question.with_selection(benchmark="Cash"), revised).question
-    assert (benchmark.selection.benchmark, benchmark.fault()) == ("Cash", None)
+    assert (benchmark.selection.benchmark, first_fault(benchmark)) == ("Cash", None)
     for data in (undated(us_stocks()), renamed(us_stocks(), GE="Cash")):
         lost = to_data(question, data)
         assert lost.question.cash is None and lost.notes[-1].startswith(question.dataset.cash)

@@ -176,6 +176,19 @@ def test_the_version_3_file_opens_whole_without_solving(monkeypatch):
     assert (outcome_of(answer.result), answer.trust.verdict) == (Outcome.YES, WalkForwardVerdict.UNPROVEN)
 
 
+def test_the_version_4_file_opens_whole_without_solving(monkeypatch):
+    monkeypatch.setattr("fsdcore.solvers.search.Search.__init__", lambda *_, **__: pytest.fail("It solved."))
+    content = (ROOT / "tests" / "saved" / "version_4.fsd").read_bytes()
+    opened, stored = open_analysis(content, "a.fsd"), leaves(json.loads(gzip.decompress(content)))
+    again = leaves(json.loads(gzip.decompress(save(opened))))
+    assert stored.pop(("version",)) == 4
+    assert {place: again.get(place) for place in stored} == pytest.approx(stored, abs=1e-12)
+    question, settings = opened.question, opened.settings("buy", opened.question)
+    assert (question.frequency, question.benchmark_yield) == ("quarter", 0.02)
+    assert question.my_portfolio.average_costs == {"A": 90, "C": 120}
+    assert (settings["lot"], settings["lots"], settings["gains_tax"]) == (10, {"C": 5}, 0.25)
+
+
 def test_terms_from_another_process_are_saved_without_their_defaults():
     assert msgspec.to_builtins(saved_terms(pickle.loads(pickle.dumps(Terms(order=2))))) == {"order": 2}
 

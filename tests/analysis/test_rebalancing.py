@@ -7,6 +7,7 @@ from fsdcore import solve
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.changes import Change
+from fsdcore.analysis.faults import first_fault
 from fsdcore.analysis.question import Question, at_frequency
 from fsdcore.analysis.rebalancing import (
     answer_without_presets,
@@ -29,7 +30,7 @@ def test_stricter_limits_stay_and_one_that_cannot_hold_gives_way_and_is_told():
     assert (limits(with_trading_presets(usual).question), with_trading_presets(usual).notes) == ((0.01, 0.02, 10), [])
     assert limits(with_trading_presets(usual.with_terms(weight_step=0.05, max_holdings=4)).question) == (0.05, 0.02, 4)
     spread = with_trading_presets(usual.with_terms(max_weight=0.07).with_search(method="paper"))
-    assert (limits(spread.question), spread.question.fault(), len(spread.notes)) == ((0.01, 0.02, 15), None, 2)
+    assert (limits(spread.question), first_fault(spread.question), len(spread.notes)) == ((0.01, 0.02, 15), None, 2)
 
 
 def test_improving_sets_the_question_and_the_trades_keep_it():
@@ -58,7 +59,9 @@ def test_improving_loosens_what_would_use_up_the_turnover():
     capped = improvement_question(
         usual.with_terms(max_weight=0.5), CurrentPortfolio.from_weights({"KO": 0.8, "GE": 0.2})
     )
-    assert (capped.question.terms.max_turnover, capped.question.fault()) == (0.7, None) and "70%" in capped.notes[-1]
+    assert (capped.question.terms.max_turnover, first_fault(capped.question)) == (0.7, None) and "70%" in capped.notes[
+        -1
+    ]
 
 
 def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_assets():
@@ -66,7 +69,7 @@ def test_improving_shortens_the_window_for_a_young_holding_and_drops_younger_ass
     prices.loc[:"2022-03-01", "KO"] = prices.loc[:"2022-06-01", "GE"] = float("nan")
     data = replace(us_stocks(), prices=prices, returns=prices.pct_change().iloc[1:])
     made = improvement_question(Question.default(data), CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5}))
-    assert made.question.fault() is None and made.question.window_bounds[0] == date(2022, 3, 3)
+    assert first_fault(made.question) is None and made.question.window_bounds[0] == date(2022, 3, 3)
     assert "GE" not in made.question.selection.assets and made.question.period == "day"
     assert "208 days" in made.notes[0] and len(made.notes) == 3
 
@@ -103,7 +106,7 @@ def test_advice_uses_the_weeks_that_the_holdings_share_and_restates_the_caps_for
     daily = Question.default(data).with_terms(max_volatility=0.02, margin=0.001)
     made = improvement_question(daily, CurrentPortfolio.from_weights({"KO": 0.5, "XOM": 0.5}))
     question = made.question
-    assert (question.period, question.window_bounds[0], question.fault()) == ("week", date(2018, 1, 12), None)
+    assert (question.period, question.window_bounds[0], first_fault(question)) == ("week", date(2018, 1, 12), None)
     assert (question.terms.max_volatility, question.terms.margin) == pytest.approx((0.02 * (252 / 52) ** 0.5, 0))
     assert sum("0.1%" in note for note in made.notes) == 1 and len(made.notes) == 3
 

@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 import pandas as pd
 import pytest
 
+from fsdcore.analysis.faults import Part
 from fsdcore.analysis.outcome import Outcome
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.question import Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.orders import SECOND
 from fsdcore.present.labels import OUTCOMES

@@ -7,8 +7,9 @@ import pytest
 
 from fsdcore import solve
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.faults import Part
 from fsdcore.analysis.file.load import open_analysis
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.question import Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.find.verdict import dominance_verdict

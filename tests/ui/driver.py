@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 from streamlit.testing.v1 import AppTest
 
-from fsdcore.analysis.question import Part
+from fsdcore.analysis.faults import Part, first_fault
 from fsdcore.present.find.steps import steps_after
 from fsdcore.present.labels import OUTCOMES, TRUST_VERDICTS
 from fsdcore.present.question.phrases import short_labels
@@ -135,7 +135,7 @@ class App:
     @property
     def shown_fault(self):
         """The question's fault, after a check that it is the page's only error."""
-        fault = self.visit.question.fault()
+        fault = first_fault(self.visit.question)
         assert [plain(one.value) for one in self.test.error] == [str(fault.error)]
         return fault
 

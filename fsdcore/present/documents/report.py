@@ -7,7 +7,8 @@ import pandas as pd
 from fsdcore.analysis.analysis import Analysis
 from fsdcore.analysis.answer import Answer, BacktestAnswer
 from fsdcore.analysis.comparison import RankedEntries
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.faults import Part
+from fsdcore.analysis.question import Question
 from fsdcore.errors import list_names
 from fsdcore.present.buy.exhibits import Exhibit, budget_is_example, exhibits
 from fsdcore.present.buy.trades import orders_table

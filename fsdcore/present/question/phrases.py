@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.faults import Part
+from fsdcore.analysis.question import Question
 from fsdcore.analysis.risk_caps import CapUnit
 from fsdcore.constraints.editing import by_name, short_sales
 from fsdcore.constraints.kinds import share_text

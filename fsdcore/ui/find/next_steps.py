@@ -6,7 +6,7 @@ import streamlit as st
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.concentration import SUGGESTED_CAP, large_holding, with_capped_weights
-from fsdcore.analysis.question import Part
+from fsdcore.analysis.faults import Part
 from fsdcore.analysis.rebalancing import for_least_volatility, for_most_return
 from fsdcore.constraints.kinds import share_text
 from fsdcore.present.find.cautions import asset_noun

@@ -27,7 +27,7 @@ from fsdcore.ui.question.checks import show_warnings
 REFRESH_SECONDS = 0.3
 QUEUE_SECONDS = 1.5
 BOUND_SECONDS = 1.0
-CHART_HEIGHT = 320
+CHART_HEIGHT = 360
 
 
 def find_page(session: Session) -> None:

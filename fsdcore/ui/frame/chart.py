@@ -37,7 +37,7 @@ def chart(
     """Draw a figure. The user's zoom is kept until `view` changes. `summary` is the title of its downloads."""
 
     def clicked() -> None:
-        if on_click is not None and (point := st.session_state[key].get("click")):
+        if on_click is not None and (point := st.session_state.get(key, {}).get("click")):
             on_click(float(point[0]), float(point[1]))
 
     # Registering is per server, not per process, and repeating it is harmless.

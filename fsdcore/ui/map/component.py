@@ -46,7 +46,8 @@ def show_map(scene: Mapping[str, Any], state: State, on_change: Callable[[Change
     whole = {**scene, "state": state, "plotly": plotly_source()}
 
     def changed() -> None:
-        if change := _read(st.session_state[KEY].get("change")):
+        # A change can arrive after the user has left the page, when the key is gone.
+        if change := _read(st.session_state.get(KEY, {}).get("change")):
             on_change(change)
 
     mount = v2.component(

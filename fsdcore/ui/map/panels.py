@@ -5,8 +5,9 @@ from functools import partial
 import numpy as np
 import streamlit as st
 
+from fsdcore.analysis.faults import Part
 from fsdcore.analysis.map_remedies import MapRemedy, map_remedies
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.question import Question
 from fsdcore.errors import InputError
 from fsdcore.present.map import scene
 from fsdcore.present.map.corners import of_asset

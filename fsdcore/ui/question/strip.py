@@ -1,12 +1,13 @@
 """The question on every page: each button's label is its present value, and opens its part of the editor."""
 
 from collections.abc import Callable
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fsdcore.analysis.question import Fault, Part
+from fsdcore.analysis.faults import Fault, Part, first_fault
 from fsdcore.data.gaps import MissingReturnsError
 from fsdcore.errors import Ambiguity
 from fsdcore.present.question.phrases import labels, short_labels
@@ -39,7 +40,7 @@ _LONG = 26  # Letters. A longer label may be cut.
 
 
 def fault_of(session: Session) -> Fault | None:
-    return remember("fault", session.question.identity, session.question.fault)
+    return remember("fault", session.question.identity, partial(first_fault, session.question))
 
 
 def opened_part() -> Part | None:

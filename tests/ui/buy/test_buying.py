@@ -6,9 +6,10 @@ from datetime import date
 import pandas as pd
 import pytest
 
+from fsdcore.analysis.faults import Part, first_fault
 from fsdcore.analysis.file.load import open_analysis
 from fsdcore.analysis.file.save import save
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.question import Question
 from fsdcore.constraints.terms import TERMS
 from fsdcore.data.holdings.portfolio import SizeUnit
 from fsdcore.data.samples import us_stocks
@@ -150,7 +151,7 @@ def test_as_the_benchmark_what_is_missing_is_named_and_can_be_fetched(small, mon
     ],
 )
 def test_bad_limits_are_told_in_the_users_words(terms, facts):
-    fault = Question.default(us_stocks()).with_terms(**terms).fault()
+    fault = first_fault(Question.default(us_stocks()).with_terms(**terms))
     message = str(fault.error)
     assert fault.part is Part.LIMITS and mentions(message, *facts)
     assert "_" not in message and "fraction" not in message

@@ -3,6 +3,7 @@ import io
 import pandas as pd
 import pytest
 
+from fsdcore.analysis.faults import first_fault
 from fsdcore.data.gaps import MissingReturnsError
 from tests import labels
 from tests.data.test_assembly import DAYS, PRICES, changed
@@ -90,7 +91,7 @@ def test_a_pasted_table_can_be_made_monthly(app):
 def test_a_gap_is_named_with_ways_around_it(app, remedy, assets, days):
     app.upload("mine.csv", changed("C", "2021-03-10", float("nan")).to_csv())
     app.open("find")
-    assert isinstance(app.visit.question.fault().error, MissingReturnsError) and mentions(
+    assert isinstance(first_fault(app.visit.question).error, MissingReturnsError) and mentions(
         app.text("warning"), "C", "2021-03-10"
     )
     assert app.widget("find").disabled

@@ -4,8 +4,9 @@ from datetime import date
 
 import pytest
 
+from fsdcore.analysis.faults import Part, first_fault
 from fsdcore.analysis.outcome import Outcome
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.question import Question
 from fsdcore.data.samples import paper_table, us_stocks
 from fsdcore.orders import FIRST, THIRD
 from fsdcore.present.question import phrases
@@ -75,7 +76,7 @@ def test_a_bad_choice_gets_one_message_at_its_part_and_stays(app, key, value, pa
     app.set(key, value)
     assert mentions(str(app.shown_fault.error), *facts)
     assert app.test.button(f"part-{part}").icon != app.test.button("part-assets").icon
-    assert app.visit.question.fault().part is part
+    assert first_fault(app.visit.question).part is part
     assert app.widget("find").disabled
     assert app.widget(key).value == value
 

@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from fsdcore.analysis.changes import Change
-from fsdcore.analysis.question import Part, Question
+from fsdcore.analysis.faults import Part
+from fsdcore.analysis.question import Question
 from fsdcore.data.selection import period_at, trailing_window_start
 from fsdcore.errors import InputError
 from fsdcore.present.text import markdown
