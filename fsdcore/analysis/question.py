@@ -41,7 +41,8 @@ _with_yield: WeakKeyDictionary[Dataset, dict[tuple[Benchmark, float], Dataset]] 
 class Question:
     """Everything that the user has specified. `problem` turns it into the input of the solvers.
 
-    A question is not validated when it is built, so that a mistake never loses what the user typed. `faults.first_fault` validates
+    A question is not validated when it is built, so that a mistake never loses what the user typed.
+    `faults.first_fault` validates
     it.
     """
 

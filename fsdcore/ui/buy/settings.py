@@ -26,7 +26,7 @@ def _form(question: Question, **defaults: Any) -> Form:
         added=0.0,
         withdraw_all=False,
         sale_tax=0.0,
-        lot=1,
+        lot=1.0,
         **defaults,
     )
 
@@ -70,7 +70,11 @@ def cost_inputs(question: Question, assets: Sequence[str]) -> None:
             "Tax on realised gains, %", value=None, step=1.0, format="%g", placeholder="None", help=about, **binding
         )
         form.number(
-            "Lot size, in shares", "lot", step=1, help="Trades are multiples of this, unless the table gives another."
+            "Lot size, in shares",
+            "lot",
+            step=1.0,
+            format="%g",
+            help="Trades are multiples of this, unless the table gives another.",
         )
         table = pd.DataFrame(
             {_LOT: [(form["lots"] or {}).get(asset) for asset in assets]}, pd.Index(assets, name="Asset"), dtype=float
