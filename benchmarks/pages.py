@@ -31,9 +31,14 @@ _STOPWATCH = """conditions => {
     })();
   }, {once: true, capture: true})));
 }"""
+# Each update brings a new layout. A listener would be lost when the plot starts afresh for the new search.
 _UPDATES_A_SECOND = """() => new Promise(resolve => {
-  let updates = 0;
-  document.querySelector(".st-key-convergence .js-plotly-plot").on("plotly_react", () => updates++);
+  const layout = () => document.querySelector(".st-key-convergence .js-plotly-plot")?.layout;
+  let updates = 0, shown = layout();
+  (function look() {
+    updates += shown !== (shown = layout());
+    requestAnimationFrame(look);
+  })();
   setTimeout(() => resolve(updates / 3), 3000);
 })"""
 # The pointer moves on every frame for two seconds. Only frames that show new weights count.
