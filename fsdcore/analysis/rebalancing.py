@@ -112,8 +112,7 @@ def improvement_question(question: Question, mine: CurrentPortfolio) -> AdaptedQ
     if can_hold_cash and uninvested >= _CASH_AS_ASSET and question.dataset.cash not in question.selection.assets:
         question = question.with_cash(question.cash or 0.0)
         notes.append(
-            f"The {share_text(round(uninvested, 3))} in cash is one of the assets, so that not all of it has to be"
-            " invested."
+            f"The {share_text(round(uninvested, 3))} that you hold in cash may stay in cash, or may be invested."
         )
     problem_without_data(question.active_terms, question.selection.assets)
     forced = next((cap for cap in _TURNOVER_CAPS if _has_valid_constraints(question.with_terms(max_turnover=cap))), 2.0)

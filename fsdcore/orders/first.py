@@ -16,7 +16,7 @@ class FirstOrder(Order):
     name, investors, label = "first order", "every investor who prefers more to less", "First order"
     symbol, margin_name = "g", "Difference at each rank"
     violation_name = "average shortfall"
-    meaning = "Sort both from worst {period} to best, and it is at least as good in all {periods} positions."
+    meaning = "Sort both from worst {period} to best, and it is at least as good at every one of the {periods} ranks."
     cdf_caption = "To dominate, its curve must never be left of the benchmark's."
     curve_meaning = "Each curve is the share of periods at or below a target return."
 

@@ -9,6 +9,7 @@ from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.find.holding import loss_verdict
 from fsdcore.present.find.sentences import hindsight
 from fsdcore.present.find.verdict import dominance_verdict, second_order_offer
+from fsdcore.present.trust.walk_forward import TOPIC as WALK_FORWARD
 from fsdcore.present.trust.walk_forward import walk_forward_verdict
 from fsdcore.present.verdict import Verdict
 
@@ -31,11 +32,11 @@ def conclusion(answer: Answer, in_progress: Verdict | None = None) -> list[Verdi
 
 
 def for_projector(answer: Answer, in_progress: Verdict | None = None) -> list[Verdict]:
-    """Shorten the conclusion to its headlines, the scope of the claim and the cautions."""
+    """Shorten the conclusion to its headlines, the scope of the claim, the test on later data and the cautions."""
     shown, (first, *others) = displayed_portfolio(answer), conclusion(answer, in_progress)
     if shown is None:
         return [first, *others]
-    rows = [replace(row, details=()) for row in (first, *others)]
+    rows = [row if row.topic == WALK_FORWARD else replace(row, details=()) for row in (first, *others)]
     claim = 0 if answer.second_order_alternative is None else 1
-    rows[claim] = replace(rows[claim], details=[f"{hindsight(shown.problem)} This is not a forecast."])
+    rows[claim] = replace(rows[claim], details=[hindsight(shown.problem)])
     return rows

@@ -4,6 +4,7 @@ import pandas as pd
 
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
+from fsdcore.data.holdings.account_currency import CurrencySource
 from fsdcore.data.holdings.editing import as_shown
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.holdings.review import Review, ReviewedHolding
@@ -101,7 +102,8 @@ def currency_statement(found: Review) -> str:
         return str(found.doubt)
     if found.currency.code is None:
         return "Nothing says which currency the account is in, so please choose it."
-    return found.currency.assumption or f"The account's currency is stated as {found.currency.code}."
+    source = "The file gives" if found.currency.source is CurrencySource.FILE else "You chose"
+    return found.currency.assumption or f"{source} {found.currency.code} as the account's currency."
 
 
 def summary(question: Question) -> str:

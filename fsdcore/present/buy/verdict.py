@@ -11,7 +11,7 @@ from fsdcore.present.find.key_figures import annualisation, return_label, volati
 from fsdcore.present.find.sentences import during, rebalancing_phrase, returns_phrase
 from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.present.text import percent, sentences
-from fsdcore.present.trust.walk_forward import decisive_verdict
+from fsdcore.present.trust.walk_forward import cost_in_return, decisive_verdict, has_enough_history, risk_sentence
 from fsdcore.present.verdict import Tone, Verdict
 from fsdcore.studies.buy.trades import Purpose, Trades
 
@@ -26,21 +26,19 @@ def trade_verdict(trades: Trades, caution: str = "", *, is_repriced: bool = Fals
         return Verdict(f"These orders sell everything, and you receive {abs(request.added)} after costs.")
     flow = ""
     if request.held and request.added:
-        flow = (
-            f"The orders {'invest a further' if request.added.amount > 0 else 'raise a withdrawal of'}"
-            f" {abs(request.added)}."
-        )
+        flow = f"The orders {'invest a further' if request.added.amount > 0 else 'pay out'} {abs(request.added)}."
     if trades.purpose is Purpose.KEEP:
         detail = f"{flow} They keep your present proportions." if trades.transactions else "There is nothing to trade."
         return Verdict(KEEP, [f"The search found no portfolio that is better by enough to be worth trading. {detail}"])
     headline, details = _checked(trades)
     if is_repriced and trades.fails:
         headline = (
-            "Prices have changed since the search, and at the new prices these orders fail the check. Search"
+            "Prices have changed since the search, and at the new prices these orders do not dominate within your"
+            " limits. Search"
             " again before you trade."
         )
     tone: Tone = "bad" if trades.fails else "neutral"
-    return Verdict(headline, [sentences(flow, *details)], tone, "Take care" if trades.fails else "", caution)
+    return Verdict(headline, [sentences(*details, flow)], tone, "Take care" if trades.fails else "", caution)
 
 
 def _checked(trades: Trades) -> tuple[str, list[str]]:
@@ -63,7 +61,7 @@ def _checked(trades: Trades) -> tuple[str, list[str]]:
     if trades.passes and bought.ties:
         return f"The weights of these whole shares only tie with {benchmark}.", [scope]
     if trades.passes and Check(problem).margin(bought.weights) >= -TOLERANCE:
-        return f"The weights of these whole shares stochastically dominate {target}.", [scope]
+        return f"After rounding to whole shares, the weights still stochastically dominate {target}.", [scope]
     if trades.passes:
         return f"The weights of these whole shares are within your tolerance, but do not dominate {target}.", flaws
     remedy = [_larger(trades)] if trades.target_passes else []
@@ -89,6 +87,8 @@ def reminder(answer: Answer, question: Question) -> str:
         if verdict is None
         else f"When we tested whether this search worked afterwards, the verdict was “{TRUST_VERDICTS[verdict]}”."
     )
+    if question.seeks_less_risk and has_enough_history(answer) and answer.trust and answer.walk:
+        tested = sentences(risk_sentence(answer.trust, answer.walk), cost_in_return(answer.trust, answer.walk))
     return sentences(tested, "This is not a forecast.", older_than_prices(answer, question))
 
 

@@ -116,7 +116,8 @@ def _prices_note(answer: Answer, question: Question, orders: Exhibit | None) -> 
         return ""
     if orders is not None and orders.trades is not None and orders.trades.fails:
         return (
-            "The answers above are at the prices of the search. At the newer prices the orders fail the check, so"
+            "The answers above are at the prices of the search. At the newer prices the orders do not dominate within"
+            " the limits, so"
             " the search should be run again."
         )
     return "The answers above are at the prices of the search, and the orders are checked at newer ones."

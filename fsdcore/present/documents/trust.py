@@ -19,7 +19,7 @@ from fsdcore.studies.trust.walk_forward import WalkForwardSummary
 
 def walk_forward_part(answer: Answer) -> dict[str, Any] | None:
     trust, walk, period = answer.trust, answer.walk, answer.question.period
-    if trust is None or walk is None:
+    if trust is None or walk is None or not walk_forward.has_enough_history(answer):
         return None
     return {
         "verdict": walk_forward.walk_forward_verdict(answer, with_reason=True),

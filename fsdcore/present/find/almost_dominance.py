@@ -31,8 +31,8 @@ def shortfall_sentence(shown: Comparison) -> str:
     size = f"by {points(gaps.min())}" if behind == 1 else f"by at most {points(gaps.min())}"
     among = f", including the worst {shown.period}" if gaps[0] < -TOLERANCE else ""
     return (
-        f"Sort both from worst {shown.period} to best, and it falls short in {behind:,} of {len(gaps):,}"
-        f" positions{among}, {size}."
+        f"Sort both from worst {shown.period} to best, and it falls short at {behind:,} of {len(gaps):,}"
+        f" ranks{among}, {size}."
     )
 
 

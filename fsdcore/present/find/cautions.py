@@ -6,7 +6,9 @@ import pandas as pd
 
 from fsdcore.analysis.answer import Answer
 from fsdcore.analysis.concentration import large_holding
+from fsdcore.analysis.currency_risk import unconverted_currencies
 from fsdcore.analysis.question import Question
+from fsdcore.errors import list_names
 from fsdcore.present.find.comparison import displayed_portfolio
 from fsdcore.present.find.sentences import month_of, short_sales
 from fsdcore.present.text import percent
@@ -21,6 +23,11 @@ def cautions(answer: Answer) -> list[str]:
             share = percent(shown.holdings[asset], digits=0)
             found.append(f"{share} is in one {asset_noun(question)}, {question.dataset.title(asset)}.")
         found.append(short_sales(shown))
+        if currencies := unconverted_currencies(question, map(str, shown.holdings.index)):
+            found.append(
+                f"It involves {list_names(currencies)}, but the returns were not converted to one currency, so these"
+                " figures leave out the risk of exchange rates."
+            )
     if shown is not None and question.benchmark_lacks_dividends:
         found.append("The index excludes dividends, which flatters the portfolio.")
     last = question.data.returns.index[-1]

@@ -57,7 +57,7 @@ def loss_verdict(answer: Answer) -> Verdict:
     history = history_of(answer)
     ours, theirs = history.rebalanced.portfolio, history.rebalanced.benchmark
     name, failed = benchmark_title(theirs), _failed_horizons(answer)
-    unbalanced = f"Without rebalancing, dominance failed over {failed}." if failed else ""
+    unbalanced = f"It did not dominate when held for {failed} without rebalancing." if failed else ""
     caution, falls = sentences(unbalanced, *cautions(answer)), [Statistics.of(side).drawdown for side in (ours, theirs)]
     if not (short := [entry for entry in history.entries if entry.horizon.value <= Horizon.YEAR.value]):
         headline = (
@@ -65,14 +65,19 @@ def loss_verdict(answer: Answer) -> Verdict:
             f" {_invested(answer)} fell to {_became(falls[0])} ({name}: {_became(falls[1])})."
         )
         return Verdict(headline, caution=caution, topic=TOPIC)
-    entry = short[-1]
+    entry, lowest = short[-1], min(history.entries, key=lambda one: one.portfolio.worst)
+    fall = f"largest fall from a peak, with rebalancing, was {percent(-falls[0], digits=0)}."
+    detail = f"Its {fall}"
+    if lowest is not entry:
+        detail = (
+            f"Its worst {_HORIZONS[lowest.horizon].removeprefix('a ')} left {_became(lowest.portfolio.worst)}, and"
+            f" its {fall}"
+        )
     headline = (
         f"In its worst {_HORIZONS[entry.horizon].split()[-1]} {during(ours.index)}, {_invested(answer)} bought and"
         f" held became {_became(entry.portfolio.worst)} ({name}: {_became(entry.benchmark.worst)})."
     )
-    return Verdict(
-        headline, [f"Its largest fall from a peak was {percent(-falls[0], digits=0)}."], caution=caution, topic=TOPIC
-    )
+    return Verdict(headline, [detail], caution=caution, topic=TOPIC)
 
 
 def outcomes_table(answer: Answer) -> pd.DataFrame:

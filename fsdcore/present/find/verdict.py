@@ -85,7 +85,7 @@ def optimality_note(answer: Answer) -> str:
         against = f", against the benchmark's {theirs}" if problem.objective != "max_margin" else ""
         achieved = f"Its {goal.quantity} was {ours} a {unit}{against}."
     if result.status is Status.OPTIMAL:
-        return sentences(achieved, f"It is proved to be the best{_scope(problem)}.")
+        return sentences(achieved, f"It is proved{_scope(problem)} that none is better.")
     found = "The weights were set by hand." if answer.by_hand else _stopped(result) or "It is the best that was found."
     if result.bound is None:
         return sentences(achieved, found, "A better one may exist.")
@@ -190,5 +190,5 @@ def _scope(problem: Problem) -> str:
         if np.isinf(limits.lower).all():
             return ""
         if not limits.lower.any():
-            return " without short sales"
+            return " for portfolios without short sales"
     return " within your limits"

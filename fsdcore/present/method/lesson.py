@@ -47,7 +47,7 @@ def cdfs_card(comparison: Comparison, title: str = "The two CDFs", x_range: list
         xaxis=style.percent_axis("Return, y", range=x_range or _RANGE),
         yaxis=style.percent_axis(f"Share of {comparison.period}s at or below y", range=[-0.03, 1.03]),
     )
-    return Card(title, figure, "Pink shading marks where the portfolio's CDF is above the benchmark's.")
+    return Card(title, figure, "The shading is blue where the portfolio is better, and pink where it is worse.")
 
 
 def ranks_card(comparison: Comparison) -> Card:

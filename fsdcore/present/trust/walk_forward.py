@@ -35,6 +35,11 @@ def decisive_verdict(answer: Answer) -> WalkForwardVerdict | None:
     return trust.risk.verdict if answer.question.seeks_less_risk else trust.verdict
 
 
+def has_enough_history(answer: Answer) -> bool:
+    """Whether the test ran on enough data for its figures to be shown."""
+    return answer.walk is not None and decisive_verdict(answer) not in (None, WalkForwardVerdict.TOO_LITTLE)
+
+
 def walk_forward_verdict(answer: Answer, *, with_reason: bool = False) -> Verdict:
     trust, walk, verdict = answer.trust, answer.walk, decisive_verdict(answer)
     if trust is None or verdict is None:
@@ -43,7 +48,7 @@ def walk_forward_verdict(answer: Answer, *, with_reason: bool = False) -> Verdic
         return _too_little(answer, trust)
     period = answer.question.period
     if answer.question.seeks_less_risk:
-        headline, beside, reason = _risk_sentence(trust, walk), _cost_in_return(trust, walk), _risk_reason(trust, walk)
+        headline, beside, reason = risk_sentence(trust, walk), cost_in_return(trust, walk), _risk_reason(trust, walk)
     else:
         headline, beside, reason = (
             excess_return_sentence(trust, walk),
@@ -90,7 +95,11 @@ def excess_return_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
 
 def _equal_weights(trust: WalkForwardSummary, walk: Backtest) -> str:
     verb, size = _by(walk, trust.equal_weight_excess)
-    return "" if trust.against_equal_weights else f"Equal weights {verb} {benchmark_phrase(walk.benchmark)} by {size}."
+    return (
+        ""
+        if trust.against_equal_weights
+        else f"Equal weights {verb} {benchmark_phrase(walk.benchmark)} by {size} points."
+    )
 
 
 def _dominated_again(trust: WalkForwardSummary, walk: Backtest, period: str) -> str:
@@ -102,7 +111,7 @@ def _dominated_again(trust: WalkForwardSummary, walk: Backtest, period: str) -> 
     )
 
 
-def _risk_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
+def risk_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
     if trust.risk.ratio is None:
         return f"Run at {_dates(trust)}, this search could not lower a volatility that was already zero."
     return (
@@ -111,14 +120,12 @@ def _risk_sentence(trust: WalkForwardSummary, walk: Backtest) -> str:
     )
 
 
-def _cost_in_return(trust: WalkForwardSummary, walk: Backtest) -> str:
+def cost_in_return(trust: WalkForwardSummary, walk: Backtest) -> str:
     excess, unit = trust.excess_return or 0, annualisation(walk.benchmark.index)[1]
-    earned = f"They earned {_points(walk, abs(excess))} percentage points a {unit} {'more' if excess >= 0 else 'less'}."
-    return (
-        f"Lowering risk may cost a little return. {earned}"
-        if excess < 0
-        else f"{earned} In general, lowering risk may cost a little return."
-    )
+    size = f"{_points(walk, abs(excess))} percentage points"
+    if excess < 0:
+        return f"That cost {size} of return a {unit}."
+    return f"They also earned {size} a {unit} more, but lower risk usually costs a little return."
 
 
 def _risk_reason(trust: WalkForwardSummary, walk: Backtest) -> str:

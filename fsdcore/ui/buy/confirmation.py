@@ -15,7 +15,7 @@ def confirmation_panel(session: Session) -> None:
     question = session.question
     found = review(question.my_portfolio, question.data)
     options = list(dict.fromkeys(filter(None, [found.currency.code, *codes.names()])))
-    key = f"confirm-{current_entry().drops}-{question.data.key}"
+    key = f"confirm-{current_entry().drops}-{question.data.key}-{found.currency.code}"
 
     def currency_box(label: str, name: str, usual: str | None) -> str | None:
         index = options.index(usual) if usual in options else None
@@ -26,7 +26,7 @@ def confirmation_panel(session: Session) -> None:
     with st.container(border=True, key="confirmation"):
         st.markdown("**Check these holdings and their currency. No order is given until you confirm them.**")
         messages.show_wrapping_table(review_table(found, question.data))
-        st.markdown(markdown(currency_statement(found)))
+        st.markdown(markdown(" ".join([currency_statement(found), *question.my_portfolio.notes])))
         with st.container(horizontal=True, vertical_alignment="bottom"):
             currency = currency_box("The account's currency", "account", found.currency.code)
             of_data = currency_box("The currency of the price data", "data", currency) if found.unlabelled else None

@@ -92,7 +92,7 @@ def _table(form: Form, name: str, original: Dataset) -> Rows | None:
     if key is None or key not in state or shown != (name, wanted):
         state["example_editors"] = state.get("example_editors", 0) + 1
         key, seed = f"example_table-{state['example_editors']}", wanted
-    columns = {column: st.column_config.TextColumn(width=60, alignment="right") for column in original.columns}
+    columns = {column: st.column_config.TextColumn(width=54, alignment="right") for column in original.columns}
     table = pd.DataFrame(seed, columns=original.columns, dtype="string")
     edited = st.data_editor(table, column_config=columns, num_rows="dynamic", hide_index=True, placeholder="", key=key)
     rows: Rows = [[None if pd.isna(cell) else str(cell) for cell in row] for row in edited.to_numpy()]

@@ -46,7 +46,7 @@ def map_page(session: Session) -> None:
     if source != "paper":
         map_panel(session, form, remember("map_subject", chosen, lambda: Subject.of(chosen)))
         return
-    table, picture = st.columns([1, 3.4])
+    table, picture = st.columns([1, 3.2])
     with table:
         subject = edited_example(form)
     with picture:

@@ -25,12 +25,9 @@ def lesson_step(name: str) -> None:
             st.markdown(paragraph)
             if formula:
                 st.latex(formula)
-        if not is_presenting():
-            about = (
-                "This opens the map beside the paper's Table 1, which you can edit there. The lesson keeps the"
-                " printed numbers."
-            )
-            if st.button("Change the small example", icon=":material/edit:", key="edit_example", help=about):
+        if name not in ("lesson", "sorted") and not is_presenting():
+            st.caption("The lesson always uses Table 1 as it is printed. The map has a copy that you can change.")
+            if st.button("Edit a copy on the map", icon=":material/edit:", key="edit_example"):
                 view_form()["trio_source"] = "paper"
                 pages.switch_to("three_assets")
     with pictures:

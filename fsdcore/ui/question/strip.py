@@ -63,7 +63,7 @@ def strip(session: Session, page: str) -> None:
     is_mended_here = fault is None or not (page == "compare" and fault.allows_comparing)
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="strip"):
         for part, label in short_labels(session.question).items():
-            at_fault = is_mended_here and fault is not None and fault.part is part
+            at_fault = is_mended_here and fault is not None and fault.part is part and not fault.is_of_my_portfolio
             with _row(f"phrase-{part}"):
                 if word := _PARTS[part][0]:
                     st.markdown(word, width="content")

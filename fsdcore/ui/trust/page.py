@@ -82,7 +82,7 @@ def _stability(run: Run, answer: Answer) -> None:
 
 def _in_and_out_of_sample(answer: Answer) -> None:
     trust, walk, period = answer.trust, answer.walk, answer.question.period
-    if trust is None or walk is None:
+    if trust is None or walk is None or not walk_forward.has_enough_history(answer):
         return
     picture, table = st.columns([3, 2])
     with picture:

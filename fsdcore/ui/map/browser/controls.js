@@ -74,7 +74,7 @@ export function showControls(map) {
   const { low, high, step, asked } = scene.lead;
   Object.assign(part("lead"), { min: low, max: high, step, value: state.lead });
   const lead = state.lead ? `${percent(Math.abs(state.lead))} a ${scene.period}` : "none";
-  part("lead-value").textContent = `${state.lead < 0 ? "Tolerance" : "Required margin"}: ${lead}`;
+  part("lead-value").textContent = `${state.lead < 0 ? "Tolerance" : "Margin over the benchmark"}: ${lead}`;
   part("lead").setAttribute("aria-valuetext", part("lead-value").textContent);
   part("reset-lead").style.visibility = state.lead === asked ? "hidden" : "";
   part("region-name").textContent =
