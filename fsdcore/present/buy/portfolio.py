@@ -4,7 +4,6 @@ import pandas as pd
 
 from fsdcore.analysis.question import Question
 from fsdcore.data.dataset import Dataset
-from fsdcore.data.holdings.account_currency import CurrencySource
 from fsdcore.data.holdings.editing import as_shown
 from fsdcore.data.holdings.portfolio import CurrentPortfolio, SizeUnit
 from fsdcore.data.holdings.review import Review, ReviewedHolding
@@ -102,8 +101,7 @@ def currency_statement(found: Review) -> str:
         return str(found.doubt)
     if found.currency.code is None:
         return "Nothing says which currency the account is in, so please choose it."
-    source = "The file gives" if found.currency.source is CurrencySource.FILE else "You chose"
-    return found.currency.assumption or f"{source} {found.currency.code} as the account's currency."
+    return found.currency.assumption or f"The amounts are in {found.currency.code}."
 
 
 def summary(question: Question) -> str:

@@ -95,7 +95,7 @@ def counted_assets(question: Question, source: str = "") -> str:
 
 def _assets(question: Question, *, with_source: bool = True) -> str:
     data, assets = question.data, question.selection.assets
-    if 0 < len(assets) <= 3 and sum(len(data.title(asset)) for asset in assets) < 28:
+    if 0 < len(assets) <= 3 and sum(len(data.title(asset)) for asset in assets) < (28 if with_source else 17):
         return list_names(map(data.title, assets))
     return counted_assets(question, f" in {shortened(data.name, 24)}" if with_source and data.noun == "asset" else "")
 

@@ -30,6 +30,7 @@ function enlarge(layout, plot) {
   const top = plot.getBoundingClientRect().top + plot.closest("[data-testid=stMain]").scrollTop;
   layout.height = Math.max(innerHeight - top - (plot.closest("[class*=st-key-card-lesson]") ? 85 : 30), 240);
   layout.font.size = 16;
+  for (const axis of [layout.yaxis, layout.yaxis2]) if (axis?.title) axis.title.font = { size: 14 };
   layout.legend = { ...layout.legend, font: { size: 15 } };
 }
 

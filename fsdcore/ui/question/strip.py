@@ -97,7 +97,7 @@ def strip(session: Session, page: str) -> None:
     # Remarks stand below the editor, so that its tables do not move under the pointer when one comes or goes.
     with st.container(key="remarks"):  # Always there, so that nothing below is rebuilt when a remark comes or goes.
         if fault is not None and is_mended_here:
-            with st.container(key=f"fault-{fault.part}"):
+            with st.container(key="fault-of-portfolio" if fault.is_of_my_portfolio else f"fault-{fault.part}"):
                 _show_fault(session, fault, page)
         if session.notices:
             st.info(markdown(" ".join(session.notices)), icon=":material/info:")
