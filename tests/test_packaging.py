@@ -38,7 +38,14 @@ def test_the_package_and_the_citation_have_the_librarys_version():
 
 def test_an_editable_install_reads_the_same_in_every_encoding(tmp_path):
     folder, site = tmp_path / "홍길동's 폴더", tmp_path / "site"
-    for name in ("fsdcore/__init__.py", "app.py", "pages/find.py", ".streamlit/config.toml", "README.md"):
+    for name in (
+        "fsdcore/__init__.py",
+        "fsdcore/version.py",
+        "app.py",
+        "pages/find.py",
+        ".streamlit/config.toml",
+        "README.md",
+    ):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text("__version__ = '1.0'\nfound = 'here'")
     for name in ("pyproject.toml", "requirements.txt", "hatch_build.py"):

@@ -184,7 +184,7 @@ def test_the_version_4_file_opens_whole_without_solving(monkeypatch):
     assert stored.pop(("version",)) == 4
     assert {place: again.get(place) for place in stored} == pytest.approx(stored, abs=1e-12)
     question, settings = opened.question, opened.settings("buy", opened.question)
-    assert (question.frequency, question.benchmark_yield) == ("quarter", 0.02)
+    assert (question.period, question.benchmark_yield) == ("quarter", 0.02)
     assert question.my_portfolio.average_costs == {"A": 90, "C": 120}
     assert (settings["lot"], settings["lots"], settings["gains_tax"]) == (10, {"C": 5}, 0.25)
 

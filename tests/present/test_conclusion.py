@@ -1,6 +1,7 @@
 """The three questions of the conclusion, the holder's outcomes and the cautions."""
 
 from dataclasses import replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import pytest
 from fsdcore import buy_and_hold, solve
 from fsdcore.analysis.analysis import Analysis, FormValues
 from fsdcore.analysis.answer import Answer
+from fsdcore.analysis.comparison import RankedEntries
+from fsdcore.analysis.currency_risk import unconverted_currencies
 from fsdcore.analysis.question import Question
 from fsdcore.analysis.rebalancing import for_most_return, improvement_question
 from fsdcore.analysis.walk_forward import with_walk_forward
@@ -17,11 +20,14 @@ from fsdcore.data.holdings.portfolio import CurrentPortfolio
 from fsdcore.data.samples import us_stocks
 from fsdcore.orders import FIRST, ORDERS
 from fsdcore.present.buy.verdict import KEEP
-from fsdcore.present.conclusion import conclusion
+from fsdcore.present.compare.ranking import summary
+from fsdcore.present.conclusion import conclusion, for_projector
 from fsdcore.present.documents.options import ReportOptions
 from fsdcore.present.documents.report import report
+from fsdcore.present.documents.trust import walk_forward_part
 from fsdcore.present.find import holding
 from fsdcore.present.find.cautions import cautions
+from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.labels import TRUST_VERDICTS
 from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests import labels, truth
@@ -63,10 +69,10 @@ def test_the_second_row_counts_the_quarters_that_dominated_again_and_gives_equal
     tested = walked_forward(answer)
     rows, walk = conclusion(tested), tested.walk
     assert len({row.topic for row in rows}) == 3 and rows[1].word == TRUST_VERDICTS[tested.trust.verdict]
-    assert mentions(rows[1].details[0], tested.trust.dominated_again, "20 quarters")
+    assert mentions(rows[1].details[0], tested.trust.dominated_again, "20 portfolios", "quarter")
     later = us_stocks().returns.loc[walk.benchmark.index]
     equal = 25_200 * (later[list(FEW.selection.assets)].mean(axis="columns") - later["SP500"]).mean()
-    assert numbers_in(rows[1].details[0])[0] == pytest.approx(abs(equal), abs=1)
+    assert numbers_in(rows[1].details[0].replace("S&P 500", ""))[0] == pytest.approx(abs(equal), abs=1)
 
 
 def test_the_holders_table_is_that_of_buy_and_hold_on_the_page_and_in_the_report(answer):
@@ -112,7 +118,7 @@ def test_advice_for_less_risk_is_judged_by_risk_and_advice_for_more_return_by_re
     row = conclusion(tested)[1]
     assert row.word == TRUST_VERDICTS[tested.trust.risk.verdict] == TRUST_VERDICTS[WalkForwardVerdict.HELD_UP]
     earned = tested.walk.returns.iloc[:, 0]
-    assert mentions(row.headline, f"{1 - earned.std() / tested.walk.benchmark.std():.0%}", labels.LESS_VOLATILE)
+    assert mentions(row.headline, f"{earned.std() / tested.walk.benchmark.std():.0%}", labels.LESS_VOLATILE)
     by_return = conclusion(replace(tested, question=for_most_return(question)))[1]
     assert by_return.word == TRUST_VERDICTS[tested.trust.verdict] and labels.LESS_VOLATILE not in by_return.text
 
@@ -132,3 +138,29 @@ def test_the_authors_note_is_text_on_the_first_page(answer):
     note = "<script>alert(1)</script> **For** {{7*7}} & Ana"
     page = report(answer, options=ReportOptions(note=note)).decode()
     assert "<script>alert" not in page and note in text_of(page.partition("</section>")[0])
+
+
+def test_a_portfolio_of_several_currencies_is_told_to_leave_out_exchange_rates(answer):
+    held = list(Comparison.of(answer.result).holdings.index)
+    data = answer.question.data
+    mixed = replace(answer.question, data=replace(data, currencies={**data.currencies, held[0]: "EUR"}))
+    assert unconverted_currencies(answer.question, held) == []
+    assert len(held) > 1 and mentions(conclusion(replace(answer, question=mixed))[2].caution, "EUR", "USD")
+
+
+def test_the_projector_keeps_what_equal_weights_earned(answer):
+    tested = walked_forward(answer)
+    assert for_projector(tested)[1] == conclusion(tested)[1]
+
+
+def test_a_report_shows_no_figures_of_a_test_that_is_too_short():
+    data = us_stocks()
+    short = Question.default(replace(data, returns=data.returns.tail(60), prices=data.prices.tail(61)))
+    tested = walked_forward(answer_to(short.with_selection(assets=FEW.selection.assets).with_terms(order=2)))
+    assert tested.walk is not None and tested.trust.verdict is WalkForwardVerdict.TOO_LITTLE
+    assert walk_forward_part(tested) is None
+
+
+def test_a_comparison_of_few_periods_carries_a_caution():
+    few = FEW.with_selection(first=date(2022, 12, 20))
+    assert [bool(summary(RankedEntries.of(one)).caution) for one in (few, FEW)] == [True, False]

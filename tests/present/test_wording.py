@@ -67,7 +67,7 @@ def test_a_negative_minimum_is_called_short_sales():
     [
         (
             TABLE,
-            "Does it dominate? Yes. Its one-period returns dominated those of the KOSPI in periods 1 to 5"
+            "Does it dominate? Yes. The portfolio's one-period returns dominated those of the KOSPI in periods 1 to 5"
             " (first-order stochastic dominance).",
         ),
         (

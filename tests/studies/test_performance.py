@@ -32,7 +32,7 @@ def test_a_short_backtest_prints_one_sharpe_ratio_for_a_strategy(risk_free, caps
     assert main([*line.split(), risk_free]) == 0
     rows = [[cell.strip() for cell in row.split("|")[1:-1]] for row in capsys.readouterr().out.splitlines()]
     header, beside_rivals, alone = (
-        next(row for row in rows if row[:1] == [name]) for name in ("Strategy", "Most return", "Sharpe ratio")
+        next(row for row in rows if row[:1] == [name]) for name in ("Strategy", "Highest return", "Sharpe ratio")
     )
     assert beside_rivals[header.index("Sharpe ratio")] == alone[1]
     assert float(alone[1]) == pytest.approx(2.50 - float(risk_free) / 0.192, abs=0.011)

@@ -149,8 +149,8 @@ def test_leverage_can_wipe_a_portfolio_out_for_good():
     assert (books.returns.tolist(), books.wiped_out) == (pytest.approx([0.3, -1]), True)
     prices = PRICES.assign(A=PRICES["A"] * np.where(np.arange(51) > 11, 0.4, 1))
     result = run(request(prices, terms={"min_weight": {"A": 3.0, "B": -1.0, "C": -1.0}}))
-    assert f"Most return: wiped out on {DAYS[12].date()}" in " ".join(backtest_text.notes(result))
-    assert backtest_text.statistics_table(result).loc["Most return", "1 became"] == "0.00"
+    assert f"Highest return: wiped out on {DAYS[12].date()}" in " ".join(backtest_text.notes(result))
+    assert backtest_text.statistics_table(result).loc["Highest return", "Total return"] == "−100.0%"
 
 
 def test_the_classic_strategies_keep_the_limits(us_year):

@@ -33,7 +33,7 @@ def test_it_opens_without_a_search_and_its_headline_table_and_file_agree(app, do
     wins = [name for name in RETURNS.columns[:-1] if truth.dominates(RETURNS[name], RETURNS["SP500"], 2)]
     said = summary(league(app))
     assert app.shows(said) and not (ranking.orders["SP500"] == 1).any()
-    assert mentions(said.headline, f"{len(wins)} at {SECOND.name}", 20, "S&P 500")
+    assert mentions(said.headline, len(wins), f"at {SECOND.name}", 20, "S&P 500")
     standings = table.iloc[:, 0]
     at_second_order = standing_text(Standing(Relation.DOMINATES, 2, False, 0.0))
     assert set(table.index[standings == at_second_order]) == set(map(us_stocks().title, wins))
