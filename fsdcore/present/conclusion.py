@@ -9,8 +9,7 @@ from fsdcore.present.find.comparison import Comparison, displayed_portfolio
 from fsdcore.present.find.holding import loss_verdict
 from fsdcore.present.find.sentences import hindsight
 from fsdcore.present.find.verdict import dominance_verdict, second_order_offer
-from fsdcore.present.trust.walk_forward import TOPIC as WALK_FORWARD
-from fsdcore.present.trust.walk_forward import walk_forward_verdict
+from fsdcore.present.trust import walk_forward
 from fsdcore.present.verdict import Verdict
 
 
@@ -22,7 +21,7 @@ def conclusion(answer: Answer, in_progress: Verdict | None = None) -> list[Verdi
     """
     rows = [dominance_verdict(answer)]
     if Comparison.of(answer.result) is not None:
-        rows += [in_progress or walk_forward_verdict(answer), loss_verdict(answer)]
+        rows += [in_progress or walk_forward.walk_forward_verdict(answer), loss_verdict(answer)]
     elif (offer := second_order_offer(answer)) is not None:
         return [*rows, offer, loss_verdict(answer)]
     if keeps_current(answer):
@@ -36,7 +35,8 @@ def for_projector(answer: Answer, in_progress: Verdict | None = None) -> list[Ve
     shown, (first, *others) = displayed_portfolio(answer), conclusion(answer, in_progress)
     if shown is None:
         return [first, *others]
-    rows = [row if row.topic == WALK_FORWARD else replace(row, details=()) for row in (first, *others)]
+    kept_whole = (walk_forward.TOPIC, walk_forward.RISK_TOPIC)
+    rows = [row if row.topic in kept_whole else replace(row, details=()) for row in (first, *others)]
     claim = 0 if answer.second_order_alternative is None else 1
     rows[claim] = replace(rows[claim], details=[hindsight(shown.problem)])
     return rows

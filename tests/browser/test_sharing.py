@@ -76,7 +76,8 @@ def test_five_visitors_share_two_cores_and_nothing_else(browser, patient_address
     pages[4].get_by_text(labels.IN_USE.format("Eel.csv")).wait_for()
     open_page(pages[4], "find")
     for name, page in zip(names, pages, strict=True):
-        page.locator(".st-key-part-assets button:visible", has_text=f"{name}.csv").wait_for()
+        page.locator(".st-key-part-assets button:visible").hover()  # Its tooltip names the file.
+        page.get_by_text(f"{name}.csv").first.wait_for()
         assert set(re.findall(rf"({'|'.join(names)})[.A-Z]", page.inner_text("body"))) == {name}
 
     pages[0].close()

@@ -29,6 +29,7 @@ from fsdcore.present.find import holding
 from fsdcore.present.find.cautions import cautions
 from fsdcore.present.find.comparison import Comparison
 from fsdcore.present.labels import TRUST_VERDICTS
+from fsdcore.present.trust.walk_forward import RISK_TOPIC
 from fsdcore.studies.trust.walk_forward import WalkForwardVerdict
 from tests import labels, truth
 from tests.facts import mentions, numbers_in, states_its_scope, tables_in, text_of
@@ -73,6 +74,11 @@ def test_the_second_row_counts_the_quarters_that_dominated_again_and_gives_equal
     later = us_stocks().returns.loc[walk.benchmark.index]
     equal = 25_200 * (later[list(FEW.selection.assets)].mean(axis="columns") - later["SP500"]).mean()
     assert numbers_in(rows[1].details[0].replace("S&P 500", ""))[0] == pytest.approx(abs(equal), abs=1)
+
+
+def test_a_verdict_on_volatility_alone_stands_under_a_question_about_volatility():
+    tested = walked_forward(answer_to(FEW.with_terms(objective="min_volatility")))
+    assert conclusion(tested)[1].topic == RISK_TOPIC and for_projector(tested)[1] == conclusion(tested)[1]
 
 
 def test_the_holders_table_is_that_of_buy_and_hold_on_the_page_and_in_the_report(answer):

@@ -16,6 +16,7 @@ from fsdcore.present.compare.pair import Pair, chosen_pair
 from fsdcore.present.compare.risk import RiskChart
 from fsdcore.present.documents.html import render
 from fsdcore.present.documents.options import ReportOptions
+from fsdcore.present.find.sentences import during
 from fsdcore.present.text import capital
 
 
@@ -37,6 +38,8 @@ def compare_part(
         "long_run_cards": long_run.long_run_cards(whole, chosen_pair(whole, pair)),
         "long_run": words.labelled(whole, long_run.returns_table(whole).head(MOST_SHOWN)),
         "long_run_note": long_run.returns_note(whole),
+        "long_run_period": during(whole.long_run.growth.index),
+        "tested_period": during(ranked.ranking.returns.index),
         "p_values": words.P_VALUE_MEANING if words.P_VALUE in table else "",
         "is_one_pair": len(ranked.entries) == 2,
         "summary": words.summary(ranked),

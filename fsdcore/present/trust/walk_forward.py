@@ -18,6 +18,7 @@ from fsdcore.studies.trust.backtest.result import BENCHMARK, Backtest
 from fsdcore.studies.trust.walk_forward import Risk, WalkForwardSummary, WalkForwardVerdict
 
 TOPIC = "Did it work afterwards?"
+RISK_TOPIC = "Was it less volatile afterwards?"
 SURVIVORS = "Equal weights show what the list of assets earned without any search."
 TONES: dict[WalkForwardVerdict, Tone] = {
     WalkForwardVerdict.HELD_UP: "yes",
@@ -58,7 +59,8 @@ def walk_forward_verdict(answer: Answer, *, with_reason: bool = False) -> Verdic
     shortened = f"Each search had only {count(trust.fitted_on, period)} of data." if trust.shortened else ""
     details = [sentences(beside, _dominated_again(trust, walk, period), shortened, _NO_FORECAST)]
     details += [reason] if with_reason else []
-    return Verdict(headline, details, TONES[verdict], TRUST_VERDICTS[verdict], topic=TOPIC)
+    topic = RISK_TOPIC if answer.question.seeks_less_risk else TOPIC
+    return Verdict(headline, details, TONES[verdict], TRUST_VERDICTS[verdict], topic=topic)
 
 
 def testing(done: int, total: int) -> Verdict:

@@ -70,6 +70,8 @@ def test_it_leads_with_the_long_run_and_a_young_fund_shortens_no_other(app, down
     app.share()
     page = downloads["comparison.html"]().decode()
     assert page.index(labels.SINCE_START) < page.index(labels.DOMINANCE_SECTION)
+    long_run, tested = page.split(labels.DOMINANCE_SECTION, 1)
+    assert "Jan 2012 to Dec 2022" in long_run and "to Dec 2022" in tested.split("</h2>")[0]
 
 
 def test_the_period_changes_the_grid_and_its_report_but_not_the_question(app, downloads):
