@@ -47,12 +47,6 @@ _NO_PRESETS = {"weight_step": None, "min_position": None, "max_holdings": None}
 _NO_TRADING_LIMITS = {**_NO_PRESETS, "max_turnover": None}
 
 
-def has_trading_presets(question: Question) -> bool:
-    """Return whether every constraint that `with_trading_presets` always sets has a value."""
-    keywords = ["max_holdings"] if question.starts_from_my_portfolio else _NO_PRESETS
-    return all(getattr(question.terms, keyword) is not None for keyword in keywords)
-
-
 def with_trading_presets(
     question: Question, max_holdings: int | None = None, max_turnover: float | None = None
 ) -> AdaptedQuestion:
